@@ -1,0 +1,1 @@
+"""Sentences, batches, file formats and language data."""

@@ -1,0 +1,204 @@
+"""Many sentences as Arrow columns, and the flat arrays that kernels read and write."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import starmap
+from typing import Any, Literal, Self
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from sureparse.corpus.sentence import Arc, Chunk, Phrase, Sentence, Token
+
+
+def _list_of(**fields: pa.DataType) -> pa.DataType:
+    return pa.list_(pa.struct(fields))
+
+
+_TEXT, _INDEX = pa.string(), pa.int32()
+SCHEMA = pa.schema(
+    {
+        "source": _TEXT,
+        "offset": pa.int64(),
+        "sentence": _INDEX,
+        "id": _TEXT,
+        "text": _TEXT,
+        "tokens": _list_of(form=_TEXT, tag=_TEXT, joined=pa.bool_(), start=_INDEX, end=_INDEX),
+        "phrases": _list_of(
+            label=_TEXT,
+            start=_INDEX,
+            end=_INDEX,
+            head=_INDEX,
+            parent=_INDEX,
+            rule=_TEXT,
+            confidence=pa.float32(),
+            underspecified=pa.bool_(),
+        ),
+        "chunks": _list_of(label=_TEXT, start=_INDEX, end=_INDEX),
+        "arcs": _list_of(dependent=_INDEX, head=_INDEX, label=_TEXT, confidence=pa.float32()),
+        "conllu": _TEXT,
+    }
+)
+_ITEM_TYPES = {"tokens": Token, "phrases": Phrase, "chunks": Chunk, "arcs": Arc}
+
+# Where the tokens come from: the input, a tagger, or nowhere yet (raw text).
+Tagging = Literal["given", "predicted", "none"]
+
+
+def nest(column: str, bounds: NDArray[Any], **fields: Any) -> pa.ListArray:
+    """Build a list column from flat NumPy or Arrow arrays; row `i` is `bounds[i]:bounds[i + 1]`.
+
+    A negative index becomes null, as does a field that is left out; a flag left out is false.
+    """
+    item_type = SCHEMA.field(column).type.value_type
+    size = int(bounds[-1])
+    arrays = []
+    for field in item_type:
+        values = fields.get(field.name)
+        if values is None:
+            is_flag = field.type == pa.bool_()
+            values = pa.repeat(False, size) if is_flag else pa.nulls(size, field.type)
+        elif isinstance(values, np.ndarray):
+            missing = values < 0 if field.type == _INDEX else None
+            values = pa.array(values, mask=missing)
+        arrays.append(values.cast(field.type))
+    items = pa.StructArray.from_arrays(arrays, fields=list(item_type))
+    return pa.ListArray.from_arrays(pa.array(bounds, _INDEX), items)
+
+
+def bounds_from(counts: NDArray[Any]) -> NDArray[np.int32]:
+    """Running totals from zero: the bounds of rows that have these lengths."""
+    bounds = np.zeros(len(counts) + 1, np.int32)
+    np.cumsum(counts, out=bounds[1:])
+    return bounds
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Sentences in the dataset's schema."""
+
+    rows: pa.RecordBatch
+    tagging: Tagging = "given"
+
+    @classmethod
+    def from_columns(cls, size: int, tagging: Tagging = "given", **columns: pa.Array) -> Self:
+        """A batch of `size` rows; the columns left out are null."""
+        arrays = [
+            columns[field.name] if field.name in columns else pa.nulls(size, field.type)
+            for field in SCHEMA
+        ]
+        return cls(pa.RecordBatch.from_arrays(arrays, schema=SCHEMA), tagging)
+
+    @classmethod
+    def from_sentences(cls, sentences: Iterable[Sentence], tagging: Tagging = "given") -> Self:
+        listed = list(sentences)
+        columns = {
+            field.name: pa.array([getattr(each, field.name) for each in listed], field.type)
+            for field in SCHEMA
+        }
+        return cls.from_columns(len(listed), tagging, **columns)
+
+    @classmethod
+    def concat(cls, batches: Iterable["Batch"]) -> Self:
+        listed = list(batches)
+        if not listed:
+            return cls.from_sentences([])
+        return cls(pa.concat_batches([batch.rows for batch in listed]), listed[0].tagging)
+
+    def __len__(self) -> int:
+        return int(self.rows.num_rows)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A slice would otherwise be pickled with all of its parent's buffers.
+        return type(self), (pa.concat_batches([self.rows]), self.tagging)
+
+    def sentences(self) -> list[Sentence]:
+        columns = [self._python_values(name) for name in SCHEMA.names]
+        rows = zip(*columns, strict=True)
+        return [Sentence(**dict(zip(SCHEMA.names, row, strict=True))) for row in rows]
+
+    def _python_values(self, name: str) -> list[Any]:
+        column = self.rows[name]
+        if name not in _ITEM_TYPES:
+            return list(column.to_pylist())
+        fields = [field.to_pylist() for field in column.flatten().flatten()]
+        items = list(starmap(_ITEM_TYPES[name], zip(*fields, strict=True)))
+        bounds = self.bounds_of(name).tolist()
+        return [
+            items[bounds[row] : bounds[row + 1]] if present or name == "tokens" else None
+            for row, present in enumerate(column.is_valid().to_pylist())
+        ]
+
+    def slice(self, start: int, stop: int) -> Self:
+        return replace(self, rows=self.rows.slice(start, stop - start))
+
+    def split(self, size: int) -> Iterator[Self]:
+        """Consecutive batches of at most `size` rows."""
+        return (self.slice(start, start + size) for start in range(0, len(self), size))
+
+    def select(self, which: NDArray[Any]) -> Self:
+        """The rows picked by a mask or by their indices."""
+        indices = np.flatnonzero(which) if which.dtype == np.bool_ else which
+        return replace(self, rows=self.rows.take(indices))
+
+    def with_column(self, name: str, values: pa.Array | None) -> Self:
+        """The same rows with one column replaced; None empties it."""
+        field = SCHEMA.field(name)
+        values = pa.nulls(len(self), field.type) if values is None else values
+        return replace(self, rows=self.rows.set_column(SCHEMA.get_field_index(name), field, values))
+
+    def unannotated(self) -> Self:
+        """The same words and tags, with no phrases, chunks or arcs."""
+        batch = self
+        for name in ("phrases", "chunks", "arcs"):
+            batch = batch.with_column(name, None)
+        return batch
+
+    def has(self, column: str) -> bool:
+        """Whether any row has this annotation."""
+        return bool(self.rows[column].null_count < len(self))
+
+    def bounds_of(self, column: str) -> NDArray[np.int32]:
+        """Where each row's items start in the flat arrays of a list column, and where they end."""
+        return bounds_from(self.rows[column].value_lengths().fill_null(0).to_numpy())
+
+    def flat(self, column: str, field: str) -> pa.Array:
+        """One field of a list column, for all rows end to end."""
+        return self.rows[column].flatten().field(field)
+
+    def indices(self, column: str, field: str) -> NDArray[np.int32]:
+        """An integer field as a flat array, with -1 for null."""
+        return np.array(self.flat(column, field).fill_null(-1), np.int32)
+
+    @cached_property
+    def bounds(self) -> NDArray[np.int32]:
+        """Sentence `i` has the tokens `bounds[i]:bounds[i + 1]`."""
+        return self.bounds_of("tokens")
+
+    @cached_property
+    def forms(self) -> pa.StringArray:
+        return self.flat("tokens", "form")
+
+    @cached_property
+    def tags(self) -> pa.StringArray:
+        return self.flat("tokens", "tag")
+
+    @cached_property
+    def joined(self) -> NDArray[np.bool_]:
+        """Whether each token continues a word. A sentence's first token never does."""
+        joined = np.array(self.flat("tokens", "joined"), np.bool_)
+        firsts = self.bounds[:-1]
+        joined[firsts[firsts < len(joined)]] = False
+        return joined
+
+    @cached_property
+    def word_starts(self) -> NDArray[np.int32]:
+        """Word `w` has the tokens `word_starts[w]:word_starts[w + 1]`."""
+        return np.append(np.flatnonzero(~self.joined), len(self.joined)).astype(np.int32)
+
+    @cached_property
+    def word_bounds(self) -> NDArray[np.int32]:
+        """Sentence `i` has the words `word_bounds[i]:word_bounds[i + 1]`."""
+        return np.searchsorted(self.word_starts, self.bounds).astype(np.int32)

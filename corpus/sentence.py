@@ -1,0 +1,69 @@
+"""One sentence and its annotations, as plain Python values."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Token(NamedTuple):
+    """A word or morpheme. `joined` continues a word; the offsets index the sentence's text."""
+
+    form: str
+    tag: str
+    joined: bool = False
+    start: int | None = None
+    end: int | None = None
+
+
+class Phrase(NamedTuple):
+    """Tokens `start` to `end` (exclusive). `head` is a token's index, `parent` a phrase's."""
+
+    label: str
+    start: int
+    end: int
+    head: int | None = None
+    parent: int | None = None
+    rule: str | None = None
+    confidence: float | None = None
+    underspecified: bool = False
+
+
+class Chunk(NamedTuple):
+    """Tokens `start` to `end` (exclusive)."""
+
+    label: str
+    start: int
+    end: int
+
+
+class Arc(NamedTuple):
+    """A dependency between words, which count from 1 as in CoNLL-U. Head 0 is the root."""
+
+    dependent: int
+    head: int
+    label: str | None = None
+    confidence: float | None = None
+
+
+@dataclass(slots=True)
+class Sentence:
+    """A row of a dataset. An annotation is None until a treebank or a model supplies it.
+
+    `phrases` is a forest in preorder, without a wrapper root. Raw text that no tagger has seen
+    has no tokens. `conllu` holds the lines of a CoNLL-U record, so that they can be written again.
+    """
+
+    tokens: list[Token] = field(default_factory=list)
+    phrases: list[Phrase] | None = None
+    chunks: list[Chunk] | None = None
+    arcs: list[Arc] | None = None
+    text: str = ""
+    id: str | None = None
+    source: str = ""
+    offset: int = 0
+    sentence: int = 0
+    conllu: str | None = None
+
+    def words(self) -> list[range]:
+        """The token indices of each word."""
+        starts = [i for i, token in enumerate(self.tokens) if i == 0 or not token.joined]
+        return list(map(range, starts, [*starts[1:], len(self.tokens)]))

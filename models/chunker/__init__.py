@@ -1,0 +1,1 @@
+"""Chunkers: readable rules first, then their exceptions."""

@@ -1,0 +1,1 @@
+"""The hierarchical pattern parser of Tan et al. (2012)."""

@@ -1,0 +1,1 @@
+"""The partial parser: a readable grammar, its two learners and their compiled parsers."""

@@ -1,0 +1,1 @@
+"""Training jobs, a module for each kind of model and method."""
