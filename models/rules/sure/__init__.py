@@ -1,0 +1,1 @@
+"""The default learner: rules ranked by a network, and a judge of the phrases they build."""
