@@ -1,0 +1,120 @@
+"""Vectors of `WIDTH` floats that live in a kernel's registers. They work in compiled code only.
+
+A loop over an array row stores to memory after every addition, and sums in an order that depends
+on the processor. These operations do neither, which makes the networks several times faster.
+Vectors add and multiply with `+` and `*`; `spread` makes one from a number.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, Protocol, cast
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
+
+WIDTH = 64
+_CACHE_LINE = 64
+
+Rows = NDArray[np.float32]
+
+
+class Vector(Protocol):
+    def __add__(self, other: "Vector") -> "Vector": ...
+    def __mul__(self, other: "Vector") -> "Vector": ...
+
+
+def aligned_rows(values: NDArray[Any]) -> Rows:
+    """Copy a table of `WIDTH` columns so that no load straddles two cache lines."""
+    memory = np.empty(values.size * 4 + _CACHE_LINE, np.uint8)
+    skip = -memory.ctypes.data % _CACHE_LINE
+    rows = memory[skip : skip + values.size * 4].view(np.float32).reshape(-1, WIDTH)
+    rows[:] = values
+    return rows
+
+
+class _VectorType(types.Type):
+    pass
+
+
+_VECTOR = _VectorType("Vector")
+_TABLE = types.Array(types.float32, 2, "C")
+_LANES = ir.VectorType(ir.FloatType(), WIDTH)
+_ZERO = ir.Constant(_LANES, None)
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LANES))
+
+
+def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:
+    """Make a function for kernels from `emit(context, builder, *arguments)`."""
+    typed = signature, lambda context, builder, _, arguments: emit(context, builder, *arguments)
+    typers = {
+        1: lambda _, a: typed,
+        2: lambda _, a, b: typed,
+        3: lambda _, a, b, c: typed,
+    }
+    return intrinsic(typers[len(signature.args)])
+
+
+def _address(context: Any, builder: Any, table: Any, row: Any) -> Any:
+    start = context.make_array(_TABLE)(context, builder, table).data
+    return builder.gep(builder.bitcast(start, _LANES.as_pointer()), [row])
+
+
+def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    order = ir.Constant(ir.VectorType(cgutils.int32_t, len(lanes)), lanes)
+    return builder.shuffle_vector(vector, vector, order)
+
+
+def _load(context: Any, builder: Any, table: Any, row: Any) -> Any:
+    return builder.load(_address(context, builder, table, row), align=4)
+
+
+def _store(context: Any, builder: Any, table: Any, row: Any, vector: Any) -> Any:
+    builder.store(vector, _address(context, builder, table, row), align=4)
+    return context.get_dummy_value()
+
+
+def _spread(_: Any, builder: Any, value: Any) -> Any:
+    return _pick(builder, builder.insert_element(_ZERO, value, cgutils.int32_t(0)), [0] * WIDTH)
+
+
+def _where_positive(_: Any, builder: Any, test: Any, vector: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", test, _ZERO), vector, _ZERO)
+
+
+def _total(_: Any, builder: Any, vector: Any) -> Any:
+    while (half := vector.type.count // 2) > 0:
+        low, high = list(range(half)), list(range(half, 2 * half))
+        vector = builder.fadd(_pick(builder, vector, low), _pick(builder, vector, high))
+    return builder.extract_element(vector, cgutils.int32_t(0))
+
+
+# `load` and `store` take a C-ordered float32 table, and do not check the row.
+load = cast(Callable[[Rows, Any], Vector], _instruction(_VECTOR(_TABLE, types.intp), _load))
+store = cast(
+    Callable[[Rows, Any, Vector], None],
+    _instruction(types.void(_TABLE, types.intp, _VECTOR), _store),
+)
+spread = cast(Callable[[Any], Vector], _instruction(_VECTOR(types.float32), _spread))
+total = cast(Callable[[Vector], float], _instruction(types.float32(_VECTOR), _total))
+# The second vector where the first is positive, and zero elsewhere.
+where_positive = cast(
+    Callable[[Vector, Vector], Vector], _instruction(_VECTOR(_VECTOR, _VECTOR), _where_positive)
+)
+
+
+def _define(function: Callable[..., Any], name: str) -> None:
+    apply = _instruction(
+        _VECTOR(_VECTOR, _VECTOR), lambda _, builder, a, b: getattr(builder, name)(a, b)
+    )
+    overload(function, jit_options={"forceinline": True})(
+        lambda a, b: (lambda a, b: apply(a, b)) if a == b == _VECTOR else None
+    )
+
+
+_define(operator.add, "fadd")
+_define(operator.iadd, "fadd")
+_define(operator.mul, "fmul")
