@@ -1,0 +1,90 @@
+"""A grammar rule as plain values: `left | substring | right -> subtree`."""
+
+from typing import Literal, NamedTuple
+
+OPEN = "*"
+
+
+class Symbol(NamedTuple):
+    """What one place in a rule matches.
+
+    `name` is the tag or the label; "any" and "edge" (the sentence's start or end) have none.
+    `word` and `head_tag` narrow it to a token, or to a phrase with that head. `joined` is the `+`
+    between the symbol and the one before it; for a left context, the one after it.
+    """
+
+    kind: Literal["tag", "phrase", "any", "edge"]
+    name: str = ""
+    joined: bool = False
+    word: str | None = None
+    head_tag: str | None = None
+
+    def bare(self) -> "Symbol":
+        """The same symbol with no lexical condition."""
+        return Symbol(self.kind, self.name, self.joined)
+
+
+class Bracket(NamedTuple):
+    """A phrase over the symbols `start` to `end` (exclusive) of a rule's substring."""
+
+    label: str
+    start: int
+    end: int
+    underspecified: bool = False
+
+
+# In preorder: the first bracket covers the whole substring.
+Subtree = tuple[Bracket, ...]
+
+
+class Rule(NamedTuple):
+    """A context of None matches anything, and a subtree of None forbids the match.
+
+    A rule that is not `firm` only proposes. `error` is in percent. `line` is 0 until it is read.
+    """
+
+    name: str
+    line: int
+    left: Symbol | None
+    substring: tuple[Symbol, ...]
+    right: Symbol | None
+    subtree: Subtree | None
+    firm: bool = True
+    support: int | None = None
+    error: float | None = None
+
+    @property
+    def added(self) -> bool:
+        """Whether a person wrote the rule without a name."""
+        return self.name == f"line{self.line}"
+
+    @property
+    def label(self) -> str | None:
+        """The label of the outermost phrase that the rule builds."""
+        return self.subtree[0].label if self.subtree else None
+
+    @property
+    def confidence(self) -> float:
+        """From 0 to 1. A rule that states no error is trusted."""
+        return 1 - (self.error or 0) / 100
+
+    def symbols(self) -> list[Symbol]:
+        """The substring with its contexts."""
+        return [each for each in (self.left, *self.substring, self.right) if each is not None]
+
+
+def children_of(subtree: Subtree) -> list[list[int]]:
+    """Each bracket's children in order: a place in the substring, or `~i` for bracket `i`."""
+    children: list[list[int]] = [[] for _ in subtree]
+    enclosing: list[int] = []
+    following = 0
+    for place in range(subtree[0].end):
+        while enclosing and subtree[enclosing[-1]].end <= place:
+            enclosing.pop()
+        while following < len(subtree) and subtree[following].start == place:
+            if enclosing:
+                children[enclosing[-1]].append(~following)
+            enclosing.append(following)
+            following += 1
+        children[enclosing[-1]].append(place)
+    return children

@@ -1,0 +1,23 @@
+"""The two learners of `train rules`, and the settings of the paper's."""
+
+from dataclasses import dataclass
+
+from sureparse.models.rules.sure.settings import SureSettings
+from sureparse.models.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class PaperSettings(Settings):
+    theta: float = setting(
+        11.0, "Keep groups whose cross-validated error is below this percentage.", within=(0, 100)
+    )
+    max_length: int = setting(8, "Most symbols in a rule's substring.", within=(1, 20))
+    max_depth: int = setting(4, "Most levels in a rule's subtree.", within=(1, 10))
+    min_count: int = setting(
+        2, "Fewest sentences in which a substring must be a phrase.", within=(1, 1_000_000)
+    )
+    underspecify: bool = setting(True, "Merge the structures of groups that fail, and try again.")
+    baseline: bool = setting(False, "Give each substring its most frequent structure, untested.")
+
+
+METHODS: dict[str, type[Settings]] = {"default": SureSettings, "paper": PaperSettings}
