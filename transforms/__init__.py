@@ -1,1 +1,19 @@
 """Beam transforms for your own pipelines."""
+
+import logging
+from importlib import import_module
+from typing import Any
+
+# Named, not imported, so that using one transform does not load every kind of model.
+_MODULES: dict[str, str] = {}
+
+__all__ = sorted(_MODULES)
+
+# Importing Beam without its Google Cloud extra logs a warning about BigQuery.
+logging.getLogger().addFilter(lambda record: not str(record.msg).startswith("apitools not found"))
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

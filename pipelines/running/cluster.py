@@ -1,0 +1,65 @@
+"""Pipelines on a Dask cluster."""
+
+import logging
+import os
+import warnings
+from concurrent.futures import CancelledError
+from contextlib import ExitStack
+from typing import Any
+
+import distributed
+
+from sureparse.corpus.errors import SureparseError
+
+_LOG_LEVEL = "DASK_LOGGING__DISTRIBUTED"
+
+
+def _start_cluster(workers: int, cleanup: ExitStack) -> str:
+    # The workers read their log level from the environment.
+    if _LOG_LEVEL not in os.environ:
+        os.environ[_LOG_LEVEL] = "critical"
+        cleanup.callback(os.environ.pop, _LOG_LEVEL)
+    cluster = distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # Even without a dashboard the scheduler serves HTTP, by default on port 8787.
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+        memory_limit=None,
+        silence_logs=logging.CRITICAL,
+    )
+    return str(cleanup.enter_context(cluster).scheduler_address)
+
+
+def connect(settings: dict[str, Any], workers: int, cleanup: ExitStack) -> Any:
+    """A client of the cluster that the options name, or of a new one on this machine."""
+    log = logging.getLogger("distributed")
+    cleanup.callback(log.setLevel, log.level)
+    log.setLevel(logging.CRITICAL)
+    named = {key: settings[key] for key in ("address", "scheduler_file") if key in settings}
+    named = named or {"address": _start_cluster(workers, cleanup)}
+    try:
+        client = distributed.Client(**named, timeout=settings.get("timeout", 10))
+    except (OSError, ValueError):
+        raise SureparseError(
+            f"No Dask scheduler answers at {next(iter(named.values()))}. "
+            "Start one with `dask scheduler`, or correct the address."
+        ) from None
+    return cleanup.enter_context(client)
+
+
+def run_on_dask(pipeline: Any) -> list[Any]:
+    """The elements of the pipeline's last collection."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        result = pipeline.run()
+    with result.client:
+        try:
+            return list(result.futures[0].result())
+        except distributed.KilledWorker:
+            raise SureparseError(
+                "One task killed several Dask workers in turn. Give the workers more memory."
+            ) from None
+        except (CancelledError, ConnectionError):
+            raise SureparseError("The Dask scheduler went away. Start it again.") from None

@@ -1,0 +1,143 @@
+"""Worker processes that talk over pipes, so that no port is open and a death is seen at once."""
+
+import multiprocessing
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from sureparse.corpus.errors import SureparseError
+
+# A task gets its argument and a function with which it can ask the driver a question.
+Ask = Callable[[Any], Any]
+Task = Callable[[Any, Ask], Any]
+
+_ORPHAN_CHECK_SECONDS = 0.2
+
+
+def original_error(error: BaseException) -> BaseException:
+    """The error that a transform raised. Beam raises a copy with the step's name appended."""
+    while getattr(error, "_tagged_with_step", False) and error.__context__ is not None:
+        error = error.__context__
+    return error
+
+
+def _sendable(error: BaseException) -> BaseException:
+    error = original_error(error)
+    trace = "".join(traceback.format_exception(error))
+    if not isinstance(error, SureparseError):
+        error.add_note(f"In a worker:\n{trace}")
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError(trace)
+    return error
+
+
+def _exit_when_orphaned(driver: int) -> None:
+    pause = threading.Event()
+    while os.getppid() == driver:
+        pause.wait(_ORPHAN_CHECK_SECONDS)
+    os._exit(1)
+
+
+def _serve(pipe: Connection, driver: int) -> None:
+    # Ctrl-C reaches the whole process group; the driver alone acts on it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_exit_when_orphaned, args=(driver,), daemon=True).start()
+    threadpool_limits(1)
+
+    def ask(question: Any) -> Any:
+        pipe.send(("question", question))
+        return pipe.recv()
+
+    try:
+        while True:
+            task, argument = pipe.recv()
+            try:
+                reply = "result", task(argument, ask)
+            except Exception as error:
+                reply = "error", _sendable(error)
+            pipe.send(reply)
+            del reply, argument
+    except (EOFError, OSError):
+        os._exit(1)
+
+
+def _death_notice(process: BaseProcess) -> SureparseError:
+    process.join(5)
+    code = process.exitcode or 0
+    ending = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
+    return SureparseError(f"A worker process {ending}. If memory ran out, give fewer --workers.")
+
+
+class Pool:
+    """Runs tasks from many threads on a few processes. The first failure stops them all."""
+
+    def __init__(self, size: int) -> None:
+        # A fork inherits the loaded models and kernels, which saves each worker seconds.
+        can_fork = sys.platform == "linux" and threading.active_count() == 1
+        context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
+        self.size = size
+        self.failure: BaseException | None = None
+        self._lock = threading.Lock()
+        self._processes: list[BaseProcess] = []
+        self._idle: queue.Queue[tuple[BaseProcess, Connection]] = queue.Queue()
+        for _ in range(size):
+            near, far = context.Pipe()
+            process = context.Process(target=_serve, args=(far, os.getpid()), daemon=True)
+            process.start()
+            far.close()
+            self._processes.append(process)
+            self._idle.put((process, near))
+
+    def call(self, task: Task, argument: Any, answer: Ask) -> Any:
+        """Run `task` on the next free worker; `answer` replies to its questions."""
+        process, pipe = worker = self._idle.get()
+        try:
+            if self.failure is None:
+                return self._converse(pipe, task, argument, answer)
+        except (EOFError, ConnectionError):
+            self.stop(_death_notice(process))
+        except BaseException as error:
+            self.stop(error)
+        finally:
+            self._idle.put(worker)
+        assert self.failure is not None
+        raise self.failure
+
+    def _converse(self, pipe: Connection, task: Task, argument: Any, answer: Ask) -> Any:
+        pipe.send((task, argument))
+        sentinels = {process.sentinel: process for process in self._processes}
+        while True:
+            ready = wait([pipe, *sentinels])
+            for sentinel, process in sentinels.items():
+                if sentinel in ready:
+                    raise _death_notice(process)
+            kind, content = pipe.recv()
+            if kind == "result":
+                return content
+            if kind == "error":
+                self.stop(content)
+                raise content
+            pipe.send(answer(content))
+
+    def stop(self, failure: BaseException | None = None) -> None:
+        """Kill the workers. Calls that are under way or yet to come raise the first failure."""
+        with self._lock:
+            if self.failure is None:
+                self.failure = failure or SureparseError("The job was stopped.")
+                for process in self._processes:
+                    process.kill()
+                for process in self._processes:
+                    process.join()

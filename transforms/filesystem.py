@@ -1,0 +1,102 @@
+"""Files on a local disk or in an object store, through Beam's `FileSystems`."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, cast
+
+from apache_beam.io.filesystem import BeamIOError, CompressionTypes
+from apache_beam.io.filesystems import FileSystems
+
+from sureparse.corpus.errors import SureparseError
+
+PARTIAL_PREFIX = "_partial-"
+
+
+def is_local(path: str) -> bool:
+    return FileSystems.get_scheme(path) is None
+
+
+def absolute(path: str) -> str:
+    """The path as a worker with another working folder must spell it."""
+    if is_local(path):
+        return os.path.abspath(path)
+    try:
+        FileSystems.get_filesystem(path)
+    except ValueError:
+        raise SureparseError(
+            f"{path}: Beam has no file system for {FileSystems.get_scheme(path)}://. "
+            "Install its extra: apache-beam[gcp], apache-beam[aws] or apache-beam[azure]."
+        ) from None
+    return path
+
+
+def join(folder: str, name: str) -> str:
+    return f"{folder.rstrip('/')}/{name}"
+
+
+def exists(path: str) -> bool:
+    return bool(FileSystems.exists(path))
+
+
+def open_file(path: str) -> BinaryIO:
+    return cast(BinaryIO, FileSystems.open(path, compression_type=CompressionTypes.UNCOMPRESSED))
+
+
+def read(path: str) -> bytes:
+    with open_file(path) as file:
+        return file.read()
+
+
+def names_in(folder: str) -> list[str]:
+    """What a folder holds, sorted; nothing if it does not exist."""
+    if is_local(folder):
+        # Beam would read brackets in the folder's name as a pattern.
+        return sorted(os.listdir(folder)) if os.path.isdir(folder) else []
+    prefix = join(folder, "")
+    found = FileSystems.match([prefix + "**"])[0].metadata_list
+    return sorted({each.path.removeprefix(prefix).partition("/")[0] for each in found} - {""})
+
+
+def remove(paths: list[str]) -> None:
+    """Delete the files and folders that exist among these."""
+    for path in paths:
+        with suppress(BeamIOError):
+            FileSystems.delete([path if is_local(path) or exists(path) else join(path, "")])
+        if exists(path):
+            raise SureparseError(f"Cannot remove {path}. Check its permissions.")
+
+
+@contextmanager
+def create(path: str, durable: bool = True) -> Iterator[BinaryIO]:
+    """Write a file that appears under its name only once it is whole.
+
+    A `durable` file reaches the disk before it gets its name, so that it survives a power cut.
+    """
+    folder, _, name = path.rpartition("/")
+    partial = join(folder, f"{PARTIAL_PREFIX}{uuid.uuid4().hex}-{name}")
+    try:
+        with FileSystems.create(partial, compression_type=CompressionTypes.UNCOMPRESSED) as file:
+            yield file
+            if durable and is_local(path):
+                file.flush()
+                os.fsync(file.fileno())
+        if is_local(path):
+            os.replace(partial, path)
+        else:
+            FileSystems.rename([partial], [path])
+    except BaseException as error:
+        with suppress(OSError):
+            FileSystems.delete([partial])
+        if isinstance(error, OSError) and error.filename in (None, partial, folder):
+            cause = os.strerror(error.errno) if error.errno else error
+            raise SureparseError(
+                f"Cannot write {path}: {cause}. Free some space or choose another folder."
+            ) from None
+        raise
+
+
+def write(path: str, content: bytes, durable: bool = True) -> None:
+    with create(path, durable) as file:
+        file.write(content)
