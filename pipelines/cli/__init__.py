@@ -1,1 +1,92 @@
-"""The command line."""
+"""The command line. Each command is the `command` of the module of its name."""
+
+import io
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from sureparse.corpus.errors import SureparseError
+
+# The summaries stand here so that `sureparse --help` imports no command.
+_COMMANDS = {
+    "demo": "Train, score and annotate with a small bundled Korean treebank.",
+    "train": "Learn a model from a treebank.",
+    "parse": "Parse a text, or standard input, and print the result.",
+    "annotate": "Annotate a corpus of any size, to a Parquet dataset.",
+    "evaluate": "Score a model against a treebank.",
+    "score": "Score a file of predictions against a gold file.",
+    "extract": "Extract terms or collocations from a dataset.",
+    "export": "Write a dataset as brackets, CoNLL-U, BIO columns or JSON Lines.",
+    "convert": "Convert a treebank to another format.",
+    "rules": "List and filter a model's rules.",
+    "report": "Write a web page on a model's accuracy and errors.",
+}
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Interrupted(click.ClickException):
+    """Ctrl-C or a request to terminate."""
+
+    exit_code = 130
+
+
+def _terminate(*_: object) -> NoReturn:
+    raise KeyboardInterrupt
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as a program, which owns its process."""
+        # Work is spread over processes, so a library's threads would only compete with them.
+        for name in _THREAD_LIMITS:
+            os.environ.setdefault(name, "1")
+        signal.signal(signal.SIGTERM, _terminate)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        return super().__call__(*args, **kwargs)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+        except click.UsageError as error:
+            if isinstance(error, click.exceptions.NoArgsIsHelpError):
+                raise
+            hint = f" See `{(error.ctx or ctx).command_path} --help`."
+            raise click.UsageError(error.format_message() + hint) from None
+        except SureparseError as error:
+            raise click.ClickException(str(error)) from None
+        except KeyboardInterrupt as error:
+            raise Interrupted(
+                " ".join(["Interrupted.", *getattr(error, "__notes__", [])])
+            ) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(f"{place}{error.strerror or error}.") from None
+        return result
+
+
+@click.group("sureparse", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sureparse", message="%(package)s %(version)s")
+def main() -> None:
+    """Learn a readable grammar, and annotate large corpora with the phrases it is sure of."""

@@ -1,0 +1,135 @@
+"""`sureparse train`: a subcommand for each kind of model, with its settings as flags."""
+
+from dataclasses import Field, fields
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sureparse.corpus.errors import SureparseError
+from sureparse.models.folder import check_destination, write_folder
+from sureparse.models.scoring.score import Table
+from sureparse.models.settings import Settings
+from sureparse.pipelines.cli.options import JobCommand, OpenJob, treebank_options
+from sureparse.pipelines.cli.output import notice, print_tables
+
+if TYPE_CHECKING:
+    from sureparse.corpus.reading import ReadOptions
+
+_KINDS = {
+    "rules": "Learn a grammar that finds phrases at the precision you choose.",
+    "dependency": "Learn a dependency parser.",
+    "chunker": "Learn a chunker from BIO columns.",
+    "patterns": "Learn Tan's hierarchical pattern parser.",
+    "tagger": "Learn a tokeniser and tagger for raw text.",
+}
+Methods = dict[str, type[Settings]]
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _setting_options(methods: Methods) -> list[click.Option]:
+    """A flag for each setting of any method. It is None unless given, since defaults differ."""
+    declared: dict[str, dict[str, Field[Any]]] = {}
+    for method, settings in methods.items():
+        for field in fields(settings):
+            declared.setdefault(field.name, {})[method] = field
+    options = []
+    for name, by_method in declared.items():
+        first = next(iter(by_method.values()))
+        defaults = {method: _shown(field.default) for method, field in by_method.items()}
+        if len(defaults) == len(methods) and len(set(defaults.values())) == 1:
+            note = f"default: {_shown(first.default)}"
+        else:
+            note = "; ".join(f"--method {method}: {value}" for method, value in defaults.items())
+        flag, kind = _flag(name), type(first.default)
+        value_type: Any = float if first.type in (float, "float") else kind
+        if choices := [c for each in by_method.values() for c in each.metadata["choices"] or ()]:
+            value_type = click.Choice(list(dict.fromkeys(choices)))
+        if kind is bool:
+            flag = f"{flag}/--no-{flag[2:]}"
+        explanation = f"{first.metadata['help']}  [{note}]"
+        options.append(click.Option([flag, name], type=value_type, default=None, help=explanation))
+    return options
+
+
+def _shown(default: object) -> str:
+    return {True: "on", False: "off"}[default] if isinstance(default, bool) else str(default)
+
+
+def _settings(methods: Methods, method: str, flags: dict[str, Any]) -> Settings:
+    given = {name: value for name, value in flags.items() if value is not None}
+    for name in given:
+        owners = [each for each in methods if name in {f.name for f in fields(methods[each])}]
+        if method not in owners:
+            raise SureparseError(f"{_flag(name)} is a setting of --method {owners[0]} only.")
+    return methods[method](**given)
+
+
+def _kind_command(kind: str) -> click.Command:
+    methods: Methods = import_module(f"sureparse.models.{kind}.settings").METHODS
+
+    @click.command(kind, cls=JobCommand, help=_KINDS[kind])
+    @click.argument("treebanks", metavar="TREEBANK...", nargs=-1, required=True)
+    @click.option("--out", required=True, metavar="MODEL", help="The folder to save the model in.")
+    @click.option("--dev", metavar="FILE", help="Held-out sentences, to score the model on.")
+    @click.option(
+        "--method",
+        type=click.Choice(list(methods)),
+        default="default",
+        help="sureparse's own learner (the default), or the one of the paper.",
+    )
+    @click.option(
+        "--no-tagger",
+        is_flag=True,
+        hidden=kind == "tagger",
+        help="Train sooner, without the tagger that raw text needs.",
+    )
+    @treebank_options
+    def train(
+        treebanks: tuple[str, ...],
+        out: str,
+        dev: str | None,
+        method: str,
+        no_tagger: bool,
+        options: "ReadOptions",
+        open_job: OpenJob,
+        **flags: Any,
+    ) -> None:
+        settings = _settings(methods, method, flags)
+        check_destination(out)
+        from sureparse.pipelines.train import train_and_score
+
+        with open_job() as job:
+            model, score = train_and_score(
+                kind, method, treebanks, settings, job, dev, options, tagger=not no_tagger
+            )
+        for backup in write_folder(out, model._files()):
+            notice(f"Kept an edited file of the earlier model as {backup}.")
+        tables = [Table(*each) for each in model.manifest.details.get("tables", [])]
+        print_tables(tables + (score.tables()[:1] if score else []))
+        notice(f"Saved the model in {out}.")
+
+    train.params += _setting_options(methods)
+    return train
+
+
+class _Kinds(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_KINDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return _kind_command(cmd_name) if cmd_name in _KINDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Kinds"):
+            formatter.write_dl(list(_KINDS.items()))
+
+
+command = _Kinds(
+    "train",
+    help="Learn a model from a treebank.",
+    subcommand_metavar="KIND TREEBANK... --out MODEL",
+)

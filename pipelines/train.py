@@ -1,0 +1,72 @@
+"""Training a model of any kind: read, train the tagger and the model, and score."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
+
+from sureparse.corpus.reading import ReadOptions, read_corpus
+from sureparse.models.model import Model
+from sureparse.models.scoring.score import Score
+from sureparse.models.settings import Settings
+from sureparse.pipelines.evaluate import evaluate
+from sureparse.pipelines.job import Job
+from sureparse.pipelines.training.inputs import Training
+
+NEEDS = {
+    "rules": "phrases",
+    "dependency": "arcs",
+    "chunker": "chunks",
+    "patterns": "phrases",
+    "tagger": None,
+}
+# These bring the tagger of their own paper.
+_OWN_TAGGER = {("patterns", "paper")}
+
+
+def _train(kind: str, method: str, training: Training, settings: Settings, tagger: bool) -> Model:
+    carried = None
+    if tagger and kind != "tagger" and (kind, method) not in _OWN_TAGGER:
+        from sureparse.pipelines.training.tagger_default import train_with_retagged
+
+        carried, retagged = train_with_retagged(training.job, training.treebank)
+        training = replace(training, retagged=retagged)
+    trainer = import_module(f"sureparse.pipelines.training.{kind}_{method}")
+    model: Model = trainer.train(training, settings)
+    model.tagger = (model.tagger or carried) if tagger else None
+    return model
+
+
+def train_and_score(
+    kind: str,
+    method: str,
+    paths: Sequence[str],
+    settings: Settings,
+    job: Job,
+    dev: str | None = None,
+    options: ReadOptions | None = None,
+    tagger: bool = True,
+) -> tuple[Model, Score | None]:
+    """The trained model, and its score on `dev` if that is given."""
+    options = options or ReadOptions()
+    treebank = read_corpus([str(each) for each in paths], options, NEEDS[kind])
+    held_out = None if dev is None else read_corpus([str(dev)], options, NEEDS[kind])
+    model = _train(kind, method, Training(job, treebank, held_out), settings, tagger)
+    if held_out is None:
+        return model, None
+    score = evaluate(model, held_out)
+    model.manifest.scores["dev"] = score.summary()
+    return model, score
+
+
+def train_model(
+    kind: str,
+    method: str,
+    paths: Sequence[str],
+    settings: Settings,
+    job: Job,
+    dev: str | None = None,
+    options: ReadOptions | None = None,
+    tagger: bool = True,
+) -> Model:
+    """Train a model, with a tagger for raw text unless `tagger` is false."""
+    return train_and_score(kind, method, paths, settings, job, dev, options, tagger)[0]
