@@ -19,9 +19,11 @@ __all__ = [
     "Subtree",
     "Symbol",
     "bad_rule",
+    "format_line",
     "format_rule",
     "format_subtree",
     "format_symbols",
+    "join_lines",
     "read_rules",
     "write_rules",
 ]
@@ -118,26 +120,33 @@ def format_rule(rule: Rule, labels: Collection[str] = ()) -> str:
     return f"{left}| {format_symbols(rule.substring, labels)} |{right} {arrow} {built}"
 
 
+def format_line(rule: Rule, labels: Collection[str]) -> str:
+    """A rule as a line of a file whose phrase labels are `labels`."""
+    name = "" if rule.added or not rule.name else f"{rule.name}: "
+    support = "" if rule.support is None else f" support={rule.support}"
+    error = "" if rule.error is None else f" error={round(rule.error, 2):g}"
+    return f"{name}{format_rule(rule, labels)} {support}{error}".rstrip()
+
+
+def join_lines(lines: Iterable[str], header: str, tags: Iterable[str], labels: set[str]) -> str:
+    """The text of a grammar file, from lines that `format_line` made with these labels."""
+    top = [
+        *(f"# {line}".rstrip() for line in header.splitlines()),
+        f"%format {FORMAT_VERSION}",
+        " ".join(["%tags", *map(_escaped, sorted(set(tags) - labels - {""}))]),
+        " ".join(["%labels", *map(_escaped, sorted(labels))]),
+    ]
+    return "\n".join([*top, "", *lines]) + "\n"
+
+
 def write_rules(rules: Iterable[Rule], header: str = "", tags: Iterable[str] = ()) -> str:
     """The text of a grammar file. `tags` is the tag set that rules added later may draw on."""
     rules = list(rules)
     symbols = {each for rule in rules for each in rule.symbols()}
     labels = {each.name for each in symbols if each.kind == "phrase"}
     labels |= {bracket.label for rule in rules for bracket in rule.subtree or ()}
-    tag_set = {each.name for each in symbols if each.kind == "tag"} | set(tags)
-    lines = [f"# {line}".rstrip() for line in header.splitlines()]
-    lines += [
-        f"%format {FORMAT_VERSION}",
-        " ".join(["%tags", *map(_escaped, sorted(tag_set - labels - {""}))]),
-        " ".join(["%labels", *map(_escaped, sorted(labels))]),
-        "",
-    ]
-    for rule in rules:
-        name = "" if rule.added or not rule.name else f"{rule.name}: "
-        support = "" if rule.support is None else f" support={rule.support}"
-        error = "" if rule.error is None else f" error={round(rule.error, 2):g}"
-        lines.append(f"{name}{format_rule(rule, labels)} {support}{error}".rstrip())
-    return "\n".join(lines) + "\n"
+    tags = [*tags, *(each.name for each in symbols if each.kind == "tag")]
+    return join_lines((format_line(rule, labels) for rule in rules), header, tags, labels)
 
 
 def read_rules(text: str, path: str) -> list[Rule]:
