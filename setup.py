@@ -44,6 +44,8 @@ setup(
             "psutil",
             "pytest",
             "ruff",
+            "setuptools>=70.1",
+            "types-psutil",
         ],
         "benchmark": ["matplotlib", "nltk", "psutil", "python-crfsuite", "ufal.udpipe"],
     },
