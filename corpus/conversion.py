@@ -1,0 +1,54 @@
+"""Sentences in another format, with the annotation that it needs made from the one they have."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import PurePath
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compression import EXTENSIONS
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.projection import Projector
+from sureparse.corpus.projection.reverse import arcs_from_phrases, chunks_from_phrases
+from sureparse.corpus.reading import NOTICES
+from sureparse.corpus.sentence import Phrase, Sentence
+from sureparse.corpus.source import ARC_FORMATS, OUTPUT_FORMATS, TREE_FORMATS
+from sureparse.corpus.writing import NEEDING_NO_TOKENS, write_sentences
+
+_FORMATS_BY_EXTENSION = {
+    **{f".{name}": name for name in OUTPUT_FORMATS},
+    **dict.fromkeys((".mrg", ".ptb", ".trees"), "penn"),
+}
+
+
+def format_for(path: str) -> str | None:
+    """The format that a file's name calls for, if any."""
+    suffixes = [each for each in PurePath(path.lower()).suffixes if each not in EXTENSIONS]
+    return _FORMATS_BY_EXTENSION.get(suffixes[-1]) if suffixes else None
+
+
+def convert(batches: Iterable[Batch], format: str) -> Iterator[str]:
+    projector = Projector()
+
+    def supplied(batch: Batch) -> list[Sentence]:
+        if batch.tagging == "none" and format not in NEEDING_NO_TOKENS:
+            raise SureparseError(
+                f"{batch.rows['source'][0]} is raw text, and {format} needs tags; "
+                "run `sureparse annotate` or `sureparse parse` on it, or give its --format"
+            )
+        return [_supply(sentence, format, projector) for sentence in batch.sentences()]
+
+    yield from write_sentences((each for batch in batches for each in supplied(batch)), format)
+    if projector.lifted_arcs:
+        NOTICES.warning(projector.notice())
+
+
+def _supply(sentence: Sentence, format: str, projector: Projector) -> Sentence:
+    lacks_chunks = format == "bio" and sentence.chunks is None
+    if sentence.phrases is None and (lacks_chunks or format in ("brackets", *TREE_FORMATS)):
+        sentence.phrases = projector.phrases(sentence) or [
+            Phrase(*chunk) for chunk in sentence.chunks or []
+        ]
+    if lacks_chunks:
+        sentence.chunks = chunks_from_phrases(sentence)
+    if format in ARC_FORMATS and sentence.arcs is None and sentence.phrases:
+        sentence.arcs = arcs_from_phrases(sentence)
+    return sentence

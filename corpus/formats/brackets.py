@@ -1,0 +1,160 @@
+"""What Penn, KAIST and Sejong files share: finding the trees among lines, and their labels."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+
+from sureparse.corpus.formats.escapes import escape, unescape_tag
+from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
+from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED
+from sureparse.corpus.lines import Line
+from sureparse.corpus.sentence import Phrase
+from sureparse.corpus.trees import base_label
+
+# How many more brackets a text opens than it closes.
+Balance = Callable[[str], int]
+
+_WRAPPERS = frozenset({"", "ROOT", "TOP", "VROOT", "S1"})
+_COMMENT = re.compile(r"(#|;|%|//|/\*|\*|<|={3}|-{3})(?!/[A-Za-z]+([\s)+]|$))")
+_SENTENCE_LINE = re.compile(r";\s+(.*)|#\s*text\s*=\s*(.*)")
+_OPENING = re.compile(r"\(\s*([^\s()]*)")
+_BRACKETED_TITLE = re.compile(r"\((?![A-Z][^\s()]*\s)[^()/]*\)(?!\s*[()])")
+_PIECE_OF_TREE = re.compile(r"\([A-Z][^\s()]*\s[^()]*\)\s*[()+]|/[A-Za-z]+\s*\)")
+
+
+def split_trees(
+    lines: Iterable[Line], balance: Balance, flush_left: bool, from_start: bool
+) -> Iterator[Record]:
+    """Records of one tree, or of several that share a line.
+
+    A bracket that is indented no further than the record's first starts a new record, even if
+    brackets are still open. That keeps a broken tree from swallowing those after it.
+    """
+    record: Record | None = None
+    indent = depth = counted = 0
+    in_header, after_blank = from_start, False
+    text = None
+    for line in lines:
+        if is_blank(line):
+            after_blank = True
+            if record:
+                record.add(line)
+            continue
+        content = line.text.lstrip()
+        opens = content.startswith("(")
+        margin = len(line.text) - len(content)
+        if record:
+            if opens and margin <= indent and not flush_left:
+                continues = False
+            else:
+                depth += sum(map(balance, record.lines[counted:]))
+                counted = len(record.lines)
+                if opens and margin <= indent:
+                    continues = depth > 0 and not _starts_anew(content, record, after_blank)
+                elif depth > 0:
+                    continues = margin > indent or not _COMMENT.match(content)
+                else:
+                    # What follows a bracket closed too early belongs with it.
+                    continues = content.startswith((")", "+")) or (
+                        opens and margin > indent and (depth < 0 or balance(content) < 0)
+                    )
+            if continues:
+                record.add(line)
+                after_blank = False
+                continue
+            yield record
+            record = None
+        after_blank = False
+        if opens and not (in_header and _BRACKETED_TITLE.match(content)):
+            record = Record.starting(line)
+            record.text, text = text, None
+            indent, depth, counted, in_header = margin, 0, 0, False
+        elif line.fault:
+            yield Record.starting(line)
+        elif sentence := _SENTENCE_LINE.match(content):
+            text = (sentence[1] or sentence[2] or "").strip()
+        elif not _COMMENT.match(content) and (not in_header or _PIECE_OF_TREE.search(content)):
+            stray = MalformedError(f"{quoted(content)} is outside any tree; is a ( missing?")
+            yield Record(line.offset, line.number, fault=stray)
+    if record:
+        yield record
+
+
+def is_comment(text: str) -> bool:
+    return bool(_COMMENT.match(text.lstrip()))
+
+
+def starts_tree(text: str) -> bool:
+    return text.lstrip().startswith("(") and not _BRACKETED_TITLE.match(text.lstrip())
+
+
+def ends_tree(previous: str, line: Line) -> bool:
+    """Whether no record can hold both this line and the one before, in a file that indents."""
+    is_closed = previous.rstrip().endswith(")") and not is_comment(previous)
+    return is_closed and line.text.startswith(("(", "; ", "# text ="))
+
+
+def _opening_label(text: str) -> str:
+    match = _OPENING.match(text.lstrip())
+    return match[1] if match else ""
+
+
+def _starts_anew(content: str, record: Record, after_blank: bool) -> bool:
+    label = _opening_label(content)
+    is_like_first = label == _opening_label(record.lines[0])
+    return is_like_first and (after_blank or label in _WRAPPERS)
+
+
+def is_flush_left(texts: Iterable[str], balance: Balance) -> bool:
+    """Whether unindented lines continue trees, rather than follow trees that were left open."""
+    depth = indent = closed = 0
+    root = ""
+    pending: list[bool] = []
+    like_root: list[bool] = []
+    for text in texts:
+        content = text.lstrip()
+        if depth <= 0:
+            if not content.startswith("("):
+                continue
+            depth, indent, root, pending = 0, len(text) - len(content), _opening_label(text), []
+        elif _SENTENCE_LINE.match(text):
+            depth = 0
+            continue
+        elif content.startswith("(") and len(text) - len(content) <= indent:
+            pending.append(_opening_label(text) == root)
+        depth += balance(text)
+        if depth == 0:
+            closed += 1
+            like_root += pending
+    return closed > 0 and sum(like_root) * 3 < len(like_root)
+
+
+@lru_cache(maxsize=4096)
+def read_label(written: str, at_top: bool, function_tags: bool) -> str:
+    """The label to build a phrase with: empty for a wrapper."""
+    if at_top and written in _WRAPPERS:
+        return ""
+    label = unescape_tag(written)
+    if function_tags:
+        return label
+    stem = label.removesuffix(UNDERSPECIFIED)
+    return base_label(stem) + label[len(stem) :]
+
+
+def write_label(phrase: Phrase, reserved: str = "()") -> str:
+    return escape(phrase.label, reserved) + UNDERSPECIFIED * phrase.underspecified
+
+
+def line_of(pattern: re.Pattern[str], text: str, item: int) -> int:
+    """The line, from 0, on which a pattern's match with this index ends."""
+    for index, match in enumerate(pattern.finditer(text)):
+        if index == item:
+            return text.count("\n", 0, match.end())
+    return 0
+
+
+def unclosed(count: int) -> str:
+    return f"the tree ends with {count} bracket{'s' * (count > 1)} still open; add the missing )"
+
+
+EXTRA_CLOSE = "a ) closes no bracket; remove it, or add the missing ("

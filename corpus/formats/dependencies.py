@@ -1,0 +1,69 @@
+"""What CoNLL-U and KLUE share: a row for each word, with its morphemes and its head."""
+
+import re
+from collections.abc import Sequence
+
+from sureparse.corpus.formats.records import MalformedError, quoted
+from sureparse.corpus.sentence import Arc
+
+HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
+NO_VALUE = "_"
+
+
+def cells(line: str, count: int, row: int, format_name: str) -> list[str]:
+    """The columns of a row, also where an editor has padded them or turned tabs to spaces."""
+    found = line.split("\t")
+    if len(found) != count or " \t" in line or "\t " in line or line[0] == " " or line[-1] == " ":
+        found = [cell.strip(" ") for cell in line.strip(" \t").split("\t")]
+        if len(found) == 1:
+            found = re.split(" +", found[0])
+    if len(found) != count:
+        raise MalformedError(
+            f"{format_name} has {count} tab-separated columns, and this line has {len(found)}", row
+        )
+    if not found[1]:
+        raise MalformedError("the word is empty", row)
+    return found
+
+
+def check_number(written: str, expected: int, row: int) -> None:
+    if written != str(expected):
+        hint = "; is a blank line missing above?" if written == "1" else ""
+        raise MalformedError(f"expected word {expected}, not {quoted(written)}{hint}", row)
+
+
+def read_arcs(heads: Sequence[str], labels: Sequence[str], rows: Sequence[int]) -> list[Arc] | None:
+    """The arcs of a tree, or None if no word has a head yet. `rows` gives each word's line."""
+    if all(head == NO_VALUE for head in heads):
+        return None
+    numbers = [0]
+    for head, row in zip(heads, rows, strict=True):
+        if not (head.isdecimal() and len(head) < 10 and int(head) <= len(heads)):
+            raise MalformedError(f"the head {quoted(head)} is not from 0 to {len(heads)}", row)
+        numbers.append(int(head))
+    # Each word is marked by the first climb to reach it; a climb that meets its own mark loops.
+    marks = [-1] + [0] * len(heads)
+    for start in range(1, len(numbers)):
+        word = start
+        while not marks[word]:
+            marks[word] = start
+            word = numbers[word]
+        if marks[word] == start:
+            raise MalformedError(f"the heads form a cycle through word {word}", rows[word - 1])
+    return [
+        Arc(word, numbers[word], None if label == NO_VALUE else label)
+        for word, label in enumerate(labels, 1)
+    ]
+
+
+def pair_morphemes(
+    word: str, forms: list[str], tags: list[str]
+) -> tuple[Sequence[str], Sequence[str]]:
+    """A word whose analysis does not match its tags stays one token, with the first tag."""
+    if len(forms) == len(tags) and all(forms) and all(tags):
+        return forms, tags
+    return [word], [tags[0] or "+".join(tags) or NO_VALUE]
+
+
+def one_line(text: str) -> str:
+    return re.sub(r"[\t\n\r\v\f\x1c-\x1e\x85\u2028\u2029]", " ", text)

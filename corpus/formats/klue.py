@@ -1,0 +1,53 @@
+"""KLUE-DP: index, word, morphemes, tags, head and relation, under a `## id<tab>text` line."""
+
+from collections.abc import Iterator
+
+from sureparse.corpus.formats.conllu import arc_cells
+from sureparse.corpus.formats.dependencies import (
+    cells,
+    check_number,
+    one_line,
+    pair_morphemes,
+    read_arcs,
+)
+from sureparse.corpus.formats.escapes import SPACE, escape
+from sureparse.corpus.formats.offsets import find_words, place_word
+from sureparse.corpus.formats.records import Record
+from sureparse.corpus.formats.words import written_words
+from sureparse.corpus.sentence import Sentence, Token
+from sureparse.corpus.source import Source
+
+
+def parse(record: Record, source: Source) -> Iterator[Sentence]:
+    name = text = ""
+    words, rows = list[list[str]](), []
+    for row, line in enumerate(record.lines):
+        if not line.lstrip(" ").startswith("#"):
+            words.append(cells(line, 6, row, "KLUE"))
+            rows.append(row)
+            check_number(words[-1][0], len(words), row)
+        elif line.rstrip().count("\t") == 1:
+            name, text = (cell.strip(" ") for cell in line.lstrip("# ").rstrip().split("\t"))
+    if not words:
+        return
+    _, surfaces, lemmas, tags, heads, labels = zip(*words, strict=True)
+    text = text or " ".join(surfaces)
+    spans = find_words(text, surfaces)
+    tokens: list[Token] = []
+    for index, surface in enumerate(surfaces):
+        forms = [form.replace(SPACE, " ") for form in lemmas[index].split(" ")]
+        morphemes = pair_morphemes(surface, forms, tags[index].split("+"))
+        tokens += place_word(*morphemes, text, spans[index] if spans else None)
+    yield Sentence(tokens, arcs=read_arcs(heads, labels, rows), text=text, id=name or None)
+
+
+def write(sentence: Sentence) -> str:
+    text, words = written_words(sentence)
+    arcs = {arc.dependent: arc for arc in sentence.arcs or []}
+    lines = [f"## {one_line(sentence.id or '')}\t{one_line(text)}"]
+    for number, word in enumerate(words, 1):
+        forms = " ".join(escape(token.form) for token in word.tokens)
+        tags = "+".join(token.tag for token in word.tokens)
+        columns = str(number), word.surface, forms, tags, *arc_cells(arcs.get(number))
+        lines.append("\t".join(map(one_line, columns)))
+    return "\n".join(lines) + "\n\n"

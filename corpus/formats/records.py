@@ -1,0 +1,81 @@
+"""What the readers share: lines are split into records first, and parsed second."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
+from sureparse.corpus.lines import Line
+
+
+class MalformedError(Exception):
+    """Why a record cannot be read, and on which of its lines, counted from 0."""
+
+    def __init__(self, reason: str, line: int = 0) -> None:
+        super().__init__(reason, line)
+        self.reason = reason
+        self.line = line
+
+
+@dataclass(slots=True)
+class Record:
+    """Consecutive lines. `text` is the sentence, where a line above the record gives it."""
+
+    offset: int
+    number: int
+    lines: list[str] = field(default_factory=list)
+    fault: MalformedError | None = None
+    text: str | None = None
+
+    @classmethod
+    def starting(cls, line: Line) -> "Record":
+        record = cls(line.offset, line.number)
+        record.add(line)
+        return record
+
+    def add(self, line: Line) -> None:
+        if line.fault and not self.fault:
+            self.fault = MalformedError(line.fault, len(self.lines))
+        if line.offset - self.offset > MAX_RECORD_BYTES:
+            self.fault = self.fault or MalformedError(RECORD_TOO_LARGE)
+        else:
+            self.lines.append(line.text)
+
+
+def is_blank(line: Line) -> bool:
+    return not line.fault and (not line.text or line.text.isspace())
+
+
+def single_lines(lines: Iterable[Line]) -> Iterator[Record]:
+    return (Record.starting(line) for line in lines if not is_blank(line))
+
+
+def paragraphs(lines: Iterable[Line]) -> Iterator[Record]:
+    """Records that blank lines separate."""
+    record = None
+    for line in lines:
+        if is_blank(line):
+            if record:
+                yield record
+            record = None
+        elif record:
+            record.add(line)
+        else:
+            record = Record.starting(line)
+    if record:
+        yield record
+
+
+def ends_paragraph(previous: str, line: Line) -> bool:
+    return is_blank(line)
+
+
+def comment_values(comments: Iterable[str]) -> dict[str, str]:
+    """The `# key = value` comments."""
+    matches = (re.match(r"#\s*([^=]{1,80}?)\s*=(.*)", comment) for comment in comments)
+    return {match[1]: match[2].strip(" \t") for match in matches if match}
+
+
+def quoted(text: str) -> str:
+    """A piece of the user's text, short and safe enough for a message."""
+    return repr(text if len(text) <= 40 else text[:40] + "…")

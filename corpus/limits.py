@@ -1,0 +1,14 @@
+"""The largest input that is read. Anything larger is a bad record."""
+
+# A line, or a record of several lines, after decompression.
+MAX_RECORD_BYTES = 16 * 2**20
+MAX_SENTENCE_TOKENS = 10_000
+MAX_TREE_DEPTH = 10_000
+
+RECORD_TOO_LARGE = (
+    f"the record is over the limit of {MAX_RECORD_BYTES >> 20} MiB; split it into shorter ones"
+)
+SENTENCE_TOO_LONG = (
+    f"the sentence is over the limit of {MAX_SENTENCE_TOKENS:,} tokens; split it into shorter ones"
+)
+TREE_TOO_DEEP = f"the tree is over the limit of {MAX_TREE_DEPTH:,} levels"

@@ -1,0 +1,188 @@
+"""From a source's bytes to batches, with each bad record set aside as it comes."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import dropwhile, takewhile
+
+import numpy as np
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compression import CHUNK_BYTES
+from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.formats import (
+    bio,
+    brackets,
+    conllu,
+    klue,
+    korean,
+    penn,
+    raw,
+    records,
+    sinica,
+    tables,
+    tagged,
+)
+from sureparse.corpus.formats.records import MalformedError, Record
+from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
+from sureparse.corpus.lines import Block, Line, lines_of, read_blocks
+from sureparse.corpus.sentence import Sentence
+from sureparse.corpus.source import Source
+
+Parser = Callable[[Record, Source], Iterable[Sentence | MalformedError]]
+Parsed = Sentence | BadRecordError
+
+_PARSERS: dict[str, Parser] = {
+    "kaist": korean.parse,
+    "sejong": korean.parse,
+    "penn": penn.parse,
+    "sinica": sinica.parse,
+    "conllu": conllu.parse,
+    "klue": klue.parse,
+    "bio": bio.parse,
+    "tagged": tagged.parse,
+    "text": raw.parse_line,
+    "jsonl": raw.parse_json,
+    "csv": tables.parse,
+    "tsv": tables.parse,
+}
+_BRACKETS = ("kaist", "sejong", "penn")
+_PARAGRAPHS = ("conllu", "klue", "bio")
+_TABLES = ("csv", "tsv")
+# These need no line but their own, so that a stream of them is answered as it comes.
+_SINGLE_LINES = ("tagged", "text", "jsonl")
+_BATCH_TOKENS, _BATCH_ROWS = 50_000, 10_000
+# Less tagged text than this does not repay loading the compiled reader.
+_LEAST_COMPILED_BYTES = 20_000
+
+
+def needs_start(source: Source) -> bool:
+    """Whether a record's start can be told only by following the file from its own start."""
+    return source.format in _TABLES or source.flush_left
+
+
+def read_content(
+    chunks: Iterable[bytes], source: Source, offset: int = 0, start: int = 0, end: int | None = None
+) -> Iterator[Batch | BadRecordError]:
+    """The records of one range, given the content from `offset` on.
+
+    Ranges that meet share no record and miss none. Lines are numbered only from offset 0.
+    """
+    numbered = offset == 0
+    if source.format in _SINGLE_LINES:
+        for block in read_blocks(chunks, source, offset, start, end):
+            yield from _read_block(block, source, numbered)
+        return
+    if needs_start(source):
+        found = split_records(lines_of(read_blocks(chunks, source)), source)
+        found = dropwhile(lambda record: record.offset < start, found)
+        found = takewhile(lambda record: end is None or record.offset < end, found)
+    elif source.format == "sinica":
+        lines = lines_of(read_blocks(chunks, source, offset, start, end))
+        found = split_records(lines, source, from_start=not start)
+    else:
+        lines = lines_of(read_blocks(chunks, source, offset, start))
+        is_cut = brackets.ends_tree if source.format in _BRACKETS else records.ends_paragraph
+        found = split_records(_between_cuts(lines, is_cut, start, end), source, not start)
+    yield from gather(parse_records(found, source, numbered), source.is_raw)
+
+
+def _between_cuts(
+    lines: Iterable[Line], is_cut: Callable[[str, Line], bool], start: int, end: int | None
+) -> Iterator[Line]:
+    """From the first cut after a line at or past `start`, to the first after one past `end`."""
+    inside, previous = start == 0, None
+    for line in lines:
+        if previous:
+            is_past = end is not None and previous.offset >= end
+            if is_past and (not inside or is_cut(previous.text, line)):
+                return
+            inside = inside or is_cut(previous.text, line)
+        if inside:
+            yield line
+        if not records.is_blank(line):
+            previous = line
+
+
+def split_records(
+    lines: Iterable[Line], source: Source, from_start: bool = True
+) -> Iterator[Record]:
+    if source.format in _BRACKETS:
+        balance = penn.balance if source.format == "penn" else korean.balance
+        return brackets.split_trees(lines, balance, source.flush_left, from_start)
+    if source.format in _PARAGRAPHS:
+        return records.paragraphs(lines)
+    if source.format in _TABLES:
+        return tables.split(lines, source)
+    if source.format == "sinica":
+        return sinica.split(lines, from_start)
+    return records.single_lines(lines)
+
+
+def parse_records(found: Iterable[Record], source: Source, numbered: bool) -> Iterator[Parsed]:
+    parse = _PARSERS[source.format]
+    for record in found:
+        try:
+            results = [record.fault] if record.fault else list(parse(record, source))
+        except MalformedError as error:
+            results = [error]
+        for number, result in enumerate(results):
+            if isinstance(result, Sentence) and len(result.tokens) > MAX_SENTENCE_TOKENS:
+                result = MalformedError(SENTENCE_TOO_LONG)
+            if isinstance(result, Sentence):
+                result.source, result.offset, result.sentence = source.path, record.offset, number
+                yield result
+            else:
+                line = record.number + result.line if numbered else None
+                yield BadRecordError(source.path, record.offset, line, result.reason)
+
+
+def gather(results: Iterable[Parsed], is_raw: bool) -> Iterator[Batch | BadRecordError]:
+    """Sentences into batches of a bounded size."""
+    sentences: list[Sentence] = []
+    tokens = characters = 0
+    for result in results:
+        if isinstance(result, BadRecordError):
+            yield result
+            continue
+        sentences.append(result)
+        tokens, characters = tokens + len(result.tokens), characters + len(result.text)
+        if (
+            tokens >= _BATCH_TOKENS
+            or characters * 3 >= CHUNK_BYTES
+            or len(sentences) >= _BATCH_ROWS
+        ):
+            yield Batch.from_sentences(sentences, "none" if is_raw else "given")
+            sentences, tokens, characters = [], 0, 0
+    if sentences:
+        yield Batch.from_sentences(sentences, "none" if is_raw else "given")
+
+
+def _read_block(block: Block, source: Source, numbered: bool) -> Iterator[Batch | BadRecordError]:
+    if source.format != "tagged" or len(block.data) < _LEAST_COMPILED_BYTES:
+        found = records.single_lines(lines_of([block]))
+        yield from gather(parse_records(found, source, numbered), source.is_raw)
+        return
+    from sureparse.corpus.formats.tagged_blocks import read_block  # imports Numba
+
+    batch, taken = read_block(block, source.path)
+    if not taken.all():
+        texts = block.data.split(b"\n")
+        left = (
+            Line(
+                int(block.offsets[at]),
+                block.first_line + at,
+                texts[at].decode(),
+                block.faults.get(at),
+            )
+            for at in np.flatnonzero(~taken).tolist()
+        )
+        batches = [batch]
+        for item in gather(parse_records(records.single_lines(left), source, numbered), False):
+            if isinstance(item, Batch):
+                batches.append(item)
+            else:
+                yield item
+        if len(batches) > 1:
+            batch = Batch.concat(batches)
+            batch = batch.select(np.argsort(batch.rows["offset"].to_numpy()))
+    if len(batch):
+        yield batch

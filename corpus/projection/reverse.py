@@ -1,0 +1,44 @@
+"""Dependencies and chunks from phrases."""
+
+from sureparse.corpus.sentence import Arc, Chunk, Sentence
+from sureparse.corpus.tagsets import is_punctuation
+from sureparse.corpus.trees import children_of
+
+
+def arcs_from_phrases(sentence: Sentence) -> list[Arc]:
+    """In each phrase, the other children depend on the head. The largest tree has the root."""
+    phrases, tokens, words = sentence.phrases or [], sentence.tokens, sentence.words()
+    children = children_of(sentence)
+
+    def head_of(start: int, phrase: int | None) -> int:
+        head = None if phrase is None else phrases[phrase].head
+        return start if head is None else head
+
+    largest = max(
+        children[-1], key=lambda child: (child.phrase is not None, child.end - child.start)
+    )
+    root = head_of(largest.start, largest.phrase)
+    heads = [root, *(head_of(phrase.start, index) for index, phrase in enumerate(phrases))]
+    # Top down, so that the first token of a word to get a governor is its highest.
+    governors = {root: -1}
+    for head, family in zip(heads, [children[-1], *children[:-1]], strict=True):
+        for child in family:
+            governors.setdefault(head_of(child.start, child.phrase), head)
+    word_of = [number for number, word in enumerate(words, 1) for _ in word]
+    arcs: dict[int, Arc] = {}
+    for token, governor in governors.items():
+        word = word_of[token]
+        if word not in arcs:
+            is_mark = all(is_punctuation(tokens[at].tag) for at in words[word - 1])
+            label = "punct" if is_mark else "dep"
+            arcs[word] = (
+                Arc(word, 0, "root") if governor < 0 else Arc(word, word_of[governor], label)
+            )
+    return sorted(arcs.values())
+
+
+def chunks_from_phrases(sentence: Sentence) -> list[Chunk]:
+    """The phrases that hold no other phrase."""
+    phrases = sentence.phrases or []
+    parents = {phrase.parent for phrase in phrases}
+    return [Chunk(*phrase[:3]) for index, phrase in enumerate(phrases) if index not in parents]

@@ -1,0 +1,53 @@
+"""`sureparse convert`: a treebank or a corpus in another format."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from sureparse.corpus.source import OUTPUT_FORMATS
+from sureparse.pipelines.cli.options import reading_options
+from sureparse.pipelines.cli.output import notice
+
+if TYPE_CHECKING:
+    from sureparse.corpus.reading import ReadOptions
+
+
+@click.command("convert")
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.option(
+    "--to",
+    type=click.Choice(OUTPUT_FORMATS),
+    help="The format to write.  [default: by the extension of --out]",
+)
+@click.option("--out", metavar="FILE", help="The file to write.  [default: standard output]")
+@click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
+@reading_options("text_column", "id_column", "function_tags", "skip_bad")
+def command(
+    inputs: tuple[str, ...],
+    to: str | None,
+    out: str | None,
+    overwrite: bool,
+    options: "ReadOptions",
+) -> None:
+    """Convert a treebank to another format. An INPUT of - is standard input.
+
+    Dependencies are projected to phrases, and phrases to dependencies or chunks, as needed.
+    """
+    from sureparse.corpus.conversion import convert, format_for
+    from sureparse.corpus.reading import find_sources, read_batches, read_stream
+    from sureparse.corpus.writing import write_file
+
+    to = to or format_for(out or "")
+    if to is None:
+        raise click.UsageError(f"Give --to, one of {', '.join(OUTPUT_FORMATS)}.")
+    if inputs == ("-",):
+        read, batches = [], read_stream(click.get_binary_stream("stdin"), options)
+    else:
+        read = [source.path for source in find_sources(inputs, options)]
+        batches = read_batches(inputs, options)
+    texts = convert(batches, to)
+    if out in (None, "-"):
+        click.get_binary_stream("stdout").writelines(text.encode() for text in texts)
+    else:
+        count = write_file(out, texts, overwrite, inputs=read)
+        notice(f"Wrote {count:,} sentence{'s' * (count != 1)} to {out}.")
