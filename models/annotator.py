@@ -116,6 +116,14 @@ class Annotator:
             batch = model.annotate(batch, self.precision)
         return batch
 
+    def count_long(self, annotated: Batch) -> int:
+        """How many of the sentences a dependency parser had to take in pieces."""
+        if all(model.column != "arcs" for model in self.models):
+            return 0
+        from sureparse.models.dependency.pieces import count_long
+
+        return count_long(annotated)
+
     def describe(self) -> list[dict[str, str]]:
         """The models, for a dataset's manifest."""
         return [

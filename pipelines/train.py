@@ -8,17 +8,19 @@ from sureparse.corpus.reading import ReadOptions, read_corpus
 from sureparse.models.model import Model
 from sureparse.models.scoring.score import Score
 from sureparse.models.settings import Settings
-from sureparse.pipelines.evaluate import evaluate
+from sureparse.pipelines.evaluate import NEEDS, evaluate
 from sureparse.pipelines.job import Job
 from sureparse.pipelines.training.inputs import Training
+from sureparse.transforms.filesystem import BeamStorage
 
-NEEDS = {
+_COLUMNS = {
     "rules": "phrases",
     "dependency": "arcs",
     "chunker": "chunks",
     "patterns": "phrases",
-    "tagger": None,
+    "tagger": "tokens",
 }
+_BYTES_IN_MEMORY_FOR_ONE_READ = 4
 # These bring the tagger of their own paper.
 _OWN_TAGGER = {("patterns", "paper")}
 
@@ -47,9 +49,11 @@ def train_and_score(
     tagger: bool = True,
 ) -> tuple[Model, Score | None]:
     """The trained model, and its score on `dev` if that is given."""
-    options = options or ReadOptions()
-    treebank = read_corpus([str(each) for each in paths], options, NEEDS[kind])
-    held_out = None if dev is None else read_corpus([str(dev)], options, NEEDS[kind])
+    options, need = options or ReadOptions(), NEEDS[_COLUMNS[kind]]
+    storage = BeamStorage()
+    treebank = read_corpus([str(each) for each in paths], options, need, storage)
+    held_out = None if dev is None else read_corpus([str(dev)], options, need, storage)
+    job.expect(treebank.rows.nbytes // _BYTES_IN_MEMORY_FOR_ONE_READ)
     model = _train(kind, method, Training(job, treebank, held_out), settings, tagger)
     if held_out is None:
         return model, None

@@ -5,7 +5,13 @@ from importlib import import_module
 from typing import Any
 
 # Named, not imported, so that using one transform does not load every kind of model.
-_MODULES: dict[str, str] = {}
+_MODULES: dict[str, str] = {
+    "Annotate": "annotation",
+    "BatchTexts": "annotation",
+    "UnbatchSentences": "annotation",
+    "ReadCorpus": "datasets",
+    "WriteDataset": "datasets",
+}
 
 __all__ = sorted(_MODULES)
 

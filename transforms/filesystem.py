@@ -4,12 +4,14 @@ import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import BinaryIO, cast
 
 from apache_beam.io.filesystem import BeamIOError, CompressionTypes
 from apache_beam.io.filesystems import FileSystems
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.storage import LOCAL, FileInfo, is_corpus_name
 
 PARTIAL_PREFIX = "_partial-"
 
@@ -68,6 +70,13 @@ def remove(paths: list[str]) -> None:
             raise SureparseError(f"Cannot remove {path}. Check its permissions.")
 
 
+def rename(source: str, target: str) -> None:
+    if is_local(target):
+        os.replace(source, target)
+    else:
+        FileSystems.rename([source], [target])
+
+
 @contextmanager
 def create(path: str, durable: bool = True) -> Iterator[BinaryIO]:
     """Write a file that appears under its name only once it is whole.
@@ -75,17 +84,15 @@ def create(path: str, durable: bool = True) -> Iterator[BinaryIO]:
     A `durable` file reaches the disk before it gets its name, so that it survives a power cut.
     """
     folder, _, name = path.rpartition("/")
-    partial = join(folder, f"{PARTIAL_PREFIX}{uuid.uuid4().hex}-{name}")
+    # The name's ending is hidden too, since DuckDB is given `*.parquet`.
+    partial = join(folder or ".", f"{PARTIAL_PREFIX}{name}-{uuid.uuid4().hex}")
     try:
         with FileSystems.create(partial, compression_type=CompressionTypes.UNCOMPRESSED) as file:
             yield file
             if durable and is_local(path):
                 file.flush()
                 os.fsync(file.fileno())
-        if is_local(path):
-            os.replace(partial, path)
-        else:
-            FileSystems.rename([partial], [path])
+        rename(partial, path)
     except BaseException as error:
         with suppress(OSError):
             FileSystems.delete([partial])
@@ -100,3 +107,50 @@ def create(path: str, durable: bool = True) -> Iterator[BinaryIO]:
 def write(path: str, content: bytes, durable: bool = True) -> None:
     with create(path, durable) as file:
         file.write(content)
+
+
+@dataclass(frozen=True)
+class BeamStorage:
+    """Local files and object stores. On every worker, a relative path starts from `base`."""
+
+    base: str = field(default_factory=os.getcwd)
+
+    def match(self, pattern: str) -> list[FileInfo]:
+        if is_local(pattern):
+            return LOCAL.match(pattern)
+        try:
+            return sorted(_match_objects(absolute(pattern)))
+        except OSError as error:
+            raise SureparseError(f"Cannot list {pattern}: {_cause(error)}") from None
+
+    def open(self, path: str) -> BinaryIO:
+        if is_local(path):
+            return LOCAL.open(path if os.getcwd() == self.base else os.path.join(self.base, path))
+        try:
+            return open_file(absolute(path))
+        except Exception as error:  # each store's client has its own errors
+            raise SureparseError(f"Cannot open {path}: {_cause(error)}") from None
+
+
+def _cause(error: BaseException) -> str:
+    details = getattr(error, "exception_details", None) or {}
+    return str(next(iter(details.values()), error)).strip().partition("\n")[0]
+
+
+def _match_objects(pattern: str) -> list[FileInfo]:
+    """As on a disk: a name before a folder, and a folder before a glob."""
+    literal, prefix = pattern.replace("[", "[[]"), join(pattern, "")
+    if named := _list_objects(literal):
+        return named
+    if in_folder := _list_objects(join(literal, "**")):
+        depth = prefix.count("/")
+        return [f for f in in_folder if all(map(is_corpus_name, f.path.split("/")[depth:]))]
+    return _list_objects(pattern)
+
+
+def _list_objects(pattern: str) -> list[FileInfo]:
+    return [
+        FileInfo(each.path, each.size_in_bytes, each.last_updated_in_seconds)
+        for each in FileSystems.match([pattern])[0].metadata_list
+        if not each.path.endswith("/")
+    ]

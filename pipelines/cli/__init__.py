@@ -38,6 +38,10 @@ def _terminate(*_: object) -> NoReturn:
     raise KeyboardInterrupt
 
 
+def _with_notes(message: str, error: BaseException) -> str:
+    return "\n".join([message, *getattr(error, "__notes__", [])])
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -73,11 +77,9 @@ class _Commands(click.Group):
             hint = f" See `{(error.ctx or ctx).command_path} --help`."
             raise click.UsageError(error.format_message() + hint) from None
         except SureparseError as error:
-            raise click.ClickException(str(error)) from None
+            raise click.ClickException(_with_notes(str(error), error)) from None
         except KeyboardInterrupt as error:
-            raise Interrupted(
-                " ".join(["Interrupted.", *getattr(error, "__notes__", [])])
-            ) from None
+            raise Interrupted(_with_notes("Interrupted.", error)) from None
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -1,12 +1,14 @@
 """The flags that commands share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial, wraps
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from sureparse.corpus.storage import LOCAL, Storage
 
 if TYPE_CHECKING:
     from sureparse.pipelines.job import Job
@@ -40,6 +42,12 @@ theta_option = click.option(
     type=Number(0),
     help="For a `--method paper` model: use this threshold θ in place of the trained one.",
 )
+beta_option = click.option(
+    "--beta",
+    type=Number(0, min_open=True),
+    default=1.0,
+    help="For phrases, also give Fβ, which weighs recall β times as much as precision.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
 
 _READING_FLAGS: dict[str, dict[str, Any]] = {
@@ -59,7 +67,7 @@ def reading_options(*extra: str) -> Callable[[Callback], Callback]:
     def decorate(callback: Callback) -> Callback:
         @wraps(callback)
         def with_options(**arguments: Any) -> Any:
-            from sureparse.corpus.reading import ReadOptions
+            from sureparse.corpus.source import ReadOptions
 
             given = {name: arguments.pop(name) for name in names}
             chosen = {name: value for name, value in given.items() if value is not None}
@@ -76,6 +84,15 @@ def reading_options(*extra: str) -> Callable[[Callback], Callback]:
 
 treebank_options = reading_options("function_tags", "skip_bad")
 text_options = reading_options("text_column", "id_column")
+
+
+def storage_for(paths: Iterable[str]) -> Storage:
+    """The local disk, unless a path is in an object store: only then is Beam imported."""
+    if not any("://" in path for path in paths):
+        return LOCAL
+    from sureparse.transforms.filesystem import BeamStorage
+
+    return BeamStorage()
 
 
 def _open_job(workers: int | None, runner: str | None, beam_args: list[str]) -> "Job":

@@ -14,7 +14,7 @@ from sureparse.pipelines.cli.options import JobCommand, OpenJob, treebank_option
 from sureparse.pipelines.cli.output import notice, print_tables
 
 if TYPE_CHECKING:
-    from sureparse.corpus.reading import ReadOptions
+    from sureparse.corpus.source import ReadOptions
 
 _KINDS = {
     "rules": "Learn a grammar that finds phrases at the precision you choose.",
@@ -108,6 +108,8 @@ def _kind_command(kind: str) -> click.Command:
             )
         for backup in write_folder(out, model._files()):
             notice(f"Kept an edited file of the earlier model as {backup}.")
+        for message in model.manifest.details.get("notices", []):
+            notice(message)
         tables = [Table(*each) for each in model.manifest.details.get("tables", [])]
         print_tables(tables + (score.tables()[:1] if score else []))
         notice(f"Saved the model in {out}.")

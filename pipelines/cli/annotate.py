@@ -1,0 +1,76 @@
+"""`sureparse annotate`."""
+
+import click
+
+from sureparse.corpus.source import ReadOptions
+from sureparse.pipelines.cli.models import models_option, open_annotator, report_long_sentences
+from sureparse.pipelines.cli.options import (
+    JobCommand,
+    Number,
+    OpenJob,
+    precision_option,
+    text_options,
+    theta_option,
+)
+from sureparse.pipelines.cli.output import notice
+from sureparse.pipelines.planning import MAX_BAD_PERCENT
+
+
+@click.command("annotate", cls=JobCommand)
+@click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True)
+@models_option
+@click.option("--out", required=True, metavar="DIR", help="The folder to write the dataset in.")
+@precision_option
+@theta_option
+@click.option("--resume", is_flag=True, help="Finish an interrupted job: do only what is missing.")
+@click.option("--overwrite", is_flag=True, help="Replace the dataset that is in DIR.")
+@click.option(
+    "--max-bad",
+    type=Number(0, 100),
+    default=MAX_BAD_PERCENT,
+    metavar="PERCENT",
+    help=f"Fail if more of the records than this are set aside.  [default: {MAX_BAD_PERCENT:g}]",
+)
+@text_options
+def command(
+    corpora: tuple[str, ...],
+    models: tuple[str, ...],
+    out: str,
+    precision: float | None,
+    theta: float | None,
+    resume: bool,
+    overwrite: bool,
+    max_bad: float,
+    options: ReadOptions,
+    open_job: OpenJob,
+) -> None:
+    """Annotate a corpus of any size, to a Parquet dataset.
+
+    CORPUS is a file, a folder or a glob: raw text, JSON Lines, CSV, Parquet, tagged text or a
+    treebank, compressed or not.
+
+    \b
+    sureparse annotate news/ --model ko --out parsed
+    """
+    if resume and overwrite:
+        raise click.UsageError("Give --resume or --overwrite, not both.")
+    annotator = open_annotator(models, precision, theta)
+    from sureparse.pipelines.annotate import annotate_corpus
+
+    with open_job() as job:
+        manifest = annotate_corpus(
+            corpora,
+            annotator,
+            out,
+            job,
+            options,
+            resume=resume,
+            overwrite=overwrite,
+            max_bad=max_bad,
+        )
+    counts = manifest["counts"]
+    columns = dict.fromkeys(["sentences", "tokens", *(each.column for each in annotator.models)])
+    click.echo(f"Wrote {out}: {', '.join(f'{counts[name]:,} {name}' for name in columns)}.")
+    report_long_sentences(counts["long_sentences"])
+    if not counts["records_read"]:
+        notice("The input holds no records.")

@@ -1,0 +1,29 @@
+"""Opening the models that a command is given."""
+
+from collections.abc import Sequence
+
+import click
+
+from sureparse.models.annotator import Annotator
+from sureparse.pipelines.cli.output import notice
+
+models_option = click.option(
+    "--model",
+    "models",
+    metavar="MODEL",
+    multiple=True,
+    required=True,
+    help="A model's folder, or ko-chunks. Repeat it to fill several columns in one pass.",
+)
+
+
+def open_annotator(paths: Sequence[str], precision: float | None, theta: float | None) -> Annotator:
+    annotator = Annotator.open(paths, precision, theta)
+    if precision is not None and not annotator.is_calibrated:
+        notice("--precision has no effect: only a grammar of the default method is calibrated.")
+    return annotator
+
+
+def report_long_sentences(count: int) -> None:
+    if count:
+        notice(f"Sentences too long for the dependency parser, and parsed in pieces: {count:,}.")

@@ -1,0 +1,194 @@
+"""`sureparse parse`. It never imports Beam."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise, tee
+from typing import TYPE_CHECKING
+
+import click
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.drawing import draw_text, printable
+from sureparse.corpus.reading import read_stream, read_texts
+from sureparse.corpus.sentence import Sentence
+from sureparse.corpus.source import TREE_FORMATS, ReadOptions
+from sureparse.corpus.tagsets import detect_tagset
+from sureparse.corpus.writing import OUTPUT_FORMATS, write_sentences
+from sureparse.models.annotator import Annotator
+from sureparse.models.model import Model
+from sureparse.pipelines.cli.models import models_option, open_annotator, report_long_sentences
+from sureparse.pipelines.cli.options import precision_option, reading_options, theta_option
+from sureparse.pipelines.cli.output import notice
+
+if TYPE_CHECKING:
+    from sureparse.models.rules.paper.model import PaperGrammar
+
+_USUAL_FORMATS = {"phrases": "brackets", "chunks": "chunks", "arcs": "conllu", "tokens": "tagged"}
+_NEEDED_COLUMNS = {
+    **dict.fromkeys(["brackets", *TREE_FORMATS], "phrases"),
+    "chunks": "chunks",
+    "bio": "chunks",
+    "klue": "arcs",
+}
+
+
+@click.command("parse")
+@click.argument("text", required=False)
+@models_option
+@precision_option
+@theta_option
+@click.option(
+    "--to",
+    type=click.Choice(["tree", "chunks", *OUTPUT_FORMATS]),
+    metavar="FORMAT",
+    help=f"tree (a drawing), chunks, {', '.join(OUTPUT_FORMATS)}.  [default: as suits the model]",
+)
+@click.option("--json", "as_json", is_flag=True, help="The same as --to jsonl.")
+@click.option("--explain", is_flag=True, help="Show which rule built what, and what was withheld.")
+@click.option(
+    "--alternatives",
+    is_flag=True,
+    help="List the structures that were merged in each underspecified phrase.",
+)
+@reading_options("text_column", "id_column", "skip_bad")
+def command(
+    text: str | None,
+    models: tuple[str, ...],
+    precision: float | None,
+    theta: float | None,
+    to: str | None,
+    as_json: bool,
+    explain: bool,
+    alternatives: bool,
+    options: ReadOptions,
+) -> None:
+    """Parse TEXT, or standard input, and print the result. The text is raw or tagged.
+
+    \b
+    sureparse parse --model ko --to tree "나는 밥을 먹는다."
+    sureparse parse --model ko < sentences.txt
+    """
+    if bool(to) + as_json + explain > 1 or (alternatives and (as_json or explain)):
+        raise click.UsageError("--explain and --json go with no other choice of output.")
+    annotator = open_annotator(models, precision, theta)
+    formats = _formats(annotator, "jsonl" if as_json else to)
+    grammar = _paper_grammar(annotator) if alternatives else None
+    batches = _read(text, options)
+    if explain:
+        _print(_explanations(annotator, batches))
+        return
+    *copies, last = tee(_sentences(annotator, batches, "jsonl" in formats), len(formats) + 1)
+    outputs = [_written(each, name, annotator) for each, name in zip(copies, formats, strict=True)]
+    outputs.append(_alternatives(grammar, each) if grammar else "" for each in last)
+    _print(map("".join, zip(*outputs, strict=True)))
+
+
+def _print(pieces: Iterable[str]) -> None:
+    for piece in pieces:
+        sys.stdout.write(piece)
+        # Another program may be waiting for this answer before it sends the next line.
+        sys.stdout.flush()
+
+
+def _formats(annotator: Annotator, asked: str | None) -> list[str]:
+    if asked is None:
+        return [_usual_format(model) for model in annotator.parsers or annotator.models]
+    needed = _NEEDED_COLUMNS.get(asked)
+    if needed and all(model.column != needed for model in annotator.models):
+        model = annotator.models[0]
+        raise click.UsageError(
+            f"--to {asked} shows {needed}, and {annotator.files[0].origin} gives {model.column}: "
+            f"try --to {_usual_format(model)}."
+        )
+    return [asked]
+
+
+def _usual_format(model: Model) -> str:
+    if model.manifest.kind == "patterns" and detect_tagset(model.manifest.tags) == "sinica":
+        return "sinica"
+    return _USUAL_FORMATS[model.column]
+
+
+def _read(text: str | None, options: ReadOptions) -> Iterator[Batch]:
+    if text is None or text == "-":
+        if sys.stdin.isatty():
+            notice("Type a sentence a line, and Ctrl-D to end.")
+        return read_stream(sys.stdin.buffer, options)
+    if os.path.isfile(text):
+        notice(f"Parsing the words given. To parse the file of that name: sureparse parse < {text}")
+    return read_texts([text], options)
+
+
+def _sentences(annotator: Annotator, batches: Iterable[Batch], blank: bool) -> Iterator[Sentence]:
+    """With `blank`, also the records that have no tokens."""
+    long = 0
+    for batch in batches:
+        annotator.check(batch.tagging == "none")
+        annotated = annotator.annotate(batch)
+        long += annotator.count_long(annotated)
+        yield from (each for each in annotated.sentences() if each.tokens or blank)
+    report_long_sentences(long)
+
+
+def _explanations(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[str]:
+    from sureparse.models.inspection.explanation import explain
+
+    for batch in map(annotator.tag, batches):
+        models = annotator.parsers or annotator.models
+        blocks = [explain(model, batch, annotator.precision) for model in models]
+        yield from (block + "\n\n" for block in chain.from_iterable(zip(*blocks, strict=True)))
+
+
+def _written(sentences: Iterable[Sentence], format: str, annotator: Annotator) -> Iterator[str]:
+    if format == "chunks":
+        return (_chunk_line(each) + "\n" for each in sentences)
+    if format == "tree":
+        columns = [model.column for model in annotator.parsers] or [None]
+        return ("".join(draw_text(each, c) + "\n\n" for c in columns) for each in sentences)
+    return write_sentences(sentences, format)
+
+
+def _chunk_line(sentence: Sentence) -> str:
+    """The words as they were written: `[NP the cat] [VP sat] .`"""
+    opening = {chunk.start: f"[{chunk.label} " for chunk in sentence.chunks or []}
+    closing = {chunk.end for chunk in sentence.chunks or []}
+    cuts = {*opening, *closing, *(word.start for word in sentence.words()), len(sentence.tokens)}
+    return printable(
+        " ".join(
+            opening.get(start, "") + _surface(sentence, start, end) + "]" * (end in closing)
+            for start, end in pairwise(sorted(cuts))
+        )
+    )
+
+
+def _surface(sentence: Sentence, start: int, end: int) -> str:
+    """Tokens as the text spells them, or their forms if they share letters with a neighbour."""
+    tokens = sentence.tokens
+    first, last = tokens[start].start, tokens[end - 1].end
+    if first is not None and last is not None and first < last:
+        before = tokens[start - 1].end if start else None
+        after = tokens[end].start if end < len(tokens) else None
+        if (before or 0) <= first and (after is None or last <= after):
+            return sentence.text[first:last]
+    return "+".join(token.form for token in tokens[start:end])
+
+
+def _paper_grammar(annotator: Annotator) -> "PaperGrammar":
+    from sureparse.models.rules.paper.model import PaperGrammar
+
+    for model in annotator.models:
+        if isinstance(model, PaperGrammar):
+            return model
+    raise click.UsageError("--alternatives needs a grammar from `train rules --method paper`.")
+
+
+def _alternatives(grammar: "PaperGrammar", sentence: Sentence) -> str:
+    lines = []
+    for phrase in sentence.phrases or []:
+        merged = grammar.alternatives(phrase.rule) if phrase.underspecified and phrase.rule else []
+        if merged:
+            words = " ".join(token.form for token in sentence.tokens[phrase.start : phrase.end])
+            lines.append(f"# {phrase.label} over `{words}`, by rule {phrase.rule}, stands for:")
+            lines += [f"#   {structure}  (seen {count:,}×)" for structure, count in merged]
+    return "".join(printable(line) + "\n" for line in lines)

@@ -1,0 +1,146 @@
+"""Running models over text: in a pipeline of the user's, and over the shards of a whole job."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from typing import Any
+
+import apache_beam as beam
+import pyarrow as pa
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.dataset import part_name, set_aside_name
+from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.reading import read_texts
+from sureparse.corpus.sentence import Sentence
+from sureparse.corpus.shards import Shard, read_shard
+from sureparse.corpus.storage import Storage
+from sureparse.models.annotator import Annotator
+from sureparse.transforms import filesystem
+from sureparse.transforms.parts import SetAside, count_records, write_part
+from sureparse.transforms.shared import Shared
+
+_TEXTS_A_BATCH = 1000
+# A smaller batch costs more in calls and in Parquet's headers than in parsing.
+_LEAST_BATCH_BYTES = 500_000
+
+
+class Annotate(beam.PTransform):
+    """Fill the columns of one or more models. Takes batches, and gives batches.
+
+    The models are read and checked at once, and travel with the pipeline.
+    """
+
+    def __init__(
+        self,
+        *models: str | PathLike[str],
+        precision: float | None = None,
+        theta: float | None = None,
+    ) -> None:
+        super().__init__()
+        self._annotator = Annotator.open(models, precision, theta)
+
+    def expand(self, batches: Any) -> Any:
+        return batches | "Run models" >> beam.Map(_annotate, self._annotator)
+
+
+class BatchTexts(beam.PTransform):
+    """Strings of raw or tagged text, or `(id, text)` pairs, to batches."""
+
+    def expand(self, texts: Any) -> Any:
+        gather = beam.BatchElements(_TEXTS_A_BATCH, _TEXTS_A_BATCH)
+        return texts | "Gather" >> gather | "Read" >> beam.FlatMap(_read_texts)
+
+
+class UnbatchSentences(beam.PTransform):
+    """Batches to `Sentence`s."""
+
+    def expand(self, batches: Any) -> Any:
+        return batches | "Split" >> beam.FlatMap(_sentences)
+
+
+def _annotate(batch: Any, annotator: Annotator) -> Batch:
+    if not isinstance(batch, Batch):
+        raise TypeError(
+            f"Annotate takes batches, not {type(batch).__name__}. "
+            "Put ReadCorpus or BatchTexts before it."
+        )
+    return annotator.annotate(batch)
+
+
+def _read_texts(texts: Any) -> Iterator[Batch]:
+    pairs = [(None, each) if isinstance(each, str) else each for each in texts]
+    ids = pa.array([None if name is None else str(name) for name, _ in pairs], pa.string())
+    for batch in read_texts(text for _, text in pairs):
+        yield batch.with_column("id", ids.take(batch.rows["offset"]))
+
+
+def _sentences(batch: Any) -> list[Sentence]:
+    return list(batch.sentences())
+
+
+class AnnotateShards(beam.PTransform):
+    """`(number, shard)` to `(number, counts)`. Each becomes the part of that number in `folder`.
+
+    A shard that is done twice gives the same files twice, so any runner may retry it.
+    """
+
+    def __init__(self, annotator: Shared[Annotator], folder: str, storage: Storage) -> None:
+        super().__init__()
+        self._arguments = annotator, folder, storage
+
+    def expand(self, shards: Any) -> Any:
+        return shards | "Read, annotate and write" >> beam.Map(_annotate_shard, *self._arguments)
+
+
+def _annotate_shard(task: Any, shared: Any, folder: str, storage: Any) -> tuple[int, Any]:
+    number, shard = task
+    annotator = shared.get()
+    counts: Counter[str] = Counter()
+    bad_path = filesystem.join(folder, set_aside_name(number))
+
+    def annotated() -> Iterator[Batch]:
+        for batch in _merged(_good_batches(shard, storage, bad_path, counts), annotator):
+            result = annotator.annotate(batch)
+            counts["long_sentences"] += annotator.count_long(result)
+            yield result
+
+    write_part(filesystem.join(folder, part_name(number)), annotated(), counts)
+    return number, counts
+
+
+def _good_batches(
+    shard: Shard, storage: Storage, bad_path: str, counts: Counter[str]
+) -> Iterator[Batch]:
+    # The list of bad records is closed, and so whole, before the part is.
+    with SetAside(bad_path) as set_aside:
+        for item in read_shard(shard, storage):
+            if isinstance(item, BadRecordError):
+                set_aside.add(item)
+                counts.update(records_read=1, records_set_aside=1)
+            elif len(item):
+                counts["records_read"] += count_records(item)
+                yield item
+
+
+def _merged(batches: Iterable[Batch], annotator: Annotator) -> Iterator[Batch]:
+    """The batches of small files, run together."""
+    waiting: list[Batch] = []
+    size = 0
+
+    def together() -> Batch:
+        if len(waiting) == 1:
+            return waiting[0]
+        # In the merged batch, one file in the wrong tag set would be outvoted.
+        for each in waiting:
+            annotator.check_tags(each)
+        return Batch.concat(waiting)
+
+    for batch in batches:
+        if waiting and (size >= _LEAST_BATCH_BYTES or batch.tagging != waiting[0].tagging):
+            yield together()
+            waiting, size = [], 0
+        waiting.append(batch)
+        size += batch.rows.nbytes
+    if waiting:
+        yield together()
