@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.models.calibration import Curve
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -28,6 +29,11 @@ class Manifest:
     scores: dict[str, Any] = field(default_factory=dict)
     curves: dict[str, Any] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
+
+    def curve(self, tagging: str) -> Curve | None:
+        """The precision curve for text that was tagged in this way, if the model has curves."""
+        points = self.curves.get(tagging) or self.curves.get("given")
+        return Curve.from_json(points) if points else None
 
     def to_bytes(self) -> bytes:
         content = {"format_version": FORMAT_VERSION, **asdict(self)}
@@ -85,7 +91,10 @@ class ModelFiles:
                     f"{self.origin} has model format {version}, and this sureparse reads up to "
                     f"{FORMAT_VERSION}. Upgrade sureparse."
                 )
-            return Manifest(**content)
+            manifest = Manifest(**content)
+            for tagging in manifest.curves:
+                manifest.curve(tagging)
+            return manifest
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise self.damaged(MANIFEST, f"not a model's manifest ({error})") from None
 
