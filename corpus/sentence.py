@@ -67,3 +67,9 @@ class Sentence:
         """The token indices of each word."""
         starts = [i for i, token in enumerate(self.tokens) if i == 0 or not token.joined]
         return list(map(range, starts, [*starts[1:], len(self.tokens)]))
+
+    def _repr_svg_(self) -> str:
+        """How Jupyter shows a sentence."""
+        from sureparse.corpus.drawing import draw_svg
+
+        return draw_svg(self)

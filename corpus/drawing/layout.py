@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sureparse.corpus.sentence import Arc, Phrase, Sentence
+from sureparse.corpus.trees import walk
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff\ufffe\uffff]")
 
@@ -36,20 +37,18 @@ class Node:
 def forest(sentence: Sentence, column: str) -> tuple[list[Node | int], list[Node]]:
     """The top level of the phrases or chunks, and all their nodes in preorder."""
     spans = [] if column == "tokens" else getattr(sentence, column) or []
-    nodes = [Node(index, Phrase(*span)) for index, span in enumerate(spans)]
-    nodes.sort(key=lambda node: (node.phrase.start, -node.phrase.end))
-    top: list[Node | int] = []
-    inside: list[Node] = []
-    opened = 0
-    for token in range(len(sentence.tokens)):
-        while inside and inside[-1].phrase.end <= token:
-            inside.pop()
-        while opened < len(nodes) and nodes[opened].phrase.start <= token:
-            (inside[-1].children if inside else top).append(nodes[opened])
-            inside.append(nodes[opened])
-            opened += 1
-        (inside[-1].children if inside else top).append(token)
-    return top, nodes[:opened]
+    phrases = [Phrase(*span) for span in spans]
+    nodes = [Node(index, phrase) for index, phrase in enumerate(phrases)]
+    levels: list[list[Node | int]] = [[]]
+    for event, index in walk(Sentence(sentence.tokens, phrases)):
+        if event == "close":
+            levels.pop()
+        elif event == "token":
+            levels[-1].append(index)
+        else:
+            levels[-1].append(nodes[index])
+            levels.append(nodes[index].children)
+    return levels[0], nodes
 
 
 def word_cells(sentence: Sentence) -> list[tuple[str, str]]:

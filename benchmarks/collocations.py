@@ -1,0 +1,89 @@
+"""How many extracted pairs are true dependencies, against pairs from a window of words."""
+
+import numpy as np
+
+from benchmarks.harness import Bench
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled import Flags, Ints
+from sureparse.corpus.reading import read_corpus
+from sureparse.models.dependency.words import arcs_of, owners
+from sureparse.models.extraction.collocations import Collocations
+from sureparse.models.extraction.language import Role, language_of
+from sureparse.models.extraction.stems import Stems
+from sureparse.models.loading import load
+from sureparse.models.model import Model
+from sureparse.models.scoring.score import Table, percent
+
+PRECISIONS = (98, 95, 90, 0)
+WINDOWS = (1, 2, 5)
+CONFIDENCES = (0, 0.9)
+
+Row = list[str | int | float]
+
+
+class Truth:
+    """The gold arcs between content words, which are the words that the extractor may pair."""
+
+    def __init__(self, gold: Batch, tagset: str) -> None:
+        self._tagset = tagset
+        self._word_of = owners(gold.word_starts)
+        self._sentence_of = owners(gold.word_bounds)
+        self._heads = arcs_of(gold).heads
+        roles = Stems.of(gold, language_of(tagset)).roles
+        can_pair = (roles >= Role.NOUN) & (roles < Role.OTHER)
+        self._content = np.logical_or.reduceat(can_pair, gold.word_starts[:-1])
+        words = np.arange(len(self._heads))
+        self._arcs = int(
+            (self._content & self._content[self._heads] & (self._heads != words)).sum()
+        )
+
+    def of_parse(self, name: str, parsed: Batch, column: str, least_confidence: float = 0) -> Row:
+        """A pair is true if the gold head of its dependent's word is its head's word."""
+        pairs = Collocations(self._tagset, column, least_confidence).pairs(parsed)
+        dependents, heads = (
+            self._word_of[np.array(pairs[side])] for side in ("dependent_token", "head_token")
+        )
+        return self._row(
+            name, dependents, (self._heads[dependents] == heads) & (dependents != heads)
+        )
+
+    def of_window(self, width: int) -> Row:
+        """A window has no direction, so an arc either way makes its pair true."""
+        firsts = np.repeat(np.flatnonzero(self._content), width)
+        seconds = firsts + np.resize(np.arange(1, width + 1), len(firsts))
+        firsts, seconds = firsts[seconds < len(self._heads)], seconds[seconds < len(self._heads)]
+        paired = self._content[seconds] & (self._sentence_of[firsts] == self._sentence_of[seconds])
+        firsts, seconds = firsts[paired], seconds[paired]
+        dependents = np.where(self._heads[firsts] == seconds, firsts, seconds)
+        are_true = (self._heads[firsts] == seconds) | (self._heads[seconds] == firsts)
+        name = "Adjacent words" if width == 1 else f"Words up to {width} apart"
+        return self._row(name, dependents, are_true)
+
+    def _row(self, name: str, dependents: Ints, are_true: Flags) -> Row:
+        found = len(np.unique(dependents[are_true]))
+        true = percent(int(are_true.sum()), len(are_true))
+        return [name, len(are_true), true, percent(found, self._arcs)]
+
+
+def measure(gold: Batch, grammar: Model, parser: Model) -> Table:
+    truth, tagged = Truth(gold, "kaist"), gold.unannotated()
+    rows = [truth.of_window(width) for width in WINDOWS]
+    best = grammar.manifest.curves["given"][-1]["precision"]
+    for precision in (each for each in PRECISIONS if each <= best):
+        parsed = grammar.annotate(tagged, precision)
+        rows.append(truth.of_parse(f"Phrases, --precision {precision}", parsed, "phrases"))
+    parsed = parser.annotate(tagged)
+    for least in CONFIDENCES:
+        name = f"Arcs, --min-confidence {least}" if least else "Arcs"
+        rows.append(truth.of_parse(name, parsed, "arcs", least))
+    rows.append(truth.of_parse("Gold arcs", gold, "arcs"))
+    header = ["Pairs from", "Pairs", "True dependencies %", "Dependencies found %"]
+    return Table("Collocation pairs on kaist dev, gold tags", header, rows)
+
+
+def run(bench: Bench) -> list[Table]:
+    kaist = bench.data / "kaist"
+    grammar = bench.train("kaist-rules", "rules", kaist / "train.kaist")
+    parser = bench.train("kaist-dependency", "dependency", kaist / "train.conllu")
+    gold = read_corpus([str(kaist / "dev.conllu")], need="arcs")
+    return [measure(gold, load(grammar.path), load(parser.path))]

@@ -1,0 +1,1 @@
+"""Terms and collocations from annotated sentences: found in batches, tallied, then ranked."""

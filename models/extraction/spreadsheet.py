@@ -1,0 +1,42 @@
+"""CSV and TSV whose text a spreadsheet will not run as a formula, or turn into a number or date."""
+
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+DELIMITERS = {"csv": ",", "tsv": "\t"}
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_MISREAD = "|".join(
+    [
+        r"""[\s\pZ]*[-=+@'"＝＋－＠].*""",
+        r"[(.$€£¥₩]*\d[-+\d\s.,:/%)]*(e[-+]?\d+|[ap]m)?",
+        rf"{_MONTH}[-\s/]*\d[-\d\s,/]*|\d+[-\s/]*{_MONTH}[-\d\s,/]*",
+        r"\d+[년월]\s*\d+[월일](\s*\d+일)?|true|false|#[a-z/0]+[!?]?",
+    ]
+)
+_ROWS_AT_ONCE = 50_000
+
+
+def write_delimited(table: pa.Table, format: str) -> Iterator[bytes]:
+    """A "csv" or "tsv" file. Its byte-order mark tells Excel that it is UTF-8."""
+    delimiter = DELIMITERS[format]
+    yield (delimiter.join(table.column_names) + "\n").encode("utf-8-sig")
+    for rows in table.to_batches(_ROWS_AT_ONCE):
+        cells = [_cells(column, quoted=format == "csv") for column in rows.columns]
+        lines = pc.binary_join_element_wise(*cells, delimiter).to_pylist()
+        yield "".join(line + "\n" for line in lines).encode()
+
+
+def _cells(column: pa.Array, quoted: bool) -> pa.Array:
+    if pa.types.is_floating(column.type):
+        return pc.round(column, 4).cast(pa.string())
+    if pa.types.is_integer(column.type):
+        return column.cast(pa.string())
+    text = pc.replace_substring_regex(column.cast(pa.string()), r"[\p{Cc}\p{Zl}\p{Zp}]", " ")
+    is_misread = pc.match_substring_regex(text, f"^({_MISREAD})$", ignore_case=True)
+    text = pc.if_else(is_misread, pc.binary_join_element_wise("'", text, ""), text)
+    if not quoted:
+        return text
+    return pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")

@@ -1,0 +1,105 @@
+"""The text of `parse --explain`: the rule behind each phrase, and what was withheld."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.drawing import draw_text, printable
+from sureparse.corpus.drawing.layout import percentage
+from sureparse.corpus.sentence import Phrase, Sentence
+from sureparse.corpus.speller import Speller
+from sureparse.corpus.trees import children_of, walk
+from sureparse.models.calibration import Point
+from sureparse.models.inspection.listing import list_rules
+from sureparse.models.inspection.withholding import Prediction
+from sureparse.models.model import Model
+
+_MOST_WORDS = 8
+_MOST_ALTERNATIVES = 5
+_INDENT = " " * 7
+
+
+class _Step(NamedTuple):
+    phrase: Phrase
+    words: str
+    is_kept: bool
+
+    def heading(self, number: int) -> str:
+        label = self.phrase.label + "?" * self.phrase.underspecified
+        name = f"{label} {percentage(self.phrase.confidence)}".rstrip()
+        return f"{number:>3}. {name}  {self.words}"
+
+
+def explain(model: Model, batch: Batch, precision: float | None = None) -> Iterator[str]:
+    """Annotate raw or tagged sentences, and give a block of text for each."""
+    prediction = Prediction.of(model, batch, precision)
+    rules = {rule.name: rule.line() for rule in list_rules(model)}
+    speller = Speller(prediction.annotated)
+    bounds = prediction.fullest.bounds_of(model.column)
+    pairs = zip(prediction.annotated.sentences(), prediction.fullest.sentences(), strict=True)
+    for row, (sentence, fullest) in enumerate(pairs):
+        sections = [[speller.sentence(row)], draw_text(sentence, model.column).split("\n")]
+        if model.column == "phrases":
+            phrases, kept = fullest.phrases or [], prediction.kept[bounds[row] : bounds[row + 1]]
+            steps = [
+                _Step(phrases[index], _words(speller, row, phrases[index]), bool(kept[index]))
+                for event, index in walk(fullest)
+                if event == "close"
+            ]
+            sections += [
+                _steps(model, steps, rules),
+                _withheld(steps, prediction.point) + _unjoined(fullest),
+            ]
+        yield "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
+
+
+def _words(speller: Speller, row: int, phrase: Phrase) -> str:
+    words = speller.span(row, phrase.start, phrase.end - phrase.start).split()
+    if len(words) > _MOST_WORDS:
+        words[_MOST_WORDS // 2 : -_MOST_WORDS // 2 + 1] = ["…"]
+    return " ".join(words)
+
+
+def _steps(model: Model, steps: Sequence[_Step], rules: dict[str, str]) -> list[str]:
+    if not steps:
+        return []
+    lines = ["Steps, inner phrases first"]
+    for number, step in enumerate(steps, 1):
+        lines.append(step.heading(number) + ("" if step.is_kept else "  (withheld)"))
+        if rule := step.phrase.rule:
+            lines.append(_INDENT + rules.get(rule, rule))
+            if step.phrase.underspecified and hasattr(model, "alternatives"):
+                lines += _alternatives(model.alternatives(rule))
+    return lines
+
+
+def _alternatives(structures: Sequence[tuple[str, int]]) -> list[str]:
+    if not structures:
+        return []
+    lines = ["The inner structure is withheld, because training saw several:"]
+    lines += [f"{count:>6,} × {each}" for each, count in structures[:_MOST_ALTERNATIVES]]
+    if len(structures) > _MOST_ALTERNATIVES:
+        lines.append(f"and {len(structures) - _MOST_ALTERNATIVES:,} more")
+    return [_INDENT + line for line in lines]
+
+
+def _withheld(steps: Sequence[_Step], point: Point | None) -> list[str]:
+    if point is None:
+        return []
+    headings = [step.heading(number) for number, step in enumerate(steps, 1) if not step.is_kept]
+    if not headings:
+        return ["Nothing was withheld."]
+    reason = f"a precision of {point.precision:.1f} needs a confidence of {point.cutoff:.1%}"
+    return [f"Withheld, since {reason}", *headings]
+
+
+def _unjoined(sentence: Sentence) -> list[str]:
+    """The symbols at which the parser stopped, as a rule's substring would name them."""
+    top = children_of(sentence)[-1]
+    if len(top) < 2 and all(child.phrase is not None for child in top):
+        return []
+    symbols = (
+        "+ " * (place > 0 and sentence.tokens[child.start].joined) + child.label
+        for place, child in enumerate(top)
+    )
+    return [f"No rule joined the rest: {' '.join(symbols)}"]

@@ -1,0 +1,151 @@
+"""A model's predictions on a treebank, item by item: which are right, and which were missed."""
+
+from collections import Counter
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled import Flags, Ints
+from sureparse.corpus.sentence import Sentence
+from sureparse.models.calibration import Curve, Point
+from sureparse.models.dependency.words import punctuation_words, spread
+from sureparse.models.inspection.withholding import Prediction, found_in
+from sureparse.models.scoring.score import percent
+
+# Calibrated confidences crowd towards 1, so the bands narrow there.
+_BAND_EDGES = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99], np.float32)
+_NO_SPAN = "(no such span)"
+
+
+class Band(NamedTuple):
+    """Items of like confidence: its mean and the share that is right, in percent."""
+
+    confidence: float
+    right: float
+    items: int
+
+
+class Reliability(NamedTuple):
+    """What the confidences were worth. `point` has the precision and recall of what was kept."""
+
+    curve: Curve
+    point: Point
+    bands: list[Band]
+
+
+class Findings:
+    """`correct`, `kept` and `wrong` flag the items of the fullest prediction; `missed`, the gold's.
+
+    An item that was withheld is not wrong, and the gold item that it matches is missed.
+    """
+
+    def __init__(self, gold: Batch, prediction: Prediction) -> None:
+        self.gold, self.fullest, self.column = gold, prediction.fullest, prediction.column
+        self.correct = found_in(gold, self.fullest, self.column)
+        self.kept = prediction.kept
+        self.wrong = self.kept & ~self.correct
+        self.missed = ~found_in(prediction.annotated, gold, self.column)
+        self._gold_bounds = gold.bounds_of(self.column)
+        self._bounds = self.fullest.bounds_of(self.column)
+
+    def _scored(self, batch: Batch) -> Flags:
+        """The items that the model's score counts: all but the arcs of punctuation."""
+        bounds = batch.bounds_of(self.column)
+        if self.column != "arcs":
+            return np.ones(bounds[-1], np.bool_)
+        words = spread(batch.word_bounds[:-1], bounds) + batch.indices("arcs", "dependent") - 1
+        return ~punctuation_words(batch)[words]
+
+    def reliability(self) -> Reliability | None:
+        """None if the model gives no confidences."""
+        if self.column not in ("phrases", "arcs"):
+            return None
+        scored, gold = self._scored(self.fullest), int(self._scored(self.gold).sum())
+        rated = self.fullest.flat(self.column, "confidence").filter(scored)
+        if rated.null_count or not len(rated) or not gold:
+            return None
+        confidences, correct, kept = np.array(rated), self.correct[scored], self.kept[scored]
+        right = int((kept & correct).sum())
+        bands = np.searchsorted(_BAND_EDGES, confidences, side="right")
+        return Reliability(
+            Curve.measure(confidences, correct, gold),
+            Point(0, percent(right, int(kept.sum())), percent(right, gold)),
+            [
+                Band(
+                    100 * float(confidences[inside].mean()),
+                    100 * float(correct[inside].mean()),
+                    int(inside.sum()),
+                )
+                for inside in (bands == band for band in np.unique(bands))
+            ],
+        )
+
+    @cached_property
+    def _rules(self) -> pa.Array:
+        if self.column != "phrases":
+            return pa.nulls(len(self.kept), pa.string())
+        return self.fullest.flat("phrases", "rule")
+
+    def rule_counts(self) -> tuple[Counter[str], Counter[str]]:
+        """For each rule, how many of the kept phrases it built, and how many of those are wrong."""
+        return (
+            Counter(self._rules.filter(self.kept).drop_null().to_pylist()),
+            Counter(self._rules.filter(self.wrong).drop_null().to_pylist()),
+        )
+
+    def rows_where_wrong(self, rule: str) -> Ints:
+        built = np.array(pc.equal(self._rules, rule).fill_null(False))
+        items = np.flatnonzero(built & self.wrong)
+        return np.unique(np.searchsorted(self._bounds, items, "right") - 1)
+
+    def rules_at_fault(self, row: int) -> list[str]:
+        start, end = self._bounds[row : row + 2]
+        return sorted(
+            set(self._rules[start:end].filter(self.wrong[start:end]).drop_null().tolist())
+        )
+
+    def confusions(self) -> Counter[tuple[str, str]]:
+        """For each error, what the gold has and what the model gave.
+
+        These are the labels over the same tokens; for an arc, its label and its head's tag.
+        """
+        counts: Counter[tuple[str, str]] = Counter()
+        pairs = zip(self.gold.sentences(), self.fullest.sentences(), strict=True)
+        for row, (gold, predicted) in enumerate(pairs):
+            expected, found = (_named_places(each, self.column) for each in (gold, predicted))
+            missed, own = self.marks(row)
+            wanted = dict(expected[index] for index in missed)
+            for place, name in (found[index] for index in own if own[index] == "wrong"):
+                true = wanted.pop(place, _NO_SPAN)
+                counts[true, f"{name}, but of another word" if name == true else name] += 1
+            counts.update((name, _NO_SPAN) for name in wanted.values())
+        return counts
+
+    def marks(self, row: int) -> tuple[dict[int, str], dict[int, str]]:
+        """The differences of one sentence, as `draw_svg` takes them: the gold's, the model's."""
+
+        def marked(flags: Flags, mark: str) -> dict[int, str]:
+            return dict.fromkeys(np.flatnonzero(flags).tolist(), mark)
+
+        gold, own = (slice(*bounds[row : row + 2]) for bounds in (self._gold_bounds, self._bounds))
+        return (
+            marked(self.missed[gold], "missed"),
+            marked(~self.kept[own], "withheld") | marked(self.wrong[own], "wrong"),
+        )
+
+
+def _named_places(sentence: Sentence, column: str) -> list[tuple[object, str]]:
+    """Each item's place in the sentence, with what it says of that place."""
+    tokens = sentence.tokens
+    if column == "tokens":
+        return [(index, token.tag) for index, token in enumerate(tokens)]
+    if column == "arcs":
+        heads = ["", *(f" of {tokens[word.start].tag}" for word in sentence.words())]
+        return [
+            (arc.dependent, (arc.label or "_") + heads[arc.head]) for arc in sentence.arcs or []
+        ]
+    return [((span.start, span.end), span.label) for span in getattr(sentence, column) or []]

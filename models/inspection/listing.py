@@ -1,0 +1,109 @@
+"""The rules of any kind of model in one shape, to list and to search."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from sureparse.models.model import Model
+from sureparse.models.rules.notation import format_rule
+from sureparse.models.rules.rule import OPEN, Rule
+
+if TYPE_CHECKING:
+    from sureparse.models.chunker.notation import ChunkRule
+
+
+class ListedRule(NamedTuple):
+    """`labels` are those that the rule builds; `tags` and `words`, those that it looks for.
+
+    A label that the rule looks for counts as a tag. `error` is in percent.
+    """
+
+    name: str
+    text: str
+    labels: tuple[str, ...]
+    tags: tuple[str, ...]
+    words: tuple[str, ...]
+    support: int | None
+    error: float | None
+
+    def line(self) -> str:
+        support = "" if self.support is None else f" support={self.support}"
+        error = "" if self.error is None else f" error={round(self.error, 2):g}"
+        return f"{self.name}: {self.text} {support}{error}".rstrip()
+
+
+@dataclass(frozen=True)
+class RuleFilter:
+    """Conditions that a rule must all meet. One that states no support or error has 0."""
+
+    names: Sequence[str] = ()
+    label: str | None = None
+    tags: Sequence[str] = ()
+    words: Sequence[str] = ()
+    min_support: int = 0
+    min_error: float = 0
+    max_error: float = 100
+
+    def accepts(self, rule: ListedRule) -> bool:
+        return (
+            (not self.names or rule.name in self.names)
+            and (self.label is None or self.label in rule.labels)
+            and all(tag in rule.tags for tag in self.tags)
+            and all(_folded(word) in map(_folded, rule.words) for word in self.words)
+            and (rule.support or 0) >= self.min_support
+            and self.min_error <= (rule.error or 0) <= self.max_error
+        )
+
+
+def _folded(word: str) -> str:
+    return unicodedata.normalize("NFC", word).casefold()
+
+
+def list_rules(model: Model) -> list[ListedRule]:
+    """A model's rules in the order of their file. Dependency parsers and taggers have none."""
+    lister = _LISTERS.get(model.manifest.kind)
+    return [] if lister is None else list(lister(model))
+
+
+def _distinct(*names: str | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+def _grammar(model: Any) -> Iterator[ListedRule]:
+    rules: list[Rule] = model.rules
+    labels = {bracket.label for rule in rules for bracket in rule.subtree or ()}
+    for rule in rules:
+        symbols = rule.symbols()
+        built = [bracket.label for bracket in rule.subtree or ()]
+        yield ListedRule(
+            rule.name,
+            format_rule(rule, labels),
+            _distinct(*built, *(label.removesuffix(OPEN) for label in built)),
+            _distinct(*(each.name for each in symbols), *(each.head_tag for each in symbols)),
+            _distinct(*(each.word for each in symbols)),
+            rule.support,
+            rule.error,
+        )
+
+
+def _chunker(model: Any) -> Iterator[ListedRule]:
+    from sureparse.models.chunker import notation
+
+    def sought(rule: "ChunkRule", *attributes: str) -> tuple[str, ...]:
+        tests = (each for each in rule.conditions if each.attribute in attributes)
+        return _distinct(*(value for each in tests if not each.negated for value in each.values))
+
+    for number, rule in enumerate(model.rules, 1):
+        yield ListedRule(
+            str(number),
+            notation.format_rule(rule._replace(support=None, error=None)),
+            (rule.outcome[2:] or rule.outcome,),
+            tuple(sorted(sought(rule, "tag", "ending_tag"))),
+            tuple(sorted(sought(rule, "word", "ending", "mark"))),
+            rule.support,
+            rule.error,
+        )
+
+
+_LISTERS = {"rules": _grammar, "chunker": _chunker}

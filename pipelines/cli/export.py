@@ -1,0 +1,61 @@
+"""`sureparse export`: a dataset as one text file, in input order."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.source import OUTPUT_FORMATS
+from sureparse.pipelines.cli.output import notice
+
+
+@click.command("export")
+@click.argument("dataset")
+@click.option(
+    "--to",
+    type=click.Choice(OUTPUT_FORMATS),
+    help="The format to write; brackets are Penn's.  [default: by the extension of --out]",
+)
+@click.option("--out", metavar="FILE", help="The file to write.  [default: standard output]")
+@click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
+def command(dataset: str, to: str | None, out: str | None, overwrite: bool) -> None:
+    """Write a dataset as brackets, CoNLL-U, BIO columns or JSON Lines, in input order.
+
+    \b
+    sureparse export parsed --to conllu --out parsed.conllu.gz
+    """
+    from sureparse.corpus.batch import Batch
+    from sureparse.corpus.conversion import convert, format_for
+    from sureparse.corpus.dataset import is_dataset, open_dataset
+    from sureparse.corpus.storage import LOCAL
+    from sureparse.corpus.writing import NEEDING_NO_TOKENS, write_file
+
+    to = to or format_for(out or "")
+    if to is None:
+        raise click.UsageError(f"Give --to, one of {', '.join(OUTPUT_FORMATS)}.")
+    storage = LOCAL
+    if "://" in dataset:
+        from sureparse.transforms.filesystem import BeamStorage
+
+        storage = BeamStorage()
+    opened = open_dataset(dataset, storage)
+    if out not in (None, "-") and is_dataset(str(Path(out).resolve().parent)):
+        raise SureparseError(
+            f"{out} is inside a dataset, which would no longer open; write elsewhere."
+        )
+    blank = 0
+
+    def batches() -> Iterator[Batch]:
+        nonlocal blank
+        for batch in opened.batches():
+            blank += int((batch.bounds[1:] == batch.bounds[:-1]).sum())
+            yield batch
+
+    # Other tools read Penn's brackets, and not KAIST's.
+    texts = convert(batches(), "penn" if to == "brackets" else to, partial=True)
+    count = write_file(out, texts, overwrite)
+    if out not in (None, "-"):
+        notice(f"Wrote {count:,} sentence{'s' * (count != 1)} to {out}.")
+    if blank and to not in NEEDING_NO_TOKENS:
+        notice(f"Left out {blank:,} blank record{'s' * (blank != 1)}; --to jsonl keeps them.")

@@ -1,0 +1,75 @@
+"""`sureparse report`: one web page on a model's accuracy and errors."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from sureparse.corpus.errors import SureparseError
+from sureparse.pipelines.cli.options import precision_option, theta_option, treebank_options
+from sureparse.pipelines.cli.output import notice, print_tables
+
+if TYPE_CHECKING:
+    from sureparse.corpus.reading import ReadOptions
+
+_MOST_SENTENCES = 5000
+
+
+@click.command("report")
+@click.argument("model")
+@click.option(
+    "--gold",
+    metavar="FILE",
+    multiple=True,
+    required=True,
+    help="A treebank that the model was not trained on; may be repeated.",
+)
+@click.option(
+    "--out", metavar="FILE", default="report.html", show_default=True, help="The page to write."
+)
+@precision_option
+@theta_option
+@click.option(
+    "--sentences",
+    type=click.IntRange(0, _MOST_SENTENCES),
+    default=200,
+    show_default=True,
+    metavar="N",
+    help="How many sentences to draw. The scores are always of all.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace the file even if it is not a report.")
+@treebank_options
+def command(
+    model: str,
+    gold: tuple[str, ...],
+    out: str,
+    precision: float | None,
+    theta: float | None,
+    sentences: int,
+    overwrite: bool,
+    options: "ReadOptions",
+) -> None:
+    """Write a web page on a model's accuracy and errors. It is one file, and needs no network.
+
+    \b
+    sureparse report ko --gold dev.kaist --out report.html
+    """
+    from sureparse.corpus.reading import read_corpus
+    from sureparse.corpus.writing import write_file
+    from sureparse.pipelines.cli.models import open_annotator
+    from sureparse.pipelines.evaluate import NEEDS
+    from sureparse.pipelines.report.markup import is_report
+    from sureparse.pipelines.report.page import build_report
+
+    if Path(out).is_file() and not (overwrite or is_report(Path(out))):
+        raise SureparseError(f"{out} exists and is not a report; give --overwrite to replace it.")
+    [loaded] = open_annotator([model], precision, theta).models
+    treebank = read_corpus(gold, options, NEEDS[loaded.column])
+    if treebank.tagging == "none" or not len(treebank):
+        raise SureparseError(f"{gold[0]} has no tagged sentence to score on; give a treebank.")
+    page, score = build_report(loaded, Path(model).absolute().name, treebank, precision, sentences)
+    read = [each for each in treebank.rows["source"].unique().to_pylist() if Path(each).exists()]
+    write_file(out, [page], overwrite=True, inputs=read)
+    if out != "-":
+        print_tables(score.tables()[:1])
+        notice(f"Wrote {out}.")

@@ -1,0 +1,77 @@
+"""`sureparse rules`: a model's rules, filtered and sorted."""
+
+from typing import Any
+
+import click
+
+from sureparse.corpus.errors import SureparseError
+from sureparse.pipelines.cli.options import Number, theta_option
+from sureparse.pipelines.cli.output import notice, print_json
+
+_FIGURES = ("support", "error")
+
+
+@click.command("rules")
+@click.argument("model")
+@click.option("--label", metavar="LABEL", help="Rules that build this label.")
+@click.option(
+    "--tag", "tags", metavar="TAG", multiple=True, help="Rules that look for this tag or label."
+)
+@click.option("--word", "words", metavar="WORD", multiple=True, help="Rules that name this word.")
+@click.option("--name", "names", metavar="NAME", multiple=True, help="The rule of this name.")
+@click.option(
+    "--min-support",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="Rules that training saw this often or more.",
+)
+@click.option(
+    "--min-error",
+    type=Number(0, 100),
+    default=0,
+    metavar="PERCENT",
+    help="Rules that err this often or more.",
+)
+@click.option(
+    "--max-error",
+    type=Number(0, 100),
+    default=100,
+    metavar="PERCENT",
+    help="Rules that err this often or less.",
+)
+@click.option("--sort", type=click.Choice(_FIGURES), help="Highest first.  [default: file order]")
+@click.option("--top", type=click.IntRange(0), metavar="N", help="Print only the first N.")
+@theta_option
+@click.option("--json", "as_json", is_flag=True, help="Print the rules as JSON.")
+def command(
+    model: str,
+    sort: str | None,
+    top: int | None,
+    theta: float | None,
+    as_json: bool,
+    **conditions: Any,
+) -> None:
+    """List the rules of a grammar, a chunker or a pattern parser.
+
+    A rule must pass every filter. --tag, --word and --name may be repeated.
+    """
+    from sureparse.corpus.drawing import printable
+    from sureparse.models.inspection.listing import RuleFilter, list_rules
+    from sureparse.models.loading import load
+
+    loaded = load(model, theta=theta)
+    rules = list_rules(loaded)
+    if not rules and loaded.column in ("arcs", "tokens"):
+        raise SureparseError(
+            f"{model} is a {loaded.manifest.kind} model, which has no rules. "
+            "`sureparse report` shows what it gets right and wrong."
+        )
+    found = list(filter(RuleFilter(**conditions).accepts, rules))
+    if sort:
+        found.sort(key=lambda rule: -(getattr(rule, sort) or 0))
+    if as_json:
+        print_json([rule._asdict() for rule in found[:top]])
+    else:
+        click.echo("".join(printable(rule.line()) + "\n" for rule in found[:top]), nl=False)
+    notice(f"{len(found):,} of {len(rules):,} rules match.")

@@ -1,0 +1,1 @@
+"""One self-contained web page on a model's accuracy and errors."""

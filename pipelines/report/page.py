@@ -1,0 +1,144 @@
+"""The report as a whole, and its sections of figures. A section with nothing to say is left out."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+from sureparse.corpus.batch import Batch
+from sureparse.models.calibration import Point
+from sureparse.models.inspection.findings import Findings
+from sureparse.models.inspection.listing import list_rules
+from sureparse.models.inspection.withholding import Prediction
+from sureparse.models.model import Model
+from sureparse.models.scoring.score import Score, Table
+from sureparse.pipelines.report.charts import calibration_chart, precision_chart
+from sureparse.pipelines.report.markup import Html, card, document, element, table
+from sureparse.pipelines.report.rules import blamed_rules, errors_section, rules_section
+from sureparse.pipelines.report.sentences import sentences_section
+
+_KINDS = {
+    "rules": "Grammar",
+    "dependency": "Dependency parser",
+    "chunker": "Chunker",
+    "patterns": "Pattern parser",
+    "tagger": "Tagger",
+}
+_PERCENTAGES = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
+_HEADLINES = {
+    "arcs": {"uas": "UAS", "las": "LAS"},
+    "tokens": {"accuracy": "Accuracy"},
+    "chunks": {**_PERCENTAGES, "accuracy": "Tag accuracy"},
+}
+
+
+def build_report(
+    model: Model, name: str, gold: Batch, precision: float | None, sentences: int
+) -> tuple[str, Score]:
+    """The page, with about this many `sentences` drawn, and the score that it shows."""
+    prediction = Prediction.of(model, gold.unannotated(), precision)
+    score = model.score(gold, prediction.annotated)
+    findings, rules, summary = Findings(gold, prediction), list_rules(model), score.summary()
+    blamed = blamed_rules(findings)
+    sections = {
+        "Confidence": _confidence(findings, prediction),
+        "Scores": _tables(score.tables()),
+        "Errors": errors_section(findings, rules, blamed),
+        "Sentences": sentences_section(findings, blamed, sentences),
+        "Rules": rules_section(findings, rules),
+        "Model": _model(model),
+    }
+    shown = {title: content for title, content in sections.items() if content}
+    links = (element("a", title, href=f"#{title.lower()}") for title in shown)
+    parts = (
+        element("section", element("h2", title), content, id=title.lower())
+        for title, content in shown.items()
+    )
+    figures = element("dl.figures", *_figures(model.column, summary, len(gold), len(rules)))
+    header = element(
+        "header",
+        element("p.brand", "sureparse report"),
+        element("h1", name),
+        element("p.note", _subject(model, gold, prediction.point)),
+        figures,
+    )
+    navigation = element("nav", element("div", *links))
+    page = document(f"{name}: sureparse report", header, navigation, element("main", *parts))
+    return page, score
+
+
+def _subject(model: Model, gold: Batch, point: Point | None) -> str:
+    kind = _KINDS[model.manifest.kind]
+    method = ", by the paper's method," * (model.manifest.method == "paper")
+    # Only the names: a page that is passed on should not show where its author keeps files.
+    files = [PurePath(each).name for each in gold.rows["source"].unique().drop_null().to_pylist()]
+    where = ", ".join(files[:3]) + f" and {len(files) - 3:,} more" * (len(files) > 3)
+    given = "words" if model.column == "tokens" else "tags"
+    kept = f" It keeps phrases of {point.cutoff:.1%} confidence or more." if point else ""
+    return f"{kind}{method} scored on {where}, with the file's own {given}.{kept}"
+
+
+def _figures(column: str, summary: dict[str, Any], sentences: int, rules: int) -> Iterator[Html]:
+    names = {key: n for key, n in _HEADLINES.get(column, {}).items() if key in summary}
+    figures = {name: f"{summary[key]:.2f}" for key, name in (names or _PERCENTAGES).items()}
+    figures["Sentences"] = f"{sentences:,}"
+    if rules:
+        figures["Rules"] = f"{rules:,}"
+    for name, figure in figures.items():
+        yield element("div.card", element("dt", name), element("dd", figure))
+
+
+def _confidence(findings: Findings, prediction: Prediction) -> Html:
+    reliability = findings.reliability()
+    if reliability is None:
+        return Html()
+    curve, chosen, bands = reliability
+    promised = prediction.curve.points if prediction.curve else []
+    items = findings.column
+    dashed = " The dashed line is what the model expects, from its training." * bool(promised)
+    return element(
+        "div.cards",
+        card(
+            "Precision and recall",
+            Html(precision_chart(curve.points, promised, chosen)),
+            note=f"Keeping only the more confident {items} trades recall for precision.{dashed}",
+        ),
+        card(
+            "Calibration",
+            Html(calibration_chart(bands)),
+            note=f"On the diagonal, {items} are right as often as their confidence says. "
+            f"A dot's size shows how many {items} it stands for.",
+        ),
+    )
+
+
+def _tables(tables: list[Table]) -> Html:
+    """Short tables stack beside the longest, which is most often the one by label."""
+    cards = [
+        (len(rows) + 4, card(title, element("div.scrolls", table(header, rows))))
+        for title, header, rows in tables
+        if rows
+    ]
+    columns: list[list[Html]] = [[], []]
+    heights = [0, 0]
+    for height, each in cards:
+        side = heights[1] + 5 < heights[0]
+        columns[side].append(each)
+        heights[side] += min(height, 18)
+    return element("div.cards", *(element("div.stack", *each) for each in columns if each))
+
+
+def _model(model: Model) -> Html:
+    manifest = model.manifest
+    facts = {
+        "kind": manifest.kind,
+        "method": manifest.method,
+        "tags": len(manifest.tags),
+        "tagger for raw text": model.tagger is not None,
+        **{name.replace("_", "-"): value for name, value in manifest.settings.items()},
+    }
+    rows: list[list[str | int | float]] = [
+        [name, ("yes" if value else "no") if isinstance(value, bool) else str(value)]
+        for name, value in facts.items()
+    ]
+    stored = [Table(*each) for each in manifest.details.get("tables", [])]
+    return _tables([Table("Settings", ["Name", "Value"], rows), *stored])
