@@ -1,0 +1,1 @@
+"""Park and Zhang's chunker: heuristic rules, then memories of their errors."""

@@ -1,0 +1,25 @@
+"""`train chunker`."""
+
+import numpy as np
+
+from sureparse.models.chunker.induction import list_examples, rule_list
+from sureparse.models.chunker.settings import ChunkerSettings
+from sureparse.models.chunker.tags import ChunkTags
+from sureparse.models.chunker.units import token_attributes
+from sureparse.models.model import Model
+from sureparse.pipelines.training.inputs import Training
+from sureparse.transforms.chunker import LearnChunkRules, LearnExceptions
+
+
+def train(training: Training, settings: ChunkerSettings) -> Model:
+    job, treebank = training.job, training.treebank
+    tags = ChunkTags.of(treebank)
+    outcomes = tags.of_tokens(treebank)
+    conditions, groups = list_examples(token_attributes(treebank), treebank.bounds, outcomes)
+    learn = LearnChunkRules(conditions, tags.names, settings)
+    by_tag = dict(job.run("Learning rules", groups, learn))
+    commonest = tags.names[np.bincount(outcomes, minlength=1).argmax()]
+    rules = rule_list([by_tag[each.tag] for each in groups], commonest)
+    model: Model
+    (model,) = job.run("Learning exceptions", [treebank], LearnExceptions(rules, settings))
+    return model
