@@ -19,6 +19,16 @@ PLAN = "_plan.json"
 
 _FORMAT = "sureparse dataset"
 _READ_ROWS = 4096
+_REPETITIVE_COLUMNS = [
+    "source",
+    *(
+        f"{column.name}.list.element.{field.name}"
+        for column in SCHEMA
+        if pa.types.is_list(column.type)
+        for field in column.type.value_type
+        if field.type == pa.string()
+    ),
+]
 
 
 class Part(NamedTuple):
@@ -147,6 +157,7 @@ def part_writer(file: BinaryIO) -> pq.ParquetWriter:
         SCHEMA,
         compression="zstd",
         compression_level=1,
+        use_dictionary=_REPETITIVE_COLUMNS,
         # Queries filter on these; on the nested columns statistics would only cost time.
         write_statistics=["source", "offset"],
         write_page_checksum=True,

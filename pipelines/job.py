@@ -16,6 +16,7 @@ from apache_beam.transforms.window import GlobalWindows
 from threadpoolctl import threadpool_limits
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.pipelines.running.interruption import interruption_behind
 from sureparse.pipelines.running.local import local_runner
 from sureparse.pipelines.running.options import DASK, LOCAL, parse_beam_args, runner_name
 from sureparse.pipelines.running.pool import Pool, original_error
@@ -176,8 +177,8 @@ class Job:
                 return [_unpickled(each) for each in self._collect(outputs, folder)]
         except BaseException as error:
             self._stop_pool()
-            original = original_error(error)
-            if isinstance(original, SureparseError):
+            original = interruption_behind(error) or original_error(error)
+            if isinstance(original, SureparseError | KeyboardInterrupt | MemoryError):
                 raise original from None
             raise
 

@@ -57,8 +57,7 @@ def names_in(folder: str) -> list[str]:
         # Beam would read brackets in the folder's name as a pattern.
         return sorted(os.listdir(folder)) if os.path.isdir(folder) else []
     prefix = join(folder, "")
-    found = FileSystems.match([prefix + "**"])[0].metadata_list
-    return sorted({each.path.removeprefix(prefix).partition("/")[0] for each in found} - {""})
+    return sorted({f.path.removeprefix(prefix).partition("/")[0] for f in _objects_under(prefix)})
 
 
 def remove(paths: list[str]) -> None:
@@ -139,13 +138,19 @@ def _cause(error: BaseException) -> str:
 
 def _match_objects(pattern: str) -> list[FileInfo]:
     """As on a disk: a name before a folder, and a folder before a glob."""
-    literal, prefix = pattern.replace("[", "[[]"), join(pattern, "")
-    if named := _list_objects(literal):
+    prefix = join(pattern, "")
+    if named := [each for each in _list_objects(pattern.replace("[", "?")) if each.path == pattern]:
         return named
-    if in_folder := _list_objects(join(literal, "**")):
+    if in_folder := _objects_under(prefix):
         depth = prefix.count("/")
         return [f for f in in_folder if all(map(is_corpus_name, f.path.split("/")[depth:]))]
     return _list_objects(pattern)
+
+
+def _objects_under(prefix: str) -> list[FileInfo]:
+    # Beam's patterns have no way to escape a bracket.
+    found = _list_objects(prefix.replace("[", "?") + "**")
+    return [each for each in found if each.path.startswith(prefix)]
 
 
 def _list_objects(pattern: str) -> list[FileInfo]:

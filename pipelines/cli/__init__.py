@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.pipelines.running.interruption import interruption_behind
 
 # The summaries stand here so that `sureparse --help` imports no command.
 _COMMANDS = {
@@ -80,6 +81,13 @@ class _Commands(click.Group):
             raise click.ClickException(_with_notes(str(error), error)) from None
         except KeyboardInterrupt as error:
             raise Interrupted(_with_notes("Interrupted.", error)) from None
+        except SystemError as error:
+            if interruption_behind(error):
+                raise Interrupted("Interrupted.") from None
+            raise
+        except MemoryError:
+            message = "Memory ran out. Give fewer --workers, or less input at once."
+            raise click.ClickException(message) from None
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -1,0 +1,198 @@
+import gzip
+import json
+import os
+import shutil
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+from sureparse.corpus.batch import SCHEMA
+from sureparse.corpus.dataset import open_dataset
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.reading import read_corpus
+from sureparse.models import load
+from sureparse.pipelines import planning
+
+ENGLISH = Path(__file__).parents[1] / "data" / "english.trees"
+
+
+@pytest.fixture(autouse=True)
+def corpus(tmp_path, monkeypatch, tagged_lines):
+    """`corpus.txt` in the working folder, which a job divides into a few parts."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(planning, "_LEAST_SHARD_BYTES", 2000)
+    Path("corpus.txt").write_text("".join(tagged_lines))
+
+
+@pytest.fixture
+def annotate(cli, paper_grammar):
+    def run(*flags, inputs=("corpus.txt",), model=paper_grammar, out="out", fails=None):
+        return cli("annotate", *inputs, "--model", model, "--out", out, *flags, fails=fails)
+
+    return run
+
+
+def snapshot(folder="out"):
+    return {each.name: each.read_bytes() for each in Path(folder).iterdir()}
+
+
+def test_the_dataset_holds_the_models_parses_and_opens_everywhere(annotate, paper_grammar):
+    result = annotate()
+    expected = load(paper_grammar).annotate(read_corpus(["corpus.txt"]))
+    phrases = len(expected.flat("phrases", "label"))
+    assert f"{len(expected)} sentences" in result.stdout
+    table = pq.read_table("out")
+    assert table.schema.equals(SCHEMA)
+    assert table.to_pylist() == expected.rows.to_pylist()
+    assert pd.read_parquet("out")["phrases"].map(len).sum() == phrases > 0
+    assert duckdb.sql("select sum(len(phrases)) from 'out/*.parquet'").fetchall() == [(phrases,)]
+
+    dataset = open_dataset("out")
+    assert len(dataset.parts) > 1
+    assert [s for batch in dataset.batches() for s in batch.sentences()] == expected.sentences()
+    assert dataset.manifest["counts"]["phrases"] == phrases
+    assert [each["path"] for each in dataset.manifest["inputs"]] == ["corpus.txt"]
+    assert [each["method"] for each in dataset.manifest["models"]] == ["paper"]
+
+
+def test_parts_are_in_the_order_of_source_offset_and_sentence(annotate, tagged_lines):
+    Path("many [1]").mkdir()
+    for number, line in enumerate(tagged_lines):
+        Path(f"many [1]/문서 {number}.gz").write_bytes(gzip.compress(line.encode()))
+    annotate(inputs=["many [1]", "corpus.txt"], out="out [1]")
+    table = pq.read_table("out [1]")
+    assert len(table) == 2 * len(tagged_lines)
+    assert table.equals(table.sort_by([(key, "ascending") for key in SCHEMA.names[:3]]))
+
+
+def test_a_treebanks_own_phrases_are_not_copied(annotate, korean_dev):
+    annotate("--theta", 0, inputs=[korean_dev])
+    assert not any(pq.read_table("out")["phrases"].to_pylist())
+
+
+@pytest.mark.parametrize("content", ["", " \n\u3000\n\n"])
+def test_blank_input_gives_a_dataset_with_the_schema(annotate, content):
+    Path("corpus.txt").write_text(content)
+    annotate()
+    assert pq.read_table("out").equals(SCHEMA.empty_table())
+    assert len(open_dataset("out")) == 0
+
+
+def test_bad_records_are_set_aside_and_counted(annotate, tagged_lines):
+    start = "".join(tagged_lines[:30]).encode()
+    Path("corpus.txt").write_bytes(start + b"\xff/ncn\n" + "".join(tagged_lines[30:]).encode())
+    assert "Set aside 1 of" in annotate().stderr
+    manifest = open_dataset("out").manifest
+    counts = [manifest["counts"][f"records_{name}"] for name in ("read", "written", "set_aside")]
+    assert counts == [len(tagged_lines) + 1, len(tagged_lines), 1]
+    bad = json.loads(Path("out", *manifest["set_aside"]).read_text())
+    assert (bad["source"], bad["offset"]) == ("corpus.txt", len(start))
+    assert "0xFF" in bad["reason"]
+    assert len(pq.read_table("out")) == len(tagged_lines)
+
+    annotate("--overwrite", "--max-bad", 1, fails="over --max-bad 1")
+    with pytest.raises(SureparseError, match="unfinished"):
+        open_dataset("out")
+    assert "Annotating" not in annotate("--resume", "--max-bad", 3).stderr
+    assert open_dataset("out").manifest["counts"] == manifest["counts"]
+
+
+def test_resume_writes_only_missing_and_damaged_parts(annotate):
+    annotate("--resume")
+    whole = snapshot()
+    Path("out/_manifest.json").unlink()
+    Path("out/part-00000.parquet").unlink()
+    Path("out/part-00001.parquet").write_bytes(whole["part-00001.parquet"][:-9])
+    Path(f"out/_partial-part-00000.parquet-{'0' * 32}").write_text("half")
+    untouched = os.stat("out/part-00002.parquet").st_ino
+    annotate(fails="--resume to finish it")
+    annotate("--resume")
+    assert snapshot() == whole
+    assert os.stat("out/part-00002.parquet").st_ino == untouched
+
+
+def test_resume_refuses_other_inputs_models_or_settings(annotate, paper_grammar):
+    annotate()
+    whole = snapshot()
+    annotate("--resume", "--theta", 20, fails="--theta was not given")
+    shutil.copytree(paper_grammar, "moved")
+    with open("moved/grammar.txt", "a") as grammar:
+        grammar.write("# edited\n")
+    annotate("--resume", model="moved", fails="the model moved differs")
+    shutil.copy("corpus.txt", "more.txt")
+    annotate("--resume", inputs=["*.txt"], fails="more.txt is new")
+    Path("corpus.txt").write_text(Path("corpus.txt").read_text().replace("ncn", "nbn"))
+    annotate("--resume", fails="corpus.txt has changed")
+    assert snapshot() == whole
+
+
+def test_overwrite_removes_the_earlier_dataset_and_nothing_else(annotate, tagged_lines):
+    annotate()
+    annotate(fails="--overwrite")
+    Path("out/notes.txt").write_text("mine")
+    Path("out/short.txt").write_text(tagged_lines[0])
+    annotate("--overwrite", inputs=["out/short.txt"])
+    own = {"_manifest.json", "_plan.json", "part-00000.parquet"}
+    assert set(snapshot()) == {*own, "notes.txt", "short.txt"}
+    assert len(open_dataset("out")) == 1
+
+
+def test_other_peoples_files_are_never_replaced_or_mixed_with(annotate):
+    Path("out").mkdir()
+    Path("out/part-00000.parquet").write_text("from another program")
+    for flags in [[], ["--overwrite"], ["--resume"]]:
+        annotate(*flags, fails="sureparse did not write")
+    assert snapshot() == {"part-00000.parquet": b"from another program"}
+    annotate(out="corpus.txt", fails="is a file")
+    annotate(out="corpus.txt/inside", fails="overlap")
+
+
+def test_the_input_is_never_removed(annotate):
+    annotate()
+    whole = snapshot()
+    os.symlink("out", "link")
+    for inputs in ["out", "link", "link/part-00001.parquet", "."]:
+        annotate("--overwrite", inputs=[inputs], fails="overlap")
+    assert snapshot() == whole
+
+
+def test_a_wrong_pairing_is_refused_before_the_earlier_dataset_goes(annotate, paper_grammar):
+    annotate()
+    whole = snapshot()
+    Path("raw.txt").write_text("나는 밥을 먹는다.\n")
+    annotate("--overwrite", inputs=["corpus.txt", ENGLISH], fails="tag sets differ")
+    annotate("--overwrite", inputs=["raw.txt"], fails="carries no tagger")
+    annotate("--overwrite", "--model", paper_grammar, fails="both fill the column")
+    annotate("--overwrite", inputs=["missing*"], fails="no such file")
+    assert snapshot() == whole
+
+
+def test_a_precision_out_of_reach_is_refused_before_any_work(annotate, sure_grammar):
+    shutil.copytree(sure_grammar, "modest")
+    manifest = json.loads(Path("modest/manifest.json").read_text())
+    for curve in manifest["curves"].values():
+        curve[:] = [{"cutoff": 0.0, "precision": 80.0, "recall": 70.0}]
+    Path("modest/manifest.json").write_text(json.dumps(manifest))
+    Path("raw.txt").write_text("나는 밥을 먹는다.\n")
+    for corpus in ["corpus.txt", "raw.txt"]:
+        annotate("--precision", 90, inputs=[corpus], model="modest", fails="Its best is 80")
+    assert not Path("out").exists()
+
+
+def test_several_models_fill_their_columns_from_one_tagging(annotate, sure_grammar, monkeypatch):
+    tagger, calls = type(load(sure_grammar).tagger), []
+    tag = tagger.annotate
+    monkeypatch.setattr(tagger, "annotate", lambda *a: calls.append(1) or tag(*a))
+    records = [{"key": "a", "body": "나는 밥을 먹는다. 개가 짖는다."}, {"key": "b", "body": " "}]
+    Path("raw.jsonl").write_text("".join(json.dumps(each) + "\n" for each in records))
+    columns = ["--text-column", "body", "--id-column", "key"]
+    annotate(
+        "--model", "ko-chunks", "--precision", 0, *columns, inputs=["raw.jsonl"], model=sure_grammar
+    )
+    rows = [row for row in pq.read_table("out").to_pylist() if row["tokens"]]
+    assert [(row["id"], row["sentence"]) for row in rows] == [("a", 0), ("a", 1)]
+    assert all(row["phrases"] and row["chunks"] and row["arcs"] is None for row in rows)
+    assert len(calls) == 1
