@@ -21,6 +21,7 @@ _CLASSES = {
     ("patterns", "paper"): "patterns.model:PatternParser",
     ("tagger", "default"): "tagger.model:Tagger",
     ("tagger", "paper"): "patterns.tagger:DictionaryTagger",
+    ("tagger", "kiwi"): "tagger.kiwi:KiwiTagger",
 }
 _BUILT_IN = {"ko-chunks": "chunker.builtin:korean_chunker"}
 

@@ -1,0 +1,201 @@
+"""What the segmenter knows about a character: its neighbours, and what the treebank did there."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sureparse.corpus.characters import (
+    DIGIT,
+    HANGUL,
+    Characters,
+    after,
+    before,
+    bounds_at,
+    counts_in,
+    owners_of,
+)
+from sureparse.corpus.compiled import Flags, Ints
+from sureparse.corpus.hangul import FINALS, FIRST_SYLLABLE
+from sureparse.corpus.spelling import Tokens
+from sureparse.corpus.surface import odd_occurrences
+from sureparse.models.tagger.labeller import Window
+from sureparse.models.tagger.memory import (
+    Keys,
+    combined,
+    commonest,
+    evidence,
+    span_keys,
+    two_commonest,
+    with_evidence,
+)
+from sureparse.models.tagger.proposals import Advice
+
+_TOKEN_LENGTHS = (2, 3, 4, 5)
+# Memories of a character's label, and of the tag of a token that ends or starts with a string.
+_OF_LABELS = {
+    "spaced": ("word", "trigram", "piece pair"),
+    "korean": ("word", "trigram", "head", "tail"),
+    "unspaced": ("trigram", "left", "right"),
+}
+_OF_TOKENS = tuple(f"token of {length}" for length in _TOKEN_LENGTHS)
+MEMORIES = {
+    "spaced": _OF_LABELS["spaced"],
+    "korean": (*_OF_LABELS["korean"], *_OF_TOKENS, "stem", "ending"),
+    "unspaced": (*_OF_LABELS["unspaced"], *_OF_TOKENS, "token of 1"),
+}
+_SHORTEST_STEM = 2
+
+
+def symbols_of(text: Characters) -> NDArray[np.int32]:
+    """Folded characters, with all digits alike."""
+    return np.where(text.kinds == DIGIT, np.int32(ord("0")), text.folded)
+
+
+class View:
+    """The characters at a window's places. Outside spaced scripts that is every character."""
+
+    def __init__(self, text: Characters, window: Window, script: str) -> None:
+        self.text, self.window, self.script = text, window, script
+        self.symbols = symbols_of(text)
+        # A symbol, with whether a space comes before it and after it.
+        self._placed = self.symbols * 4 + text.spaced * 2 + ~after(~text.spaced)
+        self._placed = self._placed.astype(np.int32)
+        self._piece = owners_of(text.pieces)[window.places]
+        self._start, self._end = text.pieces[self._piece], text.pieces[self._piece + 1]
+        self._piece_keys = span_keys(self.symbols, text.pieces[:-1], text.pieces[1:])
+        self._pieces = Window(np.searchsorted(text.pieces, text.bounds), self._piece)
+        # In Korean a word is known whatever punctuation it is written with.
+        words = bounds_at(text.spaced) if script == "spaced" else text.pieces
+        word = owners_of(words)[window.places]
+        self._word_keys = span_keys(self.symbols, words[:-1], words[1:])[word]
+        self._in_word = window.places - words[word]
+
+    def memory_keys(self) -> dict[str, Keys]:
+        return {name: self._memory_key(name) for name in MEMORIES[self.script]}
+
+    def _memory_key(self, name: str) -> Keys:
+        here, at, symbols = self.window.places, self.window.at, self.symbols
+        match name:
+            case "word":
+                return combined(self._word_keys, self._in_word)
+            case "trigram":
+                return combined(at(symbols, -1), at(self._placed), at(symbols, 1))
+            case "left" | "right":
+                return combined(at(self._placed), at(symbols, -1 if name == "left" else 1))
+            case "piece pair":
+                neighbours = (self._pieces.at(self._piece_keys, shift) for shift in (-1, 0))
+                return combined(*neighbours, here - self._start, at(self.text.spaced))
+            case "head":
+                ends = np.minimum(here + 2, self._end)
+                return combined(span_keys(symbols, self._start, ends), ends - here)
+            case "tail":
+                starts = np.maximum(here - 1, self._start)
+                return combined(span_keys(symbols, starts, self._end), here - starts)
+            case "stem":
+                return span_keys(symbols, self._start, here + 1)
+            case "ending":
+                return span_keys(symbols, here, self._end)
+        ends = here + int(name.split()[-1])
+        limits = self._end if self.script == "korean" else self.window.end
+        return span_keys(symbols, here, np.where(ends <= limits, ends, here))
+
+    def memory_labels(self, labels: Ints, tokens: Tokens, tags: Ints) -> dict[str, Ints]:
+        """What each memory is to recall at each place."""
+        found: dict[str, Ints] = dict.fromkeys(_OF_LABELS[self.script], self.window.at(labels))
+        if self.script == "spaced":
+            return found
+        own = tokens.opens_character()
+
+        def tags_at(places: Ints, chosen: Flags) -> Ints:
+            marked = np.zeros(len(self.text), np.int32)
+            marked[places[chosen]] = tags[chosen]
+            return marked
+
+        for length in (1, *_TOKEN_LENGTHS):
+            chosen = own & (tokens.end - tokens.first == length)
+            if self.script == "korean":
+                chosen &= tokens.end <= self._end[tokens.first]
+            found[f"token of {length}"] = tags_at(tokens.first, chosen)
+        found["stem"] = tags_at(tokens.end - 1, ~after(~own))
+        found["ending"] = tags_at(
+            tokens.first, own & (tokens.joined | (tokens.first > self._start[tokens.first]))
+        )
+        return found
+
+    def doubtful(self, recalled: Mapping[str, Keys], kiwi: str) -> Flags:
+        """The Hangul of new words; for "new-stems", but for a known stem with a known ending."""
+        if kiwi == "never":
+            return np.zeros(len(self.text), np.bool_)
+        known = recalled["word"] > 0
+        if kiwi == "new-stems":
+            stem = before(recalled["stem"] > 0) & (self._in_word >= _SHORTEST_STEM)
+            known |= stem & (evidence(recalled["ending"]) >= 4)
+            known |= (recalled["stem"] > 0) & (self.window.places + 1 == self._end)
+        is_new = counts_in(known, self.text.pieces) == 0
+        flags: Flags = is_new[self._piece] & (self.text.kinds == HANGUL)
+        return flags
+
+    def features(
+        self, recalled: Mapping[str, Keys], proposals: Ints, advice: Advice
+    ) -> Iterator[NDArray[Any]]:
+        at, text, here = self.window.at, self.text, self.window.places
+        kinds = text.kinds * 2 + text.spaced
+        near = {shift: at(self._placed, shift) for shift in range(-2, 3)}
+        yield from near.values()
+        yield combined(near[-1], near[0])
+        yield combined(near[0], near[1])
+        yield combined(*(at(kinds, shift) for shift in range(-2, 2)))
+        yield combined(at(proposals), at(advice.first_tags) > 0)
+        quotes = odd_occurrences(text.among('"'), text.bounds)
+        quotes |= odd_occurrences(text.among("'"), text.bounds)
+        yield combined(np.minimum(self.window.end - here, 4), at(quotes), at(quotes, -1))
+        for name in _OF_LABELS[self.script]:
+            yield with_evidence(recalled[name])
+        if self.script == "spaced":
+            yield from (self._pieces.at(self._piece_keys, shift) for shift in range(-2, 3))
+            yield combined(*(at(kinds, shift) for shift in range(4)))
+            return
+        yield from self._token_features(recalled)
+        if self.script == "korean":
+            yield from self._korean_features(recalled, proposals, advice)
+        else:
+            yield from (with_evidence(at(recalled["token of 1"], shift)) for shift in (-1, 0, 1))
+            yield combined(
+                near[-1] == near[0], near[0] == near[1], near[-2] == near[0], near[-1] == near[1]
+            )
+            yield with_evidence(at(recalled["trigram"], 1))
+
+    def _token_features(self, recalled: Mapping[str, Keys]) -> Iterator[NDArray[Any]]:
+        """The longest known tokens that start here, end just before, and run across."""
+        at = self.window.at
+        starting, ending, crossing = np.zeros((3, len(self.text)), np.uint32)
+        for length, name in zip(_TOKEN_LENGTHS, _OF_TOKENS, strict=True):
+            places = np.flatnonzero(recalled[name])
+            places = places[places + length <= self.window.end[places]]
+            found = recalled[name][places]
+            described = (commonest(found) * 4 + evidence(found) // 4) * 8 + length
+            starting[places] = ending[places + length - 1] = described
+            strength = evidence(found) // 4 * 8 + length
+            for inside in range(1, length):
+                crossing[places + inside] = np.maximum(crossing[places + inside], strength)
+        yield from (starting, at(starting, 1), ending, at(ending, -1))
+        yield combined(crossing, at(crossing, 1))
+        yield combined(crossing, starting % 8, at(ending, -1) % 8)
+
+    def _korean_features(
+        self, recalled: Mapping[str, Keys], proposals: Ints, advice: Advice
+    ) -> Iterator[NDArray[Any]]:
+        at, text, here = self.window.at, self.text, self.window.places
+        yield two_commonest(recalled["word"])
+        yield from (with_evidence(at(recalled["stem"], shift)) for shift in (-1, 0))
+        yield from (with_evidence(at(recalled["ending"], shift)) for shift in (0, 1))
+        finals = (text.codes - FIRST_SYLLABLE) % len(FINALS) * (text.kinds == HANGUL)
+        yield combined(
+            np.minimum(self._in_word, 5), np.minimum(self._end - here, 5), at(finals, -1) > 0
+        )
+        yield self._pieces.at(self._piece_keys, 1)
+        yield self._pieces.at(self.symbols[text.pieces[1:] - 1], -1)
+        yield combined(at(advice.last_tags, -1), advice.first_tags, (proposals - 1) % 3)
+        yield combined(advice.last_tags, at(advice.first_tags, 1), (at(proposals, 1) - 1) % 3)

@@ -1,0 +1,119 @@
+"""Kiwi, the Korean analyser of the extra `ko`, and the tagger that is Kiwi and nothing more."""
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from sureparse.corpus.batch import Batch, bounds_from
+from sureparse.corpus.characters import BLANKS, Characters
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.sentence import Sentence, Token
+from sureparse.corpus.spelling import Spelling
+from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.files import Manifest, ModelFiles
+from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.sentences import Splitter
+
+INSTALL_KIWI = 'pip install "sureparse[ko]"'
+
+_SEJONG_TAGS = ["NNG", "NNP", "NNB", "NP", "NR", "VV", "VA", "VX", "VCP", "VCN", "MM", "MAG", "MAJ", "IC", "JKS", "JKC", "JKG", "JKO", "JKB", "JKV", "JKQ", "JX", "JC", "EP", "EF", "EC", "ETN", "ETM", "XPN", "XSN", "XSV", "XSA", "XR", "SF", "SP", "SS", "SE", "SO", "SW", "SL", "SH", "SN", "NA"]
+# Kiwi's additions to the Sejong tags. It also marks stems as regular or not, after a hyphen.
+_NEAREST_TAG = {"SSO": "SS", "SSC": "SS", "XSM": "XSA", "SB": "SN", "W_SERIAL": "SN"}
+_NEAREST_TAG |= {"W_EMOJI": "SW"} | dict.fromkeys(
+    ("W_URL", "W_EMAIL", "W_HASHTAG", "W_MENTION"), "SL"
+)
+_REMEMBERED = 1 << 16
+_SPACES = dict.fromkeys(map(ord, BLANKS), " ")
+
+Analysis = tuple[tuple[str, ...], tuple[str, ...]]
+
+
+def is_installed() -> bool:
+    return find_spec("kiwipiepy") is not None
+
+
+@cache
+def _kiwi() -> Any:
+    try:
+        from kiwipiepy import Kiwi
+    except ImportError:
+        raise SureparseError(
+            f"This model needs kiwipiepy for raw Korean text. Run {INSTALL_KIWI}, "
+            "or give it tagged text."
+        ) from None
+    # The dictionaries of typos and of names with spaces double the time to load.
+    return Kiwi(
+        num_workers=1, integrate_allomorph=False, load_typo_dict=False, load_multi_dict=False
+    )
+
+
+@cache
+def _sejong_tag(tag: str) -> str:
+    tag = _NEAREST_TAG.get(tag, tag.partition("-")[0])
+    return tag if tag in _SEJONG_TAGS else "NA"
+
+
+def _morphemes(text: str) -> list[Any]:
+    return [
+        each for each in _kiwi().tokenize(text, compatible_jamo=True, z_coda=False) if each.form
+    ]
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _analyse(text: str) -> Analysis:
+    found = _morphemes(text)
+    forms, tags = tuple(each.form for each in found), tuple(_sejong_tag(each.tag) for each in found)
+    return (forms, tags) if found else ((text,), ("NA",))
+
+
+def analyse(texts: pa.Array) -> tuple[Spelling, NDArray[np.int32]]:
+    """The morphemes of some short texts, none blank, and each one's tag as a number from 1."""
+    analyses = [_analyse(text) for text in texts.to_pylist()]
+    bounds = bounds_from(np.array([len(forms) for forms, _ in analyses], np.int32))
+    forms = pa.array([form for forms, _ in analyses for form in forms], pa.string())
+    tags = pa.array([tag for _, tags in analyses for tag in tags], pa.string())
+    spelling = Spelling.align(Characters.of(texts), forms, np.ones(len(forms), np.bool_), bounds)
+    return spelling, Vocabulary(_SEJONG_TAGS).encode(tags)
+
+
+class KiwiTagger(TextTagger):
+    """Sejong morphemes and tags, with no training."""
+
+    @classmethod
+    def create(cls) -> Self:
+        return cls(Manifest("tagger", "kiwi", tags=list(_SEJONG_TAGS)))
+
+    @classmethod
+    def _read(cls, manifest: Manifest, files: ModelFiles) -> Self:
+        return cls(manifest)
+
+    def _write(self) -> dict[str, bytes]:
+        return {}
+
+    @property
+    def splitter(self) -> Splitter:
+        return Splitter()
+
+    def _retag(self, batch: Batch) -> pa.Array:
+        raise SureparseError("Kiwi finds its own morphemes: give it raw text, not tokens.")
+
+    def _tokenise(self, texts: pa.Array) -> pa.Array:
+        # Every blank becomes a space, in place, so that Kiwi's offsets are the text's.
+        plain = [(text or "").translate(_SPACES) for text in texts.to_pylist()]
+        sentences = [Sentence(list(_tokens(text))) for text in plain]
+        return Batch.from_sentences(sentences).rows["tokens"]
+
+
+def _tokens(text: str) -> Iterator[Token]:
+    last_end = 0
+    for each in _morphemes(text) if text.strip() else []:
+        start, end, tag = each.start, each.start + each.len, _sejong_tag(each.tag)
+        if start == end and last_end:  # an unwritten copula belongs to the syllable before it
+            start, end = last_end - 1, last_end
+        yield Token(each.form, tag, last_end > 0 and start <= last_end, start, end)
+        last_end = max(end, last_end)

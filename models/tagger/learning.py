@@ -1,0 +1,78 @@
+"""Learns a tagger from a treebank's words and tags, and from its text where it has one."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from sureparse.corpus.alignment import as_raw
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.characters import EMOJI, HANGUL, UNSPACED, Characters
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.spelling import Spelling
+from sureparse.corpus.surface import align_with_text, lacks_text, respaced
+from sureparse.corpus.tagsets import detect_tagset
+from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.files import Manifest
+from sureparse.models.folds import assign_folds
+from sureparse.models.tagger import kiwi
+from sureparse.models.tagger.model import Stages, Tagger
+from sureparse.models.tagger.segmenter import Language, Segmenter
+from sureparse.models.tagger.sentences import Splitter
+from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.tagging import TokenTagger
+
+MAX_TAGS = 10_000
+_SAMPLE = 2_000
+_LEAST_SCRIPT_SHARE = 0.3
+
+
+def language_of(treebank: Batch, settings: TaggerSettings) -> Language:
+    """Kiwi has a part only for Korean, and only if it is installed."""
+    if not len(treebank.forms):
+        raise SureparseError("The treebank has no tagged words. Give a treebank or tagged text.")
+    sample = np.arange(0, len(treebank.forms), 1 + len(treebank.forms) // (_SAMPLE * 10))
+    kinds = Characters.of(treebank.forms.take(sample)).kinds
+    least = _LEAST_SCRIPT_SHARE * (kinds < EMOJI).sum()
+    if (kinds == HANGUL).sum() > least:
+        return Language("korean", False, settings.kiwi if kiwi.is_installed() else "never")
+    script = "unspaced" if (kinds == UNSPACED).sum() > least else "spaced"
+    is_penn = detect_tagset(treebank.tags.take(sample).to_pylist()) == "penn"
+    return Language(script, is_penn and script == "spaced", "never")
+
+
+def _in_varied_spacing(treebank: Batch, script: str) -> Spelling:
+    """Users space punctuation in all ways, whatever the treebank did, so the sentences take turns."""
+    spelling = align_with_text(treebank, lacks_text(treebank))
+    turn = np.arange(len(treebank)) % 8
+    closed = (turn >= 3) | (script == "unspaced")
+    return replace(
+        spelling, text=respaced(spelling, treebank, closed, turn >= 6, ~closed & (turn == 2))
+    )
+
+
+def learn_tagger(treebank: Batch, language: Language, settings: TaggerSettings) -> Tagger:
+    treebank = treebank.select(np.diff(treebank.bounds) > 0)
+    tags = Vocabulary.counted(treebank.tags)
+    if len(tags.symbols) > MAX_TAGS:
+        raise SureparseError(
+            f"The treebank has {len(tags.symbols):,} different tags, and a tagger learns at most "
+            f"{MAX_TAGS:,}. Check its format, or train with --no-tagger."
+        )
+    numbers, folds = tags.encode(treebank.tags), assign_folds(len(treebank))
+    spelling = _in_varied_spacing(treebank, language.script)
+    segmenter, advice = Segmenter.learn(spelling, numbers, folds, language, settings.epochs)
+    tagger = TokenTagger.learn(
+        spelling.tokens, treebank.bounds, advice, numbers, folds, language.script, settings.epochs
+    )
+    used = asdict(replace(settings, kiwi=language.kiwi))
+    manifest = Manifest("tagger", "default", used, tags.symbols)
+    return Tagger.of(manifest, Stages(Splitter.learn(treebank), segmenter, tagger))
+
+
+def retag_held_out(treebank: Batch, language: Language, settings: TaggerSettings) -> Batch:
+    """Fold 0, row for row, tagged from its text by a tagger that learned from the other folds."""
+    held_out = assign_folds(len(treebank)) == 0
+    rest, tested = treebank.select(~held_out), treebank.select(held_out)
+    # A treebank of one sentence has no other fold.
+    tagger = learn_tagger(rest if len(rest.forms) else treebank, language, settings)
+    return tagger.tag_sentences(as_raw(tested))

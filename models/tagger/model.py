@@ -1,0 +1,113 @@
+"""The tagger that is learned from a treebank: a sentence splitter, a segmenter and a tagger."""
+
+import json
+from dataclasses import asdict
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import pyarrow as pa
+
+from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.characters import Characters
+from sureparse.corpus.surface import align_with_text, lacks_text
+from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.files import Manifest, ModelFiles
+from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.segmenter import Language, Segmenter
+from sureparse.models.tagger.sentences import Splitter
+from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.tagging import TokenTagger
+
+_CONVENTIONS = "conventions.json"
+_TABLES = [
+    f"{stage}-{part}.parquet"
+    for stage in ("segmenter", "tags")
+    for part in ("choices", "lexicon", "features", "network")
+]
+
+
+class Stages(NamedTuple):
+    splitter: Splitter
+    segmenter: Segmenter
+    tagger: TokenTagger
+
+
+class Tagger(TextTagger):
+    """It unpacks its files when it first meets text, so a parser of tagged text pays nothing."""
+
+    def __init__(self, manifest: Manifest, files: ModelFiles) -> None:
+        super().__init__(manifest)
+        self._stored = files
+        self._contents = {name: files.read(name) for name in (_CONVENTIONS, *_TABLES)}
+
+    @classmethod
+    def of(cls, manifest: Manifest, stages: Stages) -> Self:
+        conventions = {
+            "language": stages.segmenter.language._asdict(),
+            "sentences": asdict(stages.splitter),
+            "rewrites": stages.segmenter.rewrites,
+        }
+        text = json.dumps(conventions, ensure_ascii=False, indent=1) + "\n"
+        contents = {
+            _CONVENTIONS: text.encode(),
+            **stages.segmenter.write(),
+            **stages.tagger.write(),
+        }
+        return cls(manifest, ModelFiles("the tagger", contents))
+
+    @classmethod
+    def _read(cls, manifest: Manifest, files: ModelFiles) -> Self:
+        return cls(manifest, files)
+
+    def _write(self) -> dict[str, bytes]:
+        return self._contents
+
+    @cached_property
+    def _stages(self) -> Stages:
+        files = self._stored
+        try:
+            conventions = json.loads(files.text(_CONVENTIONS))
+            language = Language(**conventions["language"])
+            if TaggerSettings(kiwi=language.kiwi).kiwi != "never" and language.script != "korean":
+                raise ValueError("only Korean has Kiwi")
+            splitter = Splitter(**conventions["sentences"])
+            splitter.split("It fails here, e.g. If a list was edited into something else.")
+            segmenter = Segmenter.read(files, language, conventions["rewrites"])
+            tagger = TokenTagger.read(files, language.script, len(self._tags) - 1)
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            cause = f"this file and the tagger's tables do not fit each other ({error})"
+            raise files.damaged(_CONVENTIONS, cause) from None
+        return Stages(splitter, segmenter, tagger)
+
+    @cached_property
+    def _tags(self) -> Vocabulary:
+        return Vocabulary(self.manifest.tags)
+
+    @property
+    def splitter(self) -> Splitter:
+        return self._stages.splitter
+
+    def _tokenise(self, texts: pa.Array) -> pa.Array:
+        text = Characters.of(texts)
+        if not len(text):
+            return nest("tokens", text.bounds)
+        tokens, advice = self._stages.segmenter.segment(text)
+        bounds = tokens.bounds_in(text)
+        return nest(
+            "tokens",
+            bounds,
+            form=tokens.forms,
+            tag=self._tags.decode(self._stages.tagger.tag(tokens, bounds, advice)),
+            joined=tokens.joined,
+            start=text.offsets[tokens.first],
+            end=text.offsets[tokens.end - 1] + 1,
+        )
+
+    def _retag(self, batch: Batch) -> pa.Array:
+        if not len(batch.forms):
+            return batch.rows["tokens"]
+        spelling = align_with_text(batch, lacks_text(batch))
+        _, advice = self._stages.segmenter.prepare(spelling.text)
+        tags = self._stages.tagger.tag(spelling.tokens, batch.bounds, advice)
+        kept = {name: batch.flat("tokens", name) for name in ("form", "joined", "start", "end")}
+        return nest("tokens", batch.bounds, tag=self._tags.decode(tags), **kept)

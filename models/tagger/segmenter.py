@@ -1,0 +1,198 @@
+"""Finds the treebank's tokens in a text, by giving each character an opening and a rewrite.
+
+In 갔다 the first syllable opens a word and is rewritten as 가 + 았, and the second opens a token that
+continues the word. In English and Chinese nearly every character is rewritten as itself.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sureparse.corpus.characters import HANGUL, LETTER, Characters, after, before, owners_of
+from sureparse.corpus.compiled import Flags, Ints
+from sureparse.corpus.hangul import FIRST_SYLLABLE
+from sureparse.corpus.spelling import (
+    INSIDE,
+    ITSELF,
+    REWRITE,
+    RHYMES,
+    WORD,
+    Spelling,
+    Tokens,
+    spell,
+)
+from sureparse.models.files import ModelFiles, arrays_to_bytes
+from sureparse.models.tagger.character_features import MEMORIES, View, symbols_of
+from sureparse.models.tagger.labeller import (
+    PROPOSED,
+    Choices,
+    Labeller,
+    Problem,
+    Window,
+    labels_by_group,
+)
+from sureparse.models.tagger.memory import Keys, KeyTable, Lexicon, combined
+from sureparse.models.tagger.proposals import Advice, Ruled, apply_rules, ask_kiwi
+
+_OPENINGS = 3
+_MOST_REWRITES = 500
+# In a large treebank a rewrite that occurs once or twice is a slip.
+_CHARACTERS_A_SLIP = 300_000
+
+
+class Language(NamedTuple):
+    """`script` is korean, unspaced or spaced; `clitics` are English ones; `kiwi` is the setting."""
+
+    script: str
+    clitics: bool
+    kiwi: str
+
+
+def _labels(openings: Ints, rewrites: Ints) -> NDArray[np.int32]:
+    return (1 + openings + _OPENINGS * rewrites).astype(np.int32)
+
+
+class _Situations(NamedTuple):
+    """A character's labels are those seen with its `narrow` key, or else with its `broad` one.
+
+    The narrow key of Hangul is its vowel and final, and that of a letter in a word its neighbours.
+    """
+
+    narrow: Keys
+    broad: Keys
+    in_word: Flags
+
+    @classmethod
+    def of(cls, text: Characters) -> Self:
+        kinds, symbols = text.kinds, symbols_of(text)
+        starts_piece = np.zeros(len(text), np.bool_)
+        starts_piece[text.pieces[:-1]] = True
+        place = starts_piece + text.spaced * 2 + text.by_symbol * 4
+        in_word = (kinds <= LETTER) & (text.spaced | ~starts_piece)
+        broad = combined(place, np.where(in_word, 0, kinds))
+        trigrams = combined(before(symbols) * ~text.spaced, symbols, after(symbols * ~text.spaced))
+        detail = np.where(in_word, trigrams, (text.codes - FIRST_SYLLABLE) % RHYMES)
+        narrow = np.where(in_word | (kinds == HANGUL), combined(broad, detail), broad)
+        return cls(narrow, broad, in_word)
+
+    def groups(self, table: KeyTable, ruled: Ruled) -> NDArray[np.int32]:
+        groups = table.find(self.narrow)
+        rest = np.flatnonzero((groups == 0) & ~self.in_word)
+        groups[rest] = table.find(self.broad[rest])
+        groups[ruled.fixed] = 0
+        return groups
+
+    def learn(self, labels: Ints, ruled: Ruled, classes: int) -> tuple[KeyTable, Choices]:
+        """Group 0 leaves only the proposal. So does a spelling for which that was always right."""
+        free = ~ruled.fixed & (labels < classes)
+        plain = free & ~self.in_word & (labels <= _OPENINGS)
+        choices = labels_by_group(self.broad[plain], labels[plain])
+        overruled = free & (labels != _labels(ruled.openings, np.zeros_like(labels)))
+        special = free & (self.narrow != self.broad) & (overruled | ~self.in_word)
+        least = 1 + len(labels) // _CHARACTERS_A_SLIP
+        narrow, first = np.unique(self.narrow[special], return_index=True)
+        broad_of = dict(zip(narrow.tolist(), self.broad[special][first].tolist(), strict=True))
+        for key, found in labels_by_group(self.narrow[special], labels[special], least).items():
+            choices[key] = found | choices.get(broad_of[key], set())
+        keys = sorted(choices)
+        groups = [{PROPOSED}, *({PROPOSED} | choices[key] for key in keys)]
+        return KeyTable(np.array(keys, np.uint32)), Choices.of(groups)
+
+
+def _gold_labels(spelling: Spelling, text: Characters) -> tuple[list[str], int, NDArray[np.int32]]:
+    """All rewrites, commonest first; how many are worth learning; and each character's label."""
+    rewrites, numbers = spelling.rewrites()
+    counts = np.bincount(numbers, minlength=len(rewrites))
+    counts[0] = len(text)
+    order = np.argsort(-counts, kind="stable")
+    kept = min(int((counts > len(text) // _CHARACTERS_A_SLIP).sum()), _MOST_REWRITES)
+    openings = spelling.openings()
+    # No token has a space inside it, and a word has one only next to punctuation.
+    openings[text.spaced & ((openings == INSIDE) | ~text.by_symbol)] = WORD
+    return [rewrites[each] for each in order], kept, _labels(openings, np.argsort(order)[numbers])
+
+
+def _view(text: Characters, language: Language, choices: Choices, groups: Ints) -> View:
+    places = choices.are_open(groups) if language.script == "spaced" else None
+    return View(text, Window(text.bounds, places), language.script)
+
+
+@dataclass(frozen=True)
+class Segmenter:
+    language: Language
+    rewrites: list[str]
+    situations: KeyTable
+    choices: Choices
+    lexicon: Lexicon
+    labeller: Labeller
+
+    @classmethod
+    def learn(
+        cls, spelling: Spelling, tags: Ints, folds: Ints, language: Language, epochs: int
+    ) -> tuple[Self, Advice]:
+        """Learn from tokens with their `tags`, in sentences with their `folds`.
+
+        The advice is what Kiwi said about the words that the other folds lack.
+        """
+        text = spelling.text
+        rewrites, kept, labels = _gold_labels(spelling, text)
+        classes = 1 + _OPENINGS * kept
+        ruled, situations = apply_rules(text, *language[:2]), _Situations.of(text)
+        table, choices = situations.learn(labels, ruled, classes)
+        groups = situations.groups(table, ruled)
+        view = _view(text, language, choices, groups)
+        answers = view.memory_labels(np.minimum(labels, classes), spelling.tokens, tags)
+        folds = view.window.at(folds[owners_of(text.bounds)])
+        lexicon, recalled = Lexicon.learn(view.memory_keys(), answers, folds)
+        advice = ask_kiwi(text, ruled, view.doubtful(recalled, language.kiwi), rewrites)
+        proposals = _labels(advice.openings, advice.numbers)
+        features = view.features(recalled, _described(proposals, classes), advice)
+        problem = Problem(view.window, features, choices, groups, proposals)
+        labeller = Labeller.learn(problem, labels, classes, epochs)
+        return cls(language, rewrites[:kept], table, choices, lexicon, labeller), advice
+
+    def prepare(self, text: Characters) -> tuple[Problem, Advice]:
+        ruled = apply_rules(text, *self.language[:2])
+        groups = _Situations.of(text).groups(self.situations, ruled)
+        view = _view(text, self.language, self.choices, groups)
+        recalled = self.lexicon.recall(view.memory_keys())
+        advice = ask_kiwi(text, ruled, view.doubtful(recalled, self.language.kiwi), self.rewrites)
+        proposals = _labels(advice.openings, advice.numbers)
+        classes = len(self.labeller.network.biases)
+        features = view.features(recalled, _described(proposals, classes), advice)
+        return Problem(view.window, features, self.choices, groups, proposals), advice
+
+    def segment(self, text: Characters) -> tuple[Tokens, Advice]:
+        problem, advice = self.prepare(text)
+        numbers, openings = np.divmod(self.labeller.label(problem) - 1, _OPENINGS)
+        # Keys are hashed, so once in a great while a character gets another situation's labels.
+        openings[text.spaced & ((openings == INSIDE) | ~text.by_symbol)] = WORD
+        return spell(text, openings, advice.rewrites, numbers), advice
+
+    def write(self) -> dict[str, bytes]:
+        choices = {"keys": self.situations.keys, **self.choices._asdict()}
+        return {
+            "segmenter-choices.parquet": arrays_to_bytes(choices),
+            "segmenter-lexicon.parquet": self.lexicon.to_bytes(),
+            **self.labeller.write("segmenter"),
+        }
+
+    @classmethod
+    def read(cls, files: ModelFiles, language: Language, rewrites: list[str]) -> Self:
+        if rewrites[0] != ITSELF or not all(map(REWRITE.fullmatch, rewrites)):
+            raise ValueError("a rewrite is malformed")
+        if len(set(rewrites)) < len(rewrites):
+            raise ValueError("a rewrite is listed twice")
+        arrays, classes = files.arrays("segmenter-choices.parquet"), 1 + _OPENINGS * len(rewrites)
+        table = KeyTable(arrays["keys"])
+        choices = Choices.checked(arrays["labels"], arrays["bounds"], len(table), classes)
+        lexicon = Lexicon.read(files, "segmenter-lexicon.parquet", MEMORIES[language.script])
+        labeller = Labeller.read(files, "segmenter", classes)
+        return cls(language, rewrites, table, choices, lexicon, labeller)
+
+
+def _described(proposals: Ints, classes: int) -> Ints:
+    """Proposals as features. New rewrites are numbered as they come, so all must look alike."""
+    return np.where(proposals < classes, proposals, classes + (proposals - 1) % _OPENINGS)
