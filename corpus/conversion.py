@@ -25,7 +25,8 @@ def format_for(path: str) -> str | None:
     return _FORMATS_BY_EXTENSION.get(suffixes[-1]) if suffixes else None
 
 
-def convert(batches: Iterable[Batch], format: str) -> Iterator[str]:
+def convert(batches: Iterable[Batch], format: str, partial: bool = False) -> Iterator[str]:
+    """A string for each sentence. `partial` says that the phrases may be only part of a parse."""
     projector = Projector()
 
     def supplied(batch: Batch) -> list[Sentence]:
@@ -34,14 +35,14 @@ def convert(batches: Iterable[Batch], format: str) -> Iterator[str]:
                 f"{batch.rows['source'][0]} is raw text, and {format} needs tags; "
                 "run `sureparse annotate` or `sureparse parse` on it, or give its --format"
             )
-        return [_supply(sentence, format, projector) for sentence in batch.sentences()]
+        return [_supply(sentence, format, projector, partial) for sentence in batch.sentences()]
 
     yield from write_sentences((each for batch in batches for each in supplied(batch)), format)
     if projector.lifted_arcs:
         NOTICES.warning(projector.notice())
 
 
-def _supply(sentence: Sentence, format: str, projector: Projector) -> Sentence:
+def _supply(sentence: Sentence, format: str, projector: Projector, partial: bool) -> Sentence:
     lacks_chunks = format == "bio" and sentence.chunks is None
     if sentence.phrases is None and (lacks_chunks or format in ("brackets", *TREE_FORMATS)):
         sentence.phrases = projector.phrases(sentence) or [
@@ -50,5 +51,5 @@ def _supply(sentence: Sentence, format: str, projector: Projector) -> Sentence:
     if lacks_chunks:
         sentence.chunks = chunks_from_phrases(sentence)
     if format in ARC_FORMATS and sentence.arcs is None and sentence.phrases:
-        sentence.arcs = arcs_from_phrases(sentence)
+        sentence.arcs = arcs_from_phrases(sentence, partial)
     return sentence

@@ -30,6 +30,7 @@ _HEAD = re.compile(r"-?\d+|_")
 _TAG = re.compile(r"[^\d/][^/]{0,40}")
 _TABLE_NAME = re.compile(r"\.(csv|tsv)(\.(gz|bz2|xz|zst|zstd))?$", re.IGNORECASE)
 _JSON_DOCUMENT = re.compile(r'\s*(\[\s*\{\s*"[^"]*"\s*:|\{\s*\n\s*"[^"]*"\s*:)')
+_TELLING_CHARACTERS = 20_000
 _MOST_TITLE_WORDS = 60
 _LEAST_WORDS_TO_COUNT_TAGS = 12
 
@@ -106,12 +107,12 @@ def _bracket_format(texts: Sequence[str]) -> str | None:
 
 
 def _is_tagged(texts: Sequence[str]) -> bool:
-    words = [word for text in texts for word in tagged.words_of(text[:2000]) if word != "+"]
+    words = [word for text in texts for word in tagged.words_of(text) if word != "+"]
     analyses = [tagged.split_word(word) for word in words if "/" in word and "://" not in word]
     tags = [each[-1][1] for each in analyses if each and _TAG.fullmatch(each[-1][1])]
     if not tags or len(tags) * 2 < len(words):
         return False
-    if detect_tagset(tags):
+    if detect_tagset(tags) and (len(tags) > 1 or (len(words) == 1 and len(tags[0]) > 1)):
         return True
     # With an unknown tag set, and/or or km/h must not pass for a tagged word.
     is_repetitive = len(tags) >= _LEAST_WORDS_TO_COUNT_TAGS and len(set(tags)) * 4 <= len(tags) * 3
@@ -129,6 +130,7 @@ def _json_records(texts: Sequence[str]) -> list[dict[str, Any]]:
 
 def annotated_format(texts: Sequence[str], source: Source) -> str | None:
     """The format of lines that have tags, none of them blank."""
+    texts = [text[:_TELLING_CHARACTERS] for text in texts]
     rows = _word_rows(texts)
     if _has_heads(rows, range(7, 13), conllu.HEAD):
         return "conllu"
@@ -152,11 +154,14 @@ def _detect(lines: Sequence[Line], source: Source) -> str:
         raise SureparseError(
             f"{source.path} is one JSON document; write it as JSON Lines, an object a line"
         )
+    is_table = tables.looks_like_table(lines, source)
+    if is_table and tables.names_text_column(lines[0], source):
+        return "csv"
     if found := annotated_format(texts, source):
         return found
     if named := _TABLE_NAME.search(source.path):
         return named[1].lower()
-    return "csv" if source.options.text_column or tables.looks_like_table(lines, source) else "text"
+    return "csv" if is_table or source.options.text_column else "text"
 
 
 def settle_format(sample: Sequence[Line], source: Source) -> Source:
@@ -174,6 +179,9 @@ def settle_format(sample: Sequence[Line], source: Source) -> Source:
         return _chunk_layout(texts, source)[0]
     if source.format in ("kaist", "sejong", "penn"):
         notation = penn if source.format == "penn" else korean
+        texts = [text for text in texts if len(text) <= _TELLING_CHARACTERS] or [
+            texts[0][:_TELLING_CHARACTERS]
+        ]
         tagset = detect_tagset(notation.tags("\n".join(texts)))
         if tagset is None and source.format in KOREAN_TAGSETS and not "".join(texts).isascii():
             tagset = source.options.format

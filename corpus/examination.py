@@ -7,6 +7,7 @@ from os import PathLike, fspath
 from os.path import abspath
 
 from sureparse.corpus.compression import decompress, detect_compression, file_chunks
+from sureparse.corpus.dataset import is_dataset, open_dataset
 from sureparse.corpus.detection import settle_format
 from sureparse.corpus.encodings import settle_encoding
 from sureparse.corpus.errors import SureparseError
@@ -30,7 +31,8 @@ def find_sources(
     """Each file that these names, folders and globs stand for, once."""
     files: dict[str, FileInfo] = {}
     for pattern in map(fspath, [paths] if isinstance(paths, str | PathLike) else paths):
-        found = storage.match(pattern)
+        names = open_dataset(pattern, storage).paths if is_dataset(pattern, storage) else [pattern]
+        found = [file for name in names for file in storage.match(name)]
         if not found:
             raise SureparseError(f"{pattern}: no such file, or no file to read there")
         for file in found:

@@ -4,8 +4,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from itertools import groupby
-from os.path import commonprefix
+from itertools import groupby, takewhile
+from operator import eq
 from typing import NamedTuple, Self
 
 from sureparse.corpus.batch import Batch
@@ -151,7 +151,9 @@ def _matcher(spelled: tuple[str, ...]) -> re.Pattern[str]:
 def _most_alike(label: str, children: tuple[str, ...]) -> int:
     def likeness(index: int) -> tuple[bool, int]:
         child = children[index]
-        return not is_punctuation(child), len(commonprefix([label.upper(), child.upper()]))
+        return not is_punctuation(child), sum(
+            takewhile(bool, map(eq, label.upper(), child.upper()))
+        )
 
     return max(range(len(children)), key=likeness)
 

@@ -5,13 +5,13 @@ from itertools import dropwhile, takewhile
 
 import numpy as np
 
-from sureparse.corpus.batch import Batch
-from sureparse.corpus.compression import CHUNK_BYTES
+from sureparse.corpus.batch import Batch, Tagging
 from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats import (
     bio,
     brackets,
     conllu,
+    dependencies,
     klue,
     korean,
     penn,
@@ -25,7 +25,7 @@ from sureparse.corpus.formats.records import MalformedError, Record
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.lines import Block, Line, lines_of, read_blocks
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import Source
+from sureparse.corpus.source import ARC_FORMATS, Source
 
 Parser = Callable[[Record, Source], Iterable[Sentence | MalformedError]]
 Parsed = Sentence | BadRecordError
@@ -45,11 +45,12 @@ _PARSERS: dict[str, Parser] = {
     "tsv": tables.parse,
 }
 _BRACKETS = ("kaist", "sejong", "penn")
-_PARAGRAPHS = ("conllu", "klue", "bio")
 _TABLES = ("csv", "tsv")
 # These need no line but their own, so that a stream of them is answered as it comes.
 _SINGLE_LINES = ("tagged", "text", "jsonl")
-_BATCH_TOKENS, _BATCH_ROWS = 50_000, 10_000
+_BATCH_CHARACTERS, _ROW_COST = 300_000, 16
+# Python objects that live long enough to be swept again and again cost more than parsing does.
+_LOOSE_OBJECTS = 2500
 # Less tagged text than this does not repay loading the compiled reader.
 _LEAST_COMPILED_BYTES = 20_000
 
@@ -108,7 +109,9 @@ def split_records(
     if source.format in _BRACKETS:
         balance = penn.balance if source.format == "penn" else korean.balance
         return brackets.split_trees(lines, balance, source.flush_left, from_start)
-    if source.format in _PARAGRAPHS:
+    if source.format in ARC_FORMATS:
+        return dependencies.split(lines)
+    if source.format == "bio":
         return records.paragraphs(lines)
     if source.format in _TABLES:
         return tables.split(lines, source)
@@ -136,24 +139,27 @@ def parse_records(found: Iterable[Record], source: Source, numbered: bool) -> It
 
 
 def gather(results: Iterable[Parsed], is_raw: bool) -> Iterator[Batch | BadRecordError]:
-    """Sentences into batches of a bounded size."""
+    """Sentences into batches of a bounded size. Those of one record stay together."""
+    tagging: Tagging = "none" if is_raw else "given"
     sentences: list[Sentence] = []
-    tokens = characters = 0
+    parts: list[Batch] = []
+    loose = size = 0
     for result in results:
         if isinstance(result, BadRecordError):
             yield result
             continue
+        is_full = size >= _BATCH_CHARACTERS and result.sentence == 0
+        if is_full or loose >= _LOOSE_OBJECTS:
+            parts.append(Batch.from_sentences(sentences, tagging))
+            sentences, loose = [], 0
+        if is_full:
+            yield Batch.concat(parts)
+            parts, size = [], 0
         sentences.append(result)
-        tokens, characters = tokens + len(result.tokens), characters + len(result.text)
-        if (
-            tokens >= _BATCH_TOKENS
-            or characters * 3 >= CHUNK_BYTES
-            or len(sentences) >= _BATCH_ROWS
-        ):
-            yield Batch.from_sentences(sentences, "none" if is_raw else "given")
-            sentences, tokens, characters = [], 0, 0
+        loose += len(result.tokens) + 1
+        size += len(result.text) + _ROW_COST
     if sentences:
-        yield Batch.from_sentences(sentences, "none" if is_raw else "given")
+        yield Batch.concat([*parts, Batch.from_sentences(sentences, tagging)])
 
 
 def _read_block(block: Block, source: Source, numbered: bool) -> Iterator[Batch | BadRecordError]:

@@ -7,6 +7,7 @@ from typing import BinaryIO, NamedTuple
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compression import decompress, file_chunks
+from sureparse.corpus.dataset import read_part
 from sureparse.corpus.encodings import has_plain_lines
 from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.formats import parquet
@@ -51,6 +52,8 @@ def _is_seekable(source: Source) -> bool:
 
 def _ranges(source: Source, shard_bytes: int) -> list[Range]:
     count = max(-(-source.content_size // shard_bytes), 1)
+    if source.format == "dataset":
+        count = 1
     if not _is_seekable(source):
         count = min(count, _MOST_RANGES[source.compression])
     if needs_start(source):
@@ -76,6 +79,9 @@ def plan_shards(sources: Iterable[Source], shard_bytes: int) -> list[Shard]:
 def read_shard(shard: Shard, storage: Storage = LOCAL) -> Iterator[Batch | BadRecordError]:
     """Batches in input order, each from one file, and the records that cannot be read."""
     for source, start, end in shard.ranges:
+        if source.format == "dataset":
+            yield from read_part(source.path, storage)
+            continue
         try:
             with storage.open(source.path) as file:
                 yield from _read_range(file, source, start, end)
@@ -86,8 +92,6 @@ def read_shard(shard: Shard, storage: Storage = LOCAL) -> Iterator[Batch | BadRe
 def _read_range(
     file: BinaryIO, source: Source, start: int, end: int | None
 ) -> Iterator[Batch | BadRecordError]:
-    if source.format == "dataset":
-        return parquet.read_dataset(file, source, start, end)
     if source.format == "parquet":
         return gather(_parquet_rows(file, source, start, end), is_raw=True)
     # The byte before the range says whether it starts with a whole line.

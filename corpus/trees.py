@@ -62,9 +62,8 @@ def forest(inner_first: Iterable[Phrase]) -> list[Phrase]:
     """Nested phrases in preorder, with their parents. Of two with one span, the later is above."""
     phrases: list[Phrase] = []
     above: list[int] = []
-    for label, start, end, head, *_ in sorted(
-        reversed(list(inner_first)), key=lambda phrase: (phrase.start, -phrase.end)
-    ):
+    ordered = sorted(inner_first, key=lambda phrase: (-phrase.start, phrase.end))
+    for label, start, end, head, *_ in reversed(ordered):
         while above and phrases[above[-1]].end <= start:
             above.pop()
         phrases.append(Phrase(label, start, end, head, above[-1] if above else None))

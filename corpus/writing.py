@@ -1,9 +1,11 @@
 """Sentences as text, in any format that sureparse reads."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from sureparse.corpus.compression import compressor
 from sureparse.corpus.errors import SureparseError
@@ -63,12 +65,15 @@ def write_sentences(sentences: Iterable[Sentence], format: str) -> Iterator[str]
 
 
 def write_file(
-    path: str, texts: Iterable[str], overwrite: bool = False, inputs: Iterable[str] = ()
+    path: str | None, texts: Iterable[str], overwrite: bool = False, inputs: Iterable[str] = ()
 ) -> int:
     """Write UTF-8, compressed if the name says so, and count the texts.
 
     The file appears only once it is whole, and never replaces one of the `inputs`.
+    A path of None or "-" is standard output.
     """
+    if path is None or path == "-":
+        return _write_all(texts, sys.stdout.buffer)
     target = Path(path).resolve()
     if target.exists():
         if not target.is_file():
@@ -78,16 +83,22 @@ def write_file(
         if not overwrite:
             raise SureparseError(f"{path} exists; give --overwrite to replace it")
     unfinished = target.with_name(f"_partial-{os.getpid()}-{target.name}")
-    count = 0
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with unfinished.open("wb") as file, compressor(file, path) as stream:
-            for count, text in enumerate(texts, 1):  # noqa: B007
-                stream.write(text.encode())
+            count = _write_all(texts, stream)
         unfinished.replace(target)
     except OSError as error:
         raise SureparseError(f"Cannot write {path}: {error.strerror or error}") from error
     finally:
         if unfinished.exists():
             unfinished.unlink()
+    return count
+
+
+def _write_all(texts: Iterable[str], stream: BinaryIO) -> int:
+    count = 0
+    for text in texts:
+        stream.write(text.encode())
+        count += 1
     return count

@@ -30,6 +30,8 @@ def parse(record: Record, source: Source) -> Iterator[Sentence]:
     # What is written in the text: a word, or a contraction with its first and last word.
     written: list[tuple[list[str], int, int]] = []
     for row, line in enumerate(record.lines):
+        if not line.strip():
+            continue
         if line.lstrip(" ").startswith("#"):
             comments.append(line.strip(" \t"))
             kept.append(comments[-1])

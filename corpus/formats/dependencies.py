@@ -1,13 +1,35 @@
 """What CoNLL-U and KLUE share: a row for each word, with its morphemes and its head."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from sureparse.corpus.formats.records import MalformedError, quoted
+from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
+from sureparse.corpus.lines import Line
 from sureparse.corpus.sentence import Arc
 
 HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
 NO_VALUE = "_"
+
+_NAMES_SENTENCE = re.compile(r"\s*(#\s*(sent_id|text)\s*=|##[^\t]*\t[^\t]*$)")
+
+
+def split(lines: Iterable[Line]) -> Iterator[Record]:
+    """Records that blank lines separate. Comments that stand alone go with the next sentence."""
+    record, has_words, is_named = None, False, False
+    for line in lines:
+        is_comment = line.text.lstrip(" ").startswith("#")
+        names = is_comment and _NAMES_SENTENCE.match(line.text) is not None
+        blank = is_blank(line)
+        if record and ((blank and (has_words or is_named)) or (names and has_words)):
+            yield record
+            record, has_words, is_named = None, False, False
+        if record:
+            record.add(line)
+        elif not blank:
+            record = Record.starting(line)
+        has_words, is_named = has_words or not (is_comment or blank), is_named or names
+    if record:
+        yield record
 
 
 def cells(line: str, count: int, row: int, format_name: str) -> list[str]:

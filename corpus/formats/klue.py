@@ -12,7 +12,7 @@ from sureparse.corpus.formats.dependencies import (
 )
 from sureparse.corpus.formats.escapes import SPACE, escape
 from sureparse.corpus.formats.offsets import find_words, place_word
-from sureparse.corpus.formats.records import Record
+from sureparse.corpus.formats.records import MalformedError, Record
 from sureparse.corpus.formats.words import written_words
 from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.source import Source
@@ -22,13 +22,15 @@ def parse(record: Record, source: Source) -> Iterator[Sentence]:
     name = text = ""
     words, rows = list[list[str]](), []
     for row, line in enumerate(record.lines):
-        if not line.lstrip(" ").startswith("#"):
+        if line.strip() and not line.lstrip(" ").startswith("#"):
             words.append(cells(line, 6, row, "KLUE"))
             rows.append(row)
             check_number(words[-1][0], len(words), row)
-        elif line.rstrip().count("\t") == 1:
+        elif line.rstrip().count("\t") == 1 and line.lstrip(" ").startswith("##"):
             name, text = (cell.strip(" ") for cell in line.lstrip("# ").rstrip().split("\t"))
     if not words:
+        if text:
+            raise MalformedError("the sentence has no words")
         return
     _, surfaces, lemmas, tags, heads, labels = zip(*words, strict=True)
     text = text or " ".join(surfaces)

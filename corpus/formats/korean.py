@@ -24,7 +24,7 @@ _ITEM = re.compile(
       (?: (\() \ *+ ((?:[^\s()/]++ (?=[\s(]|$))?) (?<![(\ ]) # opens a phrase
         | (\() (?=[\s(]|$)                                   # opens a wrapper
         | (\)) (?!/{_TAG})                                   # closes either
-        | (\S{{1,2000}}?) / ({_TAG}) (?!/)                   # a form and its tag
+        | ([^\s()/]++ | \S{{1,500}}?) / ({_TAG}) (?!/)       # a form and its tag
         | ([^\s()]++ | \S) )                                 # anything else
     """,
     re.ASCII | re.VERBOSE,

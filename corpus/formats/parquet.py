@@ -8,7 +8,7 @@ from typing import BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sureparse.corpus.batch import SCHEMA, Batch
+from sureparse.corpus.batch import SCHEMA
 from sureparse.corpus.compression import CHUNK_BYTES
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.raw import choose_columns, clean
@@ -17,7 +17,7 @@ from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.source import Source
 
-_RAW_ROWS, _DATASET_ROWS = 128, 2048
+_ROWS_AT_ONCE = 128
 _TEXT_TYPES = (pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary())
 
 
@@ -44,7 +44,7 @@ def settle(file: BinaryIO, source: Source) -> Source:
     types = dict(zip(schema.names, schema.types, strict=True))
     is_dataset = all(types.get(name) == SCHEMA.field(name).type for name in ("offset", "tokens"))
     if is_dataset and not source.options.text_column:
-        return replace(source, format="dataset", header=tuple(schema.names))
+        return replace(source, format="dataset")
     textual = [name for name, kind in types.items() if _holds_text(kind)]
     text, name = choose_columns(source, schema.names, textual)
     if text not in textual and types[text] != pa.null():
@@ -55,7 +55,7 @@ def settle(file: BinaryIO, source: Source) -> Source:
 
 
 def _read(
-    file: BinaryIO, source: Source, columns: list[str], size: int, start: int, end: int | None
+    file: BinaryIO, source: Source, columns: list[str], start: int, end: int | None
 ) -> Iterator[tuple[int, pa.RecordBatch]]:
     """The same share of the rows as `start` to `end` is of the content, with their numbers."""
     with _opened(file, source) as parquet:
@@ -66,7 +66,7 @@ def _read(
             row, following = following, following + parquet.metadata.row_group(group).num_rows
             if following <= first or row >= last:
                 continue
-            for rows in parquet.iter_batches(size, [group], columns, use_threads=False):
+            for rows in parquet.iter_batches(_ROWS_AT_ONCE, [group], columns, use_threads=False):
                 if wanted := rows[max(first - row, 0) : last - row]:
                     yield max(first, row), wanted
                 row += len(rows)
@@ -74,24 +74,12 @@ def _read(
                     break
 
 
-def read_dataset(file: BinaryIO, source: Source, start: int, end: int | None) -> Iterator[Batch]:
-    names = [name for name in SCHEMA.names if name in source.header]
-    for _, rows in _read(file, source, names, _DATASET_ROWS, start, end):
-        try:
-            columns = {name: rows[name].cast(SCHEMA.field(name).type) for name in names}
-        except pa.ArrowException:
-            raise SureparseError(
-                f"{source.path} is not as `annotate` wrote it; give --text-column to read its text"
-            ) from None
-        yield Batch.from_columns(len(rows), **columns)
-
-
 def read_texts(
     file: BinaryIO, source: Source, start: int, end: int | None
 ) -> Iterator[tuple[int, Sentence | MalformedError]]:
     """Each row's number, and its text or what is wrong with it."""
     columns = [name for name in dict.fromkeys([source.text_column, source.id_column]) if name]
-    for first, rows in _read(file, source, columns, _RAW_ROWS, start, end):
+    for first, rows in _read(file, source, columns, start, end):
         texts = rows[source.text_column].cast(pa.large_binary()).to_pylist()
         names = rows[source.id_column].to_pylist() if source.id_column else [None] * len(rows)
         for number, (text, name) in enumerate(zip(texts, names, strict=True), first):

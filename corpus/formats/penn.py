@@ -99,6 +99,8 @@ def parse(record: Record, source: Source) -> Iterator[Sentence | MalformedError]
                 break
     if opened:
         results.append(MalformedError(brackets.unclosed(len(opened))))
+    elif not results and not any(item[0] for item in _ITEM.findall(text)):
+        raise MalformedError("the tree has no words")
     return iter(results)
 
 

@@ -67,7 +67,7 @@ def paragraphs(lines: Iterable[Line]) -> Iterator[Record]:
 
 
 def ends_paragraph(previous: str, line: Line) -> bool:
-    return is_blank(line)
+    return is_blank(line) and not previous.lstrip().startswith("#")
 
 
 def comment_values(comments: Iterable[str]) -> dict[str, str]:

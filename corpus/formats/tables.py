@@ -41,6 +41,10 @@ def _named_header(lines: Sequence[Line], source: Source) -> tuple[Line, str] | N
     return None
 
 
+def names_text_column(line: Line, source: Source) -> bool:
+    return _named_header([line], source) is not None
+
+
 def _likeliest_delimiter(lines: Sequence[Line], source: Source) -> str:
     if source.format == "tsv":
         return "\t"
@@ -56,7 +60,8 @@ def looks_like_table(lines: Sequence[Line], source: Source) -> bool:
         are_names = all(len(name.split()) <= 3 and not name.endswith(".") for name in names)
     else:
         are_names = f"{delimiter} " not in header.text and all(map(_COLUMN_NAME.fullmatch, names))
-    if len(names) < 2 or not are_names:
+    # A Markdown table has a bar at each end.
+    if len(names) < 2 or not are_names or header.text.startswith("|"):
         return False
     table = replace(source, delimiter=delimiter, header=tuple(names), body=header.offset + 1)
     faults = [row.fault for row in split(lines, table)]

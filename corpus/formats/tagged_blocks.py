@@ -24,7 +24,7 @@ _TOKENS = 0
 
 @step
 def _ends_word(byte: int) -> bool:
-    return byte == _SPACE or byte == _NEWLINE or byte == _TAB  # noqa: SIM109
+    return (byte == _SPACE) | (byte == _NEWLINE) | (byte == _TAB)
 
 
 @step

@@ -27,6 +27,7 @@ _ADNOMINAL_TAGS = frozenset({"etm", "jcm", "jcj", "ETM", "JKG", "JC"})
 _ADNOMINAL_RELATIONS = frozenset(
     {"amod", "compound", "det", "flat", "nummod", "NP", "NP_CNJ", "DP"}
 )
+_SERIES_RELATIONS = ("conj", "compound", "flat")
 _AUXILIARY_RELATIONS = ("aux", "fixed")
 
 
@@ -77,7 +78,11 @@ class _Projection:
         other = self.tops[dependent]
         if top is None or other is None:
             return top or other
-        return self._add(top.label, min(top.start, other.start), max(top.end, other.end), top.head)
+        start, end = min(top.start, other.start), max(top.end, other.end)
+        # Some treebanks head a list or a name by its first word; Korean phrases have the last.
+        is_series = other.label == top.label or self._relations[dependent] in _SERIES_RELATIONS
+        heading = other if is_series and other.start > top.start else top
+        return self._add(heading.label, start, end, heading.head)
 
     def _stem_end(self, tokens: range) -> int:
         """Where the endings and auxiliaries of a predicate begin."""
@@ -119,7 +124,8 @@ class _Projection:
             verbal = [at for at in tail if classes[at] in PREDICATE_CLASSES | {"prefinal"}]
             if verbal:
                 self._add("AUXP", tail.start, verbal[-1] + 1)
-                top = self._add(top.label, top.start, verbal[-1] + 1, top.head)
+                label = "ADJP" if top.label == "ADJP" else "VP"
+                top = self._add(label, top.start, verbal[-1] + 1, top.head)
         for dependent in right:
             top = self._attach(top, dependent)
         self.tops[word] = top

@@ -5,8 +5,11 @@ from sureparse.corpus.tagsets import is_punctuation
 from sureparse.corpus.trees import children_of
 
 
-def arcs_from_phrases(sentence: Sentence) -> list[Arc]:
-    """In each phrase, the other children depend on the head. The largest tree has the root."""
+def arcs_from_phrases(sentence: Sentence, partial: bool = False) -> list[Arc]:
+    """In each phrase, the other children depend on the head. The largest tree has the root.
+
+    Of a `partial` parse, the words that no phrase attaches get no arc.
+    """
     phrases, tokens, words = sentence.phrases or [], sentence.tokens, sentence.words()
     children = children_of(sentence)
 
@@ -21,20 +24,26 @@ def arcs_from_phrases(sentence: Sentence) -> list[Arc]:
     heads = [root, *(head_of(phrase.start, index) for index, phrase in enumerate(phrases))]
     # Top down, so that the first token of a word to get a governor is its highest.
     governors = {root: -1}
+    unattached = set()
     for head, family in zip(heads, [children[-1], *children[:-1]], strict=True):
         for child in family:
             governors.setdefault(head_of(child.start, child.phrase), head)
+        if partial and family is children[-1] and len(family) > 1:
+            unattached = set(governors)
     word_of = [number for number, word in enumerate(words, 1) for _ in word]
-    arcs: dict[int, Arc] = {}
+    arcs: dict[int, Arc | None] = {}
     for token, governor in governors.items():
         word = word_of[token]
-        if word not in arcs:
+        if word in arcs or (token in unattached and tokens[token].joined):
+            continue
+        if token in unattached:
+            arcs[word] = None
+        elif governor < 0:
+            arcs[word] = Arc(word, 0, "root")
+        elif word_of[governor] != word:
             is_mark = all(is_punctuation(tokens[at].tag) for at in words[word - 1])
-            label = "punct" if is_mark else "dep"
-            arcs[word] = (
-                Arc(word, 0, "root") if governor < 0 else Arc(word, word_of[governor], label)
-            )
-    return sorted(arcs.values())
+            arcs[word] = Arc(word, word_of[governor], "punct" if is_mark else "dep")
+    return sorted(filter(None, arcs.values()))
 
 
 def chunks_from_phrases(sentence: Sentence) -> list[Chunk]:

@@ -1,5 +1,6 @@
 """`sureparse convert`: a treebank or a corpus in another format."""
 
+import sys
 from typing import TYPE_CHECKING
 
 import click
@@ -41,13 +42,10 @@ def command(
     if to is None:
         raise click.UsageError(f"Give --to, one of {', '.join(OUTPUT_FORMATS)}.")
     if inputs == ("-",):
-        read, batches = [], read_stream(click.get_binary_stream("stdin"), options)
+        sources, batches = [], read_stream(sys.stdin.buffer, options)
     else:
-        read = [source.path for source in find_sources(inputs, options)]
-        batches = read_batches(inputs, options)
-    texts = convert(batches, to)
-    if out in (None, "-"):
-        click.get_binary_stream("stdout").writelines(text.encode() for text in texts)
-    else:
-        count = write_file(out, texts, overwrite, inputs=read)
+        sources, batches = find_sources(inputs, options), read_batches(inputs, options)
+    texts = convert(batches, to, partial=any(source.format == "dataset" for source in sources))
+    count = write_file(out, texts, overwrite, [source.path for source in sources])
+    if out not in (None, "-"):
         notice(f"Wrote {count:,} sentence{'s' * (count != 1)} to {out}.")
