@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Ints = NDArray[np.integer[Any]]
@@ -20,9 +21,10 @@ def kernel(function: Function) -> Function:
 
 
 def step(function: Function) -> Function:
-    """Compile a helper of a kernel that allocates nothing and returns no array.
+    """Mark a helper of a kernel that allocates nothing and returns no array.
 
-    Without Numba's reference counting, passing arrays to it costs nothing.
+    Without Numba's reference counting, passing arrays to it costs nothing. It is compiled into the
+    kernels that call it, and has no entry of its own: called from Python, it is plain Python.
     """
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False, forceinline=True)
+    compiler = register_jitable(error_model="numpy", _nrt=False, forceinline=True)
     return cast(Function, compiler(function))
