@@ -7,14 +7,14 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from sureparse.corpus.batch import bounds_from
-from sureparse.corpus.compiled import Ints
+from sureparse.corpus.compiled import Ints, step
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.rules.rule import Rule, Subtree, Symbol, children_of
 
 # What a test can ask of a token or phrase, and the values of the last.
 SYMBOL, WORD, HEAD_TAG, SPACING = range(4)
 SPACED, JOINED, EDGE = range(3)
-HASH_FACTOR = 0x9E3779B1
+_HASH_FACTOR = 0x9E3779B1
 
 # A place in the substring (-1 is the left context), a field, and the value that it must have.
 Test = tuple[int, int, int]
@@ -67,7 +67,7 @@ def compile_rules(
     brackets: list[tuple[int, ...]] = []
     children: list[list[int]] = []
     for group in groups:
-        asked = [_tests(rules[number], alphabet) for number in group]
+        asked = [tests_of(rules[number], alphabet) for number in group]
         for number, linked in zip(group, _link_failures(asked, len(test_counts)), strict=True):
             test_counts.append(len(linked))
             tests += linked
@@ -83,7 +83,7 @@ def compile_rules(
                 brackets.append((symbol, head, number, bracket.underspecified))
                 children.append(below)
     return Automaton(
-        moves=_hash_table(moves),
+        moves=hash_table(moves),
         state_rules=bounds_from(np.array([len(group) for group in groups], np.int32)),
         rule_tests=bounds_from(np.array(test_counts, np.int32)),
         tests=np.array(tests, np.int32).reshape(-1, 4),
@@ -111,18 +111,28 @@ def _trie(
     return moves, groups
 
 
-def _hash_table(moves: dict[tuple[int, int], int]) -> Ints:
+def hash_table(moves: dict[tuple[int, int], int]) -> Ints:
     mask = (1 << (2 * len(moves) + 1).bit_length()) - 1
     slots = [(-1, -1, -1)] * (mask + 1)
     for (state, symbol), target in moves.items():
-        slot = ((state * 1021 + symbol) * HASH_FACTOR >> 12) & mask
+        slot = ((state * 1021 + symbol) * _HASH_FACTOR >> 12) & mask
         while slots[slot][0] >= 0:
             slot = (slot + 1) & mask
         slots[slot] = state, symbol, target
     return np.array(slots, np.int32)
 
 
-def _tests(rule: Rule, alphabet: Alphabet) -> list[Test]:
+@step
+def move(moves: Ints, state: int, symbol: int) -> int:
+    """The next state in a `hash_table`, or -1."""
+    mask = len(moves) - 1
+    slot = ((state * 1021 + symbol) * _HASH_FACTOR >> 12) & mask
+    while moves[slot, 0] >= 0 and (moves[slot, 0] != state or moves[slot, 1] != symbol):
+        slot = (slot + 1) & mask
+    return int(moves[slot, 2])
+
+
+def tests_of(rule: Rule, alphabet: Alphabet) -> list[Test]:
     """All that a rule asks beyond the symbols of its substring."""
     tests = []
     size = len(rule.substring)

@@ -15,7 +15,6 @@ from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.compiled import Flags, Ints, kernel, step
 from sureparse.models.rules.automaton import (
     EDGE,
-    HASH_FACTOR,
     HEAD_TAG,
     SPACING,
     SYMBOL,
@@ -24,6 +23,7 @@ from sureparse.models.rules.automaton import (
     Automaton,
     HeadFinder,
     compile_rules,
+    move,
 )
 from sureparse.models.rules.rule import Rule
 
@@ -109,15 +109,6 @@ class Matcher:
 
 
 @step
-def _move(moves: Ints, state: int, symbol: int) -> int:
-    mask = len(moves) - 1
-    slot = ((state * 1021 + symbol) * HASH_FACTOR >> 12) & mask
-    while moves[slot, 0] >= 0 and (moves[slot, 0] != state or moves[slot, 1] != symbol):
-        slot = (slot + 1) & mask
-    return int(moves[slot, 2])
-
-
-@step
 def _repeats_label(nodes: Ints, node: int, symbol: int) -> bool:
     while node >= 0 and nodes[node, SYMBOL] != symbol:
         node = nodes[node, _SOLE_CHILD]
@@ -153,7 +144,7 @@ def _longest_match(
     window[0], window[1] = nodes[node, _BEFORE], node
     length, plus = 0, 0
     while plus != EDGE:
-        state = _move(grammar.moves, state, 2 * nodes[node, SYMBOL] + plus)
+        state = move(grammar.moves, state, 2 * nodes[node, SYMBOL] + plus)
         if state < 0:
             break
         length += 1

@@ -13,6 +13,7 @@ from sureparse.models.rules.rule import OPEN, Bracket, Rule, Subtree, Symbol
 
 __all__ = [
     "GRAMMAR",
+    "HEADS",
     "OPEN",
     "Bracket",
     "Rule",
@@ -29,6 +30,7 @@ __all__ = [
 ]
 
 GRAMMAR = "grammar.txt"
+HEADS = "heads.txt"
 FORMAT_VERSION = 1
 MAX_SYMBOLS = 1000
 
@@ -139,11 +141,13 @@ def join_lines(lines: Iterable[str], header: str, tags: Iterable[str], labels: s
     return "\n".join([*top, "", *lines]) + "\n"
 
 
-def write_rules(rules: Iterable[Rule], header: str = "", tags: Iterable[str] = ()) -> str:
-    """The text of a grammar file. `tags` is the tag set that rules added later may draw on."""
+def write_rules(
+    rules: Iterable[Rule], header: str = "", tags: Iterable[str] = (), labels: Iterable[str] = ()
+) -> str:
+    """The text of a grammar file. Rules that are added later may draw on `tags` and `labels`."""
     rules = list(rules)
     symbols = {each for rule in rules for each in rule.symbols()}
-    labels = {each.name for each in symbols if each.kind == "phrase"}
+    labels = {*labels, *(each.name for each in symbols if each.kind == "phrase")}
     labels |= {bracket.label for rule in rules for bracket in rule.subtree or ()}
     tags = [*tags, *(each.name for each in symbols if each.kind == "tag")]
     return join_lines((format_line(rule, labels) for rule in rules), header, tags, labels)

@@ -11,8 +11,8 @@ class PaperSettings(Settings):
     theta: float = setting(
         11.0, "Keep groups whose cross-validated error is below this percentage.", within=(0, 100)
     )
-    max_length: int = setting(8, "Most symbols in a rule's substring.", within=(1, 20))
-    max_depth: int = setting(4, "Most levels in a rule's subtree.", within=(1, 10))
+    max_length: int = setting(7, "Most symbols in a rule's substring.", within=(1, 20))
+    max_depth: int = setting(3, "Most levels in a rule's subtree.", within=(1, 10))
     min_count: int = setting(
         2, "Fewest sentences in which a substring must be a phrase.", within=(1, 1_000_000)
     )

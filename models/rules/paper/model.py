@@ -1,0 +1,202 @@
+"""The model of `train rules --method paper`: a grammar file, and the evidence for any other θ."""
+
+import heapq
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import asdict, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.heads import HeadRules
+from sureparse.models.files import MANIFEST, Manifest, ModelFiles
+from sureparse.models.model import Model
+from sureparse.models.rules.matcher import Matcher
+from sureparse.models.rules.notation import (
+    GRAMMAR,
+    HEADS,
+    bad_rule,
+    join_lines,
+    read_rules,
+    write_rules,
+)
+from sureparse.models.rules.paper.evidence import DROPPED, LEARNED, Evidence, group_of
+from sureparse.models.rules.paper.inventory import Inventory
+from sureparse.models.rules.rule import OPEN, Rule
+from sureparse.models.rules.settings import PaperSettings
+from sureparse.models.rules.spacing import learn_spacing, usual_joins
+from sureparse.models.scoring.brackets import score_brackets
+from sureparse.models.scoring.score import Score, Table
+
+THETAS = (6, 11, 16, 21, 26)
+
+_HEADER = """\
+left context | substring | right context -> subtree
+The longest substring wins, and of its rules the first that fits; `null` builds nothing.
+A + joins two symbols in one word. word/tag is a token, and LABEL[word/tag] a phrase by its head.
+(LABEL? ...) is underspecified. Edit freely: a rule that you add without a name is tried first."""
+
+
+class PaperGrammar(Model):
+    """Runs the rules of `text`, a grammar file. `evidence` has the rules of every other θ."""
+
+    column = "phrases"
+
+    def __init__(
+        self, manifest: Manifest, text: str, head_rules: HeadRules, evidence: Evidence
+    ) -> None:
+        super().__init__(manifest)
+        self.head_rules = head_rules
+        self._text: str | None = text
+        self._evidence = evidence
+
+    @classmethod
+    def learned(
+        cls, evidence: Evidence, treebank: Batch, inventory: Inventory, settings: PaperSettings
+    ) -> Self:
+        tags, labels = inventory.tags.symbols, inventory.labels.symbols
+        details = {
+            "grammar_theta": settings.theta,
+            "labels": labels,
+            "spacing": learn_spacing(treebank),
+            "tables": [list(evidence.summary(settings))],
+        }
+        manifest = Manifest("rules", "paper", asdict(settings), tags, details=details)
+        text = join_lines(evidence.lines(evidence.verdicts(settings)), _HEADER, tags, set(labels))
+        return cls(manifest, text, HeadRules.for_treebank(treebank), evidence)
+
+    @classmethod
+    def _read(cls, manifest: Manifest, files: ModelFiles) -> Self:
+        try:
+            wanted = PaperSettings(**manifest.settings)
+            written = replace(wanted, theta=manifest.details["grammar_theta"])
+            labels, spacing = set(manifest.details["labels"]), manifest.details["spacing"]
+            names = [*labels, *manifest.tags, *spacing["joined"], *spacing["spaced"]]
+            if not all(isinstance(name, str) for name in names):
+                raise TypeError("tags and labels must be text")
+        except (KeyError, TypeError, ValueError) as error:
+            raise files.damaged(MANIFEST, f"a setting is missing or wrong ({error})") from None
+        if wanted.baseline and wanted != written:
+            raise SureparseError(f"{files.origin} is a --baseline grammar, which has no θ.")
+        head_rules = HeadRules.from_text(files.text(HEADS), files.path(HEADS))
+        text, as_written = files.text(GRAMMAR), replace(manifest, settings=asdict(written))
+        model = cls(as_written, text, head_rules, Evidence.read(files))
+        model.rules = read_rules(text, files.path(GRAMMAR))
+        _refuse_proposals(model.rules, labels, files.path(GRAMMAR))
+        return model.varied(wanted.theta)
+
+    def _write(self) -> dict[str, bytes]:
+        text = self._text
+        if text is None:
+            text = write_rules(self.rules, _HEADER, self.manifest.tags, self._labels)
+        return {
+            GRAMMAR: text.encode(),
+            HEADS: self.head_rules.to_text().encode(),
+            **self._evidence.write(self._settings),
+        }
+
+    def check_precision(self, precision: float | None) -> None:
+        """Refuse any precision: nothing in this model could keep the promise."""
+        if precision is not None:
+            raise SureparseError(
+                "A --method paper grammar cannot be asked for a precision: its control is θ. "
+                f"Leave out --precision; a --theta below {self._settings.theta:g} is surer, "
+                "and one above finds more."
+            )
+
+    def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
+        self.check_precision(precision)
+        return self._matcher.phrases(batch, usual_joins(batch, self.manifest.details["spacing"]))
+
+    def score(self, gold: Batch, predicted: Batch) -> Score:
+        return score_brackets(gold, predicted)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """The rules that the parser runs, in the file's order."""
+        return read_rules(self._text or "", GRAMMAR)
+
+    def alternatives(self, rule: str) -> list[tuple[str, int]]:
+        """The structures that were merged into the named rule, with counts, commonest first."""
+        if rule not in self._merged_labels:
+            return []
+        label = self._merged_labels[rule]
+        merged = (pc.field("group") == group_of(rule)) & (pc.field("label") == label)
+        table = self._evidence.candidates.filter(merged).sort_by([("count", "descending")])
+        return list(zip(table["structure"].to_pylist(), table["count"].to_pylist(), strict=True))
+
+    def varied(self, theta: float, underspecify: bool = True) -> Self:
+        """The model that training gives with another θ, or without underspecification.
+
+        Only the learned rules of the groups whose verdict changes are swapped, so edits stay.
+        """
+        old = self._settings
+        new = replace(old, theta=float(theta), underspecify=underspecify and old.underspecify)
+        if new == old:
+            return self
+        verdicts = self._evidence.verdicts(new)
+        changed = verdicts != self._evidence.verdicts(old)
+        leaving = set(np.flatnonzero(changed).tolist())
+        kept = [rule for rule in self.rules if group_of(rule.name) not in leaving]
+        lines = self._evidence.lines(np.where(changed, verdicts, DROPPED))
+        text = join_lines(lines, "", self.manifest.tags, self._labels)
+        arriving = [rule._replace(line=0) for rule in read_rules(text, LEARNED)]
+
+        manifest = copy(self.manifest)
+        manifest.settings, manifest.scores = asdict(new), {}
+        tables = [list(self._evidence.summary(new))]
+        manifest.details = {**manifest.details, "grammar_theta": new.theta, "tables": tables}
+        model = type(self)(manifest, "", self.head_rules, self._evidence)
+        model.rules = list(heapq.merge(kept, arriving, key=lambda rule: group_of(rule.name)))
+        model.tagger, model._text = self.tagger, None
+        return model
+
+    def table_over_theta(self, gold: Batch, thetas: Iterable[float] = THETAS) -> Table:
+        """The paper's Table 2."""
+        rows: list[list[str | int | float]] = []
+        model = self
+        for theta in sorted({*thetas, self._settings.theta}):
+            model = (self if theta == self._settings.theta else model).varied(theta)
+            figures = model.score(gold, model.annotate(gold.unannotated())).summary()
+            scores = [figures[key] for key in ("precision", "recall", "f1")]
+            rows.append([f"{theta:g}", len(model.rules), *scores])
+        header = ["θ", "Rules", "Precision", "Recall", "F1"]
+        return Table("Precision and recall over θ", header, rows)
+
+    @property
+    def _settings(self) -> PaperSettings:
+        return PaperSettings(**self.manifest.settings)
+
+    @property
+    def _labels(self) -> set[str]:
+        return set(self.manifest.details["labels"])
+
+    @cached_property
+    def _merged_labels(self) -> dict[str, str | None]:
+        return {
+            rule.name: rule.label
+            for rule in self.rules
+            if any(bracket.underspecified for bracket in rule.subtree or ())
+        }
+
+    @cached_property
+    def _matcher(self) -> Matcher:
+        # Otherwise a rule added at the file's end would never get its turn.
+        return Matcher(sorted(self.rules, key=lambda rule: not rule.added), self.head_rules)
+
+
+def _refuse_proposals(rules: list[Rule], treebank_labels: set[str], path: str) -> None:
+    for rule in rules:
+        if not rule.firm:
+            cause = "`?>` needs the default learner's network. Write `->` in this grammar."
+            raise bad_rule(path, rule.line, cause)
+        for symbol in rule.substring:
+            starred = symbol.kind == "phrase" and symbol.name.endswith(OPEN)
+            if starred and symbol.name not in treebank_labels:
+                cause = f"only the default learner can extend a phrase, as {symbol.name} asks."
+                raise bad_rule(path, rule.line, cause)
