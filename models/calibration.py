@@ -1,11 +1,13 @@
 """From the confidences of held-out predictions to the cut-off that gives a precision."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.models.scoring.score import Table
 
 DEFAULT_PRECISION = 95.0
 _POINTS = 200
@@ -67,3 +69,17 @@ class Curve(NamedTuple):
                 f"{best.precision:g}, at a recall of {best.recall:g}: ask for that or less."
             )
         return next(point for point in self.points if point.precision >= precision)
+
+
+def promise_table(curves: Mapping[str, Curve]) -> Table:
+    """The recall to expect at the usual precisions."""
+    rows: list[list[str | int | float]] = []
+    for asked in (0, 90, 95, 98):
+        recalls = [
+            curve.point_at(asked).recall if asked <= curve.points[-1].precision else "out of reach"
+            for curve in curves.values()
+        ]
+        rows.append([asked, *recalls])
+    names = {"given": "Recall on tagged text", "predicted": "Recall on raw text"}
+    header = ["--precision", *(names[tagging] for tagging in curves)]
+    return Table("Measured on training sentences held out in turn", header, rows)

@@ -1,0 +1,217 @@
+"""Parses through doubt: takes the likeliest step each time, and notes how close the call was."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sureparse.corpus.compiled import Floats, Ints, kernel, step
+from sureparse.models.network import Network, class_score, rectify, softmax
+from sureparse.models.rules.sure.doubts import (
+    EVIDENCE,
+    Doubts,
+    describe,
+    new_doubts,
+    note_choice,
+    note_phrase,
+    note_token,
+)
+from sureparse.models.rules.sure.features import (
+    AHEAD,
+    BEHIND,
+    TOP,
+    Sizes,
+    look_ahead,
+    look_at_top,
+    look_behind,
+)
+from sureparse.models.rules.sure.stack import (
+    ABSORBED,
+    BOTTOM,
+    END,
+    FIRST,
+    HEAD,
+    RULE,
+    SHIFT,
+    START,
+    STATUS,
+    SYMBOL,
+    Stack,
+    Text,
+    begin,
+    find_options,
+    most_phrases,
+    new_stack,
+    reduce,
+    shift,
+    shift_given,
+)
+from sureparse.models.rules.sure.tables import LENGTH, NUMBER, Tables
+from sureparse.models.vectors import WIDTH, Rows, Vector, aligned_rows, load, store
+
+
+class Parses(NamedTuple):
+    """Phrases in preorder. `label` is the alphabet's number, and `rule` indexes the rules."""
+
+    bounds: Ints
+    start: Ints
+    end: Ints
+    head: Ints
+    label: Ints
+    rule: Ints
+    evidence: Ints  # what the judge sees of each phrase
+
+
+class _Scratch(NamedTuple):
+    rows: Ints
+    chances: Floats
+    behind: Rows  # for each slot, the sum of what lies behind it
+    summed_at: Ints  # for each slot, the token for which that sum was made
+    outermost: Ints  # the largest node that starts at each token
+
+
+def parse(
+    network: Network, tables: Tables, sizes: Sizes, text: Text, predicted_tags: bool
+) -> Parses:
+    """The fullest parse of each sentence."""
+    stack = new_stack(text, tables)
+    slots = len(stack.items)
+    scratch = _Scratch(
+        np.zeros(max(AHEAD, BEHIND, TOP), np.int32),
+        np.zeros(len(stack.options), np.float32),
+        aligned_rows(np.zeros((slots, WIDTH))),
+        np.zeros(slots, np.int32),
+        np.zeros(slots, np.int32),
+    )
+    # The worst case is far from the usual one, but memory that is never touched costs nothing.
+    room = most_phrases(len(text.tags), tables)
+    bounds = np.zeros(len(text.bounds), np.int32)
+    found, evidence = np.empty((5, room), np.int32), np.empty((room, EVIDENCE), np.int32)
+    _parse_all(
+        network,
+        tables,
+        sizes,
+        text,
+        stack,
+        new_doubts(stack, predicted_tags),
+        scratch,
+        bounds,
+        found,
+        evidence,
+    )
+    start, end, head, symbol, rule = found[:, : bounds[-1]]
+    return Parses(bounds, start, end, head, symbol - tables.wildcard, rule, evidence[: bounds[-1]])
+
+
+@step
+def _add(inputs: Rows, summed: Vector, rows: Ints, count: int) -> Vector:
+    for i in range(count):
+        summed += load(inputs, rows[i])
+    return summed
+
+
+@step
+def _score_options(
+    network: Network,
+    sizes: Sizes,
+    stack: Stack,
+    scratch: _Scratch,
+    ahead: Vector,
+    top: int,
+    count: int,
+) -> int:
+    """Leave each option's probability in `scratch.chances`, and return the best."""
+    inputs, rows = network.inputs, scratch.rows
+    if scratch.summed_at[top] < 0:
+        look_behind(stack, sizes, top, rows)
+        store(scratch.behind, top, _add(inputs, load(inputs, 0), rows, BEHIND))
+        scratch.summed_at[top] = 0
+    look_at_top(stack, sizes, top, rows)
+    hidden = rectify(_add(inputs, ahead + load(scratch.behind, top), rows, TOP))
+    for option in range(count):
+        scratch.chances[option] = class_score(network, hidden, stack.actions[option])
+    return softmax(scratch.chances, count)
+
+
+@step
+def _parse_sentence(
+    network: Network,
+    tables: Tables,
+    sizes: Sizes,
+    text: Text,
+    stack: Stack,
+    doubts: Doubts,
+    scratch: _Scratch,
+    sentence: int,
+) -> int:
+    size, top, used, position = begin(stack, text, sentence), BOTTOM - 1, 1, 0
+    nodes, first = stack.nodes, text.bounds[sentence]
+    while position < size:
+        top += 1
+        shift(stack, top, used, position)
+        if len(text.given) and text.given[first + position, 1]:
+            shift_given(stack, tables, top, text.given[first + position])
+        for covered in range(position, nodes[used, END]):
+            scratch.outermost[covered] = used if covered == position else 0
+        note_token(doubts, stack, used)
+        position, used, scratch.summed_at[top] = nodes[used, END] + 0, used + 1, -1
+        ahead, looked = load(network.inputs, 0), False
+        while True:
+            count, chosen = find_options(stack, tables, top, size), 0
+            own = merging = np.float32(0)
+            if count > 1:
+                if not looked:
+                    look_ahead(stack, sizes, position, size, scratch.rows)
+                    ahead = _add(
+                        network.inputs,
+                        load(network.inputs, scratch.rows[0]),
+                        scratch.rows[1:],
+                        AHEAD - 1,
+                    )
+                    looked = True
+                chosen = _score_options(network, sizes, stack, scratch, ahead, top, count)
+                merges = chosen > 0 and tables.rules[stack.options[chosen], LENGTH] > 1
+                for option in range(count):
+                    if option != chosen:
+                        own += scratch.chances[option]
+                        if (
+                            option > 0 and tables.rules[stack.options[option], LENGTH] > 1
+                        ) != merges:
+                            merging += scratch.chances[option]
+                note_choice(doubts, stack, stack.items[top], own, merging)
+            if stack.options[chosen] == SHIFT:
+                break
+            made = used
+            top, used = reduce(stack, tables, stack.options[chosen], top, used)
+            for node in range(made, used):
+                scratch.outermost[nodes[node, START]] = node
+                note_phrase(doubts, stack, node, own, merging)
+    return size
+
+
+@kernel
+def _parse_all(
+    network: Network,
+    tables: Tables,
+    sizes: Sizes,
+    text: Text,
+    stack: Stack,
+    doubts: Doubts,
+    scratch: _Scratch,
+    bounds: Ints,
+    found: Ints,
+    evidence: Ints,
+) -> None:
+    nodes, written = stack.nodes, 0
+    for sentence in range(len(bounds) - 1):
+        size = _parse_sentence(network, tables, sizes, text, stack, doubts, scratch, sentence)
+        for position in range(size):
+            node = scratch.outermost[position]
+            while nodes[node, FIRST]:
+                if nodes[node, STATUS] != ABSORBED:
+                    found[0, written], found[1, written] = position, nodes[node, END]
+                    found[2, written], found[3, written] = nodes[node, HEAD], nodes[node, SYMBOL]
+                    found[4, written] = tables.rules[nodes[node, RULE], NUMBER]
+                    describe(doubts, stack, tables, node, evidence, written)
+                    written += 1
+                node = nodes[node, FIRST]
+        bounds[sentence + 1] = written
