@@ -1,7 +1,8 @@
 """Several models that fill their columns in one pass, over text that is tagged once."""
 
+import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from threading import Lock
@@ -9,7 +10,7 @@ from typing import Any, Self
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.calibration import Curve
+from sureparse.models.calibration import DEFAULT_PRECISION
 from sureparse.models.files import ModelFiles
 from sureparse.models.loading import locate, restore
 from sureparse.models.model import Model
@@ -37,6 +38,7 @@ class Annotator:
     files: Sequence[ModelFiles]
     precision: float | None = None
     theta: float | None = None
+    _checked: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
 
     @classmethod
     def open(
@@ -57,6 +59,8 @@ class Annotator:
                     f"`{model.column}`. Give one of them, and run again for the other."
                 )
             filled[model.column] = files.origin
+            if check_precision := getattr(model, "check_precision", None):
+                check_precision(precision)
         return annotator
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -93,11 +97,30 @@ class Annotator:
         return taggers[0] if taggers else None
 
     def check(self, raw: bool) -> None:
-        """Refuse, before any work, what would fail on every raw or every tagged sentence."""
+        """Refuse, before any work, what would fail on every raw or every tagged sentence.
+
+        If the default precision is out of reach, warn once.
+        """
         tagging = "given" if self.tagger(raw) is None else "predicted"
-        for model in self.parsers:
-            if curves := model.manifest.curves:
-                Curve.from_json(curves.get(tagging) or curves["given"]).point_at(self.precision)
+        if tagging in self._checked:
+            return
+        for files, model in zip(self.files, self.models, strict=True):
+            curve = model.manifest.curve(tagging)
+            point = curve and curve.point_at(self.precision)
+            if point and self.precision is None and point.precision < DEFAULT_PRECISION:
+                logging.getLogger("sureparse.models").warning(
+                    f"{files.origin} cannot reach the default precision of {DEFAULT_PRECISION:g}"
+                    f"{' on raw text' * raw}, so it gives its best: {point.precision:g}, at a "
+                    f"recall of {point.recall:g}. A lower --precision keeps more phrases."
+                )
+        self._checked.add(tagging)
+
+    def is_raw(self, batch: Batch) -> bool:
+        """Whether the batch needs a tagger, which blank text does not."""
+        if batch.tagging != "none":
+            return False
+        has_tagger = any(model.tagger or model.column == "tokens" for model in self.models)
+        return has_tagger or any(text.strip() for text in batch.rows["text"].to_pylist())
 
     def check_tags(self, batch: Batch) -> None:
         """Refuse tagged input in a tag set that a model does not know."""
@@ -107,8 +130,10 @@ class Annotator:
 
     def tag(self, batch: Batch) -> Batch:
         """The sentences as the parsers see them: tagged, and with no earlier annotations."""
-        tagger = self.tagger(batch.tagging == "none")
-        return batch.unannotated() if tagger is None else tagger.annotate(batch.unannotated())
+        if tagger := self.tagger(self.is_raw(batch)):
+            return tagger.annotate(batch.unannotated())
+        tagging = "given" if batch.tagging == "none" else batch.tagging
+        return replace(batch.unannotated(), tagging=tagging)
 
     def annotate(self, batch: Batch) -> Batch:
         batch = self.tag(batch)

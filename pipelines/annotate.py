@@ -1,6 +1,6 @@
 """The annotation job: a corpus to a dataset, with no row lost or doubled whatever befalls it."""
 
-import sys
+import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -20,6 +20,7 @@ from sureparse.transforms.dataset_folder import DatasetFolder, is_within
 from sureparse.transforms.filesystem import BeamStorage
 from sureparse.transforms.parts import first_set_aside
 
+_NOTICES = logging.getLogger("sureparse.pipelines")
 _TRIAL_BYTES = 2**16
 
 
@@ -61,17 +62,15 @@ def annotate_corpus(
         if earlier is None:
             folder.clear()
         for name in folder.other_names()[:1] if earlier is None else []:
-            _report(f"{out} also holds {name}, which stays; read the dataset as part-*.parquet.")
+            _NOTICES.warning(
+                f"{out} also holds {name}, which stays; read the dataset as part-*.parquet."
+            )
         folder.write_plan(plan)
         parts = _write_parts(shards, annotator, folder, storage, job)
         _check_inputs_unchanged(plan, storage)
         _check_counts(parts, folder, max_bad)
         plan["settings"]["max_bad"] = max_bad
         return folder.write_manifest(plan, parts)
-
-
-def _report(message: str) -> None:
-    print(message, file=sys.stderr)
 
 
 def _check_apart(paths: Sequence[str], sources: Sequence[Source], folder: DatasetFolder) -> None:
@@ -100,9 +99,10 @@ def _try_out(annotator: Annotator, sources: Sequence[Source], storage: BeamStora
         start = read_shard(Shard((Range(source, 0, _TRIAL_BYTES),)), storage)
         if batch := next((each for each in start if isinstance(each, Batch)), None):
             tried.add(kind)
-            annotator.check(batch.tagging == "none")
+            raw = annotator.is_raw(batch)
+            annotator.check(raw)
             # A tagger may start threads, which a forked worker would not inherit.
-            if annotator.tagger(batch.tagging == "none") is None:
+            if annotator.tagger(raw) is None:
                 annotator.annotate(batch)
 
 
@@ -118,7 +118,7 @@ def _write_parts(
     missing = [number for number in range(len(shards)) if number not in counts]
     kept = len(counts)
     if kept:
-        _report(f"Resuming: {kept:,} of {len(shards):,} parts are already written.")
+        _NOTICES.warning(f"Resuming: {kept:,} of {len(shards):,} parts are already written.")
     if missing:
         stale = {MANIFEST, *map(part_name, missing), *map(set_aside_name, missing)}
         filesystem.remove([folder.file(name) for name in folder.own_names() if name in stale])
@@ -167,4 +167,4 @@ def _check_counts(parts: Sequence[Counter[str]], folder: DatasetFolder, max_bad:
             f"{summary}. That is over --max-bad {max_bad:g}: mend the input, or raise the limit "
             f"and add --resume.\nThe first: {first}"
         )
-    _report(f"{summary}.\nThe first: {first}")
+    _NOTICES.warning(f"{summary}.\nThe first: {first}")

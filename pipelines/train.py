@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading import ReadOptions, read_corpus
 from sureparse.models.model import Model
 from sureparse.models.scoring.score import Score
@@ -52,6 +53,8 @@ def train_and_score(
     options, need = options or ReadOptions(), NEEDS[_COLUMNS[kind]]
     storage = BeamStorage()
     treebank = read_corpus([str(each) for each in paths], options, need, storage)
+    if not len(treebank.forms):
+        raise SureparseError(f"{paths[0]} has no tagged sentence to learn from. Give a treebank.")
     held_out = None if dev is None else read_corpus([str(dev)], options, need, storage)
     job.expect(treebank.rows.nbytes // _BYTES_IN_MEMORY_FOR_ONE_READ)
     model = _train(kind, method, Training(job, treebank, held_out), settings, tagger)

@@ -1,9 +1,12 @@
 """The command line. Each command is the `command` of the module of its name."""
 
 import io
+import logging
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -39,6 +42,25 @@ def _terminate(*_: object) -> NoReturn:
     raise KeyboardInterrupt
 
 
+class _Notices(logging.Handler):
+    """Prints the library's warnings as they are, whatever Beam has made of the root logger."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+@contextmanager
+def _printing_notices() -> Iterator[None]:
+    log, handler = logging.getLogger("sureparse"), _Notices()
+    log.addHandler(handler)
+    log.propagate = False
+    try:
+        yield
+    finally:
+        log.propagate = True
+        log.removeHandler(handler)
+
+
 def _with_notes(message: str, error: BaseException) -> str:
     return "\n".join([message, *getattr(error, "__notes__", [])])
 
@@ -70,7 +92,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            result = super().invoke(ctx)
+            with _printing_notices():
+                result = super().invoke(ctx)
             sys.stdout.flush()
         except click.UsageError as error:
             if isinstance(error, click.exceptions.NoArgsIsHelpError):

@@ -2,6 +2,7 @@
 
 import click
 
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading import ReadOptions, read_corpus
 from sureparse.pipelines.cli.models import open_annotator
 from sureparse.pipelines.cli.options import (
@@ -26,6 +27,11 @@ from sureparse.pipelines.score import with_beta
 @precision_option
 @theta_option
 @click.option("--raw", is_flag=True, help="Start from the sentences' text, not their gold tags.")
+@click.option(
+    "--text",
+    metavar="FILE",
+    help="As --raw, with the text from this treebank, or this file of a sentence a line.",
+)
 @beta_option
 @json_option
 @treebank_options
@@ -35,6 +41,7 @@ def command(
     precision: float | None,
     theta: float | None,
     raw: bool,
+    text: str | None,
     beta: float,
     as_json: bool,
     options: ReadOptions,
@@ -46,12 +53,20 @@ def command(
     sureparse evaluate ko dev.kaist --precision 90
     """
     annotator = open_annotator([model], precision, theta)
+    raw = raw or text is not None
     annotator.check(raw)
     [loaded] = annotator.models
     treebank = read_corpus(gold, options, NEEDS[loaded.column], storage_for(gold))
+    if not len(treebank.forms):
+        raise SureparseError(f"{gold[0]} has no tagged sentence to score on. Give a treebank.")
+    texts = None
+    if text is not None:
+        from sureparse.corpus.alignment import texts_for
+
+        texts = texts_for(treebank, read_corpus([text], storage=storage_for([text])))
     if job_was_asked_for():
         with open_job() as job:
-            score = evaluate_as_job(annotator, treebank, raw, job)
+            score = evaluate_as_job(job, annotator, treebank, raw, texts)
     else:
-        score = evaluate(loaded, treebank, precision, raw)
+        score = evaluate(loaded, treebank, precision, raw, texts)
     print_score(with_beta(score, beta), as_json)

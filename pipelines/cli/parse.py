@@ -124,7 +124,7 @@ def _sentences(annotator: Annotator, batches: Iterable[Batch], blank: bool) -> I
     """With `blank`, also the records that have no tokens."""
     long = 0
     for batch in batches:
-        annotator.check(batch.tagging == "none")
+        annotator.check(annotator.is_raw(batch))
         annotated = annotator.annotate(batch)
         long += annotator.count_long(annotated)
         yield from (each for each in annotated.sentences() if each.tokens or blank)
@@ -134,7 +134,9 @@ def _sentences(annotator: Annotator, batches: Iterable[Batch], blank: bool) -> I
 def _explanations(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[str]:
     from sureparse.models.inspection.explanation import explain
 
-    for batch in map(annotator.tag, batches):
+    for read in batches:
+        annotator.check(annotator.is_raw(read))
+        batch = annotator.tag(read)
         models = annotator.parsers or annotator.models
         blocks = [explain(model, batch, annotator.precision) for model in models]
         yield from (block + "\n\n" for block in chain.from_iterable(zip(*blocks, strict=True)))

@@ -14,7 +14,8 @@ from sureparse.corpus.errors import SureparseError
 _LOG_LEVEL = "DASK_LOGGING__DISTRIBUTED"
 
 
-def _start_cluster(workers: int, cleanup: ExitStack) -> str:
+def start_cluster(workers: int, cleanup: ExitStack) -> str:
+    """The address of a new cluster that listens on 127.0.0.1 only, and ends with `cleanup`."""
     # The workers read their log level from the environment.
     if _LOG_LEVEL not in os.environ:
         os.environ[_LOG_LEVEL] = "critical"
@@ -38,7 +39,7 @@ def connect(settings: dict[str, Any], workers: int, cleanup: ExitStack) -> Any:
     cleanup.callback(log.setLevel, log.level)
     log.setLevel(logging.CRITICAL)
     named = {key: settings[key] for key in ("address", "scheduler_file") if key in settings}
-    named = named or {"address": _start_cluster(workers, cleanup)}
+    named = named or {"address": start_cluster(workers, cleanup)}
     try:
         client = distributed.Client(**named, timeout=settings.get("timeout", 10))
     except (OSError, ValueError):

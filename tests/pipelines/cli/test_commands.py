@@ -60,7 +60,6 @@ def test_a_failed_training_leaves_the_earlier_model(cli, paper_grammar, korean_t
         ("evaluate nothing x", "no such folder"),
         ("evaluate ko-chunks x --precision nan", "nan"),
         ("parse --model ko-chunks --to penn x", "try --to chunks"),
-        ("parse --model ko-chunks --theta 5 x", "has no θ"),
         ("parse --model ko-chunks --alternatives x", "--method paper"),
         ("annotate x --model ko-chunks --out o --resume --overwrite", "not both"),
         ("score a --evalb b", "two files"),
@@ -92,6 +91,10 @@ def test_evaluate_from_raw_text(cli, sure_grammar, paper_grammar, korean_dev):
     assert raw["gold"] == given["gold"]
     assert 30 < raw["f1"] < given["f1"]
     cli("evaluate", paper_grammar, korean_dev, "--raw", fails="carries no tagger")
+    cli("evaluate", sure_grammar, korean_dev, "--theta", 5, fails="has no θ")
+    Path("text").write_text(cli("convert", korean_dev, "--to", "text").stdout)
+    flags = ["--precision", 0, "--text", "text", "--runner", "DirectRunner", "--workers", 1]
+    assert figures(cli, "evaluate", sure_grammar, korean_dev, *flags) == raw
 
 
 @pytest.mark.parametrize(
@@ -167,7 +170,10 @@ def test_parse_lists_the_structures_behind_an_underspecified_phrase(cli):
 
 
 def test_parse_answers_line_by_line_and_never_imports_beam(paper_grammar):
-    program = "import sys; sys.modules['apache_beam'] = None; import sureparse.pipelines.cli as c; c.main()"
+    program = (
+        "import sys; sys.modules['apache_beam'] = None\n"
+        "from sureparse.pipelines.cli import main; main()"
+    )
     command = [sys.executable, "-c", program, "parse", "--model", str(paper_grammar)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         for _ in range(2):
