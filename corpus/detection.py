@@ -100,7 +100,8 @@ def _bracket_format(texts: Sequence[str]) -> str | None:
     if title_words > max(_MOST_TITLE_WORDS, len(body.split()) // 4):
         return None
     phrases, morphemes, strays = korean.count_items(body)
-    if morphemes > 2 * strays and phrases * 10 >= morphemes:
+    is_bracketed = phrases * 4 >= morphemes or (phrases and _mostly(brackets.starts_tree, content))
+    if morphemes > 2 * strays and is_bracketed:
         return "sejong" if detect_tagset(korean.tags(body)) == "sejong" else "kaist"
     phrases, words, strays = penn.count_items(body)
     return "penn" if phrases and words + phrases > 2 * strays else None

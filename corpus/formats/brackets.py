@@ -15,6 +15,8 @@ from sureparse.corpus.trees import base_label
 Balance = Callable[[str], int]
 
 _WRAPPERS = frozenset({"", "ROOT", "TOP", "VROOT", "S1"})
+_ROOT = re.compile(r"\((ROOT|TOP)?\s*\(")
+_ONLY_ROOTS = re.compile(r"(\s|\((ROOT|TOP)?)*+")
 _COMMENT = re.compile(r"(#|;|%|//|/\*|\*|<|={3}|-{3})(?!/[A-Za-z]+([\s)+]|$))")
 _SENTENCE_LINE = re.compile(r";\s+(.*)|#\s*text\s*=\s*(.*)")
 _OPENING = re.compile(r"\(\s*([^\s()]*)")
@@ -44,7 +46,7 @@ def split_trees(
         opens = content.startswith("(")
         margin = len(line.text) - len(content)
         if record:
-            if opens and margin <= indent and not flush_left:
+            if opens and ((margin <= indent and not flush_left) or _is_new_root(content, record)):
                 continues = False
             else:
                 depth += sum(map(balance, record.lines[counted:]))
@@ -97,6 +99,11 @@ def ends_tree(previous: str, line: Line) -> bool:
 def _opening_label(text: str) -> str:
     match = _OPENING.match(text.lstrip())
     return match[1] if match else ""
+
+
+def _is_new_root(content: str, record: Record) -> bool:
+    """A wrapper is never inside a phrase, wherever it stands on its line."""
+    return bool(_ROOT.match(content)) and not all(map(_ONLY_ROOTS.fullmatch, record.lines))
 
 
 def _starts_anew(content: str, record: Record, after_blank: bool) -> bool:

@@ -12,6 +12,7 @@ from sureparse.corpus.formats.dependencies import (
     pair_morphemes,
     read_arcs,
 )
+from sureparse.corpus.formats.escapes import escape
 from sureparse.corpus.formats.offsets import Span, find_words, place_word
 from sureparse.corpus.formats.records import MalformedError, Record, comment_values
 from sureparse.corpus.formats.words import written_words
@@ -20,6 +21,7 @@ from sureparse.corpus.source import Source
 from sureparse.corpus.tagsets import universal_tag
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
+_PLUS = escape("+", "+")
 _RANGE = re.compile(r"(\d{1,9})-(\d{1,9})")
 _EMPTY_NODE = re.compile(r"\d+\.\d+")
 _ORIGINAL_LEMMA = re.compile(r"(?:^|\|)OrigLemma=([^|]+)")
@@ -90,11 +92,26 @@ def _morphemes(word: list[str], is_korean: bool) -> tuple[Sequence[str], Sequenc
     tags = tag.split("+")
     original = _ORIGINAL_LEMMA.search(word[MISC])
     lemma = original[1] if original else word[LEMMA]
+    forms = _split_lemma(lemma, len(tags))
+    return pair_morphemes(word[FORM], [form.replace(_PLUS, "+") for form in forms], tags)
+
+
+def _split_lemma(lemma: str, count: int) -> list[str]:
     forms = lemma.split("+")
-    if "" in forms:  # a plus sign is a morpheme, or ends one, as in C++
-        forms = re.findall(r"(\+|[^+]+)(?:\+|$)", lemma)
-        forms = forms if len(forms) == len(tags) else lemma.rsplit("+", len(tags) - 1)
-    return pair_morphemes(word[FORM], forms, tags)
+    if "" not in forms:
+        return forms
+    # A plus sign is a morpheme, or ends one, as in C++.
+    forms = re.findall(r"(\+|[^+]+)(?:\+|$)", lemma)
+    return (
+        forms if "+".join(forms) == lemma and len(forms) == count else lemma.rsplit("+", count - 1)
+    )
+
+
+def _join_lemma(forms: list[str]) -> str:
+    lemma = "+".join(forms)
+    if len(forms) == 1 or _split_lemma(lemma, len(forms)) == forms:
+        return lemma
+    return "+".join(form.replace("+", _PLUS) for form in forms)
 
 
 def word_rows(record: str) -> list[list[str]]:
@@ -131,7 +148,9 @@ def _new_record(sentence: Sentence) -> str:
         is_analysed = len(tags) > 1 or HANGUL.search(word.surface)
         columns = [NO_VALUE] * 10
         columns[ID], columns[FORM], columns[XPOS] = str(number), word.surface, "+".join(tags)
-        columns[LEMMA] = "+".join(token.form for token in word.tokens) if is_analysed else NO_VALUE
+        columns[LEMMA] = (
+            _join_lemma([token.form for token in word.tokens]) if is_analysed else NO_VALUE
+        )
         columns[UPOS] = universal_tag(tags) or NO_VALUE
         columns[MISC] = NO_VALUE if word.space_after else "SpaceAfter=No"
         lines.append("\t".join(map(one_line, columns)))

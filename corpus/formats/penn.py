@@ -16,7 +16,8 @@ from sureparse.corpus.trees import base_label, walk
 
 # Only ASCII whitespace separates: a no-break space is part of its token.
 _ITEM = re.compile(
-    r"""\( \s*+ ([^\s()]++) \s++ ([^\s()]++ | [()](?=\))) \s*+ \)   # a tag and its word
+    r"""\( \s*+ (?! (?!PU|PONCT|SYM|RRB) [A-Za-z][^\s()]*+ \s++ \) )  # only a mark's word may be )
+                ([^\s()]++) \s++ ([^\s()]++ | [()](?=\))) \s*+ \)   # a tag and its word
       | (\() \s*+ ([^\s()]*+) (\s*+ \))?                           # a label, maybe over nothing
       | (\) | [^\s()]++)                                           # a close, or a stray word
     """,

@@ -59,7 +59,7 @@ class _Projection:
         is_sejong = any(tag.isupper() for tag in self._tags)
         self._rules = HeadRules.for_tagset("sejong" if is_sejong else "kaist")
         # Each word's largest phrase so far; a word of particles or marks has none.
-        self.tops: list[Phrase | None] = [None] * len(self._words)
+        self._tops: list[Phrase | None] = [None] * len(self._words)
 
     def _add(self, label: str, start: int, end: int, head: int | None = None) -> Phrase:
         if head is None:
@@ -75,7 +75,7 @@ class _Projection:
         return self._add(label, content[0], content[-1] + 1)
 
     def _attach(self, top: Phrase | None, dependent: int) -> Phrase | None:
-        other = self.tops[dependent]
+        other = self._tops[dependent]
         if top is None or other is None:
             return top or other
         start, end = min(top.start, other.start), max(top.end, other.end)
@@ -128,7 +128,7 @@ class _Projection:
                 top = self._add(label, top.start, verbal[-1] + 1, top.head)
         for dependent in right:
             top = self._attach(top, dependent)
-        self.tops[word] = top
+        self._tops[word] = top
 
     def chains(self) -> dict[int, int]:
         """The last word of each predicate's unbroken run of auxiliaries."""
@@ -159,5 +159,5 @@ def project(sentence: Sentence, tree: Tree) -> list[Phrase]:
             passed[word] = right
         else:
             projection.grow(word, right, words[ends[word]].stop)
-    top = projection.tops[tree.bottom_up[-1]]
-    return [*projection.made, Phrase("S", 0, len(sentence.tokens), top.head if top else 0)]
+    head = projection.made[-1].head if projection.made else 0
+    return [*projection.made, Phrase("S", 0, len(sentence.tokens), head)]

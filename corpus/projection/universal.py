@@ -19,11 +19,12 @@ from sureparse.corpus.tagsets import is_punctuation
 class _Layer(IntEnum):
     CORE = 0
     MODIFIED = 1
-    PREDICATE = 2
-    CLAUSE = 3
-    CASE = 4
-    MARKED = 5
-    COORDINATED = 6
+    LISTED = 2
+    PREDICATE = 3
+    CLAUSE = 4
+    CASE = 5
+    MARKED = 6
+    COORDINATED = 7
 
 
 _LAYERS = {
@@ -32,7 +33,7 @@ _LAYERS = {
     "csubj": _Layer.CLAUSE,
     "case": _Layer.CASE,
     "mark": _Layer.MARKED,
-    "conj": _Layer.COORDINATED,
+    "conj": _Layer.LISTED,
     "parataxis": _Layer.COORDINATED,
 }
 _NOUN_LAYERS = dict.fromkeys(("nmod", "acl", "appos"), _Layer.MODIFIED) | _LAYERS
@@ -81,6 +82,15 @@ def _label(word_class: str) -> str:
     return _LABELS_BY_INITIAL.get(letters[0][0], f"{letters[0]}P")
 
 
+def _layer(word: int, head_label: str, relations: list[str], tree: Tree) -> _Layer:
+    layer = (_NOUN_LAYERS if head_label == "NP" else _LAYERS).get(relations[word], _Layer.CORE)
+    # A conjunct shares the head's subject or preposition, unless it has one of its own.
+    own = (relations[each] for each in tree.left[word] + tree.right[word])
+    if layer == _Layer.LISTED and any(_LAYERS.get(each) in _LAYER_LABELS for each in own):
+        return _Layer.COORDINATED
+    return layer
+
+
 def project(sentence: Sentence, tree: Tree) -> Iterator[Phrase]:
     """The phrases, each after those inside it."""
     words, relations = sentence.words(), relations_of(sentence)
@@ -90,13 +100,10 @@ def project(sentence: Sentence, tree: Tree) -> Iterator[Phrase]:
     for word in tree.bottom_up:
         head, is_root = words[word].start, word == tree.bottom_up[-1]
         label = _label(sentence.tokens[head].tag if classes[word] == "_" else classes[word])
-        layers = _NOUN_LAYERS if label == "NP" else _LAYERS
         spans = {_Layer.CORE: [first[word], last[word]]}
         for side, dependents, edges in (0, tree.left[word], first), (1, tree.right[word], last):
             # Brackets nest, so a dependent is in no closer layer than one nearer to the head.
-            ranks = accumulate(
-                (layers.get(relations[each], _Layer.CORE) for each in dependents), max
-            )
+            ranks = accumulate((_layer(each, label, relations, tree) for each in dependents), max)
             for dependent, layer in zip(dependents, ranks, strict=True):
                 if (
                     relations[dependent] not in _BESIDE

@@ -1,0 +1,80 @@
+"""However files are cut and packed, the same records come out."""
+
+import gzip
+import io
+import pickle
+import tracemalloc
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from sureparse.corpus.limits import MAX_RECORD_BYTES
+from sureparse.corpus.lines import read_blocks
+from sureparse.corpus.reading import find_sources
+from sureparse.corpus.shards import plan_shards, read_shard
+from sureparse.corpus.source import Source
+from tests.corpus.formats.samples import PENN, SAMPLES
+
+LAYOUTS = {
+    **SAMPLES,
+    "indented": "  " + PENN.replace("\n", "\n  ").rstrip(" "),
+    "flush left": PENN.replace("\n  ", "\n"),
+    "lone comments": "# newdoc\n\n" + SAMPLES["conllu"],
+}
+STORES = {
+    "plain": str.encode,
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "utf-16": lambda text: text.encode("utf-16"),
+}
+
+
+@pytest.mark.parametrize("store", STORES)
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_ranges_share_no_record_and_miss_none(sift, layout, store):
+    text = LAYOUTS[layout]
+    content = STORES[store](text * 3 + '("broken (\n\n' + text * 2)
+    whole, whole_bad = sift(content)
+    assert len(whole) >= 10
+    for shard_bytes in (7, 150):
+        good, bad = sift(content, shard_bytes)
+        assert good == whole
+        assert [(e.offset, e.reason) for e in bad] == [(e.offset, e.reason) for e in whole_bad]
+
+
+@pytest.mark.parametrize("group_rows", [7, 1000])
+def test_parquet_is_cut_by_rows(sift, group_rows):
+    file = io.BytesIO()
+    pq.write_table(pa.table({"text": [f"Row {row}." for row in range(300)]}), file, group_rows)
+    good, _ = sift(file.getvalue(), 500)
+    assert [(each.offset, each.text) for each in good] == [(r, f"Row {r}.") for r in range(300)]
+
+
+def test_large_files_are_cut_and_small_ones_packed(save):
+    line = "A line of raw text.\n"
+    small = [save(line, f"small-{number:02}") for number in range(40)]
+    large = [save(line * 25_000, "large"), save(gzip.compress(line.encode() * 25_000), "packed")]
+    shards = pickle.loads(pickle.dumps(plan_shards(find_sources(small + large), 100_000)))
+    assert [len(shard.ranges) for shard in shards] == [40] + [1] * 10
+    assert [sum(map(len, read_shard(shard))) for shard in shards] == [40] + [5000] * 10
+    assert [shard.ranges for shard in plan_shards([], 100)] == [()]
+
+
+def test_a_huge_line_is_refused_without_being_held():
+    chunks = [b"first\n", *[b"x" * 2**20] * 100, b"\nlast\n"]
+    tracemalloc.start()
+    blocks = list(read_blocks(chunks, Source("huge")))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < MAX_RECORD_BYTES
+    assert [list(block.faults) for block in blocks] == [[], [0], []]
+    assert (blocks[2].data, blocks[2].offsets[0]) == (b"last\n", 100 * 2**20 + 7)
+
+
+@pytest.mark.parametrize("format", ["tagged", "penn", "conllu", "jsonl", "text"])
+def test_a_compressed_line_over_the_limit_spares_its_neighbours(sift, format):
+    text = SAMPLES[format].encode()
+    good, (bad,) = sift(gzip.compress(b"x" * (MAX_RECORD_BYTES + 9) + b"\n\n" + text, 1))
+    assert len(good) == 2
+    assert (bad.line, "limit of 16 MiB" in bad.reason) == (1, True)
