@@ -4,6 +4,7 @@ It serves treebanks that give morphemes and no text, in KAIST or Sejong tags.
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 FIRST_SYLLABLE, LAST_SYLLABLE = 0xAC00, 0xD7A3
 INITIALS = "ㄱㄲㄴㄷㄸㄹㅁㅂㅃㅅㅆㅇㅈㅉㅊㅋㅌㅍㅎ"
@@ -32,6 +33,7 @@ def is_syllable(character: str) -> bool:
     return FIRST_SYLLABLE <= ord(character) <= LAST_SYLLABLE
 
 
+@cache
 def _letters(syllable: str) -> tuple[str, str, str]:
     rest, final = divmod(ord(syllable) - FIRST_SYLLABLE, len(FINALS))
     initial, vowel = divmod(rest, len(VOWELS))
@@ -48,7 +50,7 @@ def _with_final(text: str, final: str) -> str:
 
 
 def _final(text: str) -> str:
-    return _letters(text[-1])[2]
+    return FINALS[(ord(text[-1]) - FIRST_SYLLABLE) % len(FINALS)]
 
 
 def _attach(text: str, ending: str) -> str:

@@ -1,6 +1,7 @@
 """Which character of a text each character of its tokens comes from.
 
-Mostly they are the same characters. In Korean 했다 holds 하, 었 and 다, and the first two come from 했.
+Mostly they are the same characters. In Korean 했다 holds 하, 었 and 다, and the first two
+come from 했.
 """
 
 import re
@@ -35,8 +36,8 @@ INSIDE, JOINED, WORD = range(3)
 # the numbers `JOINED` and `WORD`, which open further tokens: no token has a control character.
 ITSELF = "\x03"
 REWRITE = re.compile(r"[^\x00-\x02](?:[\x01\x02]?[^\x00-\x02])*")
-# So that 간 = 가 + ㄴ and 본 = 보 + ㄴ are one rewrite, private-use characters stand for the written
-# syllable with another final consonant, or with another vowel and final.
+# So that 간 = 가 + ㄴ and 본 = 보 + ㄴ are one rewrite, private-use characters stand for
+# the written syllable with another final consonant, or with another vowel and final.
 _NEW_FINAL, _NEW_RHYME = 0x10F000, 0x10F100
 
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}

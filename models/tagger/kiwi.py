@@ -1,5 +1,6 @@
 """Kiwi, the Korean analyser of the extra `ko`, and the tagger that is Kiwi and nothing more."""
 
+import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from importlib.util import find_spec
@@ -21,7 +22,11 @@ from sureparse.models.tagger.sentences import Splitter
 
 INSTALL_KIWI = 'pip install "sureparse[ko]"'
 
-_SEJONG_TAGS = ["NNG", "NNP", "NNB", "NP", "NR", "VV", "VA", "VX", "VCP", "VCN", "MM", "MAG", "MAJ", "IC", "JKS", "JKC", "JKG", "JKO", "JKB", "JKV", "JKQ", "JX", "JC", "EP", "EF", "EC", "ETN", "ETM", "XPN", "XSN", "XSV", "XSA", "XR", "SF", "SP", "SS", "SE", "SO", "SW", "SL", "SH", "SN", "NA"]
+_SEJONG_TAGS = re.findall(
+    r"\w+",
+    "NNG NNP NNB NP NR VV VA VX VCP VCN MM MAG MAJ IC JKS JKC JKG JKO JKB JKV JKQ JX JC "
+    "EP EF EC ETN ETM XPN XSN XSV XSA XR SF SP SS SE SO SW SL SH SN NA",
+)
 # Kiwi's additions to the Sejong tags. It also marks stems as regular or not, after a hyphen.
 _NEAREST_TAG = {"SSO": "SS", "SSC": "SS", "XSM": "XSA", "SB": "SN", "W_SERIAL": "SN"}
 _NEAREST_TAG |= {"W_EMOJI": "SW"} | dict.fromkeys(

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.batch import bounds_from
 from sureparse.corpus.characters import owners_of
-from sureparse.corpus.compiled import Floats, Ints, kernel
+from sureparse.corpus.compiled import Flags, Floats, Ints, kernel
 from sureparse.corpus.errors import SureparseError
 from sureparse.models.files import ModelFiles, arrays_to_bytes
 from sureparse.models.network import (
@@ -38,9 +38,11 @@ Features = Iterable[NDArray[Any]]
 
 # The last two labels are features too.
 _HISTORY = 2
+_BLOCK = 4096
 # A small treebank gets more passes, until the network has taken this many steps.
-_LEAST_STEPS, _MOST_EPOCHS = 400_000, 20
+_LEAST_STEPS, _MOST_EPOCHS = 400_000, 60
 _RATE, _FEATURE_DROPOUT = 0.1, 0.15
+_SURE, _REVISED = 0.002, 0.2
 _LEAST_COUNT, _MOST_VALUES = 3, 4000
 
 
@@ -117,9 +119,15 @@ class Problem(NamedTuple):
 
 @kernel
 def _learn_choices(
-    learner: Learner, rows: Ints, choices: Choices, facts: Ints, order: Ints, rates: Floats
+    learner: Learner,
+    rows: Ints,
+    choices: Choices,
+    facts: Ints,
+    order: Ints,
+    rates: Floats,
+    sure: Flags,
 ) -> None:
-    """A line of `facts` has an example's group, proposal and label."""
+    """A line of `facts` has an example's group, proposal and label. Sets which are `sure`."""
     count = len(choices.labels)
     good, chances = np.zeros(count, np.bool_), np.zeros(count, np.float32)
     for done in range(len(order)):
@@ -133,6 +141,10 @@ def _learn_choices(
         if possible and len(labels) > 1:
             rate = rates[0] + (rates[1] - rates[0]) * done / len(order)
             learn(learner, rows[example], labels, good, rate, chances)
+            wrong = 0.0
+            for i in range(len(labels)):
+                wrong += 0 if good[i] else chances[i]
+            sure[example] = wrong < _SURE
 
 
 @kernel
@@ -167,6 +179,16 @@ def _layout(tables: Sequence[KeyTable], classes: int) -> Layout:
     return Layout([classes + 1] * _HISTORY + [len(table) for table in tables])
 
 
+def _rows(layout: Layout, values: Sequence[Ints]) -> NDArray[np.int32]:
+    """As `layout.rows`, a block at a time, which for many examples is several times faster."""
+    rows = np.empty((len(values[0]), len(values)), np.int32)
+    for start in range(0, len(rows), _BLOCK):
+        rows[start : start + _BLOCK] = layout.rows(
+            [each[start : start + _BLOCK] for each in values]
+        )
+    return rows
+
+
 @dataclass(frozen=True)
 class Labeller:
     """`tables` number the values of each feature; a rare or new value shares the number 0."""
@@ -182,15 +204,19 @@ class Labeller:
             tables.append(KeyTable.counted(keys, _LEAST_COUNT, _MOST_VALUES))
             values.append(tables[-1].find(keys).astype(np.uint16))
         layout = _layout(tables, classes)
-        rows = layout.rows(values)
+        rows = _rows(layout, values)
         facts = np.stack([problem.groups, problem.proposals, labels], 1, dtype=np.int32)
         facts = facts[window.places]
         learner = start_learning(layout.size, classes, feature_dropout=_FEATURE_DROPOUT)
         epochs = max(epochs, min(_LEAST_STEPS // max(len(rows), 1), _MOST_EPOCHS))
         random, rates = np.random.default_rng(0), np.linspace(_RATE, 0, epochs + 1)
+        sure = np.zeros(len(rows), np.bool_)
         for epoch in range(epochs):
-            order = random.permutation(len(rows))
-            _learn_choices(learner, rows, problem.choices, facts, order, rates[epoch : epoch + 2])
+            # What the network was sure of teaches it next to nothing, so it is seldom shown again.
+            order = random.permutation(
+                np.flatnonzero(~sure | (random.random(len(rows)) < _REVISED))
+            )
+            _learn_choices(learner, rows, problem.choices, facts, order, rates[epoch:], sure)
         return cls(tables, finish_learning(learner))
 
     def label(self, problem: Problem) -> NDArray[np.int32]:
@@ -203,7 +229,7 @@ class Labeller:
         values += [
             table.find(spread(each)) for table, each in zip(self.tables, features, strict=True)
         ]
-        rows = _layout(self.tables, len(self.network.biases)).rows(values)
+        rows = _rows(_layout(self.tables, len(self.network.biases)), values)
         firsts = choices.labels[choices.bounds[groups]]
         labels = np.where(firsts == PROPOSED, problem.proposals, firsts)
         _decode(self.network, rows, choices, groups, window.places, window.start, labels)

@@ -41,7 +41,7 @@ def language_of(treebank: Batch, settings: TaggerSettings) -> Language:
 
 
 def _in_varied_spacing(treebank: Batch, script: str) -> Spelling:
-    """Users space punctuation in all ways, whatever the treebank did, so the sentences take turns."""
+    """Users space punctuation in all ways, so the sentences take turns at them."""
     spelling = align_with_text(treebank, lacks_text(treebank))
     turn = np.arange(len(treebank)) % 8
     closed = (turn >= 3) | (script == "unspaced")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sureparse.corpus.batch import bounds_from
-from sureparse.corpus.characters import bounds_at, owners_of
+from sureparse.corpus.characters import bounds_at
 from sureparse.corpus.compiled import Ints, kernel
 from sureparse.models.files import ModelFiles, arrays_to_bytes
 from sureparse.models.folds import FOLDS
@@ -111,17 +111,25 @@ def evidence(summaries: Keys) -> Keys:
     return summaries & np.uint32((1 << _EVIDENCE_BITS) - 1)
 
 
+@kernel
 def _summarise(labels: Ints, counts: Ints, bounds: Ints, least: int) -> Keys:
-    """For each stretch of (label, count) pairs, its two commonest labels and the evidence."""
-    ranks = np.where((labels > 0) & (counts >= least), counts << LABEL_BITS | labels, 0)
-    best = np.maximum.reduceat(ranks, bounds[:-1])
-    ranks[ranks == best[owners_of(bounds)]] = 0
-    second = np.maximum.reduceat(ranks, bounds[:-1])
-    count = best >> LABEL_BITS
-    share = count / np.maximum(np.add.reduceat(counts, bounds[:-1]), 1)
-    strength = np.digitize(share, [0.3, 0.65, 0.95]) * 4 + np.digitize(count, [1, 2, 6])
-    pair = (best & _LABEL_MASK) << LABEL_BITS | second & _LABEL_MASK
-    summaries: Keys = (pair << _EVIDENCE_BITS | strength).astype(np.uint32)
+    """For each line of `counts` and each stretch of `labels`: the two commonest, and the evidence."""
+    summaries = np.zeros((len(counts), len(bounds) - 1), np.uint32)
+    for line in range(len(counts)):
+        for key in range(len(bounds) - 1):
+            best = second = total = 0
+            for i in range(bounds[key], bounds[key + 1]):
+                total += counts[line, i]
+                if labels[i] > 0 and counts[line, i] >= least:
+                    rank = counts[line, i] << LABEL_BITS | labels[i]
+                    best, second = max(best, rank), max(second, min(best, rank))
+            count = best >> LABEL_BITS
+            if count:
+                share = count / total
+                regular = (share >= 0.3) + (share >= 0.65) + (share >= 0.95)
+                pair = (best & _LABEL_MASK) << LABEL_BITS | second & _LABEL_MASK
+                often = 1 + (count >= 2) + (count >= 6)
+                summaries[line, key] = pair << _EVIDENCE_BITS | regular * 4 + often
     return summaries
 
 
@@ -144,23 +152,25 @@ class Memory:
 
         A network trained on the latter trusts the memory only as far as new text bears it out.
         """
-        recalled = np.zeros(len(keys), np.uint32)
-        useful = np.flatnonzero(KeyTable.counted(keys[labels > 0], least).find(keys))
-        if not len(useful):
-            return cls.of(keys[:0], keys[:0]), recalled
-        pairs = keys[useful].astype(np.int64) << LABEL_BITS | labels[useful] & _LABEL_MASK
-        pairs, pair_of = np.unique(pairs, return_inverse=True)
+        table = KeyTable.counted(keys[labels > 0], least)
+        numbers = table.find(keys).astype(np.int64)
+        if not len(table.keys):
+            return cls.of(table.keys, table.keys), numbers.astype(np.uint32)
+        facts = (numbers << LABEL_BITS | labels & _LABEL_MASK) * FOLDS + folds
+        facts, counts = np.unique(facts[numbers > 0], return_counts=True)
+        pairs, fold_of = np.divmod(facts, FOLDS)
+        is_new = np.diff(pairs, prepend=-1) > 0
+        pair_of, pairs = np.cumsum(is_new) - 1, pairs[is_new]
+        # The last line leaves no fold out.
+        left_out = np.zeros((FOLDS + 1, len(pairs)), np.int64)
+        left_out[fold_of, pair_of] = counts
         bounds = bounds_at(np.diff(pairs >> LABEL_BITS, prepend=-1) > 0)
-        key_of, given, totals = owners_of(bounds), pairs & _LABEL_MASK, np.bincount(pair_of)
-        for fold in range(FOLDS):
-            inside = folds[useful] == fold
-            counts = totals - np.bincount(pair_of[inside], minlength=len(pairs))
-            recalled[useful[inside]] = _summarise(given, counts, bounds, least)[
-                key_of[pair_of[inside]]
-            ]
-        distinct = (pairs[bounds[:-1]] >> LABEL_BITS).astype(np.uint32)
-        summaries = _summarise(given, totals, bounds, least)
-        return cls.of(distinct[summaries > 0], summaries[summaries > 0]), recalled
+        summaries = np.zeros((FOLDS + 1, len(table)), np.uint32)
+        summaries[:, 1:] = _summarise(
+            pairs & _LABEL_MASK, left_out.sum(0) - left_out, bounds, least
+        )
+        kept = summaries[FOLDS, 1:] > 0
+        return cls.of(table.keys[kept], summaries[FOLDS, 1:][kept]), summaries[folds, numbers]
 
     def recall(self, keys: Keys) -> Keys:
         """The summary of each key, or 0."""

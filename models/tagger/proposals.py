@@ -33,7 +33,7 @@ _CLITIC = re.compile(r"(?:n't|(?<=[\w .])'(?:s|re|ve|ll|d|m))(?![\w'])")
 _ESCAPE = re.compile(r"(?<= )-[lr][rsc]b-(?= |$)")
 # Kiwi's time on one string grows faster than the string's length.
 _LONGEST_STRETCH = 100
-# Unsegmented Chinese has a space now and then; segmented Chinese has one after every few characters.
+# Plain Chinese has a space now and then; segmented Chinese has one after every few characters.
 _LONGEST_MEAN_WORD = 4
 
 

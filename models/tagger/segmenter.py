@@ -1,7 +1,7 @@
 """Finds the treebank's tokens in a text, by giving each character an opening and a rewrite.
 
-In 갔다 the first syllable opens a word and is rewritten as 가 + 았, and the second opens a token that
-continues the word. In English and Chinese nearly every character is rewritten as itself.
+In 갔다 the first syllable opens a word and is rewritten as 가 + 았, and the second opens a token
+that continues the word. In English and Chinese nearly every character is rewritten as itself.
 """
 
 from dataclasses import dataclass

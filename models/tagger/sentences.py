@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch, bounds_from
 from sureparse.corpus.characters import BLANKS, HANGUL, UNSPACED, kind_of, owners_of
+from sureparse.corpus.lines import compose
 
 MAX_SENTENCE_CHARACTERS = 2_000
 
@@ -21,13 +22,15 @@ _ENDERS = ".!?…。！？｡।؟"
 _CLOSERS = ")]}”’»」』》〉）】"
 _LINE_ENDS = "\n\r\v\f\x85\u2028\u2029"
 # These are followed by a name or a number, never by a new sentence.
-_TITLES = frozenset(
-    ["Mr", "Mrs", "Ms", "Messrs", "Dr", "Prof", "Rev", "Gen", "Sen", "Rep", "Gov", "Lt", "Col", "Capt", "Sgt", "Mt", "vs", "cf", "Cf", "e.g", "E.g", "i.e"]
+_TITLES = re.compile(
+    r"Mrs?|Ms|Messrs|Dr|Prof|Rev|Gen|Sen|Rep|Gov|Lt|Col|Capt|Mt|vs|[Cc]f|[Ee]\.g|i\.e"
 )
-_ABBREVIATIONS = frozenset(
-    ["al", "etc", "approx", "ca", "no", "vol", "pp", "fig", "figs", "eq", "ref", "inc", "co", "corp", "ltd", "jr", "sr", "st", "dept", "jan", "feb", "mar", "apr", "aug", "sep", "sept", "oct", "nov", "dec"]
+# These end a sentence only before a word that usually starts one.
+_ABBREVIATIONS = (
+    "al etc approx ca no vol pp fig figs eq ref inc co corp ltd jr sr st dept "
+    "jan feb mar apr aug sep sept oct nov dec"
 )
-_STARTERS = frozenset(["The", "This", "These", "That", "It", "He", "She", "They", "We", "I", "You", "But", "However", "In", "There"])
+_STARTERS = "The This These That It He She They We I You But However In There"
 _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]|[A-Z]")
 _ITEM_NUMBER = re.compile(r"\d{1,3}(?:\.\d{1,3})*|[IVX]{1,4}|[a-z가나다라마]")
 _LAST_WORD = re.compile(r"(?<![\w.])[\w.]*\Z")
@@ -35,15 +38,10 @@ _NEXT_WORD = re.compile(r"(\s*+)\W{0,12}+(\w{0,30})")
 # What ties a Korean quotation to the rest of its sentence.
 _QUOTATIVE = re.compile(r"이?라?(?:고|며|면서|는)|이?란|하(?:고|며|는|면서)|[을를]")
 _KOREAN_FINALS = "다요까죠"
-_JAMO = re.compile("[\u1100-\u1112][\u1161-\u1175][\u11a8-\u11c2]?")
 # A line this long that stops in mid-sentence was wrapped; a shorter one is a heading or an item.
 _WRAPPED_LINE = 50
 _CONTEXT = 30
 _LEAST_COUNT, _LEAST_FINAL_SHARE = 5, 0.8
-
-
-def _composed(text: str) -> str:
-    return _JAMO.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
 
 
 def _within_limit(sentence: str) -> Iterator[str]:
@@ -101,15 +99,15 @@ class Splitter:
 
     @cached_property
     def _abbreviations(self) -> frozenset[str]:
-        return _ABBREVIATIONS.union(self.abbreviations)
+        return frozenset(_ABBREVIATIONS.split() + self.abbreviations)
 
     @cached_property
     def _starters(self) -> frozenset[str]:
-        return _STARTERS.union(self.starters)
+        return frozenset(_STARTERS.split() + self.starters)
 
     def split(self, text: str) -> list[str]:
-        """The sentences, trimmed and with their Hangul composed. Only blanks are left out."""
-        text = _composed(text)
+        """The sentences, trimmed and with their letters composed. Only blanks are left out."""
+        text = text if unicodedata.is_normalized("NFC", text) else compose(text)
         parts, start = [], 0
         for found in self._candidates.finditer(text):
             if found.end() == len(text):
@@ -146,7 +144,7 @@ class Splitter:
         near = max(start, here - _CONTEXT)
         last = _LAST_WORD.search(text[near:here])
         word = last[0] if last else ""
-        if word in _TITLES:
+        if _TITLES.fullmatch(word):
             return False
         if near == start and _ITEM_NUMBER.fullmatch(text[start:here].strip()):
             return False

@@ -21,12 +21,20 @@ from sureparse.corpus.spelling import Tokens, visible_forms
 from sureparse.corpus.surface import odd_occurrences
 from sureparse.models.files import ModelFiles, arrays_to_bytes
 from sureparse.models.tagger.character_features import symbols_of
-from sureparse.models.tagger.labeller import Choices, Labeller, Problem, Window, labels_by_group
+from sureparse.models.tagger.labeller import (
+    PROPOSED,
+    Choices,
+    Labeller,
+    Problem,
+    Window,
+    labels_by_group,
+)
 from sureparse.models.tagger.memory import (
     Keys,
     KeyTable,
     Lexicon,
     combined,
+    commonest,
     span_keys,
     two_commonest,
     with_evidence,
@@ -137,9 +145,12 @@ def _groups(view: _View, familiar: KeyTable) -> NDArray[np.int32]:
     return np.where(numbers > 0, numbers + 1, view.is_symbol).astype(np.int32)
 
 
-def _problem(view: _View, recalled: Mapping[str, Keys], choices: Choices, groups: Ints) -> Problem:
+def _problem(
+    view: _View, recalled: Mapping[str, Keys], choices: Choices, groups: NDArray[np.int32]
+) -> Problem:
     window = Window(view.bounds, choices.are_open(groups))
-    proposals = np.ones(len(groups), np.int32)
+    # A form's commonest tag; a new form gets the commonest of all.
+    proposals = np.clip(commonest(recalled["form"]), 1, choices.labels.max()).astype(np.int32)
     return Problem(window, view.features(window, recalled), choices, groups, proposals)
 
 
@@ -169,7 +180,9 @@ class TokenTagger:
         groups = _groups(view, familiar)
         seen, every = labels_by_group(groups, tags), set(np.unique(tags).tolist())
         seen.setdefault(1, set(np.unique(tags[view.is_symbol]).tolist()))
-        choices = Choices.of([seen.get(group) or every for group in range(len(familiar) + 1)])
+        for group in (0, 1):
+            seen[group] = {PROPOSED} | (seen.get(group) or every)
+        choices = Choices.of([seen[group] for group in range(len(familiar) + 1)])
         answers = dict.fromkeys(_MEMORIES, tags)
         lexicon, recalled = Lexicon.learn(view.memory_keys(), answers, folds[owners_of(bounds)])
         problem = _problem(view, recalled, choices, groups)
