@@ -10,8 +10,11 @@ from typing import NamedTuple, Self
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.productions import Productions, count_productions
 from sureparse.corpus.tagsets import data_text, detect_tagset, is_punctuation
-from sureparse.corpus.trees import base_label, children_of
+from sureparse.corpus.trees import base_label
+
+__all__ = ["HeadRules", "Productions", "count_productions"]
 
 _HEADER = "# sureparse head rules 1"
 _LEGEND = """\
@@ -22,9 +25,6 @@ _LEGEND = """\
 _ANY_LABEL = "*"
 _CACHED_PHRASES = 200_000
 _LEAST_AGREEMENT = 0.995
-
-# How often each child headed a phrase with this label and these children.
-Productions = Counter[tuple[str, tuple[str, ...], int]]
 
 
 class Search(NamedTuple):
@@ -72,10 +72,11 @@ class HeadRules:
         return _built_in(tagset if tagset in ("kaist", "sejong", "penn", "sinica") else "general")
 
     @classmethod
-    def for_treebank(cls, treebank: Batch) -> "HeadRules":
+    def for_treebank(cls, treebank: Batch, productions: Productions | None = None) -> "HeadRules":
         """The built-in rules if they give this treebank's heads, or else rules learned from it."""
-        productions = count_productions(treebank)
-        rules = cls.for_tagset(detect_tagset(treebank.tags.to_pylist()))
+        productions = count_productions(treebank) if productions is None else productions
+        tags, counts = (each.to_pylist() for each in treebank.tags.value_counts().flatten())
+        rules = cls.for_tagset(detect_tagset(dict(zip(tags, counts, strict=True))))
         if rules.agreement(productions) >= _LEAST_AGREEMENT:
             return rules
         return cls.learn(productions)
@@ -156,23 +157,6 @@ def _most_alike(label: str, children: tuple[str, ...]) -> int:
         )
 
     return max(range(len(children)), key=likeness)
-
-
-def count_productions(treebank: Batch) -> Productions:
-    """The phrases of two children or more, with the child that holds the head."""
-    productions: Productions = Counter()
-    for batch in treebank.split(2000):
-        for sentence in batch.sentences():
-            phrases, tokens = sentence.phrases or [], sentence.tokens
-            for phrase, children in zip(phrases, children_of(sentence), strict=False):
-                if len(children) > 1 and phrase.head is not None:
-                    symbols = tuple(
-                        tokens[child.start].tag if child.phrase is None else child.label
-                        for child in children
-                    )
-                    head = sum(child.end <= phrase.head for child in children)
-                    productions[phrase.label, symbols, head] += 1
-    return productions
 
 
 def _votes(children: tuple[str, ...], head: int) -> Iterator[tuple[tuple[str, bool], bool]]:

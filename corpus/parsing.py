@@ -1,14 +1,16 @@
 """From a source's bytes to batches, with each bad record set aside as it comes."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import dropwhile, takewhile
+from itertools import compress, dropwhile, groupby, takewhile
 
 import numpy as np
 
 from sureparse.corpus.batch import Batch, Tagging
+from sureparse.corpus.compression import CHUNK_BYTES
 from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats import (
     bio,
+    bracket_columns,
     brackets,
     conllu,
     dependencies,
@@ -83,7 +85,10 @@ def read_content(
         lines = lines_of(read_blocks(chunks, source, offset, start))
         is_cut = brackets.ends_tree if source.format in _BRACKETS else records.ends_paragraph
         found = split_records(_between_cuts(lines, is_cut, start, end), source, not start)
-    yield from gather(parse_records(found, source, numbered), source.is_raw)
+    if source.format in _BRACKETS:
+        yield from _read_trees(found, source, numbered)
+    else:
+        yield from gather(parse_records(found, source, numbered), source.is_raw)
 
 
 def _between_cuts(
@@ -170,25 +175,37 @@ def _read_block(block: Block, source: Source, numbered: bool) -> Iterator[Batch 
     from sureparse.corpus.formats.tagged_blocks import read_block  # imports Numba
 
     batch, taken = read_block(block, source.path)
-    if not taken.all():
-        texts = block.data.split(b"\n")
-        left = (
-            Line(
-                int(block.offsets[at]),
-                block.first_line + at,
-                texts[at].decode(),
-                block.faults.get(at),
-            )
-            for at in np.flatnonzero(~taken).tolist()
+    texts = [] if taken.all() else block.data.split(b"\n")
+    left = (
+        Line(
+            int(block.offsets[at]), block.first_line + at, texts[at].decode(), block.faults.get(at)
         )
-        batches = [batch]
-        for item in gather(parse_records(records.single_lines(left), source, numbered), False):
-            if isinstance(item, Batch):
-                batches.append(item)
-            else:
-                yield item
-        if len(batches) > 1:
-            batch = Batch.concat(batches)
-            batch = batch.select(np.argsort(batch.rows["offset"].to_numpy()))
+        for at in np.flatnonzero(~taken).tolist()
+    )
+    yield from _completed(batch, records.single_lines(left), source, numbered)
+
+
+def _read_trees(
+    found: Iterable[Record], source: Source, numbered: bool
+) -> Iterator[Batch | BadRecordError]:
+    for _, group in groupby(found, lambda record: record.offset // CHUNK_BYTES):
+        listed = list(group)
+        batch, taken = bracket_columns.read_trees(listed, source)
+        yield from _completed(batch, compress(listed, ~taken), source, numbered)
+
+
+def _completed(
+    batch: Batch, left: Iterable[Record], source: Source, numbered: bool
+) -> Iterator[Batch | BadRecordError]:
+    """A quick reader's batch, with the records that it left to the plain one."""
+    batches = [batch]
+    for item in gather(parse_records(left, source, numbered), is_raw=False):
+        if isinstance(item, Batch):
+            batches.append(item)
+        else:
+            yield item
+    if len(batches) > 1:
+        batch = Batch.concat(batches)
+        batch = batch.select(np.argsort(batch.rows["offset"].to_numpy(), kind="stable"))
     if len(batch):
         yield batch

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from importlib.resources import files
 
@@ -52,7 +52,7 @@ def _classes() -> dict[str, dict[str, str]]:
     return classes
 
 
-def detect_tagset(tags: Iterable[str]) -> str | None:
+def detect_tagset(tags: Iterable[str] | Mapping[str, int]) -> str | None:
     """One of kaist, sejong, penn, upos and sinica, if it has four in five of these tags."""
     counts = Counter(tags)
     known = {

@@ -14,7 +14,7 @@ from sureparse.corpus.trees import base_label
 # How many more brackets a text opens than it closes.
 Balance = Callable[[str], int]
 
-_WRAPPERS = frozenset({"", "ROOT", "TOP", "VROOT", "S1"})
+WRAPPERS = frozenset({"", "ROOT", "TOP", "VROOT", "S1"})
 _ROOT = re.compile(r"\((ROOT|TOP)?\s*\(")
 _ONLY_ROOTS = re.compile(r"(\s|\((ROOT|TOP)?)*+")
 _COMMENT = re.compile(r"(#|;|%|//|/\*|\*|<|={3}|-{3})(?!/[A-Za-z]+([\s)+]|$))")
@@ -109,7 +109,7 @@ def _is_new_root(content: str, record: Record) -> bool:
 def _starts_anew(content: str, record: Record, after_blank: bool) -> bool:
     label = _opening_label(content)
     is_like_first = label == _opening_label(record.lines[0])
-    return is_like_first and (after_blank or label in _WRAPPERS)
+    return is_like_first and (after_blank or label in WRAPPERS)
 
 
 def is_flush_left(texts: Iterable[str], balance: Balance) -> bool:
@@ -139,7 +139,7 @@ def is_flush_left(texts: Iterable[str], balance: Balance) -> bool:
 @lru_cache(maxsize=4096)
 def read_label(written: str, at_top: bool, function_tags: bool) -> str:
     """The label to build a phrase with: empty for a wrapper."""
-    if at_top and written in _WRAPPERS:
+    if at_top and written in WRAPPERS:
         return ""
     label = unescape_tag(written)
     if function_tags:

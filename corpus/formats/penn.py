@@ -48,7 +48,7 @@ def count_items(text: str) -> tuple[int, int, int]:
     return phrases, sum(bool(item[0]) for item in items), strays
 
 
-def _is_empty_element(word: str, tag: str, has_id: bool) -> bool:
+def is_empty_element(word: str, tag: str, has_id: bool) -> bool:
     """The historical corpora, whose trees have IDs, put traces under any label."""
     if not _TRACE.fullmatch(word):
         return False
@@ -74,7 +74,7 @@ def parse(record: Record, source: Source) -> Iterator[Sentence | MalformedError]
                 if not opened and results and isinstance(results[-1], Sentence):
                     results[-1].id, name = name, None
             elif tag not in _NOT_WORDS and not (
-                word[0] in "*0" and _is_empty_element(word, tag, has_id)
+                word[0] in "*0" and is_empty_element(word, tag, has_id)
             ):
                 tree.token(unescape(word.replace("\\/", "/")), unescape_tag(tag))
         elif opens and not shut:
@@ -115,7 +115,7 @@ def write(sentence: Sentence) -> str:
             pieces.append(")")
         else:
             form, tag = sentence.tokens[index][:2]
-            reserved = "()*" if _is_empty_element(form, tag, False) else "()"
+            reserved = "()*" if is_empty_element(form, tag, False) else "()"
             word = escape(form, reserved + "/" * ("\\/" in form))
             pieces.append(f" ({escape(tag, '()')} {word})")
     return "".join(pieces) + " )\n"

@@ -9,7 +9,8 @@ from sureparse.corpus.trees import forest
 KOREAN = {
     "kaist": "(S (VP (NP 고양이/ncn) + 가/jcs (VP 자/pvg)) + ㄴ다/ef + ./sf)\n"
     "(S (ADJP (NP 하늘/ncn) + 은/jxt (ADJP 높/paa)) + 다/ef)\n",
-    "sejong": "; 고양이가 잔다.\n(S (NP_SBJ 고양이/NNG + 가/JKS)\n\t(VP 자/VV + ㄴ다/EF + ./SF))\n\n"
+    "sejong": "; 고양이가 잔다.\n"
+    "(S (NP_SBJ 고양이/NNG + 가/JKS)\n\t(VP 자/VV + ㄴ다/EF + ./SF))\n\n"
     "; 하늘은 높다\n(S (NP_SBJ 하늘/NNG + 은/JX)\n\t(VP 높/VA + 다/EF))\n\n",
     "conllu": "# sent_id = a\n# text = 고양이가 잔다\n"
     "1\t고양이가\t고양이+가\tNOUN\tncn+jcs\t_\t2\tnsubj\t_\t_\n"
@@ -38,8 +39,8 @@ SINICA = (
 SAMPLES = {**KOREAN, "penn": PENN, "sinica": SINICA}
 
 AWKWARD_FORMS = [
-    *"()+/#*_|:;%<0", "1/2", "(주)한빛", "C++", "a\xa0b", "New York", "+82", "a/b+c/d", "*T*", "\\/",
-    "😀", "))", "[1]", "Q1", "-", "--", "고양이", "cat", "먹", "다",
+    *"()+/#*_|:;%<0", "1/2", "(주)한빛", "C++", "a\xa0b", "New York", "+82", "a/b+c/d", "*T*",
+    "\\/", "😀", "))", "[1]", "Q1", "-", "--", "고양이", "cat", "먹", "다",
 ]  # fmt: skip
 
 

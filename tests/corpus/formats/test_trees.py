@@ -1,10 +1,26 @@
 """Penn, KAIST, Sejong and Sinica trees."""
 
+import random
+import re
+
 import pytest
 
 from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.formats.bracket_columns import read_trees
+from sureparse.corpus.formats.records import Record
 from sureparse.corpus.limits import MAX_TREE_DEPTH
-from tests.corpus.formats.samples import KOREAN, SINICA, content_of, forms_of, spans_of
+from sureparse.corpus.parsing import parse_records
+from sureparse.corpus.source import ReadOptions, Source
+from sureparse.corpus.writing import write_sentences
+from tests.corpus.formats.samples import (
+    AWKWARD_FORMS,
+    KOREAN,
+    SINICA,
+    content_of,
+    forms_of,
+    random_sentence,
+    spans_of,
+)
 
 TREE = "(S (NP (DT the) (NN cat)) (VP (VBD sat)))"
 SPANS = [("S", 0, 3), ("NP", 0, 2), ("VP", 2, 3)]
@@ -162,3 +178,42 @@ def test_deep_trees_are_read_up_to_the_limit(read, opening, leaf):
     assert len(read(nested(2000))[0].phrases) == 2000
     with pytest.raises(BadRecordError, match="limit of 10,000 levels"):
         read(nested(MAX_TREE_DEPTH + 5))
+
+
+@pytest.mark.parametrize(
+    ("format", "tags"),
+    [("penn", ["NN", "VB", ",", "SYM", "-LRB-", "-NONE-", "NP"]), ("kaist", ["ncn", "pvg", "jcs"])],
+)
+@pytest.mark.parametrize("function_tags", [False, True])
+def test_the_columnar_reader_agrees_with_the_plain_one(format, tags, function_tags):
+    rng = random.Random(8)
+    forms = AWKWARD_FORMS + ["개", "dog"] * 60
+    damage = [
+        "(",
+        ")",
+        " ",
+        "\n",
+        "+",
+        " + ",
+        "-SBJ",
+        "?",
+        "(ROOT ",
+        "(ID x)",
+        "( ",
+        "/",
+        "\u3000",
+        "",
+    ]
+    texts = list(
+        write_sentences((random_sentence(rng, tags, forms=forms) for _ in range(1500)), format)
+    )
+    for row in range(0, len(texts), 2):
+        pieces = re.split(r"([ ()])", texts[row])
+        pieces[rng.randrange(len(pieces))] = rng.choice(damage)
+        texts[row] = "".join(pieces)
+    found = [Record(row, row, text.split("\n")) for row, text in enumerate(texts)]
+    source = Source("trees", format, ReadOptions(function_tags=function_tags), tagset=format)
+    batch, taken = read_trees(found, source)
+    assert 0.4 < taken.mean() < 0.9
+    ordinary = [record for record, is_taken in zip(found, taken, strict=True) if is_taken]
+    assert batch.sentences() == list(parse_records(ordinary, source, True))
