@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from typing import Any, Self, TypeVar
 
 import apache_beam as beam
+from apache_beam.io.filesystems import FileSystems
 from apache_beam.options.pipeline_options import PipelineOptions
 from apache_beam.runners.runner import create_runner
 from apache_beam.transforms.window import GlobalWindows
@@ -43,6 +44,17 @@ def _pickled(value: Any) -> bytes:
 
 def _unpickled(content: bytes) -> Any:
     return pickle.loads(content)
+
+
+def _configure_stores(beam_args: Sequence[str]) -> None:
+    """Options such as `--s3_endpoint_url`, which not every runner hands to its workers."""
+    if beam_args:
+        FileSystems.set_options(PipelineOptions(list(beam_args)))
+
+
+def _receive(element: bytes, beam_args: Sequence[str]) -> Any:
+    _configure_stores(beam_args)
+    return _unpickled(element)
 
 
 class _SaveBundle(beam.DoFn):
@@ -81,6 +93,7 @@ class Job:
         self._runner = runner_name(runner)
         self._beam_args = list(beam_args)
         self._settings = parse_beam_args(self._beam_args, self._runner)
+        _configure_stores(self._beam_args)
         self._asked = workers or self._settings.get("direct_num_workers")
         self.workers: int = self._asked or available_cores()
         self._pool: Pool | None = None
@@ -162,7 +175,7 @@ class Job:
         outputs = (
             pipeline
             | "Elements" >> beam.Create(pickled)
-            | "Unpickle elements" >> beam.Map(_unpickled)
+            | "Unpickle elements" >> beam.Map(_receive, self._beam_args)
             | "Work" >> transform
             | "Pickle outputs" >> beam.Map(_pickled).with_input_types(Any)
         )
@@ -200,7 +213,8 @@ class Job:
         return max(min(elements, most), self.workers)
 
     def _pipeline(self, bundles: int) -> Any:
-        options: dict[str, Any] = {}
+        # Beam's own type check refuses generic classes such as `Shared[Batch]`.
+        options: dict[str, Any] = {"pipeline_type_check": False}
         runner: Any = self._runner
         if self._runner == LOCAL:
             runner = local_runner(self._pool)

@@ -55,6 +55,7 @@ def command(
     annotator = open_annotator([model], precision, theta)
     raw = raw or text is not None
     annotator.check(raw)
+    job = open_job() if job_was_asked_for() else None
     [loaded] = annotator.models
     treebank = read_corpus(gold, options, NEEDS[loaded.column], storage_for(gold))
     if not len(treebank.forms):
@@ -64,8 +65,8 @@ def command(
         from sureparse.corpus.alignment import texts_for
 
         texts = texts_for(treebank, read_corpus([text], storage=storage_for([text])))
-    if job_was_asked_for():
-        with open_job() as job:
+    if job:
+        with job:
             score = evaluate_as_job(job, annotator, treebank, raw, texts)
     else:
         score = evaluate(loaded, treebank, precision, raw, texts)

@@ -7,6 +7,7 @@ import pytest
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.pipelines.job import Job
+from sureparse.transforms.shared import Shared
 
 
 def count_letters():
@@ -33,6 +34,14 @@ def test_an_error_that_the_user_can_mend_arrives_as_it_was_raised(workers):
 
     with Job(workers) as job, pytest.raises(SureparseError, match=r"^Mend this\.$"):
         job.run("Failing", [1, 2], beam.Map(refuse))
+
+
+def test_a_step_may_annotate_its_arguments_with_generic_types():
+    def look_up(key: str, table: Shared[dict[str, int]]) -> int:
+        return table.get()[key]
+
+    with Job(1) as job:
+        assert job.run("Looking up", ["a"], beam.Map(look_up, job.share({"a": 1}))) == [1]
 
 
 def test_workers_are_other_processes_open_no_port_and_end_with_the_job():
