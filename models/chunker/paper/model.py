@@ -18,6 +18,7 @@ from sureparse.models.chunker.paper.attributes import describe
 from sureparse.models.chunker.paper.gold import word_chunks
 from sureparse.models.chunker.paper.memory import ERRORS, Memory, Recalled
 from sureparse.models.chunker.paper.words import word_attributes
+from sureparse.models.chunker.reasons import Reason, list_reasons
 from sureparse.models.chunker.settings import MemorySettings
 from sureparse.models.chunker.tags import as_iob2, read_labels
 from sureparse.models.chunker.units import Attributes
@@ -94,13 +95,20 @@ class MemoryChunker(Model):
         tags = self._matcher.match(proposal.words, proposal.bounds, overruled).tags
         return as_iob2(tags, proposal.bounds)
 
+    def _tag(self, batch: Batch) -> Ints:
+        if not len(self.memory.errors):
+            return self._matcher.match(word_attributes(batch), batch.word_bounds).tags
+        proposal, k, theta = self.propose(batch), self.settings.k, self.settings.theta
+        return self.decide(proposal, self.memory.recall(proposal.described, k, theta), theta)
+
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
-        if len(self.memory.errors):
-            proposal, k, theta = self.propose(batch), self.settings.k, self.settings.theta
-            tags = self.decide(proposal, self.memory.recall(proposal.described, k, theta), theta)
-        else:
-            tags = self._matcher.match(word_attributes(batch), batch.word_bounds).tags
-        return self.tags.column(tags, batch.word_bounds, batch.word_starts)
+        return self.tags.column(self._tag(batch), batch.word_bounds, batch.word_starts)
+
+    def reasons(self, batch: Batch) -> list[list[Reason]]:
+        """For each word of each tagged sentence, its rule and what became of the rule's tag."""
+        bounds = batch.word_bounds
+        verdicts = self._matcher.match(word_attributes(batch), bounds)
+        return list_reasons(verdicts, self._tag(batch), self.tags, bounds, batch.word_starts)
 
     def score(self, gold: Batch, predicted: Batch) -> ChunkScore:
         return score_chunks(word_chunks(gold), predicted, by_word=True)
