@@ -9,9 +9,8 @@ from sureparse.corpus.batch import Batch, bounds_from
 from sureparse.corpus.compiled import Flags, Ints
 from sureparse.models.chunker.decoding import best_tags, class_count
 from sureparse.models.chunker.features import Features
-from sureparse.models.chunker.matching import RuleMatcher, Verdicts
+from sureparse.models.chunker.matching import RuleMatcher
 from sureparse.models.chunker.notation import RULES, read_rules
-from sureparse.models.chunker.reasons import Reason, list_reasons
 from sureparse.models.chunker.tags import OUTSIDE, ChunkTags, read_labels
 from sureparse.models.chunker.units import token_attributes
 from sureparse.models.files import Manifest, ModelFiles, arrays_to_bytes, table_to_bytes
@@ -74,17 +73,8 @@ class Chunker(Model):
         return pa.concat_arrays([self._chunks(part) for part in parts])
 
     def _chunks(self, batch: Batch) -> pa.Array:
-        _, tags = self._tag(batch)
-        return self._matcher.tags.column(tags, batch.bounds, np.arange(len(tags) + 1))
-
-    def reasons(self, batch: Batch) -> list[list[Reason]]:
-        """For each token of each tagged sentence, its rule and what became of the rule's tag."""
-        starts = np.arange(len(batch.tags) + 1)
-        return list_reasons(*self._tag(batch), self._matcher.tags, batch.bounds, starts)
-
-    def _tag(self, batch: Batch) -> tuple[Verdicts, Ints]:
         tokens, bounds = token_attributes(batch), batch.bounds
-        _, proposed, firm = verdicts = self._matcher.match(tokens, bounds)
+        _, proposed, firm = self._matcher.match(tokens, bounds)
         # The network leaves room for a label that only a person's rule names.
         known = np.where(2 * proposed < len(self._network.biases), proposed, OUTSIDE)
         tags = best_tags(
@@ -95,7 +85,13 @@ class Chunker(Model):
             *self._choices,
             np.where(firm, known, -1).astype(np.int32),
         )
-        return verdicts, np.where(firm, proposed, tags)
+        tags = np.where(firm, proposed, tags)
+        return self._matcher.tags.column(tags, bounds, np.arange(len(tags) + 1))
+
+    def matched_rules(self, batch: Batch) -> tuple[Ints, Ints]:
+        """The index of each token in the batch, and that of its rule in `rules`, or -1."""
+        rules = self._matcher.match(token_attributes(batch), batch.bounds).rules
+        return np.arange(len(rules)), rules
 
     def score(self, gold: Batch, predicted: Batch) -> ChunkScore:
         return score_chunks(gold, predicted)

@@ -12,13 +12,12 @@ from sureparse.corpus.compiled import Flags, Ints
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.tagsets import data_text, korean_class
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.chunker.matching import RuleMatcher
+from sureparse.models.chunker.matching import RuleMatcher, Verdicts
 from sureparse.models.chunker.notation import CHUNK_TAG, RULES, read_rules
 from sureparse.models.chunker.paper.attributes import describe
 from sureparse.models.chunker.paper.gold import word_chunks
 from sureparse.models.chunker.paper.memory import ERRORS, Memory, Recalled
 from sureparse.models.chunker.paper.words import word_attributes
-from sureparse.models.chunker.reasons import Reason, list_reasons
 from sureparse.models.chunker.settings import MemorySettings
 from sureparse.models.chunker.tags import as_iob2, read_labels
 from sureparse.models.chunker.units import Attributes
@@ -89,26 +88,23 @@ class MemoryChunker(Model):
         tags = as_iob2(tags, bounds)
         return Proposal(words, bounds, tags, firm, describe(words, tags, self.tags, bounds))
 
-    def decide(self, proposal: Proposal, recalled: Recalled, theta: float) -> Ints:
-        """Each word's tag. The rules run again, since they build on the tag of the word before."""
+    def decide(self, proposal: Proposal, recalled: Recalled, theta: float) -> Verdicts:
+        """The rules run again after the memories, since they build on the previous word's tag."""
         overruled = np.where(recalled.reaches(theta) & ~proposal.firm, recalled.outcome, -1)
-        tags = self._matcher.match(proposal.words, proposal.bounds, overruled).tags
-        return as_iob2(tags, proposal.bounds)
+        return self._matcher.match(proposal.words, proposal.bounds, overruled)
 
-    def _tag(self, batch: Batch) -> Ints:
+    def _verdicts(self, batch: Batch) -> Verdicts:
         if not len(self.memory.errors):
-            return self._matcher.match(word_attributes(batch), batch.word_bounds).tags
+            return self._matcher.match(word_attributes(batch), batch.word_bounds)
         proposal, k, theta = self.propose(batch), self.settings.k, self.settings.theta
         return self.decide(proposal, self.memory.recall(proposal.described, k, theta), theta)
 
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
-        return self.tags.column(self._tag(batch), batch.word_bounds, batch.word_starts)
+        return self.tags.column(self._verdicts(batch).tags, batch.word_bounds, batch.word_starts)
 
-    def reasons(self, batch: Batch) -> list[list[Reason]]:
-        """For each word of each tagged sentence, its rule and what became of the rule's tag."""
-        bounds = batch.word_bounds
-        verdicts = self._matcher.match(word_attributes(batch), bounds)
-        return list_reasons(verdicts, self._tag(batch), self.tags, bounds, batch.word_starts)
+    def matched_rules(self, batch: Batch) -> tuple[Ints, Ints]:
+        """The index of each word's first token in the batch, and that of its rule, or -1."""
+        return batch.word_starts[:-1], self._verdicts(batch).rules
 
     def score(self, gold: Batch, predicted: Batch) -> ChunkScore:
         return score_chunks(word_chunks(gold), predicted, by_word=True)

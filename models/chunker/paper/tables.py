@@ -8,6 +8,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import Flags
 from sureparse.models.chunker.paper.gold import word_tags
 from sureparse.models.chunker.paper.model import MemoryChunker
+from sureparse.models.chunker.tags import as_iob2
 from sureparse.models.scoring.score import Table, percent
 
 _THETAS = [tenths / 10 for tenths in range(18, 31)]
@@ -20,7 +21,8 @@ def paper_tables(chunker: MemoryChunker, treebank: Batch, name: str) -> list[Tab
     recalled = {n: chunker.memory.recall(proposal.described, n, 0) for n in sorted({1, 3, k})}
 
     def errors(neighbours: int, threshold: float) -> Flags:
-        return np.asarray(chunker.decide(proposal, recalled[neighbours], threshold) != gold)
+        tags = chunker.decide(proposal, recalled[neighbours], threshold).tags
+        return np.asarray(as_iob2(tags, proposal.bounds) != gold)
 
     def accuracy(wrong: Flags) -> float:
         return percent(int((~wrong).sum()), len(wrong))
