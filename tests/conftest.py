@@ -1,7 +1,11 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from click.testing import CliRunner
+
+from sureparse.pipelines.cli import main
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +15,12 @@ def data():
     if not folder:
         pytest.skip("SUREPARSE_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The `folder` and the `output` of one run of `sureparse demo`. Copy it to change it."""
+    folder = tmp_path_factory.mktemp("demo") / "첫 번째 [1]"
+    result = CliRunner().invoke(main, ["demo", "--out", str(folder)], catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return SimpleNamespace(folder=folder, output=result.stdout)
