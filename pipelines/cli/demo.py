@@ -47,8 +47,8 @@ def _tour(demo: DemoFolder) -> None:
     _run("annotate", demo.corpus, "--model", demo.model, "--out", demo.parsed, "--overwrite")
     _heading(
         "4. Read the rules",
-        "A rule is `left context | symbols | right context ?> phrase`. It proposes the phrase, and\n"
-        "the model weighs it against the others. Add your own to the model's grammar.txt.",
+        "A rule is `left context | symbols | right context ?> phrase`. It proposes the phrase,\n"
+        "and the model weighs it against the others. Add your own to the model's grammar.txt.",
     )
     _run("rules", demo.model, "--sort", "support", "--top", "8")
     _heading("5. Draw a tree", "The text may be tagged or raw. Each phrase has its confidence.")
