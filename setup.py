@@ -41,6 +41,7 @@ setup(
             "mypy",
             "nltk",
             "pandas",
+            "playwright",
             "psutil",
             "pytest",
             "ruff",
