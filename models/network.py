@@ -18,17 +18,20 @@ from sureparse.corpus.compiled import Flags, Floats, Ints, kernel, step
 from sureparse.models.files import ModelFiles, arrays_to_bytes
 from sureparse.models.vectors import (
     WIDTH,
+    ByteRows,
     Rows,
     Vector,
     aligned_rows,
     load,
     spread,
     store,
+    sum_rows,
     total,
     where_positive,
 )
 
 _MASKS = 1024
+_BIAS_ROW = np.zeros(1, np.int32)
 
 
 class Layout:
@@ -45,6 +48,14 @@ class Layout:
 
 
 class Network(NamedTuple):
+    """Fetching rows is most of the work, so a trained network's inputs are rounded to bytes."""
+
+    inputs: ByteRows
+    outputs: Rows
+    biases: Rows
+
+
+class Weights(NamedTuple):
     inputs: Rows
     outputs: Rows
     biases: Rows
@@ -53,7 +64,7 @@ class Network(NamedTuple):
 class Learner(NamedTuple):
     """A network in training: AdaGrad's sums for each row, dropout masks and a random state."""
 
-    network: Network
+    network: Weights
     input_sums: Rows
     output_sums: Rows
     masks: Rows
@@ -66,7 +77,7 @@ def start_learning(
 ) -> Learner:
     """A new network. The dropouts are the shares of hidden units and of features left out."""
     random = np.random.default_rng(seed)
-    network = Network(
+    network = Weights(
         aligned_rows(random.uniform(-0.02, 0.02, (rows, WIDTH))),
         aligned_rows(random.uniform(-0.2, 0.2, (classes, WIDTH))),
         np.zeros(classes, np.float32),
@@ -80,11 +91,18 @@ def start_learning(
 def finish_learning(learner: Learner) -> Network:
     """The network as it will be stored, so that it behaves the same before and after saving."""
     inputs, outputs, biases = learner.network
-    return Network(aligned_rows(inputs.astype(np.float16)), outputs, biases)
+    return _rounded(inputs, outputs, biases)
+
+
+def _rounded(inputs: Rows, outputs: Rows, biases: Rows) -> Network:
+    # Rectifying commutes with scaling, so each hidden unit's scale can move to the outputs.
+    scales = np.maximum(inputs.max(axis=0), -inputs.min(axis=0)) / 127
+    rounded = aligned_rows(np.rint(inputs / scales), np.int8)
+    return Network(rounded, aligned_rows(outputs * scales), biases)
 
 
 def network_to_bytes(network: Network) -> bytes:
-    return arrays_to_bytes({**network._asdict(), "inputs": network.inputs.astype(np.float16)})
+    return arrays_to_bytes(network._asdict())
 
 
 def read_network(files: ModelFiles, name: str, rows: int, classes: int) -> Network:
@@ -93,17 +111,16 @@ def read_network(files: ModelFiles, name: str, rows: int, classes: int) -> Netwo
     shapes = {"inputs": (rows, WIDTH), "outputs": (classes, WIDTH), "biases": (classes,)}
     if {key: array.shape for key, array in arrays.items()} != shapes:
         raise files.damaged(name, "its sizes do not fit the model's other files")
-    inputs, outputs = aligned_rows(arrays["inputs"]), aligned_rows(arrays["outputs"])
+    if arrays["inputs"].dtype == np.float16:
+        return _rounded(arrays["inputs"].astype(np.float32), arrays["outputs"], arrays["biases"])
+    inputs, outputs = aligned_rows(arrays["inputs"], np.int8), aligned_rows(arrays["outputs"])
     return Network(inputs, outputs, arrays["biases"].astype(np.float32))
 
 
 @step
-def add_rows(inputs: Rows, rows: Ints) -> Vector:
-    """The hidden layer before it is rectified; a decoder may add rows of its own."""
-    summed = load(inputs, 0)
-    for i in range(len(rows)):
-        summed += load(inputs, rows[i])
-    return summed
+def add_rows(inputs: ByteRows, rows: Ints) -> Vector:
+    """The hidden layer before it is rectified; a decoder may add `sum_rows` of its own."""
+    return sum_rows(inputs, _BIAS_ROW) + sum_rows(inputs, rows)
 
 
 @step
@@ -112,14 +129,14 @@ def rectify(summed: Vector) -> Vector:
 
 
 @step
-def class_score(network: Network, hidden: Vector, which: int) -> float:
+def class_score(network: Network | Weights, hidden: Vector, which: int) -> float:
     score: float = total(hidden * load(network.outputs, which)) + network.biases[which]
     return score
 
 
 @step
 def softmax(scores: Floats, count: int) -> int:
-    """Turn the first `count` scores into probabilities in place, and return the best one's index."""
+    """Turn the first `count` scores into probabilities in place, and return the best index."""
     best = 0
     for i in range(1, count):
         if scores[i] > scores[best]:

@@ -2,7 +2,7 @@
 
 A loop over an array row stores to memory after every addition, and sums in an order that depends
 on the processor. These operations do neither, which makes the networks several times faster.
-Vectors add and multiply with `+` and `*`; `spread` makes one from a number.
+Vectors take `+`, `-`, `*` and `/`; `spread` makes one from a number.
 """
 
 import operator
@@ -20,18 +20,22 @@ WIDTH = 64
 _CACHE_LINE = 64
 
 Rows = NDArray[np.float32]
+ByteRows = NDArray[np.int8]
 
 
 class Vector(Protocol):
     def __add__(self, other: "Vector") -> "Vector": ...
+    def __sub__(self, other: "Vector") -> "Vector": ...
     def __mul__(self, other: "Vector") -> "Vector": ...
+    def __truediv__(self, other: "Vector") -> "Vector": ...
 
 
-def aligned_rows(values: NDArray[Any]) -> Rows:
+def aligned_rows(values: NDArray[Any], kind: type[np.generic] = np.float32) -> NDArray[Any]:
     """Copy a table of `WIDTH` columns so that no load straddles two cache lines."""
-    memory = np.empty(values.size * 4 + _CACHE_LINE, np.uint8)
+    size = values.size * np.dtype(kind).itemsize
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
     skip = -memory.ctypes.data % _CACHE_LINE
-    rows = memory[skip : skip + values.size * 4].view(np.float32).reshape(-1, WIDTH)
+    rows = memory[skip : skip + size].view(kind).reshape(-1, WIDTH)
     rows[:] = values
     return rows
 
@@ -85,6 +89,16 @@ def _where_positive(_: Any, builder: Any, test: Any, vector: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", test, _ZERO), vector, _ZERO)
 
 
+def _multiply_add(_: Any, builder: Any, *vectors: Any) -> Any:
+    signature, name = ir.FunctionType(_LANES, [_LANES] * 3), f"llvm.fmuladd.v{WIDTH}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), vectors)
+
+
+def _clamp(_: Any, builder: Any, vector: Any, low: Any, high: Any) -> Any:
+    vector = builder.select(builder.fcmp_ordered(">", vector, low), vector, low)
+    return builder.select(builder.fcmp_ordered("<", vector, high), vector, high)
+
+
 def _total(_: Any, builder: Any, vector: Any) -> Any:
     while (half := vector.type.count // 2) > 0:
         low, high = list(range(half)), list(range(half, 2 * half))
@@ -104,6 +118,33 @@ total = cast(Callable[[Vector], float], _instruction(types.float32(_VECTOR), _to
 where_positive = cast(
     Callable[[Vector, Vector], Vector], _instruction(_VECTOR(_VECTOR, _VECTOR), _where_positive)
 )
+_Ternary = Callable[[Vector, Vector, Vector], Vector]
+# `a * b + c`, in one rounding where the processor can.
+multiply_add = cast(_Ternary, _instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _multiply_add))
+clamp = cast(_Ternary, _instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _clamp))
+
+
+@intrinsic
+def _sum_rows(_: Any, table: Any, rows: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        narrow, wide = (ir.VectorType(ir.IntType(bits), WIDTH) for bits in (8, 16))
+        start = context.make_array(table)(context, builder, arguments[0]).data
+        start = builder.bitcast(start, narrow.as_pointer())
+        listed = context.make_array(rows)(context, builder, arguments[1])
+        summed = cgutils.alloca_once_value(builder, ir.Constant(wide, None))
+        with cgutils.for_range(builder, listed.nitems) as loop:
+            row = builder.load(
+                cgutils.get_item_pointer(context, builder, rows, listed, [loop.index])
+            )
+            values = builder.load(builder.gep(start, [row]), align=1)
+            builder.store(builder.add(builder.load(summed), builder.sext(values, wide)), summed)
+        return builder.sitofp(builder.load(summed), _LANES)
+
+    return (_VECTOR(table, rows), emit) if table == types.Array(types.int8, 2, "C") else None
+
+
+# The sum of up to 256 rows of a table of bytes, each of them one cache line.
+sum_rows = cast(Callable[[ByteRows, NDArray[Any]], Vector], _sum_rows)
 
 
 def _define(function: Callable[..., Any], name: str) -> None:
@@ -117,4 +158,6 @@ def _define(function: Callable[..., Any], name: str) -> None:
 
 _define(operator.add, "fadd")
 _define(operator.iadd, "fadd")
+_define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
