@@ -28,15 +28,20 @@ from sureparse.corpus.tagsets import KOREAN_TAGSETS, detect_tagset
 _WORD_NUMBER = re.compile(r"\d+([-.]\d+)?")
 _HEAD = re.compile(r"-?\d+|_")
 _TAG = re.compile(r"[^\d/][^/]{0,40}")
+_TREE_LINE = re.compile(r"\s*[()+]|\s")
 _TABLE_NAME = re.compile(r"\.(csv|tsv)(\.(gz|bz2|xz|zst|zstd))?$", re.IGNORECASE)
 _JSON_DOCUMENT = re.compile(r'\s*(\[\s*\{\s*"[^"]*"\s*:|\{\s*\n\s*"[^"]*"\s*:)')
 _TELLING_CHARACTERS = 20_000
-_MOST_TITLE_WORDS = 60
 _LEAST_WORDS_TO_COUNT_TAGS = 12
 
 
 def _mostly(test: Callable[[Any], object], items: Sequence[Any]) -> bool:
     return bool(items) and sum(bool(test(item)) for item in items) * 2 >= len(items)
+
+
+def _often(test: Callable[[Any], object], items: Sequence[Any]) -> bool:
+    """For signs that prose never shows: a badly damaged file must not pass for raw text."""
+    return bool(items) and sum(bool(test(item)) for item in items) * 10 >= len(items)
 
 
 def _word_rows(texts: Sequence[str]) -> list[list[str]]:
@@ -53,8 +58,8 @@ def _has_heads(rows: list[list[str]], widths: range, column: int) -> bool:
         )
 
     # A table numbers its rows on and on, under a header; a sentence starts again at 1.
-    starts = [row for row in rows if row[0] == "1"]
-    return _mostly(fits, rows) and (len(starts) > 1 or bool(fits(rows[0]) and starts))
+    starts = [row for row in rows if row[0] == "1" and fits(row)]
+    return _often(fits, rows) and (len(starts) > 1 or bool(fits(rows[0]) and starts))
 
 
 def _chunk_layout(texts: Sequence[str], source: Source) -> tuple[Source, bool]:
@@ -95,10 +100,9 @@ def _bracket_format(texts: Sequence[str]) -> str | None:
     first = next((row for row, text in enumerate(content) if brackets.starts_tree(text)), None)
     if first is None:
         return None
-    body = "\n".join(content[first:])
-    title_words = sum(len(text.split()) for text in content[:first])
-    if title_words > max(_MOST_TITLE_WORDS, len(body.split()) // 4):
+    if not _often(_TREE_LINE.match, content):
         return None
+    body = "\n".join(filter(_TREE_LINE.match, content[first:]))
     phrases, morphemes, strays = korean.count_items(body)
     is_bracketed = phrases * 4 >= morphemes or (phrases and _mostly(brackets.starts_tree, content))
     if morphemes > 2 * strays and is_bracketed:
@@ -107,12 +111,18 @@ def _bracket_format(texts: Sequence[str]) -> str | None:
     return "penn" if phrases and words + phrases > 2 * strays else None
 
 
+def _is_tagged_throughout(text: str) -> bool:
+    analyses = [tagged.split_word(word) for word in tagged.words_of(text)] if "/" in text else []
+    tags = [tag for each in analyses for _, tag in each or ()]
+    return len(tags) > 1 and all(analyses) and detect_tagset(tags) is not None
+
+
 def _is_tagged(texts: Sequence[str]) -> bool:
     words = [word for text in texts for word in tagged.words_of(text) if word != "+"]
     analyses = [tagged.split_word(word) for word in words if "/" in word and "://" not in word]
     tags = [each[-1][1] for each in analyses if each and _TAG.fullmatch(each[-1][1])]
-    if not tags or len(tags) * 2 < len(words):
-        return False
+    if len(tags) * 2 < len(words) or not tags:
+        return _often(_is_tagged_throughout, texts)
     if detect_tagset(tags) and (len(tags) > 1 or (len(words) == 1 and len(tags[0]) > 1)):
         return True
     # With an unknown tag set, and/or or km/h must not pass for a tagged word.
@@ -137,8 +147,7 @@ def annotated_format(texts: Sequence[str], source: Source) -> str | None:
         return "conllu"
     if _has_heads(rows, range(6, 7), 4):
         return "klue"
-    trees = [text for text in texts if "(" in text]
-    if _mostly(sinica.TREE_START.match, trees) and (len(trees) * 2 >= len(texts) or len(texts) < 9):
+    if _often(sinica.TREE_START.match, texts):
         return "sinica"
     if found := _bracket_format(texts):
         return found
@@ -149,7 +158,8 @@ def annotated_format(texts: Sequence[str], source: Source) -> str | None:
 
 def _detect(lines: Sequence[Line], source: Source) -> str:
     texts = [line.text for line in lines]
-    if _mostly(re.compile(r'\s*\{\s*("|\})').match, texts) and _json_records(texts[:20]):
+    objects = [text for text in texts if text.lstrip().startswith("{")]
+    if len(objects) * 10 >= len(texts) and _json_records(objects[:20]):
         return "jsonl"
     if _JSON_DOCUMENT.match("\n".join(texts[:5])):
         raise SureparseError(

@@ -67,7 +67,7 @@ def settle_encoding(sample: bytes, given: str | None, name: str) -> str:
         return codec
     if wide := _wide_encoding(sample):
         return wide
-    if sample.count(0) * 100 > len(sample):
+    if sample.count(0) > max(len(sample) // 100, 1):
         raise SureparseError(f"{name} does not look like text; if it is, give its --encoding")
     if _is_utf8(sample):
         return "utf-8"
@@ -106,6 +106,10 @@ def _decode(sample: bytes, codec: str) -> str:
 def _wide_encoding(sample: bytes) -> str | None:
     """UTF-16 or UTF-32 without a mark: spaces and line ends have their zeros on one side."""
     if 0 not in sample:
+        return None
+    # Wide text is valid UTF-8 only when every other byte is a control; else the zero is a stray.
+    controls = len(re.findall(rb"[\0-\x1f]", sample))
+    if controls * 5 < len(sample) * 2 and "\ufffd" not in _decode(sample, "utf-8"):
         return None
     for codec in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         text = _decode(sample, codec)

@@ -27,6 +27,10 @@ _CACHED_PHRASES = 200_000
 _LEAST_AGREEMENT = 0.995
 
 
+# A symbol to search for, or None for any but punctuation, and whether from the right.
+_Candidate = tuple[str | None, bool]
+
+
 class Search(NamedTuple):
     """One pass over the children. The symbols are spelled as in the file."""
 
@@ -126,8 +130,7 @@ class HeadRules:
                 for index in reversed(order) if from_right else order:
                     if matches(symbols[index]):
                         return index
-        order = order[::-1] if searches[-1].from_right else order
-        return next((index for index in order if not is_punctuation(children[index])), order[0])
+        return _outermost(children, searches[-1].from_right)
 
 
 @cache
@@ -149,6 +152,11 @@ def _matcher(spelled: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile("|".join(patterns) or "(?!)")
 
 
+def _outermost(children: tuple[str, ...], from_right: bool) -> int:
+    order = range(len(children))[:: -1 if from_right else 1]
+    return next((index for index in order if not is_punctuation(children[index])), order[0])
+
+
 def _most_alike(label: str, children: tuple[str, ...]) -> int:
     def likeness(index: int) -> tuple[bool, int]:
         child = children[index]
@@ -159,40 +167,48 @@ def _most_alike(label: str, children: tuple[str, ...]) -> int:
     return max(range(len(children)), key=likeness)
 
 
-def _votes(children: tuple[str, ...], head: int) -> Iterator[tuple[tuple[str, bool], bool]]:
+def _votes(children: tuple[str, ...], head: int) -> Iterator[tuple[_Candidate, bool]]:
     """Each search that would stop in this phrase, and whether at its head."""
-    for symbol in set(children):
-        is_head = children[head] == symbol
-        yield (symbol, False), is_head and symbol not in children[:head]
-        yield (symbol, True), is_head and symbol not in children[head + 1 :]
+    for from_right in (False, True):
+        yield (None, from_right), _outermost(children, from_right) == head
+        passed = children[head + 1 :] if from_right else children[:head]
+        for symbol in set(children):
+            yield (symbol, from_right), children[head] == symbol and symbol not in passed
 
 
 def _decision_list(productions: Productions) -> list[Search]:
-    right: Counter[tuple[str, bool]] = Counter()
-    tried: Counter[tuple[str, bool]] = Counter()
+    """Take the surest search, drop the phrases that it settles, and so on; keep the best part."""
+    right: Counter[_Candidate] = Counter()
+    tried: Counter[_Candidate] = Counter()
     holding = defaultdict(list)
-    lean = 0
-    for production, count in productions.items():
-        _, children, head = production
-        lean += count * ((head == len(children) - 1) - (head == 0))
+
+    def count_votes(children: tuple[str, ...], head: int, count: int) -> None:
         for search, correct in _votes(children, head):
             tried[search] += count
             right[search] += count * correct
-        for symbol in set(children):
+
+    for production, count in productions.items():
+        count_votes(*production[1:], count)
+        for symbol in set(production[1]):
             holding[symbol].append(production)
-    head_final = lean >= 0
+    head_final = right[None, True] >= right[None, False]
 
-    def merit(search: tuple[str, bool]) -> tuple[float, bool, str]:
-        return right[search] / (tried[search] + 1), search[1] == head_final, search[0]
+    def merit(search: _Candidate) -> tuple[float, bool, str]:
+        return right[search] / (tried[search] + 1), search[1] == head_final, search[0] or ""
 
-    searches = []
+    # For each length of the list: the heads found if it ends there with a side, and that side.
+    searches, endings, found = [], [], 0
     remaining = dict(productions)
-    while right := +right:
-        symbol, from_right = max(right, key=merit)
-        searches.append(Search(from_right, (_spell(symbol),)))
-        for production in holding[symbol]:
-            count = remaining.pop(production, 0)
-            for search, correct in _votes(*production[1:]) if count else ():
-                tried[search] -= count
-                right[search] -= count * correct
-    return [*searches, Search(head_final, ())]
+    while True:
+        side = max((None, True), (None, False), key=merit)
+        endings.append((found + right[side], -len(searches), side[1]))
+        candidates = [search for search, count in right.items() if count and search[0] is not None]
+        if not candidates:
+            _, length, from_right = max(endings)
+            return [*searches[:-length], Search(from_right, ())]
+        best = max(candidates, key=merit)
+        searches.append(Search(best[1], (_spell(best[0] or ""),)))
+        found += right[best]
+        for production in holding[best[0] or ""]:
+            if count := remaining.pop(production, 0):
+                count_votes(*production[1:], -count)

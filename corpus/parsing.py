@@ -47,6 +47,7 @@ _PARSERS: dict[str, Parser] = {
     "tsv": tables.parse,
 }
 _BRACKETS = ("kaist", "sejong", "penn")
+_CUTS = {**dict.fromkeys(_BRACKETS, brackets.ends_tree), "sinica": sinica.ends_tree}
 _TABLES = ("csv", "tsv")
 # These need no line but their own, so that a stream of them is answered as it comes.
 _SINGLE_LINES = ("tagged", "text", "jsonl")
@@ -78,12 +79,9 @@ def read_content(
         found = split_records(lines_of(read_blocks(chunks, source)), source)
         found = dropwhile(lambda record: record.offset < start, found)
         found = takewhile(lambda record: end is None or record.offset < end, found)
-    elif source.format == "sinica":
-        lines = lines_of(read_blocks(chunks, source, offset, start, end))
-        found = split_records(lines, source, from_start=not start)
     else:
         lines = lines_of(read_blocks(chunks, source, offset, start))
-        is_cut = brackets.ends_tree if source.format in _BRACKETS else records.ends_paragraph
+        is_cut = _CUTS.get(source.format, records.ends_paragraph)
         found = split_records(_between_cuts(lines, is_cut, start, end), source, not start)
     if source.format in _BRACKETS:
         yield from _read_trees(found, source, numbered)

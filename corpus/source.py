@@ -62,9 +62,10 @@ class Source:
     columns: int = 3
     numbered: bool = False
     chunk_column: int | None = 2
-    # For tables: what separates cells, the columns' names, the offset of the first row of data,
-    # and the columns that hold the text and the ID.
+    # For tables: what separates cells and whether a space follows it, the columns' names, the
+    # offset of the first row of data, and the columns that hold the text and the ID.
     delimiter: str = ","
+    padded: bool = False
     header: tuple[str, ...] = ()
     body: int = 0
     text_column: str | None = None

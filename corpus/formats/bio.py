@@ -13,6 +13,7 @@ from sureparse.corpus.formats.dependencies import NO_VALUE, one_line
 from sureparse.corpus.formats.escapes import SPACE, escape
 from sureparse.corpus.formats.offsets import Morpheme, place
 from sureparse.corpus.formats.records import MalformedError, Record, comment_values, quoted
+from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.source import Source
 
@@ -40,6 +41,8 @@ def parse(record: Record, source: Source) -> Iterator[Sentence]:
             rows.append((row, columns))
         else:
             comments.append(line.strip(" \t"))
+        if len(rows) > MAX_SENTENCE_TOKENS:
+            raise MalformedError(SENTENCE_TOO_LONG)
     if not rows:
         return
     first = int(source.numbered)

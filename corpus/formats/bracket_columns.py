@@ -164,12 +164,16 @@ def _phrases(pieces: _Pieces, tokens: Flags, taken: Flags, source: Source) -> pa
     )
 
 
+def _text_of(record: Record) -> str:
+    """A lone bracket, which is never ordinary, stands in for a record that needs more care."""
+    text = "\n".join(record.lines)
+    return ")" if record.fault or record.text or len(text) >= brackets.LONG_RECORD else text
+
+
 def read_trees(records: Sequence[Record], source: Source) -> tuple[Batch, Flags]:
     """The sentences of the ordinary records, and which records those are."""
     is_penn = source.format == "penn"
-    pieces = _Pieces(
-        [")" if each.fault or each.text else "\n".join(each.lines) for each in records]
-    )
+    pieces = _Pieces(list(map(_text_of, records)))
     tokens, taken = _find(pieces, is_penn)
     size = int(taken.sum())
     if not size:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
 from sureparse.corpus.formats.escapes import escape, unescape_tag
-from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
+from sureparse.corpus.formats.records import MalformedError, Record, Title, is_blank, quoted
 from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED
 from sureparse.corpus.lines import Line
 from sureparse.corpus.sentence import Phrase
@@ -14,6 +14,7 @@ from sureparse.corpus.trees import base_label
 # How many more brackets a text opens than it closes.
 Balance = Callable[[str], int]
 
+LONG_RECORD = 500_000
 WRAPPERS = frozenset({"", "ROOT", "TOP", "VROOT", "S1"})
 _ROOT = re.compile(r"\((ROOT|TOP)?\s*\(")
 _ONLY_ROOTS = re.compile(r"(\s|\((ROOT|TOP)?)*+")
@@ -34,7 +35,7 @@ def split_trees(
     """
     record: Record | None = None
     indent = depth = counted = 0
-    in_header, after_blank = from_start, False
+    title, after_blank = Title(from_start), False
     text = None
     for line in lines:
         if is_blank(line):
@@ -67,19 +68,20 @@ def split_trees(
             yield record
             record = None
         after_blank = False
-        if opens and not (in_header and _BRACKETED_TITLE.match(content)):
+        if opens and not (title.is_open and _BRACKETED_TITLE.match(content)):
             record = Record.starting(line)
             record.text, text = text, None
-            indent, depth, counted, in_header = margin, 0, 0, False
+            indent, depth, counted, title.is_open = margin, 0, 0, False
         elif line.fault:
             yield Record.starting(line)
         elif sentence := _SENTENCE_LINE.match(content):
             text = (sentence[1] or sentence[2] or "").strip()
-        elif not _COMMENT.match(content) and (not in_header or _PIECE_OF_TREE.search(content)):
+        elif not _COMMENT.match(content) and (
+            _PIECE_OF_TREE.search(content) or not title.take(line)
+        ):
             stray = MalformedError(f"{quoted(content)} is outside any tree; is a ( missing?")
             yield Record(line.offset, line.number, fault=stray)
-    if record:
-        yield record
+    yield from [record] if record else title.faults_at_end()
 
 
 def is_comment(text: str) -> bool:
@@ -150,6 +152,13 @@ def read_label(written: str, at_top: bool, function_tags: bool) -> str:
 
 def write_label(phrase: Phrase, reserved: str = "()") -> str:
     return escape(phrase.label, reserved) + UNDERSPECIFIED * phrase.underspecified
+
+
+def items_of(pattern: re.Pattern[str], text: str) -> Iterable[tuple[str, ...]]:
+    """The groups of each match. Those of a long text come one by one, since a limit may end it."""
+    if len(text) < LONG_RECORD:
+        return pattern.findall(text)
+    return (match.groups("") for match in pattern.finditer(text))
 
 
 def line_of(pattern: re.Pattern[str], text: str, item: int) -> int:

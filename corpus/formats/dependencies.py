@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
+from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.lines import Line
 from sureparse.corpus.sentence import Arc
 
@@ -49,6 +50,8 @@ def cells(line: str, count: int, row: int, format_name: str) -> list[str]:
 
 
 def check_number(written: str, expected: int, row: int) -> None:
+    if expected > MAX_SENTENCE_TOKENS:
+        raise MalformedError(SENTENCE_TOO_LONG)
     if written != str(expected):
         hint = "; is a blank line missing above?" if written == "1" else ""
         raise MalformedError(f"expected word {expected}, not {quoted(written)}{hint}", row)

@@ -59,7 +59,7 @@ def parse(record: Record, source: Source) -> Iterator[Sentence | MalformedError]
     results: list[Sentence | MalformedError] = []
     tree, fault, joined, childless = TreeBuilder(rules), None, False, False
     opened = tree.opened
-    for index, item in enumerate(_ITEM.findall(text)):
+    for index, item in enumerate(brackets.items_of(_ITEM, text)):
         plus, opens, label, wraps, closes, form, tag, other = item
         reason = None
         if plus:

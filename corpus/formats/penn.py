@@ -67,7 +67,7 @@ def parse(record: Record, source: Source) -> Iterator[Sentence | MalformedError]
     results: list[Sentence | MalformedError] = []
     tree, name, fault = TreeBuilder(rules), None, None
     opened = tree.opened
-    for index, (tag, word, opens, label, shut, other) in enumerate(_ITEM.findall(text)):
+    for index, (tag, word, opens, label, shut, other) in enumerate(brackets.items_of(_ITEM, text)):
         if tag:
             if tag == "ID" and len(opened) <= 1:
                 name = word

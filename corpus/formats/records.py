@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
 from sureparse.corpus.lines import Line
 
+_MOST_TITLE_LINES = 200
+
 
 class MalformedError(Exception):
     """Why a record cannot be read, and on which of its lines, counted from 0."""
@@ -36,10 +38,30 @@ class Record:
     def add(self, line: Line) -> None:
         if line.fault and not self.fault:
             self.fault = MalformedError(line.fault, len(self.lines))
-        if line.offset - self.offset > MAX_RECORD_BYTES:
+        if line.offset - self.offset + len(line.text) > MAX_RECORD_BYTES:
             self.fault = self.fault or MalformedError(RECORD_TOO_LARGE)
         else:
             self.lines.append(line.text)
+
+
+class Title:
+    """The lines above a treebank's first tree. Too many of them, or no tree, is a fault."""
+
+    def __init__(self, from_start: bool) -> None:
+        self.is_open = from_start
+        self._first: Line | None = None
+        self._count = 0
+
+    def take(self, line: Line) -> bool:
+        """Whether this line, which is no tree, may pass for part of a title."""
+        self._first, self._count = self._first or line, self._count + 1
+        return self.is_open and self._count <= _MOST_TITLE_LINES
+
+    def faults_at_end(self) -> list[Record]:
+        if not (self.is_open and self._first):
+            return []
+        fault = MalformedError("there is no tree in the file; is its --format right?")
+        return [Record(self._first.offset, self._first.number, fault=fault)]
 
 
 def is_blank(line: Line) -> bool:

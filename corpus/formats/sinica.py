@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import filterfalse
 
 from sureparse.corpus.formats import brackets
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
 from sureparse.corpus.formats.offsets import spell_out
-from sureparse.corpus.formats.records import MalformedError, Record, quoted, single_lines
+from sureparse.corpus.formats.records import MalformedError, Record, Title, is_blank, quoted
 from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED, TreeBuilder
 from sureparse.corpus.heads import HeadRules
 from sureparse.corpus.lines import Line
@@ -16,6 +17,7 @@ from sureparse.corpus.trees import children_of, walk
 
 _ID = r"\s*+(?:#(\S*?\[\d*\]|\S+(?=\s))\s*)?"
 TREE_START = re.compile(_ID + r"(?=[^\s()|#]+\([^\s()|:]+:[^\s()|:]+[:(])")
+_TREE_LIKE = re.compile(r"\([^():]*+:\S|^\s*#\d+:")
 _RECORD_ID = re.compile(_ID)
 _ITEM = re.compile(r"([^()|]*+)([()|])")
 _CLOSING = re.compile(r"\s*(?:#\s*(?:(\S+?)\s*\((\w+)\)|([^\s()|]+))?\s*)?")
@@ -27,14 +29,18 @@ _RESERVED = "():|#"
 
 def split(lines: Iterable[Line], from_start: bool) -> Iterator[Record]:
     """A record a line, leaving out comments and a title."""
-    in_header = from_start
-    for record in single_lines(lines):
-        text = record.lines[0]
-        if record.fault or re.search(r"\([^()]*:\S", text) or re.match(r"\s*#\d+:", text):
-            in_header = False
-            yield record
-        elif not in_header and not text.lstrip().startswith(("#", "%", "<")):
-            yield record
+    title = Title(from_start)
+    for line in filterfalse(is_blank, lines):
+        if line.fault or _TREE_LIKE.search(line.text):
+            title.is_open = False
+            yield Record.starting(line)
+        elif not line.text.lstrip().startswith(("#", "%", "<")) and not title.take(line):
+            yield Record.starting(line)
+    yield from title.faults_at_end()
+
+
+def ends_tree(previous: str, line: Line) -> bool:
+    return _TREE_LIKE.search(previous) is not None
 
 
 def _head_among(roles: list[str]) -> int | None:

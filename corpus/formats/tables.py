@@ -63,7 +63,9 @@ def looks_like_table(lines: Sequence[Line], source: Source) -> bool:
     # A Markdown table has a bar at each end.
     if len(names) < 2 or not are_names or header.text.startswith("|"):
         return False
-    table = replace(source, delimiter=delimiter, header=tuple(names), body=header.offset + 1)
+    table = replace(
+        source, delimiter=delimiter, padded=True, header=tuple(names), body=header.offset + 1
+    )
     faults = [row.fault for row in split(lines, table)]
     if not faults:
         return bool(named) and header == lines[0] and f"{delimiter} " not in header.text
@@ -87,6 +89,7 @@ def settle(lines: Sequence[Line], source: Source) -> Source:
         source,
         format="tsv" if delimiter == "\t" else "csv",
         delimiter=delimiter,
+        padded=f"{delimiter} " in header.text and body > 0,
         header=tuple(names),
         body=body,
         text_column=text,
@@ -116,7 +119,9 @@ def split(lines: Iterable[Line], source: Source) -> Iterator[Row]:
     """The rows under the header. A broken row costs its first line and no more."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_BYTES))
     feed = _Feed(line for line in lines if line.offset >= source.body)
-    reader = csv.reader(feed, delimiter=source.delimiter, strict=True)
+    reader = csv.reader(
+        feed, delimiter=source.delimiter, skipinitialspace=source.padded, strict=True
+    )
     width = len(source.header)
     while True:
         feed.taken.clear()

@@ -3,7 +3,12 @@
 from sureparse.corpus.formats.offsets import Morpheme
 from sureparse.corpus.formats.records import MalformedError
 from sureparse.corpus.heads import HeadRules
-from sureparse.corpus.limits import MAX_TREE_DEPTH, TREE_TOO_DEEP
+from sureparse.corpus.limits import (
+    MAX_SENTENCE_TOKENS,
+    MAX_TREE_DEPTH,
+    SENTENCE_TOO_LONG,
+    TREE_TOO_DEEP,
+)
 from sureparse.corpus.sentence import Phrase
 
 # Ends the label of an underspecified phrase.
@@ -34,6 +39,8 @@ class TreeBuilder:
             self.phrases.append(_PENDING)
 
     def token(self, form: str, tag: str, joined: bool = False) -> None:
+        if len(self.morphemes) >= MAX_SENTENCE_TOKENS:
+            raise MalformedError(SENTENCE_TOO_LONG)
         self._symbols.append(tag)
         self._heads.append(len(self.morphemes))
         self.morphemes.append((form, tag, joined))

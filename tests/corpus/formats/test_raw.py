@@ -87,6 +87,13 @@ def test_a_table_without_a_header_takes_column_numbers(read):
     assert [(s.id, s.text) for s in sentences] == [("7", '"Stop" he said'), ("8", 'An odd " quote')]
 
 
+def test_spaces_after_the_delimiter(read):
+    assert [each.text for each in read('id, text\n1, "One, two"\n2, Three\n')] == [
+        "One, two",
+        "Three",
+    ]
+
+
 def test_a_table_of_one_column(read):
     sentences = read('text\n"One, two"\nThree, four\n', name="a.csv")
     assert [each.text for each in sentences] == ["One, two", "Three, four"]

@@ -43,6 +43,12 @@ def test_ranges_share_no_record_and_miss_none(sift, layout, store):
         assert [(e.offset, e.reason) for e in bad] == [(e.offset, e.reason) for e in whole_bad]
 
 
+@pytest.mark.parametrize("format", ["penn", "sinica"])
+def test_a_title_may_be_longer_than_a_range(sift, format):
+    good, bad = sift("A small treebank\nSecond edition\n" + SAMPLES[format], 5)
+    assert (len(good), bad) == (2, [])
+
+
 @pytest.mark.parametrize("group_rows", [7, 1000])
 def test_parquet_is_cut_by_rows(sift, group_rows):
     file = io.BytesIO()
@@ -78,3 +84,19 @@ def test_a_compressed_line_over_the_limit_spares_its_neighbours(sift, format):
     good, (bad,) = sift(gzip.compress(b"x" * (MAX_RECORD_BYTES + 9) + b"\n\n" + text, 1))
     assert len(good) == 2
     assert (bad.line, "limit of 16 MiB" in bad.reason) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("format", "long"),
+    [
+        ("penn", "(S" + " (NN a)" * 10_001 + ")"),
+        ("kaist", "(S" + " 개/ncn" * 10_001 + ")"),
+        ("sinica", "NP(" + "|".join(["Head:Nab:山"] * 10_001) + ")"),
+        ("klue", "".join(f"{n + 1}\t개\t개\tNNG\t{n}\tNP\n" for n in range(10_001))),
+        ("bio", "1\t개\tNNG\t1\tO\n" * 10_001),
+    ],
+    ids=lambda value: value[:6],
+)
+def test_a_sentence_over_the_limit_is_set_aside(sift, format, long):
+    good, (bad,) = sift(f"{SAMPLES[format]}{long}\n\n{SAMPLES[format]}")
+    assert (len(good), "limit of 10,000 tokens" in bad.reason) == (4, True)

@@ -41,6 +41,12 @@ def test_format_is_told_from_content(save, read, format):
     assert len(read(SAMPLES[format])) == 2
 
 
+@pytest.mark.parametrize("format", ["kaist", "penn", "sinica", "conllu", "klue", "tagged", "jsonl"])
+def test_a_badly_damaged_file_does_not_pass_for_raw_text(sift, format):
+    good, bad = sift(SAMPLES[format] + "These words are no record at all.\n\n" * 8)
+    assert (len(good), len(bad)) == (2, 8)
+
+
 @pytest.mark.parametrize("saving", SAVINGS)
 def test_ways_of_saving_change_nothing(read, saving):
     for format, text in SAMPLES.items():
@@ -73,6 +79,16 @@ def test_doubtful_encoding_asks_for_the_flag(read, text, encoding):
     with pytest.raises(SureparseError, match="--encoding"):
         read(text.encode(encoding))
     assert read(text.encode(encoding), encoding=encoding)[0].text == text.strip()
+
+
+@pytest.mark.parametrize("text", ["The cat sat.\0\nIt left.\n", "고양이가 잔다. \0\n하늘은 높다\n"])
+def test_a_stray_zero_does_not_make_a_file_utf16(read, text):
+    assert [each.text for each in read(text)] == text.splitlines()
+
+
+def test_utf16_without_a_mark_is_found_in_any_script(read):
+    for text in ("Кошка спит дома\n", "बिल्ली सो रही है\n", "貓在睡覺。\n"):
+        assert read(text.encode("utf-16-le"))[0].text == text.strip()
 
 
 def test_a_bad_byte_spoils_only_its_record(sift):

@@ -163,6 +163,12 @@ def test_a_file_may_start_with_its_broken_tree(sift):
     assert (len(sentences), bad.line) == (1, 1)
 
 
+@pytest.mark.parametrize("format", ["penn", "kaist", "sinica"])
+def test_a_file_without_trees_is_not_all_title(read, format):
+    with pytest.raises(BadRecordError, match="line 1: there is no tree"):
+        read(KOREAN["tagged"], format=format)
+
+
 def test_skipped_records_are_counted(read, caplog):
     assert len(read(f"{TREE}\n(S (NN a)\n{TREE}\n(S (NN ))\n", skip_bad=True)) == 2
     assert caplog.messages[-1] == "Skipped 2 bad records."
