@@ -40,7 +40,7 @@ class Arcs(NamedTuple):
 
 
 def arcs_of(batch: Batch) -> Arcs:
-    """The batch's arcs by word. A head is `MISSING` if the word has no arc to a word or the root."""
+    """The batch's arcs by word. A head is `MISSING` if the word has no valid arc."""
     bounds, arc_bounds = batch.word_bounds, batch.bounds_of("arcs")
     firsts, sizes = spread(bounds[:-1], arc_bounds), spread(np.diff(bounds), arc_bounds)
     dependents, heads = batch.indices("arcs", "dependent"), batch.indices("arcs", "head")

@@ -1,0 +1,58 @@
+"""Punctuation that the input joins to a word, where the treebank made it a word of its own."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.tagsets import is_punctuation
+from sureparse.models.dependency.pieces import LONGEST_SENTENCE
+from sureparse.models.dependency.words import (
+    Arcs,
+    Indices,
+    Mask,
+    first_where,
+    last_where,
+    owners,
+    punctuation_words,
+    spread,
+    where_tag,
+)
+
+
+def _breaks(batch: Batch) -> Mask:
+    """The tokens that would start a word if the punctuation at words' edges stood apart."""
+    starts, unmarked = batch.word_starts, ~where_tag(batch, is_punctuation)
+    first, last = (spread(find(unmarked, starts), starts) for find in (first_where, last_where))
+    tokens = np.arange(len(unmarked))
+    return np.asarray(batch.joined & (first >= 0) & ((tokens <= first) | (tokens > last)))
+
+
+def stand_apart(treebank: Batch) -> bool:
+    """Whether nine punctuation marks in ten are words."""
+    return bool(punctuation_words(treebank).sum() > 9 * _breaks(treebank).sum())
+
+
+def parse_with_marks_apart(batch: Batch, parse: Callable[[Batch], Arcs]) -> Arcs:
+    """Parse the parts of words, and give each word the arc of its part that is nearest the root."""
+    breaks = _breaks(batch)
+    added = np.diff(np.searchsorted(np.flatnonzero(breaks), batch.bounds))
+    # Decoding is cubic in the number of parts.
+    breaks &= spread(added <= LONGEST_SENTENCE, batch.bounds)
+    if not breaks.any():
+        return parse(batch)
+    joined = batch.joined & ~breaks
+    tokens = nest("tokens", batch.bounds, form=batch.forms, tag=batch.tags, joined=joined)
+    parted = Batch.from_columns(len(batch), batch.tagging, tokens=tokens)
+    heads, labels, confidences = parse(parted)
+    part_bounds = np.searchsorted(parted.word_starts, batch.word_starts)
+    word_of = owners(part_bounds)
+    highest = np.lexsort((punctuation_words(parted), _depths(heads), word_of))[part_bounds[:-1]]
+    return Arcs(word_of[heads[highest]], labels.take(highest), confidences[highest])
+
+
+def _depths(heads: Indices) -> Indices:
+    depths = (heads != np.arange(len(heads))).astype(np.int32)
+    while (heads != heads[heads]).any():
+        depths, heads = depths + depths[heads], heads[heads]
+    return depths

@@ -1,0 +1,86 @@
+"""The default dependency parser."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+
+from sureparse.corpus.batch import Batch
+from sureparse.models.dependency.marks import parse_with_marks_apart
+from sureparse.models.dependency.neural.confidence import Calibration
+from sureparse.models.dependency.neural.features import Features
+from sureparse.models.dependency.neural.labels import Labels
+from sureparse.models.dependency.neural.network import (
+    ArcNetwork,
+    Ensemble,
+    Weights,
+    Words,
+    weight_shapes,
+)
+from sureparse.models.dependency.parser import ArcParser, reading
+from sureparse.models.dependency.settings import NetworkSettings
+from sureparse.models.dependency.words import Arcs
+from sureparse.models.files import MANIFEST, Manifest, ModelFiles, arrays_to_bytes, table_to_bytes
+
+_FEATURES, _LABELS, _NETWORK = "features.parquet", "labels.parquet", "network-{}.parquet"
+
+
+class DependencyParser(ArcParser):
+    """An arc's confidence is the chance that both its head and its label are right."""
+
+    def __init__(
+        self, manifest: Manifest, features: Features, labels: Labels, weights: Sequence[Weights]
+    ) -> None:
+        super().__init__(manifest)
+        self._features, self._labels = features, labels
+        networks = [ArcNetwork.from_stored(each, manifest.settings["layers"]) for each in weights]
+        self._ensemble = Ensemble(networks, labels.penalties, bool(manifest.details["crossing"]))
+        self._calibrations = {
+            tagging: Calibration(*map(float, manifest.details["calibrations"][tagging]))
+            for tagging in ("given", "predicted")
+        }
+
+    @classmethod
+    def _read(cls, manifest: Manifest, files: ModelFiles) -> Self:
+        with reading(files, _FEATURES):
+            features = Features(files.table(_FEATURES))
+        with reading(files, _LABELS):
+            labels = Labels(files.table(_LABELS))
+        with reading(files, MANIFEST):
+            settings = NetworkSettings(**manifest.settings)
+            shapes = weight_shapes(features.size, len(labels), settings.layers)
+            names = [_NETWORK.format(number + 1) for number in range(settings.networks)]
+            weights = [_read_weights(files, name, shapes) for name in names]
+            return cls(manifest, features, labels, weights)
+
+    def _write(self) -> dict[str, bytes]:
+        return {
+            _FEATURES: table_to_bytes(self._features.table),
+            _LABELS: table_to_bytes(self._labels.table),
+        } | {
+            _NETWORK.format(number): arrays_to_bytes(network.stored())
+            for number, network in enumerate(self._ensemble.networks, 1)
+        }
+
+    def _parse(self, batch: Batch) -> Arcs:
+        if self.conventions.marks_apart:
+            return parse_with_marks_apart(batch, self._parse_words)
+        return self._parse_words(batch)
+
+    def _parse_words(self, batch: Batch) -> Arcs:
+        words = Words(batch.word_bounds, self._features.rows(batch))
+        heads, labels, chances = self._ensemble.parse(words)
+        names: pa.StringArray = self._labels.names.take(labels)
+        return Arcs(heads, names, self._calibrations[batch.tagging].apply(chances))
+
+
+def _read_weights(files: ModelFiles, name: str, shapes: dict[str, tuple[int, int]]) -> Weights:
+    """Kernels do not check their indices, so the stored sizes must be the expected ones."""
+    with reading(files, name):
+        weights = files.arrays(name)
+        if {key: array.shape for key, array in weights.items()} != shapes:
+            raise files.damaged(name, "its sizes do not fit the model's other files")
+        if not all(np.isfinite(array).all() for array in weights.values()):
+            raise files.damaged(name, "some weights are not numbers")
+    return weights

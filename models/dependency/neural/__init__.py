@@ -1,0 +1,1 @@
+"""The default parser: a small recurrent network that scores whole trees."""

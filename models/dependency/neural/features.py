@@ -1,0 +1,78 @@
+"""From words to the rows of the network's embeddings."""
+
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled import Ints
+from sureparse.corpus.tagsets import is_punctuation
+from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.dependency.words import first_where, last_where, or_else, where_tag
+
+# A word's first and last three tokens each add these rows.
+_OF_TOKENS = ("token", "tag")
+_ENDS = 3
+_OF_WORDS = ("tags", "first tag", "last tag", "last token", "initial", "final", "ending")
+_MOST = 60_000
+SCHEMA = pa.schema({"kind": pa.string(), "value": pa.string()})
+
+
+def _describe(batch: Batch) -> dict[str, pa.Array]:
+    tags, forms, starts = batch.tags, batch.forms, batch.word_starts
+    tokens = pc.binary_join_element_wise(pc.utf8_lower(forms), tags, "/")
+    unmarked = ~where_tag(batch, is_punctuation)
+    first = or_else(first_where(unmarked, starts), starts[:-1])
+    last = or_else(last_where(unmarked, starts), starts[1:] - 1)
+    stems = forms.take(first)
+    return {
+        "token": tokens,
+        "tag": tags,
+        "tags": pc.binary_join(pa.ListArray.from_arrays(starts, tags), "+"),
+        "first tag": tags.take(first),
+        "last tag": tags.take(last),
+        "last token": tokens.take(last),
+        "initial": pc.utf8_slice_codeunits(stems, 0, 1),
+        "final": pc.utf8_slice_codeunits(stems, -1),
+        "ending": pc.utf8_slice_codeunits(stems, -3),
+    }
+
+
+class Features:
+    """A vocabulary for each kind of feature. Row 0 stands for what is unknown or absent."""
+
+    def __init__(self, table: pa.Table) -> None:
+        self.table = table
+        self._vocabularies = {
+            kind: Vocabulary(table.filter(pc.field("kind") == kind)["value"].to_pylist())
+            for kind in _OF_TOKENS + _OF_WORDS
+        }
+        self.size = 1 + sum(len(each.symbols) for each in self._vocabularies.values())
+
+    @classmethod
+    def learn(cls, batch: Batch) -> Self:
+        rows = [
+            {"kind": kind, "value": value}
+            for kind, values in _describe(batch).items()
+            for value in Vocabulary.counted(values, least=2, most=_MOST).symbols
+        ]
+        return cls(pa.Table.from_pylist(rows, SCHEMA))
+
+    def rows(self, batch: Batch) -> Ints:
+        described, offset = _describe(batch), 0
+        encoded = {}
+        for kind, vocabulary in self._vocabularies.items():
+            numbers = vocabulary.encode(described[kind])
+            encoded[kind] = np.where(numbers, numbers + offset, 0)
+            offset += len(vocabulary.symbols)
+        starts, ends = batch.word_starts[:-1], batch.word_starts[1:]
+        tokens = [(starts + i, starts + i < ends) for i in range(_ENDS)]
+        tokens += [(ends - 1 - i, ends - 1 - i >= starts + _ENDS) for i in range(_ENDS)]
+        columns = [
+            encoded[kind].take(token, mode="clip") * present
+            for kind in _OF_TOKENS
+            for token, present in tokens
+        ]
+        return np.stack(columns + [encoded[kind] for kind in _OF_WORDS], axis=1, dtype=np.int32)

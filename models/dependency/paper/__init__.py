@@ -1,0 +1,1 @@
+"""Chung's statistical dependency parser (2004)."""

@@ -1,0 +1,100 @@
+"""Training the default parser and calibrating it on sentences that it has not seen."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled import Flags, Floats
+from sureparse.models.calibration import Curve
+from sureparse.models.dependency.decoding import are_trees
+from sureparse.models.dependency.model import DependencyParser
+from sureparse.models.dependency.neural.confidence import Calibration
+from sureparse.models.dependency.neural.features import Features
+from sureparse.models.dependency.neural.labels import Labels
+from sureparse.models.dependency.neural.learning import Lesson, fit
+from sureparse.models.dependency.neural.network import Truth, Weights, Words
+from sureparse.models.dependency.parser import learnable, start_manifest
+from sureparse.models.dependency.settings import NetworkSettings
+from sureparse.models.dependency.words import arcs_of, punctuation_words
+from sureparse.models.folds import FOLDS, assign_folds
+from sureparse.models.scoring.arcs import right_arcs
+
+# Fits a network to the lesson with each seed, and returns them in that order.
+FitAll = Callable[[Lesson, Sequence[int]], list[Weights]]
+
+_HELD_OUT = 500
+_FEWEST_PARTS = 20
+# With fewer crossing sentences than this, forbidding crossing arcs gains more than it loses.
+_CROSSING_SHARE = 0.1
+
+
+def fit_in_turn(lesson: Lesson, seeds: Sequence[int]) -> list[Weights]:
+    return [fit(lesson, seed) for seed in seeds]
+
+
+def learn_parser(
+    treebank: Batch,
+    settings: NetworkSettings,
+    retagged: Batch | None = None,
+    fit_all: FitAll = fit_in_turn,
+) -> DependencyParser:
+    """`retagged` is fold 0 of the treebank, as a tagger that never saw it tags its text."""
+    usable = learnable(treebank)
+    manifest = start_manifest("default", settings, treebank, treebank.select(usable))
+    held_out = _held_out(usable)
+    taught = treebank.select(usable & ~held_out)
+    arcs, bounds = arcs_of(taught), taught.word_bounds
+    features, labels = Features.learn(taught), Labels.learn(arcs)
+    projective = are_trees(arcs.heads, bounds, False)
+    crossing = bool((are_trees(arcs.heads, bounds, True) & ~projective).mean() > _CROSSING_SHARE)
+    truth = Truth(arcs.heads, labels.encode(arcs.labels), projective & (not crossing))
+    words = Words(bounds, features.rows(taught))
+    lesson = Lesson(words, truth, features.size, labels.penalties, settings.layers, settings.epochs)
+    weights = fit_all(lesson, range(settings.networks))
+
+    calibrations = dict.fromkeys(("given", "predicted"), Calibration())
+    manifest.details |= {
+        "crossing": crossing,
+        "sentences_held_out": int(held_out.sum()),
+        "calibrations": calibrations,
+    }
+    build = partial(DependencyParser, manifest, features, labels, weights)
+    if not held_out.any():
+        return build()
+    uncalibrated, gold = build(), treebank.select(held_out)
+    parses = {"given": uncalibrated.annotate(gold.unannotated())}
+    if retagged is not None:
+        from sureparse.corpus.alignment import onto_gold
+
+        retagged = retagged.select(held_out[assign_folds(len(treebank)) == 0])
+        parses["predicted"] = onto_gold(uncalibrated.annotate(retagged), gold)
+    for tagging, parsed in parses.items():
+        chances, right, words_in_gold = _outcomes(gold, parsed)
+        calibrations[tagging] = calibrations["predicted"] = Calibration.fit(chances, right)
+        confidences = calibrations[tagging].apply(chances)
+        manifest.curves[tagging] = Curve.measure(confidences, right, words_in_gold).to_json()
+    return build()
+
+
+def _held_out(usable: Flags) -> Flags:
+    """About `_HELD_OUT` sentences of fold 0, but no more than one in twenty."""
+    sentences = len(usable)
+    if usable.sum() < _FEWEST_PARTS:
+        return np.zeros(sentences, np.bool_)
+    parts = max(_FEWEST_PARTS, sentences // (_HELD_OUT * FOLDS) * FOLDS)
+    return np.asarray(
+        usable & (assign_folds(sentences, parts) == 0) & (assign_folds(sentences) == 0)
+    )
+
+
+def _outcomes(gold: Batch, parsed: Batch) -> tuple[Floats, Flags, int]:
+    """Each arc's chance and whether it is right, and the gold's size, without punctuation."""
+    found, scored = arcs_of(parsed), ~punctuation_words(gold)
+    _, right = right_arcs(arcs_of(gold), found)
+    judged = scored & ~np.isnan(found.confidences)
+    # A word that the tagger split otherwise than the gold has a wrong arc.
+    strays = np.array(parsed.flat("arcs", "confidence"))[parsed.indices("arcs", "dependent") < 0]
+    chances = np.concatenate([found.confidences[judged], strays])
+    return chances, np.pad(right[judged], (0, len(strays))), max(int(scored.sum()), 1)

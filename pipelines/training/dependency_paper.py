@@ -1,0 +1,30 @@
+"""`train dependency --method paper`."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from sureparse.corpus.batch import Batch
+from sureparse.models.dependency.paper.model import ChungParser
+from sureparse.models.dependency.paper.tallies import Tally
+from sureparse.models.dependency.paper.training import CountShard, learn_parser
+from sureparse.models.dependency.settings import ChungSettings
+from sureparse.models.scoring.score import Table
+from sureparse.pipelines.training.dependency_folds import cross_validate
+from sureparse.pipelines.training.inputs import Training
+from sureparse.transforms.dependency import CountDependencies
+
+
+def train(training: Training, settings: ChungSettings) -> ChungParser:
+    job, learn = training.job, partial(learn_parser, settings=settings)
+
+    def count_all(count_shard: CountShard, shards: Iterable[Batch]) -> dict[str, Tally]:
+        return dict(job.run("Counting", shards, CountDependencies(job.share(count_shard))))
+
+    tables = cross_validate(job, training.treebank, settings.folds, learn)
+    parser = learn(training.treebank, count_all=count_all)
+    if training.dev is not None and settings.uses_distance:
+        sizes = [settings.left_context, settings.right_context, settings.long_distance]
+        row: list[str | int | float] = [*sizes, parser.distance_f1(training.dev)]
+        tables.append(Table("The distance classifier on --dev", ["m", "n", "K", "F1"], [row]))
+    parser.manifest.details["tables"] = tables
+    return parser

@@ -1,0 +1,31 @@
+from pathlib import Path
+
+import pytest
+
+from sureparse.corpus.reading import read_corpus
+from sureparse.models.dependency import training
+from sureparse.models.dependency.paper import training as paper_training
+from sureparse.models.dependency.settings import ChungSettings, NetworkSettings
+
+
+@pytest.fixture(scope="session")
+def treebank():
+    return read_corpus([Path(__file__).parents[2] / "data/korean.conllu"])
+
+
+@pytest.fixture(scope="session")
+def learners():
+    return {
+        "default": lambda batch: training.learn_parser(batch, NetworkSettings()),
+        "paper": lambda batch: paper_training.learn_parser(batch, ChungSettings()),
+    }
+
+
+@pytest.fixture(scope="session", params=["default", "paper"])
+def learn(request, learners):
+    return learners[request.param]
+
+
+@pytest.fixture(scope="session")
+def parser(learn, treebank):
+    return learn(treebank)

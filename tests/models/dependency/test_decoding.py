@@ -1,0 +1,102 @@
+from collections import Counter
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from sureparse.corpus.batch import bounds_from
+from sureparse.models.dependency.decoding import are_trees, best_trees
+from sureparse.models.dependency.neural.marginals import to_marginals, to_shares
+from sureparse.models.dependency.paper.chart import parse_head_final
+from tests.models.dependency.brute_force import (
+    all_trees,
+    head_final_trees,
+    is_projective,
+    is_tree,
+    tree_score,
+)
+
+
+def random_squares(sizes, ties=False):
+    random = np.random.default_rng(0)
+    squares = [random.normal(0, 1.5, (size, size)).astype(np.float32) for size in sizes]
+    return [square.round() for square in squares] if ties else squares
+
+
+def flat(squares):
+    return np.concatenate([each.ravel() for each in squares]), bounds_from(list(map(len, squares)))
+
+
+def by_sentence(heads, bounds):
+    return [tuple((heads[first:end] - first).tolist()) for first, end in pairwise(bounds)]
+
+
+@pytest.mark.parametrize("ties", [False, True])
+@pytest.mark.parametrize("crossing", [False, True])
+def test_finds_the_best_tree(crossing, ties):
+    squares = random_squares([1, 2, 3, 4, 5] * 30, ties)
+    scores, bounds = flat(squares)
+    trees = by_sentence(best_trees(scores, bounds, crossing), bounds)
+    for square, tree in zip(squares, trees, strict=True):
+        candidates, rows = all_trees(len(square), crossing), square.tolist()
+        assert tree in candidates
+        best = max(tree_score(rows, each) for each in candidates)
+        assert tree_score(rows, tree) == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize("crossing", [False, True])
+@pytest.mark.parametrize("value", [0, np.nan, np.inf, -np.inf])
+def test_useless_scores_still_give_a_tree(crossing, value):
+    scores, bounds = flat([np.full((9, 9), value, np.float32), *random_squares([40])])
+    assert all(map(is_tree, by_sentence(best_trees(scores, bounds, crossing), bounds)))
+
+
+def test_recognises_trees():
+    graphs = list(product(range(4), repeat=4))
+    bounds = bounds_from([4] * len(graphs))
+    heads = (np.array(graphs) + bounds[:-1, None]).ravel().astype(np.int32)
+    assert are_trees(heads, bounds, True).tolist() == [is_tree(each) for each in graphs]
+    expected = [is_tree(each) and is_projective(each) for each in graphs]
+    assert are_trees(heads, bounds, False).tolist() == expected
+
+
+def test_marginals_are_shares_of_all_trees():
+    squares = random_squares([5, 1, 2, 3, 4, 5, 3])
+    found, bounds = flat(squares)
+    to_shares(found, bounds)
+    to_marginals(found, bounds, np.arange(len(squares)) < len(squares) - 1)
+    expected = [np.zeros(square.shape) for square in squares[:-1]] + [np.exp(squares[-1])]
+    for square, shares in zip(squares[:-1], expected, strict=False):
+        for tree in all_trees(len(square)):
+            shares[range(len(tree)), tree] += np.exp(tree_score(square, tree))
+    expected = [shares / shares.sum(axis=1, keepdims=True) for shares in expected]
+    np.testing.assert_allclose(found, flat(expected)[0], atol=1e-5)
+
+
+def test_marginals_survive_a_long_sentence_of_conflicts():
+    found, bounds = flat([np.eye(200, dtype=np.float32) * 50])
+    to_shares(found, bounds)
+    to_marginals(found, bounds, np.array([True]))
+    np.testing.assert_allclose(found.reshape(200, 200).sum(axis=1), 1, atol=1e-4)
+
+
+def test_chungs_chart_finds_the_best_tree_that_meets_his_constraints():
+    random = np.random.default_rng(1)
+    squares = random_squares([1, 2, 3, 4, 5, 6, 7, 8] * 15)
+    bounds = flat(squares)[1].astype(np.int64)
+    cases = random.integers(0, 3, bounds[-1], np.int32)
+    predicates = random.random(bounds[-1]) < 0.7
+    scores = np.concatenate([each[np.triu_indices(len(each), 1)] for each in squares]).astype(float)
+    trees = by_sentence(parse_head_final(scores, bounds, cases, predicates), bounds)
+
+    constrained = 0
+    for square, tree, first in zip(squares, trees, bounds, strict=False):
+
+        def allowed(heads, first=first):
+            taken = Counter((head, cases[first + word]) for word, head in enumerate(heads[:-1]))
+            return not any(n > 1 and c and predicates[first + h] for (h, c), n in taken.items())
+
+        ranked = sorted(head_final_trees(len(square)), key=lambda t, s=square: -tree_score(s, t))
+        assert tree == next(filter(allowed, ranked))
+        constrained += tree != ranked[0]
+    assert constrained > 10
