@@ -25,6 +25,13 @@ _TAKE_REO = ("이르", "푸르")
 _AFTER_EU = ("니", "며", "면", "므로", "려", "러", "리", "시", "세", "셔")
 _MERGED_VOWEL = {"ㅣ": "ㅕ", "ㅗ": "ㅘ", "ㅜ": "ㅝ", "ㅚ": "ㅙ"}
 
+# Two morphemes that are always written as one, and two that may be.
+_FUSED = {("다르", "이"): "달리", ("거", "이"): "게", ("누구", "가"): "누가", ("말", "라"): "마라"}
+_FUSED |= {(f"{which}거", "이"): f"{which}게" for which in "이그저"}
+_CLIPPED = {("것", "은"): "건", ("것", "을"): "걸", ("것", "이"): "게", ("무엇", "을"): "무얼"}
+_CLIPPED |= {("하", "지"): "치", ("하", "게"): "케", ("지", "요"): "죠", ("스럽", "ㄴ"): "스런"}
+_CLIPPED |= {(each, "는"): short for each, short in zip("나너에서기", "난넌엔선긴", strict=True)}
+
 _PREDICATES = ("p", "xsv", "xsm", "jp", "ep", "V", "XSV", "XSA", "EP")
 _COPULAS = ("jp", "VCP")
 
@@ -139,16 +146,44 @@ def _conjugate(stem: str, ending: str, copula: bool, usual: bool) -> str:
     return _attach(changed + "으" if closed else changed, bare)
 
 
-def surface(forms: Sequence[str], tags: Sequence[str], usual: bool = True) -> str:
+def _shortened(word: str, form: str, tag: str, previous: str, clipped: bool) -> str | None:
+    is_ending = tag.startswith(("e", "E"))
+    if previous in _COPULAS and word.removesuffix("이") in (
+        "거",
+        "터",
+        "뭐",
+        "누구",
+        "어디",
+        "언제",
+    ):
+        return _attach(word[:-1], form) if is_ending and form[0] in "ㄴㄹㅂ지죠야니" else None
+    if tag in _COPULAS or not tag.startswith(("e", "E", "j", "J", "xsa")):
+        return None
+    if (word, form) in _FUSED:
+        return _FUSED[word, form]
+    for size in (1, 2) if clipped else ():
+        short = _CLIPPED.get((word[-size:], form))
+        # 하 is clipped only as the end of a longer stem, and 는 only as a particle.
+        if short and word != "하" and not (form == "는" and is_ending):
+            return word[:-size] + short
+    return None
+
+
+def surface(
+    forms: Sequence[str], tags: Sequence[str], usual: bool = True, clipped: bool = False
+) -> str:
     """The written form of a word.
 
     Some words have two spellings. The `usual` ones are 했다 and 되었다; the others 하였다 and 됐다.
+    `clipped` gives the short forms of speech, such as 그건 for 그것은.
     """
     word, previous = "", ""
     for form, tag in zip(forms, tags, strict=True):
         form = form.translate(LETTER_OF_FINAL)
         if not word or not form or not is_syllable(word[-1]):
             word += form
+        elif short := _shortened(word, form, tag, previous, clipped):
+            word = short
         elif tag.startswith(("e", "E")) and previous.startswith(_PREDICATES):
             copula = previous in _COPULAS
             after_vowel = len(word) > 1 and is_syllable(word[-2]) and not _final(word[-2])

@@ -174,6 +174,8 @@ class Spelling:
             text.folded, text.bounds, spelled.folded, spelled.bounds[bounds], opens_word, sources
         )
         first, end = sources[spelled.bounds[:-1]], sources[spelled.bounds[1:] - 1] + 1
+        # Some treebanks leave out the 으 that an ending takes after a consonant.
+        first -= (first == before(end) + 1) & joined & (text.codes[first - 1] == ord("으"))
         return cls(text, spelled, sources, Tokens(forms, joined, first, end))
 
     @cached_property
@@ -189,7 +191,8 @@ class Spelling:
 
     def openings(self) -> NDArray[np.int32]:
         """What each character of the text opens."""
-        openings: NDArray[np.int32] = self._opens[self.bounds[:-1]] * (np.diff(self.bounds) > 0)
+        openings, own = np.zeros(len(self.text), np.int32), self.tokens.opens_character()
+        openings[self.tokens.first[own]] = np.where(self.tokens.joined[own], JOINED, WORD)
         return openings
 
     def token_numbers(self) -> tuple[Ints, Ints]:

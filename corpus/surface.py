@@ -30,8 +30,8 @@ _OPERATORS = [*"(=<>+±×−-—:", "--"]
 _OPENING_TAGS, _CLOSING_TAGS = ["``", "sl", "SSO"], ["''", "sr", "SSC", "POS"]
 _BOUND_CLASSES = (FUNCTION_CLASSES - {"punctuation"}) | {"copula", "noun-suffix", "verb-suffix"}
 _SEPARATOR = "\x1f"
-# One sentence in this many gets the less usual spellings, such as 하였다 for 했다.
-_UNUSUAL_EVERY = 3
+# One sentence in this many gets the less usual spellings, such as 하였다, or short ones, as 그건.
+_UNUSUAL_EVERY, _CLIPPED_EVERY = 3, 12
 
 
 def _among(values: pa.Array, listed: list[str]) -> Flags:
@@ -49,9 +49,9 @@ def lacks_text(batch: Batch) -> Flags:
 
 
 @lru_cache(maxsize=1 << 17)
-def _korean_word(forms: str, tags: str, usual: bool) -> str:
+def _korean_word(forms: str, tags: str, usual: bool, clipped: bool) -> str:
     listed = tags.split(_SEPARATOR)
-    return hangul.surface(forms.split(_SEPARATOR, len(listed) - 1), listed, usual)
+    return hangul.surface(forms.split(_SEPARATOR, len(listed) - 1), listed, usual, clipped)
 
 
 def _rebuilt(batch: Batch) -> pa.Array:
@@ -60,12 +60,14 @@ def _rebuilt(batch: Batch) -> pa.Array:
     words = joined_strings(forms, starts)
     compound = np.diff(starts) > 1
     if compound.any():
-        usual = np.diff(batch.bounds)[owners_of(batch.word_bounds)] % _UNUSUAL_EVERY > 0
+        # The choice goes by a sentence's length, so that it is the same in any batch.
+        lengths = np.diff(batch.bounds)[owners_of(batch.word_bounds)[compound]]
+        styles = (lengths % _UNUSUAL_EVERY > 0).tolist(), (lengths % _CLIPPED_EVERY == 1).tolist()
         tags = pc.replace_substring(batch.tags, _SEPARATOR, "")
         parts = [
             joined_strings(each, starts, _SEPARATOR).filter(compound) for each in (forms, tags)
         ]
-        written = map(_korean_word, *(each.to_pylist() for each in parts), usual[compound].tolist())
+        written = map(_korean_word, *(each.to_pylist() for each in parts), *styles)
         words = pc.replace_with_mask(words, pa.array(compound), pa.array(written, pa.string()))
     return joined_strings(words, batch.word_bounds, " ")
 

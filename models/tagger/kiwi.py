@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from importlib.util import find_spec
+from threading import Lock
 from typing import Any, Self
 
 import numpy as np
@@ -33,6 +34,9 @@ _NEAREST_TAG |= {"W_EMOJI": "SW"} | dict.fromkeys(
     ("W_URL", "W_EMAIL", "W_HASHTAG", "W_MENTION"), "SL"
 )
 _REMEMBERED = 1 << 16
+# How far behind the best analysis Kiwi still follows another. The first is Kiwi's own default.
+_SENTENCE_CUTOFF, _WORD_CUTOFF = 8.0, 4.0
+_ONE_AT_A_TIME = Lock()
 _SPACES = dict.fromkeys(map(ord, BLANKS), " ")
 
 Analysis = tuple[tuple[str, ...], tuple[str, ...]]
@@ -63,15 +67,17 @@ def _sejong_tag(tag: str) -> str:
     return tag if tag in _SEJONG_TAGS else "NA"
 
 
-def _morphemes(text: str) -> list[Any]:
-    return [
-        each for each in _kiwi().tokenize(text, compatible_jamo=True, z_coda=False) if each.form
-    ]
+def _morphemes(text: str, cutoff: float) -> list[Any]:
+    # Kiwi builds its dictionary during its first analysis, and `cutoff` is shared.
+    with _ONE_AT_A_TIME:
+        _kiwi().global_config.cutoff_threshold = cutoff
+        found = _kiwi().tokenize(text, compatible_jamo=True, z_coda=False)
+    return [each for each in found if each.form]
 
 
 @lru_cache(maxsize=_REMEMBERED)
 def _analyse(text: str) -> Analysis:
-    found = _morphemes(text)
+    found = _morphemes(text, _WORD_CUTOFF)
     forms, tags = tuple(each.form for each in found), tuple(_sejong_tag(each.tag) for each in found)
     return (forms, tags) if found else ((text,), ("NA",))
 
@@ -116,7 +122,7 @@ class KiwiTagger(TextTagger):
 
 def _tokens(text: str) -> Iterator[Token]:
     last_end = 0
-    for each in _morphemes(text) if text.strip() else []:
+    for each in _morphemes(text, _SENTENCE_CUTOFF) if text.strip() else []:
         start, end, tag = each.start, each.start + each.len, _sejong_tag(each.tag)
         if start == end and last_end:  # an unwritten copula belongs to the syllable before it
             start, end = last_end - 1, last_end

@@ -41,9 +41,9 @@ _HISTORY = 2
 _BLOCK = 4096
 # A small treebank gets more passes, until the network has taken this many steps.
 _LEAST_STEPS, _MOST_EPOCHS = 400_000, 60
-_RATE, _FEATURE_DROPOUT = 0.1, 0.15
-_SURE, _REVISED = 0.002, 0.2
-_LEAST_COUNT, _MOST_VALUES = 3, 4000
+_RATE, _FEATURE_DROPOUT = 0.1, 0.2
+_SURE, _REVISED = 0.001, 0.25
+_LEAST_COUNT, _MOST_VALUES = 4, 4000
 
 
 class Window:

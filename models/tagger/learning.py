@@ -6,7 +6,7 @@ import numpy as np
 
 from sureparse.corpus.alignment import as_raw
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.characters import EMOJI, HANGUL, UNSPACED, Characters
+from sureparse.corpus.characters import EMOJI, HANGUL, PUNCTUATION, UNSPACED, Characters, text_of
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.spelling import Spelling
 from sureparse.corpus.surface import align_with_text, lacks_text, respaced
@@ -22,7 +22,7 @@ from sureparse.models.tagger.settings import TaggerSettings
 from sureparse.models.tagger.tagging import TokenTagger
 
 MAX_TAGS = 10_000
-_SAMPLE = 2_000
+_SAMPLE = 20_000
 _LEAST_SCRIPT_SHARE = 0.3
 
 
@@ -30,7 +30,7 @@ def language_of(treebank: Batch, settings: TaggerSettings) -> Language:
     """Kiwi has a part only for Korean, and only if it is installed."""
     if not len(treebank.forms):
         raise SureparseError("The treebank has no tagged words. Give a treebank or tagged text.")
-    sample = np.arange(0, len(treebank.forms), 1 + len(treebank.forms) // (_SAMPLE * 10))
+    sample = np.arange(0, len(treebank.forms), 1 + len(treebank.forms) // _SAMPLE)
     kinds = Characters.of(treebank.forms.take(sample)).kinds
     least = _LEAST_SCRIPT_SHARE * (kinds < EMOJI).sum()
     if (kinds == HANGUL).sum() > least:
@@ -50,6 +50,11 @@ def _in_varied_spacing(treebank: Batch, script: str) -> Spelling:
     )
 
 
+def _inner_marks(forms: Characters) -> str:
+    in_longer = np.repeat(np.diff(forms.bounds) > 1, np.diff(forms.bounds))
+    return text_of(np.unique(forms.folded[in_longer & (forms.kinds == PUNCTUATION)]))
+
+
 def learn_tagger(treebank: Batch, language: Language, settings: TaggerSettings) -> Tagger:
     treebank = treebank.select(np.diff(treebank.bounds) > 0)
     tags = Vocabulary.counted(treebank.tags)
@@ -60,6 +65,7 @@ def learn_tagger(treebank: Batch, language: Language, settings: TaggerSettings) 
         )
     numbers, folds = tags.encode(treebank.tags), assign_folds(len(treebank))
     spelling = _in_varied_spacing(treebank, language.script)
+    language = language._replace(inner_marks=_inner_marks(spelling.spelled))
     segmenter, advice = Segmenter.learn(spelling, numbers, folds, language, settings.epochs)
     tagger = TokenTagger.learn(
         spelling.tokens, treebank.bounds, advice, numbers, folds, language.script, settings.epochs

@@ -113,7 +113,7 @@ def evidence(summaries: Keys) -> Keys:
 
 @kernel
 def _summarise(labels: Ints, counts: Ints, bounds: Ints, least: int) -> Keys:
-    """For each line of `counts` and each stretch of `labels`: the two commonest, and the evidence."""
+    """For each line of `counts`, each stretch's two commonest labels and their evidence."""
     summaries = np.zeros((len(counts), len(bounds) - 1), np.uint32)
     for line in range(len(counts)):
         for key in range(len(bounds) - 1):

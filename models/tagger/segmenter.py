@@ -10,7 +10,15 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.characters import HANGUL, LETTER, Characters, after, before, owners_of
+from sureparse.corpus.characters import (
+    HANGUL,
+    LETTER,
+    PUNCTUATION,
+    Characters,
+    after,
+    before,
+    owners_of,
+)
 from sureparse.corpus.compiled import Flags, Ints
 from sureparse.corpus.hangul import FIRST_SYLLABLE
 from sureparse.corpus.spelling import (
@@ -43,11 +51,15 @@ _CHARACTERS_A_SLIP = 300_000
 
 
 class Language(NamedTuple):
-    """`script` is korean, unspaced or spaced; `clitics` are English ones; `kiwi` is the setting."""
+    """`script` is korean, unspaced or spaced; `clitics` are English ones; `kiwi` is the setting.
+
+    `inner_marks` is the punctuation that the treebank has inside longer tokens.
+    """
 
     script: str
     clitics: bool
     kiwi: str
+    inner_marks: str = ""
 
 
 def _labels(openings: Ints, rewrites: Ints) -> NDArray[np.int32]:
@@ -65,13 +77,18 @@ class _Situations(NamedTuple):
     in_word: Flags
 
     @classmethod
-    def of(cls, text: Characters) -> Self:
+    def of(cls, text: Characters, language: Language, ruled: Ruled) -> Self:
         kinds, symbols = text.kinds, symbols_of(text)
         starts_piece = np.zeros(len(text), np.bool_)
         starts_piece[text.pieces[:-1]] = True
-        place = starts_piece + text.spaced * 2 + text.by_symbol * 4
+        alone = (kinds == PUNCTUATION) & ~text.among(language.inner_marks)
+        by_symbol = text.by_symbol * (1 + (alone | before(alone)))
+        place = starts_piece + text.spaced * 2 + by_symbol * 4
         in_word = (kinds <= LETTER) & (text.spaced | ~starts_piece)
-        broad = combined(place, np.where(in_word, 0, kinds))
+        # Where a rule keeps a mark in its token, only examples of that very case may overrule it.
+        kept = text.by_symbol & (ruled.openings == INSIDE)
+        case = symbols * (kinds == PUNCTUATION) + before(symbols * (kinds == PUNCTUATION))
+        broad = combined(place, np.where(in_word, 0, kinds), kept * (case * 16 + before(kinds)))
         trigrams = combined(before(symbols) * ~text.spaced, symbols, after(symbols * ~text.spaced))
         detail = np.where(in_word, trigrams, (text.codes - FIRST_SYLLABLE) % RHYMES)
         narrow = np.where(in_word | (kinds == HANGUL), combined(broad, detail), broad)
@@ -139,7 +156,8 @@ class Segmenter:
         text = spelling.text
         rewrites, kept, labels = _gold_labels(spelling, text)
         classes = 1 + _OPENINGS * kept
-        ruled, situations = apply_rules(text, *language[:2]), _Situations.of(text)
+        ruled = apply_rules(text, language.script, language.clitics)
+        situations = _Situations.of(text, language, ruled)
         table, choices = situations.learn(labels, ruled, classes)
         groups = situations.groups(table, ruled)
         view = _view(text, language, choices, groups)
@@ -154,8 +172,8 @@ class Segmenter:
         return cls(language, rewrites[:kept], table, choices, lexicon, labeller), advice
 
     def prepare(self, text: Characters) -> tuple[Problem, Advice]:
-        ruled = apply_rules(text, *self.language[:2])
-        groups = _Situations.of(text).groups(self.situations, ruled)
+        ruled = apply_rules(text, self.language.script, self.language.clitics)
+        groups = _Situations.of(text, self.language, ruled).groups(self.situations, ruled)
         view = _view(text, self.language, self.choices, groups)
         recalled = self.lexicon.recall(view.memory_keys())
         advice = ask_kiwi(text, ruled, view.doubtful(recalled, self.language.kiwi), self.rewrites)
@@ -181,6 +199,8 @@ class Segmenter:
 
     @classmethod
     def read(cls, files: ModelFiles, language: Language, rewrites: list[str]) -> Self:
+        if not isinstance(language.inner_marks, str):
+            raise TypeError("inner_marks is not a string")
         if rewrites[0] != ITSELF or not all(map(REWRITE.fullmatch, rewrites)):
             raise ValueError("a rewrite is malformed")
         if len(set(rewrites)) < len(rewrites):

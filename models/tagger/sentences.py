@@ -33,6 +33,7 @@ _ABBREVIATIONS = (
 _STARTERS = "The This These That It He She They We I You But However In There"
 _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]|[A-Z]")
 _ITEM_NUMBER = re.compile(r"\d{1,3}(?:\.\d{1,3})*|[IVX]{1,4}|[a-z가나다라마]")
+_DATE = re.compile(r"\d{4}\. ?\d\d?\. ?\d\d?\Z")  # as Korean writes it: 2020. 3. 14.
 _LAST_WORD = re.compile(r"(?<![\w.])[\w.]*\Z")
 _NEXT_WORD = re.compile(r"(\s*+)\W{0,12}+(\w{0,30})")
 # What ties a Korean quotation to the rest of its sentence.
@@ -136,7 +137,8 @@ class Splitter:
         if not space:
             is_korean = previous in _KOREAN_FINALS and kind_of(text[end]) == HANGUL
             return not found["closers"] and (is_korean or kind_of(previous) == UNSPACED)
-        if following.islower() and following.isalpha() and kind_of(previous) != HANGUL:
+        may_go_on = (marks == "." or found["closers"]) and kind_of(previous) != HANGUL
+        if may_go_on and following.islower() and following.isalpha():
             return False
         return marks != "." or self._ends_at_period(text, start, here, following)
 
@@ -148,7 +150,7 @@ class Splitter:
             return False
         if near == start and _ITEM_NUMBER.fullmatch(text[start:here].strip()):
             return False
-        if word.isdigit() and following.isdigit():  # a date, as in 2020. 3. 14.
+        if (word.isdigit() and following.isdigit()) or _DATE.search(text, near, here):
             return False
         is_initials = _INITIALS.fullmatch(word) and kind_of(word[-1]) != HANGUL
         if is_initials or word.lower() in self._abbreviations:

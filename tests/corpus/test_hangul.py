@@ -70,3 +70,20 @@ def test_any_morphemes_give_some_word():
     for _ in range(5000):
         size = chance.randint(1, 4)
         assert surface(chance.choices(forms, k=size), chance.choices(tags, k=size), size % 2 == 0)
+
+
+@pytest.mark.parametrize(
+    ("analysis", "full", "clipped"),
+    [
+        ("그것/npd+은/jxt", "그것은", "그건"),
+        ("가능/ncps+하/xsm+게/ecs", "가능하게", "가능케"),
+        ("하/pvg+게/ecs", "하게", "하게"),
+        ("나/NP+는/JX", "나는", "난"),
+        ("나/VV+는/ETM", "나는", "나는"),
+        ("거/nbn+이/jcs", "게", "게"),
+        ("거/nbn+이/jp+ㅂ니다/ef", "겁니다", "겁니다"),
+        ("것/nbn+이/jp+다/ef", "것이다", "것이다"),
+    ],
+)
+def test_short_forms(analysis, full, clipped):
+    assert (written(analysis), written(analysis, clipped=True)) == (full, clipped)

@@ -1,0 +1,45 @@
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.sentence import Sentence
+from sureparse.models.tagger.kiwi import KiwiTagger
+from sureparse.models.tagger.learning import language_of, learn_tagger
+from sureparse.models.tagger.settings import TaggerSettings
+
+TREEBANKS = {
+    "korean": files("sureparse.corpus") / "data" / "demo-train.kaist",
+    "english": Path(__file__).parents[2] / "data" / "english.trees",
+    "chinese": Path(__file__).parents[2] / "data" / "chinese.sinica",
+}
+
+
+@pytest.fixture(scope="session")
+def learn():
+    def run(treebank, **flags):
+        settings = TaggerSettings(**flags)
+        return learn_tagger(treebank, language_of(treebank, settings), settings)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def treebanks():
+    return {name: read_corpus([str(path)]) for name, path in TREEBANKS.items()}
+
+
+@pytest.fixture(scope="session")
+def taggers(learn, treebanks):
+    return {name: learn(each) for name, each in treebanks.items()} | {"kiwi": KiwiTagger.create()}
+
+
+@pytest.fixture(scope="session")
+def tag():
+    def run(tagger, *texts):
+        records = [Sentence(text=text, offset=number) for number, text in enumerate(texts)]
+        return tagger.annotate(Batch.from_sentences(records, "none")).sentences()
+
+    return run

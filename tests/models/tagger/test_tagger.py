@@ -1,0 +1,230 @@
+import json
+import random
+import sys
+import unicodedata
+from dataclasses import replace
+from importlib.resources import files
+
+import numpy as np
+import pytest
+
+from sureparse.corpus.alignment import as_raw
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.characters import BLANKS
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.hangul import is_syllable
+from sureparse.corpus.limits import MAX_SENTENCE_TOKENS
+from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.sentence import Sentence, Token
+from sureparse.models.files import ModelFiles, arrays_to_bytes
+from sureparse.models.folds import assign_folds
+from sureparse.models.loading import load, restore
+from sureparse.models.tagger import kiwi
+from sureparse.models.tagger.learning import language_of, retag_held_out
+from sureparse.models.tagger.settings import TaggerSettings
+
+every_tagger = pytest.mark.parametrize("name", ["korean", "english", "chinese", "kiwi"])
+
+PIECES = [
+    *[
+        "고양이가",
+        "갔다",
+        "학교다",
+        "켰어요",
+        "ㅋㅋ",
+        "The",
+        "don't",
+        "cafe\u0301",
+        "3.14",
+        "我們",
+        "書",
+    ],
+    *["😀", "👩‍👩‍👧", "🇰🇷", "1️⃣", "\ufe0f", "\U0010f001", "𠀀", "العربية", "İß", "a@b.org"],
+    *"   \t\n\r\u3000\xa0\u200b\0.,!?。，\"'“”()-/+",
+]
+
+
+def random_texts(count):
+    generator = random.Random(0)
+    return ["".join(generator.choices(PIECES, k=generator.randrange(12))) for _ in range(count)]
+
+
+def forms(sentences):
+    return " ".join(token.form for sentence in sentences for token in sentence.tokens)
+
+
+def analysis(sentence):
+    tokens = (f"{'+' if t.joined else ' '}{t.form}/{t.tag}" for t in sentence.tokens)
+    return "".join(tokens).strip()
+
+
+@every_tagger
+def test_tokens_cover_every_visible_character_in_order(taggers, tag, name):
+    texts, blanks = random_texts(400), dict.fromkeys(map(ord, BLANKS))
+    sentences, covered = tag(taggers[name], *texts), [""] * len(texts)
+    assert sum(each.sentence == 0 for each in sentences) == len(texts)
+    for sentence in sentences:
+        end = 0
+        for token in sentence.tokens:
+            surface = sentence.text[token.start : token.end]
+            assert surface and token.form and token.tag in taggers[name].manifest.tags
+            if name != "kiwi":
+                assert surface == token.form or any(map(is_syllable, surface))
+                assert surface == surface.translate(blanks)
+            covered[sentence.offset] += sentence.text[max(end, token.start) : token.end]
+            end = max(end, token.end)
+    expected = [unicodedata.normalize("NFC", text).translate(blanks) for text in texts]
+    assert [each.translate(blanks) for each in covered] == expected
+
+
+@every_tagger
+def test_a_text_gets_the_same_tokens_in_any_company(taggers, tag, name):
+    texts = random_texts(80)
+    together = tag(taggers[name], *texts)
+    kiwi._analyse.cache_clear()
+    alone = [
+        replace(sentence, offset=number)
+        for number in reversed(range(len(texts)))
+        for sentence in tag(taggers[name], texts[number])
+    ]
+    assert sorted(alone, key=lambda each: each.offset) == together
+
+
+@every_tagger
+def test_blank_records_keep_a_row_without_tokens(taggers, tag, name):
+    assert tag(taggers[name]) == []
+    rows = tag(taggers[name], "", " \u3000\n", None)
+    assert [(row.offset, row.text, row.tokens) for row in rows] == [(i, "", []) for i in range(3)]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"), [("korean", "갔"), ("english", "a, "), ("chinese", "書")]
+)
+def test_an_enormous_sentence_is_tagged_in_parts(taggers, tag, name, unit):
+    sentences = tag(taggers[name], unit * 70_000)
+    assert max(len(each.tokens) for each in sentences) <= MAX_SENTENCE_TOKENS
+    assert sum(each.text.count(unit[0]) for each in sentences) == 70_000
+    assert all(each.tokens[-1].end == len(each.text) for each in sentences)
+
+
+@every_tagger
+def test_a_saved_tagger_tags_the_same(taggers, tag, name, tmp_path):
+    taggers[name].save(tmp_path / "model")
+    texts = random_texts(20)
+    assert tag(load(tmp_path / "model"), *texts) == tag(taggers[name], *texts)
+
+
+def test_korean_gets_the_treebanks_tags_even_for_new_words(taggers, tag):
+    text = "너구리가 냉장고를 옮겼다."
+    (sentence,) = tag(taggers["korean"], text)
+    expected = "너구리/ncn+가/jcs 냉장고/ncn+를/jco 옮기/pvg+었/ep+다/ef+./sf"
+    assert analysis(sentence) == expected
+    assert [text[t.start : t.end] for t in sentence.tokens[4:7]] == ["옮겼", "겼", "다"]
+    assert tag(taggers["korean"], unicodedata.normalize("NFD", text)) == [sentence]
+
+
+def test_kiwi_alone_gives_sejong_tags(taggers, tag):
+    (sentence,) = tag(taggers["kiwi"], '😀\t"친구를 도운 학교다"')
+    expected = '😀/SW "/SS+친구/NNG+를/JKO 돕/VV+은/ETM 학교/NNG+이/VCP+다/EF+"/SS'
+    assert analysis(sentence) == expected
+
+
+def test_kiwi_improves_on_a_small_treebank_which_also_trains_without_it(
+    taggers, treebanks, learn, tag, monkeypatch
+):
+    gold = read_corpus([str(files("sureparse.corpus") / "data" / "demo-test.kaist")])
+
+    def f1(tagger):
+        return tagger.score(gold, tagger.annotate(as_raw(gold))).summary()["f1"]
+
+    with_kiwi = f1(taggers["korean"])
+    monkeypatch.setitem(sys.modules, "kiwipiepy", None)
+    monkeypatch.setattr(kiwi, "_kiwi", kiwi._kiwi.__wrapped__)
+    alone = learn(treebanks["korean"])
+    assert alone.manifest.settings["kiwi"] == "never"
+    assert with_kiwi > max(90, f1(alone)) and f1(alone) > 70
+    for needy in ("korean", "kiwi"):
+        with pytest.raises(SureparseError, match=r"sureparse\[ko\]"):
+            tag(taggers[needy], "도롱뇽이 꿈틀거렸다.")
+
+
+@pytest.mark.parametrize(
+    ("text", "tokens"),
+    [
+        ("I don't think it's Bo’s.", "I do n't think it 's Bo ’s ."),
+        (
+            'Dr. Lee (AT&T) paid $1,000.50, "twice"...',
+            'Dr. Lee ( AT&T ) paid $ 1,000.50 , " twice " ...',
+        ),
+        (
+            "See https://example.com/a-b?c=1, or a.b@example.org.",
+            "See https://example.com/a-b?c=1 , or a.b@example.org .",
+        ),
+        ("nice👩‍👩‍👧🇰🇷🇰🇷cat", "nice 👩‍👩‍👧 🇰🇷 🇰🇷 cat"),
+        ("It does n't -LRB- yet -RRB- .", "It does n't -LRB- yet -RRB- ."),
+    ],
+)
+def test_english_follows_penn_where_the_treebank_is_silent(taggers, tag, text, tokens):
+    assert forms(tag(taggers["english"], text)) == tokens
+
+
+@pytest.mark.parametrize("split", [True, False])
+def test_hyphens_are_split_if_the_treebank_splits_them(learn, tag, split):
+    def example(left, right):
+        parts = [Token(left, "JJ"), Token("-", "HYPH"), Token(right, "NN")]
+        middle = parts if split else [Token(f"{left}-{right}", "JJ")]
+        return Sentence([Token("A", "DT"), *middle, Token("cat", "NN"), Token(".", ".")])
+
+    words = ["red", "long", "tail", "old", "ear", "big"]
+    tagger = learn(Batch.from_sentences(example(a, b) for a in words for b in words))
+    expected = "A short - haired dog ." if split else "A short-haired dog ."
+    assert forms(tag(tagger, "A short-haired dog.")) == expected
+
+
+def test_chinese_is_segmented_unless_it_has_spaces(taggers, tag):
+    assert forms(tag(taggers["chinese"], "妹妹買了字典。")) == "妹妹 買 了 字典 。"
+    assert forms(tag(taggers["chinese"], "妹 妹買了 字典。")) == "妹 妹買了 字典 。"
+
+
+def test_given_tokens_are_kept_and_tagged_again(taggers, treebanks):
+    gold = treebanks["korean"]
+    untagged = [
+        replace(each, tokens=[token._replace(tag="?") for token in each.tokens])
+        for each in gold.sentences()
+    ]
+    tagged = taggers["korean"].annotate(Batch.from_sentences(untagged))
+    assert tagged.forms == gold.forms and tagged.tagging == "predicted"
+    assert taggers["korean"].score(gold, tagged).summary()["accuracy"] > 95
+
+
+def test_the_held_out_fold_is_tagged_by_a_tagger_that_never_saw_it(treebanks):
+    sentences, settings = treebanks["english"].sentences(), TaggerSettings()
+    held_out = np.flatnonzero(assign_folds(len(sentences)) == 0)
+    for row in held_out:
+        sentences[row].tokens = [token._replace(tag="SECRET") for token in sentences[row].tokens]
+    treebank = Batch.from_sentences(sentences)
+    retagged = retag_held_out(treebank, language_of(treebanks["english"], settings), settings)
+    assert retagged.forms == treebank.select(held_out).forms
+    assert "SECRET" not in retagged.tags.to_pylist()
+
+
+@pytest.mark.parametrize("form", ["a", "가", "書", ".", " ", "a b"])
+def test_a_treebank_of_one_token_trains(learn, tag, form):
+    tagger = learn(Batch.from_sentences([Sentence([Token(form, "X")]), Sentence()]))
+    assert {token.tag for token in tag(tagger, "Some 글, 字")[0].tokens} == {"X"}
+
+
+def test_damaged_files_give_an_error(taggers, tag):
+    whole = taggers["english"]._files()
+    choices, conventions = whole.arrays("tags-choices.parquet"), whole.text("conventions.json")
+    damages = [(name, content[:-9]) for name, content in whole.contents.items()]
+    for key in ("labels", "bounds"):
+        damages.append(
+            ("tags-choices.parquet", arrays_to_bytes(choices | {key: choices[key] + 99}))
+        )
+    damages.append(("tags-network.parquet", whole.read("segmenter-network.parquet")))
+    for edit in ({"rewrites": [""]}, {"language": {}}, {"sentences": {"enders": 3}}):
+        damages.append(("conventions.json", json.dumps(json.loads(conventions) | edit).encode()))
+    for name, content in damages:
+        with pytest.raises(SureparseError, match="train again"):
+            tag(restore(ModelFiles("model", {**whole.contents, name: content})), "A cat.")
