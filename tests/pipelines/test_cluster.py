@@ -1,9 +1,10 @@
 """Jobs on a Dask scheduler with two worker processes, all on 127.0.0.1."""
 
-import logging
 import os
 import signal
 import threading
+from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 
 import apache_beam as beam
@@ -16,50 +17,71 @@ from sureparse import transforms
 from sureparse.corpus.dataset import open_dataset
 from sureparse.models.folder import read_folder
 from sureparse.pipelines import planning
+from sureparse.pipelines.job import Job
+from sureparse.pipelines.running.cluster import start_cluster
+from sureparse.pipelines.train import train_model
 
 DATA = Path(__file__).parents[1] / "data"
+TREEBANKS = {
+    "rules": "english.trees",
+    "dependency": "korean.conllu",
+    "chunker": "korean.conllu",
+    "patterns": "chinese.sinica",
+    "tagger": "chinese.sinica",
+}
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-        memory_limit=None,
-        silence_logs=logging.CRITICAL,
-    ) as started:
-        yield started
+    with ExitStack() as cleanup:
+        yield start_cluster(2, cleanup)
 
 
 @pytest.fixture
 def on_dask(cluster, tmp_path, monkeypatch):
     # The workers keep another working folder, and must still find relative paths.
     monkeypatch.chdir(tmp_path)
-    return ["--runner", "DaskRunner", f"--dask_client_address={cluster.scheduler_address}"]
+    return ["--runner", "DaskRunner", f"--dask_client_address={cluster}"]
 
 
-@pytest.mark.parametrize("method", ["default", "paper"])
-@pytest.mark.parametrize(
-    ("kind", "treebank"),
-    [
-        ("rules", "english.trees"),
-        ("dependency", "korean.conllu"),
-        ("chunker", "english.bio"),
-        ("patterns", "chinese.sinica"),
-        ("tagger", "chinese.sinica"),
-    ],
-)
-def test_training_gives_the_same_bytes_on_every_runner(cli, on_dask, kind, treebank, method):
-    runners = {"one": ["--workers", 1], "two": ["--workers", 2], "dask": on_dask}
+@pytest.fixture(scope="module")
+def two_workers():
+    with Job(2) as job:
+        yield job
+
+
+def methods_of(kind):
+    return import_module(f"sureparse.models.{kind}.settings").METHODS
+
+
+@pytest.mark.parametrize(("kind", "method"), [(k, m) for k in TREEBANKS for m in methods_of(k)])
+def test_training_gives_the_same_bytes_on_every_runner(cli, on_dask, two_workers, kind, method):
+    treebank = DATA / TREEBANKS[kind]
+    if kind == "chunker":  # the paper's is for Korean only
+        cli("convert", treebank, "--to", "bio", "--out", "korean.bio")
+        treebank = Path("korean.bio")
     # One kind is enough to show that a carried tagger is the same too.
-    tagger = [] if kind in ("rules", "tagger") else ["--no-tagger"]
-    for out, flags in runners.items():
-        cli("train", kind, DATA / treebank, "--method", method, "--out", out, *tagger, *flags)
-    one, two, dask = (read_folder(out).contents for out in runners)
+    tagger = (kind, method) in [("rules", "default"), ("patterns", "paper")]
+    arguments = ["train", kind, treebank, "--method", method, *["--no-tagger"] * (not tagger)]
+    cli(*arguments, "--out", "one", "--workers", 1)
+    cli(*arguments, "--out", "dask", *on_dask)
+    settings = methods_of(kind)[method]()
+    train_model(kind, method, [treebank], settings, two_workers, tagger=tagger).save("two")
+    one, two, dask = (read_folder(out).fingerprint() for out in ("one", "two", "dask"))
     assert one == two == dask
+
+
+@pytest.mark.parametrize("kind", ["terms", "collocations"])
+def test_extraction_gives_the_same_bytes(
+    cli, on_dask, paper_grammar, korean_train, kind, monkeypatch
+):
+    monkeypatch.setattr(planning, "_LEAST_SHARD_BYTES", 8000)
+    cli("annotate", korean_train, "--model", paper_grammar, "--out", "parsed")
+    cli("extract", kind, "parsed", "--out", "local")
+    cli("extract", kind, "parsed", "--out", "dask", *on_dask)
+    assert len(pq.read_table("dask")) > 50
+    local, dask = (Path(out, f"{kind}.parquet").read_bytes() for out in ("local", "dask"))
+    assert local == dask
 
 
 def test_evaluate_gives_the_same_figures(cli, on_dask, paper_grammar, korean_dev):
@@ -88,7 +110,9 @@ def test_a_worker_killed_in_mid_job_costs_no_row(
     monkeypatch.setattr(planning, "_LEAST_SHARD_BYTES", 1)
     Path("corpus.txt").write_text("".join(tagged_lines) * 200)
     arguments = ["annotate", "corpus.txt", "--model", paper_grammar]
-    victim, ended, parts_at_death = cluster.workers[0].pid, threading.Event(), []
+    with distributed.Client(cluster) as client:
+        victim, _ = client.run(os.getpid).values()
+    ended, parts_at_death = threading.Event(), []
 
     def kill_in_mid_job():
         while not ended.wait(0.005):
