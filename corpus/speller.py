@@ -9,16 +9,18 @@ from sureparse.corpus.hangul import is_syllable, surface
 class Speller:
     """Writes spans of a batch's tokens as the text has them, on one line.
 
-    Tagged Korean has no text but its morphemes, so these are composed: 새롭+ㄴ is 새로운.
+    Tagged Korean has no text but its morphemes, so these are composed: 새롭+ㄴ is 새로운. Some
+    real text is also no more than its morphemes; `as_written` says that all of this batch is real.
     """
 
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: Batch, as_written: bool = False) -> None:
         self._texts = batch.rows["text"].fill_null("").to_pylist()
         self._forms, self._tags = batch.forms.to_pylist(), batch.tags.fill_null("").to_pylist()
         self._bounds, self._joined = batch.bounds.tolist(), batch.joined.tolist()
         self._starts = batch.indices("tokens", "start").tolist()
         self._ends = batch.indices("tokens", "end").tolist()
-        self._are_written = [self._is_written(row) for row in range(len(batch))]
+        as_written = as_written or batch.tagging == "predicted" or batch.has("conllu")
+        self._are_written = [as_written or self._is_written(row) for row in range(len(batch))]
 
     def _is_written(self, row: int) -> bool:
         tokens = slice(self._bounds[row], self._bounds[row + 1])

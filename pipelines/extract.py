@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +12,7 @@ import pyarrow.parquet as pq
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.dataset import Dataset, is_dataset, open_dataset
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.source import ARC_FORMATS, RAW_FORMATS
 from sureparse.corpus.tagsets import detect_tagset
 from sureparse.models.extraction import tally
 from sureparse.models.extraction.extractor import Extractor
@@ -29,7 +31,7 @@ _MOST_GROUPS = 32
 
 
 def open_input(path: str) -> Dataset:
-    return open_dataset(filesystem.absolute(path), filesystem.BeamStorage())
+    return open_dataset(path, filesystem.BeamStorage())
 
 
 def choose_extractor(
@@ -50,14 +52,16 @@ def choose_extractor(
             "Annotate the corpus with a model that gives them."
         )
     chosen = next((name for name in wanted if name in present), wanted[0])
-    return kind(detect_tagset(tags), chosen, min_confidence)
+    formats = {each.get("format") for each in dataset.manifest.get("inputs", [])}
+    as_written = bool(formats) and formats <= {*RAW_FORMATS, *ARC_FORMATS}
+    return kind(detect_tagset(tags), chosen, min_confidence, as_written)
 
 
 def extract(extractor: Extractor, dataset: Dataset, job: Job, min_count: int = 1) -> pa.Table:
     """The items that occur `min_count` times or more, best first."""
     job.expect(len(dataset) * _BYTES_A_ROW)
     firsts = list(accumulate((part.rows for part in dataset.parts), initial=0))
-    parts = list(map(PlacedPart, dataset.paths, firsts))
+    parts = list(map(PlacedPart, map(filesystem.absolute, dataset.paths), firsts))
     lists = min(len(parts), 1 if job.workers == 1 else _LISTS_A_WORKER * job.workers)
     counting = CountItems(extractor, min(job.workers, _MOST_GROUPS))
     tallies = job.run("Counting", (parts[start::lists] for start in range(lists)), counting)
@@ -84,7 +88,11 @@ def check_output(out: str, name: str, overwrite: bool) -> None:
     """Refuse, before any work is done, a folder in which the results would do harm."""
     folder = filesystem.absolute(out)
     storage = filesystem.BeamStorage()
-    if any(is_dataset(each, storage) for each in (folder, folder.rpartition("/")[0] or "/")):
+    is_local = filesystem.is_local(folder)
+    if is_local and Path(folder).is_file():
+        raise SureparseError(f"{out} is a file. Give --out a folder.")
+    above = Path(folder).resolve().parents if is_local else ()
+    if any(is_dataset(str(each), storage) for each in [folder, *above]):
         raise SureparseError(
             f"{out} is a dataset or inside one, and its readers would take the {name} for "
             "sentences. Give --out another folder."

@@ -39,16 +39,17 @@ def draw_svg(
 ) -> str:
     """Draw the "phrases", "chunks", "arcs" or "tokens"; by default, the first that there are.
 
-    `marks` gives items of that column, by index, as "wrong", "missed" or "withheld".
+    `marks` gives items of that column, by index, as "wrong", "missed" or "withheld". With it,
+    only the marked items show their confidence, and the others keep it for a tooltip.
     """
     column = column or first_annotation(sentence)
-    picture = _Picture(sentence.text)
+    picture = _Picture(sentence.text, marks)
     if not sentence.tokens:
-        picture.set_row([(printable(sentence.text), "")], [False], [0], _MARGIN, {})
+        picture.set_row([(printable(sentence.text), "")], [False], [0], _MARGIN)
     elif column == "arcs":
-        _draw_arcs(picture, sentence, marks or {})
+        _draw_arcs(picture, sentence)
     else:
-        _draw_tree(picture, sentence, column, marks or {})
+        _draw_tree(picture, sentence, column)
     return picture.markup()
 
 
@@ -59,15 +60,13 @@ def _width(text: str, size: int) -> int:
     return round(size * (0.58 * len(text) + 0.42 * max(wide, 0) + 0.12 * capitals))
 
 
-def _pill_width(label: str, confidence: float | None) -> int:
-    return _width(label, 11) + 12 + (0 if confidence is None else 28)
-
-
 class _Picture:
     """A row of words, and the lines and labels above it."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, marks: Mapping[int, str] | None) -> None:
         self.title = title
+        self.marks = marks or {}
+        self._shows_all = marks is None
         self.width = self.height = 0
         self.lines: list[str] = []
         self.shapes: list[str] = []
@@ -78,7 +77,7 @@ class _Picture:
         joined: Sequence[bool],
         least_widths: Sequence[int],
         top: int,
-        marks: Mapping[int, str],
+        are_marked: bool = False,
     ) -> list[int]:
         """Write forms over tags, a word's morphemes on one tile. Gives the middle of each cell."""
         widths = [
@@ -94,7 +93,7 @@ class _Picture:
             for first, after in zip(firsts, [*firsts[1:], len(cells)], strict=True)
         ]
         self.shapes.append(f'<g class="words" fill="{_WORD}">{"".join(tiles)}</g>')
-        for index, mark in marks.items():
+        for index, mark in self.marks.items() if are_marked else ():
             box = _box(rights[index] - widths[index], top, rights[index], top + _WORD_HEIGHT)
             self.shapes.append(f'<g class="{mark}"><g {_paint(mark)}>{box}</g></g>')
         for part, (name, size, colour, drop) in enumerate(
@@ -110,11 +109,18 @@ class _Picture:
         self.width, self.height = rights[-1] + _MARGIN, top + _WORD_HEIGHT + _MARGIN
         return middles
 
+    def _sureness(self, index: int, confidence: float | None) -> str:
+        return percentage(confidence) if self._shows_all or index in self.marks else ""
+
+    def label_width(self, index: int, label: str, confidence: float | None) -> int:
+        return _width(label, 11) + 12 + 28 * bool(self._sureness(index, confidence))
+
     def add_label(
-        self, x: int, y: int, label: str, confidence: float | None, mark: str, hint: str | None
+        self, index: int, x: int, y: int, label: str, confidence: float | None, rule: str | None
     ) -> None:
-        half = _pill_width(label, confidence) // 2
-        sureness = percentage(confidence)
+        half = self.label_width(index, label, confidence) // 2
+        mark, sureness = self.marks.get(index, "plain"), self._sureness(index, confidence)
+        hint = ", ".join(filter(None, [rule and f"rule {rule}", percentage(confidence)]))
         self.shapes.append(
             f'<g class="{mark}">'
             + (f"<title>{escape(printable(hint))}</title>" if hint else "")
@@ -149,9 +155,7 @@ def _stroke(mark: str) -> str:
     return f'stroke="{_COLOURS[mark][0]}"' + (f' stroke-dasharray="{dashes}"' if dashes else "")
 
 
-def _draw_tree(
-    picture: _Picture, sentence: Sentence, column: str, marks: Mapping[int, str]
-) -> None:
+def _draw_tree(picture: _Picture, sentence: Sentence, column: str) -> None:
     tokens = sentence.tokens
     _, nodes = forest(sentence, column)
     levels: dict[int, int] = {}
@@ -160,7 +164,8 @@ def _draw_tree(
         below = (levels[child.index] for child in node.children if isinstance(child, Node))
         levels[node.index] = 1 + max(below, default=0)
         start, end = node.phrase.start, min(node.phrase.end, len(tokens))
-        share = (_pill_width(node.label, node.phrase.confidence) + 4) // max(end - start, 1)
+        width = picture.label_width(node.index, node.label, node.phrase.confidence)
+        share = (width + 4) // max(end - start, 1)
         if end - start < 4:
             least_widths[start:end] = [max(share, least) for least in least_widths[start:end]]
     floor = _MARGIN + _TREE_STEP * max(levels.values(), default=0)
@@ -169,7 +174,7 @@ def _draw_tree(
         [token.joined for token in tokens],
         least_widths,
         floor,
-        marks if column == "tokens" else {},
+        are_marked=column == "tokens",
     )
     # A label sits on the bar from which its children hang, so no two lines cross.
     places: dict[int, tuple[int, int]] = {}
@@ -186,9 +191,7 @@ def _draw_tree(
             path.append(f"M{left} {ends[0][1]}{_arch(left, right, y)}V{ends[-1][1]}")
             ends = ends[1:-1]
         path += [f"M{end_x} {y}V{end_y}" for end_x, end_y in ends]
-        phrase = node.phrase
-        hint = phrase.rule and f"rule {phrase.rule}"
-        picture.add_label(x, y, node.label, phrase.confidence, marks.get(node.index, "plain"), hint)
+        picture.add_label(node.index, x, y, node.label, node.phrase.confidence, node.phrase.rule)
     picture.lines.append(f'<path d="{"".join(path)}"/>')
 
 
@@ -198,27 +201,27 @@ def _arch(start: int, end: int, y: int) -> str:
     return f"V{y + 6}q0 -6 {turn} -6H{end - turn}q{turn} 0 {turn} 6"
 
 
-def _draw_arcs(picture: _Picture, sentence: Sentence, marks: Mapping[int, str]) -> None:
+def _draw_arcs(picture: _Picture, sentence: Sentence) -> None:
     cells, arcs = word_cells(sentence), sentence.arcs or []
     heights = arc_heights(arcs, len(cells))
     labels = [printable(arc.label or ("" if arc.head else "root")) for arc in arcs]
     least_widths = [0] * len(cells)
-    for arc, label in zip(arcs, labels, strict=True):
-        width = _pill_width(label, arc.confidence) + 14
+    for index, (arc, label) in enumerate(zip(arcs, labels, strict=True)):
+        width = picture.label_width(index, label, arc.confidence) + 14
         is_short = arc.head and abs(arc.head - arc.dependent) == 1
         for word in (arc.dependent, arc.head) if is_short else (arc.dependent,):
             least_widths[word - 1] = max(least_widths[word - 1], width)
     root_height = max(heights, default=0) + 1
     floor = _MARGIN + _PILL // 2 + _ARC_STEP * root_height
-    middles = picture.set_row(cells, [False] * len(cells), least_widths, floor, {})
+    middles = picture.set_row(cells, [False] * len(cells), least_widths, floor)
     for index, (arc, height, label) in enumerate(zip(arcs, heights, labels, strict=True)):
         tip, y = middles[arc.dependent - 1], floor - _ARC_STEP * (height or root_height)
         tail, path = tip, f"M{tip} {y}"
         if height:
             tail = middles[arc.head - 1] + (7 if arc.dependent > arc.head else -7)
             path = f"M{tail} {floor}{_arch(tail, tip, y)}"
-        mark = marks.get(index, "plain")
+        mark = picture.marks.get(index, "plain")
         stroke = "" if mark == "plain" else f' class="{mark}" {_stroke(mark)}'
         picture.lines.append(f'<path{stroke} d="{path}V{floor - 1}m-3 -6l3 6l3 -6"/>')
         if label or arc.confidence is not None:
-            picture.add_label((tip + tail) // 2, y, label, arc.confidence, mark, None)
+            picture.add_label(index, (tip + tail) // 2, y, label, arc.confidence, None)

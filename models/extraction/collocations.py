@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import Floats, Ints
+from sureparse.corpus.speller import Speller
 from sureparse.models.extraction.extractor import Extractor
 from sureparse.models.extraction.heads import heads_from_arcs, heads_from_phrases
 from sureparse.models.extraction.language import Role
 from sureparse.models.extraction.links import find_links
-from sureparse.corpus.speller import Speller
 from sureparse.models.extraction.stems import Stems
 from sureparse.models.extraction.tally import SEPARATOR, Examples, tally
 

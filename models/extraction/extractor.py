@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.models.extraction.language import Language, language_of
 from sureparse.corpus.speller import Speller
+from sureparse.models.extraction.language import Language, language_of
 from sureparse.models.extraction.tally import Examples
 
 
@@ -18,6 +18,7 @@ class Extractor(ABC):
     """Counts items batch by batch, measures them all at once, then looks up their examples.
 
     It reads one of its `columns`, and passes over what has less than `least_confidence`.
+    `as_written` says that the sentences' text is real, and was not spelt out from their tokens.
     """
 
     name: ClassVar[str]
@@ -27,6 +28,7 @@ class Extractor(ABC):
     tagset: str | None
     column: str
     least_confidence: float = 0.0
+    as_written: bool = False
 
     @property
     def language(self) -> Language:
@@ -44,7 +46,7 @@ class Extractor(ABC):
         """Finish the measured items whose examples are in this batch."""
         examples = Examples.unpack(items["example"])
         rows, repeats = np.unique(examples.rows, return_inverse=True)
-        speller = Speller(batch.select(rows - first_row))
+        speller = Speller(batch.select(rows - first_row), self.as_written)
         texts = pa.array([speller.sentence(row) for row in range(len(rows))], pa.large_string())
         finished = self._finish(items, speller, Examples(repeats, examples.tokens))
         return finished.append_column("example", texts.take(repeats))

@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch, bounds_from
 from sureparse.corpus.compiled import Flags, Ints
+from sureparse.corpus.speller import Speller
 from sureparse.models.extraction.extractor import Extractor
 from sureparse.models.extraction.heads import confident, phrase_heads, token_spans
 from sureparse.models.extraction.language import Role
-from sureparse.corpus.speller import Speller
 from sureparse.models.extraction.stems import Stems
 from sureparse.models.extraction.tally import SEPARATOR, Examples, tally
 

@@ -10,7 +10,8 @@ from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.speller import Speller
 from sureparse.corpus.trees import children_of, walk
 from sureparse.models.calibration import Point
-from sureparse.models.inspection.listing import list_rules
+from sureparse.models.inspection.chunk_steps import ChunkStep, chunk_steps
+from sureparse.models.inspection.listing import BUILT_IN, list_rules
 from sureparse.models.inspection.withholding import Prediction
 from sureparse.models.model import Model
 
@@ -36,6 +37,7 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
     rules = {rule.name: rule.line() for rule in list_rules(model)}
     speller = Speller(prediction.annotated)
     bounds = prediction.fullest.bounds_of(model.column)
+    units = chunk_steps(model, prediction.annotated) if model.column == "chunks" else []
     pairs = zip(prediction.annotated.sentences(), prediction.fullest.sentences(), strict=True)
     for row, (sentence, fullest) in enumerate(pairs):
         sections = [[speller.sentence(row)], draw_text(sentence, model.column).split("\n")]
@@ -50,6 +52,8 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
                 _steps(model, steps, rules),
                 _withheld(steps, prediction.point) + _unjoined(fullest),
             ]
+        elif units:
+            sections.append(_chunk_lines(units[row], speller, row, rules))
         yield "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
 
 
@@ -67,9 +71,20 @@ def _steps(model: Model, steps: Sequence[_Step], rules: dict[str, str]) -> list[
     for number, step in enumerate(steps, 1):
         lines.append(step.heading(number) + ("" if step.is_kept else "  (withheld)"))
         if rule := step.phrase.rule:
-            lines.append(_INDENT + rules.get(rule, rule))
+            lines.append(_INDENT + rules.get(rule, f"{rule}: {BUILT_IN}"))
             if step.phrase.underspecified and hasattr(model, "alternatives"):
                 lines += _alternatives(model.alternatives(rule))
+    return lines
+
+
+def _chunk_lines(
+    steps: Sequence[ChunkStep], speller: Speller, row: int, rules: dict[str, str]
+) -> list[str]:
+    lines = ["Steps, from left to right"] if steps else []
+    for number, (start, end, rule, proposed, tag) in enumerate(steps, 1):
+        note = "  (no rule)" if rule is None else "  (the rule is overruled)" * (tag != proposed)
+        lines.append(f"{number:>3}. {tag}  {speller.span(row, start, end - start)}{note}")
+        lines += [] if rule is None else [_INDENT + rules[rule]]
     return lines
 
 

@@ -1,19 +1,21 @@
 """A model's predictions on a treebank, item by item: which are right, and which were missed."""
 
 from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import Flags, Ints
+from sureparse.corpus.chunk_tags import tags_from_chunks
+from sureparse.corpus.compiled import Flags
 from sureparse.corpus.sentence import Sentence
 from sureparse.models.calibration import Curve, Point
 from sureparse.models.dependency.words import punctuation_words, spread
+from sureparse.models.inspection.chunk_steps import chunk_steps
 from sureparse.models.inspection.withholding import Prediction, found_in
+from sureparse.models.model import Model
 from sureparse.models.scoring.score import percent
 
 # Calibrated confidences crowd towards 1, so the bands narrow there.
@@ -37,13 +39,25 @@ class Reliability(NamedTuple):
     bands: list[Band]
 
 
+class Use(NamedTuple):
+    rule: str
+    row: int
+    is_wrong: bool
+
+
 class Findings:
     """`correct`, `kept` and `wrong` flag the items of the fullest prediction; `missed`, the gold's.
 
     An item that was withheld is not wrong, and the gold item that it matches is missed.
     """
 
-    def __init__(self, gold: Batch, prediction: Prediction) -> None:
+    def __init__(self, model: Model, gold: Batch, prediction: Prediction) -> None:
+        if (model.manifest.kind, model.manifest.method) == ("chunker", "paper"):
+            from sureparse.models.chunker.paper.gold import word_chunks
+
+            # This chunker finds chunks of whole words, and is scored on those.
+            gold = word_chunks(gold)
+        self._model = model
         self.gold, self.fullest, self.column = gold, prediction.fullest, prediction.column
         self.correct = found_in(gold, self.fullest, self.column)
         self.kept = prediction.kept
@@ -85,27 +99,29 @@ class Findings:
         )
 
     @cached_property
-    def _rules(self) -> pa.Array:
+    def uses(self) -> list[Use]:
+        """Each phrase that a rule built and the model kept; each chunk tag that a rule gave."""
+        if self.column == "chunks":
+            return list(self._chunk_uses())
         if self.column != "phrases":
-            return pa.nulls(len(self.kept), pa.string())
-        return self.fullest.flat("phrases", "rule")
+            return []
+        rows = spread(np.arange(len(self.gold)), self._bounds)[self.kept].tolist()
+        rules = self.fullest.flat("phrases", "rule").filter(self.kept).to_pylist()
+        return [use for use in map(Use, rules, rows, self.wrong[self.kept].tolist()) if use.rule]
+
+    def _chunk_uses(self) -> Iterator[Use]:
+        steps = chunk_steps(self._model, self.fullest)
+        for row, gold in enumerate(self.gold.sentences()):
+            true = tags_from_chunks(gold.chunks or [], len(gold.tokens))
+            for start, _, rule, proposed, tag in steps[row]:
+                if rule is not None and tag == proposed:
+                    yield Use(rule, row, tag != true[start])
 
     def rule_counts(self) -> tuple[Counter[str], Counter[str]]:
-        """For each rule, how many of the kept phrases it built, and how many of those are wrong."""
+        """For each rule, how often it was used, and how often wrongly."""
         return (
-            Counter(self._rules.filter(self.kept).drop_null().to_pylist()),
-            Counter(self._rules.filter(self.wrong).drop_null().to_pylist()),
-        )
-
-    def rows_where_wrong(self, rule: str) -> Ints:
-        built = np.array(pc.equal(self._rules, rule).fill_null(False))
-        items = np.flatnonzero(built & self.wrong)
-        return np.unique(np.searchsorted(self._bounds, items, "right") - 1)
-
-    def rules_at_fault(self, row: int) -> list[str]:
-        start, end = self._bounds[row : row + 2]
-        return sorted(
-            set(self._rules[start:end].filter(self.wrong[start:end]).drop_null().tolist())
+            Counter(use.rule for use in self.uses),
+            Counter(use.rule for use in self.uses if use.is_wrong),
         )
 
     def confusions(self) -> Counter[tuple[str, str]]:

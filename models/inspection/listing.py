@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from sureparse.models.chunker.notation import ChunkRule
 
 
+# What stands for a rule that the parser has of its own.
+BUILT_IN = "built in, and not in the model's files"
+
+
 class ListedRule(NamedTuple):
     """`labels` are those that the rule builds; `tags` and `words`, those that it looks for.
 
@@ -66,6 +70,11 @@ def list_rules(model: Model) -> list[ListedRule]:
     return [] if lister is None else list(lister(model))
 
 
+def chunk_rule_name(index: int) -> str:
+    """A chunker's file does not name its rules, so they go by their number."""
+    return f"r{index + 1}"
+
+
 def _distinct(*names: str | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))
 
@@ -73,6 +82,7 @@ def _distinct(*names: str | None) -> tuple[str, ...]:
 def _grammar(model: Any) -> Iterator[ListedRule]:
     rules: list[Rule] = model.rules
     labels = {bracket.label for rule in rules for bracket in rule.subtree or ()}
+    labels |= {each.name for rule in rules for each in rule.symbols() if each.kind == "phrase"}
     for rule in rules:
         symbols = rule.symbols()
         built = [bracket.label for bracket in rule.subtree or ()]
@@ -94,16 +104,16 @@ def _chunker(model: Any) -> Iterator[ListedRule]:
         tests = (each for each in rule.conditions if each.attribute in attributes)
         return _distinct(*(value for each in tests if not each.negated for value in each.values))
 
-    for number, rule in enumerate(model.rules, 1):
+    for index, rule in enumerate(model.rules):
         yield ListedRule(
-            str(number),
+            chunk_rule_name(index),
             notation.format_rule(rule._replace(support=None, error=None)),
             (rule.outcome[2:] or rule.outcome,),
-            tuple(sorted(sought(rule, "tag", "ending_tag"))),
-            tuple(sorted(sought(rule, "word", "ending", "mark"))),
+            tuple(sorted(sought(rule, "tag", "ending_tag", "class"))),
+            tuple(sorted(sought(rule, "word", "ending", "suffix", "mark"))),
             rule.support,
             rule.error,
         )
 
 
-_LISTERS = {"rules": _grammar, "chunker": _chunker}
+_LISTERS = {"rules": _grammar, "patterns": _grammar, "chunker": _chunker}

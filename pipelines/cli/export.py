@@ -40,7 +40,9 @@ def command(dataset: str, to: str | None, out: str | None, overwrite: bool) -> N
 
         storage = BeamStorage()
     opened = open_dataset(dataset, storage)
-    if out not in (None, "-") and is_dataset(str(Path(out).resolve().parent)):
+    if out not in (None, "-") and any(
+        is_dataset(str(each)) for each in Path(out).resolve().parents
+    ):
         raise SureparseError(
             f"{out} is inside a dataset, which would no longer open; write elsewhere."
         )

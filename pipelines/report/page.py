@@ -37,7 +37,8 @@ def build_report(
     """The page, with about this many `sentences` drawn, and the score that it shows."""
     prediction = Prediction.of(model, gold.unannotated(), precision)
     score = model.score(gold, prediction.annotated)
-    findings, rules, summary = Findings(gold, prediction), list_rules(model), score.summary()
+    findings = Findings(model, gold, prediction)
+    rules, summary = list_rules(model), score.summary()
     blamed = blamed_rules(findings)
     sections = {
         "Confidence": _confidence(findings, prediction),
@@ -95,6 +96,9 @@ def _confidence(findings: Findings, prediction: Prediction) -> Html:
     promised = prediction.curve.points if prediction.curve else []
     items = findings.column
     dashed = " The dashed line is what the model expects, from its training." * bool(promised)
+    raw = " These confidences come from the rules' errors, and were not calibrated." * (
+        not promised
+    )
     return element(
         "div.cards",
         card(
@@ -106,7 +110,7 @@ def _confidence(findings: Findings, prediction: Prediction) -> Html:
             "Calibration",
             Html(calibration_chart(bands)),
             note=f"On the diagonal, {items} are right as often as their confidence says. "
-            f"A dot's size shows how many {items} it stands for.",
+            f"A dot's size shows how many {items} it stands for.{raw}",
         ),
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sureparse.corpus.drawing import printable
 from sureparse.models.inspection.findings import Findings
-from sureparse.models.inspection.listing import ListedRule
+from sureparse.models.inspection.listing import BUILT_IN, ListedRule
 from sureparse.models.rules.rule import OPEN
 from sureparse.models.scoring.score import percent
 from sureparse.pipelines.report.markup import (
@@ -23,7 +23,7 @@ _MOST_BLAMED = 15
 
 
 def blamed_rules(findings: Findings) -> list[str]:
-    """The names of the rules that built most wrong phrases."""
+    """The names of the rules that erred most often."""
     _, wrong = findings.rule_counts()
     return sorted(wrong, key=lambda name: (-wrong[name], name))[:_MOST_BLAMED]
 
@@ -36,7 +36,7 @@ def errors_section(findings: Findings, rules: Sequence[ListedRule], blamed: Sequ
     rows: list[list[str | int | float]] = [
         [
             name,
-            element("code", texts.get(name, "")),
+            element("code", texts.get(name, BUILT_IN)),
             wrong[name],
             used[name],
             percent(wrong[name], used[name]),
@@ -44,14 +44,14 @@ def errors_section(findings: Findings, rules: Sequence[ListedRule], blamed: Sequ
         ]
         for name in blamed
     ]
+    made = "chunk tags" if findings.column == "chunks" else "phrases"
     share = percent(sum(wrong[name] for name in blamed), wrong.total())
     return element(
         "div.stack",
         card(
             "The rules that cause most errors",
             element("div.rules", table(["Name", "Rule", "Wrong", "Used", "Wrong %", ""], rows)),
-            note=f"These {len(blamed)} built {share:.0f}% of the {wrong.total():,} wrong "
-            f"{findings.column}.",
+            note=f"Of the {wrong.total():,} wrong {made} that rules gave, these gave {share:.0f}%.",
         ),
     )
 

@@ -2,10 +2,11 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from sureparse.corpus.compiled import Ints
 from sureparse.corpus.drawing import draw_svg, printable
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.speller import Speller
@@ -22,12 +23,9 @@ _KEYS = {
 }
 
 
-def _chosen_rows(findings: Findings, blamed: Sequence[str], count: int) -> list[int]:
+def _chosen_rows(lengths: Ints, faults: Iterable[set[int]], count: int) -> list[int]:
     """The shortest errors of each blamed rule, and others evenly spread, up to `count` in all."""
-    lengths = np.diff(findings.gold.bounds)
-    examples = [
-        sorted(findings.rows_where_wrong(rule).tolist(), key=lengths.__getitem__) for rule in blamed
-    ]
+    examples = [sorted(rows, key=lambda row: (lengths[row], row)) for rows in faults]
     by_rank = (row for rank in range(_EXAMPLES_A_RULE) for e in examples for row in e[rank:][:1])
     rows = list(dict.fromkeys(by_rank))[:count]
     others = np.setdiff1d(np.arange(len(lengths)), rows)
@@ -36,7 +34,9 @@ def _chosen_rows(findings: Findings, blamed: Sequence[str], count: int) -> list[
 
 
 def sentences_section(findings: Findings, blamed: Sequence[str], count: int) -> Html:
-    rows = _chosen_rows(findings, blamed, count)
+    errors = [use for use in findings.uses if use.is_wrong]
+    faults = {name: {use.row for use in errors if use.rule == name} for name in blamed}
+    rows = _chosen_rows(np.diff(findings.gold.bounds), faults.values(), count)
     if not rows:
         return Html()
     gold, predicted = (each.select(np.array(rows)) for each in (findings.gold, findings.fullest))
@@ -44,9 +44,8 @@ def sentences_section(findings: Findings, blamed: Sequence[str], count: int) -> 
     sentences = zip(rows, texts, gold.sentences(), predicted.sentences(), strict=True)
     filters = [select("outcome", "Outcome", [("", "All sentences"), *_OUTCOMES.items()])]
     if blamed:
-        faults = ((name, f"Errors of {name}") for name in blamed)
-        filters.append(select("rule", "Rule", [("", "Any rule"), *faults]))
-    stacking = element("label", element("input", type="checkbox", name="stacked"), " Stack")
+        choices = ((name, f"Errors of rule {name}") for name in blamed)
+        filters.append(select("rule", "Rule", [("", "Any rule"), *choices]))
     marks = [mark for mark in _KEYS if mark != "withheld" or not findings.kept.all()]
     keys = (
         element("span.legend", element(f"span.key.{mark}", mark.replace("plain", "right")), text)
@@ -58,14 +57,21 @@ def sentences_section(findings: Findings, blamed: Sequence[str], count: int) -> 
     return joined(
         [
             element("p.note.keys", *[element("span", sample)] * (len(rows) < total), *keys),
-            controls("sentence-controls", "Search the sentences", *filters, stacking),
+            controls("sentence-controls", "Search the sentences", *filters),
             element("div", id="shown"),
-            *(_template(findings, *each) for each in sentences),
+            *(_template(findings, faults, *each) for each in sentences),
         ]
     )
 
 
-def _template(findings: Findings, row: int, text: str, gold: Sentence, predicted: Sentence) -> Html:
+def _template(
+    findings: Findings,
+    faults: dict[str, set[int]],
+    row: int,
+    text: str,
+    gold: Sentence,
+    predicted: Sentence,
+) -> Html:
     """A sentence's card, which the browser lays out only when the script shows it."""
     gold_marks, own_marks = findings.marks(row)
     counts = Counter([*own_marks.values(), *gold_marks.values()])
@@ -87,6 +93,6 @@ def _template(findings: Findings, row: int, text: str, gold: Sentence, predicted
         "template",
         element("article.card.sentence", *content, element("div.pair", *figures)),
         data_outcome=next((mark for mark in ("wrong", "missed") if counts[mark]), "right"),
-        data_rules=json.dumps(list(map(printable, findings.rules_at_fault(row)))),
+        data_rules=json.dumps([printable(name) for name in faults if row in faults[name]]),
         data_search=" ".join([text, gold.id or "", *(f"{t.form}/{t.tag}" for t in gold.tokens)]),
     )

@@ -69,7 +69,13 @@ def test_corpus_text_stays_text(column):
 
 def test_marks_single_out_items():
     root = ElementTree.fromstring(draw_svg(Sentence(TOKENS, PHRASES), marks={1: "wrong"}))
-    assert ["".join(each.itertext()) for each in root.findall("*[@class='wrong']")] == ["VP 97%"]
+    marked = root.findall("*[@class='wrong']/{*}text")
+    assert ["".join(each.itertext()) for each in marked] == ["VP 97%"]
+    assert "VP" in texts(draw_svg(Sentence(TOKENS, PHRASES), marks={0: "wrong"}))
+
+
+def test_a_sentence_draws_itself_in_a_notebook():
+    assert {"VP 97%", "밥", "ncn"} <= set(texts(Sentence(TOKENS, PHRASES)._repr_svg_()))
 
 
 def test_a_very_deep_tree_and_an_empty_sentence():

@@ -44,7 +44,9 @@ function ruleRow(rule) {
   row.insertCell().textContent = rule.name;
   row.insertCell().appendChild(document.createElement("code")).textContent = rule.text;
   const figures = [counted(rule.support), rule.error === null ? "" : rule.error.toFixed(1)];
-  if (rule.used !== null) figures.push(counted(rule.used), counted(rule.wrong));
+  // A rule that only forbids builds nothing that could be counted.
+  const uses = rule.labels.length ? [rule.used, rule.wrong] : [null, null];
+  if (rule.used !== null) figures.push(...uses.map(counted));
   for (const textContent of figures) {
     Object.assign(row.insertCell(), { className: "number", textContent });
   }
@@ -91,7 +93,8 @@ function sentenceCard({ template }) {
   const card = template.content.cloneNode(true);
   const trees = [...card.querySelectorAll(".tree")];
   for (const tree of trees) {
-    tree.style.setProperty("--width", `${tree.firstElementChild.getAttribute("width")}px`);
+    const width = tree.firstElementChild.getAttribute("width");
+    tree.parentElement.style.setProperty("--width", `${width}px`);
   }
   scrollTogether(trees);
   return card;
@@ -106,8 +109,7 @@ function setUpSentences() {
   }));
   const form = byId("sentence-controls");
 
-  function select({ query, outcome, rule, stacked }) {
-    byId("shown").classList.toggle("stacked", stacked.checked);
+  function select({ query, outcome, rule }) {
     const matches = searchFor(query.value);
     return sentences.filter((sentence) => (
       matches(sentence.search)

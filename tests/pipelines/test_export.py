@@ -1,0 +1,101 @@
+import gzip
+import json
+from pathlib import Path
+
+import conllu
+import nltk
+import pytest
+from nltk.chunk import conllstr2tree
+
+from sureparse.corpus.dataset import open_dataset
+from sureparse.corpus.reading import read_corpus
+from sureparse.pipelines import planning
+
+DATA = Path(__file__).parents[1] / "data"
+MARKS = "(/sl 사과/ncn+)/sr 1/2/nnc+을/jco 먹/pvg+는다/ef+./sf\n"
+
+
+def annotated(cli, corpus, model, folder):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(planning, "_LEAST_SHARD_BYTES", 1500)
+        cli("annotate", corpus, "--model", model, "--out", folder)
+    dataset = open_dataset(str(folder))
+    assert len(dataset.parts) > 1
+    sentences = [each for batch in dataset.batches() for each in batch.sentences()]
+    assert [each.tokens for each in sentences] == [
+        each.tokens for each in read_corpus([corpus]).sentences()
+    ]
+    return folder, sentences
+
+
+@pytest.fixture(scope="module")
+def korean(cli, paper_grammar, tagged_lines, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("export")
+    (folder / "corpus.txt").write_text("".join([*tagged_lines, MARKS]))
+    return annotated(cli, folder / "corpus.txt", paper_grammar, folder / "parsed")
+
+
+def test_nltk_reads_the_brackets(cli, korean):
+    folder, sentences = korean
+    lines = cli("export", folder, "--to", "brackets").stdout.splitlines()
+    for line, sentence in zip(lines, sentences, strict=True):
+        tree = nltk.Tree.fromstring(line.replace("-LRB-", "<").replace("-RRB-", ">"))
+        marks = str.maketrans("()", "<>")
+        assert tree.pos() == [(each.form.translate(marks), each.tag) for each in sentence.tokens]
+        phrases = [each for each in tree.subtrees() if each.height() > 2 and each is not tree]
+        assert [(each.label().rstrip("?"), len(each.leaves())) for each in phrases] == [
+            (each.label, each.end - each.start) for each in sentence.phrases
+        ]
+
+
+def test_a_partial_parse_leaves_heads_open_in_conllu(cli, korean):
+    folder, sentences = korean
+    read = conllu.parse(cli("export", folder, "--to", "conllu").stdout)
+    assert list(map(len, read)) == [len(each.words()) for each in sentences]
+    heads = [word["head"] for sentence in read for word in sentence]
+    assert None in heads and any(heads)
+
+
+def test_the_conllu_package_reads_arcs(cli, tmp_path):
+    treebank, model = DATA / "korean.conllu", tmp_path / "model"
+    cli("train", "dependency", treebank, "--method", "paper", "--no-tagger", "--out", model)
+    folder, sentences = annotated(cli, treebank, model, tmp_path / "parsed")
+    cli("export", folder, "--out", tmp_path / "parsed.conllu.gz")
+    read = conllu.parse(gzip.decompress((tmp_path / "parsed.conllu.gz").read_bytes()).decode())
+    assert [[(word["id"], word["head"], word["deprel"]) for word in each] for each in read] == [
+        [arc[:3] for arc in each.arcs] for each in sentences
+    ]
+    assert all(each.to_tree().children for each in read)
+
+
+def test_nltk_reads_bio_columns(cli, tmp_path):
+    cli("train", "chunker", DATA / "english.bio", "--no-tagger", "--out", tmp_path / "model")
+    folder, sentences = annotated(cli, DATA / "english.bio", tmp_path / "model", tmp_path / "out")
+    blocks = cli("export", folder, "--to", "bio").stdout.strip().split("\n\n")
+    for block, sentence in zip(blocks, sentences, strict=True):
+        tree = conllstr2tree(block, chunk_types=None)
+        assert [(each.label(), each.leaves()) for each in list(tree.subtrees())[1:]] == [
+            (label, [token[:2] for token in sentence.tokens[start:end]])
+            for label, start, end in sentence.chunks
+        ]
+
+
+def test_json_lines_keep_everything_in_input_order(cli, korean):
+    folder, sentences = korean
+    rows = list(map(json.loads, cli("export", folder, "--to", "jsonl").stdout.splitlines()))
+    assert [(row["offset"], row["text"], row["phrases"]) for row in rows] == [
+        (each.offset, each.text, [phrase._asdict() for phrase in each.phrases])
+        for each in sentences
+    ]
+
+
+def test_nothing_is_harmed(cli, korean, tmp_path):
+    folder, out = korean[0], tmp_path / "out.jsonl"
+    out.write_text("mine")
+    cli("export", folder, fails="Give --to")
+    cli("export", tmp_path, "--to", "bio", fails="is not a dataset")
+    cli("export", folder, "--out", folder / "all.jsonl", fails="inside a dataset")
+    cli("export", folder, "--out", out, fails="--overwrite")
+    assert out.read_text() == "mine"
+    cli("export", folder, "--out", out, "--overwrite")
+    assert out.read_text().startswith("{")
