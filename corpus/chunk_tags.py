@@ -1,7 +1,7 @@
 """Chunk tags to chunks and back."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Literal
 
 from sureparse.corpus.sentence import Chunk
@@ -37,13 +37,3 @@ def tags_from_chunks(chunks: Iterable[Chunk], length: int, scheme: Scheme = "IOB
         if scheme == "IOBES":
             tags[end - 1] = f"{'S' if end - start == 1 else 'E'}-{label}"
     return tags
-
-
-def detect_scheme(sentences: Iterable[Sequence[str]]) -> Scheme:
-    """The scheme that most of these sentences' chunks are written in."""
-    lean = 0
-    for tags in sentences:
-        if any(tag[0] in "ESLU" for tag in tags):
-            return "IOBES"
-        lean += sum(1 if tags[chunk.start][0] == "B" else -1 for chunk in chunks_from_tags(tags))
-    return "IOB2" if lean >= 0 else "IOB1"

@@ -28,6 +28,7 @@ from sureparse.corpus.tagsets import KOREAN_TAGSETS, detect_tagset
 _WORD_NUMBER = re.compile(r"\d+([-.]\d+)?")
 _HEAD = re.compile(r"-?\d+|_")
 _TAG = re.compile(r"[^\d/][^/]{0,40}")
+_LABELLED = re.compile(r"O$|.-")
 _TREE_LINE = re.compile(r"\s*[()+]|\s")
 _TABLE_NAME = re.compile(r"\.(csv|tsv)(\.(gz|bz2|xz|zst|zstd))?$", re.IGNORECASE)
 _JSON_DOCUMENT = re.compile(r'\s*(\[\s*\{\s*"[^"]*"\s*:|\{\s*\n\s*"[^"]*"\s*:)')
@@ -69,17 +70,11 @@ def _chunk_layout(texts: Sequence[str], source: Source) -> tuple[Source, bool]:
     fitting = [row for row in rows if len(row) == width]
     numbered = width > 2 and bool(fitting) and all(row[0].isdecimal() for row in fitting)
     numbered = numbered and (width > 3 or len(fitting) > 1)
-    columns = [[row[index] for row in fitting] for index in range(width)]
-    chunked = [
-        index
-        for index in range(1 + numbered, width)
-        if _mostly(CHUNK_TAG.fullmatch, columns[index])
-    ]
-    # A tag set may have tags such as S and E, but not only those.
-    chunked = [
-        index for index in chunked if _mostly(re.compile("O$|.-").match, columns[index])
-    ] or (chunked[-1:] if chunked[-1:] == [width - 1] else [])
-    tagset = detect_tagset(columns[1 + numbered]) if width > 1 + numbered else None
+    cells = [[row[index] for row in fitting] for index in range(width)]
+    chunked = [at for at in range(1 + numbered, width) if _mostly(CHUNK_TAG.fullmatch, cells[at])]
+    # A tag set may have tags such as S and E, so only the last column may lack labels.
+    chunked = [at for at in chunked if at == width - 1 or _mostly(_LABELLED.match, cells[at])]
+    tagset = detect_tagset(cells[1 + numbered]) if width > 1 + numbered else None
     layout = replace(
         source,
         columns=max(width, 2),
@@ -88,19 +83,17 @@ def _chunk_layout(texts: Sequence[str], source: Source) -> tuple[Source, bool]:
         tagset=tagset,
     )
     if chunked:
-        is_clear = len(fitting) > 3 or tagset or any("-" in tag for tag in columns[chunked[0]])
+        is_clear = len(fitting) > 3 or bool(tagset) or any("-" in tag for tag in cells[chunked[0]])
     else:
-        is_clear = tagset and width == 2 + numbered and len(fitting) > 1
-    return layout, bool(is_clear) and len(fitting) * 2 > len(rows)
+        is_clear = bool(tagset) and width == 2 + numbered and len(fitting) > 1
+    return layout, is_clear and len(fitting) * 2 > len(rows)
 
 
 def _bracket_format(texts: Sequence[str]) -> str | None:
     """Trees have hardly a word without a tag; prose in brackets has little else."""
     content = [text for text in texts if not brackets.is_comment(text)]
     first = next((row for row, text in enumerate(content) if brackets.starts_tree(text)), None)
-    if first is None:
-        return None
-    if not _often(_TREE_LINE.match, content):
+    if first is None or not _often(_TREE_LINE.match, content):
         return None
     body = "\n".join(filter(_TREE_LINE.match, content[first:]))
     phrases, morphemes, strays = korean.count_items(body)

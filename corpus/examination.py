@@ -30,7 +30,8 @@ def find_sources(
 ) -> list[Source]:
     """Each file that these names, folders and globs stand for, once."""
     files: dict[str, FileInfo] = {}
-    for pattern in map(fspath, [paths] if isinstance(paths, str | PathLike) else paths):
+    for path in [paths] if isinstance(paths, str | PathLike) else paths:
+        pattern = fspath(path)
         names = open_dataset(pattern, storage).paths if is_dataset(pattern, storage) else [pattern]
         found = [file for name in names for file in storage.match(name)]
         if not found:

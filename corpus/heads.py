@@ -197,7 +197,7 @@ def _decision_list(productions: Productions) -> list[Search]:
         return right[search] / (tried[search] + 1), search[1] == head_final, search[0] or ""
 
     # For each length of the list: the heads found if it ends there with a side, and that side.
-    searches, endings, found = [], [], 0
+    searches, endings, found = list[Search](), [], 0
     remaining = dict(productions)
     while True:
         side = max((None, True), (None, False), key=merit)

@@ -9,7 +9,6 @@ from importlib.resources import files
 
 KOREAN_TAGSETS = ("kaist", "sejong")
 
-NOMINAL_CLASSES = frozenset({"noun", "bound-noun", "symbol"})
 PREDICATE_CLASSES = frozenset(
     {"verb", "adjective", "auxiliary", "copula", "verb-suffix", "adjective-suffix"}
 )
@@ -73,10 +72,6 @@ def korean_class(tag: str) -> str | None:
 def is_content(tag: str) -> bool:
     """Whether a Korean tag is anything but a particle, an ending or punctuation."""
     return korean_class(tag) not in FUNCTION_CLASSES
-
-
-def is_particle(tag: str) -> bool:
-    return korean_class(tag) == "particle"
 
 
 def is_ending(tag: str) -> bool:

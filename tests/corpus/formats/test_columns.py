@@ -2,7 +2,7 @@
 
 import pytest
 
-from sureparse.corpus.chunk_tags import chunks_from_tags, detect_scheme, tags_from_chunks
+from sureparse.corpus.chunk_tags import chunks_from_tags, tags_from_chunks
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Arc, Chunk
 from sureparse.corpus.writing import write_sentences
@@ -115,7 +115,6 @@ def test_every_scheme_gives_the_same_chunks(read, scheme, tags):
     (sentence,) = read("-DOCSTART- -X- O\n\n" + "".join(lines))
     assert (sentence.chunks, sentence.text) == (CHUNKS, "# b c d e")
     assert tags_from_chunks(CHUNKS, 5, scheme) == tags.split()
-    assert detect_scheme([tags.split()]) == scheme
 
 
 def test_a_tag_that_cannot_continue_a_chunk_starts_one():
