@@ -27,7 +27,6 @@ setup(
         "pyarrow>=18",
         "rich>=13",
         "scikit-learn>=1.6",
-        "zstandard>=0.23",
     ],
     extras_require={
         "ko": ["kiwipiepy>=0.24,<0.25"],
