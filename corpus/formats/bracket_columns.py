@@ -41,7 +41,7 @@ class _Pieces:
 
     def where(self, is_so: pa.Array) -> Flags:
         """Spread a fact about each distinct piece over its occurrences."""
-        return np.take(np.array(is_so, np.bool_), self.codes)
+        return np.asarray(np.array(is_so)[self.codes], dtype=np.bool_)
 
     def match(self, pattern: str) -> Flags:
         return self.where(pc.match_substring_regex(self.distinct, pattern))
