@@ -14,6 +14,7 @@ from benchmarks.measuring import Row, Run, at_least, at_most, median_seconds, ru
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading import read_corpus
 from sureparse.corpus.writing import write_sentences
+from sureparse.models.folder import read_folder
 from sureparse.models.loading import load
 from sureparse.models.model import Model
 from sureparse.models.scoring.score import Table
@@ -68,9 +69,13 @@ def _measure_learner(
     bench: Bench, method: str, goals: Goals, dev: Batch, corpora: tuple[Corpus, Corpus]
 ) -> list[Table]:
     treebank = bench.data / "kaist/train.kaist"
-    if not bench.quick:
-        # Compiles the kernels, which a user waits for only once.
-        bench.train(f"warm-up-{method}", "rules", bench.sample(treebank, 50), *goals.flags)
+    # These also compile the kernels, which a user waits for only once.
+    small = ("rules", bench.sample(treebank, 8 if bench.quick else 100), *goals.flags)
+    alone, shared = (
+        read_folder(bench.train(f"small-{method}", *small, "--workers", workers).path).contents
+        for workers in (1, 2)
+    )
+    differing = sum(alone.get(name) != shared.get(name) for name in {*alone, *shared})
     quarter = bench.train(f"quarter-{method}", "rules", bench.sample(treebank, 4), *goals.flags)
     whole = bench.train(f"kaist-{method}", "rules", treebank, *goals.flags)
 
@@ -102,6 +107,7 @@ def _measure_learner(
         at_most("Training memory (GB)", whole.peak_bytes / _GB, goals.training_gb),
         at_most("Training / a quarter's (linear is 4)", whole.seconds / quarter.seconds, 5),
         at_most("Time a token, long / usual sentences (linear is 1)", rate / long_rate, 1.5),
+        at_most("Files that differ, one worker and two (small treebank)", differing, 0),
     ]
     if goals.over_regexp:
         over_regexp = rate / bench.peers.regexp_tokens_per_second
