@@ -57,7 +57,9 @@ def test_parse_changes_only_heads_and_labels(model):
 )
 def test_parse_writes_conllu_for_raw_and_tagged_text(model, text):
     (sentence,) = conllu.parse(run("parse", "--model", model, text).stdout)
-    assert sentence.to_tree().token["form"].startswith("내")
+    assert sentence[-1]["form"].endswith(".")
+    assert sentence[0]["head"] == 2
+    assert [word["head"] for word in sentence].count(0) == 1
 
 
 def test_score_agrees_with_evaluate(model, tmp_path):
