@@ -16,6 +16,8 @@ from sureparse.corpus.sentence import Sentence
 _LEFT, _RIGHT, _UP, _DOWN = 1, 2, 4, 8
 # Indexed by the sum of the directions in which a line leaves the cell.
 _STROKES = " ───│╯╰┴│╮╭┬│┤├┼"
+# Beyond this the margin is cut, or a very deep tree would take the square of its size.
+_WIDEST_MARGIN = 600
 
 
 def draw_text(sentence: Sentence, column: str | None = None) -> str:
@@ -45,6 +47,8 @@ def _tree_lines(sentence: Sentence, column: str) -> list[str]:
             continue
         name = f"{item.label} {percentage(item.phrase.confidence)}".rstrip() + " "
         margin += " " * cell_len(name)
+        if len(margin) > _WIDEST_MARGIN:
+            margin = "…" + margin[-_WIDEST_MARGIN // 2 :]
         last = len(item.children) - 1
         for place in range(last, -1, -1):
             if place == 0:
@@ -66,7 +70,8 @@ def _arc_lines(sentence: Sentence) -> list[str]:
         label = arc.label or ("root" if arc.head == 0 else "")
         notes[arc.dependent - 1] = f"{printable(label)} {percentage(arc.confidence)}".strip()
         if height:
-            _trace(grid, *sorted((arc.head - 1, arc.dependent - 1)), 2 * height - 1)
+            top, bottom = sorted((arc.head - 1, arc.dependent - 1))
+            _trace(grid, top, bottom, 2 * height - 1)
             tips[arc.dependent - 1] = "<"
     # A word that is both a head and a dependent has one row, so its head is also given by number.
     heads = {arc.dependent: f"→{arc.head}" for arc in arcs if arc.head}

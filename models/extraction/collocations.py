@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import Floats, Ints
+from sureparse.corpus.compiled import Flags, Floats, Ints
 from sureparse.corpus.speller import Speller
 from sureparse.models.extraction.extractor import Extractor
 from sureparse.models.extraction.heads import heads_from_arcs, heads_from_phrases
@@ -62,7 +62,7 @@ class Collocations(Extractor):
             [*_PARTS, "dependent_token", "head_token"],
         )
 
-    def _by_position(self, dependents: Ints, heads: Ints, dependent_first: Ints) -> pa.Array:
+    def _by_position(self, dependents: Ints, heads: Ints, dependent_first: Flags) -> pa.Array:
         relations = self.language.relations
         numbers = np.zeros((len(Role), len(Role), 2), np.int32)
         for number, (dependent, head, is_first) in enumerate(relations, 1):

@@ -50,7 +50,7 @@ class Patterns:
 
     def look_up(self, tags: pa.DictionaryArray, forms: pa.Array | None = None) -> Ints:
         distinct, indices = tags.dictionary.to_pylist(), np.array(tags.indices)
-        numbers = np.array([self._number(tag) for tag in distinct], np.int8)[indices]
+        numbers: Ints = np.array([self._number(tag) for tag in distinct], np.int8)[indices]
         if forms is not None:
             at = np.flatnonzero(np.array([t in self._word_tags for t in distinct], bool)[indices])
             spelt = pc.utf8_lower(forms.take(at)), tags.take(at).dictionary_decode()

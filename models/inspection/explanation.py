@@ -1,6 +1,7 @@
 """The text of `parse --explain`: the rule behind each phrase, and what was withheld."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from sureparse.corpus.batch import Batch
@@ -34,7 +35,7 @@ class _Step(NamedTuple):
 def explain(model: Model, batch: Batch, precision: float | None = None) -> Iterator[str]:
     """Annotate raw or tagged sentences, and give a block of text for each."""
     prediction = Prediction.of(model, batch, precision)
-    rules = {rule.name: rule.line() for rule in list_rules(model)}
+    rules = _rule_lines(model)
     speller = Speller(prediction.annotated)
     bounds = prediction.fullest.bounds_of(model.column)
     units = chunk_steps(model, prediction.annotated) if model.column == "chunks" else []
@@ -55,6 +56,12 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
         elif units:
             sections.append(_chunk_lines(units[row], speller, row, rules))
         yield "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
+
+
+# Standard input may come a line at a time.
+@lru_cache(maxsize=4)
+def _rule_lines(model: Model) -> dict[str, str]:
+    return {rule.name: rule.line() for rule in list_rules(model)}
 
 
 def _words(speller: Speller, row: int, phrase: Phrase) -> str:

@@ -72,7 +72,7 @@ class Findings:
         if self.column != "arcs":
             return np.ones(bounds[-1], np.bool_)
         words = spread(batch.word_bounds[:-1], bounds) + batch.indices("arcs", "dependent") - 1
-        return ~punctuation_words(batch)[words]
+        return np.asarray(~punctuation_words(batch)[words])
 
     def reliability(self) -> Reliability | None:
         """None if the model gives no confidences."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 # What stands for a rule that the parser has of its own.
-BUILT_IN = "built in, and not in the model's files"
+BUILT_IN = "a step of the parser's own, in no rule file"
 
 
 class ListedRule(NamedTuple):

@@ -15,10 +15,11 @@ from sureparse.models.scoring.brackets import correct_phrases
 
 def found_in(reference: Batch, batch: Batch, column: str) -> Flags:
     """Which items of a batch's column the reference has too."""
-    return correct_phrases(_as_phrases(reference, column), _as_phrases(batch, column))
+    return correct_phrases(as_phrases(reference, column), as_phrases(batch, column))
 
 
-def _as_phrases(batch: Batch, column: str) -> Batch:
+def as_phrases(batch: Batch, column: str) -> Batch:
+    """The items of any column as phrases, which the bracket scorer can compare."""
     if column == "phrases":
         return batch
     bounds = batch.bounds_of(column)

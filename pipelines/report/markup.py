@@ -47,13 +47,13 @@ def element(opening: str, *content: str, **attributes: str) -> Html:
 def table(header: Sequence[str], rows: Sequence[Sequence[str | int | float]]) -> Html:
     numeric = [any(not isinstance(row[at], str) for row in rows) for at in range(len(header))]
     names = (element("th" + ".number" * n, name) for name, n in zip(header, numeric, strict=True))
-    lines = (element("tr", *map(_cell, header, row)) for row in rows)
+    lines = (element("tr", *map(_cell, header, numeric, row)) for row in rows)
     return element("table", element("thead", element("tr", *names)), element("tbody", *lines))
 
 
-def _cell(column: str, value: str | int | float) -> Html:
+def _cell(column: str, is_numeric: bool, value: str | int | float) -> Html:
     if isinstance(value, str):
-        return element("td", value)
+        return element("td" + ".number" * is_numeric, value)
     if isinstance(value, float) and column in _BARRED:
         return element("td.number.bar", f"{value:.2f}", style=f"--share:{value:.0f}%")
     return element("td.number", f"{value:,.2f}" if isinstance(value, float) else f"{value:,}")

@@ -8,8 +8,9 @@ from sureparse.corpus.batch import Batch
 from sureparse.models.calibration import Point
 from sureparse.models.inspection.findings import Findings
 from sureparse.models.inspection.listing import list_rules
-from sureparse.models.inspection.withholding import Prediction
+from sureparse.models.inspection.withholding import Prediction, as_phrases
 from sureparse.models.model import Model
+from sureparse.models.scoring.brackets import score_brackets
 from sureparse.models.scoring.score import Score, Table
 from sureparse.pipelines.report.charts import calibration_chart, precision_chart
 from sureparse.pipelines.report.markup import Html, card, document, element, table
@@ -42,7 +43,7 @@ def build_report(
     blamed = blamed_rules(findings)
     sections = {
         "Confidence": _confidence(findings, prediction),
-        "Scores": _tables(score.tables()),
+        "Scores": _tables(score.tables() + _chunks_by_length(findings)),
         "Errors": errors_section(findings, rules, blamed),
         "Sentences": sentences_section(findings, blamed, sentences),
         "Rules": rules_section(findings, rules),
@@ -113,6 +114,13 @@ def _confidence(findings: Findings, prediction: Prediction) -> Html:
             f"A dot's size shows how many {items} it stands for.{raw}",
         ),
     )
+
+
+def _chunks_by_length(findings: Findings) -> list[Table]:
+    if findings.column != "chunks":
+        return []
+    gold, found = (as_phrases(each, "chunks") for each in (findings.gold, findings.fullest))
+    return [each for each in score_brackets(gold, found).tables() if each.title == "By length"]
 
 
 def _tables(tables: list[Table]) -> Html:

@@ -82,7 +82,8 @@ def test_a_very_deep_tree_and_an_empty_sentence():
     size = 2000
     tokens = [Token("w", "T")] * size
     deep = Sentence(tokens, [Phrase("X", start, size) for start in range(size)])
-    assert len(draw_text(deep).splitlines()) == size
+    lines = draw_text(deep).splitlines()
+    assert len(lines) == size and max(map(len, lines)) < 700
     assert texts(draw_svg(deep)).count("X") == size
     assert draw_text(Sentence(text="raw")) == "raw"
     assert "raw" in texts(draw_svg(Sentence(text="raw")))
