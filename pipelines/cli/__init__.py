@@ -1,5 +1,7 @@
 """The command line. Each command is the `command` of the module of its name."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -29,6 +31,7 @@ _COMMANDS = {
     "rules": "List and filter a model's rules.",
     "report": "Write a web page on a model's accuracy and errors.",
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -84,6 +87,10 @@ class _Commands(click.Group):
         # Work is spread over processes, so a library's threads would only compete with them.
         for name in _THREAD_LIMITS:
             os.environ.setdefault(name, "1")
+        # Imports and treebanks make millions of lasting objects, which the collector would
+        # otherwise go through again and again, and once more at exit.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
         signal.signal(signal.SIGTERM, _terminate)
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
