@@ -1,0 +1,76 @@
+"""The package works from a wheel, away from the checkout."""
+
+import os
+import shutil
+import site
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = ["corpus", "models", "transforms", "pipelines"]
+BUILD_FILES = ["setup.py", "pyproject.toml", "README.md", "LICENSE"]
+EXTRAS = ["kiwipiepy", "dask", "distributed", "nltk", "conllu", "duckdb", "pandas", "psutil"]
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=900, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A copy to build in, since a build leaves files that a later one would pick up."""
+    copy = tmp_path_factory.mktemp("source")
+    for name in FOLDERS:
+        shutil.copytree(
+            ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__", ".*")
+        )
+    for name in BUILD_FILES:
+        shutil.copy(ROOT / name, copy)
+    return copy
+
+
+@pytest.fixture(scope="module")
+def wheel(source):
+    """Built from the source distribution, so that one is complete too."""
+    run(sys.executable, "-m", "build", "--no-isolation", cwd=source)
+    (built,) = source.glob("dist/*.whl")
+    return built
+
+
+def test_the_wheel_is_pure_python_and_has_every_file_in_one_namespace(source, wheel):
+    expected = {
+        f"sureparse/{file.relative_to(source).as_posix()}"
+        for folder in FOLDERS
+        for file in (source / folder).rglob("*")
+        if file.is_file()
+    }
+    with zipfile.ZipFile(wheel) as archive:
+        names = set(archive.namelist())
+    metadata = {name for name in names if ".dist-info/" in name}
+    assert names - metadata == expected
+    assert any(name.endswith("/LICENSE") for name in metadata)
+    assert wheel.name.endswith("-py3-none-any.whl")
+
+
+def test_the_installed_demo_needs_neither_the_checkout_nor_an_extra(wheel, tmp_path):
+    installed, elsewhere = tmp_path / "installed", tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index"]
+    run(*pip, "--target", installed, wheel)
+    # -S keeps the editable install's hook from running; the dependencies come by PYTHONPATH.
+    paths = os.pathsep.join([str(installed), *site.getsitepackages()])
+    script = (
+        f"import runpy, sys; sys.modules.update(dict.fromkeys({EXTRAS}));"
+        f"import sureparse.corpus as loaded; assert loaded.__file__.startswith({str(installed)!r});"
+        f"runpy.run_path({str(installed / 'bin/sureparse')!r}, run_name='__main__')"
+    )
+    environment = {**os.environ, "PYTHONPATH": paths}
+    output = run(sys.executable, "-S", "-c", script, "demo", cwd=elsewhere, env=environment)
+    assert "Try next" in output
+    assert list(elsewhere.glob("sureparse-demo/parsed/*.parquet"))
