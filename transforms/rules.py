@@ -1,46 +1,59 @@
-"""The stages of Choi et al.'s rule learner."""
+"""The stages of Choi et al.'s rule learner.
 
-from collections.abc import Iterable
+Large values travel as `Shared`: Beam compresses whatever a pipeline holds, which is slow.
+"""
+
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import apache_beam as beam
+import pyarrow as pa
 
 from sureparse.models.rules.paper.candidates import (
     Groups,
+    Occurrences,
     collect_occurrences,
     count_substrings,
 )
+from sureparse.models.rules.paper.evidence import Evidence
 from sureparse.models.rules.paper.inventory import Inventory
+from sureparse.models.rules.paper.refine import refine_bucket
 from sureparse.models.rules.settings import PaperSettings
+from sureparse.transforms.shared import Shared
 
 
 class CountSubstrings(beam.PTransform):
     """From treebank shards to tables of the substrings that are phrases, for `choose_groups`."""
 
-    def __init__(self, inventory: Inventory, settings: PaperSettings) -> None:
+    def __init__(self, inventory: Shared[Inventory], settings: PaperSettings) -> None:
         super().__init__()
         self._inventory, self._settings = inventory, settings
 
     def expand(self, shards: Any) -> Any:
-        return shards | "Count" >> beam.Map(count_substrings, self._inventory, self._settings)
+        return shards | "Count" >> beam.Map(self._count).with_output_types(Any)
+
+    def _count(self, shard: Any) -> pa.Table:
+        return count_substrings(shard.get(), self._inventory.get(), self._settings)
 
 
 class ExtractCandidates(beam.PTransform):
     """From treebank shards to the groups' occurrences, null ones included, keyed by bucket."""
 
-    def __init__(self, groups: Groups, settings: PaperSettings) -> None:
+    def __init__(self, groups: Shared[Groups], settings: PaperSettings) -> None:
         super().__init__()
         self._groups, self._settings = groups, settings
 
     def expand(self, shards: Any) -> Any:
-        extract = beam.FlatMap(collect_occurrences, self._groups, self._settings)
-        return shards | "Extract" >> extract.with_output_types(tuple[int, Any])
+        return shards | "Extract" >> beam.FlatMap(self._extract).with_output_types(tuple[int, Any])
+
+    def _extract(self, shard: Any) -> Iterator[tuple[int, Occurrences]]:
+        return collect_occurrences(shard.get(), self._groups.get(), self._settings)
 
 
 class RefineGroups(beam.PTransform):
     """From occurrences to the groups' rules and errors, as parts for `Evidence.combine`."""
 
-    def __init__(self, groups: Groups, settings: PaperSettings) -> None:
+    def __init__(self, groups: Shared[Groups], settings: PaperSettings) -> None:
         super().__init__()
         self._groups, self._settings = groups, settings
 
@@ -48,12 +61,8 @@ class RefineGroups(beam.PTransform):
         return (
             occurrences
             | "Group by substring" >> beam.GroupByKey()
-            | "Refine and verify" >> beam.Map(_refine, self._groups, self._settings)
+            | "Refine and verify" >> beam.Map(self._refine).with_output_types(Any)
         )
 
-
-def _refine(bucket: tuple[int, Iterable[Any]], groups: Groups, settings: PaperSettings) -> Any:
-    # Only the workers that fit trees pay for importing scikit-learn.
-    from sureparse.models.rules.paper.refine import refine_bucket
-
-    return refine_bucket(bucket[1], groups, settings)
+    def _refine(self, bucket: tuple[int, Iterable[Any]]) -> Evidence:
+        return refine_bucket(bucket[1], self._groups.get(), self._settings)

@@ -12,9 +12,10 @@ from sureparse.transforms.rules import CountSubstrings, ExtractCandidates, Refin
 
 def train(training: Training, settings: PaperSettings) -> Model:
     job, treebank = training.job, training.treebank
-    inventory, shards = Inventory.of(treebank), shards_of(treebank)
-    counts = job.run("Finding substrings", shards, CountSubstrings(inventory, settings))
-    groups = choose_groups(counts, inventory, settings)
+    inventory = Inventory.of(treebank)
+    shards = [job.share(shard) for shard in shards_of(treebank)]
+    counts = job.run("Finding substrings", shards, CountSubstrings(job.share(inventory), settings))
+    groups = job.share(choose_groups(counts, inventory, settings))
     learn = ExtractCandidates(groups, settings) | RefineGroups(groups, settings)
     evidence = Evidence.combine(job.run("Learning rules", shards, learn))
     model = PaperGrammar.learned(evidence, treebank, inventory, settings)

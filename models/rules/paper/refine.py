@@ -96,7 +96,8 @@ class _Group:
         if classes.min() == classes.max():
             return Refined(self.most_frequent(subtrees).rules, 0.0)
         answers = self._questions.answers
-        missed = cross_validate(answers, classes, self._folds()) != classes
+        folds = folds_by_sentence(self._rows[:, SENTENCE])
+        missed = cross_validate(answers, classes, folds) != classes
         tree = fit_tree(answers, classes)
         rules = []
         for leaf, asked in leaves_of(tree):
@@ -108,18 +109,16 @@ class _Group:
     def _questions(self) -> Questions:
         return Questions(self._rows, self._substring, self._inventory)
 
-    def _folds(self) -> Ints:
-        """A sentence stays in one fold, since it can show one occurrence on several levels."""
-        sentences = self._rows[:, SENTENCE]
-        rank = np.searchsorted(
-            sentences[np.append(True, sentences[1:] > sentences[:-1])], sentences
-        )
-        return assign_folds(int(rank[-1]) + 1, FOLDS)[rank]
-
     def _with_figures(self, rule: Rule, size: int, wrong: int) -> Rule:
         # Laplace's estimate, as two clean cases are no proof.
         error = round(100 * (wrong + 1) / (size + 2), 1)
         return rule._replace(support=round(size * self._weight), error=error)
+
+
+def folds_by_sentence(sentences: Ints) -> Ints:
+    """A sentence stays in one fold, since it can show one occurrence on several levels."""
+    rank = np.append(0, np.cumsum(sentences[1:] != sentences[:-1]))
+    return assign_folds(int(rank[-1]) + 1, FOLDS)[rank]
 
 
 def _without_idle_nulls(rules: list[Rule]) -> list[Rule]:
