@@ -79,11 +79,13 @@ def start_learning(
     random = np.random.default_rng(seed)
     network = Weights(
         aligned_rows(random.uniform(-0.02, 0.02, (rows, WIDTH))),
-        aligned_rows(random.uniform(-0.2, 0.2, (classes, WIDTH))),
+        aligned_rows(random.uniform(-0.06, 0.06, (classes, WIDTH))),
         np.zeros(classes, np.float32),
     )
+    # Units start switched on and the first steps are short, or a third of them die at once.
+    network.inputs[0] += 0.3
     masks = aligned_rows((random.random((_MASKS, WIDTH)) >= dropout) / (1 - dropout))
-    sums = np.full(rows, 0.1, np.float32), np.full(classes, 0.1, np.float32)
+    sums = np.ones(rows, np.float32), np.ones(classes, np.float32)
     state = random.integers(1, 2**63, 1, np.uint64)
     return Learner(network, *sums, masks, int(feature_dropout * _MASKS), state)
 
