@@ -23,8 +23,9 @@ from sureparse.models.rules.sure.engine import Engine
 from sureparse.models.rules.sure.induction import Step, head_productions, induce_rules
 from sureparse.models.rules.sure.inventory import INVENTORY, Inventory
 from sureparse.models.rules.sure.judge import Cases, judge_unseen, learn_judge
-from sureparse.models.rules.sure.learning import gold_of, learn_network
+from sureparse.models.rules.sure.learning import learn_network
 from sureparse.models.rules.sure.model import JUDGE, NETWORK, SureGrammar
+from sureparse.models.rules.sure.oracle import gold_of
 from sureparse.models.rules.sure.settings import SureSettings
 from sureparse.models.rules.sure.tables import action_of
 from sureparse.models.scoring.brackets import correct_phrases

@@ -22,7 +22,7 @@ from sureparse.models.rules.sure.stack import (
     STATUS,
     Stack,
 )
-from sureparse.models.rules.sure.tables import ACTION, Tables
+from sureparse.models.rules.sure.tables import ACTION, LENGTH, Tables
 
 # For each node, when it was made: its step's doubt, that of the steps it extends, and the sums so
 # far at its start, at its end and inside it. Then the doubt of the choice that came next.
@@ -31,7 +31,7 @@ _OWN, _STEPS, _AT_START, _AT_END, _INSIDE, _NEXT = range(6)
 # choices before it, and the last choice there.
 _STARTING, _ENDING, _BEFORE, _LATEST = range(4)
 
-DOUBT_BANDS = 32
+_BANDS = 32
 EVIDENCE = 29
 
 
@@ -60,16 +60,27 @@ def note_token(doubts: Doubts, stack: Stack, node: int) -> None:
 
 
 @step
-def note_choice(doubts: Doubts, stack: Stack, node: int, own: float, merging: float) -> None:
-    """A choice that was made with `node` on top of the stack."""
+def note_choice(
+    doubts: Doubts, stack: Stack, tables: Tables, top: int, chances: Floats, chosen: int
+) -> float:
+    """Note a choice among the stack's options, and return its own doubt."""
+    merges = chosen > 0 and tables.rules[stack.options[chosen], LENGTH] > 1
+    own = merging = np.float32(0)
+    for option in range(len(chances)):
+        if option != chosen:
+            own += chances[option]
+            if merges != (option > 0 and tables.rules[stack.options[option], LENGTH] > 1):
+                merging += chances[option]
+    node = stack.items[top]
     doubts.nodes[node, _NEXT] = own
     doubts.places[stack.nodes[node, START], _STARTING] += merging
     doubts.places[stack.nodes[node, END], _ENDING] += merging
     doubts.places[stack.nodes[node, END], _LATEST] = merging
+    return float(own)
 
 
 @step
-def note_phrase(doubts: Doubts, stack: Stack, node: int, own: float, merging: float) -> None:
+def note_phrase(doubts: Doubts, stack: Stack, node: int, own: float) -> None:
     places, noted, nodes = doubts.places, doubts.nodes, stack.nodes
     start, end = nodes[node, START], nodes[node, END]
     noted[node, _OWN], noted[node, _STEPS], noted[node, _NEXT] = own, 0, 0
@@ -84,7 +95,7 @@ def note_phrase(doubts: Doubts, stack: Stack, node: int, own: float, merging: fl
 def _band(doubt: float) -> int:
     """Half an octave to a band, read off the float's exponent and first bit."""
     bits = np.float32(doubt).view(np.int32) >> 22
-    return int(min(max(bits - (254 - 26), 0), DOUBT_BANDS - 1))
+    return int(min(max(bits - (254 - 26), 0), _BANDS - 1))
 
 
 @step

@@ -4,9 +4,13 @@ The features come in three parts so that the parser can keep sums: what lies ahe
 with a shift, and what lies behind an item never changes.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+
 from sureparse.corpus.compiled import Ints, step
+from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.rules.sure.inventory import Inventory
 from sureparse.models.rules.sure.stack import (
     DEPENDENT,
@@ -17,8 +21,8 @@ from sureparse.models.rules.sure.stack import (
     JOINED,
     LANDMARKS_LEFT,
     LAST,
+    NEXT_GROUP,
     NEXT_LANDMARK,
-    NEXT_WORD,
     SEEN,
     START,
     TAG,
@@ -26,42 +30,67 @@ from sureparse.models.rules.sure.stack import (
     Stack,
 )
 
-# How many small features and how many words each part has.
-_AHEAD, _BEHIND, _TOP = (22, 4), (19, 4), (9, 3)
+# How many symbols, small numbers and words each part has.
+_AHEAD, _BEHIND, _TOP = (14, 11, 6), (12, 7, 4), (5, 4, 3)
 AHEAD, BEHIND, TOP = sum(_AHEAD), sum(_BEHIND), sum(_TOP)
-_SMALL_SLOTS = _AHEAD[0] + _BEHIND[0] + _TOP[0]
-_WORD_SLOTS = _AHEAD[1] + _BEHIND[1] + _TOP[1]
+_BEFORE_TOP = _AHEAD[0] + _BEHIND[0], _AHEAD[1] + _BEHIND[1], _AHEAD[2] + _BEHIND[2]
+_SYMBOL_SLOTS, _SMALL_SLOTS, _WORD_SLOTS = map(sum, zip(_AHEAD, _BEHIND, _TOP, strict=True))
 # Most places need to know the function words only.
-COMMON_WORDS = 400
+_COMMON_WORDS = 400
+_FAMILY_LETTERS = 2
 
 
 class Sizes(NamedTuple):
-    """How many values a small feature and a word can have."""
+    """How many values each kind of feature can have."""
 
+    symbols: int
     small: int
     words: int
 
     @property
     def rows(self) -> int:
-        return 1 + self.small * _SMALL_SLOTS + self.words * _WORD_SLOTS
+        slots = _SYMBOL_SLOTS, _SMALL_SLOTS, _WORD_SLOTS
+        return 1 + sum(size * count for size, count in zip(self, slots, strict=True))
 
 
 def sizes_of(inventory: Inventory) -> Sizes:
-    common = min(len(inventory.words), COMMON_WORDS)
-    return Sizes(max(2 * inventory.symbol_count, common, 32), max(len(inventory.words), 256))
+    words = max(len(inventory.words), _COMMON_WORDS)
+    return Sizes(2 * inventory.symbol_count, _COMMON_WORDS, words)
+
+
+def family_rows(inventory: Inventory) -> Ints:
+    """For each row, one beyond the table that related tags share in training, or 0.
+
+    Tags that start alike, such as NN and NNS, are a family, and the rare ones learn from it.
+    """
+    sizes, tags = sizes_of(inventory), inventory.tags.symbols
+    prefixes = [tag[:_FAMILY_LETTERS] for tag in tags]
+    families = Vocabulary(prefix for prefix, count in Counter(prefixes).items() if count > 1)
+    family = np.repeat([0, *(families[prefix] for prefix in prefixes)], 2)[:, None]
+    shared = sizes.rows + (family - 1) * _SYMBOL_SLOTS + np.arange(_SYMBOL_SLOTS)
+    rows = np.zeros(sizes.rows, np.int32)
+    rows[1 : 1 + shared.size] = np.where(family > 0, shared, 0).ravel()
+    return rows
 
 
 @step
 def _put(
-    rows: Ints, sizes: Sizes, slots: tuple[int, int], small: tuple[int, ...], words: tuple[int, ...]
+    rows: Ints,
+    sizes: Sizes,
+    slots: tuple[int, int, int],
+    symbols: tuple[int, ...],
+    small: tuple[int, ...],
+    words: tuple[int, ...],
 ) -> None:
-    # One word's rows lie together, since it passes through one slot after another.
+    # One value's rows lie together, since it passes through one slot after another.
+    first_small = 1 + sizes.symbols * _SYMBOL_SLOTS
+    first_word = first_small + sizes.small * _SMALL_SLOTS
+    for i in range(len(symbols)):
+        rows[i] = 1 + symbols[i] * _SYMBOL_SLOTS + slots[0] + i
     for i in range(len(small)):
-        rows[i] = 1 + small[i] * _SMALL_SLOTS + slots[0] + i
+        rows[len(symbols) + i] = first_small + small[i] * _SMALL_SLOTS + slots[1] + i
     for i in range(len(words)):
-        rows[len(small) + i] = (
-            1 + sizes.small * _SMALL_SLOTS + words[i] * _WORD_SLOTS + slots[1] + i
-        )
+        rows[len(symbols) + len(small) + i] = first_word + words[i] * _WORD_SLOTS + slots[2] + i
 
 
 @step
@@ -87,42 +116,48 @@ def word_at(stack: Stack, position: int) -> int:
 @step
 def common_at(stack: Stack, position: int) -> int:
     word = word_at(stack, position)
-    return word if word < COMMON_WORDS else 0
+    return word if word < _COMMON_WORDS else 0
 
 
 @step
 def symbol_of(stack: Stack, node: int) -> int:
-    return int(stack.nodes[node, SEEN] + 0)
+    return int(2 * stack.nodes[node, SEEN])
 
 
 @step
 def look_ahead(stack: Stack, sizes: Sizes, position: int, size: int, rows: Ints) -> None:
     tokens = stack.tokens
-    first_word = tokens[position - 1, NEXT_WORD]
-    second_word = tokens[first_word, NEXT_WORD]
-    third_word = tokens[second_word, NEXT_WORD]
-    landmark = tokens[first_word, NEXT_LANDMARK]
+    first_group = tokens[position - 1, NEXT_GROUP]
+    second_group = tokens[first_group, NEXT_GROUP]
+    third_group = tokens[second_group, NEXT_GROUP]
+    fourth_group = tokens[third_group, NEXT_GROUP]
+    landmark = tokens[first_group, NEXT_LANDMARK]
     second_landmark = tokens[landmark + 1, NEXT_LANDMARK]
     third_landmark = tokens[second_landmark + 1, NEXT_LANDMARK]
-    small = (
+    symbols = (
         tag_at(stack, position - 2),
         tag_at(stack, position - 1),
         tag_at(stack, position),
         tag_at(stack, position + 1),
         tag_at(stack, position + 2),
         tag_at(stack, position + 3),
-        common_at(stack, position + 2),
-        common_at(stack, first_word - 1),
-        tag_at(stack, first_word),
-        tag_at(stack, second_word - 1),
-        common_at(stack, second_word - 1),
-        tag_at(stack, second_word),
-        common_at(stack, third_word - 1),
-        tag_at(stack, third_word),
+        tag_at(stack, first_group),
+        tag_at(stack, second_group - 1),
+        tag_at(stack, second_group),
+        tag_at(stack, fourth_group),
+        tag_at(stack, third_group),
+        tag_at(stack, third_group - 1),
         tag_at(stack, landmark),
-        common_at(stack, landmark),
-        rounded(landmark - first_word),
         tag_at(stack, landmark + 1),
+    )
+    small = (
+        common_at(stack, position + 2),
+        common_at(stack, first_group - 1),
+        common_at(stack, third_group),
+        common_at(stack, second_group),
+        common_at(stack, fourth_group - 1),
+        common_at(stack, landmark),
+        rounded(landmark - first_group),
         common_at(stack, second_landmark),
         common_at(stack, third_landmark),
         rounded(tokens[position, LANDMARKS_LEFT]),
@@ -132,9 +167,11 @@ def look_ahead(stack: Stack, sizes: Sizes, position: int, size: int, rows: Ints)
         word_at(stack, position - 1),
         word_at(stack, position),
         word_at(stack, position + 1),
-        word_at(stack, first_word),
+        word_at(stack, first_group),
+        word_at(stack, second_group - 1),
+        word_at(stack, third_group - 1),
     )
-    _put(rows, sizes, (0, 0), small, words)
+    _put(rows, sizes, (0, 0, 0), symbols, small, words)
 
 
 @step
@@ -145,24 +182,26 @@ def look_behind(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
     second_slot = units[first_slot - 1]
     first, second, third = items[first_slot], items[second_slot], items[units[second_slot - 1]]
     start = nodes[items[top], START]
-    small = (
+    symbols = (
         tag_at(stack, start),
         symbol_of(stack, first),
         symbol_of(stack, items[top - 1]),
         tag_at(stack, start - 1),
-        common_at(stack, start - 1),
         tag_at(stack, nodes[first, HEAD]),
         tag_at(stack, nodes[first, START]),
-        common_at(stack, nodes[first, START]),
-        rounded(start - nodes[first, START]),
         symbol_of(stack, nodes[first, FIRST]),
         symbol_of(stack, nodes[first, LAST]),
-        common_at(stack, nodes[nodes[first, DEPENDENT], END] - 1),
         symbol_of(stack, second),
         tag_at(stack, nodes[second, HEAD]),
-        common_at(stack, nodes[items[first_slot - 1], END] - 1),
         symbol_of(stack, nodes[second, DEPENDENT]),
         symbol_of(stack, third),
+    )
+    small = (
+        common_at(stack, start - 1),
+        common_at(stack, nodes[first, START]),
+        rounded(start - nodes[first, START]),
+        common_at(stack, nodes[nodes[first, DEPENDENT], END] - 1),
+        common_at(stack, nodes[items[first_slot - 1], END] - 1),
         common_at(stack, nodes[items[second_slot - 1], END] - 1),
         rounded(top),
     )
@@ -172,27 +211,29 @@ def look_behind(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
         word_at(stack, nodes[nodes[first, DEPENDENT], HEAD]),
         word_at(stack, nodes[second, HEAD]),
     )
-    _put(rows, sizes, _AHEAD, small, words)
+    _put(rows, sizes, _AHEAD, symbols, small, words)
 
 
 @step
 def look_at_top(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
     nodes, node, below = stack.nodes, stack.items[top], stack.items[top - 1]
     dependent = nodes[node, DEPENDENT]
-    small = (
+    symbols = (
         symbol_of(stack, node),
         tag_at(stack, nodes[node, HEAD]),
-        rounded(nodes[node, END] - nodes[node, START]),
-        rounded(nodes[node, HEAD] - nodes[below, HEAD]),
         symbol_of(stack, nodes[node, FIRST]),
         symbol_of(stack, nodes[node, LAST]),
         symbol_of(stack, nodes[node, EARLIER]),
+    )
+    small = (
+        rounded(nodes[node, END] - nodes[node, START]),
+        rounded(nodes[node, HEAD] - nodes[below, HEAD]),
         common_at(stack, nodes[dependent, END] - 1),
         common_at(stack, nodes[nodes[node, EARLIER], END] - 1),
     )
     words = (
         word_at(stack, nodes[node, HEAD]),
         word_at(stack, nodes[dependent, HEAD]),
-        (symbol_of(stack, below) * 131 + symbol_of(stack, node)) % sizes.words,
+        (nodes[below, SEEN] * 131 + nodes[node, SEEN]) % sizes.words,
     )
-    _put(rows, sizes, (_AHEAD[0] + _BEHIND[0], _AHEAD[1] + _BEHIND[1]), small, words)
+    _put(rows, sizes, _BEFORE_TOP, symbols, small, words)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sureparse.corpus.compiled import Flags, Floats, Ints
 from sureparse.models.network import Network, fit, probabilities
-from sureparse.models.rules.sure.doubts import DOUBT_BANDS, EVIDENCE
+from sureparse.models.rules.sure.doubts import EVIDENCE
 from sureparse.models.rules.sure.features import sizes_of
 from sureparse.models.rules.sure.inventory import Inventory
 
@@ -36,7 +36,8 @@ class Cases(NamedTuple):
 
 
 def judge_rows(inventory: Inventory) -> int:
-    return 1 + EVIDENCE * max(sizes_of(inventory).small, len(inventory.actions), DOUBT_BANDS)
+    sizes = sizes_of(inventory)
+    return 1 + EVIDENCE * max(sizes.symbols, sizes.small, len(inventory.actions))
 
 
 def learn_judge(cases: Cases, inventory: Inventory, chosen: Flags | slice = slice(None)) -> Network:

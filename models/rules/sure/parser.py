@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sureparse.corpus.compiled import Floats, Ints, kernel, step
-from sureparse.models.network import Network, class_score, rectify, softmax
+from sureparse.corpus.compiled import Flags, Floats, Ints, kernel, step
+from sureparse.models.network import Network, add_rows, class_score, rectify, softmax
 from sureparse.models.rules.sure.doubts import (
     EVIDENCE,
     Doubts,
@@ -45,8 +45,11 @@ from sureparse.models.rules.sure.stack import (
     shift,
     shift_given,
 )
-from sureparse.models.rules.sure.tables import LENGTH, NUMBER, Tables
-from sureparse.models.vectors import WIDTH, Rows, Vector, aligned_rows, load, store
+from sureparse.models.rules.sure.tables import NUMBER, Tables
+from sureparse.models.vectors import WIDTH, Rows, aligned_rows, load, store, sum_rows
+
+# No item ever stands in this slot, so its sum can be that of what lies ahead.
+_AHEAD_SUM = 0
 
 
 class Parses(NamedTuple):
@@ -64,8 +67,8 @@ class Parses(NamedTuple):
 class _Scratch(NamedTuple):
     rows: Ints
     chances: Floats
-    behind: Rows  # for each slot, the sum of what lies behind it
-    summed_at: Ints  # for each slot, the token for which that sum was made
+    sums: Rows  # for each slot, the sum of what lies behind it
+    summed: Flags  # whether that sum has been made
     outermost: Ints  # the largest node that starts at each token
 
 
@@ -79,7 +82,7 @@ def parse(
         np.zeros(max(AHEAD, BEHIND, TOP), np.int32),
         np.zeros(len(stack.options), np.float32),
         aligned_rows(np.zeros((slots, WIDTH))),
-        np.zeros(slots, np.int32),
+        np.zeros(slots, np.bool_),
         np.zeros(slots, np.int32),
     )
     # The worst case is far from the usual one, but memory that is never touched costs nothing.
@@ -103,30 +106,20 @@ def parse(
 
 
 @step
-def _add(inputs: Rows, summed: Vector, rows: Ints, count: int) -> Vector:
-    for i in range(count):
-        summed += load(inputs, rows[i])
-    return summed
-
-
-@step
-def _score_options(
-    network: Network,
-    sizes: Sizes,
-    stack: Stack,
-    scratch: _Scratch,
-    ahead: Vector,
-    top: int,
-    count: int,
+def _choose(
+    network: Network, sizes: Sizes, stack: Stack, scratch: _Scratch, top: int, size: int, count: int
 ) -> int:
     """Leave each option's probability in `scratch.chances`, and return the best."""
-    inputs, rows = network.inputs, scratch.rows
-    if scratch.summed_at[top] < 0:
+    inputs, rows, sums, summed = network.inputs, scratch.rows, scratch.sums, scratch.summed
+    if not summed[_AHEAD_SUM]:
+        look_ahead(stack, sizes, stack.nodes[stack.items[top], END], size, rows)
+        store(sums, _AHEAD_SUM, add_rows(inputs, rows[:AHEAD]))
+    if not summed[top]:
         look_behind(stack, sizes, top, rows)
-        store(scratch.behind, top, _add(inputs, load(inputs, 0), rows, BEHIND))
-        scratch.summed_at[top] = 0
+        store(sums, top, sum_rows(inputs, rows[:BEHIND]))
+    summed[_AHEAD_SUM] = summed[top] = True
     look_at_top(stack, sizes, top, rows)
-    hidden = rectify(_add(inputs, ahead + load(scratch.behind, top), rows, TOP))
+    hidden = rectify(load(sums, _AHEAD_SUM) + load(sums, top) + sum_rows(inputs, rows[:TOP]))
     for option in range(count):
         scratch.chances[option] = class_score(network, hidden, stack.actions[option])
     return softmax(scratch.chances, count)
@@ -151,40 +144,21 @@ def _parse_sentence(
         if len(text.given) and text.given[first + position, 1]:
             shift_given(stack, tables, top, text.given[first + position])
         for covered in range(position, nodes[used, END]):
-            scratch.outermost[covered] = used if covered == position else 0
+            scratch.outermost[covered] = 0
         note_token(doubts, stack, used)
-        position, used, scratch.summed_at[top] = nodes[used, END] + 0, used + 1, -1
-        ahead, looked = load(network.inputs, 0), False
+        scratch.summed[_AHEAD_SUM] = scratch.summed[top] = False
+        position, used = nodes[used, END], used + 1
         while True:
-            count, chosen = find_options(stack, tables, top, size), 0
-            own = merging = np.float32(0)
-            if count > 1:
-                if not looked:
-                    look_ahead(stack, sizes, position, size, scratch.rows)
-                    ahead = _add(
-                        network.inputs,
-                        load(network.inputs, scratch.rows[0]),
-                        scratch.rows[1:],
-                        AHEAD - 1,
-                    )
-                    looked = True
-                chosen = _score_options(network, sizes, stack, scratch, ahead, top, count)
-                merges = chosen > 0 and tables.rules[stack.options[chosen], LENGTH] > 1
-                for option in range(count):
-                    if option != chosen:
-                        own += scratch.chances[option]
-                        if (
-                            option > 0 and tables.rules[stack.options[option], LENGTH] > 1
-                        ) != merges:
-                            merging += scratch.chances[option]
-                note_choice(doubts, stack, stack.items[top], own, merging)
+            count = find_options(stack, tables, top, size)
+            chosen = _choose(network, sizes, stack, scratch, top, size, count) if count > 1 else 0
+            doubt = note_choice(doubts, stack, tables, top, scratch.chances[:count], chosen)
             if stack.options[chosen] == SHIFT:
                 break
             made = used
             top, used = reduce(stack, tables, stack.options[chosen], top, used)
             for node in range(made, used):
                 scratch.outermost[nodes[node, START]] = node
-                note_phrase(doubts, stack, node, own, merging)
+                note_phrase(doubts, stack, node, doubt)
     return size
 
 
