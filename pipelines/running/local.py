@@ -59,15 +59,28 @@ def _read(channel: Any, instruction: str) -> list[tuple[str, bytes]]:
     return [(each.transform_id, each.data) for each in elements if each.data]
 
 
+# In a worker: the stage that it ran last. Setting a stage up costs more than many a bundle.
+_ready: dict[bytes, Any] = {}
+
+
+def _handler_for(stage: bytes, ask: Ask) -> Any:
+    if stage not in _ready:
+        while _ready:
+            _ready.popitem()[1].close()
+        statesampler.StateSampler = _PromptSampler
+        descriptor = fn_api.ProcessBundleDescriptor.FromString(stage)
+        manager = SimpleNamespace(_process_bundle_descriptors={descriptor.id: descriptor})
+        _ready[stage] = worker_handlers.EmbeddedWorkerHandler(
+            None, _DriverState(ask), None, manager
+        )
+    return _ready[stage]
+
+
 def _run_bundle(bundle: _Bundle, ask: Ask) -> tuple[bytes, list[tuple[str, bytes]]]:
-    statesampler.StateSampler = _PromptSampler
     request = fn_api.InstructionRequest.FromString(bundle.request)
-    descriptor = fn_api.ProcessBundleDescriptor.FromString(bundle.descriptor)
-    manager = SimpleNamespace(_process_bundle_descriptors={descriptor.id: descriptor})
-    handler = worker_handlers.EmbeddedWorkerHandler(None, _DriverState(ask), None, manager)
+    handler = _handler_for(bundle.descriptor, ask)
     _write(handler.data_conn, request.instruction_id, bundle.inputs)
     response = handler.push(request).get()
-    handler.close()
     return response.SerializeToString(), _read(handler.data_conn, request.instruction_id)
 
 
@@ -95,7 +108,8 @@ class _PoolHandler(worker_handlers.EmbeddedWorkerHandler):
         response = fn_api.InstructionResponse(instruction_id=instruction, process_bundle={})
         if inputs := _read(channel, instruction):
             descriptor = self._manager.get_process_bundle_descriptor(request.process_bundle)
-            bundle = _Bundle(request.SerializeToString(), descriptor.SerializeToString(), inputs)
+            stage = descriptor.SerializeToString(deterministic=True)
+            bundle = _Bundle(request.SerializeToString(), stage, inputs)
             reply, outputs = self._pool.call(_run_bundle, bundle, self._read_state)
             response.ParseFromString(reply)
             _write(channel, instruction, outputs)

@@ -36,6 +36,17 @@ def test_an_error_that_the_user_can_mend_arrives_as_it_was_raised(workers):
         job.run("Failing", [1, 2], beam.Map(refuse))
 
 
+def test_workers_see_each_runs_own_side_input():
+    @beam.ptransform_fn
+    def share_of_total(numbers):
+        total = beam.pvalue.AsSingleton(numbers | beam.CombineGlobally(sum))
+        return numbers | beam.Map(lambda number, total: number / total, total)
+
+    with Job(2) as job:
+        assert sorted(job.run("Dividing", [1, 3], share_of_total())) == [0.25, 0.75]
+        assert job.run("Dividing", [4, 4], share_of_total()) == [0.5, 0.5]
+
+
 def test_a_step_may_annotate_its_arguments_with_generic_types():
     def look_up(key: str, table: Shared[dict[str, int]]) -> int:
         return table.get()[key]
