@@ -137,6 +137,13 @@ class View:
         flags: Flags = is_new[self._piece] & (self.text.kinds == HANGUL)
         return flags
 
+    def remembered(self, recalled: Mapping[str, Keys]) -> Ints:
+        """The commonest label of each syllable of a known Korean word, and 0 elsewhere."""
+        labels = np.zeros(len(self.text), np.int32)
+        if self.script == "korean":
+            labels[:] = commonest(recalled["word"]) * (self.text.kinds == HANGUL)
+        return labels
+
     def features(
         self, recalled: Mapping[str, Keys], proposals: Ints, advice: Advice
     ) -> Iterator[NDArray[Any]]:
@@ -189,6 +196,8 @@ class View:
     ) -> Iterator[NDArray[Any]]:
         at, text, here = self.window.at, self.text, self.window.places
         yield two_commonest(recalled["word"])
+        for shift in (-1, 0, 1):
+            yield combined(at(advice.first_tags, shift) > 0, at(proposals, shift) > 3)
         yield from (with_evidence(at(recalled["stem"], shift)) for shift in (-1, 0))
         yield from (with_evidence(at(recalled["ending"], shift)) for shift in (0, 1))
         finals = (text.codes - FIRST_SYLLABLE) % len(FINALS) * (text.kinds == HANGUL)

@@ -28,6 +28,7 @@ _SEJONG_TAGS = re.findall(
     "NNG NNP NNB NP NR VV VA VX VCP VCN MM MAG MAJ IC JKS JKC JKG JKO JKB JKV JKQ JX JC "
     "EP EF EC ETN ETM XPN XSN XSV XSA XR SF SP SS SE SO SW SL SH SN NA",
 )
+TAG_NUMBERS = Vocabulary(_SEJONG_TAGS)
 # Kiwi's additions to the Sejong tags. It also marks stems as regular or not, after a hyphen.
 _NEAREST_TAG = {"SSO": "SS", "SSC": "SS", "XSM": "XSA", "SB": "SN", "W_SERIAL": "SN"}
 _NEAREST_TAG |= {"W_EMOJI": "SW"} | dict.fromkeys(
@@ -89,7 +90,7 @@ def analyse(texts: pa.Array) -> tuple[Spelling, NDArray[np.int32]]:
     forms = pa.array([form for forms, _ in analyses for form in forms], pa.string())
     tags = pa.array([tag for _, tags in analyses for tag in tags], pa.string())
     spelling = Spelling.align(Characters.of(texts), forms, np.ones(len(forms), np.bool_), bounds)
-    return spelling, Vocabulary(_SEJONG_TAGS).encode(tags)
+    return spelling, TAG_NUMBERS.encode(tags)
 
 
 class KiwiTagger(TextTagger):

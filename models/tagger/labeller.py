@@ -42,6 +42,8 @@ _BLOCK = 4096
 # A small treebank gets more passes, until the network has taken this many steps.
 _LEAST_STEPS, _MOST_EPOCHS = 400_000, 60
 _RATE, _FEATURE_DROPOUT = 0.1, 0.2
+# The head start of a proposal, which matters where the treebank is too small to judge it.
+_TRUST = 3
 _SURE, _REVISED = 0.001, 0.25
 _LEAST_COUNT, _MOST_VALUES = 4, 4000
 
@@ -50,7 +52,7 @@ class Window:
     """Looks at the neighbours of some `places` of a flat array, never past their own stretch."""
 
     def __init__(self, bounds: Ints, places: Ints | None = None) -> None:
-        self.places = np.arange(bounds[-1], dtype=np.int32) if places is None else places
+        self.places: Ints = np.arange(bounds[-1], dtype=np.int32) if places is None else places
         owners = owners_of(bounds)[self.places]
         self.start, self.end = bounds[owners], bounds[owners + 1]
         self._shifted: dict[int, tuple[Ints, Ints]] = {}
@@ -197,7 +199,9 @@ class Labeller:
     network: Network
 
     @classmethod
-    def learn(cls, problem: Problem, labels: Ints, classes: int, epochs: int) -> Self:
+    def learn(
+        cls, problem: Problem, labels: Ints, classes: int, epochs: int, trusting: bool = True
+    ) -> Self:
         window, known = problem.window, np.minimum(labels, classes)
         tables, values = [], [window.at(known, -back) for back in range(1, _HISTORY + 1)]
         for keys in map(spread, problem.features):
@@ -208,6 +212,7 @@ class Labeller:
         facts = np.stack([problem.groups, problem.proposals, labels], 1, dtype=np.int32)
         facts = facts[window.places]
         learner = start_learning(layout.size, classes, feature_dropout=_FEATURE_DROPOUT)
+        learner.network.biases[PROPOSED] = _TRUST * trusting
         epochs = max(epochs, min(_LEAST_STEPS // max(len(rows), 1), _MOST_EPOCHS))
         random, rates = np.random.default_rng(0), np.linspace(_RATE, 0, epochs + 1)
         sure = np.zeros(len(rows), np.bool_)

@@ -5,14 +5,19 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import NamedTuple, Self
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.characters import Characters
+from sureparse.corpus.characters import Characters, after
+from sureparse.corpus.compiled import Ints
+from sureparse.corpus.spelling import Tokens
 from sureparse.corpus.surface import align_with_text, lacks_text
-from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.files import Manifest, ModelFiles
 from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.proposals import Advice
 from sureparse.models.tagger.segmenter import Language, Segmenter
 from sureparse.models.tagger.sentences import Splitter
 from sureparse.models.tagger.settings import TaggerSettings
@@ -24,6 +29,10 @@ _TABLES = [
     for stage in ("segmenter", "tags")
     for part in ("choices", "lexicon", "features", "network")
 ]
+
+
+# The rules split these off even if the treebank, being formal prose, has none to learn from.
+_CLITIC_TAGS = {"n't": "RB", "'re": "VBP", "'m": "VBP", "'ll": "MD", "wo": "MD", "ca": "MD"}
 
 
 class Stages(NamedTuple):
@@ -87,6 +96,20 @@ class Tagger(TextTagger):
     def splitter(self) -> Splitter:
         return self._stages.splitter
 
+    def _tag(self, tokens: Tokens, bounds: Ints, advice: Advice) -> pa.Array:
+        tags = self._stages.tagger.tag(tokens, bounds, advice)
+        if self._stages.segmenter.language.clitics:
+            forms = pc.utf8_lower(pc.replace_substring(tokens.forms, "’", "'"))
+            clitics = Vocabulary(_CLITIC_TAGS).encode(forms)
+            fixed = np.array([UNKNOWN, *(self._tags[tag] for tag in _CLITIC_TAGS.values())])[
+                clitics
+            ]
+            is_negated = after(clitics == 1)
+            is_negated[bounds[1:] - 1] = False
+            known = (fixed != UNKNOWN) & (np.array(pc.match_substring(forms, "'")) | is_negated)
+            tags[known] = fixed[known]
+        return self._tags.decode(tags)
+
     def _tokenise(self, texts: pa.Array) -> pa.Array:
         text = Characters.of(texts)
         if not len(text):
@@ -97,7 +120,7 @@ class Tagger(TextTagger):
             "tokens",
             bounds,
             form=tokens.forms,
-            tag=self._tags.decode(self._stages.tagger.tag(tokens, bounds, advice)),
+            tag=self._tag(tokens, bounds, advice),
             joined=tokens.joined,
             start=text.offsets[tokens.first],
             end=text.offsets[tokens.end - 1] + 1,
@@ -108,6 +131,6 @@ class Tagger(TextTagger):
             return batch.rows["tokens"]
         spelling = align_with_text(batch, lacks_text(batch))
         _, advice = self._stages.segmenter.prepare(spelling.text)
-        tags = self._stages.tagger.tag(spelling.tokens, batch.bounds, advice)
+        tags = self._tag(spelling.tokens, batch.bounds, advice)
         kept = {name: batch.flat("tokens", name) for name in ("form", "joined", "start", "end")}
-        return nest("tokens", batch.bounds, tag=self._tags.decode(tags), **kept)
+        return nest("tokens", batch.bounds, tag=tags, **kept)

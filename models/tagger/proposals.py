@@ -115,6 +115,12 @@ class Advice(NamedTuple):
     first_tags: NDArray[np.int32]
     last_tags: NDArray[np.int32]
 
+    def missing_spaces(self) -> Flags:
+        """Writers often put 할수 for 할 수, which no edited treebank can teach."""
+        ending, noun = kiwi.TAG_NUMBERS["ETM"], kiwi.TAG_NUMBERS["NNB"]
+        flags: Flags = (before(self.last_tags) == ending) & (self.first_tags == noun)
+        return flags & (self.openings != INSIDE)
+
 
 def _stretches(text: Characters, doubtful: Flags) -> tuple[Ints, Ints]:
     """The runs of neighbouring words that have a doubtful character, cut to a bounded length."""

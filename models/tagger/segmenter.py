@@ -24,6 +24,7 @@ from sureparse.corpus.hangul import FIRST_SYLLABLE
 from sureparse.corpus.spelling import (
     INSIDE,
     ITSELF,
+    JOINED,
     REWRITE,
     RHYMES,
     WORD,
@@ -66,6 +67,20 @@ def _labels(openings: Ints, rewrites: Ints) -> NDArray[np.int32]:
     return (1 + openings + _OPENINGS * rewrites).astype(np.int32)
 
 
+def _by_lone_mark(text: Characters, language: Language) -> Flags:
+    """The characters at or after punctuation that the treebank never has inside a token."""
+    alone = (text.kinds == PUNCTUATION) & ~text.among(language.inner_marks)
+    flags: Flags = text.by_symbol & (alone | before(alone))
+    return flags
+
+
+def _force_openings(text: Characters, language: Language, openings: Ints) -> None:
+    """No token has a space inside it, and a word has one only next to punctuation."""
+    openings[text.spaced & ((openings == INSIDE) | ~text.by_symbol)] = WORD
+    opens = (text.kinds == HANGUL) & ~text.is_mark & _by_lone_mark(text, language)
+    openings[opens & (openings == INSIDE)] = JOINED
+
+
 class _Situations(NamedTuple):
     """A character's labels are those seen with its `narrow` key, or else with its `broad` one.
 
@@ -81,9 +96,9 @@ class _Situations(NamedTuple):
         kinds, symbols = text.kinds, symbols_of(text)
         starts_piece = np.zeros(len(text), np.bool_)
         starts_piece[text.pieces[:-1]] = True
-        alone = (kinds == PUNCTUATION) & ~text.among(language.inner_marks)
-        by_symbol = text.by_symbol * (1 + (alone | before(alone)))
-        place = starts_piece + text.spaced * 2 + by_symbol * 4
+        # A syllable is rewritten in the same ways whatever punctuation comes before it.
+        context = text.spaced * 2 + text.by_symbol * 4 + _by_lone_mark(text, language) * 8
+        place = starts_piece + context * (kinds != HANGUL)
         in_word = (kinds <= LETTER) & (text.spaced | ~starts_piece)
         # Where a rule keeps a mark in its token, only examples of that very case may overrule it.
         kept = text.by_symbol & (ruled.openings == INSIDE)
@@ -118,16 +133,18 @@ class _Situations(NamedTuple):
         return KeyTable(np.array(keys, np.uint32)), Choices.of(groups)
 
 
-def _gold_labels(spelling: Spelling, text: Characters) -> tuple[list[str], int, NDArray[np.int32]]:
+def _gold_labels(
+    spelling: Spelling, language: Language
+) -> tuple[list[str], int, NDArray[np.int32]]:
     """All rewrites, commonest first; how many are worth learning; and each character's label."""
+    text = spelling.text
     rewrites, numbers = spelling.rewrites()
     counts = np.bincount(numbers, minlength=len(rewrites))
     counts[0] = len(text)
     order = np.argsort(-counts, kind="stable")
     kept = min(int((counts > len(text) // _CHARACTERS_A_SLIP).sum()), _MOST_REWRITES)
     openings = spelling.openings()
-    # No token has a space inside it, and a word has one only next to punctuation.
-    openings[text.spaced & ((openings == INSIDE) | ~text.by_symbol)] = WORD
+    _force_openings(text, language, openings)
     return [rewrites[each] for each in order], kept, _labels(openings, np.argsort(order)[numbers])
 
 
@@ -154,7 +171,7 @@ class Segmenter:
         The advice is what Kiwi said about the words that the other folds lack.
         """
         text = spelling.text
-        rewrites, kept, labels = _gold_labels(spelling, text)
+        rewrites, kept, labels = _gold_labels(spelling, language)
         classes = 1 + _OPENINGS * kept
         ruled = apply_rules(text, language.script, language.clitics)
         situations = _Situations.of(text, language, ruled)
@@ -165,10 +182,11 @@ class Segmenter:
         folds = view.window.at(folds[owners_of(text.bounds)])
         lexicon, recalled = Lexicon.learn(view.memory_keys(), answers, folds)
         advice = ask_kiwi(text, ruled, view.doubtful(recalled, language.kiwi), rewrites)
-        proposals = _labels(advice.openings, advice.numbers)
+        proposals = _proposals(view.remembered(recalled), ruled, advice, classes)
         features = view.features(recalled, _described(proposals, classes), advice)
         problem = Problem(view.window, features, choices, groups, proposals)
-        labeller = Labeller.learn(problem, labels, classes, epochs)
+        # The rules know nothing of where an unspaced word ends.
+        labeller = Labeller.learn(problem, labels, classes, epochs, language.script != "unspaced")
         return cls(language, rewrites[:kept], table, choices, lexicon, labeller), advice
 
     def prepare(self, text: Characters) -> tuple[Problem, Advice]:
@@ -177,16 +195,16 @@ class Segmenter:
         view = _view(text, self.language, self.choices, groups)
         recalled = self.lexicon.recall(view.memory_keys())
         advice = ask_kiwi(text, ruled, view.doubtful(recalled, self.language.kiwi), self.rewrites)
-        proposals = _labels(advice.openings, advice.numbers)
         classes = len(self.labeller.network.biases)
+        proposals = _proposals(view.remembered(recalled), ruled, advice, classes)
         features = view.features(recalled, _described(proposals, classes), advice)
         return Problem(view.window, features, self.choices, groups, proposals), advice
 
     def segment(self, text: Characters) -> tuple[Tokens, Advice]:
         problem, advice = self.prepare(text)
         numbers, openings = np.divmod(self.labeller.label(problem) - 1, _OPENINGS)
-        # Keys are hashed, so once in a great while a character gets another situation's labels.
-        openings[text.spaced & ((openings == INSIDE) | ~text.by_symbol)] = WORD
+        _force_openings(text, self.language, openings)
+        openings[advice.missing_spaces()] = WORD
         return spell(text, openings, advice.rewrites, numbers), advice
 
     def write(self) -> dict[str, bytes]:
@@ -211,6 +229,12 @@ class Segmenter:
         lexicon = Lexicon.read(files, "segmenter-lexicon.parquet", MEMORIES[language.script])
         labeller = Labeller.read(files, "segmenter", classes)
         return cls(language, rewrites, table, choices, lexicon, labeller)
+
+
+def _proposals(remembered: Ints, ruled: Ruled, advice: Advice, classes: int) -> NDArray[np.int32]:
+    """What the treebank did with a word, or else what Kiwi or the rules would do."""
+    usable = (remembered > 0) & (remembered < classes) & ~ruled.fixed
+    return np.where(usable, remembered, _labels(advice.openings, advice.numbers)).astype(np.int32)
 
 
 def _described(proposals: Ints, classes: int) -> Ints:

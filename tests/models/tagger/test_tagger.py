@@ -123,6 +123,13 @@ def test_korean_gets_the_treebanks_tags_even_for_new_words(taggers, tag):
     assert tag(taggers["korean"], unicodedata.normalize("NFD", text)) == [sentence]
 
 
+@pytest.mark.parametrize("opening", ["", "(", "5% ", "※"])
+def test_a_contraction_is_undone_after_any_punctuation(taggers, tag, opening):
+    assert forms(tag(taggers["korean"], f"{opening}큰 나무가 있다.")).endswith(
+        "크 ㄴ 나무 가 있 다 ."
+    )
+
+
 def test_kiwi_alone_gives_sejong_tags(taggers, tag):
     (sentence,) = tag(taggers["kiwi"], '😀\t"친구를 도운 학교다"')
     expected = '😀/SW "/SS+친구/NNG+를/JKO 돕/VV+은/ETM 학교/NNG+이/VCP+다/EF+"/SS'
@@ -166,6 +173,11 @@ def test_kiwi_improves_on_a_small_treebank_which_also_trains_without_it(
 )
 def test_english_follows_penn_where_the_treebank_is_silent(taggers, tag, text, tokens):
     assert forms(tag(taggers["english"], text)) == tokens
+
+
+def test_clitics_get_their_tags_though_the_treebank_has_none(taggers, tag):
+    (sentence,) = tag(taggers["english"], "We can’t leave.")
+    assert [token[:2] for token in sentence.tokens[1:3]] == [("ca", "MD"), ("n’t", "RB")]
 
 
 @pytest.mark.parametrize("split", [True, False])
