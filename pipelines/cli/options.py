@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from sureparse.corpus.source import FORMATS, ReadOptions
 from sureparse.corpus.storage import LOCAL, Storage
 
 if TYPE_CHECKING:
@@ -51,7 +52,10 @@ beta_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
 
 _READING_FLAGS: dict[str, dict[str, Any]] = {
-    "format": {"metavar": "NAME", "help": "The input's format.  [default: detected]"},
+    "format": {
+        "metavar": "NAME",
+        "help": f"The input's format: {', '.join(FORMATS)}.  [default: detected]",
+    },
     "encoding": {"metavar": "NAME", "help": "The input's encoding.  [default: detected]"},
     "text_column": {"metavar": "NAME", "help": "The field of JSON Lines, CSV or Parquet to read."},
     "id_column": {"metavar": "NAME", "help": "The field that identifies a record."},
@@ -67,8 +71,6 @@ def reading_options(*extra: str) -> Callable[[Callback], Callback]:
     def decorate(callback: Callback) -> Callback:
         @wraps(callback)
         def with_options(**arguments: Any) -> Any:
-            from sureparse.corpus.source import ReadOptions
-
             given = {name: arguments.pop(name) for name in names}
             chosen = {name: value for name, value in given.items() if value is not None}
             return callback(options=ReadOptions(**chosen), **arguments)

@@ -42,8 +42,11 @@ def _setting_options(methods: Methods) -> list[click.Option]:
         defaults = {method: _shown(field.default) for method, field in by_method.items()}
         if len(defaults) == len(methods) and len(set(defaults.values())) == 1:
             note = f"default: {_shown(first.default)}"
+        elif len(defaults) == 1:
+            note = f"default: {_shown(first.default)}; --method {next(iter(defaults))} only"
         else:
-            note = "; ".join(f"--method {method}: {value}" for method, value in defaults.items())
+            pairs = (f"{value} with --method {method}" for method, value in defaults.items())
+            note = f"default: {', '.join(pairs)}"
         flag, kind = _flag(name), type(first.default)
         value_type: Any = float if first.type in (float, "float") else kind
         if choices := [c for each in by_method.values() for c in each.metadata["choices"] or ()]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from sureparse.corpus.alignment import as_raw
 from sureparse.corpus.reading import read_corpus
 from sureparse.models import load
 
@@ -92,7 +93,7 @@ def test_evaluate_from_raw_text(cli, sure_grammar, paper_grammar, korean_dev):
     assert 30 < raw["f1"] < given["f1"]
     cli("evaluate", paper_grammar, korean_dev, "--raw", fails="carries no tagger")
     cli("evaluate", sure_grammar, korean_dev, "--theta", 5, fails="has no θ")
-    Path("text").write_text(cli("convert", korean_dev, "--to", "text").stdout)
+    Path("text").write_text("\n".join(as_raw(read_corpus([korean_dev])).rows["text"].to_pylist()))
     flags = ["--precision", 0, "--text", "text", "--runner", "DirectRunner", "--workers", 1]
     assert figures(cli, "evaluate", sure_grammar, korean_dev, *flags) == raw
 
