@@ -9,11 +9,15 @@ import math
 
 import numpy as np
 import pyarrow as pa
+from llvmlite import binding
+from numba.core import config
 
 from sureparse.corpus.compiled import kernel, step
 from sureparse.models.vectors import WIDTH, Rows, Vector, clamp, load, multiply_add, spread, store
 
 _STRETCH = 96
+# Only AVX-512 has the registers for four rows' sums at once. The results are the same without it.
+_FOUR_AT_ONCE = "+avx512f" in (config.CPU_FEATURES or binding.get_host_cpu_features().flatten())
 
 
 def empty(*shape: int) -> Rows:
@@ -48,13 +52,18 @@ def multiply_into(left: Rows, right: Rows, out: Rows, transposed: bool) -> None:
     """Set `out` to `left @ right`, or to `left.T @ right`."""
     rows, depth, blocks = out.shape[0], right.shape[0], right.shape[1] // WIDTH
     row_step, depth_step = (1, left.shape[1]) if transposed else (left.shape[1], 1)
-    values = left.reshape(-1)
+    values, tiled = left.reshape(-1), rows - rows % 4 if _FOUR_AT_ONCE else 0
     # A stretch of `right` stays in the first-level cache while all rows pass over it.
     for first in range(0, max(depth, 1), _STRETCH):
         for block in range(blocks):
-            for a in range(0, rows, 4):
-                # Past the last row, the tile repeats it.
-                b, c, d = min(a + 1, rows - 1), min(a + 2, rows - 1), min(a + 3, rows - 1)
+            for a in range(tiled, rows):
+                sum_a = load(out, a * blocks + block) if first else spread(0)
+                for k in range(first, min(first + _STRETCH, depth)):
+                    value = spread(values[np.uint64(k * depth_step + a * row_step)])
+                    sum_a = multiply_add(value, load(right, k * blocks + block), sum_a)
+                store(out, a * blocks + block, sum_a)
+            for a in range(0, tiled, 4):
+                b, c, d = a + 1, a + 2, a + 3
                 sum_a = sum_b = sum_c = sum_d = spread(0)
                 if first:
                     sum_a, sum_b = load(out, a * blocks + block), load(out, b * blocks + block)

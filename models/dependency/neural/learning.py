@@ -18,15 +18,14 @@ from sureparse.models.dependency.neural.network import (
 from sureparse.models.vectors import Rows
 
 _RATE = 0.004
-_EMBEDDING_RATE = 0.004
 _WARM_UP = 0.04
 _DECAY = 0.1
-_EDECAY = 0.1
 _DROPOUT = 0.25
 _FEATURE_DROPOUT = 0.15
+# A feature seen this often is dropped half the time.
 _RARE = 3.0
 _SENTENCES_A_STEP = 32
-_ENOUGH_STEPS = 2500
+_ENOUGH_STEPS = 800
 _USUAL_EPOCHS = 10, 60
 _MASKS = 2048
 _FIRST_SCALES = {"embeddings": 0.03, "judge": 0.2}
@@ -46,16 +45,10 @@ class Lesson(NamedTuple):
 
 @kernel
 def _adam(
-    weights: Rows,
-    gradients: Rows,
-    means: Rows,
-    squares: Rows,
-    rows: Ints,
-    rate: float,
-    decay: float,
+    weights: Rows, gradients: Rows, means: Rows, squares: Rows, rows: Ints, rate: float
 ) -> None:
     """Step the rows given, and clear their gradients."""
-    step, keep = np.float32(rate), np.float32(1 - rate * decay)
+    step, keep = np.float32(rate), np.float32(1 - rate * _DECAY)
     fast, slow, floor = np.float32(0.1), np.float32(0.02), np.float32(1e-3)
     # This keeps idle weights' moments from becoming denormal numbers, which are slow.
     tiny = np.float32(1e-12)
@@ -100,9 +93,7 @@ def fit(lesson: Lesson, seed: int) -> Weights:
     rounds = (np.array_split(random.permutation(sentences), batches) for _ in range(epochs))
     for done, chosen in enumerate(batch for each in rounds for batch in each):
         some, places = words.pick(chosen)
-        np.multiply(
-            some.rows, random.random(some.rows.shape, np.float32) < kept[some.rows], some.rows
-        )
+        some.rows[random.random(some.rows.shape, np.float32) >= kept[some.rows]] = 0
         heads = (truth.heads[places] - places + np.arange(len(places))).astype(np.int32)
         some_truth = Truth(heads, truth.labels[places], truth.projective[chosen])
         network.learn(some, some_truth, penalties, masking, gradients)
@@ -110,14 +101,5 @@ def fit(lesson: Lesson, seed: int) -> Weights:
         pace = min((done + 1) / _WARM_UP, (steps - done) / (1 - _WARM_UP)) / steps
         changed["embeddings"] = np.flatnonzero(np.bincount(some.rows.ravel()))
         for name, rows in changed.items():
-            rate = pace * (_EMBEDDING_RATE if name == "embeddings" else _RATE)
-            _adam(
-                weights[name],
-                gradients[name],
-                means[name],
-                squares[name],
-                rows,
-                rate,
-                _EDECAY if name == "embeddings" else _DECAY,
-            )
+            _adam(weights[name], gradients[name], means[name], squares[name], rows, pace * _RATE)
     return network.stored()
