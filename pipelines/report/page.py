@@ -124,18 +124,15 @@ def _chunks_by_length(findings: Findings) -> list[Table]:
 
 
 def _tables(tables: list[Table]) -> Html:
-    """Short tables stack beside the longest, which is most often the one by label."""
-    cards = [
-        (len(rows) + 4, card(title, element("div.scrolls", table(header, rows))))
-        for title, header, rows in tables
-        if rows
-    ]
+    """Cards in two columns of about the same height."""
     columns: list[list[Html]] = [[], []]
     heights = [0, 0]
-    for height, each in cards:
+    for title, header, rows in (each for each in tables if each.rows):
+        name, _, remark = title.removesuffix(")").partition(" (")
+        content = element("div.scrolls", table(header, rows))
         side = heights[1] + 5 < heights[0]
-        columns[side].append(each)
-        heights[side] += min(height, 18)
+        columns[side].append(card(name, content, note=remark))
+        heights[side] += min(len(rows) + 4, 18)
     return element("div.cards", *(element("div.stack", *each) for each in columns if each))
 
 
