@@ -22,7 +22,7 @@ from sureparse.models.rules.sure.stack import (
     STATUS,
     Stack,
 )
-from sureparse.models.rules.sure.tables import ACTION, LENGTH, Tables
+from sureparse.models.rules.sure.tables import Tables
 
 # For each node, when it was made: its step's doubt, that of the steps it extends, and the sums so
 # far at its start, at its end and inside it. Then the doubt of the choice that came next.
@@ -61,17 +61,19 @@ def note_token(doubts: Doubts, stack: Stack, node: int) -> None:
 
 @step
 def note_choice(
-    doubts: Doubts, stack: Stack, tables: Tables, top: int, chances: Floats, chosen: int
+    doubts: Doubts, stack: Stack, node: int, chances: Floats, merges: int, chosen: int
 ) -> float:
-    """Note a choice among the stack's options, and return its own doubt."""
-    merges = chosen > 0 and tables.rules[stack.options[chosen], LENGTH] > 1
-    own = merging = np.float32(0)
-    for option in range(len(chances)):
-        if option != chosen:
-            own += chances[option]
-            if merges != (option > 0 and tables.rules[stack.options[option], LENGTH] > 1):
-                merging += chances[option]
-    node = stack.items[top]
+    """Note a choice made with `node` on top, and return its own doubt.
+
+    The options from `merges` on merge items.
+    """
+    keeping = joining = np.float32(0)
+    chances[chosen] = 0
+    for option in range(merges):
+        keeping += chances[option]
+    for option in range(merges, len(chances)):
+        joining += chances[option]
+    own, merging = keeping + joining, joining if chosen < merges else keeping
     doubts.nodes[node, _NEXT] = own
     doubts.places[stack.nodes[node, START], _STARTING] += merging
     doubts.places[stack.nodes[node, END], _ENDING] += merging
@@ -126,8 +128,8 @@ def describe(
         _band(noted[parent, _OWN]),
         _band(noted[nodes[node, FIRST], _OWN] + noted[nodes[node, LAST], _OWN]),
         rounded(end - start),
-        max(tables.rules[nodes[node, RULE], ACTION] + 0, 0),
-        max(tables.rules[nodes[parent, RULE], ACTION] + 0, 0) if parent else 0,
+        max(tables.actions[nodes[node, RULE]] + 0, 0),
+        max(tables.actions[nodes[parent, RULE]] + 0, 0) if parent else 0,
         symbol_of(stack, nodes[node, FIRST]),
         symbol_of(stack, nodes[node, LAST]),
         tag_at(stack, start - 1),

@@ -32,9 +32,9 @@ from sureparse.models.rules.sure.stack import (
 )
 from sureparse.models.rules.sure.tables import Tables
 
-_RATE = 0.1
+_RATE = 0.14
 _DROPOUT = 0.1
-_FEATURE_DROPOUT = 0.1
+_FEATURE_DROPOUT = 0.15
 # Out of 1024 steps, how many follow the network rather than the treebank, after the first epoch.
 _EXPLORED = 900
 # A treebank smaller than this gets twice the epochs.
@@ -121,7 +121,7 @@ def _learn_sentence(
         goal = int(np.int64(gold.lowest[lesson.text.bounds[sentence] + position]))
         look_ahead(stack, lesson.sizes, position + 1, size, lesson.rows)
         while True:
-            count = find_options(stack, tables, top, size)
+            count, _ = find_options(stack, tables, top, size)
             if count == 1:
                 break
             rows = lesson.rows[: _describe(lesson, top)]

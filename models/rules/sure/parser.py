@@ -149,9 +149,11 @@ def _parse_sentence(
         scratch.summed[_AHEAD_SUM] = scratch.summed[top] = False
         position, used = nodes[used, END], used + 1
         while True:
-            count = find_options(stack, tables, top, size)
+            count, merges = find_options(stack, tables, top, size)
             chosen = _choose(network, sizes, stack, scratch, top, size, count) if count > 1 else 0
-            doubt = note_choice(doubts, stack, tables, top, scratch.chances[:count], chosen)
+            doubt = note_choice(
+                doubts, stack, stack.items[top], scratch.chances[:count], merges, chosen
+            )
             if stack.options[chosen] == SHIFT:
                 break
             made = used

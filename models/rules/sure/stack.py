@@ -10,14 +10,12 @@ from sureparse.models.rules import automaton
 from sureparse.models.rules.automaton import Alphabet, move
 from sureparse.models.rules.sure.inventory import Inventory
 from sureparse.models.rules.sure.tables import (
-    ACTION,
     BRACKETS,
     BRACKETS_END,
     EXTENDED,
     FIRM,
     LENGTH,
     NULL,
-    OUTCOME,
     TESTS,
     TESTS_END,
     Tables,
@@ -65,7 +63,8 @@ class Stack(NamedTuple):
     units: Ints  # for each slot, the slot of the item that its token is joined to, or itself
     options: Ints  # rows of `Tables.rules`, or SHIFT
     actions: Ints
-    frontier: Ints
+    listed: Ints  # for each outcome, where it last stood among the options
+    frontier: Ints  # the trie states that the items read so far lead to
 
 
 def encode(batch: Batch, joined: Flags, inventory: Inventory, alphabet: Alphabet) -> Text:
@@ -97,6 +96,7 @@ def new_stack(text: Text, tables: Tables) -> Stack:
         units=np.arange(longest + BOTTOM + 1, dtype=np.int32),
         options=np.zeros(len(tables.rules) + 1, np.int32),
         actions=np.zeros(len(tables.rules) + 1, np.int32),
+        listed=np.zeros(len(tables.rules), np.int32),
         frontier=np.zeros((2, tables.wildcard_rules + 1), np.int32),
     )
 
@@ -165,7 +165,7 @@ def reduce(stack: Stack, tables: Tables, rule: int, top: int, used: int) -> tupl
         nodes[used, DEPENDENT] = 0 if first == last else items[end - 2] if head == last else last
         nodes[used, EARLIER] = nodes[head, DEPENDENT]
         nodes[used, PARENT], nodes[used, RULE], nodes[used, CHAIN] = 0, rule, chain
-        nodes[used, STATUS] = FIXED if rules[rule, ACTION] == FIRM else FREE
+        nodes[used, STATUS] = FIXED if tables.actions[rule] == FIRM else FREE
         for slot in range(start, end):
             nodes[items[slot], PARENT] = used
         for slot in range(start, end):
@@ -202,31 +202,31 @@ def _passes(stack: Stack, tables: Tables, rule: int, top: int, size: int) -> boo
 def _fits(stack: Stack, tables: Tables, rule: int, top: int, size: int) -> bool:
     rules, nodes = tables.rules, stack.nodes
     length, extended = rules[rule, LENGTH], rules[rule, EXTENDED]
-    if length == 1 and nodes[stack.items[top], CHAIN] >= _LONGEST_CHAIN:
-        return False
     if extended >= 0 and nodes[stack.items[top - length + 1 + extended], STATUS] == FIXED:
         return False
-    if length == 1 and rules[rule, ACTION] == FIRM:
+    if length == 1 and tables.actions[rule] == FIRM:
         node, symbol = stack.items[top], tables.brackets[rules[rule, BRACKETS_END] - 1, 0]
         while nodes[node, SYMBOL] != symbol and nodes[node, CHAIN] > 0:
             node = nodes[node, FIRST]
         if nodes[node, SYMBOL] == symbol:
             return False
-    return rules[rule, TESTS] == rules[rule, TESTS_END] or _passes(stack, tables, rule, top, size)
+    return _passes(stack, tables, rule, top, size)
 
 
 @step
-def find_options(stack: Stack, tables: Tables, top: int, size: int) -> int:
+def find_options(stack: Stack, tables: Tables, top: int, size: int) -> tuple[int, int]:
     """List the shift and each step that a rule proposes, or else the longest firm rule that fits.
 
     Rules that name their symbols come before back-off rules, and the first for an outcome counts.
+    Returns how many options there are, and where those that merge several items begin.
     """
-    options, frontier, rules = stack.options, stack.frontier, tables.rules
+    options, frontier, listed = stack.options, stack.frontier, stack.listed
     options[0], stack.actions[0] = SHIFT, 0
-    count, firm = 1, -1
+    count, merges, firm = 1, 1, -1
     frontier[top & 1, 0], states, joined, slot = 0, 1, 0, top
-    while states and slot > BOTTOM - 1:
-        node, reached, first_option, settled = stack.items[slot], 0, count, False
+    while states and slot >= BOTTOM:
+        node, reached, first_option = stack.items[slot], 0, count
+        settled = slot == top and stack.nodes[node, CHAIN] >= _LONGEST_CHAIN
         for path in range(2 * states):
             symbol = tables.wildcard if path & 1 else stack.nodes[node, SYMBOL]
             state = move(tables.moves, frontier[slot & 1, path >> 1], 2 * symbol + joined)
@@ -234,19 +234,20 @@ def find_options(stack: Stack, tables: Tables, top: int, size: int) -> int:
                 continue
             frontier[~slot & 1, reached], reached = state, reached + 1
             for rule in range(tables.state_rules[state], tables.state_rules[state + 1]):
-                if settled or not _fits(stack, tables, rule, top, size):
+                if settled or (tables.conditional and not _fits(stack, tables, rule, top, size)):
                     continue
-                action = rules[rule, ACTION]
+                action, outcome = tables.actions[rule], tables.outcomes[rule]
                 if action < 0:
                     settled, firm = True, firm if action == NULL else rule
-                    continue
-                known = first_option
-                while known < count and rules[options[known], OUTCOME] != rules[rule, OUTCOME]:
-                    known += 1
-                if known == count:
-                    options[count], stack.actions[count], count = rule, action, count + 1
+                elif not (
+                    first_option <= listed[outcome] < count
+                    and tables.outcomes[options[listed[outcome]]] == outcome
+                ):
+                    options[count], stack.actions[count], listed[outcome] = rule, action, count
+                    count += 1
+        merges = count if slot == top else merges
         states, joined, slot = reached, stack.tokens[stack.nodes[node, START], JOINED], slot - 1
     if firm >= 0:
         options[0] = firm
-        return 1
-    return count
+        return 1, 1
+    return count, merges

@@ -11,8 +11,8 @@ from sureparse.models.rules.automaton import Alphabet, HeadFinder, hash_table, t
 from sureparse.models.rules.rule import OPEN, Rule, Symbol, children_of
 from sureparse.models.rules.sure.inventory import Inventory
 
-# The columns of `Tables.rules`. Rules with one OUTCOME build the same thing from the same items.
-NUMBER, LENGTH, ACTION, OUTCOME, EXTENDED, TESTS, TESTS_END, BRACKETS, BRACKETS_END = range(9)
+# The columns of `Tables.rules`.
+NUMBER, LENGTH, EXTENDED, TESTS, TESTS_END, BRACKETS, BRACKETS_END = range(7)
 # The actions that no network chooses.
 FIRM, NULL = -1, -2
 
@@ -21,6 +21,9 @@ class Tables(NamedTuple):
     moves: Ints
     state_rules: Ints  # bounds of each state's rules
     rules: Ints  # NUMBER is the rule as given, and EXTENDED the starred place or -1
+    actions: Ints
+    outcomes: Ints  # the same for rules that build the same thing
+    conditional: bool  # false if every rule fits wherever its symbols do, as learned ones do
     tests: Ints  # (place, field, value)
     brackets: Ints  # (symbol, start, end, the head's place), innermost first
     seen_as: Ints  # each symbol as the networks know it
@@ -63,21 +66,23 @@ def compile_tables(
     plain = [_unstarred(rule) for rule in rules]
     alphabet = Alphabet(plain)
     moves, groups = _trie(plain, alphabet)
-    outcomes: dict[str, int] = {}
     rows: list[tuple[int, ...]] = []
     tests: list[tuple[int, ...]] = []
     brackets: list[tuple[int, ...]] = []
     for group in groups:
         for number in sorted(group, key=lambda number: _proposes(rules[number])):
             rule, extended = rules[number], extended_place(rules[number])
-            action = FIRM if rule.subtree else NULL
-            action = inventory.actions[action_of(rule)] if _proposes(rule) else action
-            outcome = outcomes.setdefault(outcome_of(rule), len(outcomes))
             first_test, first_bracket = len(tests), len(brackets)
             tests += tests_of(plain[number], alphabet)
             brackets += _brackets(plain[number], extended, alphabet, heads)
             spans = first_test, len(tests), first_bracket, len(brackets)
-            rows.append((number, len(rule.substring), action, outcome, extended, *spans))
+            rows.append((number, len(rule.substring), extended, *spans))
+    ordered = [rules[row[NUMBER]] for row in rows]
+    actions = [
+        inventory.actions[action_of(rule)] if _proposes(rule) else FIRM if rule.subtree else NULL
+        for rule in ordered
+    ]
+    outcomes = np.unique([outcome_of(rule) for rule in ordered], return_inverse=True)[1]
     seen_as = [
         *(inventory.tags[tag] for tag in ["", *alphabet.tags.symbols]),
         *(
@@ -89,6 +94,9 @@ def compile_tables(
         moves=hash_table(moves),
         state_rules=bounds_from(np.array([len(group) for group in groups], np.int32)),
         rules=np.array(rows, np.int32).reshape(-1, BRACKETS_END + 1),
+        actions=np.array(actions, np.int32),
+        outcomes=outcomes.astype(np.int32),
+        conditional=bool(tests) or any(rule.firm for rule in rules),
         tests=np.array(tests, np.int32).reshape(-1, 3),
         brackets=np.array(brackets, np.int32).reshape(-1, 4),
         seen_as=np.array(seen_as, np.int32),
