@@ -31,6 +31,11 @@ def _restore_once(files: ModelFiles, theta: float | None) -> Model:
         return _restored[key]
 
 
+def _withholds(model: Model) -> bool:
+    """A dependency parser has a curve too, but it always gives every word an arc."""
+    return model.column == "phrases" and bool(model.manifest.curves)
+
+
 @dataclass(frozen=True)
 class Annotator:
     """It is pickled as the models' files, so workers need not see the models' folders."""
@@ -78,7 +83,7 @@ class Annotator:
     @property
     def is_calibrated(self) -> bool:
         """Whether `precision` has any effect."""
-        return any(model.manifest.curves for model in self.models)
+        return any(map(_withholds, self.models))
 
     @property
     def parsers(self) -> list[Model]:
@@ -105,7 +110,7 @@ class Annotator:
         if tagging in self._checked:
             return
         for files, model in zip(self.files, self.models, strict=True):
-            curve = model.manifest.curve(tagging)
+            curve = model.manifest.curve(tagging) if _withholds(model) else None
             point = curve and curve.point_at(self.precision)
             if point and self.precision is None and point.precision < DEFAULT_PRECISION:
                 logging.getLogger("sureparse.models").warning(

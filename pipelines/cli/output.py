@@ -1,13 +1,13 @@
 """Results on standard output, notices on standard error."""
 
 import json
-import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
 import click
 from rich.cells import cell_len
 
+from sureparse.corpus.drawing import printable
 from sureparse.models.scoring.score import Score, Table
 
 
@@ -17,7 +17,7 @@ def _cell(value: object) -> str:
     if isinstance(value, int) and not isinstance(value, bool):
         return f"{value:,}"
     # A corpus must not be able to send commands to the terminal.
-    return "".join(" " if unicodedata.category(each) == "Cc" else each for each in str(value))
+    return printable(str(value))
 
 
 def format_table(table: Table) -> str:

@@ -7,12 +7,14 @@ from itertools import chain, pairwise, tee
 from typing import TYPE_CHECKING
 
 import click
+import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.drawing import draw_text, printable
 from sureparse.corpus.reading import read_stream, read_texts
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.source import TREE_FORMATS, ReadOptions
+from sureparse.corpus.speller import Speller
 from sureparse.corpus.tagsets import detect_tagset
 from sureparse.corpus.writing import OUTPUT_FORMATS, write_sentences
 from sureparse.models.annotator import Annotator
@@ -78,9 +80,11 @@ def command(
     if explain:
         _print(_explanations(annotator, batches))
         return
-    *copies, last = tee(_sentences(annotator, batches, "jsonl" in formats), len(formats) + 1)
-    outputs = [_written(each, name, annotator) for each, name in zip(copies, formats, strict=True)]
-    outputs.append(_alternatives(grammar, each) if grammar else "" for each in last)
+    annotated = _annotated(annotator, batches, keep_blank="jsonl" in formats)
+    copies = tee(annotated, len(formats) + bool(grammar))
+    outputs = [_written(*each, annotator) for each in zip(copies, formats, strict=False)]
+    if grammar:
+        outputs.append(_alternatives(grammar, each) for each in _sentences(copies[-1]))
     _print(map("".join, zip(*outputs, strict=True)))
 
 
@@ -120,15 +124,18 @@ def _read(text: str | None, options: ReadOptions) -> Iterator[Batch]:
     return read_texts([text], options)
 
 
-def _sentences(annotator: Annotator, batches: Iterable[Batch], blank: bool) -> Iterator[Sentence]:
-    """With `blank`, also the records that have no tokens."""
+def _annotated(annotator: Annotator, batches: Iterable[Batch], keep_blank: bool) -> Iterator[Batch]:
     long = 0
     for batch in batches:
         annotator.check(annotator.is_raw(batch))
         annotated = annotator.annotate(batch)
         long += annotator.count_long(annotated)
-        yield from (each for each in annotated.sentences() if each.tokens or blank)
+        yield annotated if keep_blank else annotated.select(np.diff(annotated.bounds) > 0)
     report_long_sentences(long)
+
+
+def _sentences(batches: Iterable[Batch]) -> Iterator[Sentence]:
+    return chain.from_iterable(batch.sentences() for batch in batches)
 
 
 def _explanations(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[str]:
@@ -142,38 +149,31 @@ def _explanations(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[st
         yield from (block + "\n\n" for block in chain.from_iterable(zip(*blocks, strict=True)))
 
 
-def _written(sentences: Iterable[Sentence], format: str, annotator: Annotator) -> Iterator[str]:
+def _written(batches: Iterable[Batch], format: str, annotator: Annotator) -> Iterator[str]:
+    """A string for each sentence."""
     if format == "chunks":
-        return (_chunk_line(each) + "\n" for each in sentences)
+        return chain.from_iterable(map(_chunk_lines, batches))
     if format == "tree":
-        columns = [model.column for model in annotator.parsers] or [None]
-        return ("".join(draw_text(each, c) + "\n\n" for c in columns) for each in sentences)
-    return write_sentences(sentences, format)
+        columns: list[str | None] = [model.column for model in annotator.parsers]
+        return (
+            "".join(draw_text(sentence, column) + "\n\n" for column in columns or [None])
+            for sentence in _sentences(batches)
+        )
+    return write_sentences(_sentences(batches), format)
 
 
-def _chunk_line(sentence: Sentence) -> str:
-    """The words as they were written: `[NP the cat] [VP sat] .`"""
-    opening = {chunk.start: f"[{chunk.label} " for chunk in sentence.chunks or []}
-    closing = {chunk.end for chunk in sentence.chunks or []}
-    cuts = {*opening, *closing, *(word.start for word in sentence.words()), len(sentence.tokens)}
-    return printable(
-        " ".join(
-            opening.get(start, "") + _surface(sentence, start, end) + "]" * (end in closing)
+def _chunk_lines(batch: Batch) -> Iterator[str]:
+    """The words as they are written: `[NP the cat] [VP sat] .`"""
+    speller = Speller(batch)
+    for row, sentence in enumerate(batch.sentences()):
+        opening = {chunk.start: f"[{chunk.label} " for chunk in sentence.chunks or []}
+        closing = {chunk.end for chunk in sentence.chunks or []}
+        cuts = {0, *opening, *closing, len(sentence.tokens)}
+        pieces = (
+            opening.get(start, "") + speller.span(row, start, end - start) + "]" * (end in closing)
             for start, end in pairwise(sorted(cuts))
         )
-    )
-
-
-def _surface(sentence: Sentence, start: int, end: int) -> str:
-    """Tokens as the text spells them, or their forms if they share letters with a neighbour."""
-    tokens = sentence.tokens
-    first, last = tokens[start].start, tokens[end - 1].end
-    if first is not None and last is not None and first < last:
-        before = tokens[start - 1].end if start else None
-        after = tokens[end].start if end < len(tokens) else None
-        if (before or 0) <= first and (after is None or last <= after):
-            return sentence.text[first:last]
-    return "+".join(token.form for token in tokens[start:end])
+        yield printable(" ".join(pieces)) + "\n"
 
 
 def _paper_grammar(annotator: Annotator) -> "PaperGrammar":

@@ -35,9 +35,9 @@ def start_cluster(workers: int, cleanup: ExitStack) -> str:
 
 def connect(settings: dict[str, Any], workers: int, cleanup: ExitStack) -> Any:
     """A client of the cluster that the options name, or of a new one on this machine."""
-    log = logging.getLogger("distributed")
-    cleanup.callback(log.setLevel, log.level)
-    log.setLevel(logging.CRITICAL)
+    for log in map(logging.getLogger, ["distributed", "distributed.client"]):
+        cleanup.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
     named = {key: settings[key] for key in ("address", "scheduler_file") if key in settings}
     named = named or {"address": start_cluster(workers, cleanup)}
     try:
