@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.calibration import DEFAULT_PRECISION
+from sureparse.models.calibration import DEFAULT_PRECISION, Point
 from sureparse.models.files import ModelFiles
 from sureparse.models.loading import locate, restore
 from sureparse.models.model import Model
@@ -43,7 +43,8 @@ class Annotator:
     files: Sequence[ModelFiles]
     precision: float | None = None
     theta: float | None = None
-    _checked: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
+    # What `check` found that a calibrated grammar will give, on given or predicted tags.
+    expected: dict[str, Point] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
     def open(
@@ -107,18 +108,17 @@ class Annotator:
         If the default precision is out of reach, warn once.
         """
         tagging = "given" if self.tagger(raw) is None else "predicted"
-        if tagging in self._checked:
-            return
         for files, model in zip(self.files, self.models, strict=True):
             curve = model.manifest.curve(tagging) if _withholds(model) else None
-            point = curve and curve.point_at(self.precision)
-            if point and self.precision is None and point.precision < DEFAULT_PRECISION:
+            if curve is None or tagging in self.expected:
+                continue
+            point = self.expected[tagging] = curve.point_at(self.precision)
+            if self.precision is None and point.precision < DEFAULT_PRECISION:
                 logging.getLogger("sureparse.models").warning(
                     f"{files.origin} cannot reach the default precision of {DEFAULT_PRECISION:g}"
                     f"{' on raw text' * raw}, so it gives its best: {point.precision:g}, at a "
                     f"recall of {point.recall:g}. A lower --precision keeps more phrases."
                 )
-        self._checked.add(tagging)
 
     def is_raw(self, batch: Batch) -> bool:
         """Whether the batch needs a tagger, which blank text does not."""

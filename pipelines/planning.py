@@ -33,6 +33,7 @@ def describe_job(
         "inputs": [{name: getattr(source, name) for name in fields} for source in sources],
         "models": annotator.describe(),
         "settings": {"precision": annotator.precision, "theta": annotator.theta, **reading},
+        "expected": {tagging: point._asdict() for tagging, point in annotator.expected.items()},
     }
 
 

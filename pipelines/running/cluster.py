@@ -47,7 +47,11 @@ def connect(settings: dict[str, Any], workers: int, cleanup: ExitStack) -> Any:
             f"No Dask scheduler answers at {next(iter(named.values()))}. "
             "Start one with `dask scheduler`, or correct the address."
         ) from None
-    return cleanup.enter_context(client)
+    cleanup.enter_context(client)
+    if not client.nthreads():
+        notices = logging.getLogger("sureparse.pipelines")
+        notices.warning("The Dask scheduler has no worker yet. The job will wait for one.")
+    return client
 
 
 def run_on_dask(pipeline: Any) -> list[Any]:

@@ -181,6 +181,7 @@ def test_a_precision_out_of_reach_is_refused_before_any_work(annotate, sure_gram
         annotate("--precision", 90, inputs=[corpus], model="modest", fails="Its best is 80")
     assert not Path("out").exists()
     assert "gives its best: 80" in annotate(model="modest").stderr
+    assert open_dataset("out").manifest["expected"]["given"]["precision"] == 80
 
 
 def test_several_models_fill_their_columns_from_one_tagging(annotate, sure_grammar, monkeypatch):

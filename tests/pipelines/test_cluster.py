@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import threading
 from contextlib import ExitStack
 from importlib import import_module
@@ -91,6 +92,14 @@ def test_evaluate_gives_the_same_figures(cli, on_dask, paper_grammar, korean_dev
 
 def test_a_workers_error_reaches_the_user_as_it_is(cli, on_dask, paper_grammar):
     cli("evaluate", paper_grammar, DATA / "english.trees", *on_dask, fails="the tag sets differ")
+
+
+def test_an_address_where_no_scheduler_answers(cli, paper_grammar, korean_dev):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"--dask_client_address=tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        flags = ["--runner=DaskRunner", address, "--dask_connection_timeout=1"]
+        cli("evaluate", paper_grammar, korean_dev, *flags, fails="No Dask scheduler answers")
 
 
 def test_the_public_transforms_run_on_dask(on_dask, paper_grammar, korean_dev, tagged_lines):
