@@ -1,4 +1,4 @@
-"""What the network sees of a token: words, spellings, tags and the rules' verdicts around it."""
+"""What the network sees of a token: its rule's verdict, and the words and tags around it."""
 
 from typing import Self
 
@@ -17,12 +17,12 @@ _WINDOWS = {
     "word": (-2, -1, 0, 1, 2),
     "shape": (-1, 0, 1),
     "last two": (-1, 0, 1),
-    "last three": (0,),
-    "tag": (-3, 0, 3),
+    "last three": (-1, 0, 1),
+    "tag": (-3, -1, 0, 1, 3),
     "tag pair": (-2, -1, 0, 1),
     "word pair": (-1, 0),
     "spacing": (-1, 0),
-    "rule": (-1, 0, 1),
+    "rule": (0,),
 }
 TAG_COLUMN = list(_WINDOWS).index("tag")
 _TEXTS = ("word", "last two", "last three", "tag")

@@ -90,9 +90,9 @@ def learn_rules(
     kept = [len(paths) - 1]
     given = np.full(len(leaves), verdicts[-1])
     for leaf in reversed(range(len(paths) - 1)):
-        reached = examples.outcomes[leaves == leaf]
-        gain = (reached == verdicts[leaf]).sum() - (reached == given[leaves == leaf]).sum()
-        if gain >= least_gain:
+        gains = (examples.outcomes == verdicts[leaf]).astype(int) - (examples.outcomes == given)
+        # A rule may also earn its place by making those above it needless.
+        if max(gains[leaves == leaf].sum(), gains[covers[leaf]].sum()) >= least_gain:
             kept.insert(0, leaf)
             given[covers[leaf]] = verdicts[leaf]
 

@@ -42,7 +42,8 @@ def learn_exceptions(
         features.size,
         classes,
         epochs=max(settings.epochs, _LEAST_UPDATES // max(len(gold), 100)),
-        feature_dropout=0.25,
+        rate=0.2,
+        feature_dropout=0.2,
     )
     candidates = learn_candidates(table[TAG_COLUMN], targets, (features.tag_values, classes))
     pos_tags = Vocabulary.counted(treebank.tags).symbols

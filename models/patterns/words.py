@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator
 _HAN = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 _SEGMENTED = re.compile(rf"[{_HAN}]\s+[{_HAN}]")
 _SPACED = re.compile(r"\S+")
-_MARKS_AROUND = re.compile(r"\w(?:.*\w)?|.")
+_WORD = re.compile(r"\w+(?:[.,'’-]\w+)*|.")
 _RUN = re.compile(rf"[^\W{_HAN}]+(?:[.,'’-][^\W{_HAN}]+)*|.")
 _LONGEST_WORD = 12
 
@@ -21,7 +21,7 @@ def word_spans(text: str, known: Container[str]) -> Iterator[tuple[int, int]]:
     for piece in _SPACED.finditer(text):
         start, limit = piece.span()
         while start < limit:
-            least = (_MARKS_AROUND if is_segmented else _RUN).match(text, start, limit)
+            least = (_WORD if is_segmented else _RUN).match(text, start, limit)
             assert least is not None
             ends = range(min(start + _LONGEST_WORD, limit), least.end(), -1)
             end = next((end for end in ends if text[start:end] in known), least.end())

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import Ints
@@ -14,9 +15,8 @@ from sureparse.models.chunker.paper.words import outer_tokens, word_attributes
 from sureparse.models.chunker.tags import ChunkTags
 
 _MAPPING = "chunks-kmou.txt"
-_KMOU_LABELS = frozenset(
-    "NX PX CX AX MX IX NAX PUX JKX JUX JMX JCX JVX EPX EFX ECX ETX SYX".split()  # noqa: SIM905
-)
+# Most of the chunks of the KMOU corpus have these labels.
+_KMOU_LABELS = pa.array(["NX", "PX", "CX", "AX", "JKX", "JUX", "PUX", "EFX", "ECX", "ETX", "SYX"])
 
 
 @cache
@@ -31,7 +31,8 @@ def word_chunks(treebank: Batch) -> Batch:
     """
     tags = ChunkTags.of(treebank)
     given, starts, bounds = tags.of_tokens(treebank), treebank.word_starts, treebank.word_bounds
-    if set(tags.labels.symbols) <= _KMOU_LABELS and len(tags) > 1:
+    found = treebank.flat("chunks", "label")
+    if 2 * pc.is_in(found, _KMOU_LABELS).true_count > len(found):
         first, last = outer_tokens((given + 1) >> 1 != (tags.labels["SYX"] or -1), starts)
         labels = pa.array([name[2:] or name for name in tags.names])
         words = word_attributes(treebank) | {
