@@ -79,8 +79,11 @@ class ModelFiles:
     def arrays(self, name: str) -> dict[str, NDArray[Any]]:
         """What `arrays_to_bytes` stored."""
         table = self.table(name)
-        shapes = json.loads(table.schema.metadata[b"shapes"])
-        return {key: np.array(table[key][0].values).reshape(shapes[key]) for key in shapes}
+        try:
+            shapes = json.loads(table.schema.metadata[b"shapes"])
+            return {key: np.array(table[key][0].values).reshape(shapes[key]) for key in shapes}
+        except (TypeError, LookupError, ValueError, AttributeError):
+            raise self.damaged(name, "this table does not hold the model's arrays") from None
 
     def manifest(self) -> Manifest:
         try:
