@@ -1,5 +1,6 @@
 """What the taggers share: raw records become sentences, which are tagged a block at a time."""
 
+import logging
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.characters import bounds_at
+from sureparse.corpus.characters import (
+    HANGUL,
+    LETTER,
+    LOWER,
+    UNSPACED,
+    UPPER,
+    Characters,
+    bounds_at,
+)
 from sureparse.models.model import Model
 from sureparse.models.scoring.score import Score
 from sureparse.models.scoring.tags import score_tags
@@ -17,6 +26,14 @@ from sureparse.models.tagger.sentences import Splitter
 
 # Bounds the memory that features take, and keeps them in the processor's cache.
 _BLOCK_CHARACTERS = 60_000
+# Each script's kinds of letter, and its name for users.
+_SCRIPTS = {
+    "korean": ((HANGUL,), "Korean"),
+    "unspaced": ((UNSPACED,), "a script without spaces, such as Chinese"),
+    "spaced": ((LOWER, UPPER, LETTER), "an alphabet, such as Latin"),
+}
+_SAMPLED_RECORDS = _SAMPLED_CHARACTERS = 200
+_LEAST_LETTERS, _LEAST_OWN_SHARE = 5, 0.05
 
 
 def _blocks(batch: Batch) -> Iterator[Batch]:
@@ -29,6 +46,12 @@ class TextTagger(Model):
     """Gives raw text its sentences and tokens, and tokens that are given new tags."""
 
     column = "tokens"
+    _script_checked = False
+
+    @property
+    @abstractmethod
+    def script(self) -> str:
+        """korean, unspaced or spaced."""
 
     @property
     @abstractmethod
@@ -50,8 +73,25 @@ class TextTagger(Model):
         return pa.concat_arrays(columns) if columns else batch.rows[self.column]
 
     def annotate(self, batch: Batch, precision: float | None = None) -> Batch:
-        is_raw = batch.tagging == "none"
-        return self.tag_sentences(self.splitter.split_records(batch) if is_raw else batch)
+        if batch.tagging == "none":
+            self.check_script(batch)
+            batch = self.splitter.split_records(batch)
+        return self.tag_sentences(batch)
+
+    def check_script(self, records: Batch) -> None:
+        """Warn if the first text is in another script. Corpora are mixed, so it is no error."""
+        if self._script_checked:
+            return
+        texts = records.rows["text"][:_SAMPLED_RECORDS]
+        kinds = Characters.of(pc.utf8_slice_codeunits(texts, 0, _SAMPLED_CHARACTERS)).kinds
+        counts = {name: int(np.isin(kinds, own).sum()) for name, (own, _) in _SCRIPTS.items()}
+        letters, found = sum(counts.values()), max(counts, key=counts.__getitem__)
+        self._script_checked = letters >= _LEAST_LETTERS
+        if self._script_checked and counts[self.script] < _LEAST_OWN_SHARE * letters:
+            logging.getLogger("sureparse.models").warning(
+                f"The text starts in {_SCRIPTS[found][1]}, and the model is for "
+                f"{_SCRIPTS[self.script][1]}. Such text gets meaningless tags: check --model."
+            )
 
     def tag_sentences(self, batch: Batch) -> Batch:
         """As `annotate`, but each row is one sentence, whatever its punctuation."""

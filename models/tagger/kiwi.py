@@ -111,6 +111,10 @@ class KiwiTagger(TextTagger):
     def splitter(self) -> Splitter:
         return Splitter()
 
+    @property
+    def script(self) -> str:
+        return "korean"
+
     def _retag(self, batch: Batch) -> pa.Array:
         raise SureparseError("Kiwi finds its own morphemes: give it raw text, not tokens.")
 

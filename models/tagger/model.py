@@ -21,14 +21,11 @@ from sureparse.models.tagger.proposals import Advice
 from sureparse.models.tagger.segmenter import Language, Segmenter
 from sureparse.models.tagger.sentences import Splitter
 from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.tables import PARTS
 from sureparse.models.tagger.tagging import TokenTagger
 
 _CONVENTIONS = "conventions.json"
-_TABLES = [
-    f"{stage}-{part}.parquet"
-    for stage in ("segmenter", "tags")
-    for part in ("choices", "lexicon", "features", "network")
-]
+_TABLES = [f"{stage}-{part}.parquet" for stage in ("segmenter", "tags") for part in PARTS]
 
 
 # The rules split these off even if the treebank, being formal prose, has none to learn from.
@@ -95,6 +92,10 @@ class Tagger(TextTagger):
     @property
     def splitter(self) -> Splitter:
         return self._stages.splitter
+
+    @property
+    def script(self) -> str:
+        return self._stages.segmenter.language.script
 
     def _tag(self, tokens: Tokens, bounds: Ints, advice: Advice) -> pa.Array:
         tags = self._stages.tagger.tag(tokens, bounds, advice)

@@ -32,7 +32,7 @@ from sureparse.corpus.spelling import (
     Tokens,
     spell,
 )
-from sureparse.models.files import ModelFiles, arrays_to_bytes
+from sureparse.models.files import ModelFiles
 from sureparse.models.tagger.character_features import MEMORIES, View, symbols_of
 from sureparse.models.tagger.labeller import (
     PROPOSED,
@@ -44,6 +44,7 @@ from sureparse.models.tagger.labeller import (
 )
 from sureparse.models.tagger.memory import Keys, KeyTable, Lexicon, combined
 from sureparse.models.tagger.proposals import Advice, Ruled, apply_rules, ask_kiwi
+from sureparse.models.tagger.tables import Tables
 
 _OPENINGS = 3
 _MOST_REWRITES = 500
@@ -157,10 +158,7 @@ def _view(text: Characters, language: Language, choices: Choices, groups: Ints) 
 class Segmenter:
     language: Language
     rewrites: list[str]
-    situations: KeyTable
-    choices: Choices
-    lexicon: Lexicon
-    labeller: Labeller
+    tables: Tables
 
     @classmethod
     def learn(
@@ -187,33 +185,29 @@ class Segmenter:
         problem = Problem(view.window, features, choices, groups, proposals)
         # The rules know nothing of where an unspaced word ends.
         labeller = Labeller.learn(problem, labels, classes, epochs, language.script != "unspaced")
-        return cls(language, rewrites[:kept], table, choices, lexicon, labeller), advice
+        return cls(language, rewrites[:kept], Tables(table, choices, lexicon, labeller)), advice
 
     def prepare(self, text: Characters) -> tuple[Problem, Advice]:
+        table, choices, lexicon, labeller = self.tables
         ruled = apply_rules(text, self.language.script, self.language.clitics)
-        groups = _Situations.of(text, self.language, ruled).groups(self.situations, ruled)
-        view = _view(text, self.language, self.choices, groups)
-        recalled = self.lexicon.recall(view.memory_keys())
+        groups = _Situations.of(text, self.language, ruled).groups(table, ruled)
+        view = _view(text, self.language, choices, groups)
+        recalled = lexicon.recall(view.memory_keys())
         advice = ask_kiwi(text, ruled, view.doubtful(recalled, self.language.kiwi), self.rewrites)
-        classes = len(self.labeller.network.biases)
+        classes = len(labeller.network.biases)
         proposals = _proposals(view.remembered(recalled), ruled, advice, classes)
         features = view.features(recalled, _described(proposals, classes), advice)
-        return Problem(view.window, features, self.choices, groups, proposals), advice
+        return Problem(view.window, features, choices, groups, proposals), advice
 
     def segment(self, text: Characters) -> tuple[Tokens, Advice]:
         problem, advice = self.prepare(text)
-        numbers, openings = np.divmod(self.labeller.label(problem) - 1, _OPENINGS)
+        numbers, openings = np.divmod(self.tables.labeller.label(problem) - 1, _OPENINGS)
         _force_openings(text, self.language, openings)
         openings[advice.missing_spaces()] = WORD
         return spell(text, openings, advice.rewrites, numbers), advice
 
     def write(self) -> dict[str, bytes]:
-        choices = {"keys": self.situations.keys, **self.choices._asdict()}
-        return {
-            "segmenter-choices.parquet": arrays_to_bytes(choices),
-            "segmenter-lexicon.parquet": self.lexicon.to_bytes(),
-            **self.labeller.write("segmenter"),
-        }
+        return self.tables.write("segmenter")
 
     @classmethod
     def read(cls, files: ModelFiles, language: Language, rewrites: list[str]) -> Self:
@@ -223,12 +217,10 @@ class Segmenter:
             raise ValueError("a rewrite is malformed")
         if len(set(rewrites)) < len(rewrites):
             raise ValueError("a rewrite is listed twice")
-        arrays, classes = files.arrays("segmenter-choices.parquet"), 1 + _OPENINGS * len(rewrites)
-        table = KeyTable(arrays["keys"])
-        choices = Choices.checked(arrays["labels"], arrays["bounds"], len(table), classes)
-        lexicon = Lexicon.read(files, "segmenter-lexicon.parquet", MEMORIES[language.script])
-        labeller = Labeller.read(files, "segmenter", classes)
-        return cls(language, rewrites, table, choices, lexicon, labeller)
+        memories, classes = MEMORIES[language.script], 1 + _OPENINGS * len(rewrites)
+        return cls(
+            language, rewrites, Tables.read(files, "segmenter", memories, classes, keyless=1)
+        )
 
 
 def _proposals(remembered: Ints, ruled: Ruled, advice: Advice, classes: int) -> NDArray[np.int32]:

@@ -19,7 +19,7 @@ from sureparse.corpus.characters import (
 from sureparse.corpus.compiled import Ints
 from sureparse.corpus.spelling import Tokens, visible_forms
 from sureparse.corpus.surface import odd_occurrences
-from sureparse.models.files import ModelFiles, arrays_to_bytes
+from sureparse.models.files import ModelFiles
 from sureparse.models.tagger.character_features import symbols_of
 from sureparse.models.tagger.labeller import (
     PROPOSED,
@@ -40,6 +40,7 @@ from sureparse.models.tagger.memory import (
     with_evidence,
 )
 from sureparse.models.tagger.proposals import Advice
+from sureparse.models.tagger.tables import Tables
 
 _MEMORIES = ("form", "cased form", "word", "left pair", "right pair", "suffix", "prefix")
 # A form seen this often takes only the tags that it had.
@@ -159,10 +160,7 @@ class TokenTagger:
     """Tags are numbers from 1."""
 
     script: str
-    familiar: KeyTable
-    choices: Choices
-    lexicon: Lexicon
-    labeller: Labeller
+    tables: Tables
 
     @classmethod
     def learn(
@@ -187,26 +185,17 @@ class TokenTagger:
         lexicon, recalled = Lexicon.learn(view.memory_keys(), answers, folds[owners_of(bounds)])
         problem = _problem(view, recalled, choices, groups)
         labeller = Labeller.learn(problem, tags, max(every) + 1, epochs)
-        return cls(script, familiar, choices, lexicon, labeller)
+        return cls(script, Tables(familiar, choices, lexicon, labeller))
 
     def tag(self, tokens: Tokens, bounds: Ints, advice: Advice) -> NDArray[np.int32]:
+        familiar, choices, lexicon, labeller = self.tables
         view = _View(tokens, bounds, advice, self.script)
-        recalled = self.lexicon.recall(view.memory_keys())
-        groups = _groups(view, self.familiar)
-        return self.labeller.label(_problem(view, recalled, self.choices, groups))
+        recalled = lexicon.recall(view.memory_keys())
+        return labeller.label(_problem(view, recalled, choices, _groups(view, familiar)))
 
     def write(self) -> dict[str, bytes]:
-        choices = {"keys": self.familiar.keys, **self.choices._asdict()}
-        return {
-            "tags-choices.parquet": arrays_to_bytes(choices),
-            "tags-lexicon.parquet": self.lexicon.to_bytes(),
-            **self.labeller.write("tags"),
-        }
+        return self.tables.write("tags")
 
     @classmethod
     def read(cls, files: ModelFiles, script: str, tags: int) -> Self:
-        arrays = files.arrays("tags-choices.parquet")
-        familiar = KeyTable(arrays["keys"])
-        choices = Choices.checked(arrays["labels"], arrays["bounds"], len(familiar) + 1, tags + 1)
-        lexicon = Lexicon.read(files, "tags-lexicon.parquet", _MEMORIES)
-        return cls(script, familiar, choices, lexicon, Labeller.read(files, "tags", tags + 1))
+        return cls(script, Tables.read(files, "tags", _MEMORIES, tags + 1, keyless=2))

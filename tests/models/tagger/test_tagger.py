@@ -198,6 +198,15 @@ def test_chinese_is_segmented_unless_it_has_spaces(taggers, tag):
     assert forms(tag(taggers["chinese"], "妹 妹買了 字典。")) == "妹 妹買了 字典 。"
 
 
+def test_text_in_another_script_gets_one_warning(taggers, tag, caplog):
+    tag(restore(taggers["english"]._files()), "The word 고양이 means cat.")
+    assert not caplog.messages
+    tagger = restore(taggers["english"]._files())
+    for _ in range(2):
+        assert tag(tagger, "나는 밥을 먹는다.")[0].tokens
+    assert ["starts in Korean" in message for message in caplog.messages] == [True]
+
+
 def test_given_tokens_are_kept_and_tagged_again(taggers, treebanks):
     gold = treebanks["korean"]
     untagged = [

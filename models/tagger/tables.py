@@ -1,0 +1,39 @@
+"""What the segmenter and the token tagger each learn, and its files."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+from sureparse.models.files import ModelFiles, arrays_to_bytes
+from sureparse.models.tagger.labeller import Choices, Labeller
+from sureparse.models.tagger.memory import KeyTable, Lexicon
+
+PARTS = ("choices", "lexicon", "features", "network")
+
+
+class Tables(NamedTuple):
+    """`keys` lead to the groups of `choices`."""
+
+    keys: KeyTable
+    choices: Choices
+    lexicon: Lexicon
+    labeller: Labeller
+
+    def write(self, name: str) -> dict[str, bytes]:
+        choices = {"keys": self.keys.keys, **self.choices._asdict()}
+        return {
+            f"{name}-choices.parquet": arrays_to_bytes(choices),
+            f"{name}-lexicon.parquet": self.lexicon.to_bytes(),
+            **self.labeller.write(name),
+        }
+
+    @classmethod
+    def read(
+        cls, files: ModelFiles, name: str, memories: Sequence[str], classes: int, keyless: int
+    ) -> Self:
+        """`keyless` is the number of groups that no key leads to."""
+        arrays = files.arrays(f"{name}-choices.parquet")
+        keys = KeyTable(arrays["keys"])
+        groups = len(keys.keys) + keyless
+        choices = Choices.checked(arrays["labels"], arrays["bounds"], groups, classes)
+        lexicon = Lexicon.read(files, f"{name}-lexicon.parquet", memories)
+        return cls(keys, choices, lexicon, Labeller.read(files, name, classes))
