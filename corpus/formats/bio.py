@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 
 from sureparse.corpus.chunk_tags import CHUNK_TAG, chunks_from_tags, tags_from_chunks
-from sureparse.corpus.formats.dependencies import NO_VALUE, one_line
+from sureparse.corpus.formats.dependencies import NO_VALUE, id_comments, one_line
 from sureparse.corpus.formats.escapes import SPACE, escape
 from sureparse.corpus.formats.offsets import Morpheme, place
 from sureparse.corpus.formats.records import MalformedError, Record, comment_values, quoted
@@ -77,7 +77,7 @@ def write(sentence: Sentence, numbered: bool) -> str:
     chunk_tags = map(escape, tags_from_chunks(sentence.chunks or [], len(tokens)))
     lines = []
     if numbered:
-        lines += [f"# sent_id = {one_line(sentence.id)}"] if sentence.id else []
+        lines += id_comments(sentence)
         lines.append(f"# text = {one_line(sentence.text)}")
     for number, (token, chunk_tag) in enumerate(zip(tokens, chunk_tags, strict=True), 1):
         form, tag = escape(token.form), escape(token.tag)

@@ -8,6 +8,7 @@ from sureparse.corpus.formats.dependencies import (
     NO_VALUE,
     cells,
     check_number,
+    id_comments,
     one_line,
     pair_morphemes,
     read_arcs,
@@ -141,7 +142,7 @@ def arc_cells(arc: Arc | None) -> tuple[str, str]:
 
 def _new_record(sentence: Sentence) -> str:
     text, words = written_words(sentence)
-    lines = [f"# sent_id = {one_line(sentence.id)}"] if sentence.id else []
+    lines = id_comments(sentence)
     lines.append(f"# text = {one_line(text).strip()}")
     for number, word in enumerate(words, 1):
         tags = [token.tag for token in word.tokens]

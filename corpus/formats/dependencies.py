@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.lines import Line
-from sureparse.corpus.sentence import Arc
+from sureparse.corpus.sentence import Arc, Sentence
 
 HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
 NO_VALUE = "_"
@@ -88,6 +88,12 @@ def pair_morphemes(
     if len(forms) == len(tags) and all(forms) and all(tags):
         return forms, tags
     return [word], [tags[0] or "+".join(tags) or NO_VALUE]
+
+
+def id_comments(sentence: Sentence) -> list[str]:
+    """A `sent_id` must be unique, so a record's later sentences add their number to its ID."""
+    number = f"-{sentence.sentence + 1}" if sentence.sentence else ""
+    return [f"# sent_id = {one_line(sentence.id)}{number}"] if sentence.id else []
 
 
 def one_line(text: str) -> str:

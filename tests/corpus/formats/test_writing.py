@@ -8,6 +8,7 @@ import nltk
 import pytest
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.writing import write_file, write_sentences
 from tests.corpus.formats.samples import KOREAN, PENN, SAMPLES, content_of, random_sentence
 
@@ -96,3 +97,11 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path):
     with pytest.raises(SureparseError, match="stop"):
         write_file(str(tmp_path / "out"), failing(), overwrite=True)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out", "earlier")]
+
+
+@pytest.mark.parametrize("format", ["conllu", "bio"])
+def test_the_sentences_of_one_record_get_distinct_ids(format):
+    tokens = [Token("가", "pvg"), Token("ㄴ다", "ef", True)]
+    record = [Sentence(tokens, chunks=[], text="간다", id="a", sentence=n) for n in range(2)]
+    first_lines = [text.splitlines()[0] for text in write_sentences(record, format)]
+    assert first_lines == ["# sent_id = a", "# sent_id = a-2"]
