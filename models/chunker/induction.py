@@ -98,7 +98,7 @@ def learn_rules(
 
     own = Condition("tag", 0, frozenset([examples.tag]))
     return [
-        ChunkRule((own, *(conditions[test] for test in paths[leaf])), names[verdicts[leaf]])
+        ChunkRule((own, *(conditions[test] for test in paths[leaf])), names[int(verdicts[leaf])])
         for leaf in kept
     ]
 

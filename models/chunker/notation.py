@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.lines import compose
 
 RULES = "rules.txt"
 FORMAT_VERSION = 1
@@ -73,7 +74,7 @@ def write_rules(rules: Iterable[ChunkRule], header: str) -> str:
 def read_rules(text: str, path: str, unit: str, tags: Collection[str] = ()) -> list[ChunkRule]:
     """The rules in order. Given `tags`, a rule that tests for any other tag is an error."""
     reader = _Reader(unit, tags)
-    for line, content in enumerate(re.split(r"\r\n?|\n", text), 1):
+    for line, content in enumerate(re.split(r"\r\n?|\n", compose(text)), 1):
         try:
             reader.read([item for item in _ITEM.findall(content) if item[0] != "#"])
         except ValueError as error:

@@ -19,7 +19,9 @@ from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.files import MANIFEST, Manifest, ModelFiles, table_to_bytes
 from sureparse.models.patterns.words import word_spans
 from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.learning import language_of
 from sureparse.models.tagger.sentences import Splitter
+from sureparse.models.tagger.settings import TaggerSettings
 
 Pairs = Counter[tuple[str, str]]
 
@@ -76,7 +78,9 @@ class DictionaryTagger(TextTagger):
             rows = sorted((*pair, count) for pair, count in total.items())
             tables[name] = pa.table(list(map(list, zip(*rows, strict=True))), _SCHEMAS[name].names)
         splitter = Splitter.learn(treebank.select(np.diff(treebank.bounds) > 0))
-        tags, details = Vocabulary.counted(treebank.tags).symbols, {"sentences": asdict(splitter)}
+        script = language_of(treebank, TaggerSettings()).script
+        details = {"script": script, "sentences": asdict(splitter)}
+        tags = Vocabulary.counted(treebank.tags).symbols
         return cls(Manifest("tagger", "paper", tags=tags, details=details), tables)
 
     @classmethod
@@ -89,6 +93,8 @@ class DictionaryTagger(TextTagger):
                 or table["count"].to_numpy().min() < 1
             ):
                 raise files.damaged(name, "this is not a table of counts")
+        if manifest.details.get("script") not in ("korean", "unspaced", "spaced"):
+            raise files.damaged(MANIFEST, "it does not name the script")
         tagger = cls(manifest, tables)
         try:
             tagger.splitter.split("It fails here, e.g. If a list was edited into something else.")
@@ -98,6 +104,10 @@ class DictionaryTagger(TextTagger):
 
     def _write(self) -> dict[str, bytes]:
         return {name: table_to_bytes(table) for name, table in self._tables.items()}
+
+    @property
+    def script(self) -> str:
+        return str(self.manifest.details["script"])
 
     @property
     def splitter(self) -> Splitter:

@@ -1,7 +1,9 @@
 """Finds the words that Tan's tagger expects to be given."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
+
+from sureparse.corpus.vocabulary import Vocabulary
 
 _HAN = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 _SEGMENTED = re.compile(rf"[{_HAN}]\s+[{_HAN}]")
@@ -11,7 +13,7 @@ _RUN = re.compile(rf"[^\W{_HAN}]+(?:[.,'’-][^\W{_HAN}]+)*|.")
 _LONGEST_WORD = 12
 
 
-def word_spans(text: str, known: Container[str]) -> Iterator[tuple[int, int]]:
+def word_spans(text: str, known: Vocabulary) -> Iterator[tuple[int, int]]:
     """Where each word starts and ends.
 
     Spaces between Chinese characters show that the text is segmented already, so that only marks

@@ -20,6 +20,5 @@ def train(training: Training, settings: ChunkerSettings) -> Model:
     by_tag = dict(job.run("Learning rules", groups, learn))
     commonest = tags.names[np.bincount(outcomes, minlength=1).argmax()]
     rules = rule_list([by_tag[each.tag] for each in groups], commonest)
-    model: Model
-    (model,) = job.run("Learning exceptions", [treebank], LearnExceptions(rules, settings))
+    model: Model = job.run("Learning exceptions", [treebank], LearnExceptions(rules, settings))[0]
     return model

@@ -50,7 +50,7 @@ class Memory:
         self._values = self._numbered({k: v.dictionary_encode() for k, v in columns.items()})
         self._outcomes = np.array([tags[each] for each in errors["outcome"].to_pylist()], np.int32)
         costs = [_costs(essential) for essential in errors["essential"].to_pylist()]
-        self._costs = np.array(costs).reshape(-1, len(_KEYS))
+        self._costs: Floats = np.array(costs).reshape(-1, len(_KEYS))
         self._indexes: dict[float, tuple[Ints, Ints]] = {}
 
     def _numbered(self, described: Attributes) -> Ints:
@@ -78,10 +78,9 @@ class Memory:
         """Words whose neighbours cannot reach `theta` may get no answer."""
         least_similar = max(k * theta - (k - 1) * math.sqrt(_ALL), 0)
         budget = _ALL - least_similar**2 + _ROUNDING
-        stored = self._values, self._costs, self._outcomes
-        return Recalled(
-            *_search(*self._index(budget), *stored, self._numbered(described), k, budget)
-        )
+        lists, listed = self._index(budget)
+        stored = lists, listed, self._values, self._costs, self._outcomes
+        return Recalled(*_search(*stored, self._numbered(described), k, budget))
 
 
 def _costs(essential: list[str] | None) -> list[float]:

@@ -1,4 +1,5 @@
 import random
+import unicodedata
 
 import numpy as np
 import pytest
@@ -74,7 +75,9 @@ def test_rules_read_back_whatever_their_words():
     choose = random.Random(0)
     rules = [random_rule(choose) for _ in range(300)]
     rules.append(ChunkRule((), "O", False, 12, 2.5))
-    assert read_rules(write_rules(rules, "A header"), "rules.txt", "token") == rules
+    text = write_rules(rules, "A header")
+    assert read_rules(text, "rules.txt", "token") == rules
+    assert read_rules(unicodedata.normalize("NFD", text), "rules.txt", "token") == rules
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Sentence, Token
+from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.patterns.tagger import DictionaryTagger, count_tags
 from sureparse.models.patterns.words import word_spans
 
@@ -52,7 +53,7 @@ def test_tags_are_the_likeliest_that_the_dictionary_allows():
     ],
 )
 def test_spaces_are_obeyed_and_unspaced_text_takes_the_longest_words(text, expected):
-    spans = word_spans(text, {"我們", "喜歡", "圖書", "圖書館"})
+    spans = word_spans(text, Vocabulary(["我們", "喜歡", "圖書", "圖書館"]))
     assert [text[start:end] for start, end in spans] == expected.split()
 
 
