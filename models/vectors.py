@@ -46,6 +46,7 @@ class _VectorType(types.Type):
 
 _VECTOR = _VectorType("Vector")
 _TABLE = types.Array(types.float32, 2, "C")
+_BYTE_TABLE = types.Array(types.int8, 2, "C")
 _LANES = ir.VectorType(ir.FloatType(), WIDTH)
 _ZERO = ir.Constant(_LANES, None)
 register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LANES))
@@ -65,6 +66,16 @@ def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:
 def _address(context: Any, builder: Any, table: Any, row: Any) -> Any:
     start = context.make_array(_TABLE)(context, builder, table).data
     return builder.gep(builder.bitcast(start, _LANES.as_pointer()), [row])
+
+
+def _prefetch(context: Any, builder: Any, table: Any, row: Any) -> Any:
+    start = context.make_array(_BYTE_TABLE)(context, builder, table).data
+    address = builder.gep(start, [builder.mul(row, row.type(WIDTH))])
+    signature = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+    function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    for_reading, keep_near, data = map(cgutils.int32_t, (0, 2, 1))
+    builder.call(function, [address, for_reading, keep_near, data])
+    return context.get_dummy_value()
 
 
 def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
@@ -140,11 +151,14 @@ def _sum_rows(_: Any, table: Any, rows: Any) -> Any:
             builder.store(builder.add(builder.load(summed), builder.sext(values, wide)), summed)
         return builder.sitofp(builder.load(summed), _LANES)
 
-    return (_VECTOR(table, rows), emit) if table == types.Array(types.int8, 2, "C") else None
+    return (_VECTOR(table, rows), emit) if table == _BYTE_TABLE else None
 
 
 # The sum of up to 256 rows of a table of bytes, each of them one cache line.
 sum_rows = cast(Callable[[ByteRows, NDArray[Any]], Vector], _sum_rows)
+prefetch = cast(
+    Callable[[ByteRows, Any], None], _instruction(types.void(_BYTE_TABLE, types.intp), _prefetch)
+)
 
 
 def _define(function: Callable[..., Any], name: str) -> None:

@@ -14,17 +14,18 @@ from sureparse.transforms.shared import Shared
 
 
 class CountSteps(beam.PTransform):
-    """From (fold, treebank shard) to (fold, the counts of the steps that build its phrases)."""
+    """From (fold, row numbers) to (fold, the counts of the steps that build those trees)."""
 
-    def __init__(self, spacing: Spacing) -> None:
+    def __init__(self, treebank: Shared[Batch], spacing: Spacing) -> None:
         super().__init__()
-        self._spacing = spacing
+        self._treebank, self._spacing = treebank, spacing
 
     def expand(self, shards: Any) -> Any:
         return shards | "Count" >> beam.Map(self._count)
 
-    def _count(self, element: tuple[int, Batch]) -> tuple[int, Any]:
-        fold, shard = element
+    def _count(self, element: tuple[int, Any]) -> tuple[int, Any]:
+        fold, rows = element
+        shard = self._treebank.get().select(rows)
         return fold, count_steps(shard, usual_joins(shard, self._spacing))
 
 

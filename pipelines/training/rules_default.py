@@ -1,5 +1,7 @@
 """`train rules`: count the steps, cross-fit the parsers, then the judges, and draw the curves."""
 
+import numpy as np
+
 from sureparse.models.folds import FOLDS, assign_folds
 from sureparse.models.model import Model
 from sureparse.models.rules.spacing import learn_spacing
@@ -15,12 +17,13 @@ _SHARD_SENTENCES = 2500
 def train(training: Training, settings: SureSettings) -> Model:
     job, treebank = training.job, training.treebank
     spacing, folds = learn_spacing(treebank), assign_folds(len(treebank))
+    pieces = 1 + len(treebank) // (FOLDS * _SHARD_SENTENCES)
     shards = [
-        (fold, shard)
+        (fold, rows)
         for fold in range(FOLDS)
-        for shard in treebank.select(folds == fold).split(_SHARD_SENTENCES)
+        for rows in np.array_split(np.flatnonzero(folds == fold), pieces)
     ]
-    counts = job.run("Reading off rules", shards, CountSteps(spacing))
+    counts = job.run("Reading off rules", shards, CountSteps(job.share(treebank), spacing))
     course = Course.plan(treebank, training.retagged, spacing, counts, settings)
 
     parsers = dict(

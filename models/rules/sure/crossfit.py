@@ -70,7 +70,7 @@ class Course:
         for fold, steps in counts:
             by_fold[fold] += steps
         every = sum(by_fold.values(), Counter[Step]())
-        rules = {fold: induce_rules(every - by_fold[fold], settings.back_off) for fold in by_fold}
+        rules = {fold: induce_rules(every - by_fold[fold]) for fold in by_fold}
         actions = (action_of(rule) for grammar in rules.values() for rule in grammar)
         inventory = Inventory.of(treebank, actions)
         for label in inventory.labels.symbols:
@@ -97,7 +97,9 @@ def learn_parser(fold: int, course: Course) -> Trial | bytes:
     inventory = course.inventory.within(seen)
     engine = Engine(course.rules[fold], inventory, course.head_rules, course.spacing)
     gold = gold_of(seen, inventory)
-    network = learn_network(engine.tables, inventory, engine.encode(seen), gold, course.settings)
+    network = learn_network(
+        engine.tables, inventory, engine.encode(seen), gold, course.settings.epochs
+    )
     if fold == WHOLE:
         return network_to_bytes(network)
     unseen, numbers = course.treebank.select(held_out), np.flatnonzero(held_out)

@@ -21,17 +21,18 @@ from sureparse.models.rules.sure.stack import (
     JOINED,
     LANDMARKS_LEFT,
     LAST,
-    NEXT_GROUP,
     NEXT_LANDMARK,
+    NEXT_WORD,
     SEEN,
     START,
     TAG,
     WORD,
     Stack,
 )
+from sureparse.models.vectors import ByteRows, prefetch
 
 # How many symbols, small numbers and words each part has.
-_AHEAD, _BEHIND, _TOP = (14, 11, 6), (12, 7, 4), (5, 4, 3)
+_AHEAD, _BEHIND, _TOP = (13, 10, 4), (12, 7, 4), (5, 4, 3)
 AHEAD, BEHIND, TOP = sum(_AHEAD), sum(_BEHIND), sum(_TOP)
 _BEFORE_TOP = _AHEAD[0] + _BEHIND[0], _AHEAD[1] + _BEHIND[1], _AHEAD[2] + _BEHIND[2]
 _SYMBOL_SLOTS, _SMALL_SLOTS, _WORD_SLOTS = map(sum, zip(_AHEAD, _BEHIND, _TOP, strict=True))
@@ -97,7 +98,7 @@ def _put(
 def rounded(count: int) -> int:
     """Small counts as they are and larger ones in ever wider bands, below 14."""
     if count < 7:
-        return max(count + 0, 0)
+        return max(count, 0)
     return (
         7 + (count > 8) + (count > 11) + (count > 15) + (count > 21) + (count > 30) + (count > 45)
     )
@@ -110,7 +111,7 @@ def tag_at(stack: Stack, position: int) -> int:
 
 @step
 def word_at(stack: Stack, position: int) -> int:
-    return int(stack.tokens[position, WORD] + 0)
+    return int(np.int64(stack.tokens[position, WORD]))
 
 
 @step
@@ -125,13 +126,20 @@ def symbol_of(stack: Stack, node: int) -> int:
 
 
 @step
+def expect_word(inputs: ByteRows, sizes: Sizes, word: int) -> None:
+    """Start fetching a word's rows. They are rarely cached, and the parser would wait for each."""
+    first = 1 + sizes.symbols * _SYMBOL_SLOTS + sizes.small * _SMALL_SLOTS + word * _WORD_SLOTS
+    for row in range(first, first + _WORD_SLOTS):
+        prefetch(inputs, row)
+
+
+@step
 def look_ahead(stack: Stack, sizes: Sizes, position: int, size: int, rows: Ints) -> None:
     tokens = stack.tokens
-    first_group = tokens[position - 1, NEXT_GROUP]
-    second_group = tokens[first_group, NEXT_GROUP]
-    third_group = tokens[second_group, NEXT_GROUP]
-    fourth_group = tokens[third_group, NEXT_GROUP]
-    landmark = tokens[first_group, NEXT_LANDMARK]
+    first_word = tokens[position - 1, NEXT_WORD]
+    second_word = tokens[first_word, NEXT_WORD]
+    third_word = tokens[second_word, NEXT_WORD]
+    landmark = tokens[first_word, NEXT_LANDMARK]
     second_landmark = tokens[landmark + 1, NEXT_LANDMARK]
     third_landmark = tokens[second_landmark + 1, NEXT_LANDMARK]
     symbols = (
@@ -141,23 +149,21 @@ def look_ahead(stack: Stack, sizes: Sizes, position: int, size: int, rows: Ints)
         tag_at(stack, position + 1),
         tag_at(stack, position + 2),
         tag_at(stack, position + 3),
-        tag_at(stack, first_group),
-        tag_at(stack, second_group - 1),
-        tag_at(stack, second_group),
-        tag_at(stack, fourth_group),
-        tag_at(stack, third_group),
-        tag_at(stack, third_group - 1),
+        tag_at(stack, first_word),
+        tag_at(stack, second_word - 1),
+        tag_at(stack, second_word),
+        tag_at(stack, third_word),
+        tag_at(stack, third_word + 2),
         tag_at(stack, landmark),
         tag_at(stack, landmark + 1),
     )
     small = (
         common_at(stack, position + 2),
-        common_at(stack, first_group - 1),
-        common_at(stack, third_group),
-        common_at(stack, second_group),
-        common_at(stack, fourth_group - 1),
+        common_at(stack, first_word - 1),
+        common_at(stack, second_word - 1),
+        common_at(stack, third_word - 1),
         common_at(stack, landmark),
-        rounded(landmark - first_group),
+        rounded(landmark - first_word),
         common_at(stack, second_landmark),
         common_at(stack, third_landmark),
         rounded(tokens[position, LANDMARKS_LEFT]),
@@ -167,9 +173,7 @@ def look_ahead(stack: Stack, sizes: Sizes, position: int, size: int, rows: Ints)
         word_at(stack, position - 1),
         word_at(stack, position),
         word_at(stack, position + 1),
-        word_at(stack, first_group),
-        word_at(stack, second_group - 1),
-        word_at(stack, third_group - 1),
+        word_at(stack, first_word),
     )
     _put(rows, sizes, (0, 0, 0), symbols, small, words)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import Flags, Ints, kernel
+from sureparse.corpus.compiled import Flags
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.files import ModelFiles
 
@@ -15,22 +15,19 @@ INVENTORY = "inventory.json"
 _LEAST_WORD_COUNT = 3
 _MOST_WORDS = 8000
 _LANDMARK_SHARE = 0.15
-_BONDED_SHARE = 0.4
 
 
 class Inventory(NamedTuple):
     """A network's symbol is a tag's number, or a label's above those. Action 0 is the shift.
 
-    Two things let the parser see further than a window of tokens. `landmarks` are the tags that
-    follow long phrases, such as verb endings and commas. `bonds` are the pairs of tags that tend to
-    be siblings; a run of bonded or joined tokens is a group, which counts as one place.
+    `landmarks` are the tags that follow long phrases, such as verb endings and commas. They
+    outline the rest of a sentence, which no window of tokens is wide enough to do.
     """
 
     tags: Vocabulary
     labels: Vocabulary
     words: Vocabulary
     landmarks: Vocabulary
-    bonds: Vocabulary
     actions: Vocabulary
 
     @classmethod
@@ -41,7 +38,6 @@ class Inventory(NamedTuple):
             Vocabulary.counted(treebank.flat("phrases", "label")),
             Vocabulary.counted(treebank.forms, _LEAST_WORD_COUNT, _MOST_WORDS),
             Vocabulary(_landmarks(treebank, tags)),
-            Vocabulary(_bonds(treebank, tags)),
             Vocabulary(sorted(set(actions))),
         )
 
@@ -70,38 +66,6 @@ class Inventory(NamedTuple):
     def is_landmark(self) -> Flags:
         """A flag for each tag's number."""
         return np.array([False, *(tag in self.landmarks for tag in self.tags.symbols)])
-
-    def is_bond(self) -> Flags:
-        """A flag for each pair of tags' numbers."""
-        flags = np.zeros((len(self.tags), len(self.tags)), np.bool_)
-        for first, _, second in (pair.partition("\t") for pair in self.bonds.symbols):
-            flags[self.tags[first], self.tags[second]] = True
-        return flags
-
-
-def lowest_phrases(treebank: Batch) -> Ints:
-    """The smallest phrase over each token, as an index into the flat arrays, or -1."""
-    firsts = np.repeat(treebank.bounds[:-1], np.diff(treebank.bounds_of("phrases")))
-    start, end = (firsts + treebank.indices("phrases", field) for field in ("start", "end"))
-    lowest = np.full(len(treebank.tags), -1, np.int32)
-    _paint(start, end, lowest)
-    return lowest
-
-
-@kernel
-def _paint(start: Ints, end: Ints, lowest: Ints) -> None:
-    for phrase in range(len(start)):
-        for token in range(start[phrase], end[phrase]):
-            lowest[token] = phrase
-
-
-def _bonds(treebank: Batch, tags: Vocabulary) -> list[str]:
-    numbers, lowest = tags.encode(treebank.tags).astype(np.int64), lowest_phrases(treebank)
-    pairs, which = np.unique(numbers[:-1] * len(tags) + numbers[1:], return_inverse=True)
-    siblings = (lowest[:-1] == lowest[1:]) & (lowest[1:] >= 0)
-    bonded = pairs[np.bincount(which, siblings) > _BONDED_SHARE * np.bincount(which)]
-    first, second = (tags.decode(each).to_pylist() for each in np.divmod(bonded, len(tags)))
-    return [f"{a}\t{b}" for a, b in zip(first, second, strict=True)]
 
 
 def _landmarks(treebank: Batch, tags: Vocabulary) -> list[str]:

@@ -19,7 +19,6 @@ from sureparse.models.rules.sure.features import (
 )
 from sureparse.models.rules.sure.inventory import Inventory
 from sureparse.models.rules.sure.oracle import Gold, mark_good, matching_phrase
-from sureparse.models.rules.sure.settings import SureSettings
 from sureparse.models.rules.sure.stack import (
     BOTTOM,
     Stack,
@@ -58,7 +57,7 @@ class _Lesson(NamedTuple):
 
 
 def learn_network(
-    tables: Tables, inventory: Inventory, text: Text, gold: Gold, settings: SureSettings
+    tables: Tables, inventory: Inventory, text: Text, gold: Gold, epochs: int, explore: bool = True
 ) -> Network:
     sizes, stack, families = sizes_of(inventory), new_stack(text, tables), family_rows(inventory)
     lesson = _Lesson(
@@ -75,11 +74,11 @@ def learn_network(
     )
     rows = max(sizes.rows, int(families.max()) + 1)
     learner = start_learning(rows, len(inventory.actions), 0, _DROPOUT, _FEATURE_DROPOUT)
-    epochs = settings.epochs * (2 if len(text.tags) < _FEW_TOKENS else 1)
+    epochs *= 2 if len(text.tags) < _FEW_TOKENS else 1
     random, rates = np.random.default_rng(0), np.linspace(_RATE, 0, epochs + 1).tolist()
     for epoch in range(epochs):
         order = random.permutation(len(text.bounds) - 1)
-        explored = _EXPLORED if epoch and settings.explore else 0
+        explored = _EXPLORED if epoch and explore else 0
         _learn_sentences(learner, lesson, order, rates[epoch], rates[epoch + 1], explored)
     inputs, related = learner.network.inputs, np.flatnonzero(families)
     inputs[related] += inputs[families[related]]

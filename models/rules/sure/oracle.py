@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import Flags, Ints, step
-from sureparse.models.rules.sure.inventory import Inventory, lowest_phrases
+from sureparse.corpus.compiled import Flags, Ints, kernel, step
+from sureparse.models.rules.sure.inventory import Inventory
 from sureparse.models.rules.sure.stack import END, SEEN, SHIFT, START, Stack
 from sureparse.models.rules.sure.tables import BRACKETS, EXTENDED, LENGTH, Tables
 
@@ -35,7 +35,16 @@ def gold_of(treebank: Batch, inventory: Inventory) -> Gold:
     heads_parent = (parent >= 0) & (start <= head[parent]) & (head[parent] < end)
     head_end[parent[heads_parent]] = end[heads_parent]
     symbol = len(inventory.tags) + inventory.labels.encode(treebank.flat("phrases", "label"))
-    return Gold(symbol, start, end, head_end, parent, lowest_phrases(treebank))
+    lowest, firsts = np.full(len(treebank.tags), -1, np.int32), treebank.bounds[rows]
+    _paint(firsts + start, firsts + end, lowest)
+    return Gold(symbol, start, end, head_end, parent, lowest)
+
+
+@kernel
+def _paint(start: Ints, end: Ints, lowest: Ints) -> None:
+    for phrase in range(len(start)):
+        for token in range(start[phrase], end[phrase]):
+            lowest[token] = phrase
 
 
 @step

@@ -20,6 +20,7 @@ from sureparse.models.rules.sure.features import (
     BEHIND,
     TOP,
     Sizes,
+    expect_word,
     look_ahead,
     look_at_top,
     look_behind,
@@ -35,6 +36,7 @@ from sureparse.models.rules.sure.stack import (
     START,
     STATUS,
     SYMBOL,
+    WORD,
     Stack,
     Text,
     begin,
@@ -139,6 +141,7 @@ def _parse_sentence(
     size, top, used, position = begin(stack, text, sentence), BOTTOM - 1, 1, 0
     nodes, first = stack.nodes, text.bounds[sentence]
     while position < size:
+        expect_word(network.inputs, sizes, stack.tokens[position + 3, WORD])
         top += 1
         shift(stack, top, used, position)
         if len(text.given) and text.given[first + position, 1]:

@@ -22,7 +22,7 @@ from sureparse.models.rules.sure.tables import (
 )
 
 # The columns of `Stack.tokens`. TAG and WORD are the networks' numbers.
-TAG, WORD, JOINED, RULE_TAG, RULE_WORD, NEXT_GROUP, NEXT_LANDMARK, LANDMARKS_LEFT = range(8)
+TAG, WORD, JOINED, RULE_TAG, RULE_WORD, NEXT_WORD, NEXT_LANDMARK, LANDMARKS_LEFT = range(8)
 # The columns of `Stack.nodes`. A node is a token, or a phrase as one step left it.
 SYMBOL, SEEN, START, END, HEAD, FIRST, LAST, PARENT, RULE = range(9)
 DEPENDENT = 9  # the child that the last step added to the head
@@ -50,7 +50,6 @@ class Text(NamedTuple):
     rule_tags: Ints
     rule_words: Ints
     is_landmark: Flags
-    is_bond: Flags
     given: Ints  # (symbol, end, head), with an end of 0 where there is none
 
 
@@ -77,7 +76,6 @@ def encode(batch: Batch, joined: Flags, inventory: Inventory, alphabet: Alphabet
         alphabet.tags.encode(batch.tags),
         alphabet.words.encode(batch.forms) if alphabet.words.symbols else none,
         inventory.is_landmark(),
-        inventory.is_bond(),
         np.zeros((0, 3), np.int32),
     )
 
@@ -108,8 +106,8 @@ def begin(stack: Stack, text: Text, sentence: int) -> int:
     size = int(text.bounds[sentence + 1] - first)
     for at in range(size, size + _PADDING):
         tokens[at, TAG] = tokens[at, WORD] = tokens[at, JOINED] = tokens[at, LANDMARKS_LEFT] = 0
-        tokens[at, NEXT_GROUP] = tokens[at, NEXT_LANDMARK] = size + 1
-    group, landmark, landmarks = size, size, 0
+        tokens[at, NEXT_WORD] = tokens[at, NEXT_LANDMARK] = size + 1
+    word, landmark, landmarks = size, size, 0
     for at in range(size - 1, -1, -1):
         tag, joined = text.tags[first + at], text.joined[first + at]
         tokens[at, TAG], tokens[at, WORD], tokens[at, JOINED] = tag, text.words[first + at], joined
@@ -117,10 +115,9 @@ def begin(stack: Stack, text: Text, sentence: int) -> int:
         tokens[at, RULE_WORD] = text.rule_words[first + at]
         if text.is_landmark[tag]:
             landmark, landmarks = at, landmarks + 1
-        tokens[at, NEXT_GROUP], tokens[at, NEXT_LANDMARK] = group, landmark
+        tokens[at, NEXT_WORD], tokens[at, NEXT_LANDMARK] = word, landmark
         tokens[at, LANDMARKS_LEFT] = landmarks
-        if not (at and (joined or text.is_bond[text.tags[first + at - 1], tag])):
-            group = at
+        word = word if joined else at
     stack.nodes[0, START] = stack.nodes[0, HEAD] = -1
     return size
 
