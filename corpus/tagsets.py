@@ -86,7 +86,8 @@ def is_punctuation(tag: str) -> bool:
         return "punctuation" in named
     if tag.endswith("CATEGORY") or tag.upper().startswith(("PUNC", "PONCT")):
         return True
-    marks = tag.removeprefix("$")
+    # An underscore is CoNLL-U's way to give no tag.
+    marks = tag.removeprefix("$").strip("_")
     return tag == "PU" or (bool(marks) and all(unicodedata.category(c)[0] == "P" for c in marks))
 
 

@@ -80,4 +80,4 @@ def test_tag_sets_and_punctuation_are_recognised():
     expected = ["kaist", "sejong", "penn", "sinica", "upos", None, None]
     assert [detect_tagset(each.split()) for each in samples] == expected
     assert all(map(is_punctuation, ["sf", "SP", ",", "PUNCT", "PU", "$.", "COMMACATEGORY"]))
-    assert not any(map(is_punctuation, ["$", "#", "NN", "sy"]))
+    assert not any(map(is_punctuation, ["$", "#", "NN", "sy", "_"]))
