@@ -68,6 +68,7 @@ def test_the_papers_example_from_raw_text(ko_chunks):
         ("아주/MAG 빨리/MAG 뛰/VV+ㄴ다/EF", "ADVP2 VP1"),
         ("사과/NNG+,/SP 배/NNG 및/MAJ 감/NNG", "NP1 NP3"),
         ('아/IC+!/SF "/SS+바다/NNG+"/SS 라고/JKQ 외치/VV+었/EP+다/EF', "NP2 VP1"),
+        ("소/NNG 등/NNB 가축/NNG+이/JKS", "NP2 NP1"),
         ("./SF", ""),
         ("", ""),
     ],
