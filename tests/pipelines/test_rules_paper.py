@@ -71,13 +71,15 @@ def test_a_word_settles_an_ambiguous_substring(puzzled):
     assert ("NP", 0, 3) in spans(model, "오/pvg+ㄹ/etm 것/nbn+이/jcs 있/paa+다/ef")
 
 
-def test_a_hard_ambiguity_is_underspecified_and_gives_its_structures(puzzled):
+def test_a_hard_ambiguity_is_underspecified_and_gives_its_structures(cli, puzzled):
     model = load(puzzled)
     (phrase,) = phrases(model, COMPOUND)
     assert (phrase[:3], phrase.underspecified) == (("NP", 0, 3), True)
     merged = [("(NP (NP nq nq) nq)", 40), ("(NP nq (NP nq nq))", 30)]
     assert model.alternatives(phrase.rule) == merged
     assert model.alternatives(model.rules[-1].name) == model.alternatives("nothing") == []
+    printed = cli("parse", "--model", puzzled, "--alternatives", COMPOUND).stdout
+    assert all(structure in printed for structure, _ in merged)
 
 
 def test_counts_and_verdicts_are_tables_in_the_folder(puzzled):

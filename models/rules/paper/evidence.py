@@ -63,7 +63,7 @@ class Evidence(NamedTuple):
     def from_rows(cls, *tables: Sequence[tuple[Any, ...]]) -> Self:
         return cls(
             *(
-                pa.table(list(zip(*rows, strict=True)) or [[]] * len(schema), schema=schema)
+                pa.table(list(zip(*rows, strict=True)) or [()] * len(schema), schema=schema)
                 for rows, schema in zip(tables, _SCHEMAS.values(), strict=True)
             )
         )

@@ -54,4 +54,4 @@ class Inventory:
     def subtree(self, structure: bytes) -> Subtree | None:
         """`structure` is a label, a start and an end for each bracket, and empty for null."""
         brackets = np.frombuffer(structure, np.int32).reshape(-1, 3).tolist()
-        return tuple(Bracket(self.symbol(label).name, *span) for label, *span in brackets) or None
+        return tuple(Bracket(self.symbol(label).name, a, b) for label, a, b in brackets) or None

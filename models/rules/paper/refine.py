@@ -85,7 +85,7 @@ class _Group:
         """One rule without context, and its error on the training data."""
         counts = np.bincount(self._kinds)
         size, wrong = len(self._kinds), len(self._kinds) - int(counts.max())
-        rule = Rule("", 0, None, self._substring, None, subtrees[counts.argmax()])
+        rule = Rule("", 0, None, self._substring, None, subtrees[int(counts.argmax())])
         rules = [self._with_figures(rule, size, wrong)] if rule.subtree else []
         return Refined(rules, 100 * wrong / size)
 
@@ -118,7 +118,8 @@ class _Group:
 def folds_by_sentence(sentences: Ints) -> Ints:
     """A sentence stays in one fold, since it can show one occurrence on several levels."""
     rank = np.append(0, np.cumsum(sentences[1:] != sentences[:-1]))
-    return assign_folds(int(rank[-1]) + 1, FOLDS)[rank]
+    folds: Ints = assign_folds(int(rank[-1]) + 1, FOLDS)[rank]
+    return folds
 
 
 def _without_idle_nulls(rules: list[Rule]) -> list[Rule]:

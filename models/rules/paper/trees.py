@@ -49,7 +49,8 @@ def grow_tree(answers: Ints, classes: Ints, questions: Ints) -> Ints:
     shares = grown.value[:, 0]
     question = np.where(yes < 0, NO_QUESTION, questions[np.maximum(grown.feature, 0)])
     verdict, errors = learner.classes_[shares.argmax(axis=1)], sizes * (1 - shares.max(axis=1))
-    return np.rint(np.array([question, yes, no, verdict, sizes, errors]).T).astype(np.int64, "C")
+    nodes = np.stack([question, yes, no, verdict, sizes, errors], axis=1)
+    return np.array(nodes.round(), np.int64)
 
 
 def cross_validate(answers: Ints, classes: Ints, folds: Ints) -> Ints:
@@ -96,8 +97,8 @@ def _distinct_rows(table: Ints, classes: Ints, width: int) -> tuple[Ints, Ints, 
         bounds[column + 2] += bounds[column + 1]
     cells = np.empty(bounds[-1], np.int32)
     distinct = np.nonzero(weights)[0]
-    for index, row in enumerate(distinct):
-        for column in table[row]:
+    for index in range(len(distinct)):
+        for column in table[distinct[index]]:
             if column >= 0:
                 cells[bounds[column + 1]] = index
                 bounds[column + 1] += 1
