@@ -111,11 +111,16 @@ def _trie(
     return moves, groups
 
 
+@step
+def _first_slot(state: int, symbol: int, mask: int) -> int:
+    return ((int(state) * 1021 + int(symbol)) * _HASH_FACTOR >> 12) & mask
+
+
 def hash_table(moves: dict[tuple[int, int], int]) -> Ints:
     mask = (1 << (2 * len(moves) + 1).bit_length()) - 1
     slots = [(-1, -1, -1)] * (mask + 1)
     for (state, symbol), target in moves.items():
-        slot = ((state * 1021 + symbol) * _HASH_FACTOR >> 12) & mask
+        slot = _first_slot(state, symbol, mask)
         while slots[slot][0] >= 0:
             slot = (slot + 1) & mask
         slots[slot] = state, symbol, target
@@ -126,7 +131,7 @@ def hash_table(moves: dict[tuple[int, int], int]) -> Ints:
 def move(moves: Ints, state: int, symbol: int) -> int:
     """The next state in a `hash_table`, or -1."""
     mask = len(moves) - 1
-    slot = ((state * 1021 + symbol) * _HASH_FACTOR >> 12) & mask
+    slot = _first_slot(state, symbol, mask)
     while moves[slot, 0] >= 0 and (moves[slot, 0] != state or moves[slot, 1] != symbol):
         slot = (slot + 1) & mask
     return int(moves[slot, 2])

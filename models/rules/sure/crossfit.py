@@ -103,14 +103,14 @@ def learn_parser(fold: int, course: Course) -> Trial | bytes:
     if fold == WHOLE:
         return network_to_bytes(network)
     unseen, numbers = course.treebank.select(held_out), np.flatnonzero(held_out)
-    trial = _try(engine, network, unseen, unseen, numbers)
+    trial = try_parser(engine, network, unseen, unseen, numbers)
     if fold > 0 or course.retagged is None:
         return trial
-    from_text = _try(engine, network, course.retagged, unseen, numbers)
+    from_text = try_parser(engine, network, course.retagged, unseen, numbers)
     return trial._replace(cases=Cases.concat([trial.cases, from_text.cases]))
 
 
-def _try(engine: Engine, network: Network, batch: Batch, gold: Batch, numbers: Ints) -> Trial:
+def try_parser(engine: Engine, network: Network, batch: Batch, gold: Batch, numbers: Ints) -> Trial:
     retagged = batch is not gold
     parses = engine.parse(network, batch, retagged)
     predicted = batch.with_column(

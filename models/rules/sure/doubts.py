@@ -33,6 +33,8 @@ _STARTING, _ENDING, _BEFORE, _LATEST = range(4)
 
 _BANDS = 32
 EVIDENCE = 29
+# The evidence starts with so many doubts, and goes on with the surroundings.
+DOUBT_COLUMNS, OWN_DOUBT_COLUMN = 14, 1
 
 
 class Doubts(NamedTuple):

@@ -35,8 +35,11 @@ class Tables(NamedTuple):
 
 def extended_place(rule: Rule) -> int:
     """Where the phrase stands that the rule extends, or -1."""
-    starred = Symbol("phrase", f"{rule.label}{OPEN}")[:2]
-    return next((i for i, each in enumerate(rule.substring) if each[:2] == starred), -1)
+    for place, symbol in enumerate(rule.substring):
+        starred = symbol.kind == "phrase" and symbol.name.endswith(OPEN)
+        if starred and rule.label in (None, symbol.name[:-1]):
+            return place
+    return -1
 
 
 def outcome_of(rule: Rule) -> str:
@@ -56,7 +59,7 @@ def _unstarred(rule: Rule) -> Rule:
     if place < 0:
         return rule
     symbols = list(rule.substring)
-    symbols[place] = symbols[place]._replace(name=rule.label or "")
+    symbols[place] = symbols[place]._replace(name=symbols[place].name[:-1])
     return rule._replace(substring=tuple(symbols))
 
 

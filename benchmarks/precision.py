@@ -1,0 +1,80 @@
+"""The default learner on three treebanks: the precision asked and delivered, and the curves."""
+
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import Bench
+from benchmarks.measuring import Row, at_least, targets
+from benchmarks.pcfg import Pcfg
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.reading import read_corpus
+from sureparse.models.calibration import Curve
+from sureparse.models.loading import load
+from sureparse.models.model import Model
+from sureparse.models.scoring.brackets import correct_phrases, score_brackets
+from sureparse.models.scoring.score import Table
+
+ENDINGS = {"kaist": "kaist", "craft": "trees", "sinica": "sinica"}
+_LEAST_RECALL = {("kaist", 95): 84, ("kaist", 98): 77, ("craft", 95): 50, ("sinica", 90): 40}
+_LEAST_F1 = {"kaist": 90, "craft": 80, "sinica": 65}
+_ASKED = (0, 90, 95, 98)
+_NAMES = {"kaist": "Korean (kaist)", "craft": "English (craft)", "sinica": "Chinese (sinica)"}
+
+
+def treebank_files(bench: Bench, corpus: str) -> list[Path]:
+    return [bench.data / corpus / f"{split}.{ENDINGS[corpus]}" for split in ("train", "dev")]
+
+
+def run(bench: Bench) -> list[Table]:
+    rows: list[Row] = []
+    checks: list[Row] = []
+    curves = {}
+    for corpus in ENDINGS:
+        train, dev = treebank_files(bench, corpus)
+        model = load(bench.train(f"{corpus}-default", "rules", train).path)
+        gold = read_corpus([dev], need="phrases")
+        promised = model.manifest.curves["given"][-1]["precision"]
+        for asked in (each for each in _ASKED if each <= promised):
+            got = model.score(gold, model.annotate(gold.unannotated(), asked)).summary()
+            rows.append([corpus, asked, got["precision"], got["recall"], got["f1"]])
+            if floor := _LEAST_RECALL.get((corpus, asked)):
+                checks.append(at_least(f"{corpus}, recall at {asked}", got["recall"], floor))
+                checks.append(at_least(f"{corpus}, precision", got["precision"], asked - 1))
+            if asked == 0:
+                checks.append(at_least(f"{corpus}, F1", got["f1"], _LEAST_F1[corpus]))
+                pcfg = Pcfg(read_corpus([train], need="phrases")).annotate(gold)
+                baseline = round(score_brackets(gold, pcfg).summary()["f1"], 2)
+                checks.append(at_least(f"{corpus}, F1 against the PCFG's", got["f1"], baseline))
+        curves[corpus] = _curve_on(model, gold)
+    plot = bench.work / "precision-recall.svg"
+    _draw(curves, plot)
+    header = ["Corpus", "Asked", "Precision", "Recall", "F1"]
+    return [
+        Table(f"Dev, gold tags; the curves are in {plot}", header, rows),
+        targets("Targets", checks),
+    ]
+
+
+def _curve_on(model: Model, gold: Batch) -> Curve:
+    fullest = model.annotate(gold.unannotated(), 0)
+    confidence = np.array(fullest.flat("phrases", "confidence"))
+    phrases = int(gold.bounds_of("phrases")[-1])
+    return Curve.measure(confidence, correct_phrases(gold, fullest), phrases)
+
+
+def _draw(curves: dict[str, Curve], path: Path) -> None:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    figure = Figure((6.4, 3.8), layout="constrained")
+    axes = figure.subplots()
+    for corpus, curve in curves.items():
+        _, precision, recall = zip(*curve.points, strict=True)
+        axes.plot(recall, precision, linewidth=2, label=_NAMES[corpus])
+    axes.set(xlabel="Recall (%)", ylabel="Precision (%)", xlim=(0, 100), ylim=(75, 100.5))
+    axes.grid(alpha=0.3)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(loc="lower left", frameon=False)
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "sureparse"}):
+        figure.savefig(path, metadata={"Date": None, "Creator": None, "Type": None})

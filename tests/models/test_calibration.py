@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from sureparse.corpus.errors import SureparseError
+from sureparse.models.calibration import Curve
+from sureparse.models.folds import assign_folds
+
+
+def sample(seed, best=1.0):
+    chance = np.random.default_rng(seed)
+    confidence = chance.random(50_000) ** 0.3
+    return confidence, chance.random(50_000) < confidence * best
+
+
+@pytest.mark.parametrize("asked", [80, 90, 95, 98])
+def test_a_cut_off_gives_its_precision_on_other_predictions(asked):
+    point = Curve.measure(*sample(0), gold=60_000).point_at(asked)
+    confidence, correct = sample(1)
+    kept = correct[confidence >= point.cutoff]
+    assert 100 * kept.mean() == pytest.approx(asked, abs=0.6)
+    assert 100 * kept.sum() / 60_000 == pytest.approx(point.recall, abs=0.8)
+
+
+def test_zero_keeps_everything_and_too_much_is_refused():
+    curve = Curve.measure(*sample(0, best=0.8), gold=60_000)
+    assert curve.point_at(0).cutoff == 0
+    assert Curve.from_json(curve.to_json()) == curve
+    with pytest.raises(SureparseError, match="cannot reach a precision of 99"):
+        curve.point_at(99)
+
+
+@pytest.mark.parametrize("sentences", [5, 7, 1000])
+def test_every_fold_gets_its_share(sentences):
+    sizes = np.bincount(assign_folds(sentences))
+    assert len(sizes) == 5
+    assert sizes.max() - sizes.min() <= 1
