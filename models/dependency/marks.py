@@ -23,6 +23,8 @@ from sureparse.models.dependency.words import (
 def _breaks(batch: Batch) -> Mask:
     """The tokens that would start a word if the punctuation at words' edges stood apart."""
     starts, unmarked = batch.word_starts, ~where_tag(batch, is_punctuation)
+    if not ((~unmarked[1:] | ~unmarked[:-1]) & batch.joined[1:]).any():
+        return np.zeros(len(unmarked), np.bool_)
     first, last = (spread(find(unmarked, starts), starts) for find in (first_where, last_where))
     tokens = np.arange(len(unmarked))
     return np.asarray(batch.joined & (first >= 0) & ((tokens <= first) | (tokens > last)))
@@ -52,7 +54,7 @@ def parse_with_marks_apart(batch: Batch, parse: Callable[[Batch], Arcs]) -> Arcs
 
 
 def _depths(heads: Indices) -> Indices:
-    depths = (heads != np.arange(len(heads))).astype(np.int32)
+    depths: Indices = (heads != np.arange(len(heads))).astype(np.int32)
     while (heads != heads[heads]).any():
         depths, heads = depths + depths[heads], heads[heads]
     return depths

@@ -9,11 +9,10 @@ import pyarrow as pa
 from sureparse.corpus.batch import Batch
 from sureparse.models.dependency.marks import parse_with_marks_apart
 from sureparse.models.dependency.neural.confidence import Calibration
+from sureparse.models.dependency.neural.ensemble import Ensemble
 from sureparse.models.dependency.neural.features import Features
 from sureparse.models.dependency.neural.labels import Labels
 from sureparse.models.dependency.neural.network import (
-    ArcNetwork,
-    Ensemble,
     Weights,
     Words,
     weight_shapes,
@@ -34,8 +33,8 @@ class DependencyParser(ArcParser):
     ) -> None:
         super().__init__(manifest)
         self._features, self._labels = features, labels
-        networks = [ArcNetwork.from_stored(each, manifest.settings["layers"]) for each in weights]
-        self._ensemble = Ensemble(networks, labels.penalties, bool(manifest.details["crossing"]))
+        layers, crossing = manifest.settings["layers"], bool(manifest.details["crossing"])
+        self._ensemble = Ensemble(weights, layers, labels.penalties, crossing)
         self._calibrations = {
             tagging: Calibration(*map(float, manifest.details["calibrations"][tagging]))
             for tagging in ("given", "predicted")

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from sureparse.corpus.alignment import onto_gold
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import Flags, Floats
 from sureparse.models.calibration import Curve
@@ -17,9 +18,9 @@ from sureparse.models.dependency.neural.learning import Lesson, fit
 from sureparse.models.dependency.neural.network import Truth, Weights, Words
 from sureparse.models.dependency.parser import learnable, start_manifest
 from sureparse.models.dependency.settings import NetworkSettings
-from sureparse.models.dependency.words import arcs_of, punctuation_words
+from sureparse.models.dependency.words import arcs_of
 from sureparse.models.folds import FOLDS, assign_folds
-from sureparse.models.scoring.arcs import right_arcs
+from sureparse.models.scoring.arcs import right_arcs, scored_words
 
 # Fits a network to the lesson with each seed, and returns them in that order.
 FitAll = Callable[[Lesson, Sequence[int]], list[Weights]]
@@ -66,8 +67,6 @@ def learn_parser(
     uncalibrated, gold = build(), treebank.select(held_out)
     parses = {"given": uncalibrated.annotate(gold.unannotated())}
     if retagged is not None:
-        from sureparse.corpus.alignment import onto_gold
-
         retagged = retagged.select(held_out[assign_folds(len(treebank)) == 0])
         parses["predicted"] = onto_gold(uncalibrated.annotate(retagged), gold)
     for tagging, parsed in parses.items():
@@ -91,8 +90,8 @@ def _held_out(usable: Flags) -> Flags:
 
 def _outcomes(gold: Batch, parsed: Batch) -> tuple[Floats, Flags, int]:
     """Each arc's chance and whether it is right, and the gold's size, without punctuation."""
-    found, scored = arcs_of(parsed), ~punctuation_words(gold)
-    _, right = right_arcs(arcs_of(gold), found)
+    expected, found = arcs_of(gold), arcs_of(parsed)
+    scored, (_, right) = scored_words(gold, expected), right_arcs(expected, found)
     judged = scored & ~np.isnan(found.confidences)
     # A word that the tagger split otherwise than the gold has a wrong arc.
     strays = np.array(parsed.flat("arcs", "confidence"))[parsed.indices("arcs", "dependent") < 0]

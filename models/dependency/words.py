@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.batch import Batch, bounds_from, nest
 from sureparse.corpus.tagsets import is_punctuation
 
 Indices = NDArray[np.integer[Any]]
@@ -69,14 +69,14 @@ def owners(bounds: Indices) -> Indices:
 def first_where(flags: Mask, bounds: Indices) -> Indices:
     """Each group's first flagged member, or `MISSING`."""
     flagged = np.append(np.flatnonzero(flags), len(flags))
-    found = flagged[np.searchsorted(flagged, bounds[:-1])]
+    found = flagged[bounds_from(flags)[bounds[:-1]]]
     return np.where(found < bounds[1:], found, MISSING)
 
 
 def last_where(flags: Mask, bounds: Indices) -> Indices:
     """Each group's last flagged member, or `MISSING`."""
     flagged = np.append(MISSING, np.flatnonzero(flags))
-    found = flagged[np.searchsorted(flagged, bounds[1:]) - 1]
+    found = flagged[bounds_from(flags)[bounds[1:]]]
     return np.where(found >= bounds[:-1], found, MISSING)
 
 

@@ -11,7 +11,14 @@ import pyarrow.compute as pc
 from sureparse.corpus.batch import Batch
 from sureparse.models.dependency.pieces import count_long
 from sureparse.models.dependency.units import Units, find_units
-from sureparse.models.dependency.words import Arcs, Indices, Mask, arcs_of, owners
+from sureparse.models.dependency.words import (
+    Arcs,
+    Indices,
+    Mask,
+    arcs_of,
+    owners,
+    punctuation_words,
+)
 from sureparse.models.scoring.pairing import check_same_words
 from sureparse.models.scoring.score import Score, Table, percent, precision_recall
 
@@ -129,8 +136,14 @@ def right_arcs(expected: Arcs, found: Arcs) -> tuple[Mask, Mask]:
     return attached, attached & np.array(same, np.bool_)
 
 
+def scored_words(gold: Batch, expected: Arcs) -> Mask:
+    """The words that have a head, and that neither their tags nor their label call punctuation."""
+    labelled_so = np.array(pc.equal(expected.labels.fill_null(""), "punct"), np.bool_)
+    return np.asarray((expected.heads >= 0) & ~punctuation_words(gold) & ~labelled_so)
+
+
 def score_arcs(gold: Batch, predicted: Batch) -> ArcScore:
-    """Labels are compared whole, subtypes included. The gold tags say what is punctuation.
+    """Labels are compared whole, subtypes included.
 
     A word with no predicted arc is wrong. A predicted arc with no dependent, which is what remains
     of a word that a tagger split otherwise, counts against precision.
@@ -138,11 +151,10 @@ def score_arcs(gold: Batch, predicted: Batch) -> ArcScore:
     check_same_words(gold, predicted, spacing=True)
     expected, found, units = arcs_of(gold), arcs_of(predicted), find_units(gold)
     attached, labelled = right_arcs(expected, found)
-    known = expected.heads >= 0
-    scored = known & ~units.marks
+    scored = scored_words(gold, expected)
     strays = len(predicted.flat("arcs", "head")) - np.count_nonzero(found.heads >= 0)
     totals = {
-        "all words": known.sum(),
+        "all words": (expected.heads >= 0).sum(),
         "all attached": attached.sum(),
         "all labelled": labelled.sum(),
         "words": scored.sum(),

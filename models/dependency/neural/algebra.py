@@ -12,17 +12,23 @@ import pyarrow as pa
 from llvmlite import binding
 from numba.core import config
 
-from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled import Floats, kernel, step
 from sureparse.models.vectors import WIDTH, Rows, Vector, clamp, load, multiply_add, spread, store
 
 _STRETCH = 96
 # Only AVX-512 has the registers for four rows' sums at once. The results are the same without it.
-_FOUR_AT_ONCE = "+avx512f" in (config.CPU_FEATURES or binding.get_host_cpu_features().flatten())
+FOUR_AT_ONCE = "+avx512f" in (config.CPU_FEATURES or binding.get_host_cpu_features().flatten())
 
 
 def empty(*shape: int) -> Rows:
     """Arrow's memory starts on a cache line, so no load straddles two."""
     return np.ndarray(shape, np.float32, pa.allocate_buffer(4 * math.prod(shape)))
+
+
+def aligned(values: Floats) -> Rows:
+    array = empty(*values.shape)
+    array[:] = values
+    return array
 
 
 def zeros(*shape: int) -> Rows:
@@ -52,7 +58,7 @@ def multiply_into(left: Rows, right: Rows, out: Rows, transposed: bool) -> None:
     """Set `out` to `left @ right`, or to `left.T @ right`."""
     rows, depth, blocks = out.shape[0], right.shape[0], right.shape[1] // WIDTH
     row_step, depth_step = (1, left.shape[1]) if transposed else (left.shape[1], 1)
-    values, tiled = left.reshape(-1), rows - rows % 4 if _FOUR_AT_ONCE else 0
+    values, tiled = left.reshape(-1), rows - rows % 4 if FOUR_AT_ONCE else 0
     # A stretch of `right` stays in the first-level cache while all rows pass over it.
     for first in range(0, max(depth, 1), _STRETCH):
         for block in range(blocks):
@@ -83,10 +89,4 @@ def multiply_into(left: Rows, right: Rows, out: Rows, transposed: bool) -> None:
 def multiply(left: Rows, right: Rows) -> Rows:
     out = empty(len(left), right.shape[1])
     multiply_into(left, right, out, False)
-    return out
-
-
-def transpose(matrix: Rows) -> Rows:
-    out = empty(matrix.shape[1], matrix.shape[0])
-    out[:] = matrix.T
     return out

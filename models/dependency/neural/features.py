@@ -10,7 +10,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import Ints
 from sureparse.corpus.tagsets import is_punctuation
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.dependency.words import first_where, last_where, or_else, where_tag
+from sureparse.models.dependency.words import first_where, last_where, or_else
 
 # A word's first and last three tokens each add these rows.
 _OF_TOKENS = ("token", "tag")
@@ -20,24 +20,34 @@ _MOST = 60_000
 SCHEMA = pa.schema({"kind": pa.string(), "value": pa.string()})
 
 
-def _describe(batch: Batch) -> dict[str, pa.Array]:
-    tags, forms, starts = batch.tags, batch.forms, batch.word_starts
-    tokens = pc.binary_join_element_wise(pc.utf8_lower(forms), tags, "/")
-    unmarked = ~where_tag(batch, is_punctuation)
+def _describe(batch: Batch) -> dict[str, tuple[pa.StringArray, Ints]]:
+    """Each kind's values, and which of them each token or word has, so that few are hashed."""
+    starts = batch.word_starts
+    (forms, form_of), (tags, tag_of) = _distinct(batch.forms), _distinct(batch.tags)
+    pairs, token_of = _distinct(pa.array(form_of.astype(np.int64) * len(tags) + tag_of))
+    pair_forms, pair_tags = np.divmod(pairs.to_numpy(), len(tags))
+    tokens = pc.binary_join_element_wise(
+        pc.utf8_lower(forms).take(pair_forms), tags.take(pair_tags), "/"
+    )
+    unmarked = ~np.array([is_punctuation(tag) for tag in tags.to_pylist()])[tag_of]
     first = or_else(first_where(unmarked, starts), starts[:-1])
     last = or_else(last_where(unmarked, starts), starts[1:] - 1)
-    stems = forms.take(first)
     return {
-        "token": tokens,
-        "tag": tags,
-        "tags": pc.binary_join(pa.ListArray.from_arrays(starts, tags), "+"),
-        "first tag": tags.take(first),
-        "last tag": tags.take(last),
-        "last token": tokens.take(last),
-        "initial": pc.utf8_slice_codeunits(stems, 0, 1),
-        "final": pc.utf8_slice_codeunits(stems, -1),
-        "ending": pc.utf8_slice_codeunits(stems, -3),
+        "token": (tokens, token_of),
+        "tag": (tags, tag_of),
+        "tags": _distinct(pc.binary_join(pa.ListArray.from_arrays(starts, batch.tags), "+")),
+        "first tag": (tags, tag_of[first]),
+        "last tag": (tags, tag_of[last]),
+        "last token": (tokens, token_of[last]),
+        "initial": (pc.utf8_slice_codeunits(forms, 0, 1), form_of[first]),
+        "final": (pc.utf8_slice_codeunits(forms, -1), form_of[first]),
+        "ending": (pc.utf8_slice_codeunits(forms, -3), form_of[first]),
     }
+
+
+def _distinct(values: pa.Array) -> tuple[pa.Array, Ints]:
+    encoded = pc.dictionary_encode(values)
+    return encoded.dictionary, encoded.indices.to_numpy()
 
 
 class Features:
@@ -55,8 +65,8 @@ class Features:
     def learn(cls, batch: Batch) -> Self:
         rows = [
             {"kind": kind, "value": value}
-            for kind, values in _describe(batch).items()
-            for value in Vocabulary.counted(values, least=2, most=_MOST).symbols
+            for kind, (values, which) in _describe(batch).items()
+            for value in Vocabulary.counted(values.take(which), least=2, most=_MOST).symbols
         ]
         return cls(pa.Table.from_pylist(rows, SCHEMA))
 
@@ -64,8 +74,9 @@ class Features:
         described, offset = _describe(batch), 0
         encoded = {}
         for kind, vocabulary in self._vocabularies.items():
-            numbers = vocabulary.encode(described[kind])
-            encoded[kind] = np.where(numbers, numbers + offset, 0)
+            values, which = described[kind]
+            numbers = vocabulary.encode(values)
+            encoded[kind] = np.where(numbers, numbers + offset, 0)[which]
             offset += len(vocabulary.symbols)
         starts, ends = batch.word_starts[:-1], batch.word_starts[1:]
         tokens = [(starts + i, starts + i < ends) for i in range(_ENDS)]

@@ -7,8 +7,8 @@ import numpy as np
 
 from sureparse.corpus.compiled import Ints, kernel
 from sureparse.models.dependency.neural.algebra import zeros
+from sureparse.models.dependency.neural.embedding import SIZE
 from sureparse.models.dependency.neural.network import (
-    SIZE,
     ArcNetwork,
     Truth,
     Weights,

@@ -1,36 +1,33 @@
 """The default parser's network: feature rows, recurrent layers, then heads and labels."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from sureparse.corpus.batch import bounds_from
-from sureparse.corpus.compiled import Flags, Floats, Ints, kernel
-from sureparse.models.dependency.decoding import best_trees
+from sureparse.corpus.compiled import Flags, Floats, Ints
 from sureparse.models.dependency.neural import attachment
 from sureparse.models.dependency.neural.algebra import (
+    aligned,
     empty,
     multiply,
     multiply_into,
-    transpose,
     zeros,
 )
 from sureparse.models.dependency.neural.attachment import DISTANCES, ROLES
+from sureparse.models.dependency.neural.embedding import SIZE, embed, learn_embeddings
 from sureparse.models.dependency.neural.marginals import to_marginals, to_shares
 from sureparse.models.dependency.neural.recurrent import (
     STEP,
-    Schedule,
     Trace,
     advance,
     retreat,
     schedule,
 )
-from sureparse.models.vectors import WIDTH, Rows, load, spread, store
+from sureparse.models.vectors import WIDTH, Rows
 
-SIZE = 2 * WIDTH
-_SENTENCES_AT_ONCE = 48
 # The part of the loss in which each word chooses its head alone. A tree's likelihood is blind to
 # some changes, such as one to all root scores, and without this they drift until they overflow.
 _ALONE = 0.1
@@ -72,14 +69,6 @@ class Truth(NamedTuple):
     projective: Flags
 
 
-class Parse(NamedTuple):
-    """For each word: its head's index (a root's own), its label, and the chance that both hold."""
-
-    heads: Ints
-    labels: Ints
-    chances: Floats
-
-
 def weight_shapes(features: int, labels: int, layers: int) -> dict[str, tuple[int, int]]:
     shapes = {"embeddings": (features, SIZE)}
     for layer in range(layers):
@@ -95,28 +84,6 @@ def weight_shapes(features: int, labels: int, layers: int) -> dict[str, tuple[in
     }
 
 
-@kernel
-def _embed(embeddings: Rows, rows: Ints, vectors: Rows) -> None:
-    for word in range(len(rows)):
-        low = high = spread(0)
-        for slot in range(rows.shape[1]):
-            row = rows[word, slot]
-            if row:
-                low, high = low + load(embeddings, 2 * row), high + load(embeddings, 2 * row + 1)
-        store(vectors, 2 * word, low)
-        store(vectors, 2 * word + 1, high)
-
-
-@kernel
-def _learn_embeddings(rows: Ints, to_vectors: Rows, to_embeddings: Rows) -> None:
-    for word in range(len(rows)):
-        for slot in range(rows.shape[1]):
-            for block in range(2 if rows[word, slot] else 0):
-                place = 2 * rows[word, slot] + block
-                change = load(to_vectors, 2 * word + block)
-                store(to_embeddings, place, load(to_embeddings, place) + change)
-
-
 @dataclass(frozen=True)
 class ArcNetwork:
     """A name that starts with `to_` is the loss's gradient with respect to the thing named."""
@@ -124,23 +91,9 @@ class ArcNetwork:
     weights: Weights
     layers: int
 
-    @classmethod
-    def from_stored(cls, stored: Weights, layers: int) -> Self:
-        weights = {name: empty(*array.shape) for name, array in stored.items()}
-        for name, array in stored.items():
-            weights[name][:] = array
-        return cls(weights, layers)
-
     def stored(self) -> Weights:
         """The weights in half precision, which parses as well."""
         return {name: array.astype(np.float16) for name, array in self.weights.items()}
-
-    def encode(self, words: Words, plan: Schedule) -> Rows:
-        """Each word's roles, from the whole sentence."""
-        vectors, trace = self._embed(words), _new_trace(0 * plan.steps, len(words.bounds))
-        for layer in range(self.layers):
-            vectors = self._recur(plan, layer, vectors, vectors, [trace, trace])
-        return self._roles(vectors)
 
     def add_arc_scores(self, roles: Rows, bounds: Ints, squares: Floats) -> None:
         scorer = self.weights["distances"], self.weights["judge"]
@@ -158,30 +111,35 @@ class ArcNetwork:
         """Fill `gradients`, which must be zero, from the true trees' negative log-likelihood."""
         weights, plan, size = self.weights, schedule(words.bounds), len(words.rows)
         masks = [masking(size) for _ in range(self.layers + 1)]
-        traces = [[_new_trace(plan.steps, size) for _ in range(2)] for _ in range(self.layers)]
-        vectors = self._embed(words)
+        traces = [[Trace.new(size) for _ in range(2)] for _ in range(self.layers)]
+        vectors = empty(size, SIZE)
+        embed(weights["embeddings"], words.rows, vectors)
         for layer in range(self.layers):
-            vectors = self._recur(plan, layer, vectors, vectors * masks[layer], traces[layer])
+            masked = vectors * masks[layer]
+            for side, trace in enumerate(traces[layer]):
+                gates, biases = weights[f"gates{layer}.{side}"], weights[f"biases{layer}.{side}"]
+                advance(plan, side, gates, biases, masked, vectors, trace)
         vectors *= masks[-1]
-        roles = self._roles(vectors)
+        roles = multiply(vectors, weights["roles"])
+        roles += weights["role_biases"]
 
         to_roles = zeros(*roles.shape)
         self._learn_heads(roles, words, truth, to_roles, gradients)
         self._learn_labels(roles, truth, penalties, to_roles, gradients)
         multiply_into(vectors, to_roles, gradients["roles"], True)
         gradients["role_biases"] += to_roles.sum(axis=0)
-        to_vectors = multiply(to_roles, transpose(weights["roles"]))
+        to_vectors = multiply(to_roles, aligned(weights["roles"].T))
         to_vectors *= masks[-1]
         for layer in reversed(range(self.layers)):
             to_masked = zeros(size, SIZE)
             for side, trace in enumerate(traces[layer]):
                 name = f"gates{layer}.{side}"
-                retreat(plan, side, transpose(weights[name]), to_vectors, to_masked, trace)
+                retreat(plan, side, aligned(weights[name].T), to_vectors, to_masked, trace)
                 multiply_into(trace.inputs, trace.gates, gradients[name], True)
                 gradients[f"biases{layer}.{side}"] += trace.gates.sum(axis=0).reshape(3, WIDTH)
             to_masked *= masks[layer]
             to_vectors += to_masked
-        _learn_embeddings(words.rows, to_vectors, gradients["embeddings"])
+        learn_embeddings(words.rows, to_vectors, gradients["embeddings"])
 
     def _learn_heads(
         self, roles: Rows, words: Words, truth: Truth, to_roles: Rows, gradients: Weights
@@ -206,72 +164,6 @@ class ArcNetwork:
         attachment.choose_labels(errors, penalties, truth.heads)
         errors[np.arange(len(errors)), truth.labels] -= 1
         multiply_into(hidden, errors, gradients["labels"], True)
-        to_hidden = multiply(errors, transpose(self.weights["labels"]))
+        to_hidden = multiply(errors, aligned(self.weights["labels"].T))
         to_distances = gradients["label_distances"]
         attachment.learn_descriptions(hidden, to_hidden, truth.heads, to_roles, to_distances)
-
-    def _embed(self, words: Words) -> Rows:
-        vectors = empty(len(words.rows), SIZE)
-        _embed(self.weights["embeddings"], words.rows, vectors)
-        return vectors
-
-    def _recur(
-        self, plan: Schedule, layer: int, vectors: Rows, seen: Rows, traces: list[Trace]
-    ) -> Rows:
-        """The vectors, plus what the layer's two directions make of `seen`."""
-        above = empty(*vectors.shape)
-        above[:] = vectors
-        for side, trace in enumerate(traces):
-            gates, biases = (self.weights[f"{name}{layer}.{side}"] for name in ("gates", "biases"))
-            advance(plan, side, gates, biases, seen, above, trace)
-        return above
-
-    def _roles(self, vectors: Rows) -> Rows:
-        roles = multiply(vectors, self.weights["roles"])
-        roles += self.weights["role_biases"]
-        return roles
-
-
-def _new_trace(places: Ints, size: int) -> Trace:
-    return Trace(places, empty(size, STEP), empty(size, STEP), empty(size, WIDTH))
-
-
-@dataclass(frozen=True)
-class Ensemble:
-    """Networks whose scores are averaged. `penalties` is as in `choose_labels`."""
-
-    networks: Sequence[ArcNetwork]
-    penalties: Rows
-    crossing: bool
-
-    def parse(self, words: Words) -> Parse:
-        """The trees with the most arcs expected to be right."""
-        size, lengths = len(words.rows), np.diff(words.bounds)
-        parse = Parse(
-            np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.float32)
-        )
-        # Sentences of one length keep every step's product full.
-        order = np.argsort(lengths, kind="stable")[np.count_nonzero(lengths == 0) :]
-        for first in range(0, len(order), _SENTENCES_AT_ONCE):
-            some, places = words.pick(order[first : first + _SENTENCES_AT_ONCE])
-            heads, parse.labels[places], parse.chances[places] = self._parse_together(some)
-            parse.heads[places] = places[heads]
-        return parse
-
-    def _parse_together(self, words: Words) -> Parse:
-        plan, squares, count = schedule(words.bounds), words.squares(), len(self.networks)
-        encoded = [(network, network.encode(words, plan)) for network in self.networks]
-        for network, roles in encoded:
-            network.add_arc_scores(roles, words.bounds, squares)
-        squares /= count
-        to_shares(squares, words.bounds)
-        to_marginals(squares, words.bounds, np.full(len(words.bounds) - 1, not self.crossing))
-        heads = best_trees(squares, words.bounds, self.crossing)
-
-        shares, *others = (network.label_scores(roles, heads)[1] for network, roles in encoded)
-        for scores in others:
-            shares += scores
-        shares /= count
-        labels = attachment.choose_labels(shares, self.penalties, heads)
-        chances = squares[words.cells(heads)] * shares[np.arange(len(labels)), labels]
-        return Parse(heads, labels, chances)

@@ -4,14 +4,14 @@ Sentences advance together, a word at a time, so that each step is a matrix prod
 vector has two blocks, and each direction adds its output to one of them.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from sureparse.corpus.batch import bounds_from
-from sureparse.corpus.compiled import Ints, kernel
-from sureparse.models.dependency.neural.algebra import multiply_into, sigmoid, tanh
-from sureparse.models.vectors import WIDTH, Rows, load, spread, store
+from sureparse.corpus.compiled import Ints, kernel, step
+from sureparse.models.dependency.neural.algebra import empty, multiply_into, sigmoid, tanh
+from sureparse.models.vectors import WIDTH, Rows, Vector, load, spread, store
 
 # A step reads the word's two blocks and its own last output, and makes three gates.
 STEP = 3 * WIDTH
@@ -25,15 +25,23 @@ class Schedule(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """What a direction saw and did. Step `t` writes from row `places[t]` on.
+    """What a direction saw and did, step after step."""
 
-    Training keeps every step. Parsing writes each over the last, and so stays in the cache.
-    """
-
-    places: Ints
     inputs: Rows
     gates: Rows
     cells: Rows
+
+    @classmethod
+    def new(cls, words: int) -> Self:
+        return cls(empty(words, STEP), empty(words, STEP), empty(words, WIDTH))
+
+
+@step
+def open_gates(gates: Rows, row: int, earlier: Vector) -> tuple[Vector, Vector, Vector, Vector]:
+    """The three gates' values, and the cell that follows the `earlier` one."""
+    forget, news = sigmoid(load(gates, 3 * row)), tanh(load(gates, 3 * row + 1))
+    # A mean of values between -1 and 1 needs no second squashing.
+    return forget, news, sigmoid(load(gates, 3 * row + 2)), news + forget * (earlier - news)
 
 
 def schedule(bounds: Ints) -> Schedule:
@@ -50,10 +58,10 @@ def advance(
     plan: Schedule, side: int, weights: Rows, biases: Rows, below: Rows, above: Rows, trace: Trace
 ) -> None:
     """Read the vectors `below`, and add the outputs to block `side` of `above`."""
-    places, inputs, gates, cells = trace
+    inputs, gates, cells = trace
     steps, words = plan.steps, plan.words[side]
     for time in range(len(steps) - 1):
-        first, these = places[time], words[steps[time] : steps[time + 1]]
+        first, these = steps[time], words[steps[time] : steps[time + 1]]
         end = first + len(these)
         following = steps[time + 2] - steps[time + 1] if time + 2 < len(steps) else 0
         for row in range(first, end):
@@ -61,14 +69,13 @@ def advance(
             store(inputs, 3 * row + 1, load(below, 2 * these[row - first] + 1))
             if time == 0:
                 store(inputs, 3 * row + 2, spread(0))
+        # A literal `False` would compile the product a second time.
         multiply_into(inputs[first:end], weights, gates[first:end], time < 0)
         for row in range(first, end):
-            forget = sigmoid(load(gates, 3 * row) + load(biases, 0))
-            news = tanh(load(gates, 3 * row + 1) + load(biases, 1))
-            reveal = sigmoid(load(gates, 3 * row + 2) + load(biases, 2))
-            earlier = load(cells, row - first + places[time - 1]) if time else spread(0)
-            # A mean of values between -1 and 1 needs no second squashing.
-            cell = news + forget * (earlier - news)
+            for gate in range(3):
+                store(gates, 3 * row + gate, load(gates, 3 * row + gate) + load(biases, gate))
+            earlier = load(cells, row - first + steps[time - 1]) if time else spread(0)
+            forget, news, reveal, cell = open_gates(gates, row, earlier)
             store(gates, 3 * row, forget)
             store(gates, 3 * row + 1, news)
             store(gates, 3 * row + 2, reveal)
@@ -76,7 +83,7 @@ def advance(
             place = 2 * these[row - first] + side
             store(above, place, load(above, place) + cell * reveal)
             if row - first < following:
-                store(inputs, 3 * (row - first + places[time + 1]) + 2, cell * reveal)
+                store(inputs, 3 * (row - first + steps[time + 1]) + 2, cell * reveal)
 
 
 @kernel
@@ -84,7 +91,7 @@ def retreat(
     plan: Schedule, side: int, transposed: Rows, above: Rows, below: Rows, trace: Trace
 ) -> None:
     """Add to the gradient `below` from that `above`, and leave the gates' gradient in `trace`."""
-    _, _, gates, cells = trace
+    _, gates, cells = trace
     steps, words, one = plan.steps, plan.words[side], spread(1)
     to_inputs = np.zeros((steps[1], STEP), np.float32)
     to_cells = np.zeros((steps[1], WIDTH), np.float32)

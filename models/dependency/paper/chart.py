@@ -20,7 +20,7 @@ def parse_head_final(scores: Floats, bounds: Ints, cases: Ints, predicates: Flag
         longest = max(longest, bounds[sentence + 1] - bounds[sentence])
     best, arcs = np.empty((longest, longest, _STATES)), np.empty((longest, longest))
     splits = np.empty((longest, longest, _STATES), np.int32)
-    best_state, span_starts = np.empty((longest, longest), np.int32), np.empty(longest, np.int32)
+    best_state, span_starts = np.empty((longest, longest), np.int64), np.empty(longest, np.int64)
     for sentence in range(len(bounds) - 1):
         first, size = bounds[sentence], bounds[sentence + 1] - bounds[sentence]
         for i in range(size):
@@ -46,8 +46,8 @@ def parse_head_final(scores: Floats, bounds: Ints, cases: Ints, predicates: Flag
         for j in range(size - 1, -1, -1):
             if j == size - 1:
                 heads[first + j], span_starts[j] = first + j, 0
-            i = np.int64(span_starts[j])
-            state = np.int64(best_state[i, j])
+            i = span_starts[j]
+            state = best_state[i, j]
             while i < j:
                 k = splits[i, j, state]
                 heads[first + k], span_starts[k] = first + j, i

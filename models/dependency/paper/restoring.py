@@ -5,7 +5,7 @@ hangs auxiliaries on their verb, another the verb on its auxiliary. So these arc
 are counted too.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -54,7 +54,8 @@ def spell_kinds(batch: Batch, units: Units) -> pa.StringArray:
     return pc.if_else(is_main, "<main>", others)
 
 
-class Words(NamedTuple):
+@dataclass(frozen=True)
+class Words:
     """The input's words: how they were chunked, and the numbers of their kinds."""
 
     units: Units

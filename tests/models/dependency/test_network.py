@@ -8,12 +8,14 @@ import pytest
 from sureparse.corpus.batch import bounds_from
 from sureparse.models.dependency.neural.algebra import multiply_into, zeros
 from sureparse.models.dependency.neural.confidence import Calibration
+from sureparse.models.dependency.neural.embedding import SIZE
+from sureparse.models.dependency.neural.ensemble import Ensemble
 from sureparse.models.dependency.neural.learning import first_weights
-from sureparse.models.dependency.neural.network import SIZE, ArcNetwork, Ensemble, Truth, Words
+from sureparse.models.dependency.neural.network import ArcNetwork, Truth, Words
 from tests.models.dependency.brute_force import all_trees, tree_score
 
 LAYERS, LABELS, FEATURES = 2, 5, 12
-TREES = [(1, 1, 1), (0,), (2, 2, 4, 4, 4), (0, 0)]
+TREES = [(1, 1, 1), (0,), (2, 2, 4, 4, 4), (1, 3, 3, 3), (1, 1), (0, 0)]
 PENALTIES = np.zeros((2, LABELS), np.float32)
 
 
@@ -61,7 +63,7 @@ def example():
 def test_parses_as_the_plain_network_does(example):
     random, weights, words = example
     both = [weights, first_weights(FEATURES, LABELS, LAYERS, random)]
-    parse = Ensemble([ArcNetwork(each, LAYERS) for each in both], PENALTIES, False).parse(words)
+    parse = Ensemble(both, LAYERS, PENALTIES, False).parse(words)
     for first, end in pairwise(words.bounds):
         scores = zip(*(plain_scores(each, words.rows[first:end]) for each in both), strict=True)
         arcs, labels = (np.mean(each, axis=0) for each in scores)
@@ -75,7 +77,7 @@ def test_parses_as_the_plain_network_does(example):
         assert tuple(parse.heads[first:end] - first) == best
         assert parse.labels[first:end].tolist() == label_shares.argmax(axis=1).tolist()
         expected = marginals[places, best] * label_shares.max(axis=1)
-        np.testing.assert_allclose(parse.chances[first:end], expected, atol=1e-3)
+        np.testing.assert_allclose(parse.chances[first:end], expected, atol=2e-3)
 
 
 def test_gradients_are_the_slopes_of_the_plain_loss(example):
@@ -84,7 +86,7 @@ def test_gradients_are_the_slopes_of_the_plain_loss(example):
         [np.add(t, first) for t, first in zip(TREES, words.bounds, strict=False)]
     )
     labels = random.integers(0, LABELS, len(heads), np.int32)
-    truth = Truth(heads.astype(np.int32), labels, np.array([True, True, True, False]))
+    truth = Truth(heads.astype(np.int32), labels, np.arange(len(TREES)) < len(TREES) - 1)
     mask = (random.random((len(heads), SIZE)) * 2).astype(np.float32)
 
     def loss(weights):

@@ -74,3 +74,8 @@ def test_other_words_are_refused():
     other = next(read_texts([TEXT.replace("+는", " 는")]))
     with pytest.raises(SureparseError, match="starts a word in only one"):
         score_arcs(batch(GOLD), other)
+
+
+def test_punctuation_with_an_unknown_tag_is_known_by_its_label():
+    gold = batch(changed(w2=(3, "punct")))
+    assert score_arcs(gold, gold).summary()["words"] == 4
