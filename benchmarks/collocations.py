@@ -14,7 +14,7 @@ from sureparse.models.loading import load
 from sureparse.models.model import Model
 from sureparse.models.scoring.score import Table, percent
 
-PRECISIONS = (98, 95, 90, 0)
+PRECISIONS = (99, 98, 95, 0)
 WINDOWS = (1, 2, 5)
 CONFIDENCES = (0, 0.9)
 
@@ -83,7 +83,7 @@ def measure(gold: Batch, grammar: Model, parser: Model) -> Table:
 
 def run(bench: Bench) -> list[Table]:
     kaist = bench.data / "kaist"
-    grammar = bench.train("kaist-rules", "rules", kaist / "train.kaist")
+    grammar = bench.train("kaist-default", "rules", kaist / "train.kaist")
     parser = bench.train("kaist-dependency", "dependency", kaist / "train.conllu")
     gold = read_corpus([str(kaist / "dev.conllu")], need="arcs")
     return [measure(gold, load(grammar.path), load(parser.path))]

@@ -67,7 +67,7 @@ def extract(extractor: Extractor, dataset: Dataset, job: Job, min_count: int = 1
     tallies = job.run("Counting", (parts[start::lists] for start in range(lists)), counting)
     items = extractor.measure(tally.gather(tallies))
     del tallies
-    items = items.filter(pc.field("frequency") >= min_count)
+    items = items.filter(pc.field("frequency") >= min(min_count, np.iinfo(np.int64).max))
 
     rows = tally.Examples.unpack(items["example"]).rows
     order = np.argsort(rows, kind="stable")

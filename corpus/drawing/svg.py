@@ -113,7 +113,7 @@ class _Picture:
         return percentage(confidence) if self._shows_all or index in self.marks else ""
 
     def label_width(self, index: int, label: str, confidence: float | None) -> int:
-        return _width(label, 11) + 12 + 28 * bool(self._sureness(index, confidence))
+        return _width(label, 12) + 11 + 28 * bool(self._sureness(index, confidence))
 
     def add_label(
         self, index: int, x: int, y: int, label: str, confidence: float | None, rule: str | None

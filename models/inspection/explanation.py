@@ -124,4 +124,4 @@ def _unjoined(sentence: Sentence) -> list[str]:
         "+ " * (place > 0 and sentence.tokens[child.start].joined) + child.label
         for place, child in enumerate(top)
     )
-    return [f"No rule joined the rest: {' '.join(symbols)}"]
+    return [f"Left unjoined: {' '.join(symbols)}"]

@@ -43,7 +43,7 @@ def _kind_command(name: str, summary: str, columns: list[str]) -> click.Command:
     )
     @click.option(
         "--min-count",
-        type=click.IntRange(1, 2**62),
+        type=click.IntRange(1),
         default=1,
         metavar="N",
         help="Leave out what occurs less often.  [default: 1]",
@@ -57,7 +57,7 @@ def _kind_command(name: str, summary: str, columns: list[str]) -> click.Command:
     )
     @click.option(
         "--top",
-        type=click.IntRange(0, 2**62),
+        type=click.IntRange(0),
         default=20,
         metavar="N",
         help="How many rows to print.  [default: 20]",
@@ -86,12 +86,15 @@ def _kind_command(name: str, summary: str, columns: list[str]) -> click.Command:
         with open_job() as job:
             table = extract.extract(extractor, opened, job, min_count)
         files = extract.write_results(table, out, name, ["csv"] * csv + ["tsv"] * tsv)
-        shown = table[:top].select([each for each in _HEADINGS if each in table.column_names])
+        shown = table[: min(top, len(table))].select(
+            [each for each in _HEADINGS if each in table.column_names]
+        )
         rows = [list(map(_clipped, row.values())) for row in shown.to_pylist()]
+        where = f"the {extractor.column} of " if len(opened) else ""
         if rows:
             print_tables([Table("", [_HEADINGS[each] for each in shown.column_names], rows)])
         notice(
-            f"Found {len(table):,} {name} in the {extractor.column} of {len(opened):,} sentences. "
+            f"Found {len(table):,} {name} in {where}{len(opened):,} sentences. "
             f"Wrote {' and '.join(files)} in {out}."
         )
 

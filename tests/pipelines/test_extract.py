@@ -85,7 +85,7 @@ def test_earlier_results_are_replaced_whole_and_only_when_asked(cli, dataset):
     cli("extract", "terms", dataset, "--out", "out", "--csv")
     Path("out/notes.txt").write_text("mine")
     cli("extract", "terms", dataset, "--out", "out", fails="--overwrite")
-    cli("extract", "terms", dataset, "--out", "out", "--overwrite", "--min-count", 1000)
+    cli("extract", "terms", dataset, "--out", "out", "--overwrite", "--min-count", 10**30)
     assert sorted(each.name for each in Path("out").iterdir()) == ["notes.txt", "terms.parquet"]
     assert len(pq.read_table("out/terms.parquet")) == 0
 

@@ -76,7 +76,7 @@ def test_explain_gives_each_step_with_its_rule(cli, small):
         "  3. VP 80%  밥을 먹",
         "       c: | NP + 을/jco VP | -> (VP NP + jco VP)  support=9 error=20",
         "",
-        "No rule joined the rest: VP + ep + ef",
+        "Left unjoined: VP + ep + ef",
     ]
 
 
