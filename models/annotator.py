@@ -107,8 +107,11 @@ class Annotator:
 
         If the default precision is out of reach, warn once.
         """
-        tagging = "given" if self.tagger(raw) is None else "predicted"
+        tagger = self.tagger(raw)
+        tagging = "given" if tagger is None else "predicted"
         for files, model in zip(self.files, self.models, strict=True):
+            if tagger is not None and tagger not in (model, model.tagger):
+                self._check_shared_tags(tagger, model, files.origin)
             curve = model.manifest.curve(tagging) if _withholds(model) else None
             if curve is None or tagging in self.expected:
                 continue
@@ -119,6 +122,16 @@ class Annotator:
                     f"{' on raw text' * raw}, so it gives its best: {point.precision:g}, at a "
                     f"recall of {point.recall:g}. A lower --precision keeps more phrases."
                 )
+
+    def _check_shared_tags(self, tagger: Model, model: Model, name: str) -> None:
+        given, known = tagger.manifest.tags, model.manifest.tags
+        if 2 * len(set(given) & set(known)) < min(len(given), len(known)):
+            pairs = zip(self.files, self.models, strict=True)
+            owner = next(files.origin for files, each in pairs if tagger in (each, each.tagger))
+            raise SureparseError(
+                f"The models' tag sets differ: {owner} tags with {', '.join(given[:4])}, and "
+                f"{name} knows {', '.join(known[:4])}. Run them one at a time."
+            )
 
     def is_raw(self, batch: Batch) -> bool:
         """Whether the batch needs a tagger, which blank text does not."""

@@ -102,8 +102,10 @@ def _try_out(annotator: Annotator, sources: Sequence[Source], storage: BeamStora
             raw = annotator.is_raw(batch)
             annotator.check(raw)
             # A tagger may start threads, which a forked worker would not inherit.
-            if annotator.tagger(raw) is None:
+            if (tagger := annotator.tagger(raw)) is None:
                 annotator.annotate(batch)
+            elif check_script := getattr(tagger, "check_script", None):
+                check_script(batch)
 
 
 def _write_parts(

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 
+from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading import ReadOptions, read_corpus
+from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.model import Model
 from sureparse.models.scoring.score import Score
 from sureparse.models.settings import Settings
@@ -39,6 +41,20 @@ def _train(kind: str, method: str, training: Training, settings: Settings, tagge
     return model
 
 
+def _check_dev(dev: Batch, treebank: Batch, name: str) -> None:
+    """Refuse now what scoring would refuse after all the training."""
+    if not len(dev.forms):
+        raise SureparseError(f"{name} has no tagged sentence to score on. Give --dev a treebank.")
+    known = Vocabulary.counted(treebank.tags)
+    foreign = dev.tags.filter(known.encode(dev.tags) == UNKNOWN)
+    if 2 * len(foreign) > len(dev.tags):
+        found = Vocabulary.counted(foreign, most=5).symbols
+        raise SureparseError(
+            f"{name}: the tag sets differ. It has {', '.join(found)}, and the training data "
+            f"{', '.join(known.symbols[:5])}. Give --dev a part of the same treebank."
+        )
+
+
 def train_and_score(
     kind: str,
     method: str,
@@ -56,6 +72,8 @@ def train_and_score(
     if not len(treebank.forms):
         raise SureparseError(f"{paths[0]} has no tagged sentence to learn from. Give a treebank.")
     held_out = None if dev is None else read_corpus([str(dev)], options, need, storage)
+    if held_out is not None:
+        _check_dev(held_out, treebank, str(dev))
     job.expect(treebank.rows.nbytes // _BYTES_IN_MEMORY_FOR_ONE_READ)
     model = _train(kind, method, Training(job, treebank, held_out), settings, tagger)
     if held_out is None:

@@ -84,8 +84,8 @@ class DatasetFolder:
             )
         if clashing or (others and not overwrite):
             raise SureparseError(
-                f"{self.name} holds {(clashing or others)[0]}, which sureparse did not write and "
-                "will not remove. Choose a new or empty folder."
+                f"{self.name} holds {(clashing or others)[0]}, which is no part of a dataset "
+                "and will not be removed. Choose a new or empty folder."
             )
 
     def clear(self) -> None:

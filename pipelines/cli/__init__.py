@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 import click
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.pipelines.cli.groups import LazyGroup
 from sureparse.pipelines.running.interruption import interruption_behind
 
 # The summaries stand here so that `sureparse --help` imports no command.
@@ -68,20 +69,12 @@ def _with_notes(message: str, error: BaseException) -> str:
     return "\n".join([message, *getattr(error, "__notes__", [])])
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+def _import_command(name: str) -> click.Command:
+    command: click.Command = import_module(f"{__name__}.{name}").command
+    return command
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
-        return command
 
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(_COMMANDS.items()))
-
+class _Program(LazyGroup):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Run as a program, which owns its process."""
         # Work is spread over processes, so a library's threads would only compete with them.
@@ -105,8 +98,10 @@ class _Commands(click.Group):
         except click.UsageError as error:
             if isinstance(error, click.exceptions.NoArgsIsHelpError):
                 raise
-            hint = f" See `{(error.ctx or ctx).command_path} --help`."
-            raise click.UsageError(error.format_message() + hint) from None
+            message = error.format_message()
+            stop = "" if message.rstrip(")").endswith((".", "?")) else "."
+            hint = f"See `{(error.ctx or ctx).command_path} --help`."
+            raise click.UsageError(f"{message}{stop} {hint}") from None
         except SureparseError as error:
             raise click.ClickException(_with_notes(str(error), error)) from None
         except KeyboardInterrupt as error:
@@ -126,7 +121,13 @@ class _Commands(click.Group):
         return result
 
 
-@click.group("sureparse", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    "sureparse",
+    cls=_Program,
+    summaries=_COMMANDS,
+    build=_import_command,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="sureparse", message="%(package)s %(version)s")
 def main() -> None:
     """Learn a readable grammar, and annotate large corpora with the phrases it is sure of."""

@@ -54,6 +54,8 @@ def command(
     """
     if resume and overwrite:
         raise click.UsageError("Give --resume or --overwrite, not both.")
+    if "-" in corpora:
+        raise click.UsageError("A corpus must be in files. `sureparse parse` reads standard input.")
     annotator = open_annotator(models, precision, theta)
     from sureparse.pipelines.annotate import annotate_corpus
 

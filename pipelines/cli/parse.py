@@ -36,7 +36,7 @@ _NEEDED_COLUMNS = {
 
 
 @click.command("parse")
-@click.argument("text", required=False)
+@click.argument("words", metavar="[TEXT]", nargs=-1)
 @models_option
 @precision_option
 @theta_option
@@ -55,7 +55,7 @@ _NEEDED_COLUMNS = {
 )
 @reading_options("text_column", "id_column", "skip_bad")
 def command(
-    text: str | None,
+    words: tuple[str, ...],
     models: tuple[str, ...],
     precision: float | None,
     theta: float | None,
@@ -76,7 +76,7 @@ def command(
     annotator = open_annotator(models, precision, theta)
     formats = _formats(annotator, "jsonl" if as_json else to)
     grammar = _paper_grammar(annotator) if alternatives else None
-    batches = _read(text, options)
+    batches = _read(" ".join(words) if words else None, options)
     if explain:
         _print(_explanations(annotator, batches))
         return

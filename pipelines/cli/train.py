@@ -10,6 +10,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.models.folder import check_destination, write_folder
 from sureparse.models.scoring.score import Table
 from sureparse.models.settings import Settings
+from sureparse.pipelines.cli.groups import LazyGroup
 from sureparse.pipelines.cli.options import JobCommand, OpenJob, treebank_options
 from sureparse.pipelines.cli.output import notice, print_tables
 
@@ -121,20 +122,11 @@ def _kind_command(kind: str) -> click.Command:
     return train
 
 
-class _Kinds(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_KINDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return _kind_command(cmd_name) if cmd_name in _KINDS else None
-
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Kinds"):
-            formatter.write_dl(list(_KINDS.items()))
-
-
-command = _Kinds(
+command = LazyGroup(
     "train",
+    _KINDS,
+    _kind_command,
+    noun="kind",
     help="Learn a model from a treebank.",
     subcommand_metavar="KIND TREEBANK... --out MODEL",
 )

@@ -28,6 +28,7 @@ def start_cluster(workers: int, cleanup: ExitStack) -> str:
         # Even without a dashboard the scheduler serves HTTP, by default on port 8787.
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
         memory_limit=None,
+        preload=["sureparse.transforms"],  # it quietens the import of Beam
         silence_logs=logging.CRITICAL,
     )
     return str(cleanup.enter_context(cluster).scheduler_address)

@@ -144,7 +144,7 @@ def test_other_peoples_files_are_never_replaced_or_mixed_with(annotate):
     Path("out").mkdir()
     Path("out/part-00000.parquet").write_text("from another program")
     for flags in [[], ["--overwrite"], ["--resume"]]:
-        annotate(*flags, fails="sureparse did not write")
+        annotate(*flags, fails="no part of a dataset")
     assert snapshot() == {"part-00000.parquet": b"from another program"}
     annotate(out="corpus.txt", fails="is a file")
     annotate(out="corpus.txt/inside", fails="overlap")

@@ -44,6 +44,19 @@ def test_train_reports_on_dev_and_takes_settings_as_flags(cli, korean_train, kor
     assert "over θ" in result.stdout and f"{f1:.2f}" in result.stdout
 
 
+def test_a_dev_file_in_other_tags_is_refused_before_training(cli, korean_train):
+    flags = ["--dev", DATA / "english.trees", "--out", "model"]
+    result = cli("train", "rules", korean_train, *flags, fails="the tag sets differ")
+    assert result.stderr.startswith("Error")
+
+
+def test_models_with_different_tag_sets_are_named(cli):
+    cli("train", "chunker", DATA / "english.bio", "--no-tagger", "--out", "english")
+    cli("train", "tagger", DATA / "chinese.sinica", "--out", "chinese")
+    models = ["--model", "english", "--model", "chinese"]
+    cli("parse", *models, "some", "text", fails="tag sets differ: chinese tags with")
+
+
 def test_a_failed_training_leaves_the_earlier_model(cli, paper_grammar, korean_train):
     before = {path: path.read_bytes() for path in paper_grammar.iterdir()}
     Path("bad.kaist").write_text("(S (NP 나/npp)\n" + korean_train.read_text())
@@ -58,6 +71,10 @@ def test_a_failed_training_leaves_the_earlier_model(cli, paper_grammar, korean_t
         ("train rules x --out m --method paper --theta 101", "give 0 to 100"),
         ("train rules x --out m", "x: no such file"),
         ("train rules x --out m --wrokers 2", "--workers"),
+        ("trian rules", "Did you mean train?"),
+        ("train x.kaist --out m", "Give one of rules, dependency"),
+        ("parse --model ko-chunks --precision 0.95 x", "give 95"),
+        ("annotate - --model ko-chunks --out o", "`sureparse parse` reads standard input"),
         ("evaluate nothing x", "no such folder"),
         ("evaluate ko-chunks x --precision nan", "nan"),
         ("parse --model ko-chunks --to penn x", "try --to chunks"),
