@@ -68,6 +68,18 @@ class Sentence:
         starts = [i for i, token in enumerate(self.tokens) if i == 0 or not token.joined]
         return list(map(range, starts, [*starts[1:], len(self.tokens)]))
 
+    def offsets(self, span: Phrase | Chunk) -> tuple[int, int] | None:
+        """Where a phrase or chunk starts and ends in `text`, if its tokens have offsets."""
+        start, end = self.tokens[span.start].start, self.tokens[span.end - 1].end
+        return None if start is None or end is None else (start, end)
+
+    def surface(self, span: Phrase | Chunk) -> str:
+        """A phrase or chunk as `text` has it, or else its tokens' forms."""
+        if offsets := self.offsets(span):
+            return self.text[slice(*offsets)]
+        tokens = self.tokens[span.start : span.end]
+        return "".join(" " * (i > 0 and not t.joined) + t.form for i, t in enumerate(tokens))
+
     def _repr_svg_(self) -> str:
         """How Jupyter shows a sentence."""
         from sureparse.corpus.drawing import draw_svg

@@ -39,3 +39,15 @@ def test_few_values_and_many_are_numbered_alike():
     few = words.encode(pa.array(["b", "new", None]))
     assert few.tolist() == [1, 0, 0]
     assert words.encode(pa.array(["b", "new", None] * 50)).tolist() == few.tolist() * 50
+
+
+def test_a_span_is_quoted_from_the_text_or_else_from_its_tokens():
+    tokens = [
+        Token("집", "n", False, 0, 1),
+        Token("가", "v", False, 3, 4),
+        Token("았", "e", True, 3, 4),
+    ]
+    placed, whole = Sentence(tokens, text="집  갔"), Chunk("VP", 0, 3)
+    assert (placed.offsets(whole), placed.surface(whole)) == ((0, 4), "집  갔")
+    bare = Sentence([Token(*token[:3]) for token in tokens])
+    assert (bare.offsets(whole), bare.surface(whole)) == (None, "집 가았")
