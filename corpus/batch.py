@@ -186,6 +186,17 @@ class Batch:
         return self.flat("tokens", "tag")
 
     @cached_property
+    def coded_tags(self) -> pa.DictionaryArray:
+        """The tags, hashed once for all who look them up."""
+        return self.tags.dictionary_encode(null_encoding="encode")
+
+    def has_tag(self, tags: Iterable[str]) -> NDArray[np.bool_]:
+        """Whether each token has one of these tags."""
+        wanted, coded = set(tags), self.coded_tags
+        flags = np.array([tag in wanted for tag in coded.dictionary.to_pylist()], np.bool_)
+        return flags.take(coded.indices.to_numpy())
+
+    @cached_property
     def joined(self) -> NDArray[np.bool_]:
         """Whether each token continues a word. A sentence's first token never does."""
         joined = np.array(self.flat("tokens", "joined"), np.bool_)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from os import PathLike
 from typing import ClassVar, Self
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
@@ -84,9 +84,9 @@ class Model(ABC):
 
     def _check_tags(self, batch: Batch) -> None:
         known = self.manifest.tags
-        foreign = batch.tags.filter(pc.invert(pc.is_in(batch.tags, pa.array(known, pa.string()))))
-        if known and 2 * len(foreign) > len(batch.tags):
-            found = Vocabulary.counted(foreign, most=5).symbols
+        foreign = ~batch.has_tag(known)
+        if known and 2 * np.count_nonzero(foreign) > len(foreign):
+            found = Vocabulary.counted(batch.tags.filter(foreign), most=5).symbols
             raise SureparseError(
                 f"{batch.rows['source'][0]}: the tag sets differ. The input has {', '.join(found)}, "
                 f"and the model knows {', '.join(known[:5])}. "

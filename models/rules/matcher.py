@@ -70,7 +70,7 @@ class Matcher:
 
     def match(self, batch: Batch, joined: Flags | None = None) -> Matches:
         """Parse a tagged batch. `joined` replaces the batch's own spacing."""
-        tags = self._alphabet.tags.encode(batch.tags)
+        tags = self._alphabet.tags.encode(batch.coded_tags)
         words = self._alphabet.words.encode(batch.forms)
         spacing = (batch.joined if joined is None else joined).astype(np.int32)
         widest = int(np.diff(batch.bounds).max(initial=0)) + 2

@@ -7,8 +7,6 @@ space it off. Rules contain the `+`, so they would otherwise not match.
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import Flags
@@ -37,11 +35,8 @@ def learn_spacing(treebank: Batch) -> dict[str, list[str]]:
 
 def usual_joins(batch: Batch, spacing: Spacing) -> Flags:
     """`batch.joined` as the treebank would have it."""
-
-    def listed(key: str) -> Flags:
-        return np.array(pc.is_in(batch.tags, pa.array(spacing.get(key, []), pa.string())), np.bool_)
-
-    return (batch.joined | listed("joined")) & ~listed("spaced") & _not_first(batch)
+    joined, spaced = (batch.has_tag(spacing.get(key, [])) for key in ("joined", "spaced"))
+    return (batch.joined | joined) & ~spaced & _not_first(batch)
 
 
 def _not_first(batch: Batch) -> Flags:

@@ -70,10 +70,10 @@ def encode(batch: Batch, joined: Flags, inventory: Inventory, alphabet: Alphabet
     none = np.zeros(len(joined), np.int32)
     return Text(
         batch.bounds,
-        inventory.tags.encode(batch.tags),
+        inventory.tags.encode(batch.coded_tags),
         inventory.words.encode(batch.forms),
         joined,
-        alphabet.tags.encode(batch.tags),
+        alphabet.tags.encode(batch.coded_tags),
         alphabet.words.encode(batch.forms) if alphabet.words.symbols else none,
         inventory.is_landmark(),
         np.zeros((0, 3), np.int32),
