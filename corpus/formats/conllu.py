@@ -16,7 +16,7 @@ from sureparse.corpus.formats.dependencies import (
 from sureparse.corpus.formats.escapes import escape
 from sureparse.corpus.formats.offsets import Span, find_words, place_word
 from sureparse.corpus.formats.records import MalformedError, Record, comment_values
-from sureparse.corpus.formats.words import written_words
+from sureparse.corpus.formats.words import Word, written_words
 from sureparse.corpus.sentence import Arc, Sentence, Token
 from sureparse.corpus.source import Source
 from sureparse.corpus.tagsets import universal_tag
@@ -142,17 +142,40 @@ def arc_cells(arc: Arc | None) -> tuple[str, str]:
 
 def _new_record(sentence: Sentence) -> str:
     text, words = written_words(sentence)
-    lines = id_comments(sentence)
-    lines.append(f"# text = {one_line(text).strip()}")
-    for number, word in enumerate(words, 1):
-        tags = [token.tag for token in word.tokens]
-        is_analysed = len(tags) > 1 or HANGUL.search(word.surface)
-        columns = [NO_VALUE] * 10
-        columns[ID], columns[FORM], columns[XPOS] = str(number), word.surface, "+".join(tags)
-        columns[LEMMA] = (
-            _join_lemma([token.form for token in word.tokens]) if is_analysed else NO_VALUE
-        )
-        columns[UPOS] = universal_tag(tags) or NO_VALUE
-        columns[MISC] = NO_VALUE if word.space_after else "SpaceAfter=No"
-        lines.append("\t".join(map(one_line, columns)))
-    return "\n".join(lines)
+    rows, number = [], 1
+    for run in _letter_runs(words):
+        # Spanish "al" is a + el: the text's spelling gets a row above those of its words.
+        if len(run) > 1 and any(word.surface != word.tokens[0].form for word in run):
+            span = f"{number}-{number + len(run) - 1}"
+            rows.append(_row(span, "".join(word.surface for word in run), run[-1].space_after))
+            run = [Word(word.tokens[0].form, word.tokens, True) for word in run]
+        rows += [_word_row(place, word) for place, word in enumerate(run, number)]
+        number += len(run)
+    comments = [*id_comments(sentence), f"# text = {one_line(text).strip()}"]
+    return "\n".join(comments + ["\t".join(map(one_line, row)) for row in rows])
+
+
+def _letter_runs(words: list[Word]) -> list[list[Word]]:
+    """Each word alone, except that plain words with no space between their letters go together."""
+    runs: list[list[Word]] = []
+    is_open = False
+    for word in words:
+        fits = len(word.tokens) == 1 and word.surface.isalpha() and not HANGUL.search(word.surface)
+        if not (is_open and fits):
+            runs.append([])
+        runs[-1].append(word)
+        is_open = fits and not word.space_after
+    return runs
+
+
+def _row(number: str, form: str, space_after: bool) -> list[str]:
+    return [number, form, *[NO_VALUE] * 7, NO_VALUE if space_after else "SpaceAfter=No"]
+
+
+def _word_row(number: int, word: Word) -> list[str]:
+    columns = _row(str(number), word.surface, word.space_after)
+    tags = [token.tag for token in word.tokens]
+    if len(tags) > 1 or HANGUL.search(word.surface):
+        columns[LEMMA] = _join_lemma([token.form for token in word.tokens])
+    columns[UPOS], columns[XPOS] = universal_tag(tags) or NO_VALUE, "+".join(tags)
+    return columns

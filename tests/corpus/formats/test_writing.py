@@ -105,3 +105,12 @@ def test_the_sentences_of_one_record_get_distinct_ids(format):
     record = [Sentence(tokens, chunks=[], text="간다", id="a", sentence=n) for n in range(2)]
     first_lines = [text.splitlines()[0] for text in write_sentences(record, format)]
     assert first_lines == ["# sent_id = a", "# sent_id = a-2"]
+
+
+def test_a_contraction_is_written_as_a_multiword_token():
+    spans = {"Voy": (0, 3), "a": (4, 5), "el": (5, 6), "mar": (7, 10), ".": (10, 11)}
+    tokens = [Token(form, "X", False, *span) for form, span in spans.items()]
+    (text,) = write_sentences([Sentence(tokens, text="Voy al mar.")], "conllu")
+    rows = [(word["id"], word["form"]) for word in conllu.parse(text)[0]]
+    assert rows == [(1, "Voy"), ((2, "-", 3), "al"), (2, "a"), (3, "el"), (4, "mar"), (5, ".")]
+    assert text.count("SpaceAfter=No") == 1
