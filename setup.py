@@ -47,7 +47,15 @@ setup(
             "setuptools>=70.1",
             "types-psutil",
         ],
-        "benchmark": ["matplotlib", "nltk", "psutil", "python-crfsuite", "ufal.udpipe"],
+        "benchmark": [
+            "dask[distributed]",
+            "kiwipiepy>=0.24,<0.25",
+            "matplotlib",
+            "nltk",
+            "psutil",
+            "python-crfsuite",
+            "ufal.udpipe",
+        ],
     },
     entry_points={"console_scripts": ["sureparse = sureparse.pipelines.cli:main"]},
 )
