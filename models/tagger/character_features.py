@@ -125,14 +125,26 @@ class View:
         return found
 
     def doubtful(self, recalled: Mapping[str, Keys], kiwi: str) -> Flags:
-        """The Hangul of new words; for "new-stems", but for a known stem with a known ending."""
+        """The Hangul of new words; for "new-stems", but for known stems with a known ending."""
         if kiwi == "never":
             return np.zeros(len(self.text), np.bool_)
         known = recalled["word"] > 0
         if kiwi == "new-stems":
-            stem = before(recalled["stem"] > 0) & (self._in_word >= _SHORTEST_STEM)
-            known |= stem & (evidence(recalled["ending"]) >= 4)
-            known |= (recalled["stem"] > 0) & (self.window.places + 1 == self._end)
+            ends_stem = recalled["stem"] > 0
+            follows = np.flatnonzero(before(ends_stem) & (self._in_word >= _SHORTEST_STEM))
+            explained = ends_stem & (self._in_word + 1 >= _SHORTEST_STEM)
+            # A compound of two known stems is as good as known.
+            for length, name in zip(_TOKEN_LENGTHS, _OF_TOKENS, strict=True):
+                explained[
+                    follows[
+                        (recalled[name][follows] > 0) & (follows + length <= self._end[follows])
+                    ]
+                    + length
+                    - 1
+                ] = True
+            is_last = self.window.places + 1 == self._end
+            known |= before(explained & ~is_last) & (evidence(recalled["ending"]) >= 4)
+            known |= (explained | ends_stem) & is_last
         is_new = counts_in(known, self.text.pieces) == 0
         flags: Flags = is_new[self._piece] & (self.text.kinds == HANGUL)
         return flags
