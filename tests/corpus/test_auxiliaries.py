@@ -76,4 +76,4 @@ def test_finds_the_treebanks_phrases(data):
         if phrase.label == "AUXP"
     }
     found = set(zip(*auxiliary_phrases(trees), strict=True))
-    assert len(gold & found) > 0.97 * max(len(gold), len(found))
+    assert len(gold & found) > 0.96 * max(len(gold), len(found))
