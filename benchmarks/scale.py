@@ -12,7 +12,7 @@ from sureparse.corpus.writing import write_sentences
 from sureparse.models.scoring.score import Table
 from sureparse.pipelines.running.cluster import start_cluster
 
-_TOKENS = 20_000_000
+_TOKENS = 30_000_000
 _QUICK_TOKENS = 300_000
 _GB = 1e9
 
@@ -43,7 +43,7 @@ def run(bench: Bench) -> list[Table]:
                 "--runner=DaskRunner",
                 f"--dask_client_address={start_cluster(workers, cleanup)}",
             )
-            annotate(2, *flags)  # a standing cluster has done its imports
+            annotate(tenth, *flags)  # a standing cluster has done its imports
             dask.append(annotate(10 * tenth, *flags))
 
     def row(runner: str, workers: int, copies: int, job: Run) -> Row:

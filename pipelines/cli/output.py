@@ -23,7 +23,7 @@ def _cell(value: object) -> str:
 def format_table(table: Table) -> str:
     """Aligned columns, with numbers to the right."""
     title, header, rows = table
-    lines = [[_cell(value) for value in row] for row in [header, *rows]]
+    lines = [list(map(_cell, header)), *(list(map(_cell, row)) for row in rows)]
     widths = [max(cell_len(line[column]) for line in lines) for column in range(len(header))]
     numeric = [any(isinstance(row[c], int | float) for row in rows) for c in range(len(header))]
     lines.insert(1, ["-" * width for width in widths])

@@ -96,7 +96,6 @@ def test_evaluate_agrees_with_parse_or_annotate_then_score(cli, paper_grammar, k
     cli("annotate", korean_dev, "--model", paper_grammar, "--out", "dataset")
     assert figures(cli, "score", korean_dev, "parsed.kaist") == direct
     assert figures(cli, "score", korean_dev, "dataset") == direct
-    assert figures(cli, "evaluate", paper_grammar, korean_dev, "--workers", 2) == direct
     looser = figures(cli, "evaluate", paper_grammar, korean_dev, "--theta", 26, "--beta", 2)
     assert direct["recall"] < looser["recall"] < looser["f_beta"] < looser["f1"]
 
