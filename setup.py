@@ -27,6 +27,8 @@ setup(
         "pyarrow>=18",
         "rich>=13",
         "scikit-learn>=1.6",
+        "scipy>=1.13",
+        "threadpoolctl>=3.1",
     ],
     extras_require={
         "ko": ["kiwipiepy>=0.24,<0.25"],
