@@ -35,7 +35,7 @@ def _tour(demo: DemoFolder) -> None:
     _heading(
         "1. Learn a grammar",
         "The treebank is tiny and model-labelled, so its figures say little about real text.\n"
-        "The first run also compiles the kernels, which takes a minute or so.",
+        "The first run also compiles the kernels, which takes half a minute or more.",
     )
     _run("train", "rules", demo.train, "--out", demo.model)
     _heading(
@@ -51,9 +51,13 @@ def _tour(demo: DemoFolder) -> None:
         "and the model weighs it against the others. Add your own to the model's grammar.txt.",
     )
     _run("rules", demo.model, "--sort", "support", "--top", "8")
-    _heading("5. Draw a tree", "The text may be tagged or raw. Each phrase has its confidence.")
+    _heading(
+        "5. Draw a tree",
+        "The text may be tagged or raw. Each phrase has its confidence, and --precision 0\n"
+        "keeps even the doubtful ones.",
+    )
     _run("parse", "--model", demo.model, "--to", "tree", _TAGGED)
-    _run("parse", "--model", demo.model, "--to", "tree", _RAW)
+    _run("parse", "--model", demo.model, "--precision", "0", "--to", "tree", _RAW)
 
 
 def _suggest(demo: DemoFolder, folder: Path) -> None:
