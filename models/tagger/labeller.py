@@ -52,7 +52,9 @@ class Window:
     """Looks at the neighbours of some `places` of a flat array, never past their own stretch."""
 
     def __init__(self, bounds: Ints, places: Ints | None = None) -> None:
-        self.places: Ints = np.arange(bounds[-1], dtype=np.int32) if places is None else places
+        if places is None:
+            places = np.arange(bounds[-1], dtype=np.int32)
+        self.places = places
         owners = owners_of(bounds)[self.places]
         self.start, self.end = bounds[owners], bounds[owners + 1]
         self._shifted: dict[int, tuple[Ints, Ints]] = {}

@@ -119,7 +119,8 @@ class Advice(NamedTuple):
         """Writers often put 할수 for 할 수, which no edited treebank can teach."""
         ending, noun = kiwi.TAG_NUMBERS["ETM"], kiwi.TAG_NUMBERS["NNB"]
         flags: Flags = (before(self.last_tags) == ending) & (self.first_tags == noun)
-        return flags & (self.openings != INSIDE)
+        flags &= self.openings != INSIDE
+        return flags
 
 
 def _stretches(text: Characters, doubtful: Flags) -> tuple[Ints, Ints]:
