@@ -56,7 +56,8 @@ class Window:
             places = np.arange(bounds[-1], dtype=np.int32)
         self.places = places
         owners = owners_of(bounds)[self.places]
-        self.start, self.end = bounds[owners], bounds[owners + 1]
+        self.start: Ints = bounds[owners]
+        self.end: Ints = bounds[owners + 1]
         self._shifted: dict[int, tuple[Ints, Ints]] = {}
 
     def at(self, values: NDArray[Any], shift: int = 0) -> NDArray[Any]:
