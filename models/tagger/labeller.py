@@ -63,9 +63,8 @@ class Window:
     def at(self, values: NDArray[Any], shift: int = 0) -> NDArray[Any]:
         """Each place's neighbour at this distance, or zero where it has none."""
         if shift not in self._shifted:
-            places = self.places.astype(np.intp) + shift
-            outside = np.flatnonzero((places < self.start) | (places >= self.end))
-            self._shifted[shift] = places, outside
+            moved = self.places.astype(np.intp) + shift
+            self._shifted[shift] = moved, np.flatnonzero((moved < self.start) | (moved >= self.end))
         places, outside = self._shifted[shift]
         found: NDArray[Any] = values.take(places, mode="clip")
         found[outside] = 0
