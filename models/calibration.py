@@ -13,6 +13,8 @@ DEFAULT_PRECISION = 95.0
 _POINTS = 200
 # A handful of lucky predictions must not promise a precision.
 _LEAST_KEPT = 30
+# Standard deviations. With none, every second new text would get less than was asked.
+_CAUTION = 0.5
 
 
 class Point(NamedTuple):
@@ -29,21 +31,41 @@ class Curve(NamedTuple):
     points: list[Point]
 
     @classmethod
-    def measure(cls, confidence: NDArray[Any], correct: NDArray[np.bool_], gold: int) -> Self:
-        """The curve of predictions that were `correct` or not, out of `gold` true items."""
+    def measure(
+        cls,
+        confidence: NDArray[Any],
+        correct: NDArray[np.bool_],
+        gold: int,
+        texts: NDArray[Any] | None = None,
+    ) -> Self:
+        """The curve of predictions that were `correct` or not, out of `gold` true items.
+
+        `texts` numbers the stretch of text that each came from. The precision is then a promise
+        for other text, and is lowered by a share of how much it varies among these.
+        """
         if not len(confidence):
             return cls([Point(0.0, 0.0, 0.0)])
-        order = np.argsort(confidence, kind="stable")
-        ranked = confidence[order]
-        right_from = np.cumsum(correct[order][::-1])[::-1]
+        ranked = np.sort(confidence)
         last = max(len(ranked) - _LEAST_KEPT, 0)
         cutoffs = np.unique(ranked[np.linspace(0, last, _POINTS).astype(int)])
+        cells = np.searchsorted(cutoffs, confidence, "right") - 1
+        cells += 0 if texts is None else texts * len(cutoffs)
+        size = (int(cells.max()) // len(cutoffs) + 1) * len(cutoffs)
+        # For each text and cut-off: how many predictions are kept, and how many of them are right.
+        kept, right = (
+            np.bincount(chosen, minlength=size)
+            .reshape(-1, len(cutoffs))[:, ::-1]
+            .cumsum(1)[:, ::-1]
+            for chosen in (cells, cells[correct])
+        )
+        overall = right.sum(0) / kept.sum(0)
+        variance = np.average((right / np.maximum(kept, 1) - overall) ** 2, axis=0, weights=kept)
+        precisions = (100 * (overall - _CAUTION * np.sqrt(variance))).clip(0).round(2)
+        recalls = (100 * right.sum(0) / max(gold, 1)).round(2)
         points: list[Point] = []
-        for cutoff, first in zip(cutoffs.tolist(), np.searchsorted(ranked, cutoffs), strict=True):
-            right = 100 * int(right_from[first])
-            precision, recall = round(right / int(len(ranked) - first), 2), round(right / gold, 2)
-            if not points or precision > points[-1].precision:
-                points.append(Point(cutoff if points else 0.0, precision, recall))
+        for point in map(Point, cutoffs.tolist(), precisions.tolist(), recalls.tolist()):
+            if not points or point.precision > points[-1].precision:
+                points.append(point if points else point._replace(cutoff=0.0))
         return cls(points)
 
     @classmethod

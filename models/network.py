@@ -93,10 +93,6 @@ def start_learning(
 def finish_learning(learner: Learner) -> Network:
     """The network as it will be stored, so that it behaves the same before and after saving."""
     inputs, outputs, biases = learner.network
-    return _rounded(inputs, outputs, biases)
-
-
-def _rounded(inputs: Rows, outputs: Rows, biases: Rows) -> Network:
     # Rectifying commutes with scaling, so each hidden unit's scale can move to the outputs.
     scales = np.maximum(inputs.max(axis=0), -inputs.min(axis=0)) / 127
     rounded = aligned_rows(np.rint(inputs / scales), np.int8)
@@ -113,8 +109,6 @@ def read_network(files: ModelFiles, name: str, rows: int, classes: int) -> Netwo
     shapes = {"inputs": (rows, WIDTH), "outputs": (classes, WIDTH), "biases": (classes,)}
     if {key: array.shape for key, array in arrays.items()} != shapes:
         raise files.damaged(name, "its sizes do not fit the model's other files")
-    if arrays["inputs"].dtype == np.float16:
-        return _rounded(arrays["inputs"].astype(np.float32), arrays["outputs"], arrays["biases"])
     inputs, outputs = aligned_rows(arrays["inputs"], np.int8), aligned_rows(arrays["outputs"])
     return Network(inputs, outputs, arrays["biases"].astype(np.float32))
 

@@ -34,3 +34,13 @@ def test_every_fold_gets_its_share(sentences):
     sizes = np.bincount(assign_folds(sentences))
     assert len(sizes) == 5
     assert sizes.max() - sizes.min() <= 1
+
+
+def test_texts_that_differ_make_the_promise_more_cautious():
+    (easy, right), (hard, less_right) = sample(0), sample(1, best=0.9)
+    both = np.concatenate([easy, hard]), np.concatenate([right, less_right]), 120_000
+    texts = np.repeat([0, 3], 50_000)
+    plain, cautious = Curve.measure(*both).points[0], Curve.measure(*both, texts).points[0]
+    spread = 100 * (right.mean() - less_right.mean()) / 2
+    assert cautious.precision == pytest.approx(plain.precision - spread / 2, abs=0.02)
+    assert cautious.recall == plain.recall

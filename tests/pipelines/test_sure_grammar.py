@@ -102,6 +102,15 @@ def test_a_file_from_elsewhere_is_refused(sure_grammar, tmp_path, name):
         load(folder)
 
 
+@pytest.mark.parametrize("field", ["tags", "details", "curves"])
+def test_a_manifest_with_an_empty_field_is_refused(sure_grammar, tmp_path, field):
+    folder = shutil.copytree(sure_grammar, tmp_path / "damaged")
+    manifest = json.loads((folder / "manifest.json").read_text("utf-8"))
+    (folder / "manifest.json").write_text(json.dumps({**manifest, field: None}))
+    with pytest.raises(SureparseError, match=f"manifest.json.*`{field}`"):
+        load(folder)
+
+
 def test_a_very_long_sentence_is_parsed(sure_grammar):
     assert len(spans(load(sure_grammar), " ".join([SENTENCE] * 500))) > 3000
 

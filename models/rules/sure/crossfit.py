@@ -14,7 +14,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.heads import HeadRules
 from sureparse.models.calibration import Curve, promise_table
 from sureparse.models.files import Manifest, ModelFiles
-from sureparse.models.folds import FOLDS, assign_folds
+from sureparse.models.folds import FOLDS, assign_folds, assign_stretches
 from sureparse.models.network import Network, network_to_bytes
 from sureparse.models.rules.notation import GRAMMAR, HEADS, write_rules
 from sureparse.models.rules.rule import OPEN, Rule, Subtree, Symbol
@@ -136,11 +136,14 @@ def measure_curves(course: Course, cases: Cases, judged: Mapping[int, Floats]) -
     for part, values in judged.items():
         confidence[parts == part] = values
     phrases = np.diff(course.treebank.bounds_of("phrases"))
+    texts = assign_stretches(len(phrases))[cases.sentence]
     samples = {"given": (~cases.predicted_tags, phrases)}
     if course.retagged is not None:
         samples["predicted"] = cases.predicted_tags, phrases[assign_folds(len(phrases)) == 0]
     return {
-        tagging: Curve.measure(confidence[chosen], cases.correct[chosen], int(gold.sum()))
+        tagging: Curve.measure(
+            confidence[chosen], cases.correct[chosen], int(gold.sum()), texts[chosen]
+        )
         for tagging, (chosen, gold) in samples.items()
     }
 

@@ -32,7 +32,7 @@ from sureparse.models.rules.sure.stack import (
 from sureparse.models.vectors import ByteRows, prefetch
 
 # How many symbols, small numbers and words each part has.
-_AHEAD, _BEHIND, _TOP = (13, 10, 4), (12, 7, 4), (5, 4, 3)
+_AHEAD, _BEHIND, _TOP = (13, 10, 4), (13, 8, 4), (6, 7, 3)
 AHEAD, BEHIND, TOP = sum(_AHEAD), sum(_BEHIND), sum(_TOP)
 _BEFORE_TOP = _AHEAD[0] + _BEHIND[0], _AHEAD[1] + _BEHIND[1], _AHEAD[2] + _BEHIND[2]
 _SYMBOL_SLOTS, _SMALL_SLOTS, _WORD_SLOTS = map(sum, zip(_AHEAD, _BEHIND, _TOP, strict=True))
@@ -121,6 +121,15 @@ def common_at(stack: Stack, position: int) -> int:
 
 
 @step
+def _likeness(stack: Stack, position: int, first: int, count: int) -> int:
+    """1 if one of `count` tokens from `first` has this token's tag, and 2 if also its word."""
+    tag, word, best = tag_at(stack, position), word_at(stack, position), 0
+    for other in range(first, first + count):
+        best = max(best, (tag_at(stack, other) == tag) * (1 + (word_at(stack, other) == word)))
+    return best
+
+
+@step
 def symbol_of(stack: Stack, node: int) -> int:
     return int(2 * stack.nodes[node, SEEN])
 
@@ -180,11 +189,12 @@ def look_ahead(stack: Stack, sizes: Sizes, position: int, size: int, rows: Ints)
 
 @step
 def look_behind(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
-    """The three units below a slot. A unit is an item with the tokens that are joined to it."""
+    """The four units below a slot. A unit is an item with the tokens that are joined to it."""
     nodes, items, units = stack.nodes, stack.items, stack.units
     first_slot = units[top - 1]
     second_slot = units[first_slot - 1]
-    first, second, third = items[first_slot], items[second_slot], items[units[second_slot - 1]]
+    third_slot = units[second_slot - 1]
+    first, second = items[first_slot], items[second_slot]
     start = nodes[items[top], START]
     symbols = (
         tag_at(stack, start),
@@ -198,7 +208,8 @@ def look_behind(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
         symbol_of(stack, second),
         tag_at(stack, nodes[second, HEAD]),
         symbol_of(stack, nodes[second, DEPENDENT]),
-        symbol_of(stack, third),
+        symbol_of(stack, items[third_slot]),
+        symbol_of(stack, items[units[third_slot - 1]]),
     )
     small = (
         common_at(stack, start - 1),
@@ -207,6 +218,7 @@ def look_behind(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
         common_at(stack, nodes[nodes[first, DEPENDENT], END] - 1),
         common_at(stack, nodes[items[first_slot - 1], END] - 1),
         common_at(stack, nodes[items[second_slot - 1], END] - 1),
+        common_at(stack, nodes[second, START]),
         rounded(top),
     )
     words = (
@@ -221,22 +233,39 @@ def look_behind(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
 @step
 def look_at_top(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
     nodes, node, below = stack.nodes, stack.items[top], stack.items[top - 1]
-    dependent = nodes[node, DEPENDENT]
+    dependent, second = nodes[node, DEPENDENT], stack.items[top - 2]
+    start, end, head = nodes[node, START], nodes[node, END], nodes[node, HEAD]
+    # Conjuncts resemble each other, and one token usually stands between them.
+    like_earlier = (
+        9 * _likeness(stack, head, nodes[second, HEAD], 1)
+        + 3 * _likeness(stack, start, nodes[second, START], 1)
+        + _likeness(stack, end - 1, nodes[second, END] - 1, 1)
+    )
+    like_later = (
+        27 * _likeness(stack, start, end + 1, 1)
+        + 9 * _likeness(stack, start + 1, end + 2, 1)
+        + 3 * _likeness(stack, head, end + 1, 3)
+        + _likeness(stack, nodes[below, START], end, 2)
+    )
     symbols = (
         symbol_of(stack, node),
-        tag_at(stack, nodes[node, HEAD]),
+        tag_at(stack, head),
+        tag_at(stack, nodes[dependent, HEAD]),
         symbol_of(stack, nodes[node, FIRST]),
         symbol_of(stack, nodes[node, LAST]),
         symbol_of(stack, nodes[node, EARLIER]),
     )
     small = (
-        rounded(nodes[node, END] - nodes[node, START]),
-        rounded(nodes[node, HEAD] - nodes[below, HEAD]),
+        like_earlier,
+        like_later,
+        rounded(end - start),
+        rounded(end - start) * 14 + rounded(nodes[second, END] - nodes[second, START]),
+        rounded(head - nodes[below, HEAD]),
         common_at(stack, nodes[dependent, END] - 1),
         common_at(stack, nodes[nodes[node, EARLIER], END] - 1),
     )
     words = (
-        word_at(stack, nodes[node, HEAD]),
+        word_at(stack, head),
         word_at(stack, nodes[dependent, HEAD]),
         (nodes[below, SEEN] * 131 + nodes[node, SEEN]) % sizes.words,
     )

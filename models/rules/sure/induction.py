@@ -18,7 +18,7 @@ from sureparse.corpus.trees import children_of
 from sureparse.models.rules.rule import OPEN, Bracket, Rule, Symbol
 
 # So many steps, each seen once, make a back-off rule that stands for them all.
-_LEAST_BACKED_OFF = 3
+_LEAST_BACKED_OFF = 2
 _LONGEST_STEP = 8
 
 

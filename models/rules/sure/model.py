@@ -86,7 +86,7 @@ def _fault(rule: Rule, inventory: Inventory) -> str | None:
         return "a `?>` rule builds one bracket. Write `->` to build several for certain."
     if action_of(rule) not in inventory.actions:
         return (
-            f"the network has not learned when to {outcome_of(rule)} symbols"
+            f"the network has not learned when to {outcome_of(rule)}"
             f"{' with a wildcard' * (action_of(rule) != outcome_of(rule))}. "
             "Write `->` to apply the rule wherever it fits."
         )

@@ -7,4 +7,4 @@ from sureparse.models.settings import Settings, setting
 
 @dataclass(frozen=True)
 class SureSettings(Settings):
-    epochs: int = setting(12, "Passes over the treebank.", within=(1, 100))
+    epochs: int = setting(8, "Passes over the treebank.", within=(1, 100))

@@ -15,6 +15,7 @@ from sureparse.models.rules.sure.inventory import Inventory
 NUMBER, LENGTH, EXTENDED, TESTS, TESTS_END, BRACKETS, BRACKETS_END = range(7)
 # The actions that no network chooses.
 FIRM, NULL = -1, -2
+_SIZES = "one symbol", "two symbols", "more symbols"
 
 
 class Tables(NamedTuple):
@@ -45,7 +46,7 @@ def extended_place(rule: Rule) -> int:
 def outcome_of(rule: Rule) -> str:
     size, extended = len(rule.substring), extended_place(rule)
     verb = "make" if extended < 0 else "append to" if extended == 0 else "prepend to"
-    return f"{verb} {rule.label} from {size if size < 3 else 'more'}"
+    return f"{verb} {rule.label} from {_SIZES[min(size, 3) - 1]}"
 
 
 def action_of(rule: Rule) -> str:
