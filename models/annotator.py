@@ -65,8 +65,6 @@ class Annotator:
                     f"`{model.column}`. Give one of them, and run again for the other."
                 )
             filled[model.column] = files.origin
-            if check_precision := getattr(model, "check_precision", None):
-                check_precision(precision)
         return annotator
 
     def __reduce__(self) -> tuple[Any, ...]:

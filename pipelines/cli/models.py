@@ -20,7 +20,11 @@ models_option = click.option(
 def open_annotator(paths: Sequence[str], precision: float | None, theta: float | None) -> Annotator:
     annotator = Annotator.open(paths, precision, theta)
     if precision is not None and not annotator.is_calibrated:
-        notice("--precision has no effect: only a grammar of the default method is calibrated.")
+        has_theta = any("theta" in model.manifest.settings for model in annotator.models)
+        notice(
+            "--precision has no effect: only a grammar of the default method is calibrated."
+            + " This model's control is --theta." * has_theta
+        )
     return annotator
 
 

@@ -129,8 +129,10 @@ def test_dev_prints_the_table_over_theta(cli, korean_train, korean_dev, tmp_path
     assert rows[-1][2:] == [alone["precision"], alone["recall"], alone["f1"]]
 
 
-def test_a_precision_is_refused_in_favour_of_theta(cli, paper_grammar, korean_dev):
-    cli("evaluate", paper_grammar, korean_dev, "--precision", 99, fails="its control is θ")
+def test_a_precision_gets_a_notice_that_names_theta(cli, paper_grammar, korean_dev):
+    asked = cli("evaluate", paper_grammar, korean_dev, "--precision", 99)
+    assert "control is --theta" in asked.stderr
+    assert asked.stdout == cli("evaluate", paper_grammar, korean_dev).stdout
 
 
 def test_the_parser_runs_the_edited_file_at_any_theta(editable):

@@ -100,17 +100,7 @@ class PaperGrammar(Model):
             **self._evidence.write(self._settings),
         }
 
-    def check_precision(self, precision: float | None) -> None:
-        """Refuse any precision: nothing in this model could keep the promise."""
-        if precision is not None:
-            raise SureparseError(
-                "A --method paper grammar cannot be asked for a precision: its control is θ. "
-                f"Leave out --precision; a --theta below {self._settings.theta:g} is surer, "
-                "and one above finds more."
-            )
-
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
-        self.check_precision(precision)
         return self._matcher.phrases(batch, usual_joins(batch, self.manifest.details["spacing"]))
 
     def score(self, gold: Batch, predicted: Batch) -> Score:
