@@ -19,7 +19,7 @@ setup(
     package_dir={f"sureparse.{folder}": folder for folder in FOLDERS},
     package_data={"": ["py.typed", "data/*"]},
     install_requires=[
-        "apache-beam>=2.78,<3",
+        "apache-beam>=2.78,<2.79",  # the local runner builds on its internals
         "charset-normalizer>=3.4",
         "click>=8.2",
         "numba>=0.61",

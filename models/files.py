@@ -95,6 +95,9 @@ class ModelFiles:
                     f"{FORMAT_VERSION}. Upgrade sureparse."
                 )
             manifest = Manifest(**content)
+            for name, value in asdict(Manifest("", "")).items():
+                if not isinstance(getattr(manifest, name), type(value)):
+                    raise TypeError(f"`{name}` has a value of the wrong kind")
             for tagging in manifest.curves:
                 manifest.curve(tagging)
             return manifest

@@ -88,7 +88,7 @@ class Model(ABC):
         if known and 2 * np.count_nonzero(foreign) > len(foreign):
             found = Vocabulary.counted(batch.tags.filter(foreign), most=5).symbols
             raise SureparseError(
-                f"{batch.rows['source'][0]}: the tag sets differ. The input has {', '.join(found)}, "
-                f"and the model knows {', '.join(known[:5])}. "
+                f"{batch.rows['source'][0]}: the tag sets differ. The input has "
+                f"{', '.join(found)}, and the model knows {', '.join(known[:5])}. "
                 "Use a model trained on the input's tags, or give it raw text."
             )
