@@ -81,17 +81,3 @@ def train_and_score(
     score = evaluate(model, held_out)
     model.manifest.scores["dev"] = score.summary()
     return model, score
-
-
-def train_model(
-    kind: str,
-    method: str,
-    paths: Sequence[str],
-    settings: Settings,
-    job: Job,
-    dev: str | None = None,
-    options: ReadOptions | None = None,
-    tagger: bool = True,
-) -> Model:
-    """Train a model, with a tagger for raw text unless `tagger` is false."""
-    return train_and_score(kind, method, paths, settings, job, dev, options, tagger)[0]

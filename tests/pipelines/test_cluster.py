@@ -20,7 +20,7 @@ from sureparse.models.folder import read_folder
 from sureparse.pipelines import planning
 from sureparse.pipelines.job import Job
 from sureparse.pipelines.running.cluster import start_cluster
-from sureparse.pipelines.train import train_model
+from sureparse.pipelines.train import train_and_score
 
 DATA = Path(__file__).parents[1] / "data"
 TREEBANKS = {
@@ -67,7 +67,8 @@ def test_training_gives_the_same_bytes_on_every_runner(cli, on_dask, two_workers
     cli(*arguments, "--out", "one", "--workers", 1)
     cli(*arguments, "--out", "dask", *on_dask)
     settings = methods_of(kind)[method]()
-    train_model(kind, method, [treebank], settings, two_workers, tagger=tagger).save("two")
+    model, _ = train_and_score(kind, method, [treebank], settings, two_workers, tagger=tagger)
+    model.save("two")
     one, two, dask = (read_folder(out).fingerprint() for out in ("one", "two", "dask"))
     assert one == two == dask
 
