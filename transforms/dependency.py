@@ -14,7 +14,7 @@ from sureparse.transforms.shared import Shared
 
 
 class CountDependencies(beam.PTransform):
-    """From treebank shards to Chung's tables, as `(name, tally)`."""
+    """From shared treebank shards to Chung's tables, as `(name, tally)`."""
 
     def __init__(self, count_shard: Shared[CountShard]) -> None:
         super().__init__()
@@ -52,8 +52,8 @@ class CrossValidate(beam.PTransform):
         return folds | "Learn and score" >> beam.Map(_validate, *self._arguments)
 
 
-def _count(shard: Batch, count_shard: Shared[CountShard]) -> list[tuple[str, Any]]:
-    return list(count_shard.get()(shard).items())
+def _count(shard: Shared[Batch], count_shard: Shared[CountShard]) -> list[tuple[str, Any]]:
+    return list(count_shard.get()(shard.get()).items())
 
 
 def _add_up(table: tuple[str, Iterable[Any]]) -> Any:

@@ -18,7 +18,9 @@ def train(training: Training, settings: ChungSettings) -> ChungParser:
     job, learn = training.job, partial(learn_parser, settings=settings)
 
     def count_all(count_shard: CountShard, shards: Iterable[Batch]) -> dict[str, Tally]:
-        return dict(job.run("Counting", shards, CountDependencies(job.share(count_shard))))
+        # Beam compresses the elements that start a pipeline, which takes longer than counting them.
+        shared = map(job.share, shards)
+        return dict(job.run("Counting", shared, CountDependencies(job.share(count_shard))))
 
     tables = cross_validate(job, training.treebank, settings.folds, learn)
     parser = learn(training.treebank, count_all=count_all)
