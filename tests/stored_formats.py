@@ -1,0 +1,123 @@
+"""Makes the samples of a stored format: `python -m tests.stored_formats tests/data/format-N`.
+
+Run it once, when a format is first released. Its samples must never change afterwards.
+"""
+
+import sys
+from contextlib import chdir
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from click.testing import CliRunner
+
+from sureparse.models import load
+from sureparse.models.files import ModelFiles, arrays_to_bytes
+from sureparse.models.folder import read_folder, write_folder
+from sureparse.pipelines.cli import main
+
+DATA = Path(__file__).parent.resolve() / "data"
+KOREAN = files("sureparse.corpus") / "data/demo-train.kaist"
+TAGGED = (
+    "우리/npp 동생/ncn+은/jxt 작/paa+은/etm 책/ncn+을/jco 두/nnc 번/nbu 읽/pvg+었/ep+다/ef+./sf\n"
+    "비/ncn+가/jcs 오/pvg+면/ecs 길/ncn+이/jcs 아주/mag 어둡/paa+다/ef+./sf\n"
+)
+ENGLISH = "The old farmer opened a window. My sister doesn't sell fish in the museum.\n"
+CHINESE = "老師喜歡一本字典。妹妹在田裡種西瓜。\n"
+
+# Each model's treebank, its flags, and the text that it is tried on.
+MODELS = {
+    "rules-default": (DATA / "english.trees", [], ENGLISH),
+    "rules-paper": (KOREAN, ["--no-tagger"], TAGGED),
+    "dependency-default": (DATA / "korean.conllu", ["--no-tagger", "--layers", "1"], TAGGED),
+    "dependency-paper": (DATA / "korean.conllu", ["--no-tagger"], TAGGED),
+    "chunker-default": (DATA / "english.bio", [], ENGLISH),
+    "chunker-paper": ("korean.bio", ["--no-tagger"], TAGGED),
+    "patterns-default": (DATA / "chinese.sinica", [], CHINESE),
+    "patterns-paper": (DATA / "chinese.sinica", [], CHINESE),
+    "tagger-default": (DATA / "korean.conllu", ["--kiwi", "never"], "동생이 작은 책을 읽었다.\n"),
+}
+RULES = """\
+# Every part of the notation, for the model rules-paper.
+%format 1
+%tags ecs ef ep etm jco jcs jxt mag nbu ncn nnc npp paa pvg sf sl
+%labels ADJP NP VP
+
+noun: | ncn | -> (NP ncn)  support=12 error=2.5
+| 길/ncn | -> null  # an exception
+| nnc nbu | → (COUNT nnc nbu)
+bos | npp NP[동생/ncn] | + jxt -> (NP (NP npp) NP)
+open: _ | paa + etm NP[/ncn] | -> (NP? paa + etm NP)  error=10
+| NP + jcs pvg | + ecs -> (VP NP + jcs (VP pvg))
+| ef + sf | eos -> (END ef + sf)
+| \\(/sl NP | -> (NP sl NP)
+"""
+_KEPT_WEIGHTS = 12_000
+
+
+def run(*words, stdin=None):
+    result = CliRunner().invoke(main, [str(word) for word in words], stdin, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def parse(model, text):
+    fullest = ["--precision", "0"] if Path(model).name == "rules-default" else []
+    return run("parse", "--model", model, *fullest, "--json", stdin=text)
+
+
+def prune(array):
+    """With all but its largest weights zero, a network is small and has the same format."""
+    if array.size <= _KEPT_WEIGHTS or array.dtype not in (np.int8, np.float16, np.float32):
+        return array
+    sizes = np.abs(array.astype(np.float32))
+    return np.where(sizes > np.sort(sizes, axis=None)[-_KEPT_WEIGHTS], array, 0)
+
+
+def shrink(folder):
+    stored = read_folder(folder)
+    contents = dict(stored.contents)
+    for name in contents:
+        if name.endswith(".parquet") and b"shapes" in (stored.table(name).schema.metadata or {}):
+            pruned = {key: prune(array) for key, array in stored.arrays(name).items()}
+            contents[name] = arrays_to_bytes(pruned)
+    write_folder(folder, ModelFiles(stored.origin, contents))
+
+
+def with_rules(model, rules, folder):
+    """A copy of the model with another rule file."""
+    contents = {**read_folder(model).contents, "grammar.txt": rules}
+    write_folder(folder, ModelFiles(str(folder), contents))
+    return folder
+
+
+def make(folder):
+    def write(name, text):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text(text, encoding="utf-8")
+
+    folder.mkdir()
+    with chdir(folder), TemporaryDirectory() as scratch:
+        run("convert", DATA / "korean.conllu", "--to", "bio", "--out", "korean.bio")
+        for name, (treebank, flags, text) in MODELS.items():
+            kind, method = name.split("-")
+            run("train", kind, treebank, "--method", method, *flags, "--out", f"models/{name}")
+            shrink(f"models/{name}")
+            write(f"inputs/{name}.txt", text)
+            write(f"expected/{name}.jsonl", parse(f"models/{name}", text))
+        Path("korean.bio").unlink()
+        load("ko-chunks").save("models/ko-chunks")
+        write("inputs/ko-chunks.txt", TAGGED)
+        write("expected/ko-chunks.jsonl", parse("models/ko-chunks", TAGGED))
+        write("rules.txt", RULES)
+        edited = with_rules("models/rules-paper", RULES.encode(), scratch)
+        write("expected/rules.jsonl", parse(edited, TAGGED))
+        models = ["models/rules-paper", "models/dependency-paper", "models/chunker-paper"]
+        flags = [f"--model={each}" for each in models]
+        run("annotate", "inputs/rules-paper.txt", *flags, "--out", "dataset")
+        write("expected/dataset.jsonl", run("export", "dataset", "--to", "jsonl"))
+
+
+if __name__ == "__main__":
+    make(Path(sys.argv[1]))

@@ -1,0 +1,65 @@
+"""Models, rule files and datasets that a release wrote keep their meaning in every later one.
+
+A failure here is mended in the code, never in the samples.
+"""
+
+import json
+
+import pytest
+
+from sureparse.corpus import dataset
+from sureparse.models import files
+from sureparse.models.loading import _CLASSES
+from tests.stored_formats import DATA, parse, run, with_rules
+
+FORMATS = sorted(DATA.glob("format-*"))
+MODELS = sorted(DATA.glob("format-*/models/*"))
+
+each_format = pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+
+
+def assert_holds(found, expected):
+    """A later release may add fields, and another processor may round otherwise."""
+    if isinstance(expected, dict):
+        for key in expected:
+            assert_holds(found[key], expected[key])
+    elif isinstance(expected, list):
+        for pair in zip(found, expected, strict=True):
+            assert_holds(*pair)
+    else:
+        assert found == (pytest.approx(expected, abs=0.01) if type(expected) is float else expected)
+
+
+def assert_gives(output, folder, name):
+    expected = (folder / f"expected/{name}.jsonl").read_text(encoding="utf-8")
+    found, expected = (list(map(json.loads, each.splitlines())) for each in (output, expected))
+    assert expected
+    assert_holds(found, expected)
+
+
+def test_todays_formats_have_samples_of_every_kind():
+    models = DATA / f"format-{files.FORMAT_VERSION}/models"
+    sampled = {
+        (manifest["kind"], manifest["method"])
+        for manifest in (json.loads(each.read_bytes()) for each in models.rglob(files.MANIFEST))
+    }
+    assert sampled == set(_CLASSES)
+    assert (DATA / f"format-{dataset.FORMAT_VERSION}/dataset").is_dir()
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: f"{model.parts[-3]}/{model.name}")
+def test_a_stored_model_parses_as_it_did(model):
+    folder = model.parents[1]
+    text = (folder / f"inputs/{model.name}.txt").read_bytes()
+    assert_gives(parse(model, text), folder, model.name)
+
+
+@each_format
+def test_a_stored_rule_file_means_what_it_did(folder, tmp_path):
+    model = with_rules(folder / "models/rules-paper", (folder / "rules.txt").read_bytes(), tmp_path)
+    assert_gives(parse(model, (folder / "inputs/rules-paper.txt").read_bytes()), folder, "rules")
+
+
+@each_format
+def test_a_stored_dataset_is_read_as_it_was(folder):
+    assert_gives(run("export", folder / "dataset", "--to", "jsonl"), folder, "dataset")
