@@ -11,6 +11,7 @@ from sureparse.corpus.projection.reverse import arcs_from_phrases, chunks_from_p
 from sureparse.corpus.reading import NOTICES
 from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.source import ARC_FORMATS, OUTPUT_FORMATS, TREE_FORMATS
+from sureparse.corpus.speller import sentences_for
 from sureparse.corpus.writing import NEEDING_NO_TOKENS, write_sentences
 
 _FORMATS_BY_EXTENSION = {
@@ -25,8 +26,14 @@ def format_for(path: str) -> str | None:
     return _FORMATS_BY_EXTENSION.get(suffixes[-1]) if suffixes else None
 
 
-def convert(batches: Iterable[Batch], format: str, partial: bool = False) -> Iterator[str]:
-    """A string for each sentence. `partial` says that the phrases may be only part of a parse."""
+def convert(
+    batches: Iterable[Batch], format: str, partial: bool = False, as_written: bool = False
+) -> Iterator[str]:
+    """A string for each sentence.
+
+    `partial` says that the phrases may be only part of a parse, and `as_written` that the text is
+    real even where it is no more than the morphemes.
+    """
     projector = Projector()
 
     def supplied(batch: Batch) -> list[Sentence]:
@@ -35,7 +42,8 @@ def convert(batches: Iterable[Batch], format: str, partial: bool = False) -> Ite
                 f"{batch.rows['source'][0]} is raw text, and {format} needs tags; "
                 "run `sureparse annotate` or `sureparse parse` on it, or give its --format"
             )
-        return [_supply(sentence, format, projector, partial) for sentence in batch.sentences()]
+        sentences = sentences_for(format, batch, as_written)
+        return [_supply(sentence, format, projector, partial) for sentence in sentences]
 
     yield from write_sentences((each for batch in batches for each in supplied(batch)), format)
     if projector.lifted_arcs:

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.source import ARC_FORMATS, RAW_FORMATS
 from sureparse.corpus.storage import LOCAL, Storage
 
 FORMAT_VERSION = 1
@@ -90,6 +91,12 @@ class Dataset:
     @property
     def paths(self) -> list[str]:
         return [inside(self.path, part.name) for part in self.parts]
+
+    @property
+    def has_real_text(self) -> bool:
+        """Whether every input gave its sentences' text, and not just their tokens."""
+        formats = {each.get("format") for each in self.manifest.get("inputs", [])}
+        return bool(formats) and formats <= {*RAW_FORMATS, *ARC_FORMATS}
 
     def __len__(self) -> int:
         return sum(part.rows for part in self.parts)

@@ -3,7 +3,10 @@
 from itertools import pairwise
 
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.formats.offsets import place_word
 from sureparse.corpus.hangul import is_syllable, surface
+from sureparse.corpus.sentence import Sentence
+from sureparse.corpus.source import ARC_FORMATS
 
 
 class Speller:
@@ -53,3 +56,32 @@ class Speller:
         edges = [start, *(at for at in range(start + 1, end) if not self._joined[at]), end]
         words = (slice(left, right) for left, right in pairwise(edges))
         return " ".join(surface(self._forms[word], self._tags[word]) for word in words)
+
+
+def sentences_for(format: str, batch: Batch, as_written: bool = False) -> list[Sentence]:
+    """The sentences to write. Where the format shows words, bare Korean morphemes are composed."""
+    sentences = batch.sentences()
+    if format not in ("text", *ARC_FORMATS) or as_written or batch.tagging != "given":
+        return sentences
+    korean = [each for each in sentences if any(map(is_syllable, each.text))]
+    # Real text may be no more than its morphemes in one sentence, but hardly in all.
+    if all(map(_is_bare, korean)):
+        for sentence in korean:
+            _compose_words(sentence)
+    return sentences
+
+
+def _is_bare(sentence: Sentence) -> bool:
+    spelled = "".join(" " * (not token.joined) + token.form for token in sentence.tokens)
+    return sentence.conllu is None and sentence.text == spelled.removeprefix(" ")
+
+
+def _compose_words(sentence: Sentence) -> None:
+    text, tokens = "", []
+    for word in sentence.words():
+        forms = [sentence.tokens[index].form for index in word]
+        tags = [sentence.tokens[index].tag for index in word]
+        start = len(text)
+        text += surface(forms, tags) + " "
+        tokens += place_word(forms, tags, text, (start, len(text) - 1))
+    sentence.text, sentence.tokens = text[:-1], tokens

@@ -12,7 +12,6 @@ import pyarrow.parquet as pq
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.dataset import Dataset, is_dataset, open_dataset
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.source import ARC_FORMATS, RAW_FORMATS
 from sureparse.corpus.tagsets import detect_tagset
 from sureparse.models.extraction import tally
 from sureparse.models.extraction.extractor import Extractor
@@ -52,9 +51,7 @@ def choose_extractor(
             "Annotate the corpus with a model that gives them."
         )
     chosen = next((name for name in wanted if name in present), wanted[0])
-    formats = {each.get("format") for each in dataset.manifest.get("inputs", [])}
-    as_written = bool(formats) and formats <= {*RAW_FORMATS, *ARC_FORMATS}
-    return kind(detect_tagset(tags), chosen, min_confidence, as_written)
+    return kind(detect_tagset(tags), chosen, min_confidence, dataset.has_real_text)
 
 
 def extract(extractor: Extractor, dataset: Dataset, job: Job, min_count: int = 1) -> pa.Table:

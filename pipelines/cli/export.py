@@ -55,7 +55,8 @@ def command(dataset: str, to: str | None, out: str | None, overwrite: bool) -> N
             yield batch
 
     # Other tools read Penn's brackets, and not KAIST's.
-    texts = convert(batches(), "penn" if to == "brackets" else to, partial=True)
+    format = "penn" if to == "brackets" else to
+    texts = convert(batches(), format, partial=True, as_written=opened.has_real_text)
     count = write_file(out, texts, overwrite)
     if out not in (None, "-"):
         notice(f"Wrote {count:,} sentence{'s' * (count != 1)} to {out}.")

@@ -14,7 +14,7 @@ from sureparse.corpus.drawing import draw_text, printable
 from sureparse.corpus.reading import read_stream, read_texts
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.source import TREE_FORMATS, ReadOptions
-from sureparse.corpus.speller import Speller
+from sureparse.corpus.speller import Speller, sentences_for
 from sureparse.corpus.tagsets import detect_tagset
 from sureparse.corpus.writing import OUTPUT_FORMATS, write_sentences
 from sureparse.models.annotator import Annotator
@@ -159,7 +159,8 @@ def _written(batches: Iterable[Batch], format: str, annotator: Annotator) -> Ite
             "".join(draw_text(sentence, column) + "\n\n" for column in columns or [None])
             for sentence in _sentences(batches)
         )
-    return write_sentences(_sentences(batches), format)
+    sentences = chain.from_iterable(sentences_for(format, batch) for batch in batches)
+    return write_sentences(sentences, format)
 
 
 def _chunk_lines(batch: Batch) -> Iterator[str]:
