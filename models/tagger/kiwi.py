@@ -21,7 +21,8 @@ from sureparse.models.files import Manifest, ModelFiles
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.sentences import Splitter
 
-INSTALL_KIWI = 'pip install "sureparse[ko]"'
+# What the extra `ko` holds, so that the advice serves however sureparse was installed.
+INSTALL_KIWI = 'pip install "kiwipiepy==0.24.*"'
 
 _SEJONG_TAGS = re.findall(
     r"\w+",

@@ -151,7 +151,7 @@ def test_kiwi_improves_on_a_small_treebank_which_also_trains_without_it(
     assert alone.manifest.settings["kiwi"] == "never"
     assert with_kiwi > max(90, f1(alone)) and f1(alone) > 70
     for needy in ("korean", "kiwi"):
-        with pytest.raises(SureparseError, match=r"sureparse\[ko\]"):
+        with pytest.raises(SureparseError, match=r"pip install .kiwipiepy"):
             tag(taggers[needy], "도롱뇽이 꿈틀거렸다.")
 
 
