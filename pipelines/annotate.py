@@ -12,6 +12,7 @@ from sureparse.corpus.reading import find_sources
 from sureparse.corpus.shards import Range, Shard, plan_shards, read_shard
 from sureparse.corpus.source import ReadOptions, Source
 from sureparse.models.annotator import Annotator
+from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines import planning
 from sureparse.pipelines.job import Job
 from sureparse.transforms import filesystem
@@ -104,8 +105,8 @@ def _try_out(annotator: Annotator, sources: Sequence[Source], storage: BeamStora
             # A tagger may start threads, which a forked worker would not inherit.
             if (tagger := annotator.tagger(raw)) is None:
                 annotator.annotate(batch)
-            elif check_script := getattr(tagger, "check_script", None):
-                check_script(batch)
+            elif isinstance(tagger, TextTagger):
+                tagger.check_script(batch)
 
 
 def _write_parts(
