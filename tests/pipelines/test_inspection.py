@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import unicodedata
+from pathlib import Path
 
 import pytest
 
@@ -106,6 +107,32 @@ def test_explain_gives_a_chunkers_rule_for_each_word(cli):
     steps = re.findall(r"^ +\d\. (\S+)  (\S+)\n {7}(.*)", text, re.M)
     assert [step[:2] for step in steps] == [("B-NP", "새"), ("I-NP", "책을"), ("B-VP", "읽는다")]
     assert {step[2] for step in steps} <= set(cli("rules", "ko-chunks").stdout.splitlines())
+
+
+@pytest.mark.parametrize(
+    ("model", "expected"),
+    [
+        ("dependency-default", r"(?m)^ ?\d 읽\+었\+다\+\. .* root"),
+        ("dependency-paper", r"(?m)^ ?\d 책\+을 .*→\d"),
+        ("tagger-default", r"동생/ncn"),
+        ("patterns-default", r"1\. NP.*  老師\n {7}\S"),
+        ("patterns-paper", r"1\. NP.*  老師\n {7}\S"),
+    ],
+)
+def test_explain_serves_every_kind_of_model(cli, model, expected):
+    stored = Path(__file__).parents[1] / "data/format-1"
+    text = (stored / f"inputs/{model}.txt").read_bytes()
+    result = cli("parse", "--model", stored / "models" / model, "--explain", stdin=text)
+    assert re.search(expected, result.stdout)
+
+
+def test_explain_lists_what_an_underspecified_phrase_stands_for(cli, tmp_path):
+    left, right = "(X (Y (A a) (B b)) (C c))\n", "(X (A a) (Z (B b) (C c)))\n"
+    trees, model = tmp_path / "trees", tmp_path / "model"
+    trees.write_text((left + right + right + left) * 10)
+    cli("train", "rules", trees, "--method", "paper", "--no-tagger", "--out", model)
+    text = cli("parse", "--model", model, "--explain", "a/A b/B c/C").stdout
+    assert sorted(re.findall(r"20 × (.+)", text)) == ["(X (Y A B) C)", "(X A (Z B C))"]
 
 
 def test_explain_sends_no_commands_to_the_terminal(cli, small):
