@@ -103,8 +103,8 @@ class EvalbScore(Score):
     def tables(self) -> list[Table]:
         whole, short = self._figures("all"), self._figures("short")
         header = ["Figure", "All", f"Length ≤ {self.cutoff_length}"]
-        rows = [[name, whole[key], short[key]] for key, name in _SUMMARY_LINES.items()]
-        return [Table("EVALB", header, rows)]
+        lines = _SUMMARY_LINES.items()
+        return [Table("EVALB", header, [[name, whole[key], short[key]] for key, name in lines])]
 
     def report(self) -> str:
         """A row for each sentence and the summary, in EVALB's layout, for scripts that read it."""
