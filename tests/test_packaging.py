@@ -1,5 +1,6 @@
 """The package works from a wheel, away from the checkout."""
 
+import json
 import os
 import shutil
 import site
@@ -63,14 +64,15 @@ def test_the_installed_demo_needs_neither_the_checkout_nor_an_extra(wheel, tmp_p
     elsewhere.mkdir()
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index"]
     run(*pip, "--target", installed, wheel)
-    # -S keeps the editable install's hook from running; the dependencies come by PYTHONPATH.
-    paths = os.pathsep.join([str(installed), *site.getsitepackages()])
-    script = (
-        f"import runpy, sys; sys.modules.update(dict.fromkeys({EXTRAS}));"
-        f"import sureparse.corpus as loaded; assert loaded.__file__.startswith({str(installed)!r});"
-        f"runpy.run_path({str(installed / 'bin/sureparse')!r}, run_name='__main__')"
-    )
-    environment = {**os.environ, "PYTHONPATH": paths}
-    output = run(sys.executable, "-S", "-c", script, "demo", cwd=elsewhere, env=environment)
+    for folder in site.getsitepackages():
+        for package in Path(folder).glob("*"):
+            link = installed / package.name
+            if not package.name.startswith(("sureparse", *EXTRAS)) and not link.exists():
+                link.symlink_to(package)
+    # With -S, Python sees only what was linked, and runs no hook of an editable install.
+    command = [sys.executable, "-S", installed / "bin/sureparse", "demo"]
+    output = run(*command, cwd=elsewhere, env={**os.environ, "PYTHONPATH": str(installed)})
     assert "Try next" in output
     assert list(elsewhere.glob("sureparse-demo/parsed/*.parquet"))
+    tagger = json.loads((elsewhere / "sureparse-demo/model/tagger/manifest.json").read_bytes())
+    assert tagger["settings"]["kiwi"] == "never"
