@@ -194,7 +194,7 @@ class Batch:
         """Whether each token has one of these tags."""
         wanted, coded = set(tags), self.coded_tags
         flags = np.array([tag in wanted for tag in coded.dictionary.to_pylist()], np.bool_)
-        return flags.take(coded.indices.to_numpy())
+        return flags.take(np.asarray(coded.indices))
 
     @cached_property
     def joined(self) -> NDArray[np.bool_]:

@@ -39,7 +39,7 @@ class Vocabulary:
 
     def encode(self, values: pa.Array) -> NDArray[np.int32]:
         if isinstance(values, pa.DictionaryArray):
-            return self.encode(values.dictionary).take(values.indices.to_numpy())
+            return self.encode(values.dictionary).take(np.asarray(values.indices))
         # Arrow hashes the whole vocabulary on each call, which a few values do not repay.
         if len(values) * 20 < len(self):
             return np.array([self[value] for value in values.to_pylist()], np.int32)

@@ -135,7 +135,6 @@ multiply_add = cast(_Ternary, _instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _
 clamp = cast(_Ternary, _instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _clamp))
 
 
-@intrinsic
 def _sum_rows(_: Any, table: Any, rows: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         narrow, wide = (ir.VectorType(ir.IntType(bits), WIDTH) for bits in (8, 16))
@@ -155,7 +154,7 @@ def _sum_rows(_: Any, table: Any, rows: Any) -> Any:
 
 
 # The sum of up to 256 rows of a table of bytes, each of them one cache line.
-sum_rows = cast(Callable[[ByteRows, NDArray[Any]], Vector], _sum_rows)
+sum_rows = cast(Callable[[ByteRows, NDArray[Any]], Vector], intrinsic(_sum_rows))
 prefetch = cast(
     Callable[[ByteRows, Any], None], _instruction(types.void(_BYTE_TABLE, types.intp), _prefetch)
 )

@@ -32,6 +32,7 @@ _OWN, _STEPS, _AT_START, _AT_END, _INSIDE, _NEXT = range(6)
 _STARTING, _ENDING, _BEFORE, _LATEST = range(4)
 
 _BANDS = 32
+_BELOW_LEAST_DOUBT = 2 * (127 - 13)  # the first bits of 2 ** -13
 EVIDENCE = 29
 # The evidence starts with so many doubts, and goes on with the surroundings.
 DOUBT_COLUMNS, OWN_DOUBT_COLUMN = 14, 1
@@ -98,8 +99,8 @@ def note_phrase(doubts: Doubts, stack: Stack, node: int, own: float) -> None:
 @step
 def _band(doubt: float) -> int:
     """Half an octave to a band, read off the float's exponent and first bit."""
-    bits = np.float32(doubt).view(np.int32) >> 22
-    return int(min(max(bits - (254 - 26), 0), _BANDS - 1))
+    bits = int(np.float32(doubt).view(np.int32))
+    return min(max((bits >> 22) - _BELOW_LEAST_DOUBT, 0), _BANDS - 1)
 
 
 @step

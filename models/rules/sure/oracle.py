@@ -68,7 +68,7 @@ def _cost(
     cost = 0 if symbol == gold.symbol[goal] else 8
     if extended >= 0:
         cost += 4 if right[stack.items[base + extended]] else -4
-    return cost - (length > 2)
+    return cost - 1 if length > 2 else cost
 
 
 @step
