@@ -1,4 +1,4 @@
-"""Speed, memory and growth of both rule learners on `kaist`, as ratios to the peers."""
+"""Speed, memory and growth of both rule learners mainly on `kaist`, as ratios to the peers."""
 
 from itertools import cycle, islice
 from math import ceil
@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, Run, at_least, at_most, median_seconds, run_sureparse, targets
+from benchmarks.precision import treebank_files
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading import read_corpus
 from sureparse.corpus.writing import write_sentences
@@ -62,7 +63,19 @@ def run(bench: Bench) -> list[Table]:
     corpora = _tagged_corpus(bench, dev, size // 10), _tagged_corpus(bench, dev, size)
     for method, goals in _LEARNERS.items():
         tables += _measure_learner(bench, method, goals, dev, corpora)
-    return tables
+    return [*tables, _other_languages(bench)]
+
+
+def _other_languages(bench: Bench) -> Table:
+    rows: list[Row] = []
+    for corpus in ("craft", "sinica"):
+        train, dev = treebank_files(bench, corpus)
+        trained = bench.train(f"{corpus}-default", "rules", train)
+        rate = _tokens_per_second(load(trained.path), read_corpus([dev]).unannotated())
+        ratio = rate / bench.peers.crfsuite().tokens_per_second
+        rows.append([corpus, round(rate), ratio, trained.seconds, trained.peak_bytes / _GB])
+    header = ["Corpus", "Tokens/s", "× CRFsuite", "Training (s)", "Training memory (GB)"]
+    return Table("train rules on other languages", header, rows)
 
 
 def _measure_learner(

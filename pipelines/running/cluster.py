@@ -7,11 +7,18 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack
 from typing import Any
 
+import dask.config
 import distributed
 
 from sureparse.corpus.errors import SureparseError
 
 _LOG_LEVEL = "DASK_LOGGING__DISTRIBUTED"
+# With no dashboard to feed, these monitors would only take time from the workers.
+_UNWATCHED = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+}
 
 
 def start_cluster(workers: int, cleanup: ExitStack) -> str:
@@ -20,6 +27,7 @@ def start_cluster(workers: int, cleanup: ExitStack) -> str:
     if _LOG_LEVEL not in os.environ:
         os.environ[_LOG_LEVEL] = "critical"
         cleanup.callback(os.environ.pop, _LOG_LEVEL)
+    cleanup.enter_context(dask.config.set(_UNWATCHED))
     cluster = distributed.LocalCluster(
         n_workers=workers,
         threads_per_worker=1,

@@ -21,8 +21,8 @@ from sureparse.models.scoring.score import Score
 
 NETWORK = "network.parquet"
 JUDGE = "judge.parquet"
-# Parsing this many sentences at a time keeps their evidence in the processor's cache.
-_SENTENCES_AT_ONCE = 1000
+# Bounds the memory that the phrases' evidence takes.
+_SENTENCES_AT_ONCE = 5000
 
 
 class SureGrammar(Model):
