@@ -37,8 +37,12 @@ def parse(record: Record, source: Source) -> Iterator[Sentence]:
     spans = find_words(text, surfaces)
     tokens: list[Token] = []
     for index, surface in enumerate(surfaces):
-        forms = [form.replace(SPACE, " ") for form in lemmas[index].split(" ")]
-        morphemes = pair_morphemes(surface, forms, tags[index].split("+"))
+        written, its_tags = lemmas[index].split(" "), tags[index].split("+")
+        if len(written) != len(its_tags):
+            # Another kind of space is part of a morpheme, unless the tags say otherwise.
+            written = lemmas[index].split()
+        forms = [form.replace(SPACE, " ") for form in written]
+        morphemes = pair_morphemes(surface, forms, its_tags)
         tokens += place_word(*morphemes, text, spans[index] if spans else None)
     yield Sentence(tokens, arcs=read_arcs(heads, labels, rows), text=text, id=name or None)
 

@@ -135,3 +135,9 @@ def test_a_faulty_chunk_line_is_placed(sift, line, cause):
     good, (bad,) = sift(f"{sentence}a DT B-NP\n{line}\n\n{sentence}")
     assert (len(good), bad.line) == (2, 5)
     assert cause in bad.reason
+
+
+@pytest.mark.parametrize("space", [" ", "\u00a0", "\u3000", "  "])
+def test_any_space_parts_the_morphemes_of_a_klue_word(read, space):
+    (sentence,) = read(f"## a\t잔다\n1\t잔다\t자{space}ㄴ다\tVV+EF\t0\tVP\n")
+    assert [token[:2] for token in sentence.tokens] == [("자", "VV"), ("ㄴ다", "EF")]
