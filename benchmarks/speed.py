@@ -3,6 +3,7 @@
 from itertools import cycle, islice
 from math import ceil
 from pathlib import Path
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from sureparse.models.scoring.score import Table
 
 _JOB_TOKENS = 10_000_000
 _QUICK_JOB_TOKENS = 100_000
+_JOB_REPEATS = 3
 _BATCH_TOKENS = 100_000
 _JOINED_SENTENCES = 64
 _GB = 1e9
@@ -98,7 +100,8 @@ def _measure_learner(
 
     if not bench.quick:
         _annotate(bench, whole.path, _tagged_corpus(bench, dev, 1000))
-    tenth, full = (_annotate(bench, whole.path, corpus) for corpus in corpora)
+    tenth = _annotate(bench, whole.path, corpora[0])
+    full = median_low(_annotate(bench, whole.path, corpora[1]) for _ in range(_JOB_REPEATS))
     job_rate = corpora[1].tokens / full.seconds
 
     figures: list[Row] = [

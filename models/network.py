@@ -143,8 +143,9 @@ def softmax(scores: Floats, count: int) -> int:
         # Most classes are hopeless, and `exp` is the slow part.
         scores[i] = 1 if i == best else np.exp(gap) if gap > -14 else 0
         summed += scores[i]
-    for i in range(count):
-        scores[i] /= summed
+    if summed != 1:
+        for i in range(count):
+            scores[i] /= summed
     return best
 
 

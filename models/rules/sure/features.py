@@ -39,6 +39,7 @@ _SYMBOL_SLOTS, _SMALL_SLOTS, _WORD_SLOTS = map(sum, zip(_AHEAD, _BEHIND, _TOP, s
 # Most places need to know the function words only.
 _COMMON_WORDS = 400
 _FAMILY_LETTERS = 2
+_ROUNDED = np.searchsorted([0, 1, 2, 3, 4, 5, 6, 8, 11, 15, 21, 30, 45], np.arange(47))
 
 
 class Sizes(NamedTuple):
@@ -97,11 +98,7 @@ def _put(
 @step
 def rounded(count: int) -> int:
     """Small counts as they are and larger ones in ever wider bands, below 14."""
-    if count < 7:
-        return max(count, 0)
-    return (
-        7 + (count > 8) + (count > 11) + (count > 15) + (count > 21) + (count > 30) + (count > 45)
-    )
+    return int(_ROUNDED[min(max(count, 0), len(_ROUNDED) - 1)])
 
 
 @step

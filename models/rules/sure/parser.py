@@ -25,6 +25,7 @@ from sureparse.models.rules.sure.features import (
     look_at_top,
     look_behind,
 )
+from sureparse.models.rules.sure.memo import Memo, new_memo, recall_options
 from sureparse.models.rules.sure.stack import (
     ABSORBED,
     BOTTOM,
@@ -40,7 +41,6 @@ from sureparse.models.rules.sure.stack import (
     Stack,
     Text,
     begin,
-    find_options,
     most_phrases,
     new_stack,
     reduce,
@@ -72,6 +72,7 @@ class _Scratch(NamedTuple):
     sums: Rows  # for each slot, the sum of what lies behind it
     summed: Flags  # whether that sum has been made
     outermost: Ints  # the largest node that starts at each token
+    memo: Memo
 
 
 def parse(
@@ -86,6 +87,7 @@ def parse(
         aligned_rows(np.zeros((slots, WIDTH))),
         np.zeros(slots, np.bool_),
         np.zeros(slots, np.int32),
+        new_memo(),
     )
     # The worst case is far from the usual one, but memory that is never touched costs nothing.
     room = most_phrases(len(text.tags), tables)
@@ -152,7 +154,7 @@ def _parse_sentence(
         scratch.summed[_AHEAD_SUM] = scratch.summed[top] = False
         position, used = nodes[used, END], used + 1
         while True:
-            count, merges = find_options(stack, tables, top, size)
+            count, merges = recall_options(scratch.memo, stack, tables, top, size)
             chosen = _choose(network, sizes, stack, scratch, top, size, count) if count > 1 else 0
             doubt = note_choice(
                 doubts, stack, stack.items[top], scratch.chances[:count], merges, chosen

@@ -37,7 +37,7 @@ SHIFT = -1
 # Node 0 stands for nothing. It fills the slots below the first item, which features look into.
 BOTTOM = 4
 _PADDING = 6
-_LONGEST_CHAIN = 3
+LONGEST_CHAIN = 3
 
 
 class Text(NamedTuple):
@@ -82,7 +82,7 @@ def encode(batch: Batch, joined: Flags, inventory: Inventory, alphabet: Alphabet
 
 def most_phrases(tokens: int, tables: Tables) -> int:
     """Each token and each merge may be followed by a chain of one-item steps."""
-    return tokens * (1 + 2 * _LONGEST_CHAIN) * tables.growth
+    return tokens * (1 + 2 * LONGEST_CHAIN) * tables.growth
 
 
 def new_stack(text: Text, tables: Tables) -> Stack:
@@ -223,7 +223,7 @@ def find_options(stack: Stack, tables: Tables, top: int, size: int) -> tuple[int
     frontier[top & 1, 0], states, joined, slot = 0, 1, 0, top
     while states and slot >= BOTTOM:
         node, reached, first_option = stack.items[slot], 0, count
-        settled = slot == top and stack.nodes[node, CHAIN] >= _LONGEST_CHAIN
+        settled = slot == top and stack.nodes[node, CHAIN] >= LONGEST_CHAIN
         for path in range(2 * states):
             symbol = tables.wildcard if path & 1 else stack.nodes[node, SYMBOL]
             state = move(tables.moves, frontier[slot & 1, path >> 1], 2 * symbol + joined)
@@ -231,7 +231,7 @@ def find_options(stack: Stack, tables: Tables, top: int, size: int) -> tuple[int
                 continue
             frontier[~slot & 1, reached], reached = state, reached + 1
             for rule in range(tables.state_rules[state], tables.state_rules[state + 1]):
-                if settled or (tables.conditional and not _fits(stack, tables, rule, top, size)):
+                if settled or not (tables.regular or _fits(stack, tables, rule, top, size)):
                     continue
                 action, outcome = tables.actions[rule], tables.outcomes[rule]
                 if action < 0:

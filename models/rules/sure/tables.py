@@ -24,7 +24,8 @@ class Tables(NamedTuple):
     rules: Ints  # NUMBER is the rule as given, and EXTENDED the starred place or -1
     actions: Ints
     outcomes: Ints  # the same for rules that build the same thing
-    conditional: bool  # false if every rule fits wherever its symbols do, as learned ones do
+    # As learned rules are: they fit wherever their symbols do, and their inner symbols are joined.
+    regular: bool
     tests: Ints  # (place, field, value)
     brackets: Ints  # (symbol, start, end, the head's place), innermost first
     seen_as: Ints  # each symbol as the networks know it
@@ -100,7 +101,7 @@ def compile_tables(
         rules=np.array(rows, np.int32).reshape(-1, BRACKETS_END + 1),
         actions=np.array(actions, np.int32),
         outcomes=outcomes.astype(np.int32),
-        conditional=bool(tests) or any(rule.firm for rule in rules),
+        regular=not tests and all(map(_is_regular, rules)),
         tests=np.array(tests, np.int32).reshape(-1, 3),
         brackets=np.array(brackets, np.int32).reshape(-1, 4),
         seen_as=np.array(seen_as, np.int32),
@@ -109,6 +110,10 @@ def compile_tables(
         growth=max([1, *(-(-len(r.subtree or ()) // max(len(r.substring) - 1, 1)) for r in rules)]),
     )
     return tables, alphabet
+
+
+def _is_regular(rule: Rule) -> bool:
+    return not rule.firm and all(each.joined for each in rule.substring[1:-1])
 
 
 def _proposes(rule: Rule) -> bool:

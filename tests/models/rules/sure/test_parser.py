@@ -44,6 +44,15 @@ def random_proposal(chance, number):
     return rule._replace(substring=tuple(symbols), subtree=subtree, firm=False)
 
 
+def as_learned(rule):
+    last = len(rule.substring) - 1
+    symbols = (
+        symbol.bare()._replace(joined=symbol.joined or 0 < place < last)
+        for place, symbol in enumerate(rule.substring)
+    )
+    return rule._replace(left=None, substring=tuple(symbols), right=None)
+
+
 def listed(engine, batch, parses):
     column = engine.column(parses, np.ones(len(parses.rule), np.float32))
     sentences = batch.with_column("phrases", column).sentences()
@@ -56,6 +65,8 @@ def test_any_grammar_is_run_as_the_reference_runs_it(seed):
     rules = [random_proposal(chance, number) for number in range(150)]
     rules += [random_rule(chance, number) for number in range(150, 150 + 20 * (seed % 2))]
     chance.shuffle(rules)
+    if seed % 4 == 0:
+        rules = [as_learned(rule) for rule in rules]
     sentences = [
         [
             Token(chance.choice("uvw"), chance.choice("aaaaXXXXb"), i > 0 and chance.random() < 0.2)
@@ -77,6 +88,7 @@ def test_any_grammar_is_run_as_the_reference_runs_it(seed):
     )
     expected = [reference.parse(rules, tokens, Heads(), preference) for tokens in sentences]
     assert any(expected)
+    assert engine.tables.regular == (seed % 4 == 0)
     assert listed(engine, batch, parses) == expected
 
 
