@@ -46,7 +46,7 @@ def _key(stack: Stack, top: int) -> int:
             return 0
         key = key << _ITEM_BITS | item
         if slot < top and not joined:
-            return key
+            return int(key)
     return 0
 
 
