@@ -74,13 +74,6 @@ def _serve(pipe: Connection, driver: int) -> None:
         os._exit(1)
 
 
-def _death_notice(process: BaseProcess) -> SureparseError:
-    process.join(5)
-    code = process.exitcode or 0
-    ending = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
-    return SureparseError(f"A worker process {ending}. If memory ran out, give fewer --workers.")
-
-
 class Pool:
     """Runs tasks from many threads on a few processes. The first failure stops them all."""
 
@@ -108,7 +101,7 @@ class Pool:
             if self.failure is None:
                 return self._converse(pipe, task, argument, answer)
         except (EOFError, ConnectionError):
-            self.stop(_death_notice(process))
+            self.stop(self._death_notice(process))
         except BaseException as error:
             self.stop(error)
         finally:
@@ -123,7 +116,7 @@ class Pool:
             ready = wait([pipe, *sentinels])
             for sentinel, process in sentinels.items():
                 if sentinel in ready:
-                    raise _death_notice(process)
+                    raise self._death_notice(process)
             kind, content = pipe.recv()
             if kind == "result":
                 return content
@@ -131,6 +124,15 @@ class Pool:
                 self.stop(content)
                 raise content
             pipe.send(answer(content))
+
+    def _death_notice(self, process: BaseProcess) -> SureparseError:
+        # Of two threads that wait for a process at once, one would not learn how it ended.
+        with self._lock:
+            process.join(5)
+            code = process.exitcode or 0
+        ending = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
+        advice = "If memory ran out, give fewer --workers."
+        return SureparseError(f"A worker process {ending}. {advice}")
 
     def stop(self, failure: BaseException | None = None) -> None:
         """Kill the workers. Calls that are under way or yet to come raise the first failure."""
