@@ -1,10 +1,10 @@
-"""Maps the four source folders into the `sureparse` namespace."""
+"""Maps the source folders into the `sureparse` namespace."""
 
 from pathlib import Path
 
 from setuptools import find_packages, setup
 
-FOLDERS = ["corpus", "models", "transforms", "pipelines"]
+FOLDERS = ["corpus", "analysis", "models", "transforms", "pipelines"]
 SUBPACKAGES = [f"{folder}.{name}" for folder in FOLDERS for name in find_packages(folder)]
 
 setup(
@@ -22,9 +22,13 @@ setup(
         "apache-beam>=2.78,<2.79",  # the local runner builds on its internals
         "charset-normalizer>=3.4",
         "click>=8.2",
+        "fsspec",
+        "ijson",
+        "openpyxl",
+        "msgspec>=0.19",
         "numba>=0.61",
         "numpy>=2",
-        "pyarrow>=18",
+        "pyarrow>=19",
         "rich>=13",
         "scikit-learn>=1.6",
         "scipy>=1.13",
@@ -45,9 +49,11 @@ setup(
             "playwright",
             "psutil",
             "pytest",
+            "pytest-xdist",
             "ruff",
             "setuptools>=70.1",
             "types-psutil",
+            "udtools",
         ],
         "benchmark": [
             "dask[distributed]",

@@ -3,12 +3,12 @@
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, targets
 from benchmarks.pcfg import Pcfg
+from sureparse.analysis.scoring.brackets import score_brackets
+from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.loading import load
-from sureparse.models.rules.paper.model import PaperGrammar
-from sureparse.models.scoring.brackets import score_brackets
-from sureparse.models.scoring.score import Table
+from sureparse.models.phrases.choi.model import ChoiGrammar
 
 # Rules, precision, recall and F1 by θ, on the authors' validation set.
 _TABLE_2 = {
@@ -30,7 +30,7 @@ def run(bench: Bench) -> list[Table]:
 
     baseline = _grammar(bench, "kaist", "kaist", "--no-tagger", "--baseline")
     shallow = _grammar(bench, "kaist", "kaist", "--no-tagger", "--max-depth", "1")
-    compared: list[tuple[str, PaperGrammar | Pcfg, str]] = [
+    compared: list[tuple[str, ChoiGrammar | Pcfg, str]] = [
         ("baseline", baseline, "73.0 / 72.0 / 72.5"),
         ("depth 1 only", shallow, "95.2 / 68.3 / 79.6"),
         ("not underspecified", full.varied(11, underspecify=False), "95.7 / 71.6 / 81.9"),
@@ -68,13 +68,13 @@ def _corpus(bench: Bench, name: str, suffix: str) -> list[Batch]:
     return [read_corpus([path], need="phrases") for path in paths]
 
 
-def _grammar(bench: Bench, name: str, suffix: str, *flags: str) -> PaperGrammar:
+def _grammar(bench: Bench, name: str, suffix: str, *flags: str) -> ChoiGrammar:
     treebank = bench.data / name / f"train.{suffix}"
     model = load(bench.train(f"{name}-paper", "rules", treebank, "--method", "paper", *flags).path)
-    assert isinstance(model, PaperGrammar)
+    assert isinstance(model, ChoiGrammar)
     return model
 
 
-def _scores(parser: PaperGrammar | Pcfg, gold: Batch) -> list[float]:
+def _scores(parser: ChoiGrammar | Pcfg, gold: Batch) -> list[float]:
     summary = score_brackets(gold, parser.annotate(gold.unannotated())).summary()
     return [summary[key] for key in ("precision", "recall", "f1", "complete")]

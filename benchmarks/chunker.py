@@ -6,16 +6,16 @@ import numpy as np
 
 from benchmarks.harness import Bench, Trained
 from benchmarks.measuring import Row, at_least, targets
+from sureparse.analysis.scoring.chunks import score_chunks
+from sureparse.analysis.scoring.score import Table, percent
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.chunker.matching import RuleMatcher
-from sureparse.models.chunker.model import Chunker
-from sureparse.models.chunker.paper.model import MemoryChunker
-from sureparse.models.chunker.paper.tables import paper_tables
+from sureparse.models.chunker.neural.model import Chunker
+from sureparse.models.chunker.park_zhang.model import MemoryChunker
+from sureparse.models.chunker.park_zhang.tables import paper_tables
 from sureparse.models.chunker.units import token_attributes
 from sureparse.models.loading import load
-from sureparse.models.scoring.chunks import score_chunks
-from sureparse.models.scoring.score import Table, percent
 
 CORPORA = {"conll2000": "txt", "kmou": "conllc"}
 _LEAST_F1 = {"conll2000": 93.5, "kmou": 92.7}

@@ -3,11 +3,11 @@
 from benchmarks.chunker import CORPORA, split_of, train_chunker
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, median_seconds, targets
+from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.models.base.model import Model
 from sureparse.models.loading import load
-from sureparse.models.model import Model
-from sureparse.models.scoring.score import Table
 
 _OVER_CRFSUITE = 10
 

@@ -3,16 +3,16 @@
 import numpy as np
 
 from benchmarks.harness import Bench
+from sureparse.analysis.extraction.collocations import Collocations
+from sureparse.analysis.extraction.language import Role, language_of
+from sureparse.analysis.extraction.stems import Stems
+from sureparse.analysis.scoring.score import Table, percent
+from sureparse.corpus.arrays import Flags, Ints, owners_of
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import Flags, Ints
-from sureparse.corpus.reading import read_corpus
-from sureparse.models.dependency.words import arcs_of, owners
-from sureparse.models.extraction.collocations import Collocations
-from sureparse.models.extraction.language import Role, language_of
-from sureparse.models.extraction.stems import Stems
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.syntax.arcs import arcs_of
+from sureparse.models.base.model import Model
 from sureparse.models.loading import load
-from sureparse.models.model import Model
-from sureparse.models.scoring.score import Table, percent
 
 PRECISIONS = (99, 98, 95, 0)
 WINDOWS = (1, 2, 5)
@@ -26,8 +26,8 @@ class Truth:
 
     def __init__(self, gold: Batch, tagset: str) -> None:
         self._tagset = tagset
-        self._word_of = owners(gold.word_starts)
-        self._sentence_of = owners(gold.word_bounds)
+        self._word_of = owners_of(gold.word_starts)
+        self._sentence_of = owners_of(gold.word_bounds)
         self._heads = arcs_of(gold).heads
         roles = Stems.of(gold, language_of(tagset)).roles
         can_pair = (roles >= Role.NOUN) & (roles < Role.OTHER)

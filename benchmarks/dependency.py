@@ -7,18 +7,19 @@ from typing import Any
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, targets
-from sureparse.corpus.auxiliaries import auxiliary_phrases
+from sureparse.analysis.scoring.score import Table, precision_recall
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
-from sureparse.models.dependency.paper import distances
-from sureparse.models.dependency.paper.morphemes import Sentences
-from sureparse.models.dependency.paper.training import learn_parser, make_reader
+from sureparse.corpus.languages.ko.auxiliaries import auxiliary_phrases
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.syntax.arcs import arcs_of
+from sureparse.models.dependency.chung import distances
+from sureparse.models.dependency.chung.morphemes import Sentences
+from sureparse.models.dependency.chung.training import learn_parser, make_reader
 from sureparse.models.dependency.settings import ChungSettings
-from sureparse.models.dependency.words import Indices, arcs_of
-from sureparse.models.scoring.score import Table, precision_recall
-from sureparse.pipelines.evaluate import evaluate
-from sureparse.pipelines.job import Job
-from sureparse.pipelines.training.dependency_folds import cross_validate
+from sureparse.pipelines.jobs.evaluate import evaluate
+from sureparse.pipelines.jobs.training.dependency_folds import cross_validate
+from sureparse.pipelines.runners.job import Job
 
 _PROPOSED = ChungSettings()
 _MODEL_4 = ChungSettings(model="4")
@@ -136,7 +137,7 @@ def _auxiliaries(trees: Batch) -> Table:
 def _classifier(train: Batch, dev: Batch) -> Table:
     reader, _ = make_reader(train, _PROPOSED)
 
-    def chunked(batch: Batch) -> tuple[Sentences, Indices]:
+    def chunked(batch: Batch) -> tuple[Sentences, Ints]:
         words, _ = reader.read(batch)
         return words.sentences, words.units.project(arcs_of(batch).heads)
 

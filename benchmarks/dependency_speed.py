@@ -5,10 +5,10 @@ from typing import Any
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, at_most, median_seconds, run_sureparse, targets
+from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.loading import load
-from sureparse.models.scoring.score import Table
 
 # UDPipe's network is as large after one pass over a sample as after half an hour.
 _SAMPLE = 50

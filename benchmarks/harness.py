@@ -99,7 +99,7 @@ class Bench:
     @cached_property
     def _source_digest(self) -> "hashlib._Hash":
         digest = hashlib.sha256()
-        for folder in ("corpus", "models", "transforms", "pipelines"):
+        for folder in ("corpus", "analysis", "models", "transforms", "pipelines"):
             for file in sorted((Path(__file__).parents[1] / folder).rglob("*")):
                 if file.is_file() and "__pycache__" not in file.parts:
                     digest.update(file.read_bytes())

@@ -11,23 +11,27 @@ import numpy as np
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row
 from benchmarks.precision import ENDINGS, treebank_files
+from sureparse.analysis.scoring.score import Table, precision_recall
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.heads import HeadRules
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.calibration import Curve
-from sureparse.models.folds import assign_folds
-from sureparse.models.rules.spacing import learn_spacing, usual_joins
-from sureparse.models.rules.sure.crossfit import try_parser
-from sureparse.models.rules.sure.doubts import DOUBT_COLUMNS, OWN_DOUBT_COLUMN
-from sureparse.models.rules.sure.engine import Engine
-from sureparse.models.rules.sure.induction import count_steps, head_productions, induce_rules
-from sureparse.models.rules.sure.inventory import Inventory
-from sureparse.models.rules.sure.judge import confidences, learn_judge
-from sureparse.models.rules.sure.learning import learn_network
-from sureparse.models.rules.sure.oracle import gold_of
-from sureparse.models.rules.sure.tables import action_of
-from sureparse.models.scoring.score import Table, precision_recall
+from sureparse.models.base.calibration import Curve
+from sureparse.models.base.folds import assign_folds
+from sureparse.models.phrases.grammar.spacing import learn_spacing, usual_joins
+from sureparse.models.phrases.shift_reduce.confidence import confidences, learn_judge
+from sureparse.models.phrases.shift_reduce.crossfit import try_parser
+from sureparse.models.phrases.shift_reduce.engine import Engine
+from sureparse.models.phrases.shift_reduce.evidence import DOUBT_COLUMNS, OWN_DOUBT_COLUMN
+from sureparse.models.phrases.shift_reduce.induction import (
+    count_steps,
+    head_productions,
+    induce_rules,
+)
+from sureparse.models.phrases.shift_reduce.inventory import Inventory
+from sureparse.models.phrases.shift_reduce.learning import learn_network
+from sureparse.models.phrases.shift_reduce.oracle import gold_of
+from sureparse.models.phrases.shift_reduce.tables import action_of
 
 _EPOCHS = 6
 _PRECISION = {"kaist": 98, "craft": 95, "sinica": 90}

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import psutil
 
-from sureparse.models.scoring.score import Table
+from sureparse.analysis.scoring.score import Table
 
 Row = list[str | int | float]
 

@@ -2,11 +2,11 @@
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, targets
-from sureparse.corpus.reading import read_corpus
+from sureparse.analysis.scoring.score import Table
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.loading import load
-from sureparse.models.patterns.model import PatternScore
-from sureparse.models.scoring.score import Table
-from sureparse.pipelines.evaluate import evaluate
+from sureparse.models.phrases.tan.model import PatternScore
+from sureparse.pipelines.jobs.evaluate import evaluate
 
 _LEAST_F1 = 48
 _FIGURES = ("precision", "recall", "f1")

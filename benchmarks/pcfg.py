@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sureparse.corpus.batch import Batch, bounds_from
-from sureparse.corpus.compiled import Ints, kernel
+from sureparse.corpus.arrays import Ints, bounds_from
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled import kernel
 from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.trees import children_of
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.measuring import median_seconds
+from sureparse.analysis.scoring.chunks import score_chunks
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.chunk_tags import chunks_from_tags, tags_from_chunks
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.sentence import Sentence
-from sureparse.models.scoring.chunks import score_chunks
+from sureparse.corpus.syntax.chunk_tags import chunks_from_tags, tags_from_chunks
 
 _CRF_ITERATIONS = 100
 _CHUNK_CORPORA = {"conll2000": "txt", "kmou": "conllc"}

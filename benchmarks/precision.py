@@ -7,13 +7,13 @@ import numpy as np
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, targets
 from benchmarks.pcfg import Pcfg
+from sureparse.analysis.scoring.brackets import correct_phrases, score_brackets
+from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
-from sureparse.models.calibration import Curve
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.models.base.calibration import Curve
+from sureparse.models.base.model import Model
 from sureparse.models.loading import load
-from sureparse.models.model import Model
-from sureparse.models.scoring.brackets import correct_phrases, score_brackets
-from sureparse.models.scoring.score import Table
 
 ENDINGS = {"kaist": "kaist", "craft": "trees", "sinica": "sinica"}
 _LEAST_RECALL = {("kaist", 95): 84, ("kaist", 98): 77, ("craft", 95): 50, ("sinica", 90): 40}

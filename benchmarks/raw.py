@@ -2,7 +2,7 @@
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, targets
-from sureparse.models.scoring.score import Table
+from sureparse.analysis.scoring.score import Table
 
 _SUFFIXES = {"kaist": "kaist", "craft": "trees", "sinica": "sinica"}
 # The other corpora have no text but their tokens, so theirs is rebuilt.

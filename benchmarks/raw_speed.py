@@ -7,10 +7,10 @@ import pyarrow.parquet as pq
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, run_sureparse, targets
-from sureparse.corpus.alignment import as_raw
-from sureparse.corpus.reading import read_corpus
+from sureparse.analysis.scoring.score import Table
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.loading import load
-from sureparse.models.scoring.score import Table
 
 # Nothing that the model was trained on: familiar words would spare it Kiwi.
 _CORPORA = ("ud-kaist/dev.conllu", "klue/dev.tsv", "kmou/train.conllc", "kmou/dev.conllc")

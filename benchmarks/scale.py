@@ -6,11 +6,11 @@ from pathlib import Path
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, Run, at_least, at_most, run_sureparse, targets
-from sureparse.corpus.dataset import open_dataset
-from sureparse.corpus.reading import read_corpus
-from sureparse.corpus.writing import write_sentences
-from sureparse.models.scoring.score import Table
-from sureparse.pipelines.running.cluster import start_cluster
+from sureparse.analysis.scoring.score import Table
+from sureparse.corpus.io.dataset import open_dataset
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.writing.sentences import write_sentences
+from sureparse.pipelines.runners.cluster import start_cluster
 
 _TOKENS = 30_000_000
 _QUICK_TOKENS = 300_000

@@ -13,13 +13,13 @@ import pyarrow.parquet as pq
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, Run, at_least, at_most, median_seconds, run_sureparse, targets
 from benchmarks.precision import treebank_files
+from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
-from sureparse.corpus.writing import write_sentences
-from sureparse.models.folder import read_folder
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.writing.sentences import write_sentences
+from sureparse.models.base.folder import read_folder
+from sureparse.models.base.model import Model
 from sureparse.models.loading import load
-from sureparse.models.model import Model
-from sureparse.models.scoring.score import Table
 
 _JOB_TOKENS = 10_000_000
 _QUICK_JOB_TOKENS = 100_000

@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sureparse.corpus.sentence import Arc, Chunk, Phrase, Sentence, Token
+from sureparse.corpus.arrays import bounds_from, spread
+from sureparse.corpus.sentence import Arc, Chunk, Morphology, Phrase, Sentence, Token
 
 
 def _list_of(**fields: pa.DataType) -> pa.DataType:
@@ -39,9 +40,19 @@ SCHEMA = pa.schema(
         "chunks": _list_of(label=_TEXT, start=_INDEX, end=_INDEX),
         "arcs": _list_of(dependent=_INDEX, head=_INDEX, label=_TEXT, confidence=pa.float32()),
         "conllu": _TEXT,
+        "start": _INDEX,
+        "morphology": _list_of(upos=_TEXT, lemma=_TEXT, feats=_TEXT),
     }
 )
-_ITEM_TYPES = {"tokens": Token, "phrases": Phrase, "chunks": Chunk, "arcs": Arc}
+# For each token, the chance that its tagger got it wrong. It is passed to parsers, and not stored.
+TAG_DOUBTS = pa.field("tag_doubts", pa.list_(pa.float32()))
+_ITEM_TYPES = {
+    "tokens": Token,
+    "phrases": Phrase,
+    "chunks": Chunk,
+    "arcs": Arc,
+    "morphology": Morphology,
+}
 
 # Where the tokens come from: the input, a tagger, or nowhere yet (raw text).
 Tagging = Literal["given", "predicted", "none"]
@@ -68,16 +79,9 @@ def nest(column: str, bounds: NDArray[Any], **fields: Any) -> pa.ListArray:
     return pa.ListArray.from_arrays(pa.array(bounds, _INDEX), items)
 
 
-def bounds_from(counts: NDArray[Any]) -> NDArray[np.int32]:
-    """Running totals from zero: the bounds of rows that have these lengths."""
-    bounds = np.zeros(len(counts) + 1, np.int32)
-    np.cumsum(counts, out=bounds[1:])
-    return bounds
-
-
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Sentences in the dataset's schema."""
+    """Sentences in the dataset's schema. After its columns come any that the user keeps."""
 
     rows: pa.RecordBatch
     tagging: Tagging = "given"
@@ -105,7 +109,44 @@ class Batch:
         listed = list(batches)
         if not listed:
             return cls.from_sentences([])
-        return cls(pa.concat_batches([batch.rows for batch in listed]), listed[0].tagging)
+        schema = pa.unify_schemas([batch.rows.schema for batch in listed])
+        rows = [batch.conformed(schema) for batch in listed]
+        return cls(pa.concat_batches(rows), listed[0].tagging)
+
+    def conformed(self, schema: pa.Schema) -> pa.RecordBatch:
+        """The rows with just these columns; those that the batch lacks are null."""
+        if self.rows.schema == schema:
+            return self.rows
+        names = set(self.rows.schema.names)
+        arrays = [
+            self.rows[field.name] if field.name in names else pa.nulls(len(self), field.type)
+            for field in schema
+        ]
+        return pa.RecordBatch.from_arrays(arrays, schema=schema)
+
+    @property
+    def kept_fields(self) -> list[pa.Field]:
+        """The user's own columns."""
+        return [field for field in list(self.rows.schema)[len(SCHEMA) :] if field != TAG_DOUBTS]
+
+    def with_extra(self, name: str, values: pa.Array) -> Self:
+        """The same rows with a column beyond the schema's, added or replaced."""
+        at = self.rows.schema.get_field_index(name)
+        rows = self.rows if at < 0 else self.rows.remove_column(at)
+        return replace(self, rows=rows.append_column(name, values))
+
+    def with_tag_doubts(self, doubts: NDArray[np.float32]) -> Self:
+        column = pa.ListArray.from_arrays(self.bounds, pa.array(doubts, pa.float32()))
+        return self.with_extra(TAG_DOUBTS.name, column)
+
+    @cached_property
+    def tag_doubts(self) -> NDArray[np.float32]:
+        """For each token, from 0 to 1. Tags that were given have no doubt."""
+        doubts = np.zeros(self.bounds[-1], np.float32)
+        if TAG_DOUBTS.name in self.rows.schema.names:
+            column = self.rows[TAG_DOUBTS.name]
+            doubts[spread(np.array(column.is_valid()), self.bounds)] = column.flatten()
+        return doubts
 
     def __len__(self) -> int:
         return int(self.rows.num_rows)

@@ -44,12 +44,21 @@ class Arc(NamedTuple):
     confidence: float | None = None
 
 
+class Morphology(NamedTuple):
+    """A word's UPOS, lemma and features as CoNLL-U spells them; None where it has `_`."""
+
+    upos: str | None = None
+    lemma: str | None = None
+    feats: str | None = None
+
+
 @dataclass(slots=True)
 class Sentence:
     """A row of a dataset. An annotation is None until a treebank or a model supplies it.
 
     `phrases` is a forest in preorder, without a wrapper root. Raw text that no tagger has seen
     has no tokens. `conllu` holds the lines of a CoNLL-U record, so that they can be written again.
+    `start` is where `text` begins in its record's text. `morphology` has an entry for each word.
     """
 
     tokens: list[Token] = field(default_factory=list)
@@ -62,6 +71,8 @@ class Sentence:
     offset: int = 0
     sentence: int = 0
     conllu: str | None = None
+    start: int | None = None
+    morphology: list[Morphology] | None = None
 
     def words(self) -> list[range]:
         """The token indices of each word."""

@@ -10,10 +10,11 @@ from typing import Any, Self
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.calibration import DEFAULT_PRECISION, Point
-from sureparse.models.files import ModelFiles
+from sureparse.corpus.syntax.arcs import count_long
+from sureparse.models.base.calibration import DEFAULT_PRECISION, Point
+from sureparse.models.base.files import ModelFiles
+from sureparse.models.base.model import Model
 from sureparse.models.loading import locate, restore
-from sureparse.models.model import Model
 
 _MOST_KEPT = 8
 # Runners unpickle a transform for each task, and restoring a model takes longer than most tasks.
@@ -161,8 +162,6 @@ class Annotator:
         """How many of the sentences a dependency parser had to take in pieces."""
         if all(model.column != "arcs" for model in self.models):
             return 0
-        from sureparse.models.dependency.pieces import count_long
-
         return count_long(annotated)
 
     def describe(self) -> list[dict[str, str]]:

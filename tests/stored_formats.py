@@ -13,12 +13,12 @@ import numpy as np
 from click.testing import CliRunner
 
 from sureparse.models import load
-from sureparse.models.files import ModelFiles, arrays_to_bytes
-from sureparse.models.folder import read_folder, write_folder
+from sureparse.models.base.files import ModelFiles, arrays_to_bytes
+from sureparse.models.base.folder import read_folder, write_folder
 from sureparse.pipelines.cli import main
 
 DATA = Path(__file__).parent.resolve() / "data"
-KOREAN = files("sureparse.corpus") / "data/demo-train.kaist"
+KOREAN = files("sureparse.corpus.languages.ko") / "data/demo-train.kaist"
 TAGGED = (
     "우리/npp 동생/ncn+은/jxt 작/paa+은/etm 책/ncn+을/jco 두/nnc 번/nbu 읽/pvg+었/ep+다/ef+./sf\n"
     "비/ncn+가/jcs 오/pvg+면/ecs 길/ncn+이/jcs 아주/mag 어둡/paa+다/ef+./sf\n"

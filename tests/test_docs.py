@@ -16,12 +16,12 @@ import click
 import pytest
 
 from sureparse.pipelines.cli import main
-from sureparse.pipelines.cli.options import JobCommand
-from sureparse.pipelines.running.options import takes_value
+from sureparse.pipelines.cli.job_options import JobCommand
+from sureparse.pipelines.runners.options import takes_value
 
 ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"
-PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [README, *sorted(ROOT.glob("docs/**/*.md"))]
 SHELLS = {"sh", "bash", "shell", "console"}
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 CODE_SPAN = re.compile(r"(`+)(.+?)\1", re.DOTALL)

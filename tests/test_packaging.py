@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ["corpus", "models", "transforms", "pipelines"]
+FOLDERS = ["corpus", "analysis", "models", "transforms", "pipelines"]
 BUILD_FILES = ["setup.py", "pyproject.toml", "README.md", "LICENSE"]
 EXTRAS = ["kiwipiepy", "dask", "distributed", "nltk", "conllu", "duckdb", "pandas", "psutil"]
 

@@ -7,9 +7,9 @@ import json
 
 import pytest
 
-from sureparse.corpus import dataset
-from sureparse.models import files
-from sureparse.models.loading import _CLASSES
+from sureparse.corpus.io import dataset
+from sureparse.models.base.manifest import FORMAT_VERSION, MANIFEST
+from sureparse.models.registry import METHODS
 from tests.stored_formats import DATA, parse, run, with_rules
 
 FORMATS = sorted(DATA.glob("format-*"))
@@ -38,12 +38,12 @@ def assert_gives(output, folder, name):
 
 
 def test_todays_formats_have_samples_of_every_kind():
-    models = DATA / f"format-{files.FORMAT_VERSION}/models"
+    models = DATA / f"format-{FORMAT_VERSION}/models"
     sampled = {
         (manifest["kind"], manifest["method"])
-        for manifest in (json.loads(each.read_bytes()) for each in models.rglob(files.MANIFEST))
+        for manifest in (json.loads(each.read_bytes()) for each in models.rglob(MANIFEST))
     }
-    assert sampled == set(_CLASSES)
+    assert sampled == {(method.kind.name, method.name) for method in METHODS}
     assert (DATA / f"format-{dataset.FORMAT_VERSION}/dataset").is_dir()
 
 

@@ -9,15 +9,14 @@ import apache_beam as beam
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.dataset import part_name, set_aside_name
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.reading import read_texts
+from sureparse.corpus.io import storage
+from sureparse.corpus.io.dataset import part_name, set_aside_name
+from sureparse.corpus.io.parts import SetAside, count_records, write_part
+from sureparse.corpus.reading.batches import read_texts
+from sureparse.corpus.reading.shards import Shard, read_shard
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.shards import Shard, read_shard
-from sureparse.corpus.storage import Storage
 from sureparse.models.annotator import Annotator
-from sureparse.transforms import filesystem
-from sureparse.transforms.parts import SetAside, count_records, write_part
 from sureparse.transforms.shared import Shared
 
 _TEXTS_A_BATCH = 1000
@@ -85,36 +84,34 @@ class AnnotateShards(beam.PTransform):
     A shard that is done twice gives the same files twice, so any runner may retry it.
     """
 
-    def __init__(self, annotator: Shared[Annotator], folder: str, storage: Storage) -> None:
+    def __init__(self, annotator: Shared[Annotator], folder: str) -> None:
         super().__init__()
-        self._arguments = annotator, folder, storage
+        self._arguments = annotator, folder
 
     def expand(self, shards: Any) -> Any:
         return shards | "Read, annotate and write" >> beam.Map(_annotate_shard, *self._arguments)
 
 
-def _annotate_shard(task: Any, shared: Any, folder: str, storage: Any) -> tuple[int, Any]:
+def _annotate_shard(task: Any, shared: Any, folder: str) -> tuple[int, Any]:
     number, shard = task
     annotator = shared.get()
     counts: Counter[str] = Counter()
-    bad_path = filesystem.join(folder, set_aside_name(number))
+    bad_path = storage.join(folder, set_aside_name(number))
 
     def annotated() -> Iterator[Batch]:
-        for batch in _merged(_good_batches(shard, storage, bad_path, counts), annotator):
+        for batch in _merged(_good_batches(shard, bad_path, counts), annotator):
             result = annotator.annotate(batch)
             counts["long_sentences"] += annotator.count_long(result)
             yield result
 
-    write_part(filesystem.join(folder, part_name(number)), annotated(), counts)
+    write_part(storage.join(folder, part_name(number)), annotated(), counts)
     return number, counts
 
 
-def _good_batches(
-    shard: Shard, storage: Storage, bad_path: str, counts: Counter[str]
-) -> Iterator[Batch]:
+def _good_batches(shard: Shard, bad_path: str, counts: Counter[str]) -> Iterator[Batch]:
     # The list of bad records is closed, and so whole, before the part is.
     with SetAside(bad_path) as set_aside:
-        for item in read_shard(shard, storage):
+        for item in read_shard(shard):
             if isinstance(item, BadRecordError):
                 set_aside.add(item)
                 counts.update(records_read=1, records_set_aside=1)

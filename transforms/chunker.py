@@ -6,11 +6,11 @@ from typing import Any
 
 import apache_beam as beam
 
-from sureparse.models.chunker.induction import learn_rules
-from sureparse.models.chunker.learning import learn_exceptions
+from sureparse.models.chunker.neural.induction import learn_rules
+from sureparse.models.chunker.neural.learning import learn_exceptions
 from sureparse.models.chunker.notation import ChunkRule, Condition
-from sureparse.models.chunker.paper.editing import judged_words, memory_of
-from sureparse.models.chunker.paper.model import MemoryChunker
+from sureparse.models.chunker.park_zhang.editing import judged_words, memory_of
+from sureparse.models.chunker.park_zhang.model import MemoryChunker
 from sureparse.models.chunker.settings import ChunkerSettings, MemorySettings
 
 

@@ -10,14 +10,14 @@ from typing import Any
 import apache_beam as beam
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.dataset import part_name
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.reading import find_sources
-from sureparse.corpus.shards import plan_shards, read_shard
-from sureparse.corpus.source import ReadOptions
-from sureparse.transforms import filesystem
-from sureparse.transforms.dataset_folder import DatasetFolder
-from sureparse.transforms.parts import count_records, write_part
+from sureparse.corpus.io import storage
+from sureparse.corpus.io.dataset import part_name
+from sureparse.corpus.io.dataset_folder import DatasetFolder
+from sureparse.corpus.io.parts import count_records, write_part
+from sureparse.corpus.io.source import ReadOptions
+from sureparse.corpus.reading.batches import find_sources
+from sureparse.corpus.reading.shards import plan_shards, read_shard
 
 _SHARD_BYTES = 4 * 2**20
 
@@ -32,17 +32,16 @@ class ReadCorpus(beam.PTransform):
     def __init__(self, *paths: str | PathLike[str], **options: Any) -> None:
         super().__init__()
         self._options = ReadOptions(**options)
-        self._storage = filesystem.BeamStorage()
-        sources = find_sources(paths, self._options, self._storage)
+        sources = find_sources(paths, self._options)
         self._shards = plan_shards(sources, _SHARD_BYTES)
 
     def expand(self, pipeline: Any) -> Any:
         shards = pipeline | "Shards" >> beam.Create(self._shards).with_output_types(Any)
-        return shards | "Read" >> beam.FlatMap(_read, self._storage, self._options.skip_bad)
+        return shards | "Read" >> beam.FlatMap(_read, self._options.skip_bad)
 
 
-def _read(shard: Any, storage: Any, skip_bad: bool) -> Iterator[Batch]:
-    for item in read_shard(shard, storage):
+def _read(shard: Any, skip_bad: bool) -> Iterator[Batch]:
+    for item in read_shard(shard):
         if not isinstance(item, BadRecordError):
             yield item
         elif skip_bad:
@@ -60,7 +59,7 @@ class WriteDataset(beam.PTransform):
     def __init__(self, folder: str | PathLike[str]) -> None:
         super().__init__()
         self._folder = DatasetFolder(str(folder))
-        if names := filesystem.names_in(self._folder.path):
+        if names := storage.names_in(self._folder.path):
             raise SureparseError(f"{folder} holds {names[0]}. Choose a new or empty folder.")
 
     def expand(self, batches: Any) -> Any:
@@ -80,7 +79,7 @@ def _no_rows(_: Any) -> Batch:
 
 
 def _stage(batch: Any, folder: Any) -> tuple[str, Any]:
-    name = f"{filesystem.PARTIAL_PREFIX}{uuid.uuid4().hex}"
+    name = f"{storage.PARTIAL_PREFIX}{uuid.uuid4().hex}"
     counts = Counter(records_read=count_records(batch))
     write_part(folder.file(name), [batch], counts)
     first = batch.rows.select(["source", "offset", "sentence"]).slice(0, 1).to_pylist() or [{}]
@@ -98,7 +97,7 @@ def _finish(group: Any, folder: Any) -> dict[str, Any]:
     staged = [each for each in staged if each[2]["sentences"]] or staged[:1]
     for number, (_, name, _) in enumerate(staged):
         # This step may itself be a retry.
-        if filesystem.exists(folder.file(name)):
-            filesystem.rename(folder.file(name), folder.file(part_name(number)))
+        if storage.exists(folder.file(name)):
+            storage.rename(folder.file(name), folder.file(part_name(number)))
     parts = [Counter(counts) for _, _, counts in staged]
     return dict(folder.write_manifest({"shards": len(parts)}, parts))

@@ -6,9 +6,9 @@ from typing import Any
 import apache_beam as beam
 
 from sureparse.corpus.batch import Batch
-from sureparse.models.dependency.neural.learning import Lesson, fit
-from sureparse.models.dependency.paper.tallies import Tally
-from sureparse.models.dependency.paper.training import CountShard
+from sureparse.models.dependency.bilstm.learning import Lesson, fit
+from sureparse.models.dependency.chung.tallies import Tally
+from sureparse.models.dependency.chung.training import CountShard
 from sureparse.models.dependency.validation import Learn, score_fold
 from sureparse.transforms.shared import Shared
 

@@ -7,11 +7,10 @@ import apache_beam as beam
 import numpy as np
 import pyarrow as pa
 
+from sureparse.analysis.extraction import tally
+from sureparse.analysis.extraction.extractor import Extractor
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.dataset import read_part
-from sureparse.models.extraction import tally
-from sureparse.models.extraction.extractor import Extractor
-from sureparse.transforms.filesystem import BeamStorage
+from sureparse.corpus.io.dataset import read_part
 
 
 class PlacedPart(NamedTuple):
@@ -22,7 +21,7 @@ class PlacedPart(NamedTuple):
 
     def batches(self, columns: list[str]) -> Iterator[tuple[Batch, int]]:
         row = self.first_row
-        for batch in read_part(self.path, BeamStorage(), columns):
+        for batch in read_part(self.path, columns):
             yield batch, row
             row += len(batch)
 

@@ -6,18 +6,18 @@ from functools import lru_cache
 from typing import Any, Generic, TypeVar, cast
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.transforms import filesystem
+from sureparse.corpus.io import storage
 
 Value = TypeVar("Value")
 
 
 @lru_cache(maxsize=8)
 def _load(path: str) -> Any:
-    if not filesystem.exists(path):
+    if not storage.exists(path):
         raise SureparseError(
             f"A worker cannot see {path}. Give --temp_location a folder that every machine shares."
         )
-    return pickle.loads(filesystem.read(path))
+    return pickle.loads(storage.read(path))
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ Kim NNP B-NP B-PER     of several columns of chunk tags, the first is read
 import re
 from collections.abc import Iterator
 
-from sureparse.corpus.chunk_tags import CHUNK_TAG, chunks_from_tags, tags_from_chunks
 from sureparse.corpus.formats.dependencies import NO_VALUE, id_comments, one_line
 from sureparse.corpus.formats.escapes import SPACE, escape
-from sureparse.corpus.formats.offsets import Morpheme, place
 from sureparse.corpus.formats.records import MalformedError, Record, comment_values, quoted
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import Source
+from sureparse.corpus.syntax.chunk_tags import CHUNK_TAG, chunks_from_tags, tags_from_chunks
+from sureparse.corpus.text.offsets import Morpheme, place
 
 _COMMENT = re.compile(r"#\s*[\w.-]+( [\w.-]+)? =( |$)")
 

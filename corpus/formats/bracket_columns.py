@@ -12,15 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sureparse.corpus.batch import Batch, bounds_from, nest
+from sureparse.corpus.arrays import bounds_from, owners_of
+from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.formats import brackets, penn
 from sureparse.corpus.formats.escapes import unescape, unescape_tag
 from sureparse.corpus.formats.records import Record
 from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED
-from sureparse.corpus.heads import HeadRules
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, MAX_TREE_DEPTH
-from sureparse.corpus.productions import with_heads
-from sureparse.corpus.source import Source
+from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.corpus.syntax.productions import with_heads
 
 Flags = NDArray[np.bool_]
 _MORPHEME = r"^(?P<form>[^/+]+)/(?P<tag>[A-Za-z][^/+]*)$"
@@ -34,7 +35,7 @@ class _Pieces:
         split = pc.ascii_split_whitespace(pa.array(spaced, pa.string()))
         encoded = split.flatten().dictionary_encode()
         self.bounds = split.offsets.to_numpy()
-        self.rows = np.repeat(np.arange(len(texts)), np.diff(self.bounds))
+        self.rows = owners_of(self.bounds)
         self.distinct, self.codes = encoded.dictionary, encoded.indices.to_numpy()
         self.opens = self.where(pc.starts_with(self.distinct, "("))
         self.closes = self.where(pc.equal(self.distinct, ")"))

@@ -7,7 +7,7 @@ from functools import lru_cache
 from sureparse.corpus.formats.escapes import escape, unescape_tag
 from sureparse.corpus.formats.records import MalformedError, Record, Title, is_blank, quoted
 from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED
-from sureparse.corpus.lines import Line
+from sureparse.corpus.io.lines import Line
 from sureparse.corpus.sentence import Phrase
 from sureparse.corpus.trees import base_label
 

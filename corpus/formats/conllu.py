@@ -3,26 +3,31 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from sureparse.corpus.formats.conllu_lemmas import PLUS, split_lemma
 from sureparse.corpus.formats.dependencies import (
-    HANGUL,
     NO_VALUE,
     cells,
     check_number,
-    id_comments,
-    one_line,
     pair_morphemes,
     read_arcs,
 )
-from sureparse.corpus.formats.escapes import escape
-from sureparse.corpus.formats.offsets import Span, find_words, place_word
 from sureparse.corpus.formats.records import MalformedError, Record, comment_values
-from sureparse.corpus.formats.words import Word, written_words
-from sureparse.corpus.sentence import Arc, Sentence, Token
-from sureparse.corpus.source import Source
-from sureparse.corpus.tagsets import universal_tag
+from sureparse.corpus.io.source import Source
+from sureparse.corpus.languages.ko.hangul import HANGUL
+from sureparse.corpus.sentence import Morphology, Sentence, Token
+from sureparse.corpus.syntax.conllu_record import (
+    DEPREL,
+    FEATS,
+    FORM,
+    HEAD,
+    ID,
+    LEMMA,
+    MISC,
+    UPOS,
+    XPOS,
+)
+from sureparse.corpus.text.offsets import Span, find_words, place_word
 
-ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
-_PLUS = escape("+", "+")
 _RANGE = re.compile(r"(\d{1,9})-(\d{1,9})")
 _EMPTY_NODE = re.compile(r"\d+\.\d+")
 _ORIGINAL_LEMMA = re.compile(r"(?:^|\|)OrigLemma=([^|]+)")
@@ -64,7 +69,18 @@ def parse(record: Record, source: Source) -> Iterator[Sentence]:
     tokens: list[Token] = []
     for word, span in zip(words, spans, strict=True):
         tokens += place_word(*_morphemes(word, is_korean), text, span)
-    yield Sentence(tokens, arcs=arcs, text=text, id=values.get("sent_id"), conllu="\n".join(kept))
+    given = (
+        [None if word[at] == NO_VALUE else word[at] for at in (UPOS, LEMMA, FEATS)]
+        for word in words
+    )
+    yield Sentence(
+        tokens,
+        morphology=[Morphology(*each) for each in given],
+        arcs=arcs,
+        text=text,
+        id=values.get("sent_id"),
+        conllu="\n".join(kept),
+    )
 
 
 def _spell_out(written: list[list[str]]) -> str:
@@ -93,89 +109,5 @@ def _morphemes(word: list[str], is_korean: bool) -> tuple[Sequence[str], Sequenc
     tags = tag.split("+")
     original = _ORIGINAL_LEMMA.search(word[MISC])
     lemma = original[1] if original else word[LEMMA]
-    forms = _split_lemma(lemma, len(tags))
-    return pair_morphemes(word[FORM], [form.replace(_PLUS, "+") for form in forms], tags)
-
-
-def _split_lemma(lemma: str, count: int) -> list[str]:
-    forms = lemma.split("+")
-    if "" not in forms:
-        return forms
-    # A plus sign is a morpheme, or ends one, as in C++.
-    forms = re.findall(r"(\+|[^+]+)(?:\+|$)", lemma)
-    return (
-        forms if "+".join(forms) == lemma and len(forms) == count else lemma.rsplit("+", count - 1)
-    )
-
-
-def _join_lemma(forms: list[str]) -> str:
-    lemma = "+".join(forms)
-    if len(forms) == 1 or _split_lemma(lemma, len(forms)) == forms:
-        return lemma
-    return "+".join(form.replace("+", _PLUS) for form in forms)
-
-
-def word_rows(record: str) -> list[list[str]]:
-    """The columns of each word in a sentence's `conllu`."""
-    rows = (line.split("\t") for line in record.split("\n"))
-    return [columns for columns in rows if columns[ID].isdecimal()]
-
-
-def write(sentence: Sentence) -> str:
-    """The record that was read, if any, with only HEAD and DEPREL replaced."""
-    record = sentence.conllu
-    if not record or len(word_rows(record)) != len(sentence.words()):
-        record = _new_record(sentence)
-    arcs = {arc.dependent: arc for arc in sentence.arcs or []}
-    lines = []
-    for line in record.split("\n"):
-        columns = line.split("\t")
-        if columns[ID].isdecimal():
-            columns[HEAD], columns[DEPREL] = arc_cells(arcs.get(int(columns[ID])))
-        lines.append("\t".join(columns))
-    return "\n".join(lines) + "\n\n"
-
-
-def arc_cells(arc: Arc | None) -> tuple[str, str]:
-    return (str(arc.head), one_line(arc.label or NO_VALUE)) if arc else (NO_VALUE, NO_VALUE)
-
-
-def _new_record(sentence: Sentence) -> str:
-    text, words = written_words(sentence)
-    rows, number = [], 1
-    for run in _letter_runs(words):
-        # Spanish "al" is a + el: the text's spelling gets a row above those of its words.
-        if len(run) > 1 and any(word.surface != word.tokens[0].form for word in run):
-            span = f"{number}-{number + len(run) - 1}"
-            rows.append(_row(span, "".join(word.surface for word in run), run[-1].space_after))
-            run = [Word(word.tokens[0].form, word.tokens, True) for word in run]
-        rows += [_word_row(place, word) for place, word in enumerate(run, number)]
-        number += len(run)
-    comments = [*id_comments(sentence), f"# text = {one_line(text).strip()}"]
-    return "\n".join(comments + ["\t".join(map(one_line, row)) for row in rows])
-
-
-def _letter_runs(words: list[Word]) -> list[list[Word]]:
-    """Each word alone, except that plain words with no space between their letters go together."""
-    runs: list[list[Word]] = []
-    is_open = False
-    for word in words:
-        fits = len(word.tokens) == 1 and word.surface.isalpha() and not HANGUL.search(word.surface)
-        if not (is_open and fits):
-            runs.append([])
-        runs[-1].append(word)
-        is_open = fits and not word.space_after
-    return runs
-
-
-def _row(number: str, form: str, space_after: bool) -> list[str]:
-    return [number, form, *[NO_VALUE] * 7, NO_VALUE if space_after else "SpaceAfter=No"]
-
-
-def _word_row(number: int, word: Word) -> list[str]:
-    columns = _row(str(number), word.surface, word.space_after)
-    tags = [token.tag for token in word.tokens]
-    if len(tags) > 1 or HANGUL.search(word.surface):
-        columns[LEMMA] = _join_lemma([token.form for token in word.tokens])
-    columns[UPOS], columns[XPOS] = universal_tag(tags) or NO_VALUE, "+".join(tags)
-    return columns
+    forms = split_lemma(lemma, len(tags))
+    return pair_morphemes(word[FORM], [form.replace(PLUS, "+") for form in forms], tags)

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
+from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
-from sureparse.corpus.lines import Line
 from sureparse.corpus.sentence import Arc, Sentence
 
-HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
 NO_VALUE = "_"
 
 _NAMES_SENTENCE = re.compile(r"\s*(#\s*(sent_id|text)\s*=|##[^\t]*\t[^\t]*$)")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sureparse.corpus.formats.conllu import arc_cells
+from sureparse.corpus.formats.conllu_writer import arc_cells
 from sureparse.corpus.formats.dependencies import (
     cells,
     check_number,
@@ -11,11 +11,11 @@ from sureparse.corpus.formats.dependencies import (
     read_arcs,
 )
 from sureparse.corpus.formats.escapes import SPACE, escape
-from sureparse.corpus.formats.offsets import find_words, place_word
 from sureparse.corpus.formats.records import MalformedError, Record
 from sureparse.corpus.formats.words import written_words
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.sentence import Sentence, Token
-from sureparse.corpus.source import Source
+from sureparse.corpus.text.offsets import find_words, place_word
 
 
 def parse(record: Record, source: Source) -> Iterator[Sentence]:

@@ -9,13 +9,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sureparse.corpus.batch import SCHEMA
-from sureparse.corpus.compression import CHUNK_BYTES
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.raw import choose_columns, clean
 from sureparse.corpus.formats.records import MalformedError, quoted
+from sureparse.corpus.io.compression import CHUNK_BYTES
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import Source
 
 _ROWS_AT_ONCE = 128
 _TEXT_TYPES = (pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary())

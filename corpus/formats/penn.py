@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 from sureparse.corpus.formats import brackets
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
-from sureparse.corpus.formats.offsets import place
 from sureparse.corpus.formats.records import MalformedError, Record, quoted
 from sureparse.corpus.formats.tree_builder import TreeBuilder
-from sureparse.corpus.heads import HeadRules
+from sureparse.corpus.io.source import Source
+from sureparse.corpus.languages.tagsets import detect_tagset, is_punctuation
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import Source
-from sureparse.corpus.tagsets import detect_tagset, is_punctuation
+from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.corpus.text.offsets import place
 from sureparse.corpus.trees import base_label, walk
 
 # Only ASCII whitespace separates: a no-break space is part of its token.

@@ -7,9 +7,9 @@ from typing import Any
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.dependencies import one_line
 from sureparse.corpus.formats.records import MalformedError, Record, quoted
-from sureparse.corpus.lines import compose, may_be_decomposed
+from sureparse.corpus.io.lines import compose, may_be_decomposed
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import Source
 
 # The fields that are read if the user names none, in order of preference.
 TEXT_NAMES = ("text", "sentence", "content", "body", "document")
@@ -97,7 +97,9 @@ def write_json(sentence: Sentence) -> str:
     """The dataset's columns, without the annotations that the sentence lacks."""
     content = {name: getattr(sentence, name) for name in ("source", "offset", "sentence", "id")}
     content["text"] = sentence.text
-    for name in ("tokens", "phrases", "chunks", "arcs"):
+    if sentence.start is not None:
+        content["start"] = sentence.start
+    for name in ("tokens", "phrases", "chunks", "arcs", "morphology"):
         if (items := getattr(sentence, name)) is not None:
             content[name] = [item._asdict() for item in items]
     # Some readers end a line at these separators.

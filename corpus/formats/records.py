@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
-from sureparse.corpus.lines import Line
 
 _MOST_TITLE_LINES = 200
 

@@ -6,13 +6,13 @@ from itertools import filterfalse
 
 from sureparse.corpus.formats import brackets
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
-from sureparse.corpus.formats.offsets import spell_out
 from sureparse.corpus.formats.records import MalformedError, Record, Title, is_blank, quoted
 from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED, TreeBuilder
-from sureparse.corpus.heads import HeadRules
-from sureparse.corpus.lines import Line
+from sureparse.corpus.io.lines import Line
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import Source
+from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.corpus.text.offsets import spell_out
 from sureparse.corpus.trees import children_of, walk
 
 _ID = r"\s*+(?:#(\S*?\[\d*\]|\S+(?=\s))\s*)?"

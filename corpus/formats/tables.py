@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 
 from sureparse.corpus.formats.raw import TEXT_NAMES, choose_columns, find_name
 from sureparse.corpus.formats.records import MalformedError, Record
+from sureparse.corpus.io.lines import Line
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.limits import MAX_RECORD_BYTES
-from sureparse.corpus.lines import Line
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import Source
 
 _DELIMITERS = "\t,;|"
 _MOST_TITLE_LINES = 10

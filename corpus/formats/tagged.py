@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
-from sureparse.corpus.formats.offsets import Morpheme, spell_out
 from sureparse.corpus.formats.records import MalformedError, Record, quoted
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import Source
+from sureparse.corpus.text.offsets import Morpheme, spell_out
 
 _JOINT = re.compile(r"/([^/+0-9][^/+]*+)\+")
 _GAP = re.compile(r"[ \t]+")

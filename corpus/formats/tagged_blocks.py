@@ -10,10 +10,11 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.compiled import Flags, Ints, kernel, step
+from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.io.lines import Block
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS
-from sureparse.corpus.lines import Block
 
 _TAB, _NEWLINE, _SPACE, _PLUS, _DASH, _SLASH, _ZERO, _NINE, _A, _Z = b"\t\n +-/09AZ"
 # The rows of the kernel's buffers and tables.

@@ -1,8 +1,6 @@
 """Builds a sentence's phrases from brackets as they open and close."""
 
-from sureparse.corpus.formats.offsets import Morpheme
 from sureparse.corpus.formats.records import MalformedError
-from sureparse.corpus.heads import HeadRules
 from sureparse.corpus.limits import (
     MAX_SENTENCE_TOKENS,
     MAX_TREE_DEPTH,
@@ -10,6 +8,8 @@ from sureparse.corpus.limits import (
     TREE_TOO_DEEP,
 )
 from sureparse.corpus.sentence import Phrase
+from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.corpus.text.offsets import Morpheme
 
 # Ends the label of an underspecified phrase.
 UNDERSPECIFIED = "?"

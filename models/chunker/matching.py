@@ -12,8 +12,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sureparse.corpus.batch import bounds_from
-from sureparse.corpus.compiled import Flags, Ints, kernel
+from sureparse.corpus.arrays import Flags, Ints, bounds_from
+from sureparse.corpus.compiled import kernel
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.chunker.notation import ChunkRule
 from sureparse.models.chunker.tags import OUTSIDE, ChunkTags

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.lines import compose
+from sureparse.corpus.io.lines import compose
 
 RULES = "rules.txt"
 FORMAT_VERSION = 1

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sureparse.models.settings import Settings, setting
+from sureparse.models.base.settings import Settings, setting
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,3 @@ class MemorySettings(Settings):
         2.5, "The mean similarity at which the neighbours overrule the rules.", within=(0, 3)
     )
     edit: bool = setting(True, "Weigh each error's attributes, and drop the errors that mislead.")
-
-
-METHODS: dict[str, type[Settings]] = {"default": ChunkerSettings, "paper": MemorySettings}

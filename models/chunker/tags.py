@@ -7,10 +7,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.compiled import Ints
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.files import MANIFEST, Manifest, ModelFiles
 
 OUTSIDE = 0
 
@@ -62,13 +61,6 @@ class ChunkTags:
             start=token_starts[first] - origin,
             end=token_starts[last + 1] - origin,
         )
-
-
-def read_labels(manifest: Manifest, files: ModelFiles) -> list[str]:
-    labels = manifest.details.get("labels")
-    if not isinstance(labels, list) or not all(isinstance(each, str) for each in labels):
-        raise files.damaged(MANIFEST, "it does not list the chunk labels")
-    return labels
 
 
 def as_iob2(tags: Ints, bounds: Ints) -> NDArray[np.int32]:

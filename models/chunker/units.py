@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
+from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import Flags
 
 Attributes = dict[str, pa.DictionaryArray]
 

@@ -6,8 +6,8 @@ fill `heads` the same way: the root is its own head.
 
 import numpy as np
 
-from sureparse.corpus.batch import bounds_from
-from sureparse.corpus.compiled import Flags, Floats, Ints, kernel
+from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from
+from sureparse.corpus.compiled import kernel
 
 # The kinds of span in Eisner's chart. A span's head is at one end, and RIGHT spans grow rightwards
 # from theirs. An OPEN span's other end is the head's dependent, which may yet gain more of its own.

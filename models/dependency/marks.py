@@ -4,23 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sureparse.corpus.arrays import Flags, Ints, first_where, last_where, owners_of, spread
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.tagsets import is_punctuation
-from sureparse.models.dependency.pieces import LONGEST_SENTENCE
-from sureparse.models.dependency.words import (
-    Arcs,
-    Indices,
-    Mask,
-    first_where,
-    last_where,
-    owners,
-    punctuation_words,
-    spread,
-    where_tag,
-)
+from sureparse.corpus.languages.tagsets import is_punctuation
+from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs, punctuation_words, where_tag
 
 
-def _breaks(batch: Batch) -> Mask:
+def _breaks(batch: Batch) -> Flags:
     """The tokens that would start a word if the punctuation at words' edges stood apart."""
     starts, unmarked = batch.word_starts, ~where_tag(batch, is_punctuation)
     if not ((~unmarked[1:] | ~unmarked[:-1]) & batch.joined[1:]).any():
@@ -48,13 +38,13 @@ def parse_with_marks_apart(batch: Batch, parse: Callable[[Batch], Arcs]) -> Arcs
     parted = Batch.from_columns(len(batch), batch.tagging, tokens=tokens)
     heads, labels, confidences = parse(parted)
     part_bounds = np.searchsorted(parted.word_starts, batch.word_starts)
-    word_of = owners(part_bounds)
+    word_of = owners_of(part_bounds)
     highest = np.lexsort((punctuation_words(parted), _depths(heads), word_of))[part_bounds[:-1]]
     return Arcs(word_of[heads[highest]], labels.take(highest), confidences[highest])
 
 
-def _depths(heads: Indices) -> Indices:
-    depths: Indices = (heads != np.arange(len(heads))).astype(np.int32)
+def _depths(heads: Ints) -> Ints:
+    depths: Ints = (heads != np.arange(len(heads))).astype(np.int32)
     while (heads != heads[heads]).any():
         depths, heads = depths + depths[heads], heads[heads]
     return depths

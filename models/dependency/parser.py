@@ -3,25 +3,27 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
 
+from sureparse.analysis.scoring.arcs import ArcScore, score_arcs
+from sureparse.corpus.arrays import Flags, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs, arcs_of, is_long, punctuation_words
 from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.base.files import ModelFiles
+from sureparse.models.base.manifest import Details, Manifest
+from sureparse.models.base.model import Model
 from sureparse.models.dependency.marks import stand_apart
-from sureparse.models.dependency.pieces import LONGEST_SENTENCE, is_long, parse_in_pieces
-from sureparse.models.dependency.settings import ParserSettings
-from sureparse.models.dependency.words import Arcs, Mask, arcs_of, owners, punctuation_words, spread
-from sureparse.models.files import Manifest, ModelFiles
-from sureparse.models.model import Model
-from sureparse.models.scoring.arcs import ArcScore, score_arcs
+from sureparse.models.dependency.pieces import parse_in_pieces
 
 
-class Conventions(NamedTuple):
+@dataclass(frozen=True)
+class Conventions:
     """A treebank's habits.
 
     `root_last` says that roots tend to come late in the sentence, and `marks_apart` that
@@ -48,15 +50,22 @@ class Conventions(NamedTuple):
         )
 
 
+@dataclass(kw_only=True)
+class ParserDetails(Details):
+    conventions: Conventions
+    sentences: int
+    sentences_left_out: int
+
+
 class ArcParser(Model):
     """Gives every word one arc, so that each sentence is a tree."""
 
     column = "arcs"
+    manifest: Manifest[ParserDetails]
 
-    def __init__(self, manifest: Manifest) -> None:
+    def __init__(self, manifest: Manifest[ParserDetails]) -> None:
         super().__init__(manifest)
-        root_last, marks_apart, label = Conventions(**manifest.details["conventions"])
-        self.conventions = Conventions(bool(root_last), bool(marks_apart), label and str(label))
+        self.conventions = manifest.details.conventions
 
     @abstractmethod
     def _parse(self, batch: Batch) -> Arcs:
@@ -65,7 +74,7 @@ class ArcParser(Model):
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
         if not len(batch.tags):
             return Arcs(np.zeros(0, np.int32), batch.tags, np.zeros(0)).to_column(batch)
-        root_last, _, label = self.conventions
+        root_last, label = self.conventions.root_last, self.conventions.link_label
         return parse_in_pieces(batch, self._parse, root_last, label).to_column(batch)
 
     def score(self, gold: Batch, predicted: Batch) -> ArcScore:
@@ -81,11 +90,11 @@ def reading(files: ModelFiles, name: str) -> Iterator[None]:
         raise files.damaged(name, f"this is not what a parser stores ({error!r})") from None
 
 
-def learnable(treebank: Batch) -> Mask:
+def learnable(treebank: Batch) -> Flags:
     """Which sentences to learn from: those with an arc for each word that are not too long."""
     bounds = treebank.word_bounds
     usable = ~is_long(treebank) & (np.diff(bounds) > 0)
-    usable[owners(bounds)[arcs_of(treebank).heads < 0]] = False
+    usable[owners_of(bounds)[arcs_of(treebank).heads < 0]] = False
     if not usable.any():
         raise SureparseError(
             f"The treebank has no sentence of up to {LONGEST_SENTENCE} words with a head for "
@@ -94,20 +103,17 @@ def learnable(treebank: Batch) -> Mask:
     return usable
 
 
-def start_manifest(method: str, settings: ParserSettings, whole: Batch, used: Batch) -> Manifest:
-    """The manifest of a parser that learns from the `used` sentences of the `whole` treebank."""
+def parser_details(whole: Batch, used: Batch) -> ParserDetails:
+    """The details of a parser that learns from the `used` sentences of the `whole` treebank."""
     notices = []
     if left_out := len(whole) - len(used):
         notices.append(
             f"Left {left_out:,} of {len(whole):,} sentences out of training: they have over "
             f"{LONGEST_SENTENCE} words, or a word with no head."
         )
-    details = {
-        "conventions": Conventions.of(used)._asdict(),
-        "sentences": len(used),
-        "sentences_left_out": left_out,
-        "notices": notices,
-        "tables": [],
-    }
-    tags = Vocabulary.counted(used.tags).symbols
-    return Manifest("dependency", method, asdict(settings), tags, details=details)
+    return ParserDetails(
+        conventions=Conventions.of(used),
+        sentences=len(used),
+        sentences_left_out=left_out,
+        notices=notices,
+    )

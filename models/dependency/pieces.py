@@ -6,29 +6,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sureparse.corpus.arrays import Ints, first_where, last_where, owners_of
 from sureparse.corpus.batch import Batch
-from sureparse.models.dependency.words import (
-    Arcs,
-    Indices,
-    Mask,
-    first_where,
-    last_where,
-    owners,
-    where_form,
-)
+from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs, count_long, is_long, where_form
 
-LONGEST_SENTENCE = 200
 _STOPS = ".?!。？！"
 _PAUSES = ",;:，、；："
-
-
-def is_long(batch: Batch) -> Mask:
-    return np.diff(batch.word_bounds) > LONGEST_SENTENCE
-
-
-def count_long(batch: Batch) -> int:
-    """How many sentences take the cheaper route."""
-    return int(is_long(batch).sum())
 
 
 def parse_in_pieces(
@@ -48,7 +31,7 @@ def parse_in_pieces(
     )
     words = np.arange(len(heads))
     roots = (last_where if root_last else first_where)(heads == words, batch.word_bounds)
-    root_of = roots[owners(batch.word_bounds)]
+    root_of = roots[owners_of(batch.word_bounds)]
     linked = (heads == words) & (root_of != words)
     return Arcs(
         np.where(linked, root_of, heads),
@@ -57,7 +40,7 @@ def parse_in_pieces(
     )
 
 
-def _cuts(batch: Batch) -> Indices:
+def _cuts(batch: Batch) -> Ints:
     """Cut after every full stop, and then after the last pause that keeps a piece short enough."""
     last_tokens = batch.word_starts[1:] - 1
     stops, pauses = (where_form(batch, marks)[last_tokens] for marks in (_STOPS, _PAUSES))

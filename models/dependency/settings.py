@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.settings import Settings, setting
+from sureparse.models.base.settings import Settings, setting
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class ParserSettings(Settings):
 
 
 @dataclass(frozen=True)
-class NetworkSettings(ParserSettings):
+class BiLSTMSettings(ParserSettings):
     epochs: int = setting(
         0, "Passes over the treebank; 0 gives 10, or more if it is small.", within=(0, 1000)
     )
@@ -67,6 +67,3 @@ class ChungSettings(ParserSettings):
     @property
     def uses_distance(self) -> bool:
         return self.model == "proposed" and self.distance
-
-
-METHODS: dict[str, type[Settings]] = {"default": NetworkSettings, "paper": ChungSettings}

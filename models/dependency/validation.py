@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from sureparse.analysis.scoring.arcs import ArcScore
+from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
+from sureparse.models.base.folds import assign_folds
 from sureparse.models.dependency.parser import ArcParser
-from sureparse.models.folds import assign_folds
-from sureparse.models.scoring.arcs import ArcScore
-from sureparse.models.scoring.score import Table
 
 Learn = Callable[[Batch], ArcParser]
 

@@ -1,11 +1,12 @@
 """Which rule a chunker consulted for each token or word, and whether it took the advice."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.chunk_tags import tags_from_chunks
+from sureparse.corpus.syntax.chunk_tags import tags_from_chunks
+from sureparse.models.chunker.base import RuleChunker
 from sureparse.models.inspection.listing import chunk_rule_name
 
 
@@ -19,7 +20,7 @@ class ChunkStep(NamedTuple):
     tag: str
 
 
-def chunk_steps(model: Any, chunked: Batch) -> list[list[ChunkStep]]:
+def chunk_steps(model: RuleChunker, chunked: Batch) -> list[list[ChunkStep]]:
     """The steps of each sentence of a batch that this chunker annotated."""
     firsts, rules = model.matched_rules(chunked)
     edges = np.searchsorted(firsts, chunked.bounds)

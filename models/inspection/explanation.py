@@ -8,13 +8,15 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.drawing import draw_text, printable
 from sureparse.corpus.drawing.layout import percentage
 from sureparse.corpus.sentence import Phrase, Sentence
-from sureparse.corpus.speller import Speller
+from sureparse.corpus.text.display import Speller
 from sureparse.corpus.trees import children_of, walk
-from sureparse.models.calibration import Point
+from sureparse.models.base.calibration import Point
+from sureparse.models.base.model import Model
+from sureparse.models.chunker.base import RuleChunker
 from sureparse.models.inspection.chunk_steps import ChunkStep, chunk_steps
 from sureparse.models.inspection.listing import BUILT_IN, list_rules
 from sureparse.models.inspection.withholding import Prediction
-from sureparse.models.model import Model
+from sureparse.models.phrases.grammar.model import GrammarModel
 
 _MOST_WORDS = 8
 _MOST_ALTERNATIVES = 5
@@ -38,7 +40,7 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
     rules = _rule_lines(model)
     speller = Speller(prediction.annotated)
     bounds = prediction.fullest.bounds_of(model.column)
-    units = chunk_steps(model, prediction.annotated) if model.column == "chunks" else []
+    units = chunk_steps(model, prediction.annotated) if isinstance(model, RuleChunker) else []
     pairs = zip(prediction.annotated.sentences(), prediction.fullest.sentences(), strict=True)
     for row, (sentence, fullest) in enumerate(pairs):
         sections = [[speller.sentence(row)], draw_text(sentence, model.column).split("\n")]
@@ -79,7 +81,7 @@ def _steps(model: Model, steps: Sequence[_Step], rules: dict[str, str]) -> list[
         lines.append(step.heading(number) + ("" if step.is_kept else "  (withheld)"))
         if rule := step.phrase.rule:
             lines.append(_INDENT + rules.get(rule, f"{rule}: {BUILT_IN}"))
-            if step.phrase.underspecified and hasattr(model, "alternatives"):
+            if step.phrase.underspecified and isinstance(model, GrammarModel):
                 lines += _alternatives(model.alternatives(rule))
     return lines
 

@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sureparse.analysis.scoring.score import percent
+from sureparse.corpus.arrays import Flags, owners_of, spread
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.chunk_tags import tags_from_chunks
-from sureparse.corpus.compiled import Flags
 from sureparse.corpus.sentence import Sentence
-from sureparse.models.calibration import Curve, Point
-from sureparse.models.dependency.words import punctuation_words, spread
+from sureparse.corpus.syntax.arcs import punctuation_words
+from sureparse.corpus.syntax.chunk_tags import tags_from_chunks
+from sureparse.models.base.calibration import Curve, Point
+from sureparse.models.base.model import Model
+from sureparse.models.chunker.base import RuleChunker
 from sureparse.models.inspection.chunk_steps import chunk_steps
 from sureparse.models.inspection.withholding import Prediction, found_in
-from sureparse.models.model import Model
-from sureparse.models.scoring.score import percent
 
 # Calibrated confidences crowd towards 1, so the bands narrow there.
 _BAND_EDGES = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99], np.float32)
@@ -52,11 +53,8 @@ class Findings:
     """
 
     def __init__(self, model: Model, gold: Batch, prediction: Prediction) -> None:
-        if (model.manifest.kind, model.manifest.method) == ("chunker", "paper"):
-            from sureparse.models.chunker.paper.gold import word_chunks
-
-            # This chunker finds chunks of whole words, and is scored on those.
-            gold = word_chunks(gold)
+        if isinstance(model, RuleChunker):
+            gold = model.as_scored(gold)
         self._model = model
         self.gold, self.fullest, self.column = gold, prediction.fullest, prediction.column
         self.correct = found_in(gold, self.fullest, self.column)
@@ -101,16 +99,16 @@ class Findings:
     @cached_property
     def uses(self) -> list[Use]:
         """Each phrase that a rule built and the model kept; each chunk tag that a rule gave."""
-        if self.column == "chunks":
-            return list(self._chunk_uses())
+        if isinstance(self._model, RuleChunker):
+            return list(self._chunk_uses(self._model))
         if self.column != "phrases":
             return []
-        rows = spread(np.arange(len(self.gold)), self._bounds)[self.kept].tolist()
+        rows = owners_of(self._bounds)[self.kept].tolist()
         rules = self.fullest.flat("phrases", "rule").filter(self.kept).to_pylist()
         return [use for use in map(Use, rules, rows, self.wrong[self.kept].tolist()) if use.rule]
 
-    def _chunk_uses(self) -> Iterator[Use]:
-        steps = chunk_steps(self._model, self.fullest)
+    def _chunk_uses(self, chunker: RuleChunker) -> Iterator[Use]:
+        steps = chunk_steps(chunker, self.fullest)
         for row, gold in enumerate(self.gold.sentences()):
             true = tags_from_chunks(gold.chunks or [], len(gold.tokens))
             for start, _, rule, proposed, tag in steps[row]:

@@ -3,15 +3,14 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
-from sureparse.models.model import Model
-from sureparse.models.rules.notation import format_rule
-from sureparse.models.rules.rule import OPEN, Rule
-
-if TYPE_CHECKING:
-    from sureparse.models.chunker.notation import ChunkRule
-
+from sureparse.models.base.model import Model
+from sureparse.models.chunker import notation
+from sureparse.models.chunker.base import RuleChunker
+from sureparse.models.phrases.grammar.model import GrammarModel
+from sureparse.models.phrases.grammar.notation import format_rule
+from sureparse.models.phrases.grammar.rule import OPEN, Rule
 
 # What stands for a rule that the parser has of its own.
 BUILT_IN = "a step of the parser's own, in no rule file"
@@ -66,8 +65,9 @@ def _folded(word: str) -> str:
 
 def list_rules(model: Model) -> list[ListedRule]:
     """A model's rules in the order of their file. Dependency parsers and taggers have none."""
-    lister = _LISTERS.get(model.manifest.kind)
-    return [] if lister is None else list(lister(model))
+    if isinstance(model, GrammarModel):
+        return list(_grammar(model.rules))
+    return list(_chunker(model.rules)) if isinstance(model, RuleChunker) else []
 
 
 def chunk_rule_name(index: int) -> str:
@@ -79,8 +79,7 @@ def _distinct(*names: str | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))
 
 
-def _grammar(model: Any) -> Iterator[ListedRule]:
-    rules: list[Rule] = model.rules
+def _grammar(rules: Sequence[Rule]) -> Iterator[ListedRule]:
     labels = {bracket.label for rule in rules for bracket in rule.subtree or ()}
     labels |= {each.name for rule in rules for each in rule.symbols() if each.kind == "phrase"}
     for rule in rules:
@@ -97,14 +96,12 @@ def _grammar(model: Any) -> Iterator[ListedRule]:
         )
 
 
-def _chunker(model: Any) -> Iterator[ListedRule]:
-    from sureparse.models.chunker import notation
-
-    def sought(rule: "ChunkRule", *attributes: str) -> tuple[str, ...]:
+def _chunker(rules: Sequence[notation.ChunkRule]) -> Iterator[ListedRule]:
+    def sought(rule: notation.ChunkRule, *attributes: str) -> tuple[str, ...]:
         tests = (each for each in rule.conditions if each.attribute in attributes)
         return _distinct(*(value for each in tests if not each.negated for value in each.values))
 
-    for index, rule in enumerate(model.rules):
+    for index, rule in enumerate(rules):
         yield ListedRule(
             chunk_rule_name(index),
             notation.format_rule(rule._replace(support=None, error=None)),
@@ -114,6 +111,3 @@ def _chunker(model: Any) -> Iterator[ListedRule]:
             rule.support,
             rule.error,
         )
-
-
-_LISTERS = {"rules": _grammar, "patterns": _grammar, "chunker": _chunker}

@@ -6,11 +6,11 @@ from typing import Self
 
 import numpy as np
 
+from sureparse.analysis.scoring.brackets import correct_phrases
+from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.compiled import Flags
-from sureparse.models.calibration import Curve, Point
-from sureparse.models.model import Model
-from sureparse.models.scoring.brackets import correct_phrases
+from sureparse.models.base.calibration import Curve, Point
+from sureparse.models.base.model import Model
 
 
 def found_in(reference: Batch, batch: Batch, column: str) -> Flags:

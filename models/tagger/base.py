@@ -9,19 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sureparse.analysis.scoring.score import Score
+from sureparse.analysis.scoring.tags import score_tags
+from sureparse.corpus.arrays import bounds_at
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.characters import (
-    HANGUL,
-    LETTER,
-    LOWER,
-    UNSPACED,
-    UPPER,
-    Characters,
-    bounds_at,
-)
-from sureparse.models.model import Model
-from sureparse.models.scoring.score import Score
-from sureparse.models.scoring.tags import score_tags
+from sureparse.corpus.text.characters import HANGUL, LETTER, LOWER, UNSPACED, UPPER, Characters
+from sureparse.models.base.model import Model
 from sureparse.models.tagger.sentences import Splitter
 
 # Bounds the memory that features take, and keeps them in the processor's cache.

@@ -6,30 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.characters import (
-    DIGIT,
-    HANGUL,
-    Characters,
-    after,
-    before,
-    bounds_at,
-    counts_in,
-    owners_of,
-)
-from sureparse.corpus.compiled import Flags, Ints
-from sureparse.corpus.hangul import FINALS, FIRST_SYLLABLE
-from sureparse.corpus.spelling import Tokens
-from sureparse.corpus.surface import odd_occurrences
+from sureparse.corpus.arrays import Flags, Ints, after, before, bounds_at, counts_in, owners_of
+from sureparse.corpus.languages.ko.hangul import FINALS, FIRST_SYLLABLE
+from sureparse.corpus.text.characters import DIGIT, HANGUL, Characters
+from sureparse.corpus.text.spelling import Tokens
+from sureparse.corpus.text.surface import odd_occurrences
+from sureparse.models.nn.hashing import Keys, combined, span_keys
 from sureparse.models.tagger.labeller import Window
-from sureparse.models.tagger.memory import (
-    Keys,
-    combined,
-    commonest,
-    evidence,
-    span_keys,
-    two_commonest,
-    with_evidence,
-)
+from sureparse.models.tagger.memory import commonest, evidence, two_commonest, with_evidence
 from sureparse.models.tagger.proposals import Advice
 
 _TOKEN_LENGTHS = (2, 3, 4, 5)

@@ -11,13 +11,15 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sureparse.corpus.batch import Batch, bounds_from
-from sureparse.corpus.characters import BLANKS, Characters
+from sureparse.corpus.arrays import bounds_from
+from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Sentence, Token
-from sureparse.corpus.spelling import Spelling
+from sureparse.corpus.text.characters import BLANKS, Characters
+from sureparse.corpus.text.spelling import Spelling
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.files import Manifest, ModelFiles
+from sureparse.models.base.files import ModelFiles
+from sureparse.models.base.manifest import Details, Manifest
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.sentences import Splitter
 
@@ -99,10 +101,10 @@ class KiwiTagger(TextTagger):
 
     @classmethod
     def create(cls) -> Self:
-        return cls(Manifest("tagger", "kiwi", tags=list(_SEJONG_TAGS)))
+        return cls(Manifest("tagger", "kiwi", Details(), tags=list(_SEJONG_TAGS)))
 
     @classmethod
-    def _read(cls, manifest: Manifest, files: ModelFiles) -> Self:
+    def _read(cls, manifest: Manifest[Details], files: ModelFiles) -> Self:
         return cls(manifest)
 
     def _write(self) -> dict[str, bytes]:

@@ -12,12 +12,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.batch import bounds_from
-from sureparse.corpus.characters import owners_of
-from sureparse.corpus.compiled import Flags, Floats, Ints, kernel
+from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from, owners_of
+from sureparse.corpus.compiled import kernel
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.files import ModelFiles, arrays_to_bytes
-from sureparse.models.network import (
+from sureparse.models.base.files import ModelFiles, arrays_to_bytes
+from sureparse.models.nn.feedforward import (
     Layout,
     Learner,
     Network,
@@ -30,7 +29,7 @@ from sureparse.models.network import (
     rectify,
     start_learning,
 )
-from sureparse.models.tagger.memory import KeyTable, spread
+from sureparse.models.nn.hashing import KeyTable, scattered
 
 PROPOSED = 0
 
@@ -206,7 +205,7 @@ class Labeller:
     ) -> Self:
         window, known = problem.window, np.minimum(labels, classes)
         tables, values = [], [window.at(known, -back) for back in range(1, _HISTORY + 1)]
-        for keys in map(spread, problem.features):
+        for keys in map(scattered, problem.features):
             tables.append(KeyTable.counted(keys, _LEAST_COUNT, _MOST_VALUES))
             values.append(tables[-1].find(keys).astype(np.uint16))
         layout = _layout(tables, classes)
@@ -234,7 +233,7 @@ class Labeller:
             raise SureparseError("The tagger's files do not fit each other. Train the model again.")
         values = [np.zeros_like(window.places)] * _HISTORY
         values += [
-            table.find(spread(each)) for table, each in zip(self.tables, features, strict=True)
+            table.find(scattered(each)) for table, each in zip(self.tables, features, strict=True)
         ]
         rows = _rows(_layout(self.tables, len(self.network.biases)), values)
         firsts = choices.labels[choices.bounds[groups]]

@@ -4,16 +4,23 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from sureparse.corpus.alignment import as_raw
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.characters import EMOJI, HANGUL, PUNCTUATION, UNSPACED, Characters, text_of
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.spelling import Spelling
-from sureparse.corpus.surface import align_with_text, lacks_text, respaced
-from sureparse.corpus.tagsets import detect_tagset
+from sureparse.corpus.languages.tagsets import detect_tagset
+from sureparse.corpus.text.alignment import as_raw
+from sureparse.corpus.text.characters import (
+    EMOJI,
+    HANGUL,
+    PUNCTUATION,
+    UNSPACED,
+    Characters,
+    text_of,
+)
+from sureparse.corpus.text.spelling import Spelling
+from sureparse.corpus.text.surface import align_with_text, lacks_text, respaced
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.files import Manifest
-from sureparse.models.folds import assign_folds
+from sureparse.models.base.folds import assign_folds
+from sureparse.models.base.manifest import Details, Manifest
 from sureparse.models.tagger import kiwi
 from sureparse.models.tagger.model import Stages, Tagger
 from sureparse.models.tagger.segmenter import Language, Segmenter
@@ -71,7 +78,7 @@ def learn_tagger(treebank: Batch, language: Language, settings: TaggerSettings) 
         spelling.tokens, treebank.bounds, advice, numbers, folds, language.script, settings.epochs
     )
     used = asdict(replace(settings, kiwi=language.kiwi))
-    manifest = Manifest("tagger", "default", used, tags.symbols)
+    manifest = Manifest("tagger", "default", Details(), used, tags.symbols)
     return Tagger.of(manifest, Stages(Splitter.learn(treebank), segmenter, tagger))
 
 

@@ -1,97 +1,20 @@
-"""Hashed keys, and what a treebank did each time that it met one."""
+"""What a treebank did each time that it met a hashed key."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sureparse.corpus.batch import bounds_from
-from sureparse.corpus.characters import bounds_at
-from sureparse.corpus.compiled import Ints, kernel
-from sureparse.models.files import ModelFiles, arrays_to_bytes
-from sureparse.models.folds import FOLDS
-
-Keys = NDArray[np.uint32]
+from sureparse.corpus.arrays import Ints, bounds_at
+from sureparse.corpus.compiled import kernel
+from sureparse.models.base.files import ModelFiles, arrays_to_bytes
+from sureparse.models.base.folds import FOLDS
+from sureparse.models.nn.hashing import Keys, KeyTable
 
 LABEL_BITS = 14
 _LABEL_MASK = (1 << LABEL_BITS) - 1
 _EVIDENCE_BITS = 4
-_PRIME = 0x9E3779B1
-# A span's key depends on no more than its last characters, so that hashing stays linear.
-_LONGEST_SPAN = 32
-
-
-@kernel
-def _hash_spans(symbols: Ints, starts: Ints, ends: Ints, keys: Keys) -> None:
-    for span in range(len(starts)):
-        key = np.uint64(0)
-        for i in range(max(starts[span], ends[span] - _LONGEST_SPAN), ends[span]):
-            key = (key + np.uint64(symbols[i] + 1)) * np.uint64(0x9E3779B97F4A7C15)
-            key ^= key >> np.uint64(29)
-        keys[span] = key >> np.uint64(32)
-
-
-def spread(values: NDArray[Any]) -> Keys:
-    """Distinct keys for distinct values, spread over the whole range as a `KeyTable` needs."""
-    keys: Keys = values.astype(np.uint32, copy=False) * np.uint32(_PRIME)
-    return keys
-
-
-def span_keys(symbols: Ints, starts: Ints, ends: Ints) -> Keys:
-    """A key for each `symbols[start:end]`; that of an empty span is 0."""
-    keys = np.empty(len(starts), np.uint32)
-    symbols, starts, ends = (np.asarray(each, np.int32) for each in (symbols, starts, ends))
-    _hash_spans(symbols, starts, ends, keys)
-    return keys
-
-
-def combined(*parts: NDArray[Any]) -> Keys:
-    """One well-spread key for each tuple of values."""
-    keys = np.zeros(len(parts[0]), np.uint32)
-    for part in parts:
-        keys += part.astype(np.uint32, copy=False)
-        keys += np.uint32(1)
-        keys *= np.uint32(_PRIME)
-        keys ^= keys >> np.uint32(15)
-    return keys
-
-
-@kernel
-def _find(keys: Keys, buckets: Ints, shift: int, queries: Keys, numbers: Ints) -> None:
-    for query in range(len(queries)):
-        bucket = queries[query] >> shift
-        for i in range(buckets[bucket], buckets[bucket + 1]):
-            if keys[i] == queries[query]:
-                numbers[query] = i + 1
-
-
-class KeyTable:
-    """Numbers sorted, well-spread keys from 1. Any other key is 0."""
-
-    def __init__(self, keys: Keys) -> None:
-        self.keys = np.array(keys, np.uint32).ravel()
-        bits = len(self.keys).bit_length() + 1
-        self._shift = 32 - bits
-        self._buckets = bounds_from(np.bincount(self.keys >> self._shift, minlength=1 << bits))
-
-    @classmethod
-    def counted(cls, keys: Keys, least: int = 1, most: int | None = None) -> Self:
-        """The `most` commonest keys that occur `least` times or more."""
-        distinct, counts = np.unique(keys, return_counts=True)
-        distinct, counts = distinct[counts >= least], counts[counts >= least]
-        if most is not None:
-            distinct = np.sort(distinct[np.argsort(-counts, kind="stable")[:most]])
-        return cls(distinct)
-
-    def __len__(self) -> int:
-        return len(self.keys) + 1
-
-    def find(self, queries: Keys) -> NDArray[np.int32]:
-        numbers = np.zeros(len(queries), np.int32)
-        _find(self.keys, self._buckets, self._shift, np.ascontiguousarray(queries), numbers)
-        return numbers
 
 
 def commonest(summaries: Keys) -> Keys:

@@ -9,13 +9,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sureparse.corpus.arrays import Ints, after
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.characters import Characters, after
-from sureparse.corpus.compiled import Ints
-from sureparse.corpus.spelling import Tokens
-from sureparse.corpus.surface import align_with_text, lacks_text
+from sureparse.corpus.text.characters import Characters
+from sureparse.corpus.text.spelling import Tokens
+from sureparse.corpus.text.surface import align_with_text, lacks_text
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
-from sureparse.models.files import Manifest, ModelFiles
+from sureparse.models.base.files import ModelFiles
+from sureparse.models.base.manifest import Details, Manifest
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.proposals import Advice
 from sureparse.models.tagger.segmenter import Language, Segmenter
@@ -41,13 +42,13 @@ class Stages(NamedTuple):
 class Tagger(TextTagger):
     """It unpacks its files when it first meets text, so a parser of tagged text pays nothing."""
 
-    def __init__(self, manifest: Manifest, files: ModelFiles) -> None:
+    def __init__(self, manifest: Manifest[Details], files: ModelFiles) -> None:
         super().__init__(manifest)
         self._stored = files
         self._contents = {name: files.read(name) for name in (_CONVENTIONS, *_TABLES)}
 
     @classmethod
-    def of(cls, manifest: Manifest, stages: Stages) -> Self:
+    def of(cls, manifest: Manifest[Details], stages: Stages) -> Self:
         conventions = {
             "language": stages.segmenter.language._asdict(),
             "sentences": asdict(stages.splitter),
@@ -62,7 +63,7 @@ class Tagger(TextTagger):
         return cls(manifest, ModelFiles("the tagger", contents))
 
     @classmethod
-    def _read(cls, manifest: Manifest, files: ModelFiles) -> Self:
+    def _read(cls, manifest: Manifest[Details], files: ModelFiles) -> Self:
         return cls(manifest, files)
 
     def _write(self) -> dict[str, bytes]:

@@ -7,14 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.characters import (
-    DIGIT,
-    EMOJI,
-    HANGUL,
-    LETTER,
-    PUNCTUATION,
-    UNSPACED,
-    Characters,
+from sureparse.corpus.arrays import (
+    Flags,
+    Ints,
     after,
     before,
     bounds_at,
@@ -22,8 +17,16 @@ from sureparse.corpus.characters import (
     owners_of,
     ranges,
 )
-from sureparse.corpus.compiled import Flags, Ints
-from sureparse.corpus.spelling import INSIDE, JOINED, WORD
+from sureparse.corpus.text.characters import (
+    DIGIT,
+    EMOJI,
+    HANGUL,
+    LETTER,
+    PUNCTUATION,
+    UNSPACED,
+    Characters,
+)
+from sureparse.corpus.text.spelling import INSIDE, JOINED, WORD
 from sureparse.models.tagger import kiwi
 
 _ADDRESS = re.compile(

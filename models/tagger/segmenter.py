@@ -10,18 +10,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.characters import (
-    HANGUL,
-    LETTER,
-    PUNCTUATION,
-    Characters,
-    after,
-    before,
-    owners_of,
-)
-from sureparse.corpus.compiled import Flags, Ints
-from sureparse.corpus.hangul import FIRST_SYLLABLE
-from sureparse.corpus.spelling import (
+from sureparse.corpus.arrays import Flags, Ints, after, before, owners_of
+from sureparse.corpus.languages.ko.hangul import FIRST_SYLLABLE
+from sureparse.corpus.text.characters import HANGUL, LETTER, PUNCTUATION, Characters
+from sureparse.corpus.text.spelling import (
     INSIDE,
     ITSELF,
     JOINED,
@@ -32,7 +24,8 @@ from sureparse.corpus.spelling import (
     Tokens,
     spell,
 )
-from sureparse.models.files import ModelFiles
+from sureparse.models.base.files import ModelFiles
+from sureparse.models.nn.hashing import Keys, KeyTable, combined
 from sureparse.models.tagger.character_features import MEMORIES, View, symbols_of
 from sureparse.models.tagger.labeller import (
     PROPOSED,
@@ -42,7 +35,7 @@ from sureparse.models.tagger.labeller import (
     Window,
     labels_by_group,
 )
-from sureparse.models.tagger.memory import Keys, KeyTable, Lexicon, combined
+from sureparse.models.tagger.memory import Lexicon
 from sureparse.models.tagger.proposals import Advice, Ruled, apply_rules, ask_kiwi
 from sureparse.models.tagger.tables import Tables
 

@@ -12,9 +12,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.batch import Batch, bounds_from
-from sureparse.corpus.characters import BLANKS, HANGUL, UNSPACED, kind_of, owners_of
-from sureparse.corpus.lines import compose
+from sureparse.corpus.arrays import bounds_from, owners_of
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.io.lines import compose
+from sureparse.corpus.text.characters import BLANKS, HANGUL, UNSPACED, kind_of
 
 MAX_SENTENCE_CHARACTERS = 2_000
 

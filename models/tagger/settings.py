@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sureparse.models.settings import Settings, setting
+from sureparse.models.base.settings import Settings, setting
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,3 @@ class TaggerSettings(Settings):
         "all that it lacks, or none.",
         choices=("new-stems", "new-words", "never"),
     )
-
-
-METHODS: dict[str, type[Settings]] = {"default": TaggerSettings}

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from sureparse.models.files import ModelFiles, arrays_to_bytes
+from sureparse.models.base.files import ModelFiles, arrays_to_bytes
+from sureparse.models.nn.hashing import KeyTable
 from sureparse.models.tagger.labeller import Choices, Labeller
-from sureparse.models.tagger.memory import KeyTable, Lexicon
+from sureparse.models.tagger.memory import Lexicon
 
 PARTS = ("choices", "lexicon", "features", "network")
 

@@ -7,19 +7,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.characters import (
-    EMOJI,
-    Characters,
-    after,
-    before,
-    bounds_at,
-    counts_in,
-    owners_of,
-)
-from sureparse.corpus.compiled import Ints
-from sureparse.corpus.spelling import Tokens, visible_forms
-from sureparse.corpus.surface import odd_occurrences
-from sureparse.models.files import ModelFiles
+from sureparse.corpus.arrays import Ints, after, before, bounds_at, counts_in, owners_of
+from sureparse.corpus.text.characters import EMOJI, Characters
+from sureparse.corpus.text.spelling import Tokens, visible_forms
+from sureparse.corpus.text.surface import odd_occurrences
+from sureparse.models.base.files import ModelFiles
+from sureparse.models.nn.hashing import Keys, KeyTable, combined, span_keys
 from sureparse.models.tagger.character_features import symbols_of
 from sureparse.models.tagger.labeller import (
     PROPOSED,
@@ -29,16 +22,7 @@ from sureparse.models.tagger.labeller import (
     Window,
     labels_by_group,
 )
-from sureparse.models.tagger.memory import (
-    Keys,
-    KeyTable,
-    Lexicon,
-    combined,
-    commonest,
-    span_keys,
-    two_commonest,
-    with_evidence,
-)
+from sureparse.models.tagger.memory import Lexicon, commonest, two_commonest, with_evidence
 from sureparse.models.tagger.proposals import Advice
 from sureparse.models.tagger.tables import Tables
 

@@ -16,7 +16,7 @@ import click
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.pipelines.cli.groups import LazyGroup
-from sureparse.pipelines.running.interruption import interruption_behind
+from sureparse.pipelines.runners.interruption import interruption_behind
 
 # The summaries stand here so that `sureparse --help` imports no command.
 _COMMANDS = {
@@ -65,6 +65,14 @@ def _printing_notices() -> Iterator[None]:
         log.removeHandler(handler)
 
 
+class _FirstOnly(logging.Filter):
+    _passed = False
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_first, self._passed = not self._passed, True
+        return is_first
+
+
 def _with_notes(message: str, error: BaseException) -> str:
     return "\n".join([message, *getattr(error, "__notes__", [])])
 
@@ -85,6 +93,9 @@ class _Program(LazyGroup):
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
         signal.signal(signal.SIGTERM, _terminate)
+        compiling = logging.getLogger("sureparse.compiling")
+        compiling.setLevel(logging.INFO)
+        compiling.addFilter(_FirstOnly())
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(encoding="utf-8", errors="backslashreplace")

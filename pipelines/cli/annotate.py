@@ -2,18 +2,13 @@
 
 import click
 
-from sureparse.corpus.source import ReadOptions
+from sureparse.corpus.io.source import ReadOptions
+from sureparse.pipelines.cli.job_options import JobCommand, OpenJob
 from sureparse.pipelines.cli.models import models_option, open_annotator, report_long_sentences
-from sureparse.pipelines.cli.options import (
-    JobCommand,
-    Number,
-    OpenJob,
-    precision_option,
-    text_options,
-    theta_option,
-)
+from sureparse.pipelines.cli.options import Number, precision_option, theta_option
 from sureparse.pipelines.cli.output import notice
-from sureparse.pipelines.planning import MAX_BAD_PERCENT
+from sureparse.pipelines.cli.reading_options import text_options
+from sureparse.pipelines.jobs.planning import MAX_BAD_PERCENT
 
 
 @click.command("annotate", cls=JobCommand)
@@ -57,7 +52,7 @@ def command(
     if "-" in corpora:
         raise click.UsageError("A corpus must be in files. `sureparse parse` reads standard input.")
     annotator = open_annotator(models, precision, theta)
-    from sureparse.pipelines.annotate import annotate_corpus
+    from sureparse.pipelines.jobs.annotate import annotate_corpus
 
     with open_job() as job:
         manifest = annotate_corpus(

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from sureparse.corpus.source import OUTPUT_FORMATS
-from sureparse.pipelines.cli.options import reading_options
+from sureparse.corpus.io.source import OUTPUT_FORMATS
 from sureparse.pipelines.cli.output import notice
+from sureparse.pipelines.cli.reading_options import reading_options
 
 if TYPE_CHECKING:
-    from sureparse.corpus.reading import ReadOptions
+    from sureparse.corpus.reading.batches import ReadOptions
 
 
 @click.command("convert")
@@ -34,9 +34,9 @@ def command(
 
     Dependencies are projected to phrases, and phrases to dependencies or chunks, as needed.
     """
-    from sureparse.corpus.conversion import convert, format_for
-    from sureparse.corpus.reading import find_sources, read_batches, read_stream
-    from sureparse.corpus.writing import write_file
+    from sureparse.corpus.reading.batches import find_sources, read_batches, read_stream
+    from sureparse.corpus.writing.conversion import convert, format_for
+    from sureparse.corpus.writing.sentences import write_file
 
     to = to or format_for(out or "")
     if to is None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from sureparse.pipelines.cli import main
-from sureparse.pipelines.demo import DemoFolder, prepare_folder
+from sureparse.pipelines.jobs.demo import DemoFolder, prepare_folder
 
 # "My grandmother steamed the rice cakes that her grandson likes", from the unseen sentences.
 _TAGGED = (

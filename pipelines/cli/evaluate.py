@@ -3,22 +3,14 @@
 import click
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.reading import ReadOptions, read_corpus
+from sureparse.corpus.reading.batches import ReadOptions, read_corpus
+from sureparse.pipelines.cli.job_options import JobCommand, OpenJob, job_was_asked_for
 from sureparse.pipelines.cli.models import open_annotator
-from sureparse.pipelines.cli.options import (
-    JobCommand,
-    OpenJob,
-    beta_option,
-    job_was_asked_for,
-    json_option,
-    precision_option,
-    storage_for,
-    theta_option,
-    treebank_options,
-)
+from sureparse.pipelines.cli.options import beta_option, json_option, precision_option, theta_option
 from sureparse.pipelines.cli.output import print_score
-from sureparse.pipelines.evaluate import NEEDS, evaluate, evaluate_as_job
-from sureparse.pipelines.score import with_beta
+from sureparse.pipelines.cli.reading_options import treebank_options
+from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate, evaluate_as_job
+from sureparse.pipelines.jobs.score import with_beta
 
 
 @click.command("evaluate", cls=JobCommand)
@@ -57,14 +49,14 @@ def command(
     annotator.check(raw)
     job = open_job() if job_was_asked_for() else None
     [loaded] = annotator.models
-    treebank = read_corpus(gold, options, NEEDS[loaded.column], storage_for(gold))
+    treebank = read_corpus(gold, options, NEEDS[loaded.column])
     if not len(treebank.forms):
         raise SureparseError(f"{gold[0]} has no tagged sentence to score on. Give a treebank.")
     texts = None
     if text is not None:
-        from sureparse.corpus.alignment import texts_for
+        from sureparse.corpus.text.alignment import texts_for
 
-        texts = texts_for(treebank, read_corpus([text], storage=storage_for([text])))
+        texts = texts_for(treebank, read_corpus([text]))
     if job:
         with job:
             score = evaluate_as_job(job, annotator, treebank, raw, texts)

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.source import OUTPUT_FORMATS
+from sureparse.corpus.io.source import OUTPUT_FORMATS
 from sureparse.pipelines.cli.output import notice
 
 
@@ -26,20 +26,14 @@ def command(dataset: str, to: str | None, out: str | None, overwrite: bool) -> N
     sureparse export parsed --to conllu --out parsed.conllu.gz
     """
     from sureparse.corpus.batch import Batch
-    from sureparse.corpus.conversion import convert, format_for
-    from sureparse.corpus.dataset import is_dataset, open_dataset
-    from sureparse.corpus.storage import LOCAL
-    from sureparse.corpus.writing import NEEDING_NO_TOKENS, write_file
+    from sureparse.corpus.io.dataset import is_dataset, open_dataset
+    from sureparse.corpus.writing.conversion import convert, format_for
+    from sureparse.corpus.writing.sentences import NEEDING_NO_TOKENS, write_file
 
     to = to or format_for(out or "")
     if to is None:
         raise click.UsageError(f"Give --to, one of {', '.join(OUTPUT_FORMATS)}.")
-    storage = LOCAL
-    if "://" in dataset:
-        from sureparse.transforms.filesystem import BeamStorage
-
-        storage = BeamStorage()
-    opened = open_dataset(dataset, storage)
+    opened = open_dataset(dataset)
     if out not in (None, "-") and any(
         is_dataset(str(each)) for each in Path(out).resolve().parents
     ):

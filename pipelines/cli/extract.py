@@ -5,8 +5,9 @@ from importlib import import_module
 import click
 from rich.cells import cell_len, set_cell_size
 
-from sureparse.models.scoring.score import Table
-from sureparse.pipelines.cli.options import JobCommand, Number, OpenJob
+from sureparse.analysis.scoring.score import Table
+from sureparse.pipelines.cli.job_options import JobCommand, OpenJob
+from sureparse.pipelines.cli.options import Number
 from sureparse.pipelines.cli.output import notice, print_tables
 
 _HEADINGS = {
@@ -75,9 +76,9 @@ def _kind_command(name: str, summary: str, columns: list[str]) -> click.Command:
         overwrite: bool,
         open_job: OpenJob,
     ) -> None:
-        from sureparse.pipelines import extract
+        from sureparse.pipelines.jobs import extract
 
-        kind = getattr(import_module(f"sureparse.models.extraction.{name}"), name.capitalize())
+        kind = getattr(import_module(f"sureparse.analysis.extraction.{name}"), name.capitalize())
         opened = extract.open_input(dataset)
         extract.check_output(out, name, overwrite)
         extractor = extract.choose_extractor(kind, opened, column, min_confidence)

@@ -7,8 +7,8 @@ from typing import Any
 import click
 from rich.cells import cell_len
 
+from sureparse.analysis.scoring.score import Score, Table
 from sureparse.corpus.drawing import printable
-from sureparse.models.scoring.score import Score, Table
 
 
 def _cell(value: object) -> str:

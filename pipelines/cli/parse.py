@@ -11,20 +11,21 @@ import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.drawing import draw_text, printable
-from sureparse.corpus.reading import read_stream, read_texts
+from sureparse.corpus.io.source import TREE_FORMATS, ReadOptions
+from sureparse.corpus.languages.tagsets import detect_tagset
+from sureparse.corpus.reading.batches import read_stream, read_texts
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.source import TREE_FORMATS, ReadOptions
-from sureparse.corpus.speller import Speller, sentences_for
-from sureparse.corpus.tagsets import detect_tagset
-from sureparse.corpus.writing import OUTPUT_FORMATS, write_sentences
+from sureparse.corpus.text.display import Speller, sentences_for
+from sureparse.corpus.writing.sentences import OUTPUT_FORMATS, write_sentences
 from sureparse.models.annotator import Annotator
-from sureparse.models.model import Model
+from sureparse.models.base.model import Model
 from sureparse.pipelines.cli.models import models_option, open_annotator, report_long_sentences
-from sureparse.pipelines.cli.options import precision_option, reading_options, theta_option
+from sureparse.pipelines.cli.options import precision_option, theta_option
 from sureparse.pipelines.cli.output import notice
+from sureparse.pipelines.cli.reading_options import reading_options
 
 if TYPE_CHECKING:
-    from sureparse.models.rules.paper.model import PaperGrammar
+    from sureparse.models.phrases.choi.model import ChoiGrammar
 
 _USUAL_FORMATS = {"phrases": "brackets", "chunks": "chunks", "arcs": "conllu", "tokens": "tagged"}
 _NEEDED_COLUMNS = {
@@ -177,16 +178,16 @@ def _chunk_lines(batch: Batch) -> Iterator[str]:
         yield printable(" ".join(pieces)) + "\n"
 
 
-def _paper_grammar(annotator: Annotator) -> "PaperGrammar":
-    from sureparse.models.rules.paper.model import PaperGrammar
+def _paper_grammar(annotator: Annotator) -> "ChoiGrammar":
+    from sureparse.models.phrases.choi.model import ChoiGrammar
 
     for model in annotator.models:
-        if isinstance(model, PaperGrammar):
+        if isinstance(model, ChoiGrammar):
             return model
     raise click.UsageError("--alternatives needs a grammar from `train rules --method paper`.")
 
 
-def _alternatives(grammar: "PaperGrammar", sentence: Sentence) -> str:
+def _alternatives(grammar: "ChoiGrammar", sentence: Sentence) -> str:
     lines = []
     for phrase in sentence.phrases or []:
         merged = grammar.alternatives(phrase.rule) if phrase.underspecified and phrase.rule else []

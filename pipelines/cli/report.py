@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 import click
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.pipelines.cli.options import precision_option, theta_option, treebank_options
+from sureparse.pipelines.cli.options import precision_option, theta_option
 from sureparse.pipelines.cli.output import notice, print_tables
+from sureparse.pipelines.cli.reading_options import treebank_options
 
 if TYPE_CHECKING:
-    from sureparse.corpus.reading import ReadOptions
+    from sureparse.corpus.reading.batches import ReadOptions
 
 _MOST_SENTENCES = 5000
 
@@ -54,10 +55,10 @@ def command(
     \b
     sureparse report ko --gold dev.kaist --out report.html
     """
-    from sureparse.corpus.reading import read_corpus
-    from sureparse.corpus.writing import write_file
+    from sureparse.corpus.reading.batches import read_corpus
+    from sureparse.corpus.writing.sentences import write_file
     from sureparse.pipelines.cli.models import open_annotator
-    from sureparse.pipelines.evaluate import NEEDS
+    from sureparse.pipelines.jobs.evaluate import NEEDS
     from sureparse.pipelines.report.markup import is_report
     from sureparse.pipelines.report.page import build_report
 

@@ -2,13 +2,14 @@
 
 import click
 
-from sureparse.corpus.source import ReadOptions
-from sureparse.models.scoring.chunks import ChunkScore
-from sureparse.models.scoring.evalb import EvalbScore
-from sureparse.models.scoring.score import Score
-from sureparse.pipelines import score as scoring
-from sureparse.pipelines.cli.options import beta_option, json_option, treebank_options
+from sureparse.analysis.scoring.chunks import ChunkScore
+from sureparse.analysis.scoring.evalb import EvalbScore
+from sureparse.analysis.scoring.score import Score
+from sureparse.corpus.io.source import ReadOptions
+from sureparse.pipelines.cli.options import beta_option, json_option
 from sureparse.pipelines.cli.output import notice, print_score
+from sureparse.pipelines.cli.reading_options import treebank_options
+from sureparse.pipelines.jobs import score as scoring
 
 
 @click.command("score")

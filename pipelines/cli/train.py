@@ -1,29 +1,22 @@
 """`sureparse train`: a subcommand for each kind of model, with its settings as flags."""
 
 from dataclasses import Field, fields
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.folder import check_destination, write_folder
-from sureparse.models.scoring.score import Table
-from sureparse.models.settings import Settings
+from sureparse.models.base.folder import check_destination, write_folder
+from sureparse.models.base.settings import Settings
+from sureparse.models.registry import KINDS, settings_by_method
 from sureparse.pipelines.cli.groups import LazyGroup
-from sureparse.pipelines.cli.options import JobCommand, OpenJob, treebank_options
+from sureparse.pipelines.cli.job_options import JobCommand, OpenJob
 from sureparse.pipelines.cli.output import notice, print_tables
+from sureparse.pipelines.cli.reading_options import treebank_options
 
 if TYPE_CHECKING:
-    from sureparse.corpus.source import ReadOptions
+    from sureparse.corpus.io.source import ReadOptions
 
-_KINDS = {
-    "rules": "Learn a grammar that finds phrases at the precision you choose.",
-    "dependency": "Learn a dependency parser.",
-    "chunker": "Learn a chunker from BIO columns.",
-    "patterns": "Learn Tan's hierarchical pattern parser.",
-    "tagger": "Learn a tokeniser and tagger for raw text.",
-}
 Methods = dict[str, type[Settings]]
 
 
@@ -73,9 +66,9 @@ def _settings(methods: Methods, method: str, flags: dict[str, Any]) -> Settings:
 
 
 def _kind_command(kind: str) -> click.Command:
-    methods: Methods = import_module(f"sureparse.models.{kind}.settings").METHODS
+    methods = settings_by_method(kind)
 
-    @click.command(kind, cls=JobCommand, help=_KINDS[kind])
+    @click.command(kind, cls=JobCommand, help=KINDS[kind].summary)
     @click.argument("treebanks", metavar="TREEBANK...", nargs=-1, required=True)
     @click.option("--out", required=True, metavar="MODEL", help="The folder to save the model in.")
     @click.option("--dev", metavar="FILE", help="Held-out sentences, to score the model on.")
@@ -83,7 +76,7 @@ def _kind_command(kind: str) -> click.Command:
         "--method",
         type=click.Choice(list(methods)),
         default="default",
-        help="sureparse's own learner (the default), or the one of the paper.",
+        help="sureparse's own learner (the default), or another: paper is the published one.",
     )
     @click.option(
         "--no-tagger",
@@ -104,7 +97,7 @@ def _kind_command(kind: str) -> click.Command:
     ) -> None:
         settings = _settings(methods, method, flags)
         check_destination(out)
-        from sureparse.pipelines.train import train_and_score
+        from sureparse.pipelines.jobs.train import train_and_score
 
         with open_job() as job:
             model, score = train_and_score(
@@ -112,9 +105,9 @@ def _kind_command(kind: str) -> click.Command:
             )
         for backup in write_folder(out, model._files()):
             notice(f"Kept an edited file of the earlier model as {backup}.")
-        for message in model.manifest.details.get("notices", []):
+        for message in model.manifest.details.notices:
             notice(message)
-        tables = [Table(*each) for each in model.manifest.details.get("tables", [])]
+        tables = model.manifest.details.tables
         print_tables(tables + (score.tables()[:1] if score else []))
         notice(f"Saved the model in {out}.")
 
@@ -124,7 +117,7 @@ def _kind_command(kind: str) -> click.Command:
 
 command = LazyGroup(
     "train",
-    _KINDS,
+    {name: kind.summary for name, kind in KINDS.items()},
     _kind_command,
     noun="kind",
     help="Learn a model from a treebank.",

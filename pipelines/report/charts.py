@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from sureparse.models.calibration import Point
+from sureparse.models.base.calibration import Point
 from sureparse.models.inspection.findings import Band
 
 _WIDTH, _HEIGHT = 600, 340

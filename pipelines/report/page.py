@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from sureparse.analysis.scoring.brackets import score_brackets
+from sureparse.analysis.scoring.score import Score, Table
 from sureparse.corpus.batch import Batch
-from sureparse.models.calibration import Point
+from sureparse.models.base.calibration import Point
+from sureparse.models.base.model import Model
 from sureparse.models.inspection.findings import Findings
 from sureparse.models.inspection.listing import list_rules
 from sureparse.models.inspection.withholding import Prediction, as_phrases
-from sureparse.models.model import Model
-from sureparse.models.scoring.brackets import score_brackets
-from sureparse.models.scoring.score import Score, Table
 from sureparse.pipelines.report.charts import calibration_chart, precision_chart
 from sureparse.pipelines.report.markup import Html, card, document, element, table
 from sureparse.pipelines.report.rules import blamed_rules, errors_section, rules_section
@@ -149,5 +149,5 @@ def _model(model: Model) -> Html:
         [name, ("yes" if value else "no") if isinstance(value, bool) else str(value)]
         for name, value in facts.items()
     ]
-    stored = [Table(*each) for each in manifest.details.get("tables", [])]
+    stored = manifest.details.tables
     return _tables([Table("Settings", ["Name", "Value"], rows), *stored])

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from sureparse.analysis.scoring.score import percent
 from sureparse.corpus.drawing import printable
 from sureparse.models.inspection.findings import Findings
 from sureparse.models.inspection.listing import BUILT_IN, ListedRule
-from sureparse.models.rules.rule import OPEN
-from sureparse.models.scoring.score import percent
+from sureparse.models.phrases.grammar.rule import OPEN
 from sureparse.pipelines.report.markup import (
     Html,
     card,

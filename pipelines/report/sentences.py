@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from sureparse.corpus.compiled import Ints
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.drawing import draw_svg, printable
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.speller import Speller
+from sureparse.corpus.text.display import Speller
 from sureparse.models.inspection.findings import Findings
 from sureparse.pipelines.report.markup import Html, controls, element, joined, select
 

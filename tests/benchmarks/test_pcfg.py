@@ -9,7 +9,7 @@ from benchmarks.pcfg import Pcfg
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.trees import children_of
-from tests.models.rules.random_trees import random_sentence
+from tests.models.phrases.grammar.random_trees import random_sentence
 
 
 def productions(sentence):

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from sureparse.corpus.reading import read_corpus
-from sureparse.corpus.writing import write_sentences
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.writing.sentences import write_sentences
 from sureparse.pipelines.cli import main
 
 
@@ -28,7 +28,7 @@ def cli():
 
 @pytest.fixture(scope="session")
 def korean_train():
-    return Path(str(files("sureparse.corpus") / "data" / "demo-train.kaist"))
+    return Path(str(files("sureparse.corpus.languages.ko") / "data" / "demo-train.kaist"))
 
 
 @pytest.fixture(scope="session")

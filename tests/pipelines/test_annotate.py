@@ -10,11 +10,11 @@ import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.batch import SCHEMA
-from sureparse.corpus.dataset import open_dataset
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.io.dataset import open_dataset
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
-from sureparse.pipelines import planning
+from sureparse.pipelines.jobs import planning
 
 ENGLISH = Path(__file__).parents[1] / "data" / "english.trees"
 

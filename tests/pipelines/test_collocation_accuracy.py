@@ -2,7 +2,7 @@ import pytest
 
 from benchmarks.collocations import Truth
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.sentence import Arc, Sentence, Token
 from sureparse.models import load
 

@@ -7,9 +7,9 @@ import nltk
 import pytest
 from nltk.chunk import conllstr2tree
 
-from sureparse.corpus.dataset import open_dataset
-from sureparse.corpus.reading import read_corpus
-from sureparse.pipelines import planning
+from sureparse.corpus.io.dataset import open_dataset
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.pipelines.jobs import planning
 
 DATA = Path(__file__).parents[1] / "data"
 MARKS = "(/sl 사과/ncn+)/sr 1/2/nnc+을/jco 먹/pvg+는다/ef+./sf\n"

@@ -5,11 +5,11 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
+from sureparse.analysis.extraction.collocations import Collocations
+from sureparse.analysis.extraction.terms import Terms
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.dataset import open_dataset
-from sureparse.models.extraction.collocations import Collocations
-from sureparse.models.extraction.terms import Terms
-from sureparse.pipelines import planning
+from sureparse.corpus.io.dataset import open_dataset
+from sureparse.pipelines.jobs import planning
 
 KINDS = {"terms": Terms, "collocations": Collocations}
 COLUMNS = {

@@ -12,9 +12,9 @@ from apache_beam.testing.util import assert_that, equal_to
 
 from sureparse import transforms
 from sureparse.corpus.batch import SCHEMA
-from sureparse.corpus.dataset import open_dataset
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.io.dataset import open_dataset
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
 from sureparse.transforms import datasets
 

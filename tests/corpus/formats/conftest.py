@@ -1,8 +1,8 @@
 import pytest
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import ReadOptions, find_sources, read_corpus
-from sureparse.corpus.shards import plan_shards, read_shard
+from sureparse.corpus.reading.batches import ReadOptions, find_sources, read_corpus
+from sureparse.corpus.reading.shards import plan_shards, read_shard
 
 
 @pytest.fixture

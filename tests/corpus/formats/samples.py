@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from sureparse.corpus.formats.offsets import spell_out
 from sureparse.corpus.sentence import Arc, Chunk, Phrase, Sentence
+from sureparse.corpus.text.offsets import spell_out
 from sureparse.corpus.trees import forest
 
 KOREAN = {

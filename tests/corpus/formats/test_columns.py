@@ -2,10 +2,10 @@
 
 import pytest
 
-from sureparse.corpus.chunk_tags import chunks_from_tags, tags_from_chunks
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Arc, Chunk
-from sureparse.corpus.writing import write_sentences
+from sureparse.corpus.syntax.chunk_tags import chunks_from_tags, tags_from_chunks
+from sureparse.corpus.writing.sentences import write_sentences
 from tests.corpus.formats.samples import KOREAN, PENN, content_of, forms_of
 
 

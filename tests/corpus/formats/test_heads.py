@@ -7,9 +7,9 @@ import pytest
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.heads import HeadRules
-from sureparse.corpus.productions import count_productions, with_heads
-from sureparse.corpus.tagsets import detect_tagset, is_punctuation
+from sureparse.corpus.languages.tagsets import detect_tagset, is_punctuation
+from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.corpus.syntax.productions import count_productions, with_heads
 from sureparse.corpus.trees import children_of
 from tests.corpus.formats.samples import PENN, random_sentence
 

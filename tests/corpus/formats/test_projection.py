@@ -4,12 +4,12 @@ import random
 
 import pytest
 
-from sureparse.corpus.projection import Projector
-from sureparse.corpus.projection.lifting import lift_crossing
-from sureparse.corpus.projection.reverse import arcs_from_phrases, chunks_from_phrases
 from sureparse.corpus.sentence import Arc, Chunk
+from sureparse.corpus.syntax.projection import Projector
+from sureparse.corpus.syntax.projection.lifting import lift_crossing
+from sureparse.corpus.syntax.projection.reverse import arcs_from_phrases, chunks_from_phrases
 from sureparse.corpus.trees import children_of
-from sureparse.corpus.writing import write_sentences
+from sureparse.corpus.writing.sentences import write_sentences
 from tests.corpus.formats.samples import KOREAN, PENN, random_heads, random_sentence
 
 

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.reading import find_sources
+from sureparse.corpus.reading.batches import find_sources
 
 TEXTS = ['He said "no", twice.', "Tabs\tand\nbreaks 😀", "고양이가 잔다", "a; b"]
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sureparse.corpus.reading import find_sources, read_corpus
+from sureparse.corpus.reading.batches import find_sources, read_corpus
 
 
 @pytest.mark.parametrize(

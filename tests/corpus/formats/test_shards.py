@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from sureparse.corpus.io.lines import read_blocks
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.limits import MAX_RECORD_BYTES
-from sureparse.corpus.lines import read_blocks
-from sureparse.corpus.reading import find_sources
-from sureparse.corpus.shards import plan_shards, read_shard
-from sureparse.corpus.source import Source
+from sureparse.corpus.reading.batches import find_sources
+from sureparse.corpus.reading.shards import plan_shards, read_shard
 from tests.corpus.formats.samples import PENN, SAMPLES
 
 LAYOUTS = {

@@ -12,7 +12,7 @@ import pytest
 
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.reading import find_sources, read_corpus, read_stream
+from sureparse.corpus.reading.batches import find_sources, read_corpus, read_stream
 from tests.corpus.formats.samples import KOREAN, SAMPLES, SINICA, content_of
 
 

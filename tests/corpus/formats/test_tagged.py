@@ -6,11 +6,11 @@ import pytest
 
 from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats import records, tagged_blocks
+from sureparse.corpus.io.lines import lines_of, read_blocks
+from sureparse.corpus.io.source import Source
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS
-from sureparse.corpus.lines import lines_of, read_blocks
-from sureparse.corpus.parsing import parse_records
-from sureparse.corpus.reading import read_texts
-from sureparse.corpus.source import Source
+from sureparse.corpus.reading.batches import read_texts
+from sureparse.corpus.reading.records import parse_records
 from tests.corpus.formats.samples import KOREAN, PENN, content_of, forms_of
 
 

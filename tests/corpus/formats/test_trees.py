@@ -8,10 +8,10 @@ import pytest
 from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats.bracket_columns import read_trees
 from sureparse.corpus.formats.records import Record
+from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.limits import MAX_TREE_DEPTH
-from sureparse.corpus.parsing import parse_records
-from sureparse.corpus.source import ReadOptions, Source
-from sureparse.corpus.writing import write_sentences
+from sureparse.corpus.reading.records import parse_records
+from sureparse.corpus.writing.sentences import write_sentences
 from tests.corpus.formats.samples import (
     AWKWARD_FORMS,
     KOREAN,

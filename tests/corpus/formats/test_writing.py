@@ -9,7 +9,7 @@ import pytest
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Sentence, Token
-from sureparse.corpus.writing import write_file, write_sentences
+from sureparse.corpus.writing.sentences import write_file, write_sentences
 from tests.corpus.formats.samples import KOREAN, PENN, SAMPLES, content_of, random_sentence
 
 KAIST_TAGS, PENN_TAGS = ["ncn", "jcs", "sy", "pvg"], ["NN", "SYM", "-LRB-", ",", "PRP$", "#"]

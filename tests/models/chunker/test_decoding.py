@@ -3,14 +3,15 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from sureparse.corpus.batch import Batch, bounds_from
+from sureparse.corpus.arrays import bounds_from
+from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Sentence, Token
-from sureparse.models.chunker.decoding import best_tags, class_count, classes_of
-from sureparse.models.chunker.features import TAG_COLUMN, Features, all_rows
+from sureparse.models.chunker.neural.decoding import best_tags, class_count, classes_of
+from sureparse.models.chunker.neural.features import TAG_COLUMN, Features, all_rows
 from sureparse.models.chunker.tags import as_iob2
 from sureparse.models.chunker.units import token_attributes
-from sureparse.models.network import Network
-from sureparse.models.vectors import WIDTH, aligned_rows
+from sureparse.models.nn.feedforward import Network
+from sureparse.models.nn.vectors import WIDTH, aligned_rows
 
 TAGS = 5
 WORDS = ["the", "The", "1990", "2024", "U.S.", "말", ""]

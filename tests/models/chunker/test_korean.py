@@ -1,12 +1,12 @@
 import pytest
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.chunk_tags import chunks_from_tags
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Sentence, Token
+from sureparse.corpus.syntax.chunk_tags import chunks_from_tags
 from sureparse.models import load
-from sureparse.models.chunker.paper.gold import word_chunks
-from sureparse.models.chunker.paper.words import word_attributes
+from sureparse.models.chunker.park_zhang.gold import word_chunks
+from sureparse.models.chunker.park_zhang.words import word_attributes
 
 
 @pytest.fixture(scope="module")

@@ -5,9 +5,9 @@ from collections import Counter
 import pyarrow as pa
 import pytest
 
-from sureparse.models.chunker.paper.attributes import ATTRIBUTES
-from sureparse.models.chunker.paper.editing import memory_of
-from sureparse.models.chunker.paper.memory import ERRORS, Memory
+from sureparse.models.chunker.park_zhang.attributes import ATTRIBUTES
+from sureparse.models.chunker.park_zhang.editing import memory_of
+from sureparse.models.chunker.park_zhang.memory import ERRORS, Memory
 from sureparse.models.chunker.tags import ChunkTags
 
 TAGS = ChunkTags(["NP"])

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.chunk_tags import chunks_from_tags
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Sentence, Token
-from sureparse.models.chunker.induction import learn_rules, list_examples
+from sureparse.corpus.syntax.chunk_tags import chunks_from_tags
 from sureparse.models.chunker.matching import RuleMatcher
+from sureparse.models.chunker.neural.induction import learn_rules, list_examples
 from sureparse.models.chunker.notation import ChunkRule, Condition, read_rules, write_rules
 from sureparse.models.chunker.tags import ChunkTags
 from sureparse.models.chunker.units import token_attributes

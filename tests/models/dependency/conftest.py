@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from sureparse.corpus.reading import read_corpus
-from sureparse.models.dependency import training
-from sureparse.models.dependency.paper import training as paper_training
-from sureparse.models.dependency.settings import ChungSettings, NetworkSettings
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.models.dependency.bilstm import training
+from sureparse.models.dependency.chung import training as paper_training
+from sureparse.models.dependency.settings import BiLSTMSettings, ChungSettings
 
 
 @pytest.fixture(scope="session")
@@ -16,7 +16,7 @@ def treebank():
 @pytest.fixture(scope="session")
 def learners():
     return {
-        "default": lambda batch: training.learn_parser(batch, NetworkSettings()),
+        "default": lambda batch: training.learn_parser(batch, BiLSTMSettings()),
         "paper": lambda batch: paper_training.learn_parser(batch, ChungSettings()),
     }
 

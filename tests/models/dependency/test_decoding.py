@@ -4,10 +4,10 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from sureparse.corpus.batch import bounds_from
+from sureparse.corpus.arrays import bounds_from
+from sureparse.models.dependency.bilstm.marginals import to_marginals, to_shares
+from sureparse.models.dependency.chung.chart import parse_head_final
 from sureparse.models.dependency.decoding import are_trees, best_trees
-from sureparse.models.dependency.neural.marginals import to_marginals, to_shares
-from sureparse.models.dependency.paper.chart import parse_head_final
 from tests.models.dependency.brute_force import (
     all_trees,
     head_final_trees,

@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from sureparse.corpus.batch import bounds_from
-from sureparse.models.dependency.neural.algebra import multiply_into, zeros
-from sureparse.models.dependency.neural.confidence import Calibration
-from sureparse.models.dependency.neural.embedding import SIZE
-from sureparse.models.dependency.neural.ensemble import Ensemble
-from sureparse.models.dependency.neural.learning import first_weights
-from sureparse.models.dependency.neural.network import ArcNetwork, Truth, Words
+from sureparse.corpus.arrays import bounds_from
+from sureparse.models.dependency.bilstm.confidence import Calibration
+from sureparse.models.dependency.bilstm.embedding import SIZE
+from sureparse.models.dependency.bilstm.ensemble import Ensemble
+from sureparse.models.dependency.bilstm.learning import first_weights
+from sureparse.models.dependency.bilstm.network import ArcNetwork, Truth, Words
+from sureparse.models.nn.algebra import multiply_into, zeros
 from tests.models.dependency.brute_force import all_trees, tree_score
 
 LAYERS, LABELS, FEATURES = 2, 5, 12

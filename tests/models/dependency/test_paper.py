@@ -9,16 +9,16 @@ import pytest
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.reading import read_corpus, read_texts
-from sureparse.models.dependency.paper import candidates, distances, lexical, model
-from sureparse.models.dependency.paper.lexicon import SplitTags, spell
-from sureparse.models.dependency.paper.morphemes import OBJECT, SUBJECT, find_morphemes
-from sureparse.models.dependency.paper.training import learn_parser
-from sureparse.models.dependency.settings import ChungSettings, NetworkSettings
-from sureparse.models.dependency.units import find_units
-from sureparse.models.dependency.words import arcs_of
+from sureparse.corpus.reading.batches import read_corpus, read_texts
+from sureparse.corpus.syntax.arcs import arcs_of
+from sureparse.corpus.syntax.chunked_words import find_units
+from sureparse.models.dependency.chung import candidates, distances, lexical, model
+from sureparse.models.dependency.chung.lexicon import SplitTags, spell
+from sureparse.models.dependency.chung.morphemes import OBJECT, SUBJECT, find_morphemes
+from sureparse.models.dependency.chung.training import learn_parser
+from sureparse.models.dependency.settings import BiLSTMSettings, ChungSettings
 from sureparse.models.loading import restore
-from sureparse.pipelines.evaluate import evaluate
+from sureparse.pipelines.jobs.evaluate import evaluate
 
 
 def tagged(*texts):
@@ -216,7 +216,7 @@ def test_settings_that_make_no_sense_are_refused():
     with pytest.raises(SureparseError, match="--model 4 has no outer context"):
         replace(ChungSettings(), model="4", distance=False)
     with pytest.raises(SureparseError, match="--folds is 1"):
-        NetworkSettings(folds=1)
+        BiLSTMSettings(folds=1)
 
 
 def test_accuracy_on_kaist(data):

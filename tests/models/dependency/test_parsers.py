@@ -9,12 +9,13 @@ import pytest
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.sentence import Arc, Sentence, Token
-from sureparse.models.dependency.pieces import LONGEST_SENTENCE, count_long
-from sureparse.models.files import MANIFEST, ModelFiles, table_to_bytes
+from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, count_long
+from sureparse.models.base.files import ModelFiles, table_to_bytes
+from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.loading import load, restore
-from sureparse.pipelines.evaluate import evaluate
+from sureparse.pipelines.jobs.evaluate import evaluate
 
 
 def parse(parser, sentences):
@@ -151,9 +152,9 @@ def test_the_default_learns_left_headed_and_crossing_arcs(learners):
 
 def test_the_papers_method_warns_of_a_treebank_that_is_not_head_final(learners, treebank):
     english = Batch.from_sentences([sentence_of("Cats/NNS chase/VBP mice/NNS", [2, 0, 2])])
-    (notice,) = learners["paper"](english).manifest.details["notices"]
+    (notice,) = learners["paper"](english).manifest.details.notices
     assert "not head-final: 50.0%" in notice
-    assert learners["paper"](treebank).manifest.details["notices"] == []
+    assert learners["paper"](treebank).manifest.details.notices == []
 
 
 def test_unusable_sentences_are_left_out_and_counted(learn):
@@ -161,8 +162,8 @@ def test_unusable_sentences_are_left_out_and_counted(learn):
     bad = [sentence_of("책/ncn " * size, range(size)), replace(good, arcs=None)]
     two_roots = sentence_of("책/ncn 표지/ncn", [0, 0])
     details = learn(Batch.from_sentences([*bad, good, two_roots])).manifest.details
-    assert details["sentences_left_out"] == 2
-    assert "Left 2 of 4 sentences out" in details["notices"][0]
+    assert details.sentences_left_out == 2
+    assert "Left 2 of 4 sentences out" in details.notices[0]
     with pytest.raises(SureparseError, match="no sentence of up to 200 words"):
         learn(Batch.from_sentences(bad))
 
@@ -201,4 +202,4 @@ def test_accuracy_on_klue(learn, data):
     parser = learn(klue.slice(0, 200))
     figures = evaluate(parser, klue.slice(1000, 2000)).summary()
     assert figures["uas"] > 75
-    assert parser.manifest.details["notices"] == []
+    assert parser.manifest.details.notices == []

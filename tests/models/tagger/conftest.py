@@ -4,14 +4,14 @@ from pathlib import Path
 import pytest
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.sentence import Sentence
 from sureparse.models.tagger.kiwi import KiwiTagger
 from sureparse.models.tagger.learning import language_of, learn_tagger
 from sureparse.models.tagger.settings import TaggerSettings
 
 TREEBANKS = {
-    "korean": files("sureparse.corpus") / "data" / "demo-train.kaist",
+    "korean": files("sureparse.corpus.languages.ko") / "data" / "demo-train.kaist",
     "english": Path(__file__).parents[2] / "data" / "english.trees",
     "chinese": Path(__file__).parents[2] / "data" / "chinese.sinica",
 }

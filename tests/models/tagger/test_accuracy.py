@@ -1,7 +1,7 @@
 """On real corpora. The larger are cut to a third, so the floors are below the docs' figures."""
 
-from sureparse.corpus.alignment import as_raw, texts_for
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.text.alignment import as_raw, texts_for
 
 
 def figures(tagger, gold, given):

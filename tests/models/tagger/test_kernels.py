@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from sureparse.models.folds import FOLDS
-from sureparse.models.network import Layout
+from sureparse.models.base.folds import FOLDS
+from sureparse.models.nn.feedforward import Layout
+from sureparse.models.nn.hashing import KeyTable, scattered, span_keys
 from sureparse.models.tagger.labeller import PROPOSED, Choices, Labeller, Problem, Window
-from sureparse.models.tagger.memory import KeyTable, Memory, commonest, span_keys, spread
+from sureparse.models.tagger.memory import Memory, commonest
 
 
 def test_spans_have_the_same_key_when_they_have_the_same_symbols():
@@ -20,7 +21,9 @@ def test_spans_have_the_same_key_when_they_have_the_same_symbols():
 
 
 def test_a_key_table_is_a_dictionary():
-    keys, queries = (spread(np.random.default_rng(seed).integers(0, 900, 700)) for seed in (0, 1))
+    keys, queries = (
+        scattered(np.random.default_rng(seed).integers(0, 900, 700)) for seed in (0, 1)
+    )
     frequent = sorted(key for key, count in Counter(keys.tolist()).items() if count >= 2)
     numbers = {key: number for number, key in enumerate(frequent, 1)}
     found = KeyTable.counted(keys, least=2).find(queries)
@@ -29,7 +32,7 @@ def test_a_key_table_is_a_dictionary():
 
 def test_an_example_recalls_only_what_other_folds_saw():
     random = np.random.default_rng(0)
-    keys, labels = spread(random.integers(0, 150, 600)), random.integers(0, 4, 600)
+    keys, labels = scattered(random.integers(0, 150, 600)), random.integers(0, 4, 600)
     folds = random.integers(0, FOLDS, 600)
     seen = defaultdict(list)
     for key, label, fold in zip(keys, labels, folds, strict=True):
@@ -57,7 +60,7 @@ def test_the_labeller_learns_and_decodes_as_its_plain_version_does():
     inputs, outputs, biases = labeller.network
     values = random.integers(1, 6, 600)
     offsets, expected = Layout([5, 5, 4]).offsets, []
-    for place, number in enumerate(labeller.tables[0].find(spread(values))):
+    for place, number in enumerate(labeller.tables[0].find(scattered(values))):
         history = [min(expected[-back], 4) if place % 6 >= back else 0 for back in (1, 2)]
         hidden = np.maximum(inputs[0] + inputs[offsets + np.array([*history, number])].sum(0), 0)
         chances = Counter()

@@ -3,7 +3,7 @@ import unicodedata
 
 import pytest
 
-from sureparse.corpus.characters import BLANKS
+from sureparse.corpus.text.characters import BLANKS
 from sureparse.models.tagger.sentences import MAX_SENTENCE_CHARACTERS, Splitter
 
 

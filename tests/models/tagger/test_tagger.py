@@ -8,16 +8,16 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
-from sureparse.corpus.alignment import as_raw
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.characters import BLANKS
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.hangul import is_syllable
+from sureparse.corpus.languages.ko.hangul import is_syllable
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.sentence import Sentence, Token
-from sureparse.models.files import ModelFiles, arrays_to_bytes
-from sureparse.models.folds import assign_folds
+from sureparse.corpus.text.alignment import as_raw
+from sureparse.corpus.text.characters import BLANKS
+from sureparse.models.base.files import ModelFiles, arrays_to_bytes
+from sureparse.models.base.folds import assign_folds
 from sureparse.models.loading import load, restore
 from sureparse.models.tagger import kiwi
 from sureparse.models.tagger.learning import language_of, retag_held_out
@@ -139,7 +139,7 @@ def test_kiwi_alone_gives_sejong_tags(taggers, tag):
 def test_kiwi_improves_on_a_small_treebank_which_also_trains_without_it(
     taggers, treebanks, learn, tag, monkeypatch
 ):
-    gold = read_corpus([str(files("sureparse.corpus") / "data" / "demo-test.kaist")])
+    gold = read_corpus([str(files("sureparse.corpus.languages.ko") / "data" / "demo-test.kaist")])
 
     def f1(tagger):
         return tagger.score(gold, tagger.annotate(as_raw(gold))).summary()["f1"]

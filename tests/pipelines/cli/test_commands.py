@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from sureparse.corpus.alignment import as_raw
-from sureparse.corpus.reading import read_corpus
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.text.alignment import as_raw
 from sureparse.models import load
 
 DATA = Path(__file__).parents[2] / "data"

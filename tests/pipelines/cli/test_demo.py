@@ -7,8 +7,8 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
-from sureparse.corpus.reading import read_corpus
-from sureparse.pipelines.demo import prepare_folder
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.pipelines.jobs.demo import prepare_folder
 
 
 def texts(path):

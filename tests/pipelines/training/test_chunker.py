@@ -10,7 +10,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Sentence, Token
 from sureparse.models import load
-from sureparse.models.files import ModelFiles, table_to_bytes
+from sureparse.models.base.files import ModelFiles, table_to_bytes
 from sureparse.models.loading import locate, restore
 
 ENGLISH = Path(__file__).parents[2] / "data/english.bio"

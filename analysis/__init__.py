@@ -1,0 +1,1 @@
+"""What is computed from annotations, with no model: scores, terms and collocations."""

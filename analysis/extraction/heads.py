@@ -1,0 +1,107 @@
+"""Phrases and arcs in one shape: for each token of a batch, the token that it depends on, or -1."""
+
+import numpy as np
+
+from sureparse.analysis.extraction.stems import Stems
+from sureparse.corpus.arrays import Flags, Ints, owners_of
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled import kernel
+
+
+def owners(batch: Batch, column: str) -> Ints:
+    """The row of each item of a list column."""
+    return owners_of(batch.bounds_of(column))
+
+
+def confident(batch: Batch, column: str, least: float) -> Flags:
+    """Which items reach a confidence. One that has none, as in a treebank, does."""
+    return np.array(batch.flat(column, "confidence").fill_null(1)) >= np.float32(least)
+
+
+def token_spans(batch: Batch, column: str) -> tuple[Ints, Ints, Flags]:
+    """Phrases or chunks as spans of the batch's tokens, and which lie inside their sentence."""
+    rows = owners(batch, column)
+    starts, ends = (batch.indices(column, edge) + batch.bounds[rows] for edge in ("start", "end"))
+    return (
+        starts,
+        ends,
+        (batch.bounds[rows] <= starts) & (starts < ends) & (ends <= batch.bounds[rows + 1]),
+    )
+
+
+def phrase_heads(batch: Batch) -> Ints:
+    """Each phrase's head among the batch's tokens, or -1."""
+    heads = batch.indices("phrases", "head")
+    return np.where(heads < 0, -1, heads + batch.bounds[owners(batch, "phrases")])
+
+
+def heads_from_phrases(batch: Batch, stems: Stems, least_confidence: float) -> Ints:
+    """Each child of a phrase depends on the phrase's head.
+
+    The children of an underspecified phrase may belong to a phrase that was withheld between
+    them, so there only the head's neighbours are trusted.
+    """
+    starts, ends, whole = token_spans(batch, "phrases")
+    heads = phrase_heads(batch)
+    kept = whole & (starts <= heads) & (heads < ends)
+    return _attach_children(
+        starts[kept],
+        ends[kept],
+        heads[kept],
+        confident(batch, "phrases", least_confidence)[kept],
+        np.array(batch.flat("phrases", "underspecified").fill_null(False))[kept],
+        stems.content,
+        stems.starts,
+    )
+
+
+@kernel
+def _attach_children(
+    starts: Ints, ends: Ints, heads: Ints, sure: Flags, loose: Flags, content: Flags, stems: Ints
+) -> Ints:
+    governors = np.full(len(content), -1, np.int32)
+    # The largest finished phrase at each token: in reverse preorder, a child of the next one.
+    phrase_at = np.full(len(content), -1, np.int32)
+    children = np.empty(len(content), np.int32)
+    for phrase in range(len(starts) - 1, -1, -1):
+        head, count, place = heads[phrase], 0, 0
+        token = starts[phrase]
+        while token < ends[phrase]:
+            children[count] = token
+            if token <= head:
+                place = count
+            count += 1
+            token = token + 1 if phrase_at[token] < 0 else ends[phrase_at[token]]
+        neighbour = place - 1
+        while neighbour > 0 and phrase_at[children[neighbour]] < 0:
+            if content[children[neighbour]] and stems[children[neighbour]] != stems[head]:
+                break
+            neighbour -= 1
+        for index in range(count):
+            child = phrase_at[children[index]]
+            is_trusted = not loose[phrase] or neighbour <= index <= place + (child >= 0)
+            if index != place and is_trusted and sure[phrase] and (child < 0 or sure[child]):
+                governors[children[index] if child < 0 else heads[child]] = head
+        phrase_at[starts[phrase]] = phrase
+    return governors
+
+
+def heads_from_arcs(batch: Batch, stems: Stems, least_confidence: float) -> tuple[Ints, Ints]:
+    """A word's last stem stands for it. Also gives the arc that attaches each token, or -1."""
+    size = len(stems.roles)
+    tokens, firsts = np.arange(size), batch.word_starts[:-1]
+    last_content = np.maximum.reduceat(np.where(stems.content, tokens, -1), firsts)
+    first_useful = np.minimum.reduceat(np.where(stems.roles > 0, tokens, size), firsts)
+    anchors = np.where(
+        last_content >= 0, last_content, np.where(first_useful < size, first_useful, firsts)
+    )
+
+    rows = owners(batch, "arcs")
+    before, words = batch.word_bounds[rows] - 1, np.diff(batch.word_bounds)[rows]
+    dependents, heads = batch.indices("arcs", "dependent"), batch.indices("arcs", "head")
+    inside = (np.minimum(dependents, heads) > 0) & (np.maximum(dependents, heads) <= words)
+    kept = np.flatnonzero(inside & confident(batch, "arcs", least_confidence))
+    governors, arcs = np.full((2, size), -1, np.int32)
+    attached = anchors[(before + dependents)[kept]]
+    governors[attached], arcs[attached] = anchors[(before + heads)[kept]], kept
+    return governors, arcs

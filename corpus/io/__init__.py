@@ -1,0 +1,1 @@
+"""Bytes to lines and datasets: storage, compression and encodings."""

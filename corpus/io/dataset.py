@@ -1,0 +1,183 @@
+"""An annotated corpus: Parquet parts in input order, and a manifest that marks them whole."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, BinaryIO, NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sureparse.corpus.batch import SCHEMA, Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io import storage
+from sureparse.corpus.io.source import ARC_FORMATS, RAW_FORMATS
+
+FORMAT_VERSION = 1
+# Readers of Parquet folders pass over names that start with an underscore.
+MANIFEST = "_manifest.json"
+PLAN = "_plan.json"
+
+_FORMAT = "sureparse dataset"
+_READ_ROWS = 4096
+_REPETITIVE_COLUMNS = [
+    "source",
+    *(
+        f"{column.name}.list.element.{field.name}"
+        for column in SCHEMA
+        if pa.types.is_list(column.type)
+        for field in column.type.value_type
+        if field.type == pa.string()
+    ),
+]
+
+
+class Part(NamedTuple):
+    name: str
+    rows: int
+
+
+def part_name(number: int) -> str:
+    return f"part-{number:05}.parquet"
+
+
+def set_aside_name(number: int) -> str:
+    return f"_set-aside-{number:05}.jsonl"
+
+
+def description_to_bytes(content: dict[str, Any]) -> bytes:
+    """A manifest or a plan, with the marks that `read_description` looks for."""
+    marked = {"format": _FORMAT, "format_version": FORMAT_VERSION, **content}
+    text = json.dumps(marked, ensure_ascii=False, indent=1) + "\n"
+    return text.encode(errors="backslashreplace")
+
+
+def read_description(folder: str, name: str) -> dict[str, Any] | None:
+    """The folder's `MANIFEST` or `PLAN`; None if it has none that sureparse wrote."""
+    try:
+        with storage.open_file(storage.join(folder, name)) as file:
+            content = json.loads(file.read())
+    except (SureparseError, ValueError, RecursionError):
+        return None
+    if not isinstance(content, dict) or content.get("format") != _FORMAT:
+        return None
+    version = content.get("format_version")
+    if not isinstance(version, int) or version > FORMAT_VERSION:
+        raise SureparseError(
+            f"{folder} has dataset format {version}, and this sureparse reads up to "
+            f"{FORMAT_VERSION}. Upgrade sureparse."
+        )
+    return content
+
+
+def is_dataset(path: str) -> bool:
+    """Whether this is a folder that `annotate` wrote, or began to."""
+    return any(read_description(path, name) for name in (MANIFEST, PLAN))
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A finished dataset. Its parts, and the rows of each, are in input order."""
+
+    path: str
+    manifest: dict[str, Any]
+    parts: list[Part]
+
+    @property
+    def paths(self) -> list[str]:
+        return [storage.join(self.path, part.name) for part in self.parts]
+
+    @property
+    def has_real_text(self) -> bool:
+        """Whether every input gave its sentences' text, and not just their tokens."""
+        formats = {each.get("format") for each in self.manifest.get("inputs", [])}
+        return bool(formats) and formats <= {*RAW_FORMATS, *ARC_FORMATS}
+
+    def __len__(self) -> int:
+        return sum(part.rows for part in self.parts)
+
+    def batches(self, columns: Sequence[str] | None = None) -> Iterator[Batch]:
+        """All rows, a few thousand at a time. Columns that are not asked for are null."""
+        for path in self.paths:
+            yield from read_part(path, columns)
+
+
+def open_dataset(path: str) -> Dataset:
+    """Refuses a folder that is unfinished, or whose parts are not those of its manifest."""
+    manifest = read_description(path, MANIFEST)
+    if manifest is None:
+        if read_description(path, PLAN):
+            raise SureparseError(
+                f"{path} is unfinished: it has no {MANIFEST}. "
+                "Run the same `sureparse annotate` again with --resume."
+            )
+        cause = f"it has no {MANIFEST}" if storage.match(path) else "there is nothing there"
+        raise SureparseError(f"{path} is not a dataset: {cause}. `sureparse annotate` makes one.")
+    try:
+        parts = [Part(**each) for each in manifest["parts"]]
+        if any("/" in part.name or "\\" in part.name for part in parts):
+            raise ValueError("a part is outside the folder")
+    except (KeyError, TypeError, ValueError) as error:
+        raise _damaged(
+            storage.join(path, MANIFEST), f"its list of parts is wrong ({error})"
+        ) from None
+    dataset = Dataset(path, manifest, parts)
+    for part, part_path in zip(parts, dataset.paths, strict=True):
+        rows = read_footer(part_path).num_rows
+        if rows != part.rows:
+            raise _damaged(part_path, f"it has {rows} rows, and the manifest says {part.rows}")
+    return dataset
+
+
+def read_footer(path: str) -> pq.FileMetaData:
+    try:
+        file = storage.open_file(path)
+    except SureparseError:
+        raise _damaged(path, "this part is missing or cannot be opened") from None
+    with file:
+        return _parquet(file, path).metadata
+
+
+def read_part(path: str, columns: Sequence[str] | None = None) -> Iterator[Batch]:
+    with storage.open_file(path) as file:
+        parquet = _parquet(file, path)
+        names = [name for name in columns or SCHEMA.names if name in parquet.schema_arrow.names]
+        try:
+            # Over several row groups at once, Arrow would keep all that it has read in memory.
+            for group in range(parquet.num_row_groups):
+                for rows in parquet.iter_batches(_READ_ROWS, [group], names, use_threads=False):
+                    arrays = {name: rows[name].cast(SCHEMA.field(name).type) for name in names}
+                    yield Batch.from_columns(rows.num_rows, "given", **arrays)
+        except (pa.ArrowException, OSError) as error:
+            raise _damaged(path, f"its rows cannot be read ({_first_line(error)})") from None
+
+
+def part_writer(file: BinaryIO) -> pq.ParquetWriter:
+    """Each batch that is written becomes a row group."""
+    return pq.ParquetWriter(
+        file,
+        SCHEMA,
+        compression="zstd",
+        compression_level=1,
+        use_dictionary=_REPETITIVE_COLUMNS,
+        # Queries filter on these; on the nested columns statistics would only cost time.
+        write_statistics=["source", "offset"],
+        write_page_checksum=True,
+    )
+
+
+def _parquet(file: BinaryIO, path: str) -> pq.ParquetFile:
+    try:
+        return pq.ParquetFile(file, page_checksum_verification=True, pre_buffer=False)
+    except (pa.ArrowException, OSError):
+        raise _damaged(path, "this is not a whole Parquet file") from None
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0]
+
+
+def _damaged(path: str, cause: str) -> SureparseError:
+    return SureparseError(
+        f"{path}: {cause}. Restore it, or remove it and run `sureparse annotate` with --resume."
+    )

@@ -1,0 +1,1 @@
+"""English: the Penn tag set."""

@@ -1,0 +1,1 @@
+"""Korean: the KAIST and Sejong tag sets, Hangul and auxiliary phrases."""

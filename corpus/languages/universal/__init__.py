@@ -1,0 +1,1 @@
+"""What serves any language: UPOS, and general head rules and word classes."""

@@ -1,0 +1,1 @@
+"""Chinese: the Sinica tag set."""

@@ -1,0 +1,1 @@
+"""From paths, strings and streams to batches: detection, shards and records."""

@@ -1,0 +1,1 @@
+"""Heads, productions, arcs and chunk tags, and one kind of annotation from another."""

@@ -1,0 +1,187 @@
+"""Texts as flat arrays of their visible characters, each knowing whether a space precedes it."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, owners_of, ranges
+from sureparse.corpus.languages.ko.hangul import LETTER_OF_FINAL, is_syllable
+
+# The kinds of character. A `LETTER` has no case, as in Arabic; `UNSPACED` scripts, such as Chinese,
+# put no space between words; a mark modifies the character before it.
+LOWER, UPPER, LETTER, DIGIT, HANGUL, UNSPACED, EMOJI, PUNCTUATION, _MARK, _BLANK = range(1, 11)
+
+# White space, control characters, and what only steers line breaking or writing direction.
+BLANKS = "".join(map(chr, [*range(0x21), *range(0x7F, 0xA1), *range(0x2000, 0x200C)])) + (
+    "\u1680\u200e\u200f\u2028\u2029\u202f\u205f\u2060\u3000\ufeff"
+)
+
+_KIND_OF_CATEGORY = {"Ll": LOWER, "Lu": UPPER, "Lt": UPPER, "Lo": LETTER, "Lm": LETTER, "Cf": _MARK}
+_KIND_OF_CLASS = {"N": DIGIT, "M": _MARK}
+_UNSPACED_SCRIPTS = (
+    "CJK",
+    "IDEOGRAPHIC",
+    "HIRAGANA",
+    "KATAKANA",
+    "THAI",
+    "LAO",
+    "KHMER",
+    "MYANMAR",
+)
+_PLAIN_QUOTES = str.maketrans("‘’“”", "''\"\"")
+_JOINER = 0x200D
+
+# Filled as characters are met: asking `unicodedata` about all of Unicode takes a second.
+_KINDS = np.zeros(0x110000, np.int8)
+_FOLDED = np.zeros(0x110000, np.int32)
+
+
+def kind_of(character: str) -> int:
+    code, category = ord(character), unicodedata.category(character)
+    if is_syllable(character):
+        return HANGUL
+    if character in BLANKS:
+        return _BLANK
+    if 0x1F3FB <= code <= 0x1F3FF:  # skin tones
+        return _MARK
+    if 0x1F000 <= code <= 0x1FAFF or 0x2600 <= code <= 0x27BF:
+        return EMOJI
+    kind = _KIND_OF_CATEGORY.get(category) or _KIND_OF_CLASS.get(category[0], PUNCTUATION)
+    is_unspaced = kind == LETTER and unicodedata.name(character, "").startswith(_UNSPACED_SCRIPTS)
+    return UNSPACED if is_unspaced else kind
+
+
+def _fold(character: str) -> str:
+    """Case, width and the shape of a quotation mark make no difference to a lexicon."""
+    if "\uff01" <= character <= "\uff5e":
+        character = unicodedata.normalize("NFKC", character)
+    return character.translate(LETTER_OF_FINAL).translate(_PLAIN_QUOTES).lower()[0]
+
+
+def _kinds_of(codes: Ints) -> NDArray[np.int8]:
+    for code in np.unique(codes[_KINDS[codes] == 0]).tolist():
+        _FOLDED[code] = ord(_fold(chr(code)))
+        _KINDS[code] = kind_of(chr(code))
+    return _KINDS[codes]
+
+
+def codes_of(text: str) -> NDArray[np.int32]:
+    return np.frombuffer(text.encode("utf-32-le"), np.int32)
+
+
+def text_of(codes: Ints) -> str:
+    return codes.astype(np.int32, copy=False).tobytes().decode("utf-32-le")
+
+
+def strings_of(codes: Ints, bounds: Ints) -> pa.StringArray:
+    """The strings `codes[bounds[i]:bounds[i + 1]]`."""
+    widths = 1 + (codes >= 0x80) + (codes >= 0x800).astype(np.int8) + (codes >= 0x10000)
+    offsets, content = bounds_from(widths)[bounds], text_of(codes).encode()
+    return pa.StringArray.from_buffers(
+        len(bounds) - 1, pa.py_buffer(offsets), pa.py_buffer(content)
+    )
+
+
+def joined_strings(strings: pa.Array, bounds: Ints, separator: str = "") -> pa.StringArray:
+    """Each `strings[bounds[i]:bounds[i + 1]]` as one string."""
+    lists = pa.ListArray.from_arrays(pa.array(bounds, pa.int32()), strings)
+    return pc.binary_join(lists, separator)
+
+
+@dataclass(frozen=True, eq=False)
+class Characters:
+    """Text `i` has `codes[bounds[i]:bounds[i + 1]]`; `offsets` are code points into that text.
+
+    A text's first character counts as `spaced`.
+    """
+
+    codes: NDArray[np.int32]
+    spaced: Flags
+    offsets: NDArray[np.int32]
+    bounds: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, texts: pa.Array) -> Self:
+        texts = texts.fill_null("")
+        codes = codes_of(joined_strings(texts, np.array([0, len(texts)]))[0].as_py())
+        edges = bounds_from(pc.utf8_length(texts).to_numpy())
+        places = np.flatnonzero(_kinds_of(codes) != _BLANK).astype(np.int32)
+        spaced = np.diff(places, prepend=-1) > 1
+        bounds = np.searchsorted(places, edges).astype(np.int32)
+        spaced[bounds[bounds < len(spaced)]] = True
+        return cls(codes[places], spaced, places - np.repeat(edges[:-1], np.diff(bounds)), bounds)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @cached_property
+    def is_mark(self) -> Flags:
+        """Accents and the like, an emoji after a joiner, and the second letter of a flag."""
+        kinds = _kinds_of(self.codes)
+        is_mark, is_emoji = kinds == _MARK, kinds == EMOJI
+        if is_emoji.any():
+            in_flag = (self.codes >= 0x1F1E6) & (self.codes <= 0x1F1FF)
+            runs = bounds_at(~in_flag | ~before(in_flag) | self.spaced)
+            is_mark |= (np.arange(len(self)) - runs[owners_of(runs)]) % 2 == 1
+            is_mark |= is_emoji & (before(self.codes) == _JOINER)
+        flags: Flags = is_mark & ~self.spaced
+        return flags
+
+    @cached_property
+    def kinds(self) -> NDArray[np.int8]:
+        """A mark takes the kind of the character that it modifies."""
+        kinds = np.minimum(_kinds_of(self.codes), np.int8(PUNCTUATION))
+        if self.is_mark.any():
+            bases = bounds_at(~self.is_mark)
+            return np.repeat(kinds[bases[:-1]], np.diff(bases))
+        return kinds
+
+    @cached_property
+    def folded(self) -> NDArray[np.int32]:
+        _kinds_of(self.codes)
+        return _FOLDED[self.codes]
+
+    @cached_property
+    def by_symbol(self) -> Flags:
+        """Whether a character, or the one before it in its text, is punctuation or an emoji."""
+        is_symbol = self.kinds >= EMOJI
+        flags: Flags = is_symbol | before(is_symbol)
+        flags[self.bounds[self.bounds < len(self)]] = False
+        return flags
+
+    @cached_property
+    def pieces(self) -> NDArray[np.int32]:
+        """The bounds of the runs of Hangul, or of letters and digits. The rest stand alone."""
+        scripts = np.maximum(self.kinds, DIGIT)
+        changes = (scripts != before(scripts)) | (scripts >= UNSPACED)
+        return bounds_at(self.spaced | (changes & ~self.is_mark))
+
+    def among(self, characters: str) -> Flags:
+        return np.isin(self.folded, codes_of(characters))
+
+    def spelled(self, starts: Ints, ends: Ints) -> pa.StringArray:
+        """These stretches as strings, with one space wherever they had any."""
+        places, bounds = ranges(starts, ends), bounds_from(ends - starts)
+        spaced = self.spaced[places]
+        spaced[bounds[bounds < len(spaced)]] = False
+        codes = np.insert(self.codes[places], np.flatnonzero(spaced), ord(" "))
+        return strings_of(codes, bounds + bounds_from(spaced)[bounds])
+
+    def texts(self) -> pa.StringArray:
+        return self.spelled(self.bounds[:-1], self.bounds[1:])
+
+    def matches(self, pattern: re.Pattern[str]) -> Iterator[tuple[int, int]]:
+        """The stretches that match a pattern, which sees the folded text with single spaces."""
+        gaps = np.flatnonzero(self.spaced)
+        spaces = gaps + np.arange(len(gaps))
+        for found in pattern.finditer(text_of(np.insert(self.folded, gaps, ord(" ")))):
+            start, end = found.span() - np.searchsorted(spaces, found.span())
+            yield start, end

@@ -1,0 +1,1 @@
+"""Sentences to text, in any format that is written."""

@@ -1,0 +1,1 @@
+"""What every model shares: the interface, the folder, settings, folds and calibration."""

@@ -1,0 +1,97 @@
+"""The interface that every kind of model offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pyarrow as pa
+
+from sureparse.analysis.scoring.score import Score
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.sentence import Sentence
+from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.base.files import ModelFiles
+from sureparse.models.base.folder import write_folder
+from sureparse.models.base.manifest import MANIFEST, Details, Manifest
+
+TAGGER_FOLDER = "tagger"
+
+
+class Model(ABC):
+    """A trained model. It fills one column of a batch, and may carry a tagger for raw text."""
+
+    column: ClassVar[str]
+    details_type: ClassVar[type[Details]] = Details
+    manifest: Manifest[Details]
+
+    def __init__(self, manifest: Manifest[Details]) -> None:
+        self.manifest = manifest
+        self.tagger: Model | None = None
+
+    @classmethod
+    @abstractmethod
+    def _read(cls, manifest: Manifest[Any], files: ModelFiles) -> Self:
+        """Build the model from the files that `_write` gave. The details are `details_type`."""
+
+    @abstractmethod
+    def _write(self) -> dict[str, bytes]:
+        """The model's own files: all but the manifest and the tagger."""
+
+    @abstractmethod
+    def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
+        """The model's column for a tagged batch."""
+
+    @abstractmethod
+    def score(self, gold: Batch, predicted: Batch) -> Score:
+        """Compare the model's column in two batches of the same tokens."""
+
+    def annotate(self, batch: Batch, precision: float | None = None) -> Batch:
+        """Fill the model's column. Raw text is first split into sentences and tagged.
+
+        `precision` is in percent, 95 by default. Only calibrated grammars withhold phrases by it.
+        """
+        if batch.tagging == "none":
+            if self.tagger is None:
+                raise SureparseError(
+                    "The input is raw text, and this model carries no tagger. "
+                    "Give it tagged text, or train it again with its tagger."
+                )
+            batch = self.tagger.annotate(batch)
+        self._check_tags(batch)
+        return batch.with_column(self.column, self._predict(batch, precision))
+
+    def parse(self, text: str, precision: float | None = None) -> list[Sentence]:
+        """Annotate the sentences of one raw or tagged text."""
+        return list(self.parse_all([text], precision))
+
+    def parse_all(self, texts: Iterable[str], precision: float | None = None) -> Iterator[Sentence]:
+        """Annotate a stream of texts, in batches. A sentence's `offset` is its text's number."""
+        from sureparse.corpus.reading.batches import read_texts
+
+        for batch in read_texts(texts):
+            yield from self.annotate(batch, precision).sentences()
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model's folder. An earlier model there stays whole until this one is."""
+        write_folder(path, self._files())
+
+    def _files(self) -> ModelFiles:
+        contents = {**self._write(), MANIFEST: self.manifest.to_bytes()}
+        if self.tagger is not None:
+            carried = self.tagger._files().contents
+            contents |= {f"{TAGGER_FOLDER}/{name}": content for name, content in carried.items()}
+        return ModelFiles(f"the {self.manifest.kind} model", contents)
+
+    def _check_tags(self, batch: Batch) -> None:
+        known = self.manifest.tags
+        foreign = ~batch.has_tag(known)
+        if known and 2 * np.count_nonzero(foreign) > len(foreign):
+            found = Vocabulary.counted(batch.tags.filter(foreign), most=5).symbols
+            raise SureparseError(
+                f"{batch.rows['source'][0]}: the tag sets differ. The input has "
+                f"{', '.join(found)}, and the model knows {', '.join(known[:5])}. "
+                "Use a model trained on the input's tags, or give it raw text."
+            )

@@ -1,0 +1,1 @@
+"""The default chunker: rules propose, and a network learns their exceptions."""

@@ -1,0 +1,40 @@
+"""A treebank's relation labels, and which of them a root may have."""
+
+from collections import Counter
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.arrays import Ints
+from sureparse.corpus.syntax.arcs import Arcs
+
+_SCHEMA = pa.schema({"label": pa.string(), "arcs": pa.int64(), "roots": pa.int64()})
+_RULED_OUT = -1e4
+
+
+class Labels:
+    """`table` counts each label's uses. A null label stands for an arc that has none."""
+
+    def __init__(self, table: pa.Table) -> None:
+        self.table = table.cast(_SCHEMA)
+        if not len(table):
+            raise ValueError("no labels")
+        self.names: pa.StringArray = self.table["label"].combine_chunks()
+        seen = np.array([self.table[use].to_numpy() > 0 for use in ("arcs", "roots")])
+        self.penalties = np.where(seen, 0, _RULED_OUT).astype(np.float32)
+
+    @classmethod
+    def learn(cls, arcs: Arcs) -> Self:
+        is_root = (arcs.heads == np.arange(len(arcs.heads))).tolist()
+        uses = Counter(zip(arcs.labels.to_pylist(), is_root, strict=True))
+        names = sorted({label for label, _ in uses}, key=lambda label: (label is None, label))
+        counts = [[uses[name, root] for name in names] for root in (False, True)]
+        return cls(pa.table([names, *counts], schema=_SCHEMA))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def encode(self, labels: pa.StringArray) -> Ints:
+        return np.array(pc.index_in(labels, self.names), np.int32)

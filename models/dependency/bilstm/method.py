@@ -1,0 +1,14 @@
+"""`train dependency`."""
+
+from sureparse.models.base.method import DEPENDENCY, Method
+from sureparse.models.base.model import Model
+from sureparse.models.dependency.settings import BiLSTMSettings
+
+
+def _model() -> type[Model]:
+    from sureparse.models.dependency.bilstm.model import BiLSTMParser
+
+    return BiLSTMParser
+
+
+BILSTM = Method(DEPENDENCY, "default", _model, BiLSTMSettings)

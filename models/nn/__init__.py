@@ -1,0 +1,1 @@
+"""Networks, vector operations and hashing."""

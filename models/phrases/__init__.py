@@ -1,0 +1,1 @@
+"""Phrase parsers, and the grammar notation that they share."""

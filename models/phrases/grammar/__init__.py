@@ -1,0 +1,1 @@
+"""Grammar rules: their notation, and the matcher that applies them."""

@@ -1,0 +1,10 @@
+"""The settings of the default learner."""
+
+from dataclasses import dataclass
+
+from sureparse.models.base.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class ShiftReduceSettings(Settings):
+    epochs: int = setting(8, "Passes over the treebank.", within=(1, 100))

@@ -1,0 +1,50 @@
+"""The flags that say how input is read."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from sureparse.corpus.io.source import FORMATS, ReadOptions
+
+Callback = Callable[..., Any]
+
+
+_READING_FLAGS: dict[str, dict[str, Any]] = {
+    "format": {
+        "metavar": "NAME",
+        "help": f"The input's format: {', '.join(FORMATS)}.  [default: detected]",
+    },
+    "encoding": {"metavar": "NAME", "help": "The input's encoding.  [default: detected]"},
+    "text_column": {"metavar": "NAME", "help": "The field of JSON Lines, CSV or Parquet to read."},
+    "id_column": {"metavar": "NAME", "help": "The field that identifies a record."},
+    "function_tags": {"is_flag": True, "help": "Keep function tags, as in NP-SBJ."},
+    "skip_bad": {"is_flag": True, "help": "Skip and count bad records rather than stop."},
+}
+
+
+def reading_options(*extra: str) -> Callable[[Callback], Callback]:
+    """Adds `--format`, `--encoding` and the `extra` flags; passes `options`, a `ReadOptions`."""
+    names = ["format", "encoding", *extra]
+
+    def decorate(callback: Callback) -> Callback:
+        @wraps(callback)
+        def with_options(**arguments: Any) -> Any:
+            given = {name: arguments.pop(name) for name in names}
+            chosen = {name: value for name, value in given.items() if value is not None}
+            return callback(options=ReadOptions(**chosen), **arguments)
+
+        decorated: Callback = with_options
+        for name in reversed(names):
+            flag = "--" + name.replace("_", "-")
+            decorated = click.option(flag, **_READING_FLAGS[name])(decorated)
+        return decorated
+
+    return decorate
+
+
+treebank_options = reading_options("function_tags", "skip_bad")
+
+
+text_options = reading_options("text_column", "id_column")

@@ -1,0 +1,69 @@
+"""Scoring a model against a treebank, in this process or as a job."""
+
+from functools import reduce
+from operator import add
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from sureparse.analysis.scoring.score import Score
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.io.source import Need
+from sureparse.models.annotator import Annotator
+from sureparse.models.base.model import Model
+
+if TYPE_CHECKING:
+    from sureparse.pipelines.runners.job import Job
+
+# What a treebank must supply, by the column that a model fills.
+NEEDS: dict[str, Need] = {"phrases": "phrases", "chunks": "chunks", "arcs": "arcs", "tokens": None}
+_SENTENCES_A_TASK = 1000
+
+
+def evaluate(
+    model: Model,
+    gold: Batch,
+    precision: float | None = None,
+    raw: bool = False,
+    texts: pa.Array | None = None,
+) -> Score:
+    """With `raw`, the model sees only text, and its tokens are aligned by characters.
+
+    That is each sentence's own text, unless `texts` has one for each.
+    """
+    if not raw:
+        return model.score(gold, model.annotate(gold.unannotated(), precision))
+    from sureparse.corpus.text.alignment import as_raw, onto_gold
+
+    predicted = model.annotate(as_raw(gold, texts), precision)
+    return model.score(gold, predicted if model.column == "tokens" else onto_gold(predicted, gold))
+
+
+def _score_task(task: Any, shared: Any, raw: bool) -> Score:
+    (gold, texts), annotator = task, shared.get()
+    return evaluate(annotator.models[0], gold, annotator.precision, raw, texts)
+
+
+def evaluate_as_job(
+    job: "Job", annotator: Annotator, gold: Batch, raw: bool = False, texts: pa.Array | None = None
+) -> Score:
+    """The score that `evaluate` gives for the annotator's one model."""
+    import apache_beam as beam
+
+    if raw and texts is None:
+        from sureparse.corpus.text.alignment import as_raw
+
+        # How a text is rebuilt may depend on the other sentences.
+        texts = as_raw(gold).rows["text"]
+    size = _SENTENCES_A_TASK
+    tasks = [
+        (
+            gold.slice(at, at + size),
+            None if texts is None else pa.concat_arrays([texts[at : at + size]]),
+        )
+        for at in range(0, len(gold), size)
+    ]
+    scores: list[Score] = job.run(
+        "Scoring", tasks, beam.Map(_score_task, job.share(annotator), raw)
+    )
+    return reduce(add, scores)

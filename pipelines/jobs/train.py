@@ -1,0 +1,81 @@
+"""Training a model of any kind: read, train the tagger and the model, and score."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sureparse.analysis.scoring.score import Score
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.dataset import Dataset, is_dataset, open_dataset
+from sureparse.corpus.reading.batches import ReadOptions, read_corpus
+from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
+from sureparse.models.base.method import TAGGER, Method
+from sureparse.models.base.model import Model
+from sureparse.models.base.settings import Settings
+from sureparse.models.registry import find_method
+from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate
+from sureparse.pipelines.jobs.training.inputs import Training, trainer_of
+from sureparse.pipelines.jobs.training.tagger import train_with_retagged
+from sureparse.pipelines.runners.job import Job
+
+_BYTES_IN_MEMORY_FOR_ONE_READ = 4
+
+
+def _train(method: Method, training: Training, settings: Settings, tagger: bool) -> Model:
+    carried = None
+    if tagger and method.kind != TAGGER and not method.own_tagger:
+        carried, retagged = train_with_retagged(training.job, training.treebank)
+        training = replace(training, retagged=retagged)
+    model = trainer_of(method)(training, settings)
+    model.tagger = (model.tagger or carried) if tagger else None
+    return model
+
+
+def _gold_and_corpora(paths: list[str], method: Method) -> tuple[list[str], list[Dataset]]:
+    """With no treebank beside them, datasets are the treebank."""
+    gold = [path for path in paths if not (method.takes_corpora and is_dataset(path))] or paths
+    return gold, [open_dataset(path) for path in paths if path not in gold]
+
+
+def _check_dev(dev: Batch, treebank: Batch, name: str) -> None:
+    """Refuse now what scoring would refuse after all the training."""
+    if not len(dev.forms):
+        raise SureparseError(f"{name} has no tagged sentence to score on. Give --dev a treebank.")
+    known = Vocabulary.counted(treebank.tags)
+    foreign = dev.tags.filter(known.encode(dev.tags) == UNKNOWN)
+    if 2 * len(foreign) > len(dev.tags):
+        found = Vocabulary.counted(foreign, most=5).symbols
+        raise SureparseError(
+            f"{name}: the tag sets differ. It has {', '.join(found)}, and the training data "
+            f"{', '.join(known.symbols[:5])}. Give --dev a part of the same treebank."
+        )
+
+
+def train_and_score(
+    kind: str,
+    method: str,
+    paths: Sequence[str],
+    settings: Settings,
+    job: Job,
+    dev: str | None = None,
+    options: ReadOptions | None = None,
+    tagger: bool = True,
+) -> tuple[Model, Score | None]:
+    """The trained model, and its score on `dev` if that is given."""
+    chosen = find_method(kind, method)
+    assert chosen is not None
+    options, need = options or ReadOptions(), NEEDS[chosen.kind.column]
+    gold, corpora = _gold_and_corpora([str(each) for each in paths], chosen)
+    treebank = read_corpus(gold, options, need)
+    if not len(treebank.forms):
+        raise SureparseError(f"{paths[0]} has no tagged sentence to learn from. Give a treebank.")
+    held_out = None if dev is None else read_corpus([str(dev)], options, need)
+    if held_out is not None:
+        _check_dev(held_out, treebank, str(dev))
+    job.expect(treebank.rows.nbytes // _BYTES_IN_MEMORY_FOR_ONE_READ)
+    model = _train(chosen, Training(job, treebank, held_out, corpora=corpora), settings, tagger)
+    if held_out is None:
+        return model, None
+    score = evaluate(model, held_out)
+    model.manifest.scores["dev"] = score.summary()
+    return model, score

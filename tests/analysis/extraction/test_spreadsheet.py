@@ -1,0 +1,33 @@
+import csv
+import io
+
+import pyarrow as pa
+import pytest
+
+from sureparse.analysis.extraction.spreadsheet import DELIMITERS, write_delimited
+
+MISREAD = ["=1+1", "+82", "-ㄴ", "@home", " =A1", "＝A1", "007", "1/2", "3e5", "SEPT2", "TRUE"]
+PLAIN = ["밥", "a, b", 'say "so"', "Sept of the year", "3D printer", "小貓", ""]
+
+
+def read_back(table, format):
+    content = b"".join(write_delimited(table, format))
+    assert content.startswith(b"\xef\xbb\xbf")
+    text = io.StringIO(content.decode("utf-8-sig"), newline="")
+    return list(csv.reader(text, delimiter=DELIMITERS[format]))
+
+
+@pytest.mark.parametrize("format", DELIMITERS)
+def test_text_stays_text_and_numbers_stay_numbers(format):
+    cells = [*MISREAD, *PLAIN]
+    table = pa.table({"term": cells, "count": [2] * len(cells), "score": [-1.23456] * len(cells)})
+    header, *rows = read_back(table, format)
+    assert header == ["term", "count", "score"]
+    assert [row[0] for row in rows] == ["'" + cell for cell in MISREAD] + PLAIN
+    assert {tuple(row[1:]) for row in rows} == {("2", "-1.2346")}
+
+
+@pytest.mark.parametrize("format", DELIMITERS)
+def test_no_character_starts_a_new_cell_or_row(format):
+    table = pa.table({"term": ["a\t=1\r\n=2\u2028b", '"quoted', "\t=3"], "count": [1, 2, 3]})
+    assert read_back(table, format)[1:] == [["a =1  =2 b", "1"], ["'\"quoted", "2"], ["' =3", "3"]]

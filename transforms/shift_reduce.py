@@ -1,0 +1,57 @@
+"""The stages of the default rule learner."""
+
+from typing import Any
+
+import apache_beam as beam
+
+from sureparse.corpus.batch import Batch
+from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
+from sureparse.models.phrases.shift_reduce.confidence import Cases
+from sureparse.models.phrases.shift_reduce.crossfit import Course, learn_parser, try_judge
+from sureparse.models.phrases.shift_reduce.induction import count_steps
+from sureparse.models.phrases.shift_reduce.inventory import Inventory
+from sureparse.transforms.shared import Shared
+
+
+class CountSteps(beam.PTransform):
+    """From (fold, row numbers) to (fold, the counts of the steps that build those trees)."""
+
+    def __init__(self, treebank: Shared[Batch], spacing: Spacing) -> None:
+        super().__init__()
+        self._treebank, self._spacing = treebank, spacing
+
+    def expand(self, shards: Any) -> Any:
+        return shards | "Count" >> beam.Map(self._count)
+
+    def _count(self, element: tuple[int, Any]) -> tuple[int, Any]:
+        fold, rows = element
+        shard = self._treebank.get().select(rows)
+        return fold, count_steps(shard, usual_joins(shard, self._spacing))
+
+
+class LearnParsers(beam.PTransform):
+    """From folds to (fold, what `learn_parser` gives without it)."""
+
+    def __init__(self, course: Shared[Course]) -> None:
+        super().__init__()
+        self._course = course
+
+    def expand(self, folds: Any) -> Any:
+        return folds | "Learn" >> beam.Map(self._learn)
+
+    def _learn(self, fold: int) -> tuple[int, Any]:
+        return fold, learn_parser(fold, self._course.get())
+
+
+class LearnJudges(beam.PTransform):
+    """From parts of the cases to (part, what `try_judge` gives without it)."""
+
+    def __init__(self, cases: Shared[tuple[Cases, Inventory]]) -> None:
+        super().__init__()
+        self._cases = cases
+
+    def expand(self, parts: Any) -> Any:
+        return parts | "Learn" >> beam.Map(self._learn)
+
+    def _learn(self, part: int) -> tuple[int, Any]:
+        return part, try_judge(part, *self._cases.get())
