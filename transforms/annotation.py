@@ -1,7 +1,7 @@
 """Running models over text: in a pipeline of the user's, and over the shards of a whole job."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from typing import Any
 
@@ -84,15 +84,17 @@ class AnnotateShards(beam.PTransform):
     A shard that is done twice gives the same files twice, so any runner may retry it.
     """
 
-    def __init__(self, annotator: Shared[Annotator], folder: str) -> None:
+    def __init__(
+        self, annotator: Shared[Annotator], folder: str, kept: Sequence[pa.Field] = ()
+    ) -> None:
         super().__init__()
-        self._arguments = annotator, folder
+        self._arguments = annotator, folder, kept
 
     def expand(self, shards: Any) -> Any:
         return shards | "Read, annotate and write" >> beam.Map(_annotate_shard, *self._arguments)
 
 
-def _annotate_shard(task: Any, shared: Any, folder: str) -> tuple[int, Any]:
+def _annotate_shard(task: Any, shared: Any, folder: str, kept: Any) -> tuple[int, Any]:
     number, shard = task
     annotator = shared.get()
     counts: Counter[str] = Counter()
@@ -104,7 +106,7 @@ def _annotate_shard(task: Any, shared: Any, folder: str) -> tuple[int, Any]:
             counts["long_sentences"] += annotator.count_long(result)
             yield result
 
-    write_part(storage.join(folder, part_name(number)), annotated(), counts)
+    write_part(storage.join(folder, part_name(number)), annotated(), counts, kept)
     return number, counts
 
 

@@ -5,15 +5,16 @@ import uuid
 from collections import Counter
 from collections.abc import Iterator
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import apache_beam as beam
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.dataset import part_name
+from sureparse.corpus.io.dataset import part_name, read_part
 from sureparse.corpus.io.dataset_folder import DatasetFolder
+from sureparse.corpus.io.kept import declare, describe_kept
 from sureparse.corpus.io.parts import count_records, write_part
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.reading.batches import find_sources
@@ -74,6 +75,15 @@ class WriteDataset(beam.PTransform):
         )
 
 
+class _Staged(NamedTuple):
+    """A batch in a file that has no number yet. `place` is where its first row is in the input."""
+
+    place: list[Any]
+    name: str
+    counts: dict[str, int]
+    kept: list[Any]
+
+
 def _no_rows(_: Any) -> Batch:
     return Batch.from_sentences([])
 
@@ -81,23 +91,34 @@ def _no_rows(_: Any) -> Batch:
 def _stage(batch: Any, folder: Any) -> tuple[str, Any]:
     name = f"{storage.PARTIAL_PREFIX}{uuid.uuid4().hex}"
     counts = Counter(records_read=count_records(batch))
-    write_part(folder.file(name), [batch], counts)
+    kept = declare(batch.kept_fields)
+    write_part(folder.file(name), [batch], counts, kept)
     first = batch.rows.select(["source", "offset", "sentence"]).slice(0, 1).to_pylist() or [{}]
     place = [
         first[0].get("source") or "",
         first[0].get("offset") or 0,
         first[0].get("sentence") or 0,
     ]
-    return "parts", (place, name, dict(counts))
+    return "parts", _Staged(place, name, dict(counts), kept)
 
 
 def _finish(group: Any, folder: Any) -> dict[str, Any]:
     """Number the parts in input order. What a retried task left behind is removed."""
     staged = sorted(group[1], key=lambda each: each[:2])
-    staged = [each for each in staged if each[2]["sentences"]] or staged[:1]
-    for number, (_, name, _) in enumerate(staged):
-        # This step may itself be a retry.
-        if storage.exists(folder.file(name)):
-            storage.rename(folder.file(name), folder.file(part_name(number)))
-    parts = [Counter(counts) for _, _, counts in staged]
-    return dict(folder.write_manifest({"shards": len(parts)}, parts))
+    kept = declare(field for each in staged for field in each.kept)
+    staged = [each for each in staged if each.counts["sentences"]] or staged[:1]
+    for number, each in enumerate(staged):
+        source, target = folder.file(each.name), folder.file(part_name(number))
+        if storage.exists(target):  # this step is itself a retry
+            continue
+        if not storage.exists(source):
+            raise SureparseError(
+                f"A worker cannot see {source}. Write to a folder that every machine shares."
+            )
+        if each.kept == kept:
+            storage.rename(source, target)
+        else:
+            counts = Counter(records_read=each.counts["records_read"])
+            write_part(target, read_part(source), counts, kept)
+    parts = [Counter(each.counts) for each in staged]
+    return dict(folder.write_manifest({"shards": len(parts), **describe_kept(kept)}, parts))

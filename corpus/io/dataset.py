@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, BinaryIO, NamedTuple
 
 import pyarrow as pa
@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
+from sureparse.corpus.io.kept import described_kept, kept_in
 from sureparse.corpus.io.source import ARC_FORMATS, RAW_FORMATS
 
 FORMAT_VERSION = 1
@@ -23,11 +24,11 @@ _READ_ROWS = 4096
 _REPETITIVE_COLUMNS = [
     "source",
     *(
-        f"{column.name}.list.element.{field.name}"
+        f"{column.name}.list.element.{member.name}"
         for column in SCHEMA
         if pa.types.is_list(column.type)
-        for field in column.type.value_type
-        if field.type == pa.string()
+        for member in column.type.value_type
+        if member.type == pa.string()
     ),
 ]
 
@@ -82,6 +83,8 @@ class Dataset:
     path: str
     manifest: dict[str, Any]
     parts: list[Part]
+    # The user's own columns, which every part has after the schema's.
+    kept_fields: list[pa.Field] = field(default_factory=list)
 
     @property
     def paths(self) -> list[str]:
@@ -97,9 +100,22 @@ class Dataset:
         return sum(part.rows for part in self.parts)
 
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[Batch]:
-        """All rows, a few thousand at a time. Columns that are not asked for are null."""
+        """All rows, a few thousand at a time, as `read_part` gives them."""
+        for name in columns or ():
+            if name not in SCHEMA.names:
+                self.kept_field(name)
         for path in self.paths:
             yield from read_part(path, columns)
+
+    def kept_field(self, name: str) -> pa.Field:
+        """Refuses a name that is not among the kept columns."""
+        fields = {each.name: each for each in self.kept_fields}
+        if name not in fields:
+            present = f"It has {', '.join(fields)}" if fields else "It has none"
+            raise SureparseError(
+                f"{self.path} has no kept column `{name}`. {present}; `annotate --keep` adds one."
+            )
+        return fields[name]
 
 
 def open_dataset(path: str) -> Dataset:
@@ -121,11 +137,16 @@ def open_dataset(path: str) -> Dataset:
         raise _damaged(
             storage.join(path, MANIFEST), f"its list of parts is wrong ({error})"
         ) from None
-    dataset = Dataset(path, manifest, parts)
+    try:
+        dataset = Dataset(path, manifest, parts, described_kept(manifest))
+    except (TypeError, ValueError, OSError):
+        raise _damaged(storage.join(path, MANIFEST), "its `kept_schema` is wrong") from None
     for part, part_path in zip(parts, dataset.paths, strict=True):
-        rows = read_footer(part_path).num_rows
-        if rows != part.rows:
+        footer = read_footer(part_path)
+        if (rows := footer.num_rows) != part.rows:
             raise _damaged(part_path, f"it has {rows} rows, and the manifest says {part.rows}")
+        if kept_in(footer.schema.to_arrow_schema()) != dataset.kept_fields:
+            raise _damaged(part_path, "its kept columns are not those of the manifest")
     return dataset
 
 
@@ -139,29 +160,37 @@ def read_footer(path: str) -> pq.FileMetaData:
 
 
 def read_part(path: str, columns: Sequence[str] | None = None) -> Iterator[Batch]:
+    """Every column by default. Of those not asked for, the schema's are null, kept ones absent."""
     with storage.open_file(path) as file:
         parquet = _parquet(file, path)
-        names = [name for name in columns or SCHEMA.names if name in parquet.schema_arrow.names]
+        names = [name for name in parquet.schema_arrow.names if not columns or name in columns]
+        kept = [each for each in kept_in(parquet.schema_arrow) if each.name in names]
+        schema = pa.schema([*SCHEMA, *kept])
         try:
             # Over several row groups at once, Arrow would keep all that it has read in memory.
             for group in range(parquet.num_row_groups):
                 for rows in parquet.iter_batches(_READ_ROWS, [group], names, use_threads=False):
-                    arrays = {name: rows[name].cast(SCHEMA.field(name).type) for name in names}
-                    yield Batch.from_columns(rows.num_rows, "given", **arrays)
+                    arrays = [
+                        rows[each.name].cast(each.type)
+                        if each.name in names
+                        else pa.nulls(len(rows), each.type)
+                        for each in schema
+                    ]
+                    yield Batch(pa.RecordBatch.from_arrays(arrays, schema=schema))
         except (pa.ArrowException, OSError) as error:
             raise _damaged(path, f"its rows cannot be read ({_first_line(error)})") from None
 
 
-def part_writer(file: BinaryIO) -> pq.ParquetWriter:
+def part_writer(file: BinaryIO, kept: Sequence[pa.Field] = ()) -> pq.ParquetWriter:
     """Each batch that is written becomes a row group."""
     return pq.ParquetWriter(
         file,
-        SCHEMA,
+        pa.schema([*SCHEMA, *kept]),
         compression="zstd",
         compression_level=1,
-        use_dictionary=_REPETITIVE_COLUMNS,
+        use_dictionary=[*_REPETITIVE_COLUMNS, *(each.name for each in kept)],
         # Queries filter on these; on the nested columns statistics would only cost time.
-        write_statistics=["source", "offset"],
+        write_statistics=["source", "offset", *(each.name for each in kept)],
         write_page_checksum=True,
     )
 

@@ -13,7 +13,7 @@ from typing import Any
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import dataset, storage
 from sureparse.corpus.io.dataset import MANIFEST, PLAN, Part, part_name, set_aside_name
-from sureparse.corpus.io.parts import COUNTS, read_counts
+from sureparse.corpus.io.parts import read_counts, total_counts
 
 _NUMBERED = re.compile(r"part-(\d{5,})\.parquet|_set-aside-(\d{5,})\.jsonl")
 _PARTIAL = re.compile(rf"{storage.PARTIAL_PREFIX}.*[0-9a-f]{{32}}")
@@ -117,7 +117,7 @@ class DatasetFolder:
         """Mark the dataset whole, given the counts of its parts in order."""
         manifest = {
             **plan,
-            "counts": {name: sum(counts[name] for counts in parts) for name in COUNTS},
+            "counts": total_counts(parts),
             "parts": [
                 Part(part_name(n), each["sentences"])._asdict() for n, each in enumerate(parts)
             ],

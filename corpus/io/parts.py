@@ -2,17 +2,19 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from typing import BinaryIO
 
 import numpy as np
+import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import part_writer, read_footer
 
+# Every dataset has these counts, and a model may add its own.
 COUNTS = (
     "records_read",
     "records_written",
@@ -31,16 +33,24 @@ def count_records(batch: Batch) -> int:
     return int(np.count_nonzero(batch.rows["sentence"].fill_null(0).to_numpy() == 0))
 
 
-def write_part(path: str, batches: Iterable[Batch], counts: Counter[str]) -> None:
+def total_counts(parts: Sequence[Counter[str]]) -> dict[str, int]:
+    """The sums, in an order that does not depend on who counted first."""
+    names = [*COUNTS, *sorted({name for counts in parts for name in counts} - set(COUNTS))]
+    return {name: sum(int(counts[name]) for counts in parts) for name in names}
+
+
+def write_part(
+    path: str, batches: Iterable[Batch], counts: Counter[str], kept: Sequence[pa.Field] = ()
+) -> None:
     """Write a part atomically, adding what it holds to `counts`, which then go in its footer."""
-    with storage.create(path) as file, part_writer(file) as writer:
+    with storage.create(path) as file, part_writer(file, kept) as writer:
         for batch in batches:
             if len(batch):
                 writer.write_batch(batch.conformed(writer.schema))
             counts.update(records_written=count_records(batch), sentences=len(batch))
             for column in ("tokens", "phrases", "chunks", "arcs"):
                 counts[column] += int(batch.bounds_of(column)[-1])
-        writer.add_key_value_metadata({_FOOTER_KEY: json.dumps({n: counts[n] for n in COUNTS})})
+        writer.add_key_value_metadata({_FOOTER_KEY: json.dumps(total_counts([counts]))})
 
 
 def read_counts(path: str) -> Counter[str] | None:

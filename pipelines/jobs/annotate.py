@@ -5,11 +5,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import pyarrow as pa
+
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.dataset import MANIFEST, part_name, set_aside_name
+from sureparse.corpus.io.dataset import MANIFEST, part_name, read_footer, set_aside_name
 from sureparse.corpus.io.dataset_folder import DatasetFolder, is_within
+from sureparse.corpus.io.kept import declare, describe_kept, kept_in
 from sureparse.corpus.io.parts import first_set_aside
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
@@ -43,7 +46,8 @@ def annotate_corpus(
     _try_out(annotator, sources)
     size = sum(source.content_size for source in sources)
     job.expect(size)
-    plan = planning.describe_job(sources, annotator, options)
+    kept = declare(_kept_fields(sources))
+    plan = planning.describe_job(sources, annotator, options) | describe_kept(kept)
 
     with folder.claimed():
         earlier = folder.description() if resume else None
@@ -66,11 +70,16 @@ def annotate_corpus(
                 f"{out} also holds {name}, which stays; read the dataset as part-*.parquet."
             )
         folder.write_plan(plan)
-        parts = _write_parts(shards, annotator, folder, job)
+        parts = _write_parts(shards, annotator, kept, folder, job)
         _check_inputs_unchanged(plan)
         _check_counts(parts, folder, max_bad)
         plan["settings"]["max_bad"] = max_bad
         return folder.write_manifest(plan, parts)
+
+
+def _kept_fields(sources: Sequence[Source]) -> list[pa.Field]:
+    footers = (read_footer(each.location) for each in sources if each.format == "dataset")
+    return [field for footer in footers for field in kept_in(footer.schema.to_arrow_schema())]
 
 
 def _check_apart(paths: Sequence[str], sources: Sequence[Source], folder: DatasetFolder) -> None:
@@ -111,24 +120,25 @@ def _try_out(annotator: Annotator, sources: Sequence[Source]) -> None:
 def _write_parts(
     shards: Sequence[Shard],
     annotator: Annotator,
+    kept: Sequence[pa.Field],
     folder: DatasetFolder,
     job: Job,
 ) -> list[Counter[str]]:
     """Write the parts that are missing, and return the counts of all."""
     counts = folder.finished_parts(len(shards))
     missing = [number for number in range(len(shards)) if number not in counts]
-    kept = len(counts)
-    if kept:
-        _NOTICES.warning(f"Resuming: {kept:,} of {len(shards):,} parts are already written.")
+    done = len(counts)
+    if done:
+        _NOTICES.warning(f"Resuming: {done:,} of {len(shards):,} parts are already written.")
     if missing:
         stale = {MANIFEST, *map(part_name, missing), *map(set_aside_name, missing)}
         storage.remove([folder.file(name) for name in folder.own_names() if name in stale])
         folder.remove_partial_files()
         # The largest go first, so that no worker is left with one at the end.
         tasks = sorted(((n, shards[n]) for n in missing), key=lambda task: -task[1].size)
-        transform = AnnotateShards(job.share(annotator), folder.path)
+        transform = AnnotateShards(job.share(annotator), folder.path, kept)
         try:
-            counts |= job.run("Annotating", tasks, transform, lambda: folder.count_parts() - kept)
+            counts |= job.run("Annotating", tasks, transform, lambda: folder.count_parts() - done)
         except (SureparseError, KeyboardInterrupt) as error:
             if folder.count_parts():
                 error.add_note("The finished parts are kept: add --resume to go on from them.")

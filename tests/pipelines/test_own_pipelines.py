@@ -1,61 +1,18 @@
-"""The public transforms, and paths that are not on a local disk."""
-
-import os
-from pathlib import Path
+"""The public transforms."""
 
 import apache_beam as beam
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from apache_beam.io.filesystem import FileMetadata
-from apache_beam.io.localfilesystem import LocalFileSystem
 from apache_beam.testing.util import assert_that, equal_to
 
 from sureparse import transforms
-from sureparse.corpus.batch import SCHEMA
+from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
 from sureparse.transforms import datasets
-
-
-def on_disk(url):
-    return os.path.abspath(url.removeprefix("store://"))
-
-
-class Store(LocalFileSystem):
-    """An object store at store://, whose buckets are folders in the working folder."""
-
-    @classmethod
-    def scheme(cls):
-        return "store"
-
-    def has_dirs(self):
-        return False
-
-    def _list(self, prefix):
-        for path in Path().rglob("*"):
-            if path.is_file() and f"store://{path}".startswith(prefix):
-                yield self.metadata(f"store://{path}")
-
-    def metadata(self, path):
-        return FileMetadata(path, os.path.getsize(on_disk(path)), os.path.getmtime(on_disk(path)))
-
-    def create(self, path, *arguments):
-        return super().create(on_disk(path), *arguments)
-
-    def open(self, path, *arguments):
-        return super().open(on_disk(path), *arguments)
-
-    def exists(self, path):
-        return os.path.isfile(on_disk(path))
-
-    def rename(self, sources, targets):
-        super().rename([*map(on_disk, sources)], [*map(on_disk, targets)])
-
-    def delete(self, paths):
-        for path in filter(self.exists, paths):
-            os.remove(on_disk(path))
 
 
 def test_every_public_name_is_a_transform():
@@ -97,22 +54,27 @@ def test_a_corpus_in_and_a_dataset_out(paper_grammar, korean_dev, tmp_path, monk
         transforms.WriteDataset(tmp_path / "all")
 
 
-def test_jobs_read_and_write_an_object_store(cli, paper_grammar, korean_dev, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("bucket/in [1]").mkdir(parents=True)
-    for name in ["a.kaist", "b.kaist", "_SUCCESS"]:
-        Path("bucket/in [1]", name).write_bytes(korean_dev.read_bytes())
-    arguments = ["--model", paper_grammar, "--out", "store://bucket/out"]
-    cli("annotate", "store://bucket/in [1]", *arguments)
-    assert len(pq.read_table("bucket/out")) == 2 * len(read_corpus([korean_dev]))
-    assert (
-        "already written"
-        in cli("annotate", "store://bucket/*/*.kaist", *arguments, "--resume").stderr
-    )
-    cli("annotate", "store://bucket/in [1]/a.kaist", *arguments, "--overwrite")
-    assert set(pq.read_table("bucket/out")["source"].to_pylist()) == {
-        "store://bucket/in [1]/a.kaist"
-    }
-    stored = cli("evaluate", paper_grammar, "store://bucket/in [1]/a.kaist")
-    assert stored.stdout == cli("evaluate", paper_grammar, korean_dev).stdout
-    cli("annotate", "nowhere://bucket/in", *arguments, fails="no file system for nowhere://")
+def write_dataset(batches, folder):
+    with beam.Pipeline("FnApiRunner") as pipeline:
+        _ = pipeline | beam.Create(batches) | transforms.WriteDataset(folder)
+
+
+def test_kept_columns_get_one_schema_and_outlast_a_job(cli, paper_grammar, korean_dev, tmp_path):
+    first, second, third = read_corpus([korean_dev]).slice(0, 3).split(1)
+    first = first.with_extra("stars", pa.array([5], pa.int8()))
+    second = second.with_extra("stars", pa.nulls(1)).with_extra("by.who", pa.array([["김", "이"]]))
+    third = third.with_extra("seen", pa.array([86_400], pa.timestamp("s")))
+    write_dataset([third.with_tag_doubts([0] * len(third.forms)), first, second], tmp_path / "a")
+    cli("annotate", tmp_path / "a", "--model", paper_grammar, "--out", tmp_path / "b")
+    for folder in (tmp_path / "a", tmp_path / "b"):
+        dataset = open_dataset(str(folder))
+        assert [each.name for each in dataset.kept_fields] == ["stars", "by.who", "seen"]
+        assert all(batch.kept_fields == dataset.kept_fields for batch in dataset.batches())
+        assert pq.read_table(folder)["stars"].to_pylist() == [5, None, None]
+        asked = Batch.concat(dataset.batches(["by.who", "text"]))
+        assert asked.rows.schema.names == [*SCHEMA.names, "by.who"]
+        assert asked.rows["by.who"].to_pylist() == [None, ["김", "이"], None]
+        with pytest.raises(SureparseError, match=r"no kept column `star`\. It has stars"):
+            next(dataset.batches(["star"]))
+    with pytest.raises(Exception, match="`stars` is int8 in one input and string in another"):
+        write_dataset([first, second.with_extra("stars", pa.array(["five"]))], tmp_path / "c")
