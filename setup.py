@@ -1,5 +1,6 @@
 """Maps the source folders into the `sureparse` namespace."""
 
+from glob import glob
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -9,22 +10,24 @@ SUBPACKAGES = [f"{folder}.{name}" for folder in FOLDERS for name in find_package
 
 setup(
     name="sureparse",
-    version="0.1.0",
+    version="0.2.0",
     description="Learn a readable grammar and annotate large corpora at the precision you choose",
     long_description=Path("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
-    license="Apache-2.0",
+    # The code is Apache-2.0, and the built-in models CC BY-SA 4.0.
+    license_expression="Apache-2.0 AND CC-BY-SA-4.0",
+    license_files=["LICENSE", *sorted(glob("models/builtin/data/LICENSE*"))],
     python_requires=">=3.11",
     packages=[f"sureparse.{name}" for name in FOLDERS + SUBPACKAGES],
     package_dir={f"sureparse.{folder}": folder for folder in FOLDERS},
-    package_data={"": ["py.typed", "data/*"]},
+    package_data={"": ["py.typed", "data/**/*"]},
     install_requires=[
         "apache-beam>=2.78,<2.79",  # the local runner builds on its internals
         "charset-normalizer>=3.4",
         "click>=8.2",
-        "fsspec",
-        "ijson",
-        "openpyxl",
+        "fsspec>=2025.3",
+        "ijson>=3.3",
+        "openpyxl>=3.1",
         "msgspec>=0.19",
         "numba>=0.61",
         "numpy>=2",
@@ -37,12 +40,16 @@ setup(
     extras_require={
         "ko": ["kiwipiepy>=0.24,<0.25"],
         "dask": ["dask[distributed]"],
+        "s3": ["s3fs>=2025.3"],
+        "gcs": ["gcsfs>=2025.3"],
+        "azure": ["adlfs>=2024.12"],
         "dev": [
             "build",
             "conllu",
             "dask[distributed]",
             "duckdb",
             "kiwipiepy>=0.24,<0.25",
+            "moto[server]",
             "mypy",
             "nltk",
             "pandas",
@@ -51,7 +58,8 @@ setup(
             "pytest",
             "pytest-xdist",
             "ruff",
-            "setuptools>=70.1",
+            "s3fs>=2025.3",
+            "setuptools>=77",
             "types-psutil",
             "udtools",
         ],
@@ -62,6 +70,8 @@ setup(
             "nltk",
             "psutil",
             "python-crfsuite",
+            "python-mecab-ko",
+            "spacy",
             "ufal.udpipe",
         ],
     },
