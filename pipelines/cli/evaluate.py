@@ -41,6 +41,8 @@ def command(
 ) -> None:
     """Score a model against a treebank.
 
+    On CoNLL-U, it adds the official figures of the CoNLL 2018 shared task.
+
     \b
     sureparse evaluate ko dev.kaist --precision 90
     """

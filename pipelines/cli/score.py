@@ -43,7 +43,8 @@ def command(
     """Score predicted phrases, arcs or chunks against a gold file.
 
     Either may be a dataset. One file alone is conlleval's input, whose last two columns are the
-    gold and the predicted chunk tags.
+    gold and the predicted chunk tags. Two CoNLL-U files of one text get the official figures of
+    the CoNLL 2018 shared task, even if their sentences and words differ.
 
     \b
     sureparse score dev.trees predicted.trees --evalb COLLINS.prm

@@ -11,6 +11,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.io.source import Need
 from sureparse.models.annotator import Annotator
 from sureparse.models.base.model import Model
+from sureparse.pipelines.jobs.score import with_official
 
 if TYPE_CHECKING:
     from sureparse.pipelines.runners.job import Job
@@ -32,11 +33,17 @@ def evaluate(
     That is each sentence's own text, unless `texts` has one for each.
     """
     if not raw:
-        return model.score(gold, model.annotate(gold.unannotated(), precision))
-    from sureparse.corpus.text.alignment import as_raw, onto_gold
+        predicted = model.annotate(gold.unannotated(), precision)
+        score = model.score(gold, predicted)
+    else:
+        from sureparse.corpus.text.alignment import as_raw, onto_gold
 
-    predicted = model.annotate(as_raw(gold, texts), precision)
-    return model.score(gold, predicted if model.column == "tokens" else onto_gold(predicted, gold))
+        predicted = model.annotate(as_raw(gold, texts), precision)
+        on_gold = predicted if model.column == "tokens" else onto_gold(predicted, gold)
+        score = model.score(gold, on_gold)
+    if model.column == "arcs" or (model.column == "tokens" and raw):
+        return with_official(score, gold, predicted)
+    return score
 
 
 def _score_task(task: Any, shared: Any, raw: bool) -> Score:

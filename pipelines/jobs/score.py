@@ -1,7 +1,9 @@
 """Scoring files of predictions, from any system, against gold files."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +15,7 @@ from sureparse.analysis.scoring.brackets import BracketScore, score_brackets
 from sureparse.analysis.scoring.chunks import score_chunks
 from sureparse.analysis.scoring.evalb import EvalbScore, score_evalb
 from sureparse.analysis.scoring.evalb_input import read_parameters
+from sureparse.analysis.scoring.official import DifferentTextError, OfficialScore, score_official
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
@@ -24,6 +27,7 @@ from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
 from sureparse.corpus.syntax.projection import Projector
+from sureparse.corpus.writing.sentences import write_sentences
 
 COLUMNS = ("phrases", "arcs", "chunks")
 
@@ -43,6 +47,34 @@ def with_beta(score: Score, beta: float) -> Score:
     if beta != 1:
         raise SureparseError("--beta applies to PARSEVAL's scores of phrases only. Leave it out.")
     return score
+
+
+def _official(gold: Batch, predicted: Batch, native: Score | None = None) -> Score:
+    sides = (write_sentences(each.sentences(), "conllu") for each in (gold, predicted))
+    return score_official(*sides, native=native)
+
+
+def with_official(score: Score, gold: Batch, predicted: Batch) -> Score:
+    """Adds the CoNLL 2018 figures, if the gold is CoNLL-U and both sides spell the same text."""
+    if gold.rows["conllu"].null_count:
+        return score
+    try:
+        return _official(gold, predicted, score)
+    except DifferentTextError:
+        # As when `--text` gives other text than the treebank's. Shards must still add up.
+        return OfficialScore(Counter(unscored=len(gold)), score)
+
+
+def _score_arcs(gold: Batch, predicted: Batch) -> Score:
+    try:
+        native = score_arcs(gold, predicted)
+    except SureparseError:
+        # The official figures allow for other sentences and words, if the text is the same.
+        if gold.has("conllu"):
+            with suppress(DifferentTextError):
+                return _official(gold, predicted)
+        raise
+    return with_official(native, gold, predicted)
 
 
 def score_files(
@@ -137,7 +169,7 @@ def _score(gold: _Side, predicted: _Side, column: str) -> Score:
     if column == "phrases":
         return score_brackets(expected, found)
     if column == "arcs":
-        return score_arcs(expected, found)
+        return _score_arcs(expected, found)
     if is_whole and all(each.format == "bio" for each in [*gold.sources, *predicted.sources]):
         return score_chunks(expected, found, (_written_tags(gold), _written_tags(predicted)))
     return score_chunks(expected, found)
