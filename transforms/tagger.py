@@ -3,25 +3,28 @@
 from typing import Any
 
 import apache_beam as beam
+import numpy as np
 
 from sureparse.corpus.batch import Batch
-from sureparse.models.tagger.learning import learn_tagger, retag_held_out
+from sureparse.models.base.folds import assign_folds
+from sureparse.models.tagger.learning import learn_without
+from sureparse.models.tagger.model import Tagger
 from sureparse.models.tagger.segmenter import Language
 from sureparse.models.tagger.settings import TaggerSettings
 from sureparse.transforms.shared import Shared
 
-TAGGER, RETAGGED = "tagger", "retagged"
+Folds = tuple[int, ...]
 
 
 def _learn(
-    task: str, treebank: Shared[Batch], language: Language, settings: TaggerSettings
-) -> tuple[str, Any]:
-    learn = learn_tagger if task == TAGGER else retag_held_out
-    return task, learn(treebank.get(), language, settings)
+    folds: Folds, treebank: Shared[Batch], language: Language, settings: TaggerSettings
+) -> tuple[Folds, Tagger]:
+    held_out = np.isin(assign_folds(len(treebank.get())), folds)
+    return folds, learn_without(treebank.get(), held_out, language, settings)
 
 
-class LearnTagger(beam.PTransform):
-    """From the task `TAGGER` to `(TAGGER, tagger)`, and from `RETAGGED` to `(RETAGGED, fold 0)`."""
+class LearnTaggers(beam.PTransform):
+    """From the folds to leave out, which may be none, to `(folds, tagger)`."""
 
     def __init__(
         self, treebank: Shared[Batch], language: Language, settings: TaggerSettings

@@ -50,20 +50,26 @@ class TextTagger(Model):
     @abstractmethod
     def splitter(self) -> Splitter: ...
 
-    @abstractmethod
     def _tokenise(self, texts: pa.Array) -> pa.Array:
         """The tokens column of some sentences."""
+        raise NotImplementedError
 
-    @abstractmethod
     def _retag(self, batch: Batch) -> pa.Array:
         """The same tokens column, with this tagger's tags."""
+        raise NotImplementedError
 
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
-        columns = [
-            self._tokenise(block.rows["text"]) if batch.tagging == "none" else self._retag(block)
-            for block in _blocks(batch)
-        ]
-        return pa.concat_arrays(columns) if columns else batch.rows[self.column]
+        return self.tag_sentences(batch).rows[self.column]
+
+    def _tag_block(self, block: Batch) -> Batch:
+        """A tagger that knows its doubts adds them here."""
+        is_raw = block.tagging == "none"
+        tokens = self._tokenise(block.rows["text"]) if is_raw else self._retag(block)
+        return block.with_column(self.column, tokens)
+
+    def with_morphology(self, tagged: Batch) -> Batch:
+        """The batch with the UPOS, lemmas and features that this tagger gives its words."""
+        return tagged.with_column("morphology", None)
 
     def annotate(self, batch: Batch, precision: float | None = None) -> Batch:
         if batch.tagging == "none":
@@ -88,8 +94,8 @@ class TextTagger(Model):
 
     def tag_sentences(self, batch: Batch) -> Batch:
         """As `annotate`, but each row is one sentence, whatever its punctuation."""
-        tagged = batch.with_column(self.column, self._predict(batch, None))
-        return replace(tagged, tagging="predicted")
+        tagged = Batch.concat(map(self._tag_block, _blocks(batch))) if len(batch) else batch
+        return self.with_morphology(replace(tagged, tagging="predicted"))
 
     def score(self, gold: Batch, predicted: Batch) -> Score:
         return score_tags(gold, predicted)

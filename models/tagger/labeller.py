@@ -159,6 +159,7 @@ def _decode(
     places: Ints,
     starts: Ints,
     labels: Ints,
+    chances: Floats,
 ) -> None:
     for example in range(len(places)):
         place = places[example]
@@ -167,15 +168,18 @@ def _decode(
                 rows[example, back - 1] += min(labels[place - back], len(network.biases))
         hidden = rectify(add_rows(network.inputs, rows[example]))
         proposal, proposed, best = labels[place], -np.inf, -np.inf
+        mass = 0.0
         for i in range(choices.bounds[groups[place]], choices.bounds[groups[place] + 1]):
             label = choices.labels[i]
             score = float(class_score(network, hidden, label))
+            mass += np.exp(score)
             if label == PROPOSED:
                 label, proposed = proposal, score
             elif label == proposal and proposed > -np.inf:
                 score = max(score, proposed) + np.log1p(np.exp(-abs(score - proposed)))
             if score > best:
                 best, labels[place] = score, label
+        chances[place] = min(np.exp(best) / mass, 1)
 
 
 def _layout(tables: Sequence[KeyTable], classes: int) -> Layout:
@@ -225,7 +229,7 @@ class Labeller:
             _learn_choices(learner, rows, problem.choices, facts, order, rates[epoch:], sure)
         return cls(tables, finish_learning(learner))
 
-    def label(self, problem: Problem) -> NDArray[np.int32]:
+    def label(self, problem: Problem) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
         """The network's choice at the window's places, and each group's first label elsewhere."""
         window, choices, groups = problem.window, problem.choices, problem.groups
         features = list(problem.features)
@@ -238,8 +242,9 @@ class Labeller:
         rows = _rows(_layout(self.tables, len(self.network.biases)), values)
         firsts = choices.labels[choices.bounds[groups]]
         labels = np.where(firsts == PROPOSED, problem.proposals, firsts)
-        _decode(self.network, rows, choices, groups, window.places, window.start, labels)
-        return labels
+        chances = np.ones(len(labels), np.float32)
+        _decode(self.network, rows, choices, groups, window.places, window.start, labels, chances)
+        return labels, chances
 
     def write(self, name: str) -> dict[str, bytes]:
         features = {str(number): table.keys for number, table in enumerate(self.tables)}

@@ -4,10 +4,10 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages.tagsets import detect_tagset
-from sureparse.corpus.text.alignment import as_raw
 from sureparse.corpus.text.characters import (
     EMOJI,
     HANGUL,
@@ -82,10 +82,9 @@ def learn_tagger(treebank: Batch, language: Language, settings: TaggerSettings) 
     return Tagger.of(manifest, Stages(Splitter.learn(treebank), segmenter, tagger))
 
 
-def retag_held_out(treebank: Batch, language: Language, settings: TaggerSettings) -> Batch:
-    """Fold 0, row for row, tagged from its text by a tagger that learned from the other folds."""
-    held_out = assign_folds(len(treebank)) == 0
-    rest, tested = treebank.select(~held_out), treebank.select(held_out)
-    # A treebank of one sentence has no other fold.
-    tagger = learn_tagger(rest if len(rest.forms) else treebank, language, settings)
-    return tagger.tag_sentences(as_raw(tested))
+def learn_without(
+    treebank: Batch, held_out: Flags, language: Language, settings: TaggerSettings
+) -> Tagger:
+    """A tagger that never saw some rows, unless the treebank has no others."""
+    rest = treebank.select(~held_out)
+    return learn_tagger(rest if len(rest.forms) else treebank, language, settings)

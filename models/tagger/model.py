@@ -98,8 +98,8 @@ class Tagger(TextTagger):
     def script(self) -> str:
         return self._stages.segmenter.language.script
 
-    def _tag(self, tokens: Tokens, bounds: Ints, advice: Advice) -> pa.Array:
-        tags = self._stages.tagger.tag(tokens, bounds, advice)
+    def _tag(self, tokens: Tokens, bounds: Ints, advice: Advice) -> tuple[pa.Array, np.ndarray]:
+        tags, chances = self._stages.tagger.tag(tokens, bounds, advice)
         if self._stages.segmenter.language.clitics:
             forms = pc.utf8_lower(pc.replace_substring(tokens.forms, "’", "'"))
             clitics = Vocabulary(_CLITIC_TAGS).encode(forms)
@@ -110,29 +110,24 @@ class Tagger(TextTagger):
             is_negated[bounds[1:] - 1] = False
             known = (fixed != UNKNOWN) & (np.array(pc.match_substring(forms, "'")) | is_negated)
             tags[known] = fixed[known]
-        return self._tags.decode(tags)
+        return self._tags.decode(tags), chances
 
-    def _tokenise(self, texts: pa.Array) -> pa.Array:
-        text = Characters.of(texts)
-        if not len(text):
-            return nest("tokens", text.bounds)
-        tokens, advice = self._stages.segmenter.segment(text)
-        bounds = tokens.bounds_in(text)
-        return nest(
-            "tokens",
-            bounds,
-            form=tokens.forms,
-            tag=self._tag(tokens, bounds, advice),
-            joined=tokens.joined,
-            start=text.offsets[tokens.first],
-            end=text.offsets[tokens.end - 1] + 1,
-        )
-
-    def _retag(self, batch: Batch) -> pa.Array:
-        if not len(batch.forms):
-            return batch.rows["tokens"]
-        spelling = align_with_text(batch, lacks_text(batch))
-        _, advice = self._stages.segmenter.prepare(spelling.text)
-        tags = self._tag(spelling.tokens, batch.bounds, advice)
-        kept = {name: batch.flat("tokens", name) for name in ("form", "joined", "start", "end")}
-        return nest("tokens", batch.bounds, tag=tags, **kept)
+    def _tag_block(self, block: Batch) -> Batch:
+        if block.tagging == "none":
+            text = Characters.of(block.rows["text"])
+            if not len(text):
+                return block.with_column("tokens", nest("tokens", text.bounds))
+            tokens, advice, cut = self._stages.segmenter.segment(text)
+            bounds = tokens.bounds_in(text)
+            start, end = text.offsets[tokens.first], text.offsets[tokens.end - 1] + 1
+            kept = {"form": tokens.forms, "joined": tokens.joined, "start": start, "end": end}
+        else:
+            if not len(block.forms):
+                return block
+            spelling = align_with_text(block, lacks_text(block))
+            _, advice = self._stages.segmenter.prepare(spelling.text)
+            tokens, bounds, cut = spelling.tokens, block.bounds, np.ones(1, np.float32)
+            kept = {name: block.flat("tokens", name) for name in ("form", "joined", "start", "end")}
+        tags, chances = self._tag(tokens, bounds, advice)
+        block = block.with_column("tokens", nest("tokens", bounds, tag=tags, **kept))
+        return block.with_tag_doubts(1 - chances * cut)

@@ -192,12 +192,19 @@ class Segmenter:
         features = view.features(recalled, _described(proposals, classes), advice)
         return Problem(view.window, features, choices, groups, proposals), advice
 
-    def segment(self, text: Characters) -> tuple[Tokens, Advice]:
+    def segment(self, text: Characters) -> tuple[Tokens, Advice, NDArray[np.float32]]:
         problem, advice = self.prepare(text)
-        numbers, openings = np.divmod(self.tables.labeller.label(problem) - 1, _OPENINGS)
+        labels, chances = self.tables.labeller.label(problem)
+        numbers, openings = np.divmod(labels - 1, _OPENINGS)
         _force_openings(text, self.language, openings)
         openings[advice.missing_spaces()] = WORD
-        return spell(text, openings, advice.rewrites, numbers), advice
+        tokens = spell(text, openings, advice.rewrites, numbers)
+        logs = np.append(0, np.cumsum(np.rint(np.log(chances) * 4096)))
+        return (
+            tokens,
+            advice,
+            np.exp((logs[tokens.end] - logs[tokens.first]) / 4096).astype(np.float32),
+        )
 
     def write(self) -> dict[str, bytes]:
         return self.tables.write("segmenter")

@@ -171,7 +171,9 @@ class TokenTagger:
         labeller = Labeller.learn(problem, tags, max(every) + 1, epochs)
         return cls(script, Tables(familiar, choices, lexicon, labeller))
 
-    def tag(self, tokens: Tokens, bounds: Ints, advice: Advice) -> NDArray[np.int32]:
+    def tag(
+        self, tokens: Tokens, bounds: Ints, advice: Advice
+    ) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
         familiar, choices, lexicon, labeller = self.tables
         view = _View(tokens, bounds, advice, self.script)
         recalled = lexicon.recall(view.memory_keys())

@@ -84,6 +84,12 @@ def _kind_command(kind: str) -> click.Command:
         hidden=kind == "tagger",
         help="Train sooner, without the tagger that raw text needs.",
     )
+    @click.option(
+        "--tagger",
+        metavar="MODEL",
+        hidden=kind == "tagger",
+        help="Carry this model's tagger, and learn from the treebank as it analyses it.",
+    )
     @treebank_options
     def train(
         treebanks: tuple[str, ...],
@@ -91,17 +97,24 @@ def _kind_command(kind: str) -> click.Command:
         dev: str | None,
         method: str,
         no_tagger: bool,
+        tagger: str | None,
         options: "ReadOptions",
         open_job: OpenJob,
         **flags: Any,
     ) -> None:
         settings = _settings(methods, method, flags)
+        if tagger and (no_tagger or kind == "tagger"):
+            other = "--no-tagger" if no_tagger else "`train tagger`"
+            raise SureparseError(f"--tagger does not go with {other}. Leave one of them out.")
         check_destination(out)
+        from sureparse.models.loading import load
+        from sureparse.models.tagger.retagging import tagger_of
         from sureparse.pipelines.jobs.train import train_and_score
 
+        carried = tagger_of(load(tagger), tagger) if tagger else not no_tagger
         with open_job() as job:
             model, score = train_and_score(
-                kind, method, treebanks, settings, job, dev, options, tagger=not no_tagger
+                kind, method, treebanks, settings, job, dev, options, carried
             )
         for backup in write_folder(out, model._files()):
             notice(f"Kept an edited file of the earlier model as {backup}.")

@@ -1,7 +1,6 @@
 """Training a model of any kind: read, train the tagger and the model, and score."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch
@@ -13,22 +12,35 @@ from sureparse.models.base.method import TAGGER, Method
 from sureparse.models.base.model import Model
 from sureparse.models.base.settings import Settings
 from sureparse.models.registry import find_method
+from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate
 from sureparse.pipelines.jobs.training.inputs import Training, trainer_of
-from sureparse.pipelines.jobs.training.tagger import train_with_retagged
+from sureparse.pipelines.jobs.training.tagger import with_given_tagger, with_own_tagger
 from sureparse.pipelines.runners.job import Job
 
 _BYTES_IN_MEMORY_FOR_ONE_READ = 4
 
 
-def _train(method: Method, training: Training, settings: Settings, tagger: bool) -> Model:
-    carried = None
+def _prepared(method: Method, training: Training, tagger: bool | TextTagger) -> Training:
+    if isinstance(tagger, TextTagger):
+        return with_given_tagger(training, tagger)
     if tagger and method.kind != TAGGER and not method.own_tagger:
-        carried, retagged = train_with_retagged(training.job, training.treebank)
-        training = replace(training, retagged=retagged)
+        return with_own_tagger(training)
+    return training
+
+
+def train_model(
+    method: Method, training: Training, settings: Settings, tagger: bool | TextTagger = True
+) -> tuple[Model, Score | None]:
+    """The model, and its score on dev. `tagger` is one to carry, or whether to train one."""
+    training = _prepared(method, training, tagger)
     model = trainer_of(method)(training, settings)
-    model.tagger = (model.tagger or carried) if tagger else None
-    return model
+    model.tagger = (training.tagger or model.tagger) if tagger else None
+    if training.dev is None:
+        return model, None
+    score = evaluate(model, training.dev)
+    model.manifest.scores["dev"] = score.summary()
+    return model, score
 
 
 def _gold_and_corpora(paths: list[str], method: Method) -> tuple[list[str], list[Dataset]]:
@@ -59,7 +71,7 @@ def train_and_score(
     job: Job,
     dev: str | None = None,
     options: ReadOptions | None = None,
-    tagger: bool = True,
+    tagger: bool | TextTagger = True,
 ) -> tuple[Model, Score | None]:
     """The trained model, and its score on `dev` if that is given."""
     chosen = find_method(kind, method)
@@ -70,12 +82,7 @@ def train_and_score(
     if not len(treebank.forms):
         raise SureparseError(f"{paths[0]} has no tagged sentence to learn from. Give a treebank.")
     held_out = None if dev is None else read_corpus([str(dev)], options, need)
-    if held_out is not None:
+    if held_out is not None and not isinstance(tagger, TextTagger):
         _check_dev(held_out, treebank, str(dev))
     job.expect(treebank.rows.nbytes // _BYTES_IN_MEMORY_FOR_ONE_READ)
-    model = _train(chosen, Training(job, treebank, held_out, corpora=corpora), settings, tagger)
-    if held_out is None:
-        return model, None
-    score = evaluate(model, held_out)
-    model.manifest.scores["dev"] = score.summary()
-    return model, score
+    return train_model(chosen, Training(job, treebank, held_out, corpora=corpora), settings, tagger)

@@ -3,6 +3,7 @@
 import pkgutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
@@ -20,7 +21,8 @@ class Training:
 
     `retagged` is fold 0 of the treebank, row for row, tagged from its text by a tagger that never
     saw it: what a model needs to calibrate itself for raw text. It is None without a tagger.
-    `corpora` are datasets that a model annotated, for a method that `takes_corpora`.
+    `tagger` is the one that the model will carry. `corpora` are datasets that a model annotated,
+    for a method that `takes_corpora`.
     """
 
     job: Job
@@ -28,6 +30,16 @@ class Training:
     dev: Batch | None = None
     retagged: Batch | None = None
     corpora: Sequence[Dataset] = ()
+    tagger: Model | None = None
+    cross_tag: Callable[[], Batch] | None = None
+
+    @cached_property
+    def cross_tagged(self) -> Batch | None:
+        """The treebank, word for word, as analysed by taggers that never saw the row.
+
+        They are trained when it is first asked for. It is None without a tagger.
+        """
+        return self.cross_tag() if self.cross_tag else None
 
 
 Trainer = TypeVar("Trainer", bound=Callable[[Training, Any], Model])

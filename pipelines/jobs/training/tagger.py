@@ -1,37 +1,76 @@
 """`train tagger`, and the tagger that every other model carries."""
 
 import logging
-from typing import Any
+from dataclasses import replace
+
+import numpy as np
 
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.text.alignment import as_raw
+from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.model import Model
+from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.kiwi import INSTALL_KIWI
 from sureparse.models.tagger.learning import language_of
 from sureparse.models.tagger.method import LEARNED_TAGGER
+from sureparse.models.tagger.retagging import retag, tag_words
 from sureparse.models.tagger.settings import TaggerSettings
 from sureparse.pipelines.jobs.training.inputs import Training, trains
-from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.tagger import RETAGGED, TAGGER, LearnTagger
+from sureparse.transforms.tagger import Folds, LearnTaggers
+
+# The folds that each tagger leaves out. The one that calibrates also serves for cross-tagging.
+_WHOLE: Folds = ()
+_CALIBRATING: Folds = (0,)
+_OTHERS: list[Folds] = [(1, 2), (3, 4)]
 
 
-def _run(job: Job, treebank: Batch, settings: TaggerSettings, tasks: list[str]) -> dict[str, Any]:
-    language = language_of(treebank, settings)
-    if language.script == "korean" and language.kiwi != settings.kiwi:
+def _learn(
+    training: Training, settings: TaggerSettings, tasks: list[Folds]
+) -> dict[Folds, TextTagger]:
+    language = language_of(training.treebank, settings)
+    if language.script == "korean" and language.kiwi != settings.kiwi and _WHOLE in tasks:
         logging.getLogger("sureparse.pipelines").warning(
             "kiwipiepy is not installed, so the tagger learns Korean from the treebank alone. "
             f"For better analyses of new words, run {INSTALL_KIWI} and train again."
         )
-    transform = LearnTagger(job.share(treebank.unannotated()), language, settings)
-    return dict(job.run("Training the tagger", tasks, transform))
+    treebank = training.job.share(training.treebank.unannotated())
+    transform = LearnTaggers(treebank, language, settings)
+    return dict(training.job.run("Training the tagger", tasks, transform))
 
 
 @trains(LEARNED_TAGGER)
 def train(training: Training, settings: TaggerSettings) -> Model:
-    tagger: Model = _run(training.job, training.treebank, settings, [TAGGER])[TAGGER]
-    return tagger
+    return _learn(training, settings, [_WHOLE])[_WHOLE]
 
 
-def train_with_retagged(job: Job, treebank: Batch) -> tuple[Model, Batch]:
-    """A tagger, and fold 0 of the treebank as tagged from its text by one that never saw it."""
-    results = _run(job, treebank, TaggerSettings(), [TAGGER, RETAGGED])
-    return results[TAGGER], results[RETAGGED]
+def _from_raw_text(treebank: Batch, tagger: TextTagger) -> Batch:
+    return tagger.tag_sentences(as_raw(treebank.select(assign_folds(len(treebank)) == 0)))
+
+
+def with_own_tagger(training: Training) -> Training:
+    """Train a tagger on the treebank, and others on parts of it to show how they err."""
+    treebank, settings = training.treebank, TaggerSettings()
+    taggers = _learn(training, settings, [_WHOLE, _CALIBRATING])
+
+    def cross_tag() -> Batch:
+        folds = assign_folds(len(treebank))
+        partial = {_CALIBRATING: taggers[_CALIBRATING], **_learn(training, settings, _OTHERS)}
+        rows = {key: np.flatnonzero(np.isin(folds, key)) for key in partial}
+        parts = [tag_words(treebank.select(rows[key]), partial[key]) for key in partial]
+        return Batch.concat(parts).select(np.argsort(np.concatenate(list(rows.values()))))
+
+    retagged = _from_raw_text(treebank, taggers[_CALIBRATING])
+    return replace(training, tagger=taggers[_WHOLE], retagged=retagged, cross_tag=cross_tag)
+
+
+def with_given_tagger(training: Training, tagger: TextTagger) -> Training:
+    """Put the treebank and the development set into this tagger's words and tags."""
+    treebank = retag(training.treebank, tagger, same_words=False)
+    return replace(
+        training,
+        treebank=treebank,
+        dev=None if training.dev is None else retag(training.dev, tagger, same_words=False),
+        tagger=tagger,
+        retagged=_from_raw_text(treebank, tagger),
+        cross_tag=lambda: tagger.with_morphology(replace(treebank, tagging="predicted")),
+    )

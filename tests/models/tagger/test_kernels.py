@@ -55,7 +55,7 @@ def test_the_labeller_learns_and_decodes_as_its_plain_version_does():
     window, choices = Window(np.arange(0, 601, 6, dtype=np.int32)), Choices.of([range(4)])
     problem = Problem(window, [values], choices, np.zeros(600, np.int32), proposals)
     labeller = Labeller.learn(problem, gold, 4, epochs=3)
-    assert labeller.label(problem).tolist() == gold.tolist()
+    assert labeller.label(problem)[0].tolist() == gold.tolist()
 
     inputs, outputs, biases = labeller.network
     values = random.integers(1, 6, 600)
@@ -67,4 +67,4 @@ def test_the_labeller_learns_and_decodes_as_its_plain_version_does():
         for label, score in enumerate(outputs @ hidden + biases):
             chances[proposals[place] if label == PROPOSED else label] += np.exp(float(score))
         expected.append(chances.most_common(1)[0][0])
-    assert labeller.label(problem._replace(features=[values])).tolist() == expected
+    assert labeller.label(problem._replace(features=[values]))[0].tolist() == expected

@@ -5,7 +5,6 @@ import unicodedata
 from dataclasses import replace
 from importlib.resources import files
 
-import numpy as np
 import pytest
 
 from sureparse.corpus.batch import Batch
@@ -17,11 +16,8 @@ from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.text.alignment import as_raw
 from sureparse.corpus.text.characters import BLANKS
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
-from sureparse.models.base.folds import assign_folds
 from sureparse.models.loading import load, restore
 from sureparse.models.tagger import kiwi
-from sureparse.models.tagger.learning import language_of, retag_held_out
-from sureparse.models.tagger.settings import TaggerSettings
 
 every_tagger = pytest.mark.parametrize("name", ["korean", "english", "chinese", "kiwi"])
 
@@ -216,17 +212,6 @@ def test_given_tokens_are_kept_and_tagged_again(taggers, treebanks):
     tagged = taggers["korean"].annotate(Batch.from_sentences(untagged))
     assert tagged.forms == gold.forms and tagged.tagging == "predicted"
     assert taggers["korean"].score(gold, tagged).summary()["accuracy"] > 95
-
-
-def test_the_held_out_fold_is_tagged_by_a_tagger_that_never_saw_it(treebanks):
-    sentences, settings = treebanks["english"].sentences(), TaggerSettings()
-    held_out = np.flatnonzero(assign_folds(len(sentences)) == 0)
-    for row in held_out:
-        sentences[row].tokens = [token._replace(tag="SECRET") for token in sentences[row].tokens]
-    treebank = Batch.from_sentences(sentences)
-    retagged = retag_held_out(treebank, language_of(treebanks["english"], settings), settings)
-    assert retagged.forms == treebank.select(held_out).forms
-    assert "SECRET" not in retagged.tags.to_pylist()
 
 
 @pytest.mark.parametrize("form", ["a", "가", "書", ".", " ", "a b"])
