@@ -1,8 +1,11 @@
 """How the user asks for files to be read, and what is then known of each."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
+
+import pyarrow as pa
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
@@ -28,6 +31,8 @@ class ReadOptions:
     id_column: str | None = None
     function_tags: bool = False
     skip_bad: bool = False
+    paragraphs: bool = False
+    keep: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in FORMATS:
@@ -74,6 +79,8 @@ class Source:
     body: int = 0
     text_column: str | None = None
     id_column: str | None = None
+    # The user's columns, as declared for the whole job.
+    kept: tuple[pa.Field, ...] = ()
 
     @property
     def location(self) -> str:
@@ -84,7 +91,8 @@ class Source:
     def describe(self) -> dict[str, Any]:
         """What a dataset's manifest records of this input."""
         names = ("path", "size", "modified", "format", "encoding", "compression")
-        return {name: getattr(self, name) for name in names}
+        has_text = self.is_raw or self.format in ARC_FORMATS
+        return {name: getattr(self, name) for name in names} | {"has_text": has_text}
 
     @property
     def is_raw(self) -> bool:

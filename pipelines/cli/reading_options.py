@@ -19,6 +19,12 @@ _READING_FLAGS: dict[str, dict[str, Any]] = {
     "encoding": {"metavar": "NAME", "help": "The input's encoding.  [default: detected]"},
     "text_column": {"metavar": "NAME", "help": "The field of JSON Lines, CSV or Parquet to read."},
     "id_column": {"metavar": "NAME", "help": "The field that identifies a record."},
+    "paragraphs": {"is_flag": True, "help": "Join wrapped lines; a blank line ends a paragraph."},
+    "keep": {
+        "metavar": "COLUMN",
+        "multiple": True,
+        "help": "Carry this field of the records into the dataset. Repeatable.",
+    },
     "function_tags": {"is_flag": True, "help": "Keep function tags, as in NP-SBJ."},
     "skip_bad": {"is_flag": True, "help": "Skip and count bad records rather than stop."},
 }
@@ -47,4 +53,4 @@ def reading_options(*extra: str) -> Callable[[Callback], Callback]:
 treebank_options = reading_options("function_tags", "skip_bad")
 
 
-text_options = reading_options("text_column", "id_column")
+text_options = reading_options("text_column", "id_column", "paragraphs", "keep")
