@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO, NamedTuple
 
@@ -21,16 +22,25 @@ PLAN = "_plan.json"
 
 _FORMAT = "sureparse dataset"
 _READ_ROWS = 4096
+_LIST_COLUMNS = [column.name for column in SCHEMA if pa.types.is_list(column.type)]
+_MEMBERS = {
+    f"{column}.{member.name}": (column, member.name)
+    for column in _LIST_COLUMNS
+    for member in SCHEMA.field(column).type.value_type
+}
 _REPETITIVE_COLUMNS = [
     "source",
     *(
-        f"{column.name}.list.element.{member.name}"
-        for column in SCHEMA
-        if pa.types.is_list(column.type)
-        for member in column.type.value_type
+        f"{column}.list.element.{member.name}"
+        for column in _LIST_COLUMNS
+        for member in SCHEMA.field(column).type.value_type
         if member.type == pa.string()
     ),
 ]
+
+
+class DamagedError(SureparseError):
+    """A dataset's file is missing or not whole, as against out of reach for the moment."""
 
 
 class Part(NamedTuple):
@@ -56,9 +66,8 @@ def description_to_bytes(content: dict[str, Any]) -> bytes:
 def read_description(folder: str, name: str) -> dict[str, Any] | None:
     """The folder's `MANIFEST` or `PLAN`; None if it has none that sureparse wrote."""
     try:
-        with storage.open_file(storage.join(folder, name)) as file:
-            content = json.loads(file.read())
-    except (SureparseError, ValueError, RecursionError):
+        content = json.loads(storage.read(storage.join(folder, name)))
+    except (storage.MissingError, ValueError, RecursionError):
         return None
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         return None
@@ -73,7 +82,20 @@ def read_description(folder: str, name: str) -> dict[str, Any] | None:
 
 def is_dataset(path: str) -> bool:
     """Whether this is a folder that `annotate` wrote, or began to."""
-    return any(read_description(path, name) for name in (MANIFEST, PLAN))
+    return storage.is_folder(path) and _has_description(path)
+
+
+def is_in_dataset(path: str) -> bool:
+    """Whether this is a dataset, or a place inside one."""
+    for folder in storage.parents(path):
+        with suppress(storage.DeniedError):
+            if _has_description(folder):
+                return True
+    return is_dataset(path)
+
+
+def _has_description(folder: str) -> bool:
+    return any(read_description(folder, name) for name in (MANIFEST, PLAN))
 
 
 @dataclass(frozen=True)
@@ -102,7 +124,7 @@ class Dataset:
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[Batch]:
         """All rows, a few thousand at a time, as `read_part` gives them."""
         for name in columns or ():
-            if name not in SCHEMA.names:
+            if name not in SCHEMA.names and name not in _MEMBERS:
                 self.kept_field(name)
         for path in self.paths:
             yield from read_part(path, columns)
@@ -127,7 +149,7 @@ def open_dataset(path: str) -> Dataset:
                 f"{path} is unfinished: it has no {MANIFEST}. "
                 "Run the same `sureparse annotate` again with --resume."
             )
-        cause = f"it has no {MANIFEST}" if storage.match(path) else "there is nothing there"
+        cause = f"it has no {MANIFEST}" if storage.exists(path) else "there is nothing there"
         raise SureparseError(f"{path} is not a dataset: {cause}. `sureparse annotate` makes one.")
     try:
         parts = [Part(**each) for each in manifest["parts"]]
@@ -141,44 +163,77 @@ def open_dataset(path: str) -> Dataset:
         dataset = Dataset(path, manifest, parts, described_kept(manifest))
     except (TypeError, ValueError, OSError):
         raise _damaged(storage.join(path, MANIFEST), "its `kept_schema` is wrong") from None
-    for part, part_path in zip(parts, dataset.paths, strict=True):
-        footer = read_footer(part_path)
-        if (rows := footer.num_rows) != part.rows:
+    footers = storage.map_files(_outline, dataset.paths)
+    for part, part_path, (rows, kept) in zip(parts, dataset.paths, footers, strict=True):
+        if rows != part.rows:
             raise _damaged(part_path, f"it has {rows} rows, and the manifest says {part.rows}")
-        if kept_in(footer.schema.to_arrow_schema()) != dataset.kept_fields:
+        if kept != dataset.kept_fields:
             raise _damaged(part_path, "its kept columns are not those of the manifest")
     return dataset
+
+
+def _outline(path: str) -> tuple[int, list[pa.Field]]:
+    footer = read_footer(path)
+    return footer.num_rows, kept_in(footer.schema.to_arrow_schema())
 
 
 def read_footer(path: str) -> pq.FileMetaData:
     try:
         file = storage.open_file(path)
-    except SureparseError:
-        raise _damaged(path, "this part is missing or cannot be opened") from None
+    except storage.MissingError:
+        raise _damaged(path, "this part is missing") from None
     with file:
         return _parquet(file, path).metadata
 
 
-def read_part(path: str, columns: Sequence[str] | None = None) -> Iterator[Batch]:
-    """Every column by default. Of those not asked for, the schema's are null, kept ones absent."""
+def read_part(
+    path: str, columns: Sequence[str] | None = None, row_groups: Sequence[int] | None = None
+) -> Iterator[Batch]:
+    """Every column by default. A name such as "tokens.form" asks for one field of a list column.
+
+    What is not asked for is null, apart from kept columns, which are left out.
+    """
     with storage.open_file(path) as file:
         parquet = _parquet(file, path)
-        names = [name for name in parquet.schema_arrow.names if not columns or name in columns]
-        kept = [each for each in kept_in(parquet.schema_arrow) if each.name in names]
-        schema = pa.schema([*SCHEMA, *kept])
+        stored = parquet.schema_arrow
+        leaves = _leaves(stored, columns or stored.names)
+        schema = pa.schema([*SCHEMA, *(each for each in kept_in(stored) if each.name in leaves)])
         try:
             # Over several row groups at once, Arrow would keep all that it has read in memory.
-            for group in range(parquet.num_row_groups):
-                for rows in parquet.iter_batches(_READ_ROWS, [group], names, use_threads=False):
-                    arrays = [
-                        rows[each.name].cast(each.type)
-                        if each.name in names
-                        else pa.nulls(len(rows), each.type)
-                        for each in schema
-                    ]
+            for group in range(parquet.num_row_groups) if row_groups is None else row_groups:
+                for rows in parquet.iter_batches(_READ_ROWS, [group], leaves, use_threads=False):
+                    arrays = [_column(rows, each) for each in schema]
                     yield Batch(pa.RecordBatch.from_arrays(arrays, schema=schema))
         except (pa.ArrowException, OSError) as error:
             raise _damaged(path, f"its rows cannot be read ({_first_line(error)})") from None
+
+
+def _leaves(stored: pa.Schema, names: Sequence[str]) -> list[str]:
+    """Parquet's names for those of these columns and fields that a part has."""
+    whole = [name for name in stored.names if name in names]
+    members = (_MEMBERS[name] for name in names if name in _MEMBERS and name not in whole)
+    return whole + [
+        f"{column}.list.element.{member}"
+        for column, member in dict.fromkeys(members)
+        if column in stored.names and column not in whole
+    ]
+
+
+def _column(rows: pa.RecordBatch, wanted: pa.Field) -> pa.Array:
+    if wanted.name not in rows.schema.names:
+        return pa.nulls(len(rows), wanted.type)
+    column = rows[wanted.name]
+    if column.type == wanted.type or wanted.name not in _LIST_COLUMNS:
+        return column.cast(wanted.type)
+    items, members = column.values, list(wanted.type.value_type)
+    found = {each.name: items.field(each.name) for each in items.type}
+    arrays = [
+        found[each.name] if each.name in found else pa.nulls(len(items), each.type)
+        for each in members
+    ]
+    widened = pa.StructArray.from_arrays(arrays, fields=members)
+    buffers = column.buffers()[:2]
+    return pa.Array.from_buffers(wanted.type, len(column), buffers, -1, column.offset, [widened])
 
 
 def part_writer(file: BinaryIO, kept: Sequence[pa.Field] = ()) -> pq.ParquetWriter:
@@ -206,7 +261,7 @@ def _first_line(error: Exception) -> str:
     return str(error).strip().partition("\n")[0]
 
 
-def _damaged(path: str, cause: str) -> SureparseError:
-    return SureparseError(
+def _damaged(path: str, cause: str) -> DamagedError:
+    return DamagedError(
         f"{path}: {cause}. Restore it, or remove it and run `sureparse annotate` with --resume."
     )

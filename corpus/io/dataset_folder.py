@@ -26,8 +26,8 @@ class DatasetFolder:
         if not name:
             raise SureparseError("The output folder's name is empty. Give a folder.")
         self.name = name
-        self.path = storage.absolute(os.path.expanduser(name))
-        if storage.is_local(self.path) and os.path.isfile(self.path):
+        self.path = storage.absolute(name)
+        if storage.is_file(self.path):
             raise SureparseError(
                 f"{name} is a file. A dataset needs a folder: choose another name."
             )
@@ -37,7 +37,7 @@ class DatasetFolder:
 
     def holds(self, path: str) -> bool:
         """Whether `path` is this folder or lies inside it, through links too."""
-        return is_within(path, self.path)
+        return storage.is_within(path, self.path)
 
     def description(self) -> dict[str, Any] | None:
         """The plan of the job that wrote here, which its manifest repeats."""
@@ -46,9 +46,11 @@ class DatasetFolder:
 
     def own_names(self) -> list[str]:
         """The files that sureparse wrote, in an order in which they can safely be removed."""
-        names = storage.names_in(self.path)
+        return self._own_among(storage.names_in(self.path))
+
+    def _own_among(self, names: list[str]) -> list[str]:
         partial = list(filter(_PARTIAL.fullmatch, names))
-        description = self.description()
+        description = self.description() if PLAN in names or MANIFEST in names else None
         if description is None:
             return partial
         shards = description.get("shards")
@@ -59,11 +61,11 @@ class DatasetFolder:
             and isinstance(shards, int)
             and int(match[1] or match[2]) < shards
         ]
-        return [name for name in [MANIFEST, *numbered, *partial, PLAN] if name in names]
+        return [MANIFEST] * (MANIFEST in names) + numbered + partial + [PLAN] * (PLAN in names)
 
     def other_names(self) -> list[str]:
-        own = set(self.own_names())
         names = storage.names_in(self.path)
+        own = set(self._own_among(names))
         return [name for name in names if name not in own and not name.startswith(".")]
 
     def check_free(self, overwrite: bool) -> None:
@@ -102,11 +104,11 @@ class DatasetFolder:
     def finished_parts(self, shards: int) -> dict[int, Counter[str]]:
         """The counts of each part that is whole and has its list of bad records."""
         names = set(storage.names_in(self.path))
-        present = (number for number in range(shards) if part_name(number) in names)
-        found = {number: read_counts(self.file(part_name(number))) for number in present}
+        present = [number for number in range(shards) if part_name(number) in names]
+        found = storage.map_files(read_counts, [self.file(part_name(each)) for each in present])
         return {
             number: counts
-            for number, counts in found.items()
+            for number, counts in zip(present, found, strict=True)
             if counts is not None
             and (not counts["records_set_aside"] or set_aside_name(number) in names)
         }
@@ -162,10 +164,4 @@ class DatasetFolder:
                 fcntl.flock(descriptor, fcntl.LOCK_UN)
             os.close(descriptor)
             if is_new:
-                with suppress(OSError):
-                    os.rmdir(self.path)
-
-
-def is_within(path: str, folder: str) -> bool:
-    inner, outer = (os.path.realpath(p) if storage.is_local(p) else p for p in (path, folder))
-    return storage.join(inner, "").startswith(storage.join(outer, ""))
+                storage.remove_if_empty(self.path)

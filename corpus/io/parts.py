@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.dataset import part_writer, read_footer
+from sureparse.corpus.io.dataset import DamagedError, part_writer, read_footer
 
 # Every dataset has these counts, and a model may add its own.
 COUNTS = (
@@ -57,7 +57,7 @@ def read_counts(path: str) -> Counter[str] | None:
     """The counts of a part, or None if it is missing or damaged."""
     try:
         return Counter(json.loads(read_footer(path).metadata[_FOOTER_KEY]))
-    except (SureparseError, KeyError, TypeError, ValueError):
+    except (DamagedError, KeyError, TypeError, ValueError):
         return None
 
 

@@ -1,20 +1,32 @@
-"""Paths, globs, atomic writes and deletes. Every file is read and written through here."""
+"""Paths, globs, atomic writes and deletes, on the disk and in object stores alike.
 
-import glob
+Every file is read and written through here. Only `match` takes a pattern.
+"""
+
 import os
 import re
-import shutil
-import stat
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeVar
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.disk import Disk
+from sureparse.corpus.io.file_system import PARTIAL_PREFIX as PARTIAL_PREFIX
+from sureparse.corpus.io.file_system import DeniedError as DeniedError
+from sureparse.corpus.io.file_system import Entry, FileSystem
+from sureparse.corpus.io.file_system import MissingError as MissingError
+from sureparse.corpus.io.globs import find_files
+from sureparse.corpus.io.globs import is_corpus_name as is_corpus_name
+from sureparse.corpus.io.stores import store_for
 
-PARTIAL_PREFIX = "_partial-"
-_NOT_CORPUS = re.compile(r"[._]|(README|LICEN[CS]E|COPYING|CONTRIBUTING)(\.|$)", re.IGNORECASE)
+Result = TypeVar("Result")
+
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+# What `pathlib` makes of a URL.
+_MANGLED_URL = re.compile(r"(s3|gs|gcs|az|abfss?):/[^/]")
+_REQUESTS_AT_ONCE = 8
 
 
 class FileInfo(NamedTuple):
@@ -23,45 +35,105 @@ class FileInfo(NamedTuple):
     modified: float
 
 
-def is_corpus_name(name: str) -> bool:
-    """Whether a file or folder that is found inside a folder is to be read."""
-    return not _NOT_CORPUS.match(name)
-
-
 def is_local(path: str) -> bool:
-    return "://" not in path
+    if _MANGLED_URL.match(path):
+        raise SureparseError(f"{path} lacks a slash: write {path.replace(':/', '://', 1)}.")
+    return not _URL.match(path)
+
+
+def _locate(path: str) -> tuple[FileSystem, str]:
+    return (Disk(), os.path.expanduser(path)) if is_local(path) else (store_for(path), path)
+
+
+def _entry(path: str) -> Entry | None:
+    system, path = _locate(path)
+    return system.entry(path) if path else None
 
 
 def absolute(path: str) -> str:
     """The path as a worker with another working folder must spell it."""
-    return os.path.abspath(path) if is_local(path) else path
+    return os.path.abspath(os.path.expanduser(path)) if is_local(path) else path.rstrip("/")
 
 
 def join(folder: str, name: str) -> str:
     return f"{folder.rstrip('/')}/{name}"
 
 
+def name_of(path: str) -> str:
+    return os.path.basename(absolute(path))
+
+
+def _lineage(path: str) -> list[str]:
+    system, path = _locate(path)
+    return system.lineage(path)
+
+
+def parents(path: str) -> list[str]:
+    """The folders above a path, nearest first, with links followed."""
+    return _lineage(path)[1:]
+
+
+def is_within(path: str, folder: str) -> bool:
+    """Whether `path` is this folder or lies inside it, through links too."""
+    return _lineage(folder)[0] in _lineage(path)
+
+
+def same_file(one: str, other: str) -> bool:
+    if is_local(one) and is_local(other):
+        with suppress(OSError):
+            return os.path.samefile(absolute(one), absolute(other))
+    return _lineage(one)[0] == _lineage(other)[0]
+
+
 def exists(path: str) -> bool:
-    return os.path.exists(path)
+    return _entry(path) is not None
+
+
+def is_file(path: str) -> bool:
+    entry = _entry(path)
+    return entry is not None and not entry.is_folder and not entry.fault
+
+
+def is_folder(path: str) -> bool:
+    """In a store, a folder exists while it holds something."""
+    entry = _entry(path)
+    return entry is not None and entry.is_folder
+
+
+def describe(path: str) -> FileInfo | None:
+    """None unless a file has this name."""
+    entry = _entry(path)
+    return None if entry is None or entry.is_folder else _file_info(entry)
+
+
+def _file_info(entry: Entry) -> FileInfo:
+    if entry.fault:
+        raise SureparseError(entry.fault)
+    return FileInfo(entry.path, entry.size, entry.modified)
 
 
 def match(pattern: str) -> list[FileInfo]:
     """The files that a name, a folder or a glob stands for, sorted by path; maybe none."""
-    pattern = os.path.expanduser(pattern)
-    # A name that exists is never a pattern, whatever brackets it holds.
-    names = [pattern] if os.path.lexists(pattern) else _expand(pattern)
-    try:
-        return [_describe(path) for path in sorted({p for n in names for p in _files(n)})]
-    except OSError as error:
-        raise SureparseError(f"{error.filename}: {error.strerror}") from error
+    return sorted(set(map(_file_info, find_files(*_locate(pattern))))) if pattern else []
+
+
+def names_in(folder: str) -> list[str]:
+    """What a folder holds, sorted; nothing if it does not exist."""
+    system, path = _locate(folder)
+    return sorted(system.entries(path)) if is_folder(folder) else []
+
+
+def files_below(folder: str) -> list[str]:
+    """The relative paths of all the files in a folder, at any depth, sorted."""
+    system, path = _locate(folder)
+    found = system.walk(path, lambda _: True)
+    return sorted("/".join(names) for names, entry in found if not entry.fault)
 
 
 def open_file(path: str) -> BinaryIO:
-    """The file's bytes as they are stored, seekable."""
-    try:
-        return open(path, "rb")
-    except OSError as error:
-        raise SureparseError(f"{path}: {error.strerror}") from error
+    """The file's bytes as they are stored, seekable. Raises `MissingError` if there is none."""
+    system, path = _locate(path)
+    return system.open(path)
 
 
 def read(path: str) -> bytes:
@@ -69,51 +141,38 @@ def read(path: str) -> bytes:
         return file.read()
 
 
-def names_in(folder: str) -> list[str]:
-    """What a folder holds, sorted; nothing if it does not exist."""
-    return sorted(os.listdir(folder)) if os.path.isdir(folder) else []
+def map_files(function: Callable[[str], Result], paths: Sequence[str]) -> list[Result]:
+    """`function` of each path in order. A store is asked for several at once, to hide its delay."""
+    if len(paths) < 2 or all(map(is_local, paths)):
+        return list(map(function, paths))
+    with ThreadPoolExecutor(_REQUESTS_AT_ONCE) as threads:
+        return list(threads.map(function, paths))
 
 
-def remove(paths: list[str]) -> None:
-    """Delete the files and folders that exist among these. A path is never a pattern."""
-    for path in paths:
-        with suppress(OSError):
-            is_folder = os.path.isdir(path) and not os.path.islink(path)
-            (shutil.rmtree if is_folder else os.remove)(path)
-        if exists(path):
-            raise SureparseError(f"Cannot remove {path}. Check its permissions.")
-
-
-def rename(source: str, target: str) -> None:
-    os.replace(source, target)
+@contextmanager
+def _writing(path: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        remedy = "choose another folder" if is_local(path) else "set TMPDIR, where it is staged"
+        raise SureparseError(
+            f"Cannot write {path}: {cause}. Free some space or {remedy}."
+        ) from None
 
 
 @contextmanager
 def create(path: str, durable: bool = True) -> Iterator[BinaryIO]:
-    """Write a file that appears under its name only once it is whole.
+    """Write a file that appears under its name only once it is whole. The caller may close it.
 
     A `durable` file reaches the disk before it gets its name, so that it survives a power cut.
     """
-    folder, _, name = path.rpartition("/")
-    # The name's ending is hidden too, since DuckDB is given `*.parquet`.
-    partial = join(folder or ".", f"{PARTIAL_PREFIX}{name}-{uuid.uuid4().hex}")
-    try:
-        os.makedirs(folder or ".", exist_ok=True)
-        with open(partial, "wb") as file:
+    system, path = _locate(path)
+    with _writing(path), system.staged(path) as partial, open(partial, "wb", 0) as raw:
+        with open(raw.fileno(), "wb", closefd=False) as file:
             yield file
-            if durable:
-                file.flush()
-                os.fsync(file.fileno())
-        rename(partial, path)
-    except BaseException as error:
-        with suppress(OSError):
-            os.remove(partial)
-        if isinstance(error, OSError) and error.filename in (None, partial, folder):
-            cause = os.strerror(error.errno) if error.errno else error
-            raise SureparseError(
-                f"Cannot write {path}: {cause}. Free some space or choose another folder."
-            ) from None
-        raise
+        if durable and is_local(path):
+            os.fsync(raw.fileno())
 
 
 def write(path: str, content: bytes, durable: bool = True) -> None:
@@ -121,32 +180,37 @@ def write(path: str, content: bytes, durable: bool = True) -> None:
         file.write(content)
 
 
-def _expand(pattern: str) -> list[str]:
-    literal_brackets = pattern.replace("[", "[[]")
-    return glob.glob(literal_brackets, recursive=True) or glob.glob(pattern, recursive=True)
+def check_writable(folder: str) -> None:
+    """Meet now, and not after the work, what would keep files from being written in a folder."""
+    if is_local(folder):
+        nearest = next(filter(exists, _lineage(folder)))
+        if not is_folder(nearest):
+            raise SureparseError(
+                f"Cannot write {folder}: {nearest} is a file. Choose another name."
+            )
+        folder = nearest
+    probe = join(folder, f"{PARTIAL_PREFIX}{uuid.uuid4().hex}")
+    try:
+        write(probe, b"", durable=False)
+    except SureparseError as error:
+        raise SureparseError(str(error).replace(probe, folder)) from None
+    remove([probe])
 
 
-def _files(name: str) -> Iterator[str]:
-    if not os.path.isdir(name):
-        yield name
-        return
-    seen: set[Path] = set()
-    for folder, subfolders, files in os.walk(name, onerror=_reraise, followlinks=True):
-        real = Path(folder).resolve()
-        if real in seen:
-            subfolders.clear()
-            continue
-        seen.add(real)
-        subfolders[:] = sorted(filter(is_corpus_name, subfolders))
-        yield from (os.path.join(folder, file) for file in files if is_corpus_name(file))
+def rename(source: str, target: str) -> None:
+    """Move a file within one disk or bucket, in place of any file of that name."""
+    (system, source), (_, target) = _locate(source), _locate(target)
+    with _writing(target):
+        system.rename(source, target)
 
 
-def _reraise(error: OSError) -> None:
-    raise error
+def remove(paths: Iterable[str]) -> None:
+    """Delete, in this order, the files and folders that exist among these."""
+    for system, path in map(_locate, paths):
+        system.remove(path)
 
 
-def _describe(path: str) -> FileInfo:
-    status = os.stat(path)
-    if not stat.S_ISREG(status.st_mode):
-        raise SureparseError(f"{path} is a pipe or a device; save its content to a file first")
-    return FileInfo(path, status.st_size, status.st_mtime)
+def remove_if_empty(folder: str) -> None:
+    if is_local(folder):
+        with suppress(OSError):
+            os.rmdir(absolute(folder))

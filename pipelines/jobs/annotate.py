@@ -11,7 +11,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import MANIFEST, part_name, read_footer, set_aside_name
-from sureparse.corpus.io.dataset_folder import DatasetFolder, is_within
+from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.io.kept import declare, describe_kept, kept_in
 from sureparse.corpus.io.parts import first_set_aside
 from sureparse.corpus.io.source import ReadOptions, Source
@@ -85,11 +85,13 @@ def _kept_fields(sources: Sequence[Source]) -> list[pa.Field]:
 def _check_apart(paths: Sequence[str], sources: Sequence[Source], folder: DatasetFolder) -> None:
     """Otherwise a later run would read this one's output, or remove its own input."""
     own = {folder.file(name) for name in folder.own_names()}
-    clashing = [str(path) for path in paths if is_within(folder.path, str(path))]
+    clashing = [str(path) for path in paths if storage.is_within(folder.path, str(path))]
     clashing += [
         source.path
         for source in sources
-        if own and folder.holds(source.path) and any(is_within(source.path, each) for each in own)
+        if own
+        and folder.holds(source.path)
+        and any(storage.is_within(source.path, each) for each in own)
     ][:1]
     if clashing:
         raise SureparseError(

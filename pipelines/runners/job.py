@@ -149,7 +149,7 @@ class Job:
 
     def share(self, value: Value) -> Shared[Value]:
         """Write a large value once, for the workers to `get`."""
-        path = self._scratch_path()
+        path = self.scratch_path()
         storage.write(path, _pickled(value), durable=False)
         return Shared(path)
 
@@ -170,7 +170,7 @@ class Job:
             return []
         self._start_pool()
         bundles = self._bundles(len(pickled))
-        folder = self._scratch_path()
+        folder = self.scratch_path()
         pipeline = self._pipeline(bundles)
         outputs = (
             pipeline
@@ -195,7 +195,8 @@ class Job:
                 raise original from None
             raise
 
-    def _scratch_path(self) -> str:
+    def scratch_path(self) -> str:
+        """A new name in the folder that the workers share, which goes when the job ends."""
         return storage.join(self._scratch, uuid.uuid4().hex)
 
     def _start_pool(self) -> None:

@@ -1,6 +1,6 @@
 import pytest
 
-from sureparse.corpus.batch import Batch
+from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import dataset
 from sureparse.corpus.sentence import Chunk, Sentence, Token
@@ -27,6 +27,16 @@ def test_rows_come_back_in_order_with_the_columns_asked_for(folder):
     tokens_only = Batch.concat(opened.batches(["tokens"]))
     assert len(tokens_only.forms) == len(opened) == 6
     assert not tokens_only.has("chunks")
+
+
+def test_one_field_of_some_row_groups(folder):
+    path = str(folder / dataset.part_name(1))
+    (batch,) = dataset.read_part(path, ["tokens.form", "phrases.head", "chunks.end", "chunks"], [1])
+    assert batch.rows.schema == SCHEMA
+    batch.rows.validate(full=True)
+    assert (batch.forms.to_pylist(), batch.tags.to_pylist()) == (["w5"], [None])
+    assert batch.sentences()[0].chunks == SENTENCES[5].chunks
+    assert not batch.has("phrases")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import errno
 import os
+from pathlib import Path
 
 import pytest
 
@@ -22,12 +23,12 @@ def test_a_new_model_replaces_only_what_sureparse_wrote(tmp_path):
     (tmp_path / "grammar").write_text("edited")
     backups = write_folder(tmp_path, files(grammar="new"))
     assert read_folder(tmp_path).contents == files(grammar="new").contents
-    assert [each.read_text() for each in backups] == ["edited"]
+    assert [Path(each).read_text() for each in backups] == ["edited"]
     assert (tmp_path / "notes.txt").read_text() == "mine"
     assert not (tmp_path / "tagger").exists()
 
 
-@pytest.mark.parametrize(("call", "calls"), [("fsync", 4), ("rename", 8)])
+@pytest.mark.parametrize(("call", "calls"), [("fsync", 4), ("replace", 13)])
 def test_a_failure_at_any_step_leaves_the_earlier_model_whole(tmp_path, monkeypatch, call, calls):
     earlier = files(grammar="old", table="old")
     write_folder(tmp_path, earlier)

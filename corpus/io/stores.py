@@ -1,0 +1,249 @@
+"""A bucket of an object store as a file system, through fsspec.
+
+Only those calls of fsspec's are used that take a path literally: its `rm`, `mv`, `put` and `open`
+would expand `run[1]` to `run1`.
+"""
+
+import errno
+import io
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from functools import lru_cache
+from threading import Lock
+from typing import Any, BinaryIO, NamedTuple
+
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io import store_settings
+from sureparse.corpus.io.file_system import DeniedError, Entry, MissingError
+
+
+class _Kind(NamedTuple):
+    protocol: str
+    extra: str
+    # The keys of the time of the last change in a listing, and of the variables that it reads.
+    time_key: str
+    variables: tuple[str, ...]
+
+
+_S3 = _Kind("s3", "s3", "LastModified", ("AWS_",))
+_GOOGLE = _Kind("gs", "gcs", "mtime", ("GOOGLE_", "STORAGE_EMULATOR_"))
+_AZURE = _Kind("abfs", "azure", "last_modified", ("AZURE_",))
+_KINDS = {"s3": _S3, "gs": _GOOGLE, "gcs": _GOOGLE, "az": _AZURE, "abfs": _AZURE, "abfss": _AZURE}
+
+# Reading ahead starts small, for samples and footers, and grows while a file is read in order.
+_FIRST_BLOCK_BYTES = 2**18
+_LARGEST_BLOCK_BYTES = 2**23
+_connecting = Lock()
+
+
+def store_for(url: str) -> "Store":
+    """A process has one client for a bucket, as long as the credentials stay the same."""
+    scheme, _, rest = url.partition("://")
+    if scheme not in _KINDS:
+        raise SureparseError(
+            f"{url}: there is no file system for {scheme}://. "
+            "Give a local path, or one that starts with s3://, gs:// or az://."
+        )
+    bucket = rest.partition("/")[0]
+    if not bucket or any(mark in bucket for mark in "*?[: "):
+        raise SureparseError(f"{url} does not start with the name of a bucket.")
+    kind = _KINDS[scheme]
+    variables = [(name, os.environ[name]) for name in os.environ if name.startswith(kind.variables)]
+    circumstances = os.getpid(), variables, store_settings.current().keywords.get(kind.protocol)
+    with _connecting:
+        return _connect(f"{scheme}://{bucket}", kind, repr(circumstances))
+
+
+@lru_cache(maxsize=16)
+def _connect(root: str, kind: _Kind, _circumstances: str) -> "Store":
+    return Store(root, kind)
+
+
+class Store:
+    def __init__(self, root: str, kind: _Kind) -> None:
+        self._root, self._kind = root, kind
+        self._bucket_seen = False
+        keywords = store_settings.current().keywords.get(kind.protocol, {})
+        try:
+            import fsspec
+
+            fsspec.get_filesystem_class(kind.protocol)
+        except ImportError:
+            raise SureparseError(
+                f"{root} needs a library that is not installed. "
+                f"Install sureparse with its `{kind.extra}` extra."
+            ) from None
+        with self._reporting(root):
+            # Workers change what a folder holds, so no listing is remembered.
+            self._client, self._bucket = fsspec.url_to_fs(
+                f"{kind.protocol}://{root.partition('://')[2]}",
+                use_listings_cache=False,
+                skip_instance_cache=True,
+                **keywords,
+            )
+
+    def _key(self, path: str) -> str:
+        return f"{self._bucket.rstrip('/')}{path.removeprefix(self._root)}".rstrip("/")
+
+    @contextmanager
+    def _reporting(self, path: str) -> Iterator[None]:
+        """The libraries have tried again by the time they raise, each with errors of its own."""
+        try:
+            yield
+        except (SureparseError, MemoryError):
+            raise
+        except FileNotFoundError:
+            self._check_bucket()
+            raise MissingError(f"{path}: No such file or directory") from None
+        except Exception as error:
+            cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+            cause = cause.strip().partition("\n")[0].rstrip(".")
+            failure = DeniedError if isinstance(error, PermissionError) else SureparseError
+            raise failure(f"{path}: {cause}. Check the store's endpoint and credentials.") from None
+
+    def _check_bucket(self) -> None:
+        if self._bucket_seen:
+            return
+        # Credentials may reach a folder, and not its bucket.
+        with self._reporting(self._root), suppress(PermissionError):
+            try:
+                self._client.info(self._bucket)
+            except FileNotFoundError:
+                raise SureparseError(
+                    f"There is no bucket {self._root}. Create it, or correct its name."
+                ) from None
+        self._bucket_seen = True
+
+    def _entry(self, path: str, details: Mapping[str, Any]) -> Entry:
+        if details["type"] == "directory":
+            return Entry(path, True)
+        time = details.get(self._kind.time_key)
+        # A listing may give fractions of a second, which the object's own header lacks.
+        modified = float(int(time.timestamp())) if isinstance(time, datetime) else 0.0
+        return Entry(path, False, details["size"], modified)
+
+    def entry(self, path: str) -> Entry | None:
+        with suppress(MissingError), self._reporting(path):
+            return self._entry(path, self._client.info(self._key(path)))
+        return None
+
+    def _below(self, folder: str, listing: list[Mapping[str, Any]]) -> Iterator[tuple[str, Entry]]:
+        prefix = self._key(folder) + "/"
+        for details in listing:
+            if details["name"].startswith(prefix) and (name := details["name"][len(prefix) :]):
+                yield name, self._entry(f"{folder.rstrip('/')}/{name}", details)
+
+    def entries(self, folder: str) -> dict[str, Entry]:
+        with suppress(MissingError), self._reporting(folder):
+            found = self._below(folder, self._client.ls(self._key(folder), detail=True))
+            return {name.rstrip("/"): entry for name, entry in sorted(found)}
+        return {}
+
+    def walk(self, folder: str, enter: Callable[[str], bool]) -> Iterator[tuple[list[str], Entry]]:
+        with self._reporting(folder):
+            listing = list(self._client.find(self._key(folder), detail=True).values())
+        for name, entry in self._below(folder, listing):
+            names = name.split("/")
+            # Consoles mark a folder with an empty object whose name ends in a slash.
+            if names[-1] and not entry.is_folder and all(map(enter, names[:-1])):
+                yield names, entry
+
+    def lineage(self, path: str) -> list[str]:
+        names = path.removeprefix(self._root).rstrip("/").split("/")
+        return [self._root + "/".join(names[:count]) for count in range(len(names), 0, -1)]
+
+    def size(self, path: str) -> int:
+        with self._reporting(path):
+            return int(self._client.info(self._key(path))["size"])
+
+    def fetch(self, path: str, start: int, end: int) -> bytes:
+        """These bytes of an object, or fewer if it ends before them."""
+        with self._reporting(path):
+            try:
+                return bytes(self._client.cat_file(self._key(path), start=start, end=end))
+            except OSError as error:
+                if error.errno == errno.EINVAL and start >= self.size(path):
+                    return b""
+                raise
+
+    def open(self, path: str) -> BinaryIO:
+        if self._key(path) == self._key(self._root):
+            raise MissingError(f"{path} is a bucket, not a file")
+        return io.BufferedReader(_Download(self, path))
+
+    @contextmanager
+    def staged(self, path: str) -> Iterator[str]:
+        if path.endswith("/") or path == self._root:
+            raise SureparseError(f"{path} is not a file; give the name of a file to write")
+        # An upload from a whole file can be tried again, and its object appears at once.
+        with tempfile.TemporaryDirectory(prefix="sureparse-") as folder:
+            partial = os.path.join(folder, "upload")
+            yield partial
+            with self._reporting(path):
+                self._client.put_file(partial, self._key(path))
+
+    def rename(self, source: str, target: str) -> None:
+        with self._reporting(source):
+            self._client.cp_file(self._key(source), self._key(target))
+            self._client.rm_file(self._key(source))
+
+    def remove(self, path: str) -> None:
+        entry = self.entry(path)
+        if entry is None:
+            return
+        files = (
+            [each for _, each in self.walk(path, lambda _: True)] if entry.is_folder else [entry]
+        )
+        for file in files:
+            with suppress(MissingError), self._reporting(file.path):
+                self._client.rm_file(self._key(file.path))
+
+
+class _Download(io.RawIOBase):
+    """An object as a seekable file. A small one takes one request, and not fsspec's two."""
+
+    def __init__(self, store: Store, path: str) -> None:
+        self._store, self._path = store, path
+        self._size: int | None = None
+        self._position = 0
+        self._ahead = _FIRST_BLOCK_BYTES
+        self._load(self._ahead)
+
+    def _load(self, count: int) -> None:
+        self._start = self._position
+        self._block = memoryview(self._store.fetch(self._path, self._start, self._start + count))
+        if len(self._block) < count and (self._block or not self._start):
+            self._size = self._start + len(self._block)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence == io.SEEK_END:
+            self._size = self._store.size(self._path) if self._size is None else self._size
+            offset += self._size
+        elif whence == io.SEEK_CUR:
+            offset += self._position
+        if offset < 0:
+            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
+        self._position = offset
+        return offset
+
+    def readinto(self, buffer: Any) -> int:
+        if self._size is not None and self._position >= self._size:
+            return 0
+        end = self._start + len(self._block)
+        if not self._start <= self._position < end:
+            grown = min(2 * self._ahead, _LARGEST_BLOCK_BYTES)
+            self._ahead = grown if self._position == end else _FIRST_BLOCK_BYTES
+            self._load(max(len(buffer), self._ahead))
+        piece = self._block[self._position - self._start :][: len(buffer)]
+        buffer[: len(piece)] = piece
+        self._position += len(piece)
+        return len(piece)
