@@ -25,8 +25,9 @@ setup(
         "apache-beam>=2.78,<2.79",  # the local runner builds on its internals
         "charset-normalizer>=3.4",
         "click>=8.2",
+        "defusedxml>=0.7",
         "fsspec>=2025.3",
-        "ijson>=3.3",
+        "ijson>=3.2",
         "openpyxl>=3.1",
         "msgspec>=0.19",
         "numba>=0.61",

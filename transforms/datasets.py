@@ -26,8 +26,8 @@ _SHARD_BYTES = 4 * 2**20
 class ReadCorpus(beam.PTransform):
     """Batches from files, folders or globs, in any format that `annotate` reads.
 
-    The keywords are `format`, `encoding`, `text_column`, `id_column`, `function_tags` and
-    `skip_bad`. A bad record stops the pipeline, or with `skip_bad` is logged as a warning.
+    The keywords are `format`, `encoding`, `text_column`, `id_column`, `keep`, `paragraphs`,
+    `function_tags` and `skip_bad`. A bad record stops the pipeline, or with `skip_bad` is logged.
     """
 
     def __init__(self, *paths: str | PathLike[str], **options: Any) -> None:

@@ -13,7 +13,6 @@ from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.kept import described_kept, kept_in
-from sureparse.corpus.io.source import ARC_FORMATS, RAW_FORMATS
 
 FORMAT_VERSION = 1
 # Readers of Parquet folders pass over names that start with an underscore.
@@ -22,6 +21,8 @@ PLAN = "_plan.json"
 
 _FORMAT = "sureparse dataset"
 _READ_ROWS = 4096
+# The manifests of dataset format 1 do not say which inputs had text.
+_FIRST_FORMATS_WITH_TEXT = ("text", "jsonl", "csv", "tsv", "parquet", "conllu", "klue")
 _LIST_COLUMNS = [column.name for column in SCHEMA if pa.types.is_list(column.type)]
 _MEMBERS = {
     f"{column}.{member.name}": (column, member.name)
@@ -115,8 +116,10 @@ class Dataset:
     @property
     def has_real_text(self) -> bool:
         """Whether every input gave its sentences' text, and not just their tokens."""
-        formats = {each.get("format") for each in self.manifest.get("inputs", [])}
-        return bool(formats) and formats <= {*RAW_FORMATS, *ARC_FORMATS}
+        inputs = self.manifest.get("inputs", [])
+        return bool(inputs) and all(
+            each.get("has_text", each.get("format") in _FIRST_FORMATS_WITH_TEXT) for each in inputs
+        )
 
     def __len__(self) -> int:
         return sum(part.rows for part in self.parts)

@@ -16,6 +16,7 @@ from sureparse.corpus.io.kept import declare, describe_kept, kept_in
 from sureparse.corpus.io.parts import first_set_aside
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
+from sureparse.corpus.reading.kept import declared_fields
 from sureparse.corpus.reading.shards import Range, Shard, plan_shards, read_shard
 from sureparse.models.annotator import Annotator
 from sureparse.models.tagger.base import TextTagger
@@ -46,7 +47,7 @@ def annotate_corpus(
     _try_out(annotator, sources)
     size = sum(source.content_size for source in sources)
     job.expect(size)
-    kept = declare(_kept_fields(sources))
+    kept = declare([*declared_fields(sources), *_kept_fields(sources)])
     plan = planning.describe_job(sources, annotator, options) | describe_kept(kept)
 
     with folder.claimed():

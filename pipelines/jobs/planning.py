@@ -1,5 +1,6 @@
 """What an annotation job sets out to do, and whether a later run may carry on with it."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
@@ -27,13 +28,14 @@ def describe_job(
 ) -> dict[str, Any]:
     """All that decides the rows of the dataset."""
     reading = {name: value for name, value in asdict(options).items() if name != "skip_bad"}
-    return {
+    plan = {
         "sureparse_version": version("sureparse"),
         "inputs": [source.describe() for source in sources],
         "models": annotator.describe(),
         "settings": {"precision": annotator.precision, "theta": annotator.theta, **reading},
         "expected": {tagging: point._asdict() for tagging, point in annotator.expected.items()},
     }
+    return dict(json.loads(json.dumps(plan)))  # as a later run will read it
 
 
 def first_difference(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
@@ -50,9 +52,8 @@ def _first_difference(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str
     if earlier["sureparse_version"] != now["sureparse_version"]:
         return f"sureparse {earlier['sureparse_version']} began it"
     for name, value in now["settings"].items():
-        if earlier["settings"][name] != value:
-            then = earlier["settings"][name]
-            return f"--{name.replace('_', '-')} was {'not given' if then is None else then}"
+        if (then := earlier["settings"].get(name)) != value:
+            return f"--{name.replace('_', '-')} was {_as_typed(then)}"
     # A model may move, as long as its files stay the same.
     if len(earlier["models"]) != len(now["models"]):
         return f"its models were {', '.join(each['path'] for each in earlier['models'])}"
@@ -62,6 +63,14 @@ def _first_difference(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str
             change = "has changed" if same_place else f"differs from {then['path']}"
             return f"the model {model['path']} {change}"
     return changed_input(earlier["inputs"], now["inputs"])
+
+
+def _as_typed(setting: object) -> str:
+    if setting is None or setting is False or setting == []:
+        return "not given"
+    if isinstance(setting, list):
+        return ", ".join(map(str, setting))
+    return "given" if setting is True else str(setting)
 
 
 def changed_input(
