@@ -70,7 +70,7 @@ def _draw(curves: dict[str, Curve], path: Path) -> None:
     figure = Figure((6.4, 3.8), layout="constrained")
     axes = figure.subplots()
     for corpus, curve in curves.items():
-        _, precision, recall = zip(*curve.points, strict=True)
+        _, precision, recall, _ = zip(*curve.points, strict=True)
         axes.plot(recall, precision, linewidth=2, label=_NAMES[corpus])
     axes.set(xlabel="Recall (%)", ylabel="Precision (%)", xlim=(0, 100), ylim=(75, 100.5))
     axes.grid(alpha=0.3)

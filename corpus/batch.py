@@ -188,7 +188,13 @@ class Batch:
         """The same rows with one column replaced; None empties it."""
         field = SCHEMA.field(name)
         values = pa.nulls(len(self), field.type) if values is None else values
-        return replace(self, rows=self.rows.set_column(SCHEMA.get_field_index(name), field, values))
+        changed = replace(
+            self, rows=self.rows.set_column(SCHEMA.get_field_index(name), field, values)
+        )
+        if name != "tokens":
+            # All that is cached follows from the tokens.
+            vars(changed).update(vars(self) | vars(changed))
+        return changed
 
     def unannotated(self) -> Self:
         """The same words and tags, with no phrases, chunks or arcs."""
@@ -230,6 +236,11 @@ class Batch:
     def coded_tags(self) -> pa.DictionaryArray:
         """The tags, hashed once for all who look them up."""
         return self.tags.dictionary_encode(null_encoding="encode")
+
+    @cached_property
+    def coded_forms(self) -> pa.DictionaryArray:
+        """The forms, hashed once for all who look them up."""
+        return self.forms.dictionary_encode(null_encoding="encode")
 
     def has_tag(self, tags: Iterable[str]) -> NDArray[np.bool_]:
         """Whether each token has one of these tags."""

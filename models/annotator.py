@@ -1,7 +1,8 @@
 """Several models that fill their columns in one pass, over text that is tagged once."""
 
 import logging
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -14,8 +15,11 @@ from sureparse.corpus.syntax.arcs import count_long
 from sureparse.models.base.calibration import DEFAULT_PRECISION, Point
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.model import Model
+from sureparse.models.base.promise import NOTHING_KEPT, Promise, cutoff_table
 from sureparse.models.loading import locate, restore
+from sureparse.models.outlook import outlook, tally
 
+_NOTICES = logging.getLogger("sureparse.models")
 _MOST_KEPT = 8
 # Runners unpickle a transform for each task, and restoring a model takes longer than most tasks.
 _restored: dict[tuple[str, float | None], Model] = {}
@@ -111,15 +115,24 @@ class Annotator:
         for files, model in zip(self.files, self.models, strict=True):
             if tagger is not None and tagger not in (model, model.tagger):
                 self._check_shared_tags(tagger, model, files.origin)
-            curve = model.manifest.curve(tagging) if _withholds(model) else None
-            if curve is None or tagging in self.expected:
-                continue
-            point = self.expected[tagging] = curve.point_at(self.precision)
-            if self.precision is None and point.precision < DEFAULT_PRECISION:
-                logging.getLogger("sureparse.models").warning(
-                    f"{files.origin} cannot reach the default precision of {DEFAULT_PRECISION:g}"
-                    f"{' on raw text' * raw}, so it gives its best: {point.precision:g}, at a "
-                    f"recall of {point.recall:g}. A lower --precision keeps more phrases."
+            if _withholds(model) and tagging not in self.expected:
+                promise = Promise.of(model.manifest, tagging, self.precision)
+                self.expected[tagging] = promise.joining
+                self._warn_of_shortfall(promise, files.origin, raw)
+
+    def _warn_of_shortfall(self, promise: Promise, model: str, raw: bool) -> None:
+        for phrases, point in promise.named().items():
+            where = f"{f' for {phrases}' * (phrases != 'phrases')}{' on raw text' * raw}"
+            if point == NOTHING_KEPT:
+                _NOTICES.warning(
+                    f"{model} cannot reach a precision of {self.precision:g}{where}, so it keeps "
+                    "none of them."
+                )
+            elif self.precision is None and point.precision < DEFAULT_PRECISION:
+                _NOTICES.warning(
+                    f"{model} cannot reach the default precision of {DEFAULT_PRECISION:g}{where}, "
+                    f"so it gives its best: {point.precision:g}, at a recall of {point.recall:g}. "
+                    "A lower --precision keeps more phrases."
                 )
 
     def _check_shared_tags(self, tagger: Model, model: Model, name: str) -> None:
@@ -152,11 +165,32 @@ class Annotator:
         tagging = "given" if batch.tagging == "none" else batch.tagging
         return replace(batch.unannotated(), tagging=tagging)
 
-    def annotate(self, batch: Batch) -> Batch:
-        batch = self.tag(batch)
+    def annotate(self, batch: Batch, again: bool = False) -> Batch:
+        """`again` says that the batch is of a dataset, whose other annotations then stay."""
+        annotated = self.tag(batch)
+        if again and batch.tagging != "none":
+            for column in ("phrases", "chunks", "arcs"):
+                annotated = annotated.with_column(column, batch.rows[column])
         for model in self.parsers:
-            batch = model.annotate(batch, self.precision)
-        return batch
+            annotated = model.annotate(annotated, self.precision)
+        return annotated
+
+    def tally(self, annotated: Batch) -> Counter[str]:
+        """Counts that add up over a corpus, for `outlook`."""
+        counts = Counter(long_sentences=self.count_long(annotated))
+        counts["predicted_tokens"] = len(annotated.forms) * (annotated.tagging == "predicted")
+        for model in self.parsers:
+            counts.update(tally(model, annotated))
+        return counts
+
+    def outlook(self, counts: Mapping[str, int]) -> dict[str, dict[str, Any]]:
+        """For each column, the precision to expect on the corpus that gave these counts."""
+        found = {model.column: outlook(model, counts, self.precision) for model in self.parsers}
+        return {column: each for column, each in found.items() if each}
+
+    def settings(self) -> dict[str, Any]:
+        """All that decides the rows, besides the models and the input."""
+        return {"precision": self.precision, "theta": self.theta}
 
     def count_long(self, annotated: Batch) -> int:
         """How many of the sentences a dependency parser had to take in pieces."""
@@ -164,7 +198,7 @@ class Annotator:
             return 0
         return count_long(annotated)
 
-    def describe(self) -> list[dict[str, str]]:
+    def describe(self) -> list[dict[str, Any]]:
         """The models, for a dataset's manifest."""
         return [
             {
@@ -173,6 +207,7 @@ class Annotator:
                 "method": model.manifest.method,
                 "column": model.column,
                 "fingerprint": files.fingerprint(),
+                "cutoffs": cutoff_table(model.manifest),
             }
             for files, model in zip(self.files, self.models, strict=True)
         ]

@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.models.base.familiar_words import FAMILIAR_WORDS, FamiliarWords
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import read_folder
 from sureparse.models.base.manifest import MANIFEST
@@ -32,6 +33,8 @@ def restore(files: ModelFiles, theta: float | None = None) -> Model:
             raise SureparseError(f"{files.origin} has no θ: only `--method paper` models do.")
         manifest.settings["theta"] = theta
     model = model_class._read(manifest, files)
+    if FAMILIAR_WORDS in files.contents:
+        model.familiar_words = FamiliarWords.read(files)
     carried = files.folder(TAGGER_FOLDER)
     if carried.contents:
         model.tagger = restore(carried)

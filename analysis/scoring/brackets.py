@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 
 from sureparse.analysis.scoring.pairing import check_same_words
 from sureparse.analysis.scoring.score import Score, Table, percent, precision_recall
-from sureparse.corpus.arrays import Flags, Ints, owners_of
+from sureparse.corpus.arrays import Flags, Ints, owners_of, spread
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.syntax.scopes import JOINING, SCOPES, WITHIN, joins_words
 
 # Phrase lengths in tokens, each band under its shortest length.
 _BANDS = {1: "1", 2: "2-3", 4: "4-7", 8: "8-15", 16: "16-31", 32: "32+"}
@@ -36,6 +37,7 @@ class BracketScore(Score):
             "complete": percent(self.counts["complete"], sentences),
             "exact_match": percent(self.counts["exact_match"], sentences),
             "by_label": {label: self._figures("label", label) for label in self._labels()},
+            "by_scope": {scope: self._figures("scope", scope) for scope in SCOPES},
             "by_length": {band: self._figures("length", band) for band in self._bands()},
         }
 
@@ -57,6 +59,14 @@ class BracketScore(Score):
                 "Sentences",
                 ["Sentences", "Complete parses %", "Exact matches %"],
                 [[summary["sentences"], summary["complete"], summary["exact_match"]]],
+            ),
+            Table(
+                "Inside one word, and joining words",
+                ["Phrases", *header],
+                [
+                    [name, *(summary["by_scope"][scope][key] for key in keys)]
+                    for scope, name in SCOPES.items()
+                ],
             ),
             breakdown("label"),
             breakdown("length"),
@@ -93,6 +103,11 @@ def score_brackets(gold: Batch, predicted: Batch, beta: float = 1) -> BracketSco
     counts: Counter[Any] = Counter(sentences=len(gold))
     for side, spans in zip(_SIDES, (found.only(correct), found, expected), strict=True):
         counts[side] = len(spans.rows)
+        joining = int(_joins_words(gold, spans).sum())
+        counts["scope", JOINING, side], counts["scope", WITHIN, side] = (
+            joining,
+            len(spans.rows) - joining,
+        )
         for entry in pc.value_counts(spans.labels).to_pylist():
             counts["label", entry["values"], side] = entry["counts"]
         bands = np.searchsorted(list(_BANDS)[1:], spans.ends - spans.starts, side="right")
@@ -123,6 +138,7 @@ class _Spans(NamedTuple):
     ends: Ints
     labels: pa.Array
     confidences: pa.Array
+    heads: Ints
 
     def only(self, kept: Flags) -> "_Spans":
         return _Spans(
@@ -131,6 +147,7 @@ class _Spans(NamedTuple):
             self.ends[kept],
             self.labels.filter(kept),
             self.confidences.filter(kept),
+            self.heads[kept],
         )
 
 
@@ -141,7 +158,17 @@ def _spans(batch: Batch) -> _Spans:
         batch.indices("phrases", "end"),
         batch.flat("phrases", "label").fill_null(""),
         batch.flat("phrases", "confidence").fill_null(0),
+        batch.indices("phrases", "head"),
     )
+
+
+def _joins_words(gold: Batch, spans: _Spans) -> Flags:
+    """By the gold's words. A span with no place among them joins if it outgrows its head's."""
+    firsts = gold.bounds[spans.rows]
+    joins = joins_words(gold, firsts + spans.starts, firsts + spans.ends)
+    word_sizes = np.append(spread(np.diff(gold.word_starts), gold.word_starts), 1)
+    outgrows = spans.ends - spans.starts > word_sizes.take(firsts + spans.heads, mode="clip")
+    return np.where(spans.starts < 0, outgrows, joins)
 
 
 def _match(gold: _Spans, predicted: _Spans) -> Flags:

@@ -1,12 +1,10 @@
 """From the confidences of held-out predictions to the cut-off that gives a precision."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.errors import SureparseError
 
 DEFAULT_PRECISION = 95.0
@@ -18,11 +16,15 @@ _CAUTION = 0.5
 
 
 class Point(NamedTuple):
-    """Keeping what has a confidence of `cutoff` or more gave this precision and recall."""
+    """Keeping what has a confidence of `cutoff` or more gave this precision and recall.
+
+    `confidence` is the mean of what was kept, in percent, or 0 if that was not recorded.
+    """
 
     cutoff: float
     precision: float
     recall: float
+    confidence: float = 0.0
 
 
 class Curve(NamedTuple):
@@ -34,14 +36,15 @@ class Curve(NamedTuple):
     def measure(
         cls,
         confidence: NDArray[Any],
-        correct: NDArray[np.bool_],
+        correct: NDArray[Any],
         gold: int,
         texts: NDArray[Any] | None = None,
     ) -> Self:
         """The curve of predictions that were `correct` or not, out of `gold` true items.
 
-        `texts` numbers the stretch of text that each came from. The precision is then a promise
-        for other text, and is lowered by a share of how much it varies among these.
+        `correct` may also be each one's chance of being right. `texts` numbers the stretch of text
+        that each came from. The precision is then a promise for other text, and is lowered by a
+        share of how much it varies among these.
         """
         if not len(confidence):
             return cls([Point(0.0, 0.0, 0.0)])
@@ -53,17 +56,17 @@ class Curve(NamedTuple):
         size = (int(cells.max()) // len(cutoffs) + 1) * len(cutoffs)
         # For each text and cut-off: how many predictions are kept, and how many of them are right.
         kept, right = (
-            np.bincount(chosen, minlength=size)
-            .reshape(-1, len(cutoffs))[:, ::-1]
-            .cumsum(1)[:, ::-1]
-            for chosen in (cells, cells[correct])
+            np.bincount(cells, weights, size).reshape(-1, len(cutoffs))[:, ::-1].cumsum(1)[:, ::-1]
+            for weights in (None, correct)
         )
         overall = right.sum(0) / kept.sum(0)
         variance = np.average((right / np.maximum(kept, 1) - overall) ** 2, axis=0, weights=kept)
         precisions = (100 * (overall - _CAUTION * np.sqrt(variance))).clip(0).round(2)
         recalls = (100 * right.sum(0) / max(gold, 1)).round(2)
+        sums = np.cumsum(ranked[::-1], dtype=np.float64)[kept.sum(0) - 1]
+        means = (100 * sums / kept.sum(0)).round(2)
         points: list[Point] = []
-        for point in map(Point, cutoffs.tolist(), precisions.tolist(), recalls.tolist()):
+        for point in map(Point, *(x.tolist() for x in (cutoffs, precisions, recalls, means))):
             if not points or point.precision > points[-1].precision:
                 points.append(point if points else point._replace(cutoff=0.0))
         return cls(points)
@@ -91,17 +94,3 @@ class Curve(NamedTuple):
                 f"{best.precision:g}, at a recall of {best.recall:g}: ask for that or less."
             )
         return next(point for point in self.points if point.precision >= precision)
-
-
-def promise_table(curves: Mapping[str, Curve]) -> Table:
-    """The recall to expect at the usual precisions."""
-    rows: list[list[str | int | float]] = []
-    for asked in (0, 90, 95, 98):
-        recalls = [
-            curve.point_at(asked).recall if asked <= curve.points[-1].precision else "out of reach"
-            for curve in curves.values()
-        ]
-        rows.append([asked, *recalls])
-    names = {"given": "Recall on tagged text", "predicted": "Recall on raw text"}
-    header = ["--precision", *(names[tagging] for tagging in curves)]
-    return Table("Measured on training sentences held out in turn", header, rows)

@@ -13,6 +13,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.base.familiar_words import FAMILIAR_WORDS, FamiliarWords
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import write_folder
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
@@ -30,6 +31,7 @@ class Model(ABC):
     def __init__(self, manifest: Manifest[Details]) -> None:
         self.manifest = manifest
         self.tagger: Model | None = None
+        self.familiar_words: FamiliarWords | None = None
 
     @classmethod
     @abstractmethod
@@ -80,6 +82,8 @@ class Model(ABC):
 
     def _files(self) -> ModelFiles:
         contents = {**self._write(), MANIFEST: self.manifest.to_bytes()}
+        if self.familiar_words is not None:
+            contents[FAMILIAR_WORDS] = self.familiar_words.to_bytes()
         if self.tagger is not None:
             carried = self.tagger._files().contents
             contents |= {f"{TAGGER_FOLDER}/{name}": content for name, content in carried.items()}

@@ -3,6 +3,7 @@
 import click
 
 from sureparse.corpus.io.source import ReadOptions
+from sureparse.models.outlook import describe_outlook
 from sureparse.pipelines.cli.job_options import JobCommand, OpenJob
 from sureparse.pipelines.cli.models import models_option, open_annotator, report_long_sentences
 from sureparse.pipelines.cli.options import Number, precision_option, theta_option
@@ -71,3 +72,5 @@ def command(
     report_long_sentences(counts["long_sentences"])
     if not counts["records_read"]:
         notice("The input holds no records.")
+    for line in describe_outlook(manifest.get("outlook", {})):
+        notice(line)

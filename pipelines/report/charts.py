@@ -57,7 +57,7 @@ def precision_chart(measured: Sequence[Point], promised: Sequence[Point], chosen
     chart = _Chart("Recall", "Precision", max(lowest - 0.5, 0))
     for style, points in (("promised", promised), ("curve", measured)):
         chart.line(style, [(point.recall, point.precision) for point in points])
-    for cutoff, precision, recall in measured:
+    for cutoff, precision, recall, _ in measured:
         hint = f"confidence ≥ {cutoff:.3f}: precision {precision:.1f}, recall {recall:.1f}"
         chart.dot("probe", recall, precision, 6, hint)
     label = f"{chosen.precision:.1f} at recall {chosen.recall:.1f}"

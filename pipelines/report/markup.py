@@ -88,14 +88,17 @@ def data_block(name: str, content: Any) -> Html:
     return element("script", Html(text), type="application/json", id=name)
 
 
-def document(title: str, *body: str) -> str:
+def document(title: str, *body: str, style: str = "", scripted: bool = True) -> str:
     """A whole page, whose policy lets the browser run our script only and fetch nothing."""
-    style, script = (
+    usual_style, script = (
         Html((files(__package__) / "data" / name).read_text("utf-8"))
         for name in ("report.css", "report.js")
     )
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    policy = "default-src 'none'; style-src 'unsafe-inline'"
+    if scripted:
+        policy += f"; script-src 'sha256-{digest}'"
+        body += (element("script", script),)
     head = element(
         "head",
         element("meta", charset="utf-8"),
@@ -103,7 +106,7 @@ def document(title: str, *body: str) -> str:
         element("meta", http_equiv="Content-Security-Policy", content=policy),
         element("meta", name="viewport", content="width=device-width, initial-scale=1"),
         element("title", title),
-        element("style", style),
+        element("style", Html(usual_style + style)),
     )
-    page = element("html", head, element("body", *body, element("script", script)), lang="en")
+    page = element("html", head, element("body", *body), lang="en")
     return f"<!doctype html>\n{page}\n"

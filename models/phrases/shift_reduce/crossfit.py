@@ -14,10 +14,11 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.corpus.text.alignment import onto_gold
-from sureparse.models.base.calibration import Curve, promise_table
+from sureparse.models.base.calibration import Curve
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folds import FOLDS, assign_folds, assign_stretches
 from sureparse.models.base.manifest import Manifest
+from sureparse.models.base.promise import promise_table
 from sureparse.models.nn.feedforward import Network, network_to_bytes
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, write_rules
 from sureparse.models.phrases.grammar.rule import OPEN, Rule, Subtree, Symbol
@@ -120,7 +121,7 @@ def try_parser(engine: Engine, network: Network, batch: Batch, gold: Batch, numb
     retagged = batch is not gold
     parses = engine.parse(network, batch, retagged)
     predicted = batch.with_column(
-        "phrases", engine.column(parses, np.ones(len(parses.rule), np.float32))
+        "phrases", engine.forest(parses, np.ones(len(parses.rule), np.float32)).column()
     )
     correct = correct_phrases(gold, onto_gold(predicted, gold) if retagged else predicted)
     sentences = np.repeat(numbers, np.diff(parses.bounds))

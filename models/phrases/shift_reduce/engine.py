@@ -8,13 +8,13 @@ import pyarrow as pa
 from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.models.nn.feedforward import Network
+from sureparse.models.phrases.calibrated.forest import Forest
 from sureparse.models.phrases.grammar.automaton import HeadFinder
 from sureparse.models.phrases.grammar.matcher import Matcher, Matches
 from sureparse.models.phrases.grammar.rule import Rule
 from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
 from sureparse.models.phrases.shift_reduce.confidence import confidences
 from sureparse.models.phrases.shift_reduce.features import sizes_of
-from sureparse.models.phrases.shift_reduce.forest import phrase_column
 from sureparse.models.phrases.shift_reduce.inventory import Inventory
 from sureparse.models.phrases.shift_reduce.parser import Parses, parse
 from sureparse.models.phrases.shift_reduce.stack import Text, encode
@@ -57,8 +57,8 @@ class Engine:
         stated = self._stated[parses.rule]
         return np.where(stated < 0, judged, stated)
 
-    def column(self, parses: Parses, confidence: Floats, cutoff: float = 0) -> pa.ListArray:
-        return phrase_column(parses, confidence, cutoff, self._alphabet.labels, self._names)
+    def forest(self, parses: Parses, confidence: Floats) -> Forest:
+        return Forest(*parses[:6], confidence, self._alphabet.labels, self._names)
 
     def _find_early(self, batch: Batch, joined: Flags) -> Matches | None:
         if self._matcher is None:

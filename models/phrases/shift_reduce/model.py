@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from typing import Self
 
-import pyarrow as pa
-
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.nn.feedforward import read_network
-from sureparse.models.phrases.grammar.model import GrammarModel
+from sureparse.models.phrases.calibrated.forest import Forest
+from sureparse.models.phrases.calibrated.model import CalibratedGrammar
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, bad_rule, read_rules
 from sureparse.models.phrases.grammar.rule import OPEN, Rule
 from sureparse.models.phrases.grammar.spacing import Spacing
@@ -22,16 +21,15 @@ from sureparse.models.phrases.shift_reduce.tables import action_of, extended_pla
 
 NETWORK = "network.parquet"
 JUDGE = "judge.parquet"
-# Bounds the memory that the phrases' evidence takes.
-_SENTENCES_AT_ONCE = 5000
 
 
 @dataclass(kw_only=True)
 class ShiftReduceDetails(Details):
     spacing: Spacing
+    pairs_brackets: bool = False
 
 
-class ShiftReduceParser(GrammarModel):
+class ShiftReduceParser(CalibratedGrammar):
     """Runs `rules`, and keeps the phrases that the precision asked for allows."""
 
     details_type = ShiftReduceDetails
@@ -60,16 +58,14 @@ class ShiftReduceParser(GrammarModel):
     def _write(self) -> dict[str, bytes]:
         return self._own
 
-    def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
-        curve = self.manifest.curve(batch.tagging)
-        assert curve is not None
-        cutoff, engine = curve.point_at(precision).cutoff, self._engine
+    @property
+    def pairs_brackets(self) -> bool:
+        return self.manifest.details.pairs_brackets
+
+    def _parse(self, batch: Batch) -> Forest:
         predicted_tags = batch.tagging == "predicted" and "predicted" in self.manifest.curves
-        columns = []
-        for part in list(batch.split(_SENTENCES_AT_ONCE)) or [batch]:
-            parses = engine.parse(self._network, part, predicted_tags)
-            columns.append(engine.column(parses, engine.judge(self._judge, parses), cutoff))
-        return pa.concat_arrays(columns)
+        parses = self._engine.parse(self._network, batch, predicted_tags)
+        return self._engine.forest(parses, self._engine.judge(self._judge, parses))
 
 
 def _fault(rule: Rule, inventory: Inventory) -> str | None:

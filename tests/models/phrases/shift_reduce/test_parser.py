@@ -11,11 +11,11 @@ from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.nn.feedforward import Network
 from sureparse.models.nn.vectors import WIDTH, aligned_rows
+from sureparse.models.phrases.calibrated.forest import prune
 from sureparse.models.phrases.grammar.notation import format_rule
 from sureparse.models.phrases.grammar.rule import Bracket, Symbol
 from sureparse.models.phrases.shift_reduce import features, oracle, stack
 from sureparse.models.phrases.shift_reduce.engine import Engine
-from sureparse.models.phrases.shift_reduce.forest import prune
 from sureparse.models.phrases.shift_reduce.induction import count_steps, induce_rules
 from sureparse.models.phrases.shift_reduce.inventory import Inventory
 from sureparse.models.phrases.shift_reduce.parser import parse
@@ -54,7 +54,7 @@ def as_learned(rule):
 
 
 def listed(engine, batch, parses):
-    column = engine.column(parses, np.ones(len(parses.rule), np.float32))
+    column = engine.forest(parses, np.ones(len(parses.rule), np.float32)).column()
     sentences = batch.with_column("phrases", column).sentences()
     return [[(*phrase[:4], phrase.rule) for phrase in each.phrases] for each in sentences]
 

@@ -1,0 +1,1 @@
+"""What the grammars that withhold phrases by their confidence share."""

@@ -1,0 +1,84 @@
+"""From parses of held-out sentences to a model's precision curves."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from sureparse.analysis.scoring.brackets import correct_phrases
+from sureparse.corpus.arrays import Flags, Floats, Ints, counts_in, spread
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.syntax.scopes import (
+    JOINING,
+    WITHIN,
+    joins_words,
+    splits_brackets,
+    token_spans,
+)
+from sureparse.corpus.text.alignment import onto_gold
+from sureparse.models.base.calibration import Curve
+from sureparse.models.base.promise import curve_name
+
+# With fewer phrases, a scope has no curve of its own and follows that of all phrases.
+_LEAST_IN_A_SCOPE = 50
+
+
+class HeldOut(NamedTuple):
+    """Predicted phrases beside the gold. `sentence` numbers each one's within the treebank.
+
+    `gold` has a row for each sentence: its number, and how many of its gold phrases are inside
+    one word and how many join words.
+    """
+
+    confidence: Floats
+    correct: Flags
+    joins: Flags
+    splits_brackets: Flags
+    sentence: Ints
+    gold: Ints  # (sentences, 3)
+
+    @classmethod
+    def of(cls, gold: Batch, predicted: Batch, numbers: Ints, from_text: bool = False) -> Self:
+        """`predicted` has full parses, of the gold tokens or of a tagger's `from_text`."""
+        aligned = onto_gold(predicted, gold) if from_text else predicted
+        spans, bounds = token_spans(predicted), gold.bounds_of("phrases")
+        joining = counts_in(joins_words(gold, *token_spans(gold)), bounds)
+        return cls(
+            np.array(predicted.flat("phrases", "confidence").fill_null(1)),
+            correct_phrases(gold, aligned),
+            joins_words(predicted, *spans),
+            splits_brackets(predicted, *spans),
+            spread(numbers, aligned.bounds_of("phrases")),
+            np.stack([numbers, np.diff(bounds) - joining, joining], axis=1),
+        )
+
+    @classmethod
+    def concat(cls, parts: Sequence["HeldOut"]) -> Self:
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def of_sentences(self, wanted: Flags) -> Self:
+        """The part that comes from the flagged sentences of the treebank."""
+        own = wanted[self.sentence]
+        return type(self)(*(each[own] for each in self[:-1]), self.gold[wanted[self.gold[:, 0]]])
+
+    def scopes(self) -> dict[str, tuple[Flags, int]]:
+        """For each scope, the phrases that may be kept, and how many the gold has."""
+        within, joining = self.gold[:, 1:].sum(axis=0).tolist()
+        whole = ~self.splits_brackets
+        return {WITHIN: (whole & ~self.joins, within), JOINING: (whole & self.joins, joining)}
+
+
+def measure_curves(by_tagging: Mapping[str, HeldOut], texts: Ints | None) -> dict[str, Curve]:
+    """The curves of all phrases and of each scope. `texts` numbers each sentence's text."""
+    curves = {}
+    for tagging, held in by_tagging.items():
+        samples = {tagging: (~held.splits_brackets, int(held.gold[:, 1:].sum()))}
+        for scope, sample in held.scopes().items():
+            if sample[0].sum() >= _LEAST_IN_A_SCOPE:
+                samples[curve_name(tagging, scope)] = sample
+        for name, (chosen, gold) in samples.items():
+            own_texts = None if texts is None else texts[held.sentence[chosen]]
+            curves[name] = Curve.measure(
+                held.confidence[chosen], held.correct[chosen], gold, own_texts
+            )
+    return curves

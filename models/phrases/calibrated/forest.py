@@ -1,0 +1,73 @@
+"""Drops the doubtful phrases of a parse. What is left is a forest again."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from sureparse.corpus.arrays import Flags, Floats, Ints, spread
+from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.compiled import kernel
+from sureparse.corpus.vocabulary import Vocabulary
+
+
+class Forest(NamedTuple):
+    """Full parses in preorder: sentence `i` has the phrases `bounds[i]:bounds[i + 1]`.
+
+    `start`, `end` and `head` count the sentence's tokens. `label` is a number of `labels`, and
+    `rule` an index into `rule_names`.
+    """
+
+    bounds: Ints
+    start: Ints
+    end: Ints
+    head: Ints
+    label: Ints
+    rule: Ints
+    confidence: Floats
+    labels: Vocabulary
+    rule_names: pa.Array
+
+    def spans_in(self, batch: Batch) -> tuple[Ints, Ints]:
+        """Each phrase's start and end among all the batch's tokens."""
+        firsts = spread(batch.bounds[:-1], self.bounds)
+        return firsts + self.start, firsts + self.end
+
+    def column(self, keep: Flags | None = None) -> pa.ListArray:
+        """The phrases to `keep`, or all."""
+        keep = np.ones(len(self.start), np.bool_) if keep is None else keep
+        bounds, start, end = (np.ascontiguousarray(each, np.int32) for each in self[:3])
+        bounds, kept, parents, lost_child = prune(bounds, start, end, keep)
+        return nest(
+            "phrases",
+            bounds,
+            label=self.labels.decode(self.label.take(kept)),
+            start=self.start.take(kept),
+            end=self.end.take(kept),
+            head=self.head.take(kept),
+            parent=parents,
+            rule=self.rule_names.take(self.rule.take(kept)),
+            confidence=self.confidence.take(kept),
+            underspecified=lost_child,
+        )
+
+
+@kernel
+def prune(bounds: Ints, start: Ints, end: Ints, keep: Flags) -> tuple[Ints, Ints, Ints, Flags]:
+    """The kept phrases' bounds, indices and parents, and whether each lost a child."""
+    kept_bounds = np.zeros(len(bounds), np.int32)
+    indices, parents = np.empty(len(keep), np.int32), np.empty(len(keep), np.int32)
+    lost_child = np.zeros(len(keep), np.bool_)
+    enclosing, kept = np.empty(len(keep), np.int32), 0
+    for sentence in range(len(bounds) - 1):
+        depth, first = 0, kept
+        for phrase in range(bounds[sentence], bounds[sentence + 1]):
+            while depth and end[indices[enclosing[depth - 1]]] <= start[phrase]:
+                depth -= 1
+            if keep[phrase]:
+                indices[kept], parents[kept] = phrase, enclosing[depth - 1] - first if depth else -1
+                enclosing[depth], depth, kept = kept, depth + 1, kept + 1
+            elif depth:
+                lost_child[enclosing[depth - 1]] = True
+        kept_bounds[sentence + 1] = kept
+    return kept_bounds, indices[:kept], parents[:kept], lost_child[:kept]

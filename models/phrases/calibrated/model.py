@@ -1,0 +1,74 @@
+"""A grammar that parses in full, and keeps the phrases that the precision asked for allows."""
+
+from abc import abstractmethod
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from sureparse.corpus.arrays import Flags
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.syntax.scopes import joins_words, splits_brackets
+from sureparse.models.base.promise import Promise
+from sureparse.models.phrases.calibrated.forest import Forest
+from sureparse.models.phrases.grammar.model import GrammarModel
+
+# Bounds the memory that the phrases' evidence takes.
+_SENTENCES_AT_ONCE = 5000
+
+
+class CloseCall(NamedTuple):
+    """A choice made with the tokens `start` to `end` on top of the stack.
+
+    The step taken and its rival are rules' names, or None for reading the next token.
+    """
+
+    start: int
+    end: int
+    taken: str | None
+    probability: float
+    rival: str | None
+    rival_probability: float
+
+
+class CalibratedGrammar(GrammarModel):
+    """Its manifest has the curves that `measure_curves` gives."""
+
+    @property
+    def pairs_brackets(self) -> bool:
+        """Whether a phrase that holds half of a pair of brackets is always withheld."""
+        return True
+
+    @abstractmethod
+    def _parse(self, batch: Batch) -> Forest:
+        """The fullest parses of a tagged batch, with confidences."""
+
+    def _reasons(self, batch: Batch) -> list[list[str]]:
+        """Lines for `--explain` on each phrase that `_parse` gives; empty if there are none."""
+        return []
+
+    def close_calls(self, batch: Batch) -> list[list[CloseCall]]:
+        """For each sentence, the choices that nearly went another way."""
+        return [[] for _ in range(len(batch))]
+
+    def reasons(self, batch: Batch) -> list[list[str]]:
+        """Lines for `--explain` on each phrase that precision 0 gives; empty if there are none."""
+        lines = self._reasons(batch)
+        return lines and list(compress(lines, self._admissible(batch, self._parse(batch))))
+
+    def _admissible(self, batch: Batch, forest: Forest) -> Flags:
+        if not self.pairs_brackets:
+            return np.ones(len(forest.start), np.bool_)
+        return ~splits_brackets(batch, *forest.spans_in(batch))
+
+    def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
+        cutoffs = np.array(Promise.of(self.manifest, batch.tagging, precision).cutoffs, np.float32)
+        columns = []
+        is_large = len(batch) > _SENTENCES_AT_ONCE
+        for part in batch.split(_SENTENCES_AT_ONCE) if is_large else [batch]:
+            forest = self._parse(part)
+            joins = joins_words(part, *forest.spans_in(part))
+            is_sure = forest.confidence >= cutoffs.take(joins.view(np.int8))
+            columns.append(forest.column(is_sure & self._admissible(part, forest)))
+        return pa.concat_arrays(columns)

@@ -1,0 +1,42 @@
+"""From `--precision` to cut-offs on a dataset's confidences, by the curves of its model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sureparse.analysis.cutoffs import Cutoffs
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.dataset import Dataset
+from sureparse.models.base.promise import cutoff_table
+from sureparse.models.loading import locate
+
+
+def cutoffs_for(dataset: Dataset, column: str, precision: float) -> Cutoffs:
+    """The cut-offs for `precision`, rounded up to half a point. None restores what was withheld."""
+    if not precision:
+        return Cutoffs()
+    models = [each for each in dataset.manifest.get("models", []) if each.get("column") == column]
+    tables = (models[-1].get("cutoffs") or _from_folder(models[-1])) if models else {}
+    if not tables:
+        raise SureparseError(
+            f"{dataset.path} does not say how precise its {column} are: their model has no "
+            "precision curve, or has changed. Give --min-confidence in place of --precision."
+        )
+    is_raw = dataset.manifest.get("counts", {}).get("predicted_tokens", dataset.has_real_text)
+    table = (is_raw and tables.get("predicted")) or tables["given"]
+    reached = [float(each) for each in table if float(each) >= precision]
+    if not reached:
+        raise SureparseError(
+            f"The model of {dataset.path} cannot reach a precision of {precision:g} for its "
+            f"{column}. Its best is {max(map(float, table), default=0):g}: ask for that or less."
+        )
+    return Cutoffs(*map(float, table[f"{min(reached):g}"].split()))
+
+
+def _from_folder(record: Mapping[str, Any]) -> dict[str, dict[str, str]]:
+    """A dataset of the first format only names its models."""
+    try:
+        files = locate(record["path"])
+    except SureparseError:
+        return {}
+    is_same = files.fingerprint() == record["fingerprint"]
+    return cutoff_table(files.manifest()) if is_same else {}
