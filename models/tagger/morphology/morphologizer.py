@@ -1,0 +1,168 @@
+"""Fills the `morphology` column, and learns to from any Universal Dependencies treebank."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Self
+
+import msgspec
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.arrays import MISSING, Flags, Ints, bounds_from
+from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.syntax.conllu_record import morphology_of
+from sureparse.corpus.text.alignment import align
+from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.base.files import ModelFiles, arrays_to_bytes
+from sureparse.models.nn.feedforward import network_to_bytes, read_network
+from sureparse.models.tagger.morphology.categories import CategoryClassifier, Feature
+from sureparse.models.tagger.morphology.lemmas import Entries, Lemmatizer, Script
+from sureparse.models.tagger.morphology.words import Words
+
+_LABELS, _TABLES, _NETWORK = (
+    "morphology.json",
+    "morphology-tables.parquet",
+    "morphology-network.parquet",
+)
+# A treebank with fewer lemmas than this has none to speak of.
+_LEAST_LEMMA_SHARE = 0.2
+
+
+class Category(NamedTuple):
+    upos: str
+    feats: str | None
+
+
+class _Labels(msgspec.Struct):
+    """`scripts` is empty if the treebank had no lemmas."""
+
+    features: list[Feature]
+    categories: list[Category]
+    scripts: list[Script]
+
+
+def _upos_numbers(categories: Sequence[Category]) -> Ints:
+    return np.unique([category.upos for category in categories], return_inverse=True)[1]
+
+
+def _entries(words: Words, at: Ints, categories: Ints, upos: Ints) -> tuple[Entries, Ints]:
+    """The distinct pairs of a spelling and a category, and which of them each word `at` is."""
+    pairs = pa.array(words.spelling[at].astype(np.int64) * len(upos) + categories)
+    coded = pairs.dictionary_encode()
+    spellings, numbers = np.divmod(coded.dictionary.to_numpy(), len(upos))
+    return Entries(words.spellings, spellings, numbers, upos[numbers]), coded.indices.to_numpy()
+
+
+def _learn_lemmas(words: Words, gold: Ints, lemmas: pa.Array, upos: Ints) -> Lemmatizer | None:
+    at = np.flatnonzero((gold != MISSING) & lemmas.is_valid().to_numpy(False))
+    if len(at) < _LEAST_LEMMA_SHARE * np.count_nonzero(gold != MISSING):
+        return None
+    entries, which = _entries(words, at, gold[at], upos)
+    seen = pa.table({"entry": which, "lemma": lemmas.take(at)})
+    counted = seen.group_by(["entry", "lemma"], use_threads=False).aggregate([([], "count_all")])
+    entry, lemma, counts = (column.combine_chunks() for column in counted.columns)
+    return Lemmatizer.learn(entries.select(entry.to_numpy()), lemma, counts.to_numpy(), len(upos))
+
+
+def _gold_words(tagged: Batch, gold: Batch, is_punctuation: Flags) -> Ints:
+    """The gold word that each tagged word is, punctuation around it apart, or `MISSING`."""
+    word_at = np.full(len(gold.forms) + 2, MISSING)
+    word_at[gold.word_starts] = np.arange(len(gold.word_starts))
+    edges = word_at[align(tagged, gold).boundaries[tagged.word_starts]]
+    starts, ends, words_before = edges[:-1], edges[1:], bounds_from(~is_punctuation)
+    inside = words_before[ends] - words_before[starts]
+    first = np.append(np.flatnonzero(~is_punctuation), MISSING)[words_before[starts]]
+    fits = (starts != MISSING) & (ends > starts) & (inside <= 1)
+    return np.where(fits, np.where(inside == 1, first, starts), MISSING)
+
+
+@dataclass(frozen=True)
+class Morphologizer:
+    FILES: ClassVar = (_LABELS, _TABLES, _NETWORK)
+
+    categories: Sequence[Category]
+    classifier: CategoryClassifier
+    lemmatizer: Lemmatizer | None
+
+    @classmethod
+    def learn(cls, treebank: Batch, tagged: Batch | None = None) -> Self | None:
+        """None if the treebank has no UPOS.
+
+        `tagged` is its text as analysed by the tagger to serve, if that has other tokens or tags.
+        """
+        upos, lemmas, feats = morphology_of(treebank)
+        names = pc.binary_join_element_wise(upos, feats.fill_null(""), "\t")
+        inventory = Vocabulary.counted(names)
+        pairs = (name.split("\t", 1) for name in inventory.symbols)
+        categories = [Category(tag, features or None) for tag, features in pairs]
+        if not categories:
+            return None
+        words, gold = Words.of(treebank), inventory.encode(names) - 1
+        lemmatizer = _learn_lemmas(words, gold, lemmas, _upos_numbers(categories))
+        if tagged is not None:
+            marks = pc.equal(upos.fill_null(""), "PUNCT").to_numpy(False)
+            words = Words.of(tagged)
+            gold = np.append(gold, MISSING)[_gold_words(tagged, treebank, marks)]
+            if (gold == MISSING).all():
+                return None
+        return cls(categories, CategoryClassifier.learn(words, gold, len(categories)), lemmatizer)
+
+    @cached_property
+    def _columns(self) -> tuple[pa.Array, pa.Array, Ints]:
+        upos, feats = (pa.array(each, pa.string()) for each in zip(*self.categories, strict=True))
+        return upos, feats, _upos_numbers(self.categories)
+
+    def _predict(self, batch: Batch) -> tuple[pa.Array, pa.Array, pa.Array]:
+        words, (upos, feats, upos_numbers) = Words.of(batch), self._columns
+        chosen, lemmas = self.classifier.predict(words), pa.nulls(len(words), pa.string())
+        if self.lemmatizer:
+            entries, which = _entries(words, np.arange(len(words)), chosen, upos_numbers)
+            lemmas = self.lemmatizer.lemmatize(entries).take(which)
+        return upos.take(chosen), lemmas, feats.take(chosen)
+
+    def annotate(self, batch: Batch) -> Batch:
+        """The tagged batch with a new `morphology`."""
+        upos, lemmas, feats = self._predict(batch)
+        column = nest("morphology", batch.word_bounds, upos=upos, lemma=lemmas, feats=feats)
+        return batch.with_column("morphology", column)
+
+    def complete(self, batch: Batch) -> Batch:
+        """As `annotate`, but what the input gives stays, and a word with a UPOS is left alone."""
+        given = morphology_of(batch)
+        if not given[0].null_count:
+            return batch
+        upos, lemmas, feats = (
+            pc.if_else(given[0].is_null(), pc.coalesce(own, predicted), own)
+            for own, predicted in zip(given, self._predict(batch), strict=True)
+        )
+        column = nest("morphology", batch.word_bounds, upos=upos, lemma=lemmas, feats=feats)
+        return batch.with_column("morphology", column)
+
+    def write(self) -> dict[str, bytes]:
+        lemmatizer, classifier = self.lemmatizer, self.classifier
+        scripts = list(lemmatizer.scripts) if lemmatizer else []
+        labels = _Labels(list(classifier.features), list(self.categories), scripts)
+        arrays = {**classifier.arrays(), **(lemmatizer.arrays() if lemmatizer else {})}
+        return {
+            _LABELS: msgspec.json.encode(labels) + b"\n",
+            _TABLES: arrays_to_bytes(arrays),
+            _NETWORK: network_to_bytes(classifier.network),
+        }
+
+    @classmethod
+    def read(cls, files: ModelFiles) -> Self | None:
+        """None if the tagger has none."""
+        if not any(name in files.contents for name in cls.FILES):
+            return None
+        try:
+            labels = msgspec.json.decode(files.text(_LABELS), type=_Labels)
+            arrays, size = files.arrays(_TABLES), len(labels.categories)
+            network = read_network(files, _NETWORK, arrays["features"].size + 2, size)
+            classifier = CategoryClassifier.read(arrays, labels.features, network)
+            lemmatizer = Lemmatizer.read(arrays, labels.scripts, size) if labels.scripts else None
+        except (msgspec.MsgspecError, ValueError, KeyError) as error:
+            cause = f"this file and the tables beside it do not fit each other ({error})"
+            raise files.damaged(_LABELS, cause) from None
+        return cls(labels.categories, classifier, lemmatizer)
