@@ -9,7 +9,7 @@ import apache_beam as beam
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import part_name, set_aside_name
 from sureparse.corpus.io.parts import SetAside, count_records, write_part
@@ -96,6 +96,7 @@ class AnnotateShards(beam.PTransform):
 
 def _annotate_shard(task: Any, shared: Any, folder: str, kept: Any) -> tuple[int, Any]:
     number, shard = task
+    _check_same_inputs(shard)
     annotator = shared.get()
     counts: Counter[str] = Counter()
     bad_path = storage.join(folder, set_aside_name(number))
@@ -108,6 +109,18 @@ def _annotate_shard(task: Any, shared: Any, folder: str, kept: Any) -> tuple[int
 
     write_part(storage.join(folder, part_name(number)), annotated(), counts, kept)
     return number, counts
+
+
+def _check_same_inputs(shard: Shard) -> None:
+    """In a shorter file of the same name, a range would simply seem to hold no records."""
+    for source in (each.source for each in shard.ranges if storage.is_local(each.source.path)):
+        found = storage.describe(source.location)
+        if found is None or found.size != source.describe()["size"]:
+            state = "has changed" if found else "is missing"
+            raise SureparseError(
+                f"A worker finds that the input {source.path} {state}. "
+                "Every machine must see the same files, for as long as the job runs."
+            )
 
 
 def _good_batches(shard: Shard, bad_path: str, counts: Counter[str]) -> Iterator[Batch]:

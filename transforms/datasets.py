@@ -1,7 +1,9 @@
 """Reading corpora and writing datasets, in a pipeline of the user's."""
 
 import logging
+import os
 import uuid
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from os import PathLike
@@ -11,14 +13,15 @@ import apache_beam as beam
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.io import storage
+from sureparse.corpus.io import storage, store_settings
 from sureparse.corpus.io.dataset import part_name, read_part
 from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.io.kept import declare, describe_kept
 from sureparse.corpus.io.parts import count_records, write_part
 from sureparse.corpus.io.source import ReadOptions
+from sureparse.corpus.io.store_settings import StoreSettings
 from sureparse.corpus.reading.batches import find_sources
-from sureparse.corpus.reading.shards import plan_shards, read_shard
+from sureparse.corpus.reading.shards import Shard, plan_shards, read_shard
 
 _SHARD_BYTES = 4 * 2**20
 
@@ -33,15 +36,28 @@ class ReadCorpus(beam.PTransform):
     def __init__(self, *paths: str | PathLike[str], **options: Any) -> None:
         super().__init__()
         self._options = ReadOptions(**options)
-        sources = find_sources(paths, self._options)
-        self._shards = plan_shards(sources, _SHARD_BYTES)
+        self._paths = list(map(os.fspath, paths))
+        # A store is not asked before the pipeline's options are known.
+        self._shards = self._plan() if all(map(storage.is_local, self._paths)) else None
 
-    def expand(self, pipeline: Any) -> Any:
-        shards = pipeline | "Shards" >> beam.Create(self._shards).with_output_types(Any)
-        return shards | "Read" >> beam.FlatMap(_read, self._options.skip_bad)
+    def _plan(self) -> list[Shard]:
+        return plan_shards(find_sources(self._paths, self._options), _SHARD_BYTES)
+
+    def expand(self, begin: Any) -> Any:
+        with _stores_of(begin.pipeline).applied():
+            planned, stores = self._shards or self._plan(), store_settings.current()
+        shards = begin | "Shards" >> beam.Create(planned).with_output_types(Any)
+        return shards | "Read" >> beam.FlatMap(_read, self._options.skip_bad, stores)
 
 
-def _read(shard: Any, skip_bad: bool) -> Iterator[Batch]:
+def _stores_of(pipeline: Any) -> StoreSettings:
+    """What `--s3_endpoint_url` and its like say. They reach a worker as a step's argument."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # older releases of Beam call `options` deprecated
+        return StoreSettings.from_beam(pipeline.options.get_all_options(drop_default=True))
+
+
+def _read(shard: Any, skip_bad: bool, _stores: Any) -> Iterator[Batch]:
     for item in read_shard(shard):
         if not isinstance(item, BadRecordError):
             yield item
@@ -59,19 +75,27 @@ class WriteDataset(beam.PTransform):
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         super().__init__()
-        self._folder = DatasetFolder(str(folder))
-        if names := storage.names_in(self._folder.path):
-            raise SureparseError(f"{folder} holds {names[0]}. Choose a new or empty folder.")
+        self._name = os.fspath(folder)
+        if storage.is_local(self._name):
+            self._empty_folder()
+
+    def _empty_folder(self) -> DatasetFolder:
+        folder = DatasetFolder(self._name)
+        if names := storage.names_in(folder.path):
+            raise SureparseError(f"{self._name} holds {names[0]}. Choose a new or empty folder.")
+        return folder
 
     def expand(self, batches: Any) -> Any:
+        with _stores_of(batches.pipeline).applied():
+            folder, stores = self._empty_folder(), store_settings.current()
         # With a batch of no rows among them, the last step runs even if there is no input.
         nothing = batches.pipeline | "No rows" >> beam.Create([None]) | beam.Map(_no_rows)
         return (
             (batches, nothing)
             | "With no rows" >> beam.Flatten()
-            | "Write" >> beam.Map(_stage, self._folder)
+            | "Write" >> beam.Map(_stage, folder, stores)
             | "Gather" >> beam.GroupByKey()
-            | "Finish" >> beam.Map(_finish, self._folder)
+            | "Finish" >> beam.Map(_finish, folder, stores)
         )
 
 
@@ -88,7 +112,7 @@ def _no_rows(_: Any) -> Batch:
     return Batch.from_sentences([])
 
 
-def _stage(batch: Any, folder: Any) -> tuple[str, Any]:
+def _stage(batch: Any, folder: Any, _stores: Any) -> tuple[str, Any]:
     name = f"{storage.PARTIAL_PREFIX}{uuid.uuid4().hex}"
     counts = Counter(records_read=count_records(batch))
     kept = declare(batch.kept_fields)
@@ -102,7 +126,7 @@ def _stage(batch: Any, folder: Any) -> tuple[str, Any]:
     return "parts", _Staged(place, name, dict(counts), kept)
 
 
-def _finish(group: Any, folder: Any) -> dict[str, Any]:
+def _finish(group: Any, folder: Any, _stores: Any) -> dict[str, Any]:
     """Number the parts in input order. What a retried task left behind is removed."""
     staged = sorted(group[1], key=lambda each: each[:2])
     kept = declare(field for each in staged for field in each.kept)

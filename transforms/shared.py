@@ -13,11 +13,12 @@ Value = TypeVar("Value")
 
 @lru_cache(maxsize=8)
 def _load(path: str) -> Any:
-    if not storage.exists(path):
+    try:
+        return pickle.loads(storage.read(path))
+    except storage.MissingError:
         raise SureparseError(
             f"A worker cannot see {path}. Give --temp_location a folder that every machine shares."
-        )
-    return pickle.loads(storage.read(path))
+        ) from None
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,8 @@ class DatasetFolder:
         storage.write(self.file(PLAN), dataset.description_to_bytes(dict(plan)))
 
     def count_parts(self) -> int:
-        return sum(name.startswith("part-") for name in storage.names_in(self.path))
+        matches = map(_NUMBERED.fullmatch, storage.names_in(self.path))
+        return sum(bool(match and match[1]) for match in matches)
 
     def finished_parts(self, shards: int) -> dict[int, Counter[str]]:
         """The counts of each part that is whole and has its list of bad records."""

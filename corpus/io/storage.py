@@ -24,8 +24,8 @@ from sureparse.corpus.io.stores import store_for
 Result = TypeVar("Result")
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
-# What `pathlib` makes of a URL.
-_MANGLED_URL = re.compile(r"(s3|gs|gcs|az|abfss?):/[^/]")
+# An address with no bucket, or with the single slash that `pathlib` leaves.
+_MANGLED_URL = re.compile(r"(s3|gs|gcs|az|abfss?):(/[^/]|/*$)")
 _REQUESTS_AT_ONCE = 8
 
 
@@ -37,7 +37,7 @@ class FileInfo(NamedTuple):
 
 def is_local(path: str) -> bool:
     if _MANGLED_URL.match(path):
-        raise SureparseError(f"{path} lacks a slash: write {path.replace(':/', '://', 1)}.")
+        raise SureparseError(f"{path} is not a whole address. Write it as in s3://BUCKET/FOLDER.")
     return not _URL.match(path)
 
 

@@ -1,7 +1,6 @@
 """`sureparse demo`: a tour that shows each command and then runs it."""
 
 import shlex
-from pathlib import Path
 
 import click
 
@@ -60,8 +59,9 @@ def _tour(demo: DemoFolder) -> None:
     _run("parse", "--model", demo.model, "--precision", "0", "--to", "tree", _RAW)
 
 
-def _suggest(demo: DemoFolder, folder: Path) -> None:
-    model, terms, report = demo.model, str(folder / "terms"), str(folder / "report.html")
+def _suggest(demo: DemoFolder) -> None:
+    model, folder = demo.model, demo.model.rpartition("/")[0]
+    terms, report = f"{folder}/terms", f"{folder}/report.html"
     suggestions = {
         "See which rule built each phrase": ["parse", "--model", model, "--explain", _RAW],
         "Score it from raw text": ["evaluate", model, demo.test, "--raw"],
@@ -91,4 +91,4 @@ def command(out: str) -> None:
     demo = prepare_folder(out)
     click.echo(f"A tour of sureparse in five steps. Its files go in {out}.")
     _tour(demo)
-    _suggest(demo, Path(demo.model).parent)
+    _suggest(demo)

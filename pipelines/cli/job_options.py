@@ -14,6 +14,7 @@ OpenJob = Callable[[], "Job"]
 
 
 _JOB_ASKED = "sureparse.job_asked"
+_BEAM_WORDS = "sureparse.beam_words"
 
 
 def _open_job(workers: int | None, runner: str | None, beam_args: list[str]) -> "Job":
@@ -51,7 +52,19 @@ class JobCommand(click.Command):
         workers, runner = ctx.params.pop("workers"), ctx.params.pop("runner")
         ctx.params["open_job"] = partial(_open_job, workers, runner, beam_args)
         ctx.meta[_JOB_ASKED] = bool(runner or beam_args or (workers or 1) > 1)
+        ctx.meta[_BEAM_WORDS] = runner, beam_args
         return rest
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Options such as `--s3_endpoint_url` hold for all that the command reads and writes."""
+        runner, beam_args = ctx.meta[_BEAM_WORDS]
+        if not beam_args:
+            return super().invoke(ctx)
+        from sureparse.corpus.io.store_settings import StoreSettings
+        from sureparse.pipelines.runners.options import parse_beam_args, runner_name
+
+        with StoreSettings.from_beam(parse_beam_args(beam_args, runner_name(runner))).applied():
+            return super().invoke(ctx)
 
     def _split(self, ctx: click.Context, args: list[str]) -> tuple[list[str], list[str]]:
         """Part Beam's options from the rest. An unknown flag is left for click to refuse."""

@@ -72,7 +72,7 @@ def annotate_corpus(
             )
         folder.write_plan(plan)
         parts = _write_parts(shards, annotator, kept, folder, job)
-        _check_inputs_unchanged(plan)
+        _check_inputs_unchanged(paths, plan)
         _check_counts(parts, folder, max_bad)
         plan["settings"]["max_bad"] = max_bad
         return folder.write_manifest(plan, parts)
@@ -148,6 +148,8 @@ def _write_parts(
             elif isinstance(error, SureparseError):
                 folder.clear()
             raise
+        if len(counts) < len(shards):
+            raise SureparseError("The runner lost some of the job's results. Add --resume.")
         if folder.count_parts() < len(shards):
             raise SureparseError(
                 f"The workers wrote their parts to another {folder.path} than this machine's. "
@@ -156,8 +158,12 @@ def _write_parts(
     return [counts[number] for number in range(len(shards))]
 
 
-def _check_inputs_unchanged(plan: Mapping[str, Any]) -> None:
-    now = [found._asdict() for each in plan["inputs"] for found in storage.match(each["path"])]
+def _check_inputs_unchanged(paths: Sequence[str], plan: Mapping[str, Any]) -> None:
+    # One listing of a store's folder spares a request for each of its files.
+    stored = [path for path in map(str, paths) if not storage.is_local(path)]
+    listed = {file.path: file for path in stored for file in storage.match(path)}
+    found = (listed.get(each["path"]) or storage.describe(each["path"]) for each in plan["inputs"])
+    now = [file._asdict() for file in found if file]
     if change := planning.changed_input(plan["inputs"], now):
         raise SureparseError(f"While the job ran, {change}. Run it again with --overwrite.")
 

@@ -1,13 +1,12 @@
 """The demo's folder: the bundled treebank, a corpus to annotate, and room for the results."""
 
-import os
 from importlib.resources import files
-from pathlib import Path
 from typing import NamedTuple
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io import storage
 from sureparse.corpus.reading.batches import read_corpus
-from sureparse.corpus.writing.sentences import write_file, write_sentences
+from sureparse.corpus.writing.sentences import write_sentences
 
 _NOTE_NAME = "README.txt"
 _NOTE = """\
@@ -36,29 +35,25 @@ _NAMES = DemoFolder("train.kaist", "test.kaist", "corpus.txt", "model", "parsed"
 
 def prepare_folder(path: str) -> DemoFolder:
     """Write the inputs that are missing. What the demo did not make is never replaced."""
-    folder = Path(path)
-    if "://" in path or (folder.exists() and not folder.is_dir()):
-        raise SureparseError(f"{path} is not a folder on this machine. Choose another with --out.")
-    if not _is_demo_folder(folder):
-        for name in (_NOTE_NAME, *_NAMES):
-            if os.path.lexists(folder / name):
-                raise SureparseError(
-                    f"{folder / name} is in the demo's way. Choose a new folder with --out."
-                )
-        folder.mkdir(parents=True, exist_ok=True)
-        write_file(str(folder / _NOTE_NAME), [_NOTE])
     # A path that starts with a hyphen would be read as a flag.
-    base = folder.absolute() if str(folder).startswith("-") else folder
-    demo = DemoFolder(*(str(base / name) for name in _NAMES))
+    folder = storage.absolute(path) if path.startswith("-") else path or "."
+    if storage.exists(folder) and not storage.is_folder(folder):
+        raise SureparseError(f"{path} is not a folder. Choose another with --out.")
+    note = storage.join(folder, _NOTE_NAME)
+    demo = DemoFolder(*(storage.join(folder, name) for name in _NAMES))
+    if not _is_own_note(note):
+        for taken in filter(storage.exists, (note, *demo)):
+            raise SureparseError(f"{taken} is in the demo's way. Choose a new folder with --out.")
+        storage.write(note, _NOTE.encode())
     for target, split in ((demo.train, "train"), (demo.test, "test")):
-        if not os.path.exists(target):
+        if not storage.exists(target):
             bundled = files("sureparse.corpus.languages.ko") / "data" / f"demo-{split}.kaist"
-            write_file(target, [bundled.read_text(encoding="utf-8")])
-    if not os.path.exists(demo.corpus):
-        write_file(demo.corpus, write_sentences(read_corpus([demo.test]).sentences(), "tagged"))
+            storage.write(target, bundled.read_bytes())
+    if not storage.exists(demo.corpus):
+        lines = write_sentences(read_corpus([demo.test]).sentences(), "tagged")
+        storage.write(demo.corpus, "".join(lines).encode())
     return demo
 
 
-def _is_demo_folder(folder: Path) -> bool:
-    note = folder / _NOTE_NAME
-    return note.is_file() and note.read_bytes().startswith(_NOTE.partition(".")[0].encode())
+def _is_own_note(path: str) -> bool:
+    return storage.is_file(path) and storage.read(path).startswith(_NOTE.partition(".")[0].encode())

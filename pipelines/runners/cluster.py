@@ -12,6 +12,7 @@ import distributed
 
 from sureparse.corpus.errors import SureparseError
 
+_NOTICES = logging.getLogger("sureparse.pipelines")
 _LOG_LEVEL = "DASK_LOGGING__DISTRIBUTED"
 # With no dashboard to feed, these monitors would only take time from the workers.
 _UNWATCHED = {
@@ -42,12 +43,14 @@ def start_cluster(workers: int, cleanup: ExitStack) -> str:
     return str(cleanup.enter_context(cluster).scheduler_address)
 
 
-def connect(settings: dict[str, Any], workers: int, cleanup: ExitStack) -> Any:
+def connect(settings: dict[str, Any], asked: int | None, workers: int, cleanup: ExitStack) -> Any:
     """A client of the cluster that the options name, or of a new one on this machine."""
     for log in map(logging.getLogger, ["distributed", "distributed.client"]):
         cleanup.callback(log.setLevel, log.level)
         log.setLevel(logging.CRITICAL)
     named = {key: settings[key] for key in ("address", "scheduler_file") if key in settings}
+    if named and asked:
+        _NOTICES.warning("--workers has no effect on a standing Dask cluster.")
     named = named or {"address": start_cluster(workers, cleanup)}
     try:
         client = distributed.Client(**named, timeout=settings.get("timeout", 10))
@@ -58,8 +61,7 @@ def connect(settings: dict[str, Any], workers: int, cleanup: ExitStack) -> Any:
         ) from None
     cleanup.enter_context(client)
     if not client.nthreads():
-        notices = logging.getLogger("sureparse.pipelines")
-        notices.warning("The Dask scheduler has no worker yet. The job will wait for one.")
+        _NOTICES.warning("The Dask scheduler has no worker yet. The job will wait for one.")
     return client
 
 
@@ -71,6 +73,9 @@ def run_on_dask(pipeline: Any) -> list[Any]:
     with result.client:
         try:
             return list(result.futures[0].result())
+        except KeyboardInterrupt:
+            result.cancel()
+            raise
         except distributed.KilledWorker:
             raise SureparseError(
                 "One task killed several Dask workers in turn. Give the workers more memory."

@@ -5,24 +5,23 @@ import os
 import pickle
 import tempfile
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
+from importlib import import_module
 from typing import Any, Self, TypeVar
 
 import apache_beam as beam
-from apache_beam.io.filesystems import FileSystems
 from apache_beam.options.pipeline_options import PipelineOptions
-from apache_beam.runners.runner import create_runner
-from apache_beam.transforms.window import GlobalWindows
 from threadpoolctl import threadpool_limits
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io import storage
+from sureparse.corpus.io import storage, store_settings
 from sureparse.pipelines.runners.interruption import interruption_behind
-from sureparse.pipelines.runners.local import local_runner
 from sureparse.pipelines.runners.options import DASK, LOCAL, parse_beam_args, runner_name
+from sureparse.pipelines.runners.outputs import SaveOutputs, load_outputs
 from sureparse.pipelines.runners.pool import Pool, original_error
 from sureparse.pipelines.runners.progress import show_progress
+from sureparse.pipelines.runners.remote import remote_options, run_remotely
 from sureparse.transforms.shared import Shared
 
 Value = TypeVar("Value")
@@ -32,6 +31,8 @@ SMALL_JOB_BYTES = 500_000
 # Each bundle under way or waiting costs the driver a thread.
 _MOST_BUNDLES_A_WORKER = 128
 _MOST_BUNDLES = 1024
+# How many workers a service will start is not known, so its work is divided by size alone.
+_BYTES_A_REMOTE_WORKER = 32 * 2**20
 
 
 def available_cores() -> int:
@@ -42,43 +43,22 @@ def _pickled(value: Any) -> bytes:
     return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
 
 
-def _unpickled(content: bytes) -> Any:
-    return pickle.loads(content)
+def _receive(element: bytes, scratch_mark: Any) -> Any:
+    if scratch_mark is not None:
+        scratch_mark.get()
+    return pickle.loads(element)
 
 
-def _configure_stores(beam_args: Sequence[str]) -> None:
-    """Options such as `--s3_endpoint_url`, which not every runner hands to its workers."""
-    if beam_args:
-        FileSystems.set_options(PipelineOptions(list(beam_args)))
+def _process_id(_: Any) -> int:
+    return os.getpid()
 
 
-def _receive(element: bytes, beam_args: Sequence[str]) -> Any:
-    _configure_stores(beam_args)
-    return _unpickled(element)
+class _AttachStoreSettings(beam.pipeline.PipelineVisitor):
+    """Not every runner hands its options to the workers, but each unpickles its steps there."""
 
-
-class _SaveBundle(beam.DoFn):
-    """Writes a bundle's outputs to a file, and emits the file's path."""
-
-    def __init__(self, folder: str) -> None:
-        self._folder = folder
-
-    def start_bundle(self) -> None:
-        self._outputs: list[bytes] = []
-
-    def process(self, output: bytes) -> None:
-        self._outputs.append(output)
-
-    def finish_bundle(self) -> Iterator[Any]:
-        if self._outputs:
-            path = storage.join(self._folder, uuid.uuid4().hex)
-            storage.write(path, _pickled(self._outputs), durable=False)
-            self._outputs = []
-            yield GlobalWindows.windowed_value(("paths", path))
-
-
-def _save_listing(group: tuple[str, Iterable[str]], listing: str) -> None:
-    storage.write(listing, _pickled(list(group[1])), durable=False)
+    def visit_transform(self, node: Any) -> None:
+        if isinstance(node.transform, beam.ParDo):
+            node.transform.fn.store_settings = store_settings.current()
 
 
 class Job:
@@ -93,34 +73,24 @@ class Job:
         self._runner = runner_name(runner)
         self._beam_args = list(beam_args)
         self._settings = parse_beam_args(self._beam_args, self._runner)
-        _configure_stores(self._beam_args)
         self._asked = workers or self._settings.get("direct_num_workers")
-        self.workers: int = self._asked or available_cores()
+        self._is_remote = self._runner not in (LOCAL, DASK)
+        self.workers: int = self._asked or (1 if self._is_remote else available_cores())
+        self._workers_known = bool(self._asked)
         self._pool: Pool | None = None
         self._client: Any = None
+        self._scratch_mark: Shared[None] | None = None
         self._cleanup = ExitStack()
-        if self._runner not in (LOCAL, DASK):
-            self._check_remote_runner()
-
-    def _check_remote_runner(self) -> None:
-        try:
-            create_runner(self._runner)
-        except (ValueError, ImportError, AttributeError):
-            raise SureparseError(
-                f"--runner {self._runner} is unknown or not installed. "
-                "Give DirectRunner, DaskRunner, or another runner of Beam's."
-            ) from None
-        if "temp_location" not in self._settings:
-            raise SureparseError(
-                f"--runner {self._runner} needs --temp_location, a folder that every worker sees."
-            )
+        if self._is_remote:
+            self._remote_options = remote_options(self._runner, self._settings, workers)
 
     def __enter__(self) -> Self:
         with ExitStack() as cleanup:
             beam_log = logging.getLogger("apache_beam")
             cleanup.callback(beam_log.setLevel, beam_log.level)
             # Beam logs each error that it is about to raise.
-            beam_log.setLevel(logging.CRITICAL if self._runner in (LOCAL, DASK) else logging.ERROR)
+            beam_log.setLevel(logging.CRITICAL)
+            cleanup.enter_context(store_settings.StoreSettings.from_beam(self._settings).applied())
             # Sums in linear algebra depend on the number of threads.
             cleanup.enter_context(threadpool_limits(1))
             if location := self._settings.get("temp_location"):
@@ -130,11 +100,15 @@ class Job:
             else:
                 folder = tempfile.TemporaryDirectory(None, "sureparse-", ignore_cleanup_errors=True)
                 self._scratch = cleanup.enter_context(folder)
+            if self._runner != LOCAL:
+                # A worker that cannot see the scratch folder says so before it does any work.
+                self._scratch_mark = self.share(None)
             if self._runner == DASK:
                 from sureparse.pipelines.runners.cluster import connect
 
-                self._client = connect(self._settings, self.workers, cleanup)
-                self.workers = sum(self._client.nthreads().values()) or self.workers
+                self._client = connect(self._settings, self._asked, self.workers, cleanup)
+                threads = sum(self._client.nthreads().values())
+                self.workers, self._workers_known = threads or 1, bool(threads)
             cleanup.callback(self._stop_pool)
             self._cleanup = cleanup.pop_all()
         return self
@@ -143,9 +117,13 @@ class Job:
         self._cleanup.close()
 
     def expect(self, input_bytes: int) -> None:
-        """Say how much input there is, so that a small job can stay in this process."""
-        if self._runner == LOCAL and not self._asked and self._pool is None:
+        """Say how much input there is, from which `workers` follows unless it is known."""
+        if self._workers_known or self._pool is not None:
+            return
+        if self._runner == LOCAL:
             self.workers = 1 if input_bytes < SMALL_JOB_BYTES else available_cores()
+        else:
+            self.workers = min(input_bytes // _BYTES_A_REMOTE_WORKER + 1, _MOST_BUNDLES)
 
     def share(self, value: Value) -> Shared[Value]:
         """Write a large value once, for the workers to `get`."""
@@ -169,25 +147,16 @@ class Job:
         if not pickled:
             return []
         self._start_pool()
-        bundles = self._bundles(len(pickled))
         folder = self.scratch_path()
-        pipeline = self._pipeline(bundles)
-        outputs = (
-            pipeline
-            | "Elements" >> beam.Create(pickled)
-            | "Unpickle elements" >> beam.Map(_receive, self._beam_args)
-            | "Work" >> transform
-            | "Pickle outputs" >> beam.Map(_pickled).with_input_types(Any)
-        )
 
         def share_done() -> float:
             if finished is None:
-                return len(storage.names_in(folder)) / bundles
+                return len(storage.names_in(folder)) / self._bundles(len(pickled))
             return finished() / len(pickled)
 
         try:
             with show_progress(title, share_done):
-                return [_unpickled(each) for each in self._collect(outputs, folder)]
+                return self._execute(pickled, transform, folder)
         except BaseException as error:
             self._stop_pool()
             original = interruption_behind(error) or original_error(error)
@@ -200,8 +169,28 @@ class Job:
         return storage.join(self._scratch, uuid.uuid4().hex)
 
     def _start_pool(self) -> None:
-        if self._runner == LOCAL and self.workers > 1 and self._pool is None:
+        if self._runner != LOCAL or self.workers == 1 or self._pool is not None:
+            return
+        if not self._start_fitting_pool():
+            self._stop_pool()
+            self.workers, self._workers_known = 1, True
+            logging.getLogger("sureparse.pipelines").warning(
+                f"Local workers do not fit Beam {beam.__version__}, so the job runs in one "
+                "process. For more, give --runner DaskRunner, or install another release of Beam."
+            )
+
+    def _start_fitting_pool(self) -> bool:
+        """Whether a trial pipeline reaches the workers, which rests on Beam's private classes."""
+        try:
+            import_module("sureparse.pipelines.runners.local")
             self._pool = Pool(self.workers)
+            (pid,) = self._execute([_pickled(None)], beam.Map(_process_id), self.scratch_path())
+        except Exception as error:
+            original = interruption_behind(error) or original_error(error)
+            if isinstance(original, SureparseError | KeyboardInterrupt | MemoryError | OSError):
+                raise original from None
+            return False
+        return bool(pid != os.getpid())
 
     def _stop_pool(self) -> None:
         if self._pool is not None:
@@ -218,33 +207,42 @@ class Job:
         options: dict[str, Any] = {"pipeline_type_check": False}
         runner: Any = self._runner
         if self._runner == LOCAL:
-            runner = local_runner(self._pool)
             options["direct_num_workers"] = bundles if self._pool else 1
             options["direct_running_mode"] = "in_memory"
+            if self._pool:
+                from sureparse.pipelines.runners.local import pooled_runner
+
+                runner = pooled_runner(self._pool)
         elif self._runner == DASK:
             runner = "apache_beam.runners.dask.dask_runner.DaskRunner"
             options["address"] = self._client.scheduler.address
             if not {"npartitions", "partition_size"} & self._settings.keys():
                 options["partition_size"] = 1
-        elif self._asked and "num_workers" not in self._settings:
-            options["num_workers"] = self._asked
+        else:
+            options |= self._remote_options
         return beam.Pipeline(runner, PipelineOptions(self._beam_args, **options))
 
-    def _collect(self, outputs: Any, folder: str) -> list[bytes]:
+    def _execute(self, pickled: list[bytes], transform: Any, folder: str) -> list[Any]:
+        pipeline = self._pipeline(self._bundles(len(pickled)))
+        is_alone = self._runner == LOCAL and self._pool is None
+        outputs = (
+            pipeline
+            | "Elements" >> beam.Create(pickled, reshuffle=not is_alone)
+            | "Unpickle elements" >> beam.Map(_receive, self._scratch_mark)
+            | "Work" >> transform
+            | "Pickle outputs" >> beam.Map(_pickled).with_input_types(Any)
+        )
+        if self._runner != DASK:
+            _ = outputs | "Save outputs" >> SaveOutputs(folder)
+        pipeline.visit(_AttachStoreSettings())
         if self._runner == DASK:
             from sureparse.pipelines.runners.cluster import run_on_dask
 
-            return run_on_dask(outputs.pipeline)
-        # A bundle that is run twice leaves two files, and only one of them reaches the listing.
-        listing = storage.join(folder, "listing")
-        _ = (
-            outputs
-            | "Save outputs" >> beam.ParDo(_SaveBundle(folder))
-            | "Gather paths" >> beam.GroupByKey()
-            | "List paths" >> beam.Map(_save_listing, listing)
-        )
-        outputs.pipeline.run().wait_until_finish()
-        paths = _unpickled(storage.read(listing)) if storage.exists(listing) else []
-        collected = [each for path in paths for each in _unpickled(storage.read(path))]
+            return list(map(pickle.loads, run_on_dask(pipeline)))
+        if self._is_remote:
+            run_remotely(pipeline)
+        else:
+            pipeline.run().wait_until_finish()
+        collected = load_outputs(folder)
         storage.remove([folder])
-        return collected
+        return list(map(pickle.loads, collected))

@@ -4,6 +4,8 @@ Beam's own `multi_processing` mode listens on every network interface without au
 hangs when a worker dies, starts its workers anew for each pipeline and deals out the work in
 advance. Here Beam still plans the stages and does the shuffles. Only the transport differs: each
 bundle goes down a pipe to whichever worker is free, where Beam's SDK worker runs it.
+
+This is the only module that uses Beam's private classes. A job does without it if it does not fit.
 """
 
 from contextlib import nullcontext
@@ -123,16 +125,14 @@ class _PoolHandler(worker_handlers.EmbeddedWorkerHandler):
         """The workers outlive the pipeline."""
 
 
-def _make_handler(payload: Any, state: Any, provision: Any, manager: Any) -> Any:
-    if isinstance(provision, _PoolProvision):
-        return _PoolHandler(state, provision, manager)
-    return worker_handlers.EmbeddedWorkerHandler(payload, state, provision, manager)
+def _make_handler(*arguments: Any) -> Any:
+    """It stays registered, so for any other pipeline it must do as Beam does."""
+    if any(isinstance(each, _PoolProvision) for each in arguments):
+        return _PoolHandler(*arguments[1:])
+    return worker_handlers.EmbeddedWorkerHandler(*arguments)
 
 
-def local_runner(pool: Pool | None) -> Any:
-    """A runner that uses the pool, or this process if there is none."""
-    if pool is None:
-        return fn_runner.FnApiRunner()
+def pooled_runner(pool: Pool) -> Any:
     # For any other environment Beam would open its gRPC ports.
     register = worker_handlers.WorkerHandler.register_environment
     register(python_urns.EMBEDDED_PYTHON, None)(_make_handler)

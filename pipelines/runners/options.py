@@ -1,12 +1,13 @@
 """Beam's options as a user types them."""
 
+import argparse
 from collections.abc import Sequence
 from contextlib import redirect_stderr
 from importlib import import_module
 from io import StringIO
 from typing import Any
 
-from apache_beam.options.pipeline_options import PipelineOptions, _BeamArgumentParser
+from apache_beam.options.pipeline_options import PipelineOptions
 
 from sureparse.corpus.errors import SureparseError
 
@@ -27,8 +28,15 @@ def runner_name(runner: str | None) -> str:
     return _SHORT_NAMES.get(runner.rpartition(".")[2].lower().removesuffix("runner"), runner)
 
 
+class _Parser(argparse.ArgumentParser):
+    """What Beam's groups of options expect of the parser that they add themselves to."""
+
+    def add_value_provider_argument(self, *flags: str, **keywords: Any) -> None:
+        self.add_argument(*flags, **keywords)
+
+
 def _beam_parser() -> Any:
-    parser = _BeamArgumentParser(allow_abbrev=False, add_help=False)
+    parser = _Parser(allow_abbrev=False, add_help=False)
     for group in {each.__name__: each for each in PipelineOptions.__subclasses__()}.values():
         group._add_argparse_args(parser)
     return parser

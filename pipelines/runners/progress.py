@@ -6,6 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from sureparse.corpus.errors import SureparseError
+
+_PAUSE_FACTOR = 30
 _TERMINAL_SECONDS = 0.25
 _LOG_SECONDS = 15.0
 
@@ -15,10 +18,14 @@ def _every(seconds: float, action: Callable[[], None]) -> Iterator[None]:
     finished = threading.Event()
 
     def repeat() -> None:
-        while not finished.wait(seconds):
+        pause = seconds
+        while not finished.wait(pause):
+            start = time.monotonic()
             # A count that cannot be had just now is no reason to stop a job.
-            with suppress(OSError):
+            with suppress(OSError, SureparseError):
                 action()
+            # Counting may mean listing a folder in an object store.
+            pause = max(seconds, _PAUSE_FACTOR * (time.monotonic() - start))
 
     thread = threading.Thread(target=repeat, daemon=True)
     thread.start()

@@ -1,0 +1,31 @@
+"""Keeps Beam and Arrow from importing large libraries that sureparse never calls."""
+
+import logging
+import sys
+from collections.abc import Sequence
+
+# Each is imported if it is installed, and done without if it is not.
+_UNUSED = frozenset(
+    {
+        "apache_beam.io.aws.s3filesystem",
+        "apache_beam.io.azure.blobstoragefilesystem",
+        "apache_beam.io.gcp.bigquery",
+        "apache_beam.io.gcp.gcsfilesystem",
+        "apache_beam.io.hadoopfilesystem",
+        "bson",
+        "pandas",
+    }
+)
+
+
+class _Hiding:
+    def find_spec(self, name: str, *_: object) -> None:
+        if name in _UNUSED:
+            raise ModuleNotFoundError(f"No module named {name!r}", name=name)
+
+
+def skip_unused_libraries(arguments: Sequence[str]) -> None:
+    """For a program that owns its process. A runner that its arguments name may need them all."""
+    if not any(each.startswith("--runner") for each in arguments):
+        logging.getLogger("apache_beam.io.mongodbio").setLevel(logging.ERROR)
+        sys.meta_path.insert(0, _Hiding())  # type: ignore[arg-type]
