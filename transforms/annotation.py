@@ -1,14 +1,16 @@
 """Running models over text: in a pipeline of the user's, and over the shards of a whole job."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 
 import apache_beam as beam
 import pyarrow as pa
 
-from sureparse.corpus.batch import Batch
+from sureparse.corpus.batch import Batch, Tagging
 from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import part_name, set_aside_name
@@ -78,34 +80,51 @@ def _sentences(batch: Any) -> list[Sentence]:
     return list(batch.sentences())
 
 
+class Assignment(NamedTuple):
+    """What all the shards of a job have in common."""
+
+    annotator: Annotator
+    folder: str
+    kept: Sequence[pa.Field]
+    # For each input that is a part of a dataset, where its tags came from.
+    taggings: Mapping[str, Tagging]
+
+
 class AnnotateShards(beam.PTransform):
-    """`(number, shard)` to `(number, counts)`. Each becomes the part of that number in `folder`.
+    """`(number, shard)` to `(number, counts)`. Each becomes the part of that number.
 
     A shard that is done twice gives the same files twice, so any runner may retry it.
     """
 
-    def __init__(
-        self, annotator: Shared[Annotator], folder: str, kept: Sequence[pa.Field] = ()
-    ) -> None:
+    def __init__(self, assignment: Shared[Assignment]) -> None:
         super().__init__()
-        self._arguments = annotator, folder, kept
+        self._assignment = assignment
 
     def expand(self, shards: Any) -> Any:
-        return shards | "Read, annotate and write" >> beam.Map(_annotate_shard, *self._arguments)
+        return shards | "Read, annotate and write" >> beam.Map(_annotate_shard, self._assignment)
 
 
-def _annotate_shard(task: Any, shared: Any, folder: str, kept: Any) -> tuple[int, Any]:
+def _annotate_shard(task: Any, shared: Any) -> tuple[int, Any]:
     number, shard = task
+    assignment: Assignment = shared.get()
+    annotator, folder, kept, taggings = assignment
     _check_same_inputs(shard)
-    annotator = shared.get()
     counts: Counter[str] = Counter()
-    bad_path = storage.join(folder, set_aside_name(number))
 
     def annotated() -> Iterator[Batch]:
-        for batch in _merged(_good_batches(shard, bad_path, counts), annotator):
-            result = annotator.annotate(batch)
-            counts["long_sentences"] += annotator.count_long(result)
-            yield result
+        # The list of bad records is closed, and so whole, before the part is.
+        with SetAside(storage.join(folder, set_aside_name(number))) as set_aside:
+            for earlier, ranges in groupby(
+                shard.ranges, lambda each: taggings.get(each.source.path)
+            ):
+                batches = _good_batches(Shard(tuple(ranges)), set_aside, counts)
+                if earlier:
+                    batches = (replace(batch, tagging=earlier) for batch in batches)
+                again = earlier is not None and annotator.tagger(raw=False) is None
+                for batch in _merged(batches, annotator):
+                    result = annotator.annotate(batch, again)
+                    counts.update(annotator.tally(result))
+                    yield result
 
     write_part(storage.join(folder, part_name(number)), annotated(), counts, kept)
     return number, counts
@@ -123,16 +142,14 @@ def _check_same_inputs(shard: Shard) -> None:
             )
 
 
-def _good_batches(shard: Shard, bad_path: str, counts: Counter[str]) -> Iterator[Batch]:
-    # The list of bad records is closed, and so whole, before the part is.
-    with SetAside(bad_path) as set_aside:
-        for item in read_shard(shard):
-            if isinstance(item, BadRecordError):
-                set_aside.add(item)
-                counts.update(records_read=1, records_set_aside=1)
-            elif len(item):
-                counts["records_read"] += count_records(item)
-                yield item
+def _good_batches(shard: Shard, set_aside: SetAside, counts: Counter[str]) -> Iterator[Batch]:
+    for item in read_shard(shard):
+        if isinstance(item, BadRecordError):
+            set_aside.add(item)
+            counts.update(records_read=1, records_set_aside=1)
+        elif len(item):
+            counts["records_read"] += count_records(item)
+            yield item
 
 
 def _merged(batches: Iterable[Batch], annotator: Annotator) -> Iterator[Batch]:

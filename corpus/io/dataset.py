@@ -22,7 +22,8 @@ PLAN = "_plan.json"
 _FORMAT = "sureparse dataset"
 _READ_ROWS = 4096
 # The manifests of dataset format 1 do not say which inputs had text.
-_FIRST_FORMATS_WITH_TEXT = ("text", "jsonl", "csv", "tsv", "parquet", "conllu", "klue")
+_FIRST_RAW_FORMATS = ("text", "jsonl", "csv", "tsv", "parquet")
+_FIRST_FORMATS_WITH_TEXT = (*_FIRST_RAW_FORMATS, "conllu", "klue")
 _LIST_COLUMNS = [column.name for column in SCHEMA if pa.types.is_list(column.type)]
 _MEMBERS = {
     f"{column}.{member.name}": (column, member.name)
@@ -119,6 +120,15 @@ class Dataset:
         inputs = self.manifest.get("inputs", [])
         return bool(inputs) and all(
             each.get("has_text", each.get("format") in _FIRST_FORMATS_WITH_TEXT) for each in inputs
+        )
+
+    @property
+    def has_predicted_tags(self) -> bool:
+        """Whether a tagger gave the tokens. The first format tells only by its inputs."""
+        if (tokens := self.manifest.get("counts", {}).get("predicted_tokens")) is not None:
+            return bool(tokens)
+        return any(
+            each.get("format") in _FIRST_RAW_FORMATS for each in self.manifest.get("inputs", [])
         )
 
     def __len__(self) -> int:

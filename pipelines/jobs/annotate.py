@@ -13,7 +13,7 @@ from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import MANIFEST, part_name, read_footer, set_aside_name
 from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.io.kept import declare, describe_kept, kept_in
-from sureparse.corpus.io.parts import first_set_aside
+from sureparse.corpus.io.parts import first_set_aside, total_counts
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
 from sureparse.corpus.reading.kept import declared_fields
@@ -21,8 +21,9 @@ from sureparse.corpus.reading.shards import Range, Shard, plan_shards, read_shar
 from sureparse.models.annotator import Annotator
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs import planning
+from sureparse.pipelines.jobs.inheritance import Inheritance
 from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.annotation import AnnotateShards
+from sureparse.transforms.annotation import AnnotateShards, Assignment
 
 _NOTICES = logging.getLogger("sureparse.pipelines")
 _TRIAL_BYTES = 2**16
@@ -48,7 +49,11 @@ def annotate_corpus(
     size = sum(source.content_size for source in sources)
     job.expect(size)
     kept = declare([*declared_fields(sources), *_kept_fields(sources)])
-    plan = planning.describe_job(sources, annotator, options) | describe_kept(kept)
+    inherited = Inheritance(sources)
+    plan = planning.describe_job(sources, annotator, options, inherited) | describe_kept(kept)
+
+    if inherited.taggings() and annotator.tagger(raw=False):
+        _NOTICES.warning("A tagger replaces the dataset's tokens, so its other annotations go.")
 
     with folder.claimed():
         earlier = folder.description() if resume else None
@@ -71,10 +76,12 @@ def annotate_corpus(
                 f"{out} also holds {name}, which stays; read the dataset as part-*.parquet."
             )
         folder.write_plan(plan)
-        parts = _write_parts(shards, annotator, kept, folder, job)
+        assignment = Assignment(annotator, folder.path, kept, inherited.taggings())
+        parts = _write_parts(shards, assignment, folder, job)
         _check_inputs_unchanged(paths, plan)
         _check_counts(parts, folder, max_bad)
         plan["settings"]["max_bad"] = max_bad
+        plan["outlook"] = annotator.outlook(total_counts(parts))
         return folder.write_manifest(plan, parts)
 
 
@@ -121,11 +128,7 @@ def _try_out(annotator: Annotator, sources: Sequence[Source]) -> None:
 
 
 def _write_parts(
-    shards: Sequence[Shard],
-    annotator: Annotator,
-    kept: Sequence[pa.Field],
-    folder: DatasetFolder,
-    job: Job,
+    shards: Sequence[Shard], assignment: Assignment, folder: DatasetFolder, job: Job
 ) -> list[Counter[str]]:
     """Write the parts that are missing, and return the counts of all."""
     counts = folder.finished_parts(len(shards))
@@ -139,7 +142,7 @@ def _write_parts(
         folder.remove_partial_files()
         # The largest go first, so that no worker is left with one at the end.
         tasks = sorted(((n, shards[n]) for n in missing), key=lambda task: -task[1].size)
-        transform = AnnotateShards(job.share(annotator), folder.path, kept)
+        transform = AnnotateShards(job.share(assignment))
         try:
             counts |= job.run("Annotating", tasks, transform, lambda: folder.count_parts() - done)
         except (SureparseError, KeyboardInterrupt) as error:

@@ -8,6 +8,7 @@ from typing import Any
 
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.models.annotator import Annotator
+from sureparse.pipelines.jobs.inheritance import Inheritance
 
 MAX_BAD_PERCENT = 5.0
 
@@ -24,15 +25,16 @@ def choose_shard_bytes(input_bytes: int, workers: int) -> int:
 
 
 def describe_job(
-    sources: Sequence[Source], annotator: Annotator, options: ReadOptions
+    sources: Sequence[Source], annotator: Annotator, options: ReadOptions, inherited: Inheritance
 ) -> dict[str, Any]:
     """All that decides the rows of the dataset."""
     reading = {name: value for name, value in asdict(options).items() if name != "skip_bad"}
+    refilled = [model.column for model in annotator.models]
     plan = {
         "sureparse_version": version("sureparse"),
-        "inputs": [source.describe() for source in sources],
-        "models": annotator.describe(),
-        "settings": {"precision": annotator.precision, "theta": annotator.theta, **reading},
+        "inputs": list(map(inherited.describe, sources)),
+        "models": inherited.models(refilled) + annotator.describe(),
+        "settings": annotator.settings() | reading,
         "expected": {tagging: point._asdict() for tagging, point in annotator.expected.items()},
     }
     return dict(json.loads(json.dumps(plan)))  # as a later run will read it
@@ -56,7 +58,8 @@ def _first_difference(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str
             return f"--{name.replace('_', '-')} was {_as_typed(then)}"
     # A model may move, as long as its files stay the same.
     if len(earlier["models"]) != len(now["models"]):
-        return f"its models were {', '.join(each['path'] for each in earlier['models'])}"
+        given = (each["path"] for each in earlier["models"] if not each.get("earlier"))
+        return f"its models were {', '.join(given)}"
     for then, model in zip(earlier["models"], now["models"], strict=True):
         if then["fingerprint"] != model["fingerprint"]:
             same_place = then["path"] == model["path"]

@@ -198,3 +198,25 @@ def test_several_models_fill_their_columns_from_one_tagging(annotate, sure_gramm
     assert [(row["id"], row["sentence"]) for row in rows] == [("a", 0), ("a", 1)]
     assert all(row["phrases"] and row["chunks"] and row["arcs"] is None for row in rows)
     assert len(calls) == 1
+
+
+def test_a_dataset_that_is_annotated_again_keeps_what_it_had(annotate, sure_grammar):
+    Path("raw.txt").write_text("나는 밥을 먹는다. 개가 짖는다.\n")
+    annotate("--precision", 0, inputs=["raw.txt"], model=sure_grammar, out="first")
+    annotate(inputs=["first"], model="ko-chunks", out="second")
+    first, second = (pq.read_table(out) for out in ("first", "second"))
+    assert second.drop_columns("chunks").equals(first.drop_columns("chunks"))
+    assert all(first["phrases"].to_pylist()) and all(second["chunks"].to_pylist())
+    before, after = open_dataset("first"), open_dataset("second")
+    assert after.has_real_text and after.has_predicted_tags
+    assert after.manifest["models"][0] == {**before.manifest["models"][0], "earlier": True}
+    assert "precision" in before.manifest["outlook"]["phrases"]
+
+    annotate(inputs=["second"], out="third")
+    models = open_dataset("third").manifest["models"]
+    assert [each["column"] for each in models] == ["chunks", "phrases"]
+    assert models[1]["method"] == "paper"
+    retagged = annotate(inputs=["second"], model=sure_grammar / "tagger", out="fourth")
+    assert "other annotations go" in retagged.stderr
+    assert pq.read_table("fourth")["phrases"].null_count == len(first)
+    assert len(open_dataset("fourth").manifest["models"]) == 1
