@@ -13,20 +13,23 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints
+from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.levels import Levels, level_counts
-from sureparse.models.phrases.choi.settings import ChoiSettings
-
-# The columns of an occurrence. A context is three times its symbol plus its spacing. The heads
-# run from the left context through the substring to the right context.
-GROUP, SENTENCE, STRUCTURE, LEFT, RIGHT, HEADS = range(6)
+from sureparse.models.phrases.choi.levels import level_counts
+from sureparse.models.phrases.choi.template import (
+    GROUP,
+    SENTENCE,
+    STRUCTURE,
+    States,
+    Template,
+    Window,
+)
 
 _SHARD_CELLS = 500_000
 _MOST_CELLS_OF_A_TREE = 5_000_000
-_BUCKETS_OF_A_LENGTH = 6
+_BUCKETS_OF_A_LENGTH = 12
 
 
 class Shard(NamedTuple):
@@ -35,18 +38,37 @@ class Shard(NamedTuple):
 
 
 class Occurrences(NamedTuple):
-    """Rows of substrings of one length. `STRUCTURE` indexes `structures`, where b"" is null."""
+    """Rows of substrings of one length. `STRUCTURE` indexes `structures`, where b"" is null.
 
-    rows: Ints
+    `SENTENCE` is negative in the rows that come from an annotated corpus.
+    """
+
+    rows: Ints  # [occurrence, column], as `template` names them
     structures: list[bytes]
+
+
+class Candidates(NamedTuple):
+    """A batch's occurrences of one length, before their contexts are read. Structure 0 is null."""
+
+    length: int
+    structures: list[bytes]
+    position: Ints
+    group: Ints
+    structure: Ints
+    incomplete: Flags
+
+    def only(self, kept: Flags) -> "Candidates":
+        columns = self.position, self.group, self.structure, self.incomplete
+        return Candidates(self.length, self.structures, *(each[kept] for each in columns))
 
 
 @dataclass(frozen=True)
 class Groups:
-    """The substrings to learn rules for, commonest first: rows of `Inventory.substring` codes."""
+    """The substrings to learn rules for, commonest first: rows of `States.codes`."""
 
     inventory: Inventory
-    substrings: Ints
+    template: Template
+    substrings: Ints  # [group, place]
 
 
 def shards_of(treebank: Batch) -> list[Shard]:
@@ -64,90 +86,93 @@ def shards_of(treebank: Batch) -> list[Shard]:
     return [Shard(a, treebank.slice(a, b)) for a, b in pairwise([*starts, len(treebank)])]
 
 
-def count_substrings(shard: Shard, inventory: Inventory, settings: ChoiSettings) -> pa.Table:
+def count_substrings(shard: Shard, inventory: Inventory, template: Template) -> pa.Table:
     """In how many of the shard's sentences each substring is a phrase."""
-    levels = Levels(shard.trees, inventory)
-    position, length, _ = levels.positives(settings.max_length, settings.max_depth)
-    places = range(settings.max_length)
-    codes = np.stack([levels.codes(position, i) * (i < length) for i in places], 1, dtype=np.int32)
-    packed = pa.binary(codes.itemsize * settings.max_length)
+    states = template.states(shard.trees, inventory)
+    position, length, *_ = states.positives(template.max_length, template.max_depth)
+    places = range(template.max_length)
+    codes = np.stack([states.codes(position, i) * (i < length) for i in places], 1, dtype=np.int32)
+    packed = pa.binary(codes.itemsize * template.max_length)
     substrings = pa.Array.from_buffers(packed, len(codes), [None, pa.py_buffer(codes)])
-    found = pa.table({"substring": substrings, "sentence": levels.sentence[position]})
+    found = pa.table({"substring": substrings, "sentence": states.sentence[position]})
     counts = found.group_by("substring", use_threads=False).aggregate(
         [("sentence", "count_distinct")]
     )
     return counts.rename_columns({"sentence_count_distinct": "sentences"})
 
 
-def choose_groups(
-    counts: Iterable[pa.Table], inventory: Inventory, settings: ChoiSettings
-) -> Groups:
+def choose_groups(counts: Iterable[pa.Table], inventory: Inventory, template: Template) -> Groups:
     """Add up the shards' counts, and keep the substrings that are frequent enough."""
     totals = pa.concat_tables(counts).group_by("substring").aggregate([("sentences", "sum")])
-    frequent = totals.filter(pc.field("sentences_sum") >= settings.min_count)
+    frequent = totals.filter(pc.field("sentences_sum") >= template.min_count)
     ranked = frequent.sort_by([("sentences_sum", "descending"), ("substring", "ascending")])
     codes = np.frombuffer(b"".join(ranked["substring"].to_pylist()), np.int32)
-    return Groups(inventory, codes.reshape(-1, settings.max_length))
+    return Groups(inventory, template, codes.reshape(-1, template.max_length))
 
 
-def _find_substrings(levels: Levels, groups: Groups) -> Iterator[tuple[int, Ints, Ints]]:
+def _find_substrings(states: States, groups: Groups) -> Iterator[tuple[int, Ints, Ints]]:
     """Walk a trie of the groups from all positions at once: (length, positions, their groups)."""
     code_count = 2 * groups.inventory.symbol_count
     lengths = np.count_nonzero(groups.substrings, axis=1)
     longer = np.arange(len(lengths))
-    positions = np.flatnonzero(levels.symbol)
-    prefixes, states = np.zeros_like(longer), np.zeros_like(positions)
+    positions = np.flatnonzero(states.symbol)
+    prefixes, reached = np.zeros_like(longer), np.zeros_like(positions)
     for place in range(lengths.max(initial=0)):
         moves, prefixes = np.unique(
             prefixes * code_count + groups.substrings[longer, place], return_inverse=True
         )
-        wanted = states * code_count + levels.codes(positions, place)
-        states = np.minimum(np.searchsorted(moves, wanted), len(moves) - 1)
-        alive = moves[states] == wanted
-        positions, states = positions[alive], states[alive]
+        wanted = reached * code_count + states.codes(positions, place)
+        reached = np.minimum(np.searchsorted(moves, wanted), len(moves) - 1)
+        alive = moves[reached] == wanted
+        positions, reached = positions[alive], reached[alive]
         ending = lengths[longer] == place + 1
         group_in_state = np.full(len(moves), -1)
         group_in_state[prefixes[ending]] = longer[ending]
-        found = group_in_state[states]
+        found = group_in_state[reached]
         yield place + 1, positions[found >= 0], found[found >= 0]
         longer, prefixes = longer[~ending], prefixes[~ending]
 
 
-def collect_occurrences(
-    shard: Shard, groups: Groups, settings: ChoiSettings
-) -> Iterator[tuple[int, Occurrences]]:
-    """The shard's occurrences of the groups, keyed by a bucket that has whole groups."""
-    levels = Levels(shard.trees, groups.inventory)
-    positives = levels.positives(settings.max_length, settings.max_depth)
+def find_candidates(states: States, groups: Groups) -> Iterator[Candidates]:
+    """Every occurrence of the groups, for one length of substring after another."""
+    positives = states.positives(groups.template.max_length, groups.template.max_depth)
     encoded = positives.structure.dictionary_encode()
     structures = [b"", *encoded.dictionary.to_pylist()]
-    fresh_before = np.append(0, np.cumsum(levels.fresh))
-    for length, positions, found in _find_substrings(levels, groups):
-        # A substring that waits between the same neighbours for several levels counts once.
-        changed = fresh_before[positions + length + 1] > fresh_before[positions - 1]
-        positions, found = positions[changed], found[changed]
-        structure_at = np.zeros(len(levels.symbol), np.int32)
-        this_long = positives.length == length
-        structure_at[positives.position[this_long]] = encoded.indices.to_numpy()[this_long] + 1
-        columns = [
-            found,
-            levels.sentence[positions] + shard.first_sentence,
-            structure_at[positions],
-            3 * levels.symbol[positions - 1] + levels.spacing[positions],
-            3 * levels.symbol[positions + length] + levels.spacing[positions + length],
-            *(levels.head[positions + place] for place in range(-1, length + 1)),
-        ]
-        rows = np.stack(columns, axis=1, dtype=np.int32)
-        buckets = found % _BUCKETS_OF_A_LENGTH
-        for bucket in np.unique(buckets).tolist():
-            part = rows[buckets == bucket]
-            used, part[:, STRUCTURE] = np.unique(part[:, STRUCTURE], return_inverse=True)
-            key = length * _BUCKETS_OF_A_LENGTH + bucket
-            yield key, Occurrences(part, [structures[index] for index in used])
+    for length, positions, found in _find_substrings(states, groups):
+        decided = states.decided(positions, length)
+        positions, this_long = positions[decided], positives.length == length
+        structure, incomplete = np.zeros((2, len(states.symbol)), np.int32)
+        structure[positives.position[this_long]] = encoded.indices.to_numpy()[this_long] + 1
+        incomplete[positives.position[this_long]] = positives.incomplete[this_long]
+        cells = found[decided], structure[positions], incomplete[positions] > 0
+        yield Candidates(length, structures, positions, *cells)
 
 
-def split_groups(parts: Iterable[Occurrences]) -> Iterator[Occurrences]:
-    """One bucket's parts from all shards, in any order, as each group's rows in treebank order."""
+def in_buckets(
+    candidates: Candidates, states: States, sentences: Ints, window: Window
+) -> Iterator[tuple[int, Occurrences]]:
+    """Candidates as rows, keyed by a bucket of whole groups. `sentences` numbers the batch's."""
+    length, structures, positions, group, structure, _ = candidates
+    columns = [group, sentences[states.sentence[positions]], structure]
+    columns += states.surroundings(positions, length, window)
+    rows = np.stack(columns, axis=1, dtype=np.int32)
+    buckets = group % _BUCKETS_OF_A_LENGTH
+    for bucket in np.unique(buckets).tolist():
+        part = rows[buckets == bucket]
+        used, part[:, STRUCTURE] = np.unique(part[:, STRUCTURE], return_inverse=True)
+        key = length * _BUCKETS_OF_A_LENGTH + bucket
+        yield key, Occurrences(part, [structures[index] for index in used])
+
+
+def collect_occurrences(shard: Shard, groups: Groups) -> Iterator[tuple[int, Occurrences]]:
+    """All of a treebank shard's occurrences of the groups, by bucket."""
+    states = groups.template.states(shard.trees, groups.inventory)
+    sentences = shard.first_sentence + np.arange(len(shard.trees))
+    for candidates in find_candidates(states, groups):
+        yield from in_buckets(candidates, states, sentences, groups.template.window)
+
+
+def join_occurrences(parts: Iterable[Occurrences]) -> Occurrences:
     parts = list(parts)
     structures = sorted({structure for part in parts for structure in part.structures})
     numbers = {structure: number for number, structure in enumerate(structures)}
@@ -155,6 +180,21 @@ def split_groups(parts: Iterable[Occurrences]) -> Iterator[Occurrences]:
     rows[:, STRUCTURE] = np.concatenate(
         [np.take([numbers[s] for s in part.structures], part.rows[:, STRUCTURE]) for part in parts]
     )
-    rows = rows[np.lexsort((rows[:, SENTENCE], rows[:, GROUP]))]
-    for group_rows in np.split(rows, np.flatnonzero(np.diff(rows[:, GROUP])) + 1):
-        yield Occurrences(group_rows, structures)
+    return Occurrences(rows, structures)
+
+
+def split_groups(parts: Iterable[Occurrences]) -> Iterator[Occurrences]:
+    """One bucket's parts from all shards, in any order, as each group's rows by sentence."""
+    rows, structures = join_occurrences(parts)
+    order = np.lexsort((rows[:, SENTENCE], rows[:, GROUP]))
+    for own in np.split(order, np.flatnonzero(np.diff(rows[order, GROUP])) + 1):
+        yield Occurrences(rows[own], structures)
+
+
+def thinned(rows: Ints, most_gold: int) -> tuple[Ints, float]:
+    """Which of a group's rows to learn from, and how many gold rows each gold one stands for."""
+    first_gold = int(np.count_nonzero(rows[:, SENTENCE] < 0))
+    gold = len(rows) - first_gold
+    weight = max(1, gold / most_gold)
+    sample = first_gold + (np.arange(min(gold, most_gold)) * weight).astype(np.int64)
+    return np.append(np.arange(first_gold), sample), weight

@@ -1,66 +1,77 @@
-"""The yes-or-no questions that a group's decision tree may ask of an occurrence."""
+"""The yes-or-no questions that a group's decision tree may ask of an occurrence.
+
+A question fixes one place's shape, symbol and head, as far as it names them. Its code packs those
+with the place, so that plainer questions have lower codes.
+"""
 
 from collections.abc import Iterable
 
 import numpy as np
+import pyarrow as pa
 
 from sureparse.corpus.arrays import Ints
-from sureparse.models.phrases.choi.candidates import HEADS, LEFT, RIGHT
 from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.models.phrases.choi.template import CONTEXTS, SPACINGS, Window
 from sureparse.models.phrases.grammar.automaton import EDGE, JOINED
-from sureparse.models.phrases.grammar.rule import Symbol
-
-Pattern = tuple[Symbol | None, tuple[Symbol, ...], Symbol | None]
+from sureparse.models.phrases.grammar.rule import Rule, Symbol
 
 
 class Questions:
-    """A question fixes one place's context and head as far as it names them.
+    """`answers[row]` lists the questions that are true of an occurrence, as indices of `codes`.
 
-    `answers[row]` lists the questions that are true of an occurrence. A place has a column for
-    each degree of detail: a context's `+`, its symbol, then the head's tag, then the head's word.
-    Plainer questions have lower numbers.
+    A place has a column for each degree of detail: a context's `+` signs, its symbol, then the
+    head's tag, then the head's word.
     """
 
-    def __init__(self, rows: Ints, substring: tuple[Symbol, ...], inventory: Inventory) -> None:
-        self._substring, self._inventory = substring, inventory
-        self._places = len(substring) + 2
-        heads = rows[:, HEADS:].astype(np.int64)
-        tags = heads % len(inventory.tags)
-        contexts = np.zeros_like(heads)
-        sides = slice(None, None, self._places - 1)
-        contexts[:, sides] = rows[:, [LEFT, RIGHT]]
-        # A token's tag is its symbol, so only a phrase is asked for its head's tag.
-        headed = np.array([True, *(each.kind == "phrase" for each in substring), True])
-        tag_asked = tags.copy()
-        tag_asked[:, sides] *= contexts[:, sides] >= 3 * len(inventory.tags)
-        places, scale = np.arange(self._places), self._places * 3 * inventory.symbol_count
-        symbols = contexts * self._places + places + 1
-        codes = np.hstack(
-            [
-                (contexts[:, sides] % 3) * self._places + places[sides] + 1,
-                symbols[:, sides] * (contexts[:, sides] >= 3),
-                ((symbols + tag_asked * scale) * (tag_asked > 0))[:, headed],
-                (symbols + heads * scale) * (heads > tags),
-            ]
-        )
+    def __init__(self, rows: Ints, inventory: Inventory, window: Window) -> None:
+        first_head = CONTEXTS + sum(window)
+        places, tag_count = rows.shape[1] - first_head, len(inventory.tags)
+        sides = [*range(window.left), *range(places - window.right, places)]
+        scale = places * window.shapes * inventory.symbol_count
+        columns = []
+        for place in range(places):
+            head = rows[:, first_head + place].astype(np.int64)
+            tag, context = head % tag_count, np.zeros_like(head)
+            if place in sides:
+                context += rows[:, CONTEXTS + sides.index(place)]
+            symbol, shape = np.divmod(context, window.shapes)
+            plain = context * places + place + 1
+            if place in sides:
+                columns += [shape * places + place + 1, plain * (symbol > 0)]
+            # A token's tag is its symbol, so only a phrase is asked for its head's tag.
+            asked = symbol >= tag_count if place in sides else tag != tag[0]
+            if asked.any():
+                columns.append((plain + tag * scale) * (asked | (place not in sides)) * (tag > 0))
+            columns.append((plain + head * scale) * (head > tag))
         # Code 0 is there and sorts first, which makes it `NO_QUESTION`.
-        self._codes, numbers = np.unique(np.append(codes, 0), return_inverse=True)
-        self.answers = numbers[:-1].reshape(len(rows), -1).astype(np.int32)
+        hashed = pa.array(np.concatenate([[0], *columns])).dictionary_encode()
+        self.codes, numbers = np.unique(hashed.dictionary.to_numpy(), return_inverse=True)
+        answers = numbers.astype(np.int32)[hashed.indices.to_numpy()[1:]]
+        self.answers = answers.reshape(len(columns), -1).T.copy()  # [occurrence, column]
 
-    def pattern(self, questions: Iterable[int]) -> Pattern:
-        """The contexts and substring of a rule that fits where all these questions are true."""
-        symbols = dict(enumerate(self._substring, 1))
-        # Sorted, a place's most detailed question comes last and includes the others.
-        for question in sorted(questions):
-            rest, place = divmod(int(self._codes[question]) - 1, self._places)
-            head, context = divmod(rest, 3 * self._inventory.symbol_count)
-            if place in (0, self._places - 1):
-                symbols[place] = self._context(*divmod(context, 3))
-            symbols[place] = self._inventory.with_head(symbols[place], head)
-        left, right = symbols.pop(0, None), symbols.pop(self._places - 1, None)
-        return left, tuple(symbols.values()), right
 
-    def _context(self, symbol: int, spacing: int) -> Symbol:
+def conditioned(rule: Rule, codes: Iterable[int], inventory: Inventory, window: Window) -> Rule:
+    """A bare rule, narrowed to where all these questions are true."""
+    substring = list(rule.substring)
+    left: list[Symbol] = []
+    right: list[Symbol] = []
+    # Sorted, a place's most detailed question comes last and includes the others.
+    for code in sorted(codes):
+        rest, place = divmod(code - 1, sum(window) + len(substring))
+        head, context = divmod(rest, window.shapes * inventory.symbol_count)
+        place -= window.left
+        if 0 <= place < len(substring):
+            substring[place] = inventory.with_head(substring[place], head)
+            continue
+        side, distance = (left, -place) if place < 0 else (right, place - len(substring) + 1)
+        symbol, shape = divmod(context, window.shapes)
+        for index in range(distance):
+            shape, spacing = divmod(shape, SPACINGS)
+            if index == len(side):
+                side.append(Symbol("edge" if spacing == EDGE else "any", joined=spacing == JOINED))
+            if spacing == EDGE:
+                break
         if symbol:
-            return self._inventory.symbol(symbol, spacing == JOINED)
-        return Symbol("edge") if spacing == EDGE else Symbol("any", joined=spacing == JOINED)
+            named = inventory.symbol(symbol, side[distance - 1].joined)
+            side[distance - 1] = inventory.with_head(named, head)
+    return rule._replace(substring=tuple(substring)).within(left, right)

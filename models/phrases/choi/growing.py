@@ -1,7 +1,10 @@
 """Compiled parts of tree learning: choosing questions, pruning, and cross-validation.
 
-A group's own tree is scikit-learn's. The ten that measure it are grown here by the same criterion,
+A group's own tree is scikit-learn's. Those that measure it are grown here by the same criterion,
 since scikit-learn spends longer on checking its arguments than a typical group takes to learn.
+
+`answers` is [row, column]: the questions that are true of each row. `classes` is [row]. While a
+tree grows, `counts` is [question, class + 1] and `totals` is [class + 1].
 """
 
 import numpy as np
@@ -15,6 +18,7 @@ NO_QUESTION = 0
 LEAST_IN_A_LEAF = 2
 # The columns of a tree, which has a row for each node. Children follow their parents.
 QUESTION, YES, NO, VERDICT, SIZE, ERRORS = range(6)
+COLUMNS = 6
 
 # C4.5's default confidence of 25%, and the normal deviate that goes with it.
 _CONFIDENCE, _DEVIATE = 0.25, 0.6745
@@ -101,8 +105,8 @@ def _holds(answers: Ints, row: int, question: int) -> bool:
 
 
 @step
-def _feared_errors(size: int, errors: int) -> float:
-    """The upper confidence limit of the number of errors in a leaf."""
+def _pessimistic_errors(size: int, errors: int) -> float:
+    """C4.5's estimate of a leaf's errors: the upper limit of their confidence interval."""
     if errors == 0:
         return float(size * (1 - _CONFIDENCE ** (1 / size)))
     rate, square = min((errors + 0.5) / size, 1.0), _DEVIATE * _DEVIATE
@@ -113,15 +117,15 @@ def _feared_errors(size: int, errors: int) -> float:
 @kernel
 def prune(tree: Ints) -> None:
     """Make a leaf of each node whose branches promise no fewer errors, as C4.5 does."""
-    feared: Floats = np.empty(len(tree))
+    estimated: Floats = np.empty(len(tree))
     for node in range(len(tree) - 1, -1, -1):
-        feared[node] = _feared_errors(tree[node, SIZE], tree[node, ERRORS])
+        estimated[node] = _pessimistic_errors(tree[node, SIZE], tree[node, ERRORS])
         if tree[node, QUESTION] != NO_QUESTION:
-            in_branches = feared[tree[node, YES]] + feared[tree[node, NO]]
-            if feared[node] <= in_branches + 0.1:
+            in_branches = estimated[tree[node, YES]] + estimated[tree[node, NO]]
+            if estimated[node] <= in_branches + 0.1:
                 tree[node, QUESTION] = NO_QUESTION
             else:
-                feared[node] = in_branches
+                estimated[node] = in_branches
 
 
 @kernel
@@ -136,9 +140,11 @@ def leaves_reached(tree: Ints, answers: Ints, rows: Ints) -> Ints:
 
 
 @kernel
-def grow(answers: Ints, classes: Ints, rows: Ints, questions: Ints, n_log_n: Ints) -> Ints:
-    """An unpruned tree over these rows, which it reorders."""
-    tree = np.zeros((len(rows) + 1, 6), np.int64)
+def grow(
+    answers: Ints, classes: Ints, rows: Ints, questions: Ints, n_log_n: Ints, least_gain: float
+) -> Ints:
+    """An unpruned tree over these rows, which it reorders. `least_gain` is in nats."""
+    tree = np.zeros((len(rows) + 1, COLUMNS), np.int64)
     first_rows = np.zeros(len(tree), np.int64)
     counted = np.zeros(len(tree), np.bool_)
     totals = np.zeros(classes.max() + 2, np.int32)
@@ -157,7 +163,7 @@ def grow(answers: Ints, classes: Ints, rows: Ints, questions: Ints, n_log_n: Int
             tree[node, VERDICT] = totals[:-1].argmax()
             tree[node, SIZE] = end - start
             tree[node, ERRORS] = end - start - totals[tree[node, VERDICT]]
-            best, best_gain = NO_QUESTION, -1
+            best, best_gain = NO_QUESTION, int(least_gain * _SCALE) - 1
             if tree[node, ERRORS]:
                 for question in questions:
                     gain = _gain(counts, question, totals, n_log_n)
@@ -180,13 +186,13 @@ def grow(answers: Ints, classes: Ints, rows: Ints, questions: Ints, n_log_n: Int
 
 @kernel
 def cross_validate(answers: Ints, classes: Ints, folds: Ints, most: int, n_log_n: Ints) -> Ints:
-    """The class that each row gets from a tree that never saw its fold."""
+    """The class that each row gets from a tree that never saw its fold. Fold -1 is always seen."""
     predicted = np.zeros(len(classes), np.int64)
     for fold in range(folds.max() + 1):
         training, held_out = np.nonzero(folds != fold)[0], np.nonzero(folds == fold)[0]
         if len(training):
             questions = best_questions(answers, classes, training, most, n_log_n)
-            tree = grow(answers, classes, training, questions, n_log_n)
+            tree = grow(answers, classes, training, questions, n_log_n, 0.0)
             prune(tree)
             for index, leaf in enumerate(leaves_reached(tree, answers, held_out)):
                 predicted[held_out[index]] = tree[leaf, VERDICT]

@@ -9,24 +9,16 @@ Level `k` has every phrase of height `k` or less built. All levels of all senten
 in one array, with an edge between them, so a substring is a position and a length.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 import pyarrow as pa
 
-from sureparse.corpus.arrays import Ints, bounds_from, owners_of
+from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
 from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.grammar.automaton import EDGE
-
-
-class Positives(NamedTuple):
-    """The substrings that a phrase covers exactly, with subtrees as `Inventory` reads them."""
-
-    position: Ints
-    length: Ints
-    structure: pa.BinaryArray
+from sureparse.models.phrases.choi.settings import ChoiSettings
+from sureparse.models.phrases.choi.template import SPACINGS, Positives, Template, Window
+from sureparse.models.phrases.grammar.automaton import EDGE, JOINED
 
 
 @kernel
@@ -69,10 +61,7 @@ def level_counts(batch: Batch) -> Ints:
 
 
 class Levels:
-    """For each position: `symbol` (0 at an edge), `head`, `spacing`, `sentence`, and `fresh`.
-
-    A position is fresh if the level below does not have its node.
-    """
+    """The paper's `States`. A substring runs rightwards from its position."""
 
     def __init__(self, batch: Batch, inventory: Inventory) -> None:
         sentences = np.arange(len(batch))
@@ -86,6 +75,7 @@ class Levels:
 
         levels = level_counts(batch)
         self._first_level = np.cumsum(levels) - levels
+        self._underspecified = np.array(batch.flat("phrases", "underspecified").fill_null(False))
         self._width = len(token_owner) + 2
         token_covered = levels[token_owner]
         _lowest_covering(self._start, self._end, height, token_covered)
@@ -109,11 +99,15 @@ class Levels:
         heads, joined = inventory.heads_of(batch), batch.joined.astype(np.int32)
         head_tokens = batch.indices("phrases", "head") + first_token
         self.symbol = nodes(heads % len(inventory.tags), self._label, 0)[node].astype(np.int32)
-        self.head = nodes(heads, heads[head_tokens], 0)[node].astype(np.int32)
-        self.spacing = nodes(joined, joined[self._start], EDGE)[node].astype(np.int32)
-        self.spacing[1:][self.symbol[:-1] == 0] = EDGE
+        self._head = nodes(heads, heads[head_tokens], 0)[node].astype(np.int32)
+        self._spacing = nodes(joined, joined[self._start], EDGE)[node].astype(np.int32)
+        self._spacing[1:][self.symbol[:-1] == 0] = EDGE
         self.sentence = sentence[order]
-        self.fresh = (age[order] == 0) & (self.symbol > 0)
+        self._node = node
+        tokens = np.arange(len(token_owner))
+        self._node_spans = nodes(tokens, self._start, 0), nodes(tokens + 1, self._end, 0)
+        # A position is fresh if the level below does not have its node.
+        self._fresh_before = bounds_from((age[order] == 0) & (self.symbol > 0))
 
     def _key(self, sentence: Ints, level: Ints, token: Ints) -> Ints:
         keys: Ints = (self._first_level[sentence] + level) * self._width + token + 1
@@ -122,8 +116,24 @@ class Levels:
     def codes(self, positions: Ints, place: int) -> Ints:
         """The symbol at one place of the substrings from these positions, with its `+`."""
         at = np.minimum(positions + place, len(self.symbol) - 1)
-        codes: Ints = 2 * self.symbol[at] + ((self.spacing[at] == 1) & (place > 0))
+        codes: Ints = 2 * self.symbol[at] + ((self._spacing[at] == JOINED) & (place > 0))
         return codes
+
+    def decided(self, positions: Ints, length: int) -> Flags:
+        """A substring that waits between the same neighbours for several levels counts once."""
+        return self._fresh_before[positions + length + 1] > self._fresh_before[positions - 1]
+
+    def spans(self, positions: Ints, length: int) -> tuple[Ints, Ints]:
+        starts, ends = self._node_spans
+        return starts[self._node[positions]], ends[self._node[positions + length - 1]]
+
+    def surroundings(self, positions: Ints, length: int, window: Window) -> list[Ints]:
+        assert window == Window(1, 1)
+        return [
+            SPACINGS * self.symbol[positions - 1] + self._spacing[positions],
+            SPACINGS * self.symbol[positions + length] + self._spacing[positions + length],
+            *(self._head[positions + place] for place in range(-1, length + 1)),
+        ]
 
     def positives(self, max_length: int, max_depth: int) -> Positives:
         """Of phrases on one span, the highest within `max_depth` of the level stands for all."""
@@ -157,4 +167,9 @@ class Levels:
         sizes = np.bincount(top, minlength=len(phrase))[kept] * 3 * brackets.itemsize
         buffers = [None, pa.py_buffer(bounds_from(sizes)), pa.py_buffer(brackets)]
         structure = pa.Array.from_buffers(pa.binary(), len(sizes), buffers)
-        return Positives(first[kept], length[kept], structure)
+        incomplete = np.bincount(top, self._underspecified[phrase[member]], len(phrase)) > 0
+        return Positives(first[kept], length[kept], structure, incomplete[kept])
+
+
+def paper_template(settings: ChoiSettings) -> Template:
+    return Template(Levels, Window(), settings.max_length, settings.max_depth, settings.min_count)

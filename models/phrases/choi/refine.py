@@ -9,20 +9,17 @@ import numpy as np
 from sureparse.corpus.arrays import Ints
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.phrases.choi.candidates import (
-    GROUP,
-    SENTENCE,
-    STRUCTURE,
     Groups,
     Occurrences,
     split_groups,
+    thinned,
 )
 from sureparse.models.phrases.choi.evidence import Evidence, rule_name
-from sureparse.models.phrases.choi.features import Questions
-from sureparse.models.phrases.choi.growing import ERRORS, SIZE, VERDICT
-from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.models.phrases.choi.features import Questions, conditioned
+from sureparse.models.phrases.choi.growing import SIZE, VERDICT, leaves_reached
 from sureparse.models.phrases.choi.settings import ChoiSettings
+from sureparse.models.phrases.choi.template import GROUP, SENTENCE, STRUCTURE
 from sureparse.models.phrases.choi.trees import (
-    MOST_OCCURRENCES,
     cross_validate,
     fit_tree,
     leaves_of,
@@ -32,6 +29,9 @@ from sureparse.models.phrases.grammar.notation import format_line, format_subtre
 from sureparse.models.phrases.grammar.rule import Rule, Subtree, Symbol
 
 FOLDS = 10
+# A larger group is thinned evenly, which keeps its trees' cost from growing with the treebank.
+# As many again may come from corpora.
+MOST_OCCURRENCES = 30_000
 
 
 class Refined(NamedTuple):
@@ -49,17 +49,18 @@ def refine_bucket(parts: Iterable[Occurrences], groups: Groups, settings: ChoiSe
     for rows, structures in split_groups(parts):
         group = int(rows[0, GROUP])
         substring = inventory.substring(groups.substrings[group])
-        used, kinds, counts = np.unique(rows[:, STRUCTURE], False, True, True)
+        used, kinds = np.unique(rows[:, STRUCTURE], return_inverse=True)
+        counts = np.bincount(kinds[rows[:, SENTENCE] >= 0], minlength=len(used))
         subtrees = [inventory.subtree(structures[index]) for index in used]
         merged = merge_by_label(subtrees)
-        learner = _Group(rows, kinds, substring, inventory)
+        learner = _Group(rows, kinds, substring, groups)
         attempts = [learner.most_frequent(subtrees) if settings.baseline else learner.fit(subtrees)]
         if settings.underspecify and not settings.baseline and merged != subtrees:
             attempts.append(learner.fit(merged))
 
         text = format_symbols(substring, labels)
         errors = [attempt.error for attempt in attempts]
-        verdicts.append((group, text, len(rows), *[*errors, None][:2]))
+        verdicts.append((group, text, int(counts.sum()), *[*errors, None][:2]))
         for subtree, becomes, count in zip(subtrees, merged, counts.tolist(), strict=True):
             label = subtree[0].label if subtree else None
             into = format_subtree(becomes, substring, labels) if becomes != subtree else None
@@ -74,22 +75,26 @@ def refine_bucket(parts: Iterable[Occurrences], groups: Groups, settings: ChoiSe
 
 
 class _Group:
-    """`kinds` gives each occurrence's index in a list of subtrees."""
+    """`kinds` gives each occurrence's index in a list of subtrees.
+
+    Rules are learned from all rows, and measured on the treebank's.
+    """
 
     def __init__(
-        self, rows: Ints, kinds: Ints, substring: tuple[Symbol, ...], inventory: Inventory
+        self, rows: Ints, kinds: Ints, substring: tuple[Symbol, ...], groups: Groups
     ) -> None:
-        self._weight = max(1, len(rows) / MOST_OCCURRENCES)
-        sample = (np.arange(min(len(rows), MOST_OCCURRENCES)) * self._weight).astype(np.int64)
+        sample, self._weight = thinned(rows, MOST_OCCURRENCES)
         self._rows, self._kinds = rows[sample], kinds[sample]
-        self._substring, self._inventory = substring, inventory
+        self._gold = np.flatnonzero(self._rows[:, SENTENCE] >= 0)
+        self._bare = Rule("", 0, None, substring, None, None)
+        self._inventory, self._window = groups.inventory, groups.template.window
 
     def most_frequent(self, subtrees: Sequence[Subtree | None]) -> Refined:
         """One rule without context, and its error on the training data."""
-        counts = np.bincount(self._kinds)
-        size, wrong = len(self._kinds), len(self._kinds) - int(counts.max())
-        rule = Rule("", 0, None, self._substring, None, subtrees[int(counts.argmax())])
-        rules = [self._with_figures(rule, size, wrong)] if rule.subtree else []
+        commonest = int(np.bincount(self._kinds).argmax())
+        size, wrong = len(self._gold), int((self._kinds[self._gold] != commonest).sum())
+        rule = self._bare._replace(subtree=subtrees[commonest])
+        rules = [self._with_figures(rule, size, wrong, len(self._rows))] if rule.subtree else []
         return Refined(rules, 100 * wrong / size)
 
     def fit(self, subtrees: Sequence[Subtree | None]) -> Refined:
@@ -98,24 +103,34 @@ class _Group:
         classes = np.take([outcomes.index(each) for each in subtrees], self._kinds)
         if classes.min() == classes.max():
             return Refined(self.most_frequent(subtrees).rules, 0.0)
-        answers = self._questions.answers
-        folds = folds_by_sentence(self._rows[:, SENTENCE])
-        missed = cross_validate(answers, classes, folds) != classes
+        answers, gold = self._questions.answers, self._gold
+        folds = np.full(len(classes), -1, np.int32)
+        folds[gold] = folds_by_sentence(self._rows[gold, SENTENCE])
+        missed = (cross_validate(answers, classes, folds) != classes)[gold]
         tree = fit_tree(answers, classes)
+        reached = leaves_reached(tree, answers, gold)
+        sizes = np.bincount(reached, minlength=len(tree)).tolist()
+        wrong = np.bincount(reached[tree[reached, VERDICT] != classes[gold]], None, len(tree))
         rules = []
         for leaf, asked in leaves_of(tree):
-            rule = Rule("", 0, *self._questions.pattern(asked), outcomes[tree[leaf, VERDICT]])
-            rules.append(self._with_figures(rule, int(tree[leaf, SIZE]), int(tree[leaf, ERRORS])))
+            rule = self._bare._replace(subtree=outcomes[tree[leaf, VERDICT]])
+            codes = self._questions.codes[list(asked)].tolist()
+            rule = conditioned(rule, codes, self._inventory, self._window)
+            rules.append(
+                self._with_figures(rule, sizes[leaf], int(wrong[leaf]), int(tree[leaf, SIZE]))
+            )
         return Refined(_without_idle_nulls(rules), 100 * int(missed.sum()) / len(missed))
 
     @cached_property
     def _questions(self) -> Questions:
-        return Questions(self._rows, self._substring, self._inventory)
+        return Questions(self._rows, self._inventory, self._window)
 
-    def _with_figures(self, rule: Rule, size: int, wrong: int) -> Rule:
+    def _with_figures(self, rule: Rule, gold: int, wrong: int, rows: int) -> Rule:
         # Laplace's estimate, as two clean cases are no proof.
-        error = round(100 * (wrong + 1) / (size + 2), 1)
-        return rule._replace(support=round(size * self._weight), error=error)
+        error = round(100 * (wrong + 1) / (gold + 2), 1)
+        return rule._replace(
+            support=round(gold * self._weight), error=error, corpus=rows - gold or None
+        )
 
 
 def folds_by_sentence(sentences: Ints) -> Ints:

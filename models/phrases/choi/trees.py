@@ -13,25 +13,30 @@ from sureparse.models.nn.hashing import mix, narrow
 from sureparse.models.phrases.choi import growing
 from sureparse.models.phrases.choi.growing import LEAST_IN_A_LEAF, NO, NO_QUESTION, QUESTION, YES
 
-# A larger group is thinned evenly, which keeps its trees' cost from growing with the treebank.
-MOST_OCCURRENCES = 30_000
 _MOST_QUESTIONS = 1000
-_N_LOG_N = growing.entropy_table(MOST_OCCURRENCES)
+
+
+def single_leaf(classes: Ints) -> Ints:
+    """The tree that asks nothing."""
+    counts = np.bincount(classes, minlength=1)
+    leaf = NO_QUESTION, 0, 0, counts.argmax(), len(classes), len(classes) - counts.max()
+    return np.array([leaf], np.int64)
 
 
 def fit_tree(answers: Ints, classes: Ints) -> Ints:
     """A pruned tree, from the questions that are true of each occurrence, and its class."""
     rows, counts = np.arange(len(classes)), np.bincount(classes)
     errors = len(classes) - counts.max()
-    questions = growing.best_questions(answers, classes, rows, _MOST_QUESTIONS, _N_LOG_N)
+    n_log_n = growing.entropy_table(len(classes))
+    questions = growing.best_questions(answers, classes, rows, _MOST_QUESTIONS, n_log_n)
     if errors < LEAST_IN_A_LEAF or len(questions) == 0:
-        return np.array([[NO_QUESTION, 0, 0, counts.argmax(), len(classes), errors]], np.int64)
+        return single_leaf(classes)
     tree = grow_tree(answers, classes, questions)
     growing.prune(tree)
     return tree
 
 
-def grow_tree(answers: Ints, classes: Ints, questions: Ints) -> Ints:
+def grow_tree(answers: Ints, classes: Ints, questions: Ints, least_gain: float = 0) -> Ints:
     """Scikit-learn's unpruned tree over these questions, laid out as `growing` describes."""
     columns = np.full(answers.max() + 1, -1)
     columns[questions] = np.arange(len(questions))
@@ -41,6 +46,7 @@ def grow_tree(answers: Ints, classes: Ints, questions: Ints) -> Ints:
     learner = DecisionTreeClassifier(
         criterion="entropy",
         min_weight_fraction_leaf=(LEAST_IN_A_LEAF - 0.5) / len(classes),
+        min_impurity_decrease=least_gain / np.log(2) / len(classes),
         # This generator is far quicker to seed than the default one.
         random_state=np.random.RandomState(np.random.PCG64(0)),
     )
@@ -57,7 +63,8 @@ def grow_tree(answers: Ints, classes: Ints, questions: Ints) -> Ints:
 
 def cross_validate(answers: Ints, classes: Ints, folds: Ints) -> Ints:
     """The class that each occurrence gets from a tree that never saw its fold."""
-    return growing.cross_validate(answers, classes, folds, _MOST_QUESTIONS, _N_LOG_N)
+    n_log_n = growing.entropy_table(len(classes))
+    return growing.cross_validate(answers, classes, folds, _MOST_QUESTIONS, n_log_n)
 
 
 def leaves_of(tree: Ints) -> Iterator[tuple[int, tuple[int, ...]]]:

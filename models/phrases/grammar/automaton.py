@@ -1,5 +1,6 @@
 """Rules as flat arrays: a trie of substrings, and each substring's ordered tests."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple, Protocol
@@ -16,8 +17,16 @@ from sureparse.models.phrases.grammar.rule import Rule, Subtree, Symbol, childre
 SYMBOL, WORD, HEAD_TAG, SPACING = range(4)
 SPACED, JOINED, EDGE = range(3)
 
-# A place in the substring (-1 is the left context), a field, and the value that it must have.
+# A place in the substring (the left context has -1, -2, ...), a field, and the value that it must have.
 Test = tuple[int, int, int]
+# The columns of a test, the last being the rule to try if it fails, and those of a bracket.
+PLACE, FIELD, VALUE, OTHERWISE = range(4)
+LABEL, HEAD_CHILD, RULE, UNDERSPECIFIED = range(4)
+# The columns of a hash table.
+_STATE, _KEY, _TARGET = range(3)
+
+# Fewer rules with words than this are tried sooner than they are looked up.
+_LEAST_INDEXED = 6
 
 
 class HeadFinder(Protocol):
@@ -25,16 +34,24 @@ class HeadFinder(Protocol):
 
 
 class Automaton(NamedTuple):
-    """Rules are numbered by substring, then in their own order. The first states are the stages."""
+    """Rules are numbered by state, then in their own order. The first states are the stages.
 
-    moves: Ints  # an open hash table of (state, symbol and its `+`, next state)
-    state_rules: Ints  # bounds of each state's rules
-    rule_tests: Ints  # bounds of each rule's tests
-    tests: Ints  # (place, field, value, the rule to try if it fails)
-    rule_brackets: Ints  # bounds of each rule's brackets, in preorder; none for a null rule
-    brackets: Ints  # (symbol, head child, rule as given, underspecified)
-    bracket_children: Ints  # bounds of each bracket's children
-    children: Ints  # as `children_of` gives them
+    Where many rules of a substring name words, each is moved to a state of its own word, so that
+    only those of the words that are there are tried. An anchor is a place that has such words.
+    """
+
+    moves: Ints  # [slot, 3]: a `hash_table` from a state, and a symbol with its `+`
+    state_anchors: Ints  # [state + 1]: bounds of each state's anchors
+    anchors: Ints  # [anchor]: its place
+    word_moves: Ints  # [slot, 3]: a `hash_table` from an anchor and a word
+    state_rules: Ints  # [state + 1]: bounds of each state's rules
+    rule_numbers: Ints  # [rule]: its index in the rules as given
+    rule_tests: Ints  # [rule + 1]: bounds of each rule's tests
+    tests: Ints  # [test, PLACE to OTHERWISE]
+    rule_brackets: Ints  # [rule + 1]: bounds of each rule's brackets, in preorder; null has none
+    brackets: Ints  # [bracket, LABEL to UNDERSPECIFIED]
+    bracket_children: Ints  # [bracket + 1]: bounds of each bracket's children
+    children: Ints  # [child]: as `children_of` gives them
 
 
 class Alphabet:
@@ -56,9 +73,16 @@ class Alphabet:
 
 
 def compile_rules(
-    rules: Sequence[Rule], stages: Sequence[int], alphabet: Alphabet, heads: HeadFinder
+    rules: Sequence[Rule],
+    stages: Sequence[int],
+    alphabet: Alphabet,
+    heads: HeadFinder,
+    backwards: bool = False,
 ) -> Automaton:
-    moves, groups = _trie(rules, stages, alphabet)
+    """With `backwards`, the trie reads a substring from its last symbol."""
+    moves, groups = _trie(rules, stages, alphabet, backwards)
+    all_tests = [tests_of(rule, alphabet) for rule in rules]
+    anchors, word_moves = _index_by_word(groups, all_tests)
     head_child = cache(heads.head_child)
     children_in = cache(children_of)
     test_counts: list[int] = []
@@ -67,7 +91,7 @@ def compile_rules(
     brackets: list[tuple[int, ...]] = []
     children: list[list[int]] = []
     for group in groups:
-        asked = [tests_of(rules[number], alphabet) for number in group]
+        asked = [all_tests[number] for number in group]
         for number, linked in zip(group, _link_failures(asked, len(test_counts)), strict=True):
             test_counts.append(len(linked))
             tests += linked
@@ -84,7 +108,11 @@ def compile_rules(
                 children.append(below)
     return Automaton(
         moves=hash_table(moves),
+        state_anchors=bounds_from(np.array([len(each) for each in anchors], np.int32)),
+        anchors=np.array([place for each in anchors for place in each], np.int32),
+        word_moves=hash_table(word_moves),
         state_rules=bounds_from(np.array([len(group) for group in groups], np.int32)),
+        rule_numbers=np.array([number for group in groups for number in group], np.int32),
         rule_tests=bounds_from(np.array(test_counts, np.int32)),
         tests=np.array(tests, np.int32).reshape(-1, 4),
         rule_brackets=bounds_from(np.array(bracket_counts, np.int32)),
@@ -95,16 +123,18 @@ def compile_rules(
 
 
 def _trie(
-    rules: Sequence[Rule], stages: Sequence[int], alphabet: Alphabet
+    rules: Sequence[Rule], stages: Sequence[int], alphabet: Alphabet, backwards: bool
 ) -> tuple[dict[tuple[int, int], int], list[list[int]]]:
     """The trie's moves, and the rules that end in each state."""
     moves: dict[tuple[int, int], int] = {}
     groups: list[list[int]] = [[] for _ in range(max(stages, default=0) + 1)]
     of_symbol = cache(alphabet.of_symbol)
     for number, (rule, state) in enumerate(zip(rules, stages, strict=True)):
-        for place, symbol in enumerate(rule.substring):
-            move = state, 2 * of_symbol(symbol) + (symbol.joined and place > 0)
-            state = moves.setdefault(move, len(groups))
+        symbols, joins = rule.substring, [each.joined for each in rule.substring[1:]]
+        if backwards:
+            symbols, joins = symbols[::-1], joins[::-1]
+        for symbol, joined in zip(symbols, [False, *joins], strict=True):
+            state = moves.setdefault((state, 2 * of_symbol(symbol) + joined), len(groups))
             if state == len(groups):
                 groups.append([])
         groups[state].append(number)
@@ -122,7 +152,7 @@ def hash_table(moves: dict[tuple[int, int], int]) -> Ints:
     for (state, symbol), target in moves.items():
         with np.errstate(over="ignore"):
             slot = _first_slot(state, symbol, mask)
-        while slots[slot][0] >= 0:
+        while slots[slot][_STATE] >= 0:
             slot = (slot + 1) & mask
         slots[slot] = state, symbol, target
     return np.array(slots, np.int32)
@@ -133,21 +163,21 @@ def move(moves: Ints, state: int, symbol: int) -> int:
     """The next state in a `hash_table`, or -1."""
     mask = len(moves) - 1
     slot = _first_slot(state, symbol, mask)
-    while moves[slot, 0] >= 0 and (moves[slot, 0] != state or moves[slot, 1] != symbol):
+    while moves[slot, _STATE] >= 0 and (
+        moves[slot, _STATE] != state or moves[slot, _KEY] != symbol
+    ):
         slot = (slot + 1) & mask
-    return int(moves[slot, 2])
+    return int(moves[slot, _TARGET])
 
 
 def tests_of(rule: Rule, alphabet: Alphabet) -> list[Test]:
     """All that a rule asks beyond the symbols of its substring."""
     tests = []
-    size = len(rule.substring)
-    for place, symbol in enumerate((rule.left, *rule.substring, rule.right), -1):
-        if symbol is None:
-            continue
-        if place in (-1, size):
+    for place, symbol in enumerate(rule.symbols(), -len(rule.left_context)):
+        if not 0 <= place < len(rule.substring):
             spacing = EDGE if symbol.kind == "edge" else int(symbol.joined)
-            tests.append((max(place, 0), SPACING, spacing))
+            # A node holds the spacing before it.
+            tests.append((place + (place < 0), SPACING, spacing))
             if symbol.kind in ("tag", "phrase"):
                 tests.append((place, SYMBOL, alphabet.of_symbol(symbol)))
         if symbol.head_tag:
@@ -155,6 +185,30 @@ def tests_of(rule: Rule, alphabet: Alphabet) -> list[Test]:
         if symbol.word:
             tests.append((place, WORD, alphabet.words[symbol.word]))
     return tests
+
+
+def _index_by_word(
+    groups: list[list[int]], tests: Sequence[list[Test]]
+) -> tuple[list[list[int]], dict[tuple[int, int], int]]:
+    """Move rules to new groups by their rarest word. Gives each state's anchors, and word moves."""
+    anchors: list[list[int]] = []
+    moves: dict[tuple[int, int], int] = {}
+    first_anchor = 0
+    for state, group in enumerate(groups.copy()):
+        words = {rule: [test for test in tests[rule] if test[FIELD] == WORD] for rule in group}
+        places: dict[int, int] = {}
+        if sum(map(bool, words.values())) >= _LEAST_INDEXED:
+            counts = Counter(test for each in words.values() for test in each)
+            groups[state] = [rule for rule in group if not words[rule]]
+            for rule in filter(words.get, group):
+                place, _, word = min(words[rule], key=counts.__getitem__)
+                anchor = places.setdefault(place, first_anchor + len(places))
+                if moves.setdefault((anchor, word), len(groups)) == len(groups):
+                    groups.append([])
+                groups[moves[anchor, word]].append(rule)
+        anchors.append(list(places))
+        first_anchor += len(places)
+    return anchors, moves
 
 
 def _link_failures(asked: list[list[Test]], first: int) -> list[list[tuple[int, ...]]]:
@@ -167,5 +221,5 @@ def _link_failures(asked: list[list[Test]], first: int) -> list[list[tuple[int, 
     for index in reversed(range(len(asked))):
         following = {test: following.get(test, first + index + 1) for test in asked[index]}
         linked.append([(*test, following[test]) for test in following])
-        linked[-1].sort(key=lambda test: -test[3])
+        linked[-1].sort(key=lambda test: -test[OTHERWISE])
     return linked[::-1]

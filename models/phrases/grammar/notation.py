@@ -1,4 +1,4 @@
-r"""The grammar file, which both learners write and people edit. docs/grammar.md describes it.
+r"""The grammar file, which every rule learner writes and people edit. docs/grammar.md describes it.
 
 r7: bos | etm 수/nbn + jcs paa | + ef -> (AUXP etm nbn + jcs paa)  support=66 error=1.5
 """
@@ -20,12 +20,14 @@ __all__ = [
     "Subtree",
     "Symbol",
     "bad_rule",
+    "escaped",
     "format_line",
     "format_rule",
     "format_subtree",
     "format_symbols",
     "join_lines",
     "read_rules",
+    "unescaped",
     "write_rules",
 ]
 
@@ -54,7 +56,7 @@ def bad_rule(path: str, line: int, cause: object) -> SureparseError:
 
 
 @lru_cache(maxsize=1 << 14)
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     def replacement(found: re.Match[str]) -> str:
         mark = found[0]
         return "\\" + mark if mark.isprintable() and mark != " " else f"\\u{ord(mark):04x}"
@@ -62,7 +64,7 @@ def _escaped(text: str) -> str:
     return _SPECIAL.sub(replacement, text)
 
 
-def _unescaped(text: str) -> str:
+def unescaped(text: str) -> str:
     def replacement(found: re.Match[str]) -> str:
         code = found[1]
         if len(code) > 1 and 0xD800 <= int(code[1:], 16) < 0xE000:
@@ -75,12 +77,12 @@ def _unescaped(text: str) -> str:
 def _format_symbol(symbol: Symbol, labels: Collection[str]) -> str:
     if symbol.kind == "any":
         return "_"
-    name, word = _escaped(symbol.name), _escaped(symbol.word or "")
+    name, word = escaped(symbol.name), escaped(symbol.word or "")
     reserved = name in _RESERVED or (name.endswith(":") and len(name) > 1)
     if symbol.kind == "tag":
         return f"{word}/{name}" if word or reserved or symbol.name in labels else name
     if word or symbol.head_tag:
-        return f"{name}[{word}/{_escaped(symbol.head_tag or '')}]"
+        return f"{name}[{word}/{escaped(symbol.head_tag or '')}]"
     return f"{name}[]" if reserved else name
 
 
@@ -99,7 +101,7 @@ def format_subtree(
         return "null"
     opening, closing = [""] * len(substring), [""] * len(substring)
     for bracket in subtree:
-        opening[bracket.start] += f"({_escaped(bracket.label)}{'?' * bracket.underspecified} "
+        opening[bracket.start] += f"({escaped(bracket.label)}{'?' * bracket.underspecified} "
         closing[bracket.end - 1] += ")"
     return " ".join(
         "+ " * (each.joined and place > 0)
@@ -111,12 +113,12 @@ def format_subtree(
 def format_rule(rule: Rule, labels: Collection[str] = ()) -> str:
     """A rule without its name and its figures."""
     left = right = ""
-    if rule.left is not None:
-        left = "bos" if rule.left.kind == "edge" else _format_symbol(rule.left, labels)
-        left += " + " if rule.left.joined else " "
-    if rule.right is not None:
-        right = "eos" if rule.right.kind == "edge" else _format_symbol(rule.right, labels)
-        right = (" + " if rule.right.joined else " ") + right
+    for each in rule.left_context:
+        name = "bos" if each.kind == "edge" else _format_symbol(each, labels)
+        left = name + (" + " if each.joined else " ") + left
+    for each in rule.right_context:
+        name = "eos" if each.kind == "edge" else _format_symbol(each, labels)
+        right += (" + " if each.joined else " ") + name
     built = format_subtree(rule.subtree, rule.substring, labels)
     arrow = "->" if rule.firm else "?>"
     return f"{left}| {format_symbols(rule.substring, labels)} |{right} {arrow} {built}"
@@ -127,7 +129,8 @@ def format_line(rule: Rule, labels: Collection[str]) -> str:
     name = "" if rule.added or not rule.name else f"{rule.name}: "
     support = "" if rule.support is None else f" support={rule.support}"
     error = "" if rule.error is None else f" error={round(rule.error, 2):g}"
-    return f"{name}{format_rule(rule, labels)} {support}{error}".rstrip()
+    corpus = "" if rule.corpus is None else f" corpus={rule.corpus}"
+    return f"{name}{format_rule(rule, labels)} {support}{error}{corpus}".rstrip()
 
 
 def join_lines(lines: Iterable[str], header: str, tags: Iterable[str], labels: set[str]) -> str:
@@ -135,8 +138,8 @@ def join_lines(lines: Iterable[str], header: str, tags: Iterable[str], labels: s
     top = [
         *(f"# {line}".rstrip() for line in header.splitlines()),
         f"%format {FORMAT_VERSION}",
-        " ".join(["%tags", *map(_escaped, sorted(set(tags) - labels - {""}))]),
-        " ".join(["%labels", *map(_escaped, sorted(labels))]),
+        " ".join(["%tags", *map(escaped, sorted(set(tags) - labels - {""}))]),
+        " ".join(["%labels", *map(escaped, sorted(labels))]),
     ]
     return "\n".join([*top, "", *lines]) + "\n"
 
@@ -153,9 +156,9 @@ def write_rules(
     return join_lines((format_line(rule, labels) for rule in rules), header, tags, labels)
 
 
-def read_rules(text: str, path: str) -> list[Rule]:
+def read_rules(text: str, path: str, widest_context: int = 1) -> list[Rule]:
     """The rules of a grammar file in order. A bad line is an error that names it."""
-    reader = _Reader()
+    reader = _Reader(widest_context)
     rule_lines: list[tuple[int, Tokens]] = []
     rules: list[Rule] = []
     line = 0
@@ -175,29 +178,31 @@ def read_rules(text: str, path: str) -> list[Rule]:
 
 def _bracket_label(token: str) -> tuple[str, bool]:
     marked = _MARKED.fullmatch(token) if token.endswith("?") else None
-    return _unescaped(marked[1] if marked else token), marked is not None
+    return unescaped(marked[1] if marked else token), marked is not None
 
 
-def _figures(tokens: Tokens) -> tuple[int | None, float | None]:
-    support = error = None
+def _figures(tokens: Tokens) -> tuple[int | None, float | None, int | None]:
+    counts: dict[str, int] = {}
+    error = None
     for token in tokens:
         key, _, value = token.partition("=")
-        if key == "support" and value.isdecimal() and len(value) < 16:
-            support = int(value)
+        if key in ("support", "corpus") and value.isdecimal() and len(value) < 16:
+            counts[key] = int(value)
         elif key == "error" and value.replace(".", "", 1).isdecimal() and float(value) <= 100:
             error = float(value)
         else:
             raise ValueError(
-                f"`{token}` follows the subtree. Only support=COUNT, error=PERCENT (0 to 100) "
-                "and a # comment may."
+                f"`{token}` follows the subtree. Only support=COUNT, error=PERCENT (0 to 100), "
+                "corpus=COUNT and a # comment may."
             )
-    return support, error
+    return counts.get("support"), error, counts.get("corpus")
 
 
 class _Reader:
     """Reads rules once it has seen every line, since a bare name's kind depends on them all."""
 
-    def __init__(self) -> None:
+    def __init__(self, widest_context: int) -> None:
+        self._widest_context = widest_context
         self._tags: set[str] | None = None
         self._labels: set[str] = set()
         self._built: set[str] = set()
@@ -214,9 +219,9 @@ class _Reader:
                     f"format {FORMAT_VERSION}. Upgrade sureparse."
                 )
         elif tokens[0] == "%tags":
-            self._tags = {*(self._tags or ()), *map(_unescaped, tokens[1:])}
+            self._tags = {*(self._tags or ()), *map(unescaped, tokens[1:])}
         elif tokens[0] == "%labels":
-            self._labels.update(map(_unescaped, tokens[1:]))
+            self._labels.update(map(unescaped, tokens[1:]))
         else:
             self._built.update(b for a, b in pairwise(tokens) if a == "(")
             return False
@@ -246,18 +251,25 @@ class _Reader:
         else:
             size = len(rest) - rest[::-1].index(")") if ")" in rest else len(rest)
             subtree = self._subtree(rest[:size], substring)
-        return Rule(name, line, left, substring, right, subtree, firm, *_figures(rest[size:]))
+        support, error, corpus = _figures(rest[size:])
+        rule = Rule(name, line, None, substring, None, subtree, firm, support, error, corpus=corpus)
+        return rule.within(left, right)
 
-    def _context(self, tokens: Tokens, edge: str) -> Symbol | None:
+    def _context(self, tokens: Tokens, edge: str) -> list[Symbol]:
         """`tokens` run outwards from the substring."""
-        if not tokens:
-            return None
-        if tokens == (edge,):
-            return Symbol("edge")
-        joined = tokens[0] == "+"
-        if len(tokens) > 1 + joined:
-            raise ValueError("a context is one symbol, with or without a `+` next to the bar.")
-        return self._symbol(tokens[-1] if len(tokens) > joined else "_", joined)
+        symbols: list[Symbol] = []
+        while tokens:
+            if len(symbols) == self._widest_context:
+                raise ValueError(
+                    f"a context has {self._widest_context} symbols at most."
+                    if self._widest_context > 1
+                    else "a context is one symbol, with or without a `+` next to the bar."
+                )
+            joined = tokens[0] == "+"
+            token = tokens[joined] if len(tokens) > joined else "_"
+            symbols.append(Symbol("edge") if tokens == (edge,) else self._symbol(token, joined))
+            tokens = tokens[1 + joined :]
+        return symbols
 
     def _substring(self, tokens: Tokens, firm: bool) -> tuple[Symbol, ...]:
         if not tokens:
@@ -322,18 +334,18 @@ class _Reader:
         if token == "_":
             return Symbol("any")
         if token in ("bos", "eos"):
-            raise ValueError("`bos` is a whole left context, and `eos` a whole right context.")
+            raise ValueError("`bos` can only open a left context, and `eos` close a right one.")
         if found := _TAGGED.fullmatch(token):
-            return Symbol("tag", _unescaped(found[2]), word=_unescaped(found[1]) or None)
+            return Symbol("tag", unescaped(found[2]), word=unescaped(found[1]) or None)
         if found := _HEADED.fullmatch(token):
-            label, word, tag = map(_unescaped, found.groups(""))
+            label, word, tag = map(unescaped, found.groups(""))
             return Symbol("phrase", label, word=word or None, head_tag=tag or None)
         if token in ("(", ")", "+") or not _BARE.fullmatch(token):
             raise ValueError(
                 f"`{token}` is not a symbol. Write tag, word/tag, LABEL or LABEL[word/tag], "
                 "with a backslash before any mark that is part of a name."
             )
-        name = _unescaped(token)
+        name = unescaped(token)
         if name in self._labels:
             return Symbol("phrase", name)
         if name not in (self._tags or ()):

@@ -1,5 +1,6 @@
 """A grammar rule as plain values: `left | substring | right -> subtree`."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 OPEN = "*"
@@ -41,6 +42,8 @@ class Rule(NamedTuple):
     """A context of None matches anything, and a subtree of None forbids the match.
 
     A rule that is not `firm` only proposes. `error` is in percent. `line` is 0 until it is read.
+    `further_left` and `further_right` continue a context outwards. `support` counts occurrences in
+    the treebank, and `corpus` those in the sample of annotated corpora.
     """
 
     name: str
@@ -52,6 +55,9 @@ class Rule(NamedTuple):
     firm: bool = True
     support: int | None = None
     error: float | None = None
+    further_left: tuple[Symbol, ...] = ()
+    further_right: tuple[Symbol, ...] = ()
+    corpus: int | None = None
 
     @property
     def added(self) -> bool:
@@ -68,9 +74,27 @@ class Rule(NamedTuple):
         """From 0 to 1. A rule that states no error is trusted."""
         return 1 - (self.error or 0) / 100
 
+    @property
+    def left_context(self) -> tuple[Symbol, ...]:
+        """From the substring outwards."""
+        return (self.left, *self.further_left) if self.left else ()
+
+    @property
+    def right_context(self) -> tuple[Symbol, ...]:
+        return (self.right, *self.further_right) if self.right else ()
+
+    def within(self, left: Sequence[Symbol], right: Sequence[Symbol]) -> "Rule":
+        """The same rule with these contexts, each from the substring outwards."""
+        return self._replace(
+            left=left[0] if left else None,
+            right=right[0] if right else None,
+            further_left=tuple(left[1:]),
+            further_right=tuple(right[1:]),
+        )
+
     def symbols(self) -> list[Symbol]:
         """The substring with its contexts."""
-        return [each for each in (self.left, *self.substring, self.right) if each is not None]
+        return [*self.left_context[::-1], *self.substring, *self.right_context]
 
 
 def children_of(subtree: Subtree) -> list[list[int]]:

@@ -8,12 +8,15 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Phrase, Sentence, Token
 from sureparse.corpus.trees import children_of
 from sureparse.models.phrases.choi import candidates
-from sureparse.models.phrases.choi.candidates import GROUP, HEADS, LEFT, RIGHT, SENTENCE, STRUCTURE
 from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.models.phrases.choi.levels import paper_template
 from sureparse.models.phrases.choi.settings import ChoiSettings
+from sureparse.models.phrases.choi.template import CONTEXTS, GROUP, SENTENCE, STRUCTURE
 from sureparse.models.phrases.grammar.automaton import EDGE
 from sureparse.models.phrases.grammar.rule import Bracket
 from tests.models.phrases.grammar.random_trees import random_sentence
+
+LEFT, RIGHT, HEADS = range(CONTEXTS, CONTEXTS + 3)
 
 
 def plain_occurrences(sentence, settings):
@@ -67,14 +70,16 @@ def plain_occurrences(sentence, settings):
 def extracted(treebank, settings):
     inventory, shards = Inventory.of(treebank), candidates.shards_of(treebank)
     assert len(shards) > 2
-    counts = [candidates.count_substrings(shard, inventory, settings) for shard in shards]
-    groups = candidates.choose_groups(counts, inventory, settings)
+    counts = [
+        candidates.count_substrings(shard, inventory, paper_template(settings)) for shard in shards
+    ]
+    groups = candidates.choose_groups(counts, inventory, paper_template(settings))
 
     def context(code):
         return None if code == EDGE else (inventory.symbol(code // 3).name, code % 3 == 1)
 
     for shard in shards:
-        for _, (rows, structures) in candidates.collect_occurrences(shard, groups, settings):
+        for _, (rows, structures) in candidates.collect_occurrences(shard, groups):
             for row in rows:
                 substring = inventory.substring(groups.substrings[row[GROUP]])
                 yield (

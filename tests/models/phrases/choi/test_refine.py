@@ -5,15 +5,18 @@ import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.models.phrases.choi import candidates, refine
-from sureparse.models.phrases.choi.candidates import GROUP, HEADS, LEFT, RIGHT, STRUCTURE
 from sureparse.models.phrases.choi.features import Questions
 from sureparse.models.phrases.choi.growing import VERDICT, leaves_reached
 from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.models.phrases.choi.levels import paper_template
 from sureparse.models.phrases.choi.settings import ChoiSettings
+from sureparse.models.phrases.choi.template import CONTEXTS, STRUCTURE
 from sureparse.models.phrases.choi.trees import fit_tree
 from sureparse.models.phrases.grammar.automaton import EDGE
 from sureparse.models.phrases.grammar.notation import join_lines, read_rules
 from tests.models.phrases.grammar.random_trees import random_sentence
+
+LEFT, RIGHT, HEADS = range(CONTEXTS, CONTEXTS + 3)
 
 SETTINGS = ChoiSettings(max_length=2, underspecify=False)
 
@@ -21,10 +24,10 @@ SETTINGS = ChoiSettings(max_length=2, underspecify=False)
 def gather(sentences):
     treebank = Batch.from_sentences(sentences)
     inventory, (shard,) = Inventory.of(treebank), candidates.shards_of(treebank)
-    counts = candidates.count_substrings(shard, inventory, SETTINGS)
-    groups = candidates.choose_groups([counts], inventory, SETTINGS)
+    counts = candidates.count_substrings(shard, inventory, paper_template(SETTINGS))
+    groups = candidates.choose_groups([counts], inventory, paper_template(SETTINGS))
     buckets = defaultdict(list)
-    for key, part in candidates.collect_occurrences(shard, groups, SETTINGS):
+    for key, part in candidates.collect_occurrences(shard, groups):
         buckets[key].append(part)
     return groups, [each for parts in buckets.values() for each in candidates.split_groups(parts)]
 
@@ -57,8 +60,7 @@ def test_the_first_written_rule_that_fits_says_what_the_tree_says():
         text = join_lines(lines.learned["rule"].to_pylist(), "", "ab", {"X", "Y"})
         rules = read_rules(text, "g")
         asked += [symbol for rule in rules for symbol in rule.symbols()]
-        substring = inventory.substring(groups.substrings[rows[0, GROUP]])
-        answers = Questions(rows, substring, inventory).answers
+        answers = Questions(rows, inventory, groups.template.window).answers
         used, classes = np.unique(rows[:, STRUCTURE], return_inverse=True)
         tree = fit_tree(answers, classes)
         verdicts = used[tree[leaves_reached(tree, answers, np.arange(len(rows))), VERDICT]]

@@ -29,7 +29,7 @@ def disorder(classes):
 
 
 def grow_compiled(answers, classes, questions):
-    return growing.grow(answers, classes, np.arange(len(classes)), questions, N_LOG_N)
+    return growing.grow(answers, classes, np.arange(len(classes)), questions, N_LOG_N, 0.0)
 
 
 @pytest.mark.parametrize("grow", [trees.grow_tree, grow_compiled])

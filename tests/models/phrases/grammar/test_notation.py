@@ -92,7 +92,7 @@ def test_any_word_tag_or_label_survives_writing_and_reading():
         ("| | -> null", "is empty"),
         ("| + a | -> null", "outside the bar"),
         ("a b | a | -> null", "one symbol"),
-        ("eos | a | -> null", "`eos` a whole right"),
+        ("eos | a | -> null", "`eos` close a right"),
         ("| a b | -> (X a)", "same symbols"),
         ("| a b | -> (X b a)", "same symbols"),
         ("| a b | -> (X (Y a b)", "is missing"),

@@ -1,0 +1,155 @@
+"""The steps that both matchers take on a sentence: find a rule, build its phrases, list them.
+
+`nodes` is [node, FIELDS]: the sentence's start, its tokens, its end, and then phrases as they are
+built. `window` lists nodes from left to right, and a rule's substring begins at its index `first`.
+"""
+
+from sureparse.corpus.arrays import Ints
+from sureparse.corpus.compiled import step
+from sureparse.models.phrases.grammar.automaton import (
+    EDGE,
+    FIELD,
+    HEAD_CHILD,
+    HEAD_TAG,
+    LABEL,
+    OTHERWISE,
+    PLACE,
+    SPACING,
+    SYMBOL,
+    VALUE,
+    WORD,
+    Automaton,
+    move,
+)
+
+# These fields follow the four that tests read.
+START, END, _HEAD = 4, 5, 6
+BEFORE, AFTER = 7, 8  # its neighbours while nothing covers it
+REACH = 9  # the last token that the latest failed match from here looked at
+_SOLE_CHILD, _PARENT, _BRACKET = 10, 11, 12
+_SIZE, _ORDER = 13, 14  # phrases in it; its place in preorder, first within its parent
+VETO_RISK = 15  # of the null rules that applied while it was on top of the stack
+FIELDS = 16
+
+BOS = 0
+NO_RULE = -1
+
+# The rows of `found`, which has a column for each phrase.
+FOUND_START, FOUND_END, FOUND_HEAD, FOUND_PARENT, FOUND_BRACKET, FOUND_VETO_RISK = range(6)
+FOUND_ROWS = 6
+
+
+@step
+def lay_out(nodes: Ints, tags: Ints, words: Ints, spacing: Ints) -> None:
+    """Make a node of each token, between one for each edge of the sentence."""
+    size = len(tags)
+    for node in range(size + 2):
+        inside = 0 < node <= size
+        nodes[node, SYMBOL] = nodes[node, HEAD_TAG] = tags[node - 1] if inside else -1
+        nodes[node, WORD] = words[node - 1] if inside else -1
+        nodes[node, SPACING] = spacing[node - 1] if inside and node > 1 else EDGE
+        nodes[node, START] = nodes[node, _HEAD] = nodes[node, BEFORE] = node - 1
+        nodes[node, END], nodes[node, AFTER] = node, node + 1
+        nodes[node, _SOLE_CHILD], nodes[node, _SIZE], nodes[node, VETO_RISK] = -1, 0, 0
+    nodes[size + 1, AFTER] = -1
+
+
+@step
+def bracket_count(grammar: Automaton, rule: int) -> int:
+    """How many phrases a rule builds: none if it is null."""
+    return int(grammar.rule_brackets[rule + 1] - grammar.rule_brackets[rule])
+
+
+@step
+def _repeats_label(grammar: Automaton, rule: int, nodes: Ints, node: int) -> bool:
+    if bracket_count(grammar, rule) == 0:
+        return False
+    symbol = grammar.brackets[grammar.rule_brackets[rule], LABEL]
+    while node >= 0 and nodes[node, SYMBOL] != symbol:
+        node = nodes[node, _SOLE_CHILD]
+    return node >= 0
+
+
+@step
+def _first_in_state(
+    grammar: Automaton, state: int, nodes: Ints, window: Ints, first: int, length: int
+) -> int:
+    tests = grammar.tests
+    rule, last = grammar.state_rules[state], grammar.state_rules[state + 1]
+    while rule < last:
+        test, passed = grammar.rule_tests[rule], grammar.rule_tests[rule + 1]
+        while (
+            test < passed
+            and nodes[window[first + tests[test, PLACE]], tests[test, FIELD]] == tests[test, VALUE]
+        ):
+            test += 1
+        if test < passed:
+            rule = tests[test, OTHERWISE]
+        elif length == 1 and _repeats_label(grammar, rule, nodes, window[first]):
+            rule += 1
+        else:
+            return int(rule)
+    return NO_RULE
+
+
+@step
+def first_rule(
+    grammar: Automaton, state: int, nodes: Ints, window: Ints, first: int, length: int
+) -> int:
+    """The first of a substring's rules that fits, null or not."""
+    best = _first_in_state(grammar, state, nodes, window, first, length)
+    for anchor in range(grammar.state_anchors[state], grammar.state_anchors[state + 1]):
+        word = nodes[window[first + grammar.anchors[anchor]], WORD]
+        of_word = move(grammar.word_moves, anchor, word) if word > 0 else -1
+        if of_word >= 0:
+            rule = _first_in_state(grammar, of_word, nodes, window, first, length)
+            numbers = grammar.rule_numbers
+            if rule != NO_RULE and (best == NO_RULE or numbers[rule] < numbers[best]):
+                best = rule
+    return best
+
+
+@step
+def build(grammar: Automaton, rule: int, nodes: Ints, window: Ints, first: int, top: int) -> None:
+    """Make the rule's brackets, innermost first, as the nodes that count down from `top`."""
+    outermost = grammar.rule_brackets[rule]
+    for bracket in range(grammar.rule_brackets[rule + 1] - 1, outermost - 1, -1):
+        node = top - (bracket - outermost)
+        eldest, stop = grammar.bracket_children[bracket], grammar.bracket_children[bracket + 1]
+        size = 1
+        for index in range(eldest, stop):
+            place = grammar.children[index]
+            child = window[first + place] if place >= 0 else top - ~place
+            nodes[child, _PARENT], nodes[child, _ORDER] = node, size
+            size += nodes[child, _SIZE]
+            nodes[node, END] = nodes[child, END]
+            if index == eldest:
+                nodes[node, START] = nodes[child, START]
+                nodes[node, SPACING] = nodes[child, SPACING]
+                nodes[node, _SOLE_CHILD] = child if stop - eldest == 1 else -1
+            if index - eldest == grammar.brackets[bracket, HEAD_CHILD]:
+                nodes[node, _HEAD] = nodes[child, _HEAD]
+                nodes[node, WORD] = nodes[child, WORD]
+                nodes[node, HEAD_TAG] = nodes[child, HEAD_TAG]
+        nodes[node, SYMBOL], nodes[node, _BRACKET] = grammar.brackets[bracket, LABEL], bracket
+        nodes[node, _SIZE], nodes[node, _PARENT], nodes[node, VETO_RISK] = size, -1, 0
+
+
+@step
+def write_out(nodes: Ints, first_phrase: int, used: int, found: Ints, written: int) -> None:
+    """List the phrases in preorder, in the columns of `found` from `written` on."""
+    order, node = 0, nodes[BOS, AFTER]
+    while node >= 0:
+        nodes[node, _ORDER] = order
+        order, node = order + nodes[node, _SIZE], nodes[node, AFTER]
+    # A parent is made after its children, so its place is known when theirs is needed.
+    for node in range(used - 1, first_phrase - 1, -1):
+        parent = nodes[node, _PARENT]
+        if parent >= 0:
+            parent = nodes[parent, _ORDER]
+            nodes[node, _ORDER] += parent
+        at = written + nodes[node, _ORDER]
+        found[FOUND_START, at], found[FOUND_END, at] = nodes[node, START], nodes[node, END]
+        found[FOUND_HEAD, at], found[FOUND_PARENT, at] = nodes[node, _HEAD], parent
+        found[FOUND_BRACKET, at] = nodes[node, _BRACKET]
+        found[FOUND_VETO_RISK, at] = nodes[node, VETO_RISK]
