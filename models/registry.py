@@ -9,11 +9,13 @@ from sureparse.models.dependency.chung.method import CHUNG
 from sureparse.models.phrases.choi.method import CHOI
 from sureparse.models.phrases.shift_reduce.method import SHIFT_REDUCE
 from sureparse.models.phrases.tan.method import TAN, TAN_PAPER, TAN_TAGGER
+from sureparse.models.phrases.trees.method import TREES
 from sureparse.models.tagger.method import KIWI_TAGGER, LEARNED_TAGGER
 
 METHODS = (
     SHIFT_REDUCE,
     CHOI,
+    TREES,
     BILSTM,
     CHUNG,
     NEURAL_CHUNKER,

@@ -25,12 +25,12 @@ from sureparse.models.phrases.grammar.model import GrammarModel
 from sureparse.models.phrases.grammar.notation import (
     GRAMMAR,
     HEADS,
-    bad_rule,
     join_lines,
     read_rules,
+    refuse_proposals,
     write_rules,
 )
-from sureparse.models.phrases.grammar.rule import OPEN, Rule
+from sureparse.models.phrases.grammar.rule import Rule
 from sureparse.models.phrases.grammar.spacing import Spacing, learn_spacing, usual_joins
 
 THETAS = (6, 11, 16, 21, 26)
@@ -100,7 +100,7 @@ class ChoiGrammar(GrammarModel):
         text, as_written = files.text(GRAMMAR), replace(manifest, settings=asdict(written))
         rules = read_rules(text, files.path(GRAMMAR))
         model = cls(as_written, text, rules, head_rules, Evidence.read(files))
-        _refuse_proposals(model.rules, model._labels, files.path(GRAMMAR))
+        refuse_proposals(model.rules, model._labels, files.path(GRAMMAR))
         return model.varied(wanted.theta)
 
     def _write(self) -> dict[str, bytes]:
@@ -183,15 +183,3 @@ class ChoiGrammar(GrammarModel):
     def _matcher(self) -> Matcher:
         # Otherwise a rule added at the file's end would never get its turn.
         return Matcher(sorted(self.rules, key=lambda rule: not rule.added), self.head_rules)
-
-
-def _refuse_proposals(rules: list[Rule], treebank_labels: set[str], path: str) -> None:
-    for rule in rules:
-        if not rule.firm:
-            cause = "`?>` needs the default learner's network. Write `->` in this grammar."
-            raise bad_rule(path, rule.line, cause)
-        for symbol in rule.substring:
-            starred = symbol.kind == "phrase" and symbol.name.endswith(OPEN)
-            if starred and symbol.name not in treebank_labels:
-                cause = f"only the default learner can extend a phrase, as {symbol.name} asks."
-                raise bad_rule(path, rule.line, cause)

@@ -17,7 +17,7 @@ from sureparse.models.phrases.grammar.rule import Rule, Subtree, Symbol, childre
 SYMBOL, WORD, HEAD_TAG, SPACING = range(4)
 SPACED, JOINED, EDGE = range(3)
 
-# A place in the substring (the left context has -1, -2, ...), a field, and the value that it must have.
+# A place in the substring (negative in the left context), a field, and the value it must have.
 Test = tuple[int, int, int]
 # The columns of a test, the last being the rule to try if it fails, and those of a bracket.
 PLACE, FIELD, VALUE, OTHERWISE = range(4)

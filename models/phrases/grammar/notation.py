@@ -27,6 +27,7 @@ __all__ = [
     "format_symbols",
     "join_lines",
     "read_rules",
+    "refuse_proposals",
     "unescaped",
     "write_rules",
 ]
@@ -174,6 +175,19 @@ def read_rules(text: str, path: str, widest_context: int = 1) -> list[Rule]:
     except ValueError as error:
         raise bad_rule(path, line, error) from None
     return rules
+
+
+def refuse_proposals(rules: Iterable[Rule], treebank_labels: Collection[str], path: str) -> None:
+    """For a grammar whose rules decide everything."""
+    for rule in rules:
+        if not rule.firm:
+            cause = "`?>` needs the default learner's network. Write `->` in this grammar."
+            raise bad_rule(path, rule.line, cause)
+        for symbol in rule.substring:
+            starred = symbol.kind == "phrase" and symbol.name.endswith(OPEN)
+            if starred and symbol.name not in treebank_labels:
+                cause = f"only the default learner can extend a phrase, as {symbol.name} asks."
+                raise bad_rule(path, rule.line, cause)
 
 
 def _bracket_label(token: str) -> tuple[str, bool]:

@@ -1,0 +1,1 @@
+"""Choi et al.'s learner carried further: rules with their own errors, and a scorecard."""

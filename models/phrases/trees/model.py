@@ -1,0 +1,130 @@
+"""The model of `train rules --method trees`: three text files, and no network."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from sureparse.corpus.arrays import Flags
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.models.base.files import ModelFiles
+from sureparse.models.base.manifest import MANIFEST, Details, Manifest
+from sureparse.models.phrases.calibrated.forest import Forest
+from sureparse.models.phrases.calibrated.model import CalibratedGrammar
+from sureparse.models.phrases.grammar.notation import (
+    GRAMMAR,
+    HEADS,
+    bad_rule,
+    format_line,
+    read_rules,
+    refuse_proposals,
+)
+from sureparse.models.phrases.grammar.rule import Rule
+from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
+from sureparse.models.phrases.trees.evidence import Symbols
+from sureparse.models.phrases.trees.parser import Parser
+from sureparse.models.phrases.trees.rivals import RuleIndex, Span, replay
+from sureparse.models.phrases.trees.scorecard import SCORECARD, Scorecard
+
+WIDEST_CONTEXT = 20
+_TRUSTED = "The rule is your own, so its phrases have the confidence that it states."
+
+
+@dataclass(kw_only=True)
+class TreesDetails(Details):
+    labels: list[str]
+    spacing: Spacing
+
+
+class TreesGrammar(CalibratedGrammar):
+    """Runs `rules` in shift-reduce order, and gives each phrase its points on a scorecard."""
+
+    details_type = TreesDetails
+    manifest: Manifest[TreesDetails]
+
+    def __init__(self, manifest: Manifest[TreesDetails], files: ModelFiles) -> None:
+        super().__init__(manifest)
+        if manifest.curve("given") is None:
+            raise files.damaged(MANIFEST, "the precision curve is missing")
+        self._own = {name: files.read(name) for name in (GRAMMAR, HEADS, SCORECARD)}
+        self.rules = read_rules(files.text(GRAMMAR), files.path(GRAMMAR), WIDEST_CONTEXT)
+        refuse_proposals(self.rules, manifest.details.labels, files.path(GRAMMAR))
+        for rule in self.rules:
+            if cause := _fault(rule):
+                raise bad_rule(files.path(GRAMMAR), rule.line, cause)
+        self.head_rules = HeadRules.from_text(files.text(HEADS), files.path(HEADS))
+        symbols = Symbols.of(manifest.tags, manifest.details.labels)
+        self._scorecard = Scorecard.from_text(files.text(SCORECARD), files.path(SCORECARD), symbols)
+
+    @classmethod
+    def _read(cls, manifest: Manifest[TreesDetails], files: ModelFiles) -> Self:
+        return cls(manifest, files)
+
+    def _write(self) -> dict[str, bytes]:
+        return self._own
+
+    def _parse(self, batch: Batch) -> Forest:
+        forest, evidence = self._parser.parse(batch)
+        confidence = self._scorecard.confidences(evidence)
+        if self._trusted.any():
+            confidence = np.where(self._trusted.take(forest.rule), forest.confidence, confidence)
+        return forest._replace(confidence=confidence)
+
+    def _reasons(self, batch: Batch) -> list[list[str]]:
+        forest, evidence = self._parser.parse(batch)
+        joined = iter(usual_joins(batch, self.manifest.details.spacing).tolist())
+        columns = (each.tolist() for each in (forest.start, forest.end, forest.head))
+        spans = list(map(Span, forest.labels.decode(forest.label).to_pylist(), *columns))
+        reasons = []
+        for sentence, (first, stop) in zip(batch.sentences(), pairwise(forest.bounds), strict=True):
+            tokens = [token._replace(joined=next(joined)) for token in sentence.tokens]
+            for phrase, states in enumerate(replay(tokens, spans[first:stop]), first):
+                rule = self._parser.rules[forest.rule[phrase]]
+                rivals = (
+                    self._index.rivals(rule, *states, tokens)
+                    if len(rule.subtree or ()) == 1
+                    else ()
+                )
+                trusted = self._trusted[forest.rule[phrase]]
+                reasons.append(
+                    [
+                        self._line(rule),
+                        *(f"{part} {self._line(other)}" for part, other in rivals),
+                        _TRUSTED if trusted else self._scorecard.account(evidence[phrase]),
+                    ]
+                )
+        return reasons
+
+    def _line(self, rule: Rule) -> str:
+        return f"{rule.name}: {format_line(rule._replace(name=''), self.manifest.details.labels)}"
+
+    @cached_property
+    def _parser(self) -> Parser:
+        return Parser(
+            self.rules, self.head_rules, self.manifest.details.spacing, self._scorecard.symbols
+        )
+
+    @cached_property
+    def _trusted(self) -> Flags:
+        """The rules that a person wrote: the scorecard has not measured them."""
+        return np.array([rule.added or rule.error is None for rule in self._parser.rules], np.bool_)
+
+    @cached_property
+    def _index(self) -> RuleIndex:
+        return RuleIndex(self.rules)
+
+
+def _fault(rule: Rule) -> str | None:
+    """Why the parser cannot do what a well-formed rule says."""
+    for symbol in rule.right_context:
+        if symbol.kind == "phrase":
+            return (
+                f"`{symbol.name}` is a phrase, and in this grammar the right context is tokens "
+                "that are not parsed yet. Name their tags, or put the phrase in the substring."
+            )
+    if any(bracket.underspecified for bracket in rule.subtree or ()):
+        return "in this grammar only withholding makes a phrase underspecified. Remove the `?`."
+    return None

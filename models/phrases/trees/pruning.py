@@ -1,0 +1,184 @@
+"""From all groups' trees to a grammar of a given size, whose every rule has its own error.
+
+A rule's error is that of cross-validation on the gold occurrences which it decides: how often the
+tree that never saw an occurrence's fold got it wrong.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import entr
+
+from sureparse.corpus.arrays import Floats, Ints, bounds_from, spread
+from sureparse.corpus.compiled import kernel
+from sureparse.models.phrases.choi.candidates import Groups
+from sureparse.models.phrases.choi.features import conditioned
+from sureparse.models.phrases.choi.growing import (
+    COLUMNS,
+    ERRORS,
+    NO,
+    NO_QUESTION,
+    QUESTION,
+    SIZE,
+    VERDICT,
+    YES,
+)
+from sureparse.models.phrases.choi.trees import leaves_of
+from sureparse.models.phrases.grammar.rule import Rule
+from sureparse.models.phrases.trees.refine import (
+    CLASS,
+    COUNT,
+    FOLD,
+    LEAVES,
+    NULL,
+    WHOLE,
+    GroupTrees,
+)
+from sureparse.models.phrases.trees.stacks import substring_of
+
+_TREES = WHOLE + 1
+# What a node is merged into when its whole group is pruned away: a last node, which says null.
+_DROPPED = -1
+# In nats: the loss for each phrase that has no rule, which also costs the phrases above it.
+_LOSS_OF_A_PHRASE = 8.0
+# A rule's error starts from that of rules like it, which count as this many occurrences.
+_PRIOR_WEIGHT = 10.0
+# A last null rule builds nothing and holds nothing back. It stays only to warn of this error.
+_LEAST_WARNING = 1.0
+_PENALTIES = np.append(0, np.geomspace(0.01, 1e9, 2000))
+
+
+class Measured(NamedTuple):
+    """For each node that is a leaf: its gold occurrences, and its error in percent."""
+
+    gold: Ints
+    error: Floats
+
+
+@kernel
+def _merge(nodes: Ints, bounds: Ints, losses: Floats, loss_without: Floats, penalty: float) -> Ints:
+    """Cost-complexity pruning: for each node, the leaf that stands for it, or else itself.
+
+    Tree `t` has the nodes `bounds[t]:bounds[t + 1]`. `losses` is [node] and `loss_without` [tree].
+    """
+    merged = np.full(len(nodes), _DROPPED, np.int64)
+    costs, splits = losses + penalty, np.zeros(len(nodes), np.bool_)
+    for tree in range(len(bounds) - 1):
+        root = bounds[tree]
+        for node in range(bounds[tree + 1] - 1, root - 1, -1):
+            if nodes[node, QUESTION] != NO_QUESTION:
+                in_branches = costs[root + nodes[node, YES]] + costs[root + nodes[node, NO]]
+                splits[node] = in_branches < costs[node] - 1e-6
+                costs[node] = min(costs[node], in_branches)
+        if costs[root] >= loss_without[tree] or nodes[root, SIZE] == 0:
+            continue
+        merged[root] = root
+        for node in range(root, bounds[tree + 1]):
+            if nodes[node, QUESTION] != NO_QUESTION:
+                for child in (root + nodes[node, YES], root + nodes[node, NO]):
+                    merged[child] = child if splits[node] and merged[node] == node else merged[node]
+    return merged
+
+
+class Learned:
+    """All trees in one table, a group's after another's."""
+
+    def __init__(self, groups: Groups, grown: Iterable[GroupTrees]) -> None:
+        listed = sorted(grown, key=lambda each: each.group)
+        trees = [tree for each in listed for tree in each.trees]
+        self._groups = groups
+        self._outcomes = [each.outcomes for each in listed]
+        self._thinning = np.array([each.thinning for each in listed])
+        self._bounds = bounds_from(np.array([len(tree) for tree in trees], np.int32))
+        self._nodes = np.concatenate([*trees, np.zeros((1, COLUMNS), np.int64)])
+        empty = np.zeros((0, LEAVES + _TREES), np.int64)
+        self._cases = cases = np.concatenate([empty, *(each.cases for each in listed)])
+        owners = np.repeat(np.arange(len(listed)), np.array([len(e.cases) for e in listed], int))
+        roots = self._bounds[:-1].reshape(-1, _TREES)
+        cases[:, LEAVES:] += roots[owners]
+
+        # Losses are those on the treebank, however much of a group was thinned out or added.
+        gold, phrases = (
+            np.bincount(owners, counts, len(listed)) * self._thinning
+            for counts in (cases[:, COUNT], cases[:, COUNT] * (cases[:, CLASS] != NULL))
+        )
+        scales = gold[:, None] / np.maximum(self._nodes[roots, SIZE], 1)
+        size = self._nodes[:, SIZE]
+        wrong = self._nodes[:, ERRORS] / np.maximum(size, 1)
+        self._losses = size * (entr(wrong) + entr(1 - wrong))
+        self._losses[:-1] *= spread(scales.ravel(), self._bounds)
+        self._loss_without = np.repeat(phrases * _LOSS_OF_A_PHRASE, _TREES)
+
+    def _merged(self, penalty: float) -> Ints:
+        return _merge(self._nodes, self._bounds, self._losses, self._loss_without, penalty)
+
+    def _leaves(self, merged: Ints, tree: int) -> Ints:
+        """The leaves of every group's tree of this number."""
+        own = spread(np.arange(len(self._bounds) - 1) % _TREES == tree, self._bounds)
+        ends = merged[:-1][own & (self._nodes[:-1, QUESTION] == NO_QUESTION)]
+        return np.setdiff1d(ends, _DROPPED)
+
+    def size(self, penalty: float = 0) -> int:
+        """How many leaves are left where each must save this loss."""
+        return len(self._leaves(self._merged(penalty), WHOLE))
+
+    def penalty_for(self, most_rules: int) -> float:
+        """The least that leaves no more leaves than this."""
+        first = bisect_left(_PENALTIES, True, key=lambda each: self.size(each) <= most_rules)
+        return float(_PENALTIES[first])
+
+    def rules(self, penalty: float, max_error: float, tree: int = WHOLE) -> list[Rule]:
+        """The grammar, or the one that knows nothing of the fold numbered `tree`."""
+        merged = self._merged(penalty)
+        measured = self._measure(merged, tree)
+        pruned = self._nodes.copy()
+        pruned[self._leaves(merged, tree), QUESTION] = NO_QUESTION
+        rules = []
+        for group in np.flatnonzero(merged[self._bounds[tree:-1:_TREES]] != _DROPPED).tolist():
+            read = self._read_off(pruned, group, tree, measured)
+            own = [rule for rule in read if (rule.error or 0) <= max_error]
+            while own and own[-1].subtree is None and (own[-1].error or 0) < _LEAST_WARNING:
+                own.pop()
+            rules += [rule._replace(name=f"r{group}.{i}") for i, rule in enumerate(own, 1)]
+        return rules
+
+    def _measure(self, merged: Ints, tree: int) -> Measured:
+        cases = self._cases[self._cases[:, FOLD] != tree]
+        unseen = merged[cases[np.arange(len(cases)), LEAVES + cases[:, FOLD]]]
+        missed = self._nodes[unseen, VERDICT] != cases[:, CLASS]
+        leaves = merged[cases[:, LEAVES + tree]] % len(merged)
+        gold = np.bincount(leaves, cases[:, COUNT], len(merged))
+        wrong = np.bincount(leaves, cases[:, COUNT] * missed, len(merged))
+        # Rules are alike if their leaves are about as large and as pure.
+        size = self._nodes[:, SIZE] + 1
+        impurity = (self._nodes[:, ERRORS] + 0.5) / size
+        kinds = 64 * np.rint(-2 * np.log2(impurity)).astype(int) + (np.log2(size) / 2).astype(int)
+        gold[_DROPPED] = wrong[_DROPPED] = 0
+        prior = (np.bincount(kinds, wrong)[kinds] + 2 * impurity) / (
+            np.bincount(kinds, gold)[kinds] + 2
+        )
+        return Measured(
+            gold.astype(int), 100 * (wrong + _PRIOR_WEIGHT * prior) / (gold + _PRIOR_WEIGHT)
+        )
+
+    def _read_off(self, nodes: Ints, group: int, tree: int, measured: Measured) -> Iterator[Rule]:
+        inventory, window = self._groups.inventory, self._groups.template.window
+        substring = substring_of(self._groups.substrings[group], inventory)
+        root, stop = self._bounds[group * _TREES + tree :][:2]
+        for index, asked in leaves_of(nodes[root:stop]):
+            leaf = root + index
+            gold, error = int(measured.gold[leaf]), float(measured.error[leaf])
+            rule = Rule(
+                "",
+                0,
+                None,
+                substring,
+                None,
+                self._outcomes[group][nodes[leaf, VERDICT]],
+                support=round(gold * self._thinning[group]),
+                error=round(error, 1),
+                corpus=int(nodes[leaf, SIZE]) - gold or None,
+            )
+            yield conditioned(rule, asked, inventory, window)
