@@ -1,23 +1,22 @@
 """From a folder or a built-in name to a model of the right class."""
 
 from os import PathLike
-from pathlib import Path
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io import storage
 from sureparse.models.base.familiar_words import FAMILIAR_WORDS, FamiliarWords
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import read_folder
 from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.base.model import TAGGER_FOLDER, Model
+from sureparse.models.builtin import BUILT_IN, built_in_files
 from sureparse.models.registry import find_method
 
 
 def locate(path: str | PathLike[str]) -> ModelFiles:
     """The files of a model folder, or of the built-in model of that name."""
-    if str(path) == "ko-chunks" and not Path(path, MANIFEST).exists():
-        from sureparse.models.builtin.chunks import korean_chunker
-
-        return ModelFiles(str(path), korean_chunker()._files().contents)
+    if str(path) in BUILT_IN and not storage.exists(storage.join(str(path), MANIFEST)):
+        return built_in_files(str(path))
     return read_folder(path)
 
 
@@ -42,7 +41,7 @@ def restore(files: ModelFiles, theta: float | None = None) -> Model:
 
 
 def load(path: str | PathLike[str], *, theta: float | None = None) -> Model:
-    """Open a model folder, or a built-in model such as "ko-chunks". It runs no stored code.
+    """Open a model folder, or a built-in model such as "ko-phrases". It runs no stored code.
 
     `theta` replaces the threshold of a model trained with `--method paper`.
     """

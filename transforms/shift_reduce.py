@@ -5,9 +5,14 @@ from typing import Any
 import apache_beam as beam
 
 from sureparse.corpus.batch import Batch
+from sureparse.models.nn.feedforward import Learner
 from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
-from sureparse.models.phrases.shift_reduce.confidence import Cases
-from sureparse.models.phrases.shift_reduce.crossfit import Course, learn_parser, try_judge
+from sureparse.models.phrases.shift_reduce.confidence import Examples
+from sureparse.models.phrases.shift_reduce.crossfit import (
+    TrainingPlan,
+    learn_parser,
+    try_confidence,
+)
 from sureparse.models.phrases.shift_reduce.induction import count_steps
 from sureparse.models.phrases.shift_reduce.inventory import Inventory
 from sureparse.transforms.shared import Shared
@@ -32,26 +37,26 @@ class CountSteps(beam.PTransform):
 class LearnParsers(beam.PTransform):
     """From folds to (fold, what `learn_parser` gives without it)."""
 
-    def __init__(self, course: Shared[Course]) -> None:
+    def __init__(self, plan: Shared[TrainingPlan], start: Shared[Learner | None]) -> None:
         super().__init__()
-        self._course = course
+        self._plan, self._start = plan, start
 
     def expand(self, folds: Any) -> Any:
         return folds | "Learn" >> beam.Map(self._learn)
 
     def _learn(self, fold: int) -> tuple[int, Any]:
-        return fold, learn_parser(fold, self._course.get())
+        return fold, learn_parser(fold, self._plan.get(), self._start.get())
 
 
-class LearnJudges(beam.PTransform):
-    """From parts of the cases to (part, what `try_judge` gives without it)."""
+class LearnConfidence(beam.PTransform):
+    """From parts of the examples to (part, what `try_confidence` gives without it)."""
 
-    def __init__(self, cases: Shared[tuple[Cases, Inventory]]) -> None:
+    def __init__(self, examples: Shared[tuple[Examples, Inventory]]) -> None:
         super().__init__()
-        self._cases = cases
+        self._examples = examples
 
     def expand(self, parts: Any) -> Any:
         return parts | "Learn" >> beam.Map(self._learn)
 
     def _learn(self, part: int) -> tuple[int, Any]:
-        return part, try_judge(part, *self._cases.get())
+        return part, try_confidence(part, *self._examples.get())

@@ -55,6 +55,11 @@ class FamiliarWords:
             cls._commonest(treebank).words, *(round(100 * float(x), 1) for x in (usual, highest))
         )
 
+    def expect(self, sample: Batch) -> None:
+        """From now on, text like this sample is usual."""
+        unfamiliar, words = (int(each.sum()) for each in self.flags(sample))
+        self.usual = self.highest = round(100 * unfamiliar / max(words, 1), 1)
+
     def flags(self, batch: Batch) -> tuple[Flags, Flags]:
         """Which tokens are unfamiliar words, and which are words at all."""
         (forms, has_letter), codes = _words(batch), np.asarray(batch.coded_forms.indices)

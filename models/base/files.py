@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import msgspec
@@ -90,6 +91,10 @@ class ModelFiles:
 
     def fingerprint(self) -> str:
         """Changes when any file does."""
+        return self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
         digest = hashlib.sha256()
         for name, content in sorted(self.contents.items()):
             digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())

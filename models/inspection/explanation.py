@@ -10,15 +10,17 @@ from sureparse.corpus.drawing.layout import percentage
 from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.text.display import Speller
 from sureparse.corpus.trees import children_of, walk
-from sureparse.models.base.calibration import Point
 from sureparse.models.base.model import Model
+from sureparse.models.base.promise import Promise
 from sureparse.models.chunker.base import RuleChunker
 from sureparse.models.inspection.chunk_steps import ChunkStep, chunk_steps
 from sureparse.models.inspection.listing import BUILT_IN, list_rules
 from sureparse.models.inspection.withholding import Prediction
+from sureparse.models.phrases.calibrated.model import CalibratedGrammar, CloseCall
 from sureparse.models.phrases.grammar.model import GrammarModel
 
 _MOST_WORDS = 8
+_TOKENS_AT_AN_END = 24
 _MOST_ALTERNATIVES = 5
 _INDENT = " " * 7
 
@@ -27,6 +29,7 @@ class _Step(NamedTuple):
     phrase: Phrase
     words: str
     is_kept: bool
+    reasons: Sequence[str]
 
     def heading(self, number: int) -> str:
         label = self.phrase.label + "?" * self.phrase.underspecified
@@ -41,19 +44,29 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
     speller = Speller(prediction.annotated)
     bounds = prediction.fullest.bounds_of(model.column)
     units = chunk_steps(model, prediction.annotated) if isinstance(model, RuleChunker) else []
+    reasons, calls = [], []
+    if isinstance(model, CalibratedGrammar):
+        tagged = prediction.annotated.unannotated()
+        reasons, calls = model.reasons(tagged), model.close_calls(tagged)
     pairs = zip(prediction.annotated.sentences(), prediction.fullest.sentences(), strict=True)
     for row, (sentence, fullest) in enumerate(pairs):
         sections = [[speller.sentence(row)], draw_text(sentence, model.column).split("\n")]
         if model.column == "phrases":
             phrases, kept = fullest.phrases or [], prediction.kept[bounds[row] : bounds[row + 1]]
             steps = [
-                _Step(phrases[index], _words(speller, row, phrases[index]), bool(kept[index]))
+                _Step(
+                    phrases[index],
+                    _words(speller, row, *phrases[index][1:3]),
+                    bool(kept[index]),
+                    reasons[bounds[row] + index] if reasons else (),
+                )
                 for event, index in walk(fullest)
                 if event == "close"
             ]
             sections += [
                 _steps(model, steps, rules),
-                _withheld(steps, prediction.point) + _unjoined(fullest),
+                _close_calls(calls[row] if calls else [], speller, row, rules),
+                _withheld(steps, prediction.promise) + _unjoined(fullest),
             ]
         elif units:
             sections.append(_chunk_lines(units[row], speller, row, rules))
@@ -66,8 +79,15 @@ def _rule_lines(model: Model) -> dict[str, str]:
     return {rule.name: rule.line() for rule in list_rules(model)}
 
 
-def _words(speller: Speller, row: int, phrase: Phrase) -> str:
-    words = speller.span(row, phrase.start, phrase.end - phrase.start).split()
+def _words(speller: Speller, row: int, start: int, end: int) -> str:
+    """Only a long phrase's ends are spelled, or a deep tree would take the square of its size."""
+    if end - start > 2 * _TOKENS_AT_AN_END:
+        spans = (
+            speller.span(row, at, _TOKENS_AT_AN_END) for at in (start, end - _TOKENS_AT_AN_END)
+        )
+        words = " … ".join(spans).split()
+    else:
+        words = speller.span(row, start, end - start).split()
     if len(words) > _MOST_WORDS:
         words[_MOST_WORDS // 2 : -_MOST_WORDS // 2 + 1] = ["…"]
     return " ".join(words)
@@ -79,10 +99,27 @@ def _steps(model: Model, steps: Sequence[_Step], rules: dict[str, str]) -> list[
     lines = ["Steps, inner phrases first"]
     for number, step in enumerate(steps, 1):
         lines.append(step.heading(number) + ("" if step.is_kept else "  (withheld)"))
-        if rule := step.phrase.rule:
+        if step.reasons:
+            lines += [_INDENT + line for line in step.reasons]
+        elif rule := step.phrase.rule:
             lines.append(_INDENT + rules.get(rule, f"{rule}: {BUILT_IN}"))
             if step.phrase.underspecified and isinstance(model, GrammarModel):
                 lines += _alternatives(model.alternatives(rule))
+    return lines
+
+
+def _close_calls(
+    calls: Sequence[CloseCall], speller: Speller, row: int, rules: dict[str, str]
+) -> list[str]:
+    def step(verb: str, probability: float, rule: str | None) -> str:
+        action = "read the next token" if rule is None else rules[rule].partition("  ")[0]
+        return f"{_INDENT}{verb} {probability:>4.0%}  {action}"
+
+    lines = ["Close calls, from left to right"] if calls else []
+    for call in calls:
+        lines.append(f"  At {_words(speller, row, call.start, call.end)}")
+        lines.append(step("taken", call.probability, call.taken))
+        lines.append(step("rival", call.rival_probability, call.rival))
     return lines
 
 
@@ -107,14 +144,19 @@ def _alternatives(structures: Sequence[tuple[str, int]]) -> list[str]:
     return [_INDENT + line for line in lines]
 
 
-def _withheld(steps: Sequence[_Step], point: Point | None) -> list[str]:
-    if point is None:
+def _withheld(steps: Sequence[_Step], promise: Promise | None) -> list[str]:
+    if promise is None:
         return []
     headings = [step.heading(number) for number, step in enumerate(steps, 1) if not step.is_kept]
     if not headings:
         return ["Nothing was withheld."]
-    reason = f"a precision of {point.precision:.1f} needs a confidence of {point.cutoff:.1%}"
-    return [f"Withheld, since {reason}", *headings]
+    needs = [
+        f"a precision of {point.precision:.1f} needs a confidence of {point.cutoff:.1%}"
+        + f" for {phrases}" * (phrases != "phrases")
+        for phrases, point in promise.named().items()
+        if 0 < point.cutoff <= 1
+    ]
+    return [f"Withheld, since {', and '.join(needs) or 'the precision is out of reach'}", *headings]
 
 
 def _unjoined(sentence: Sentence) -> list[str]:

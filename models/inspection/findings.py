@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from sureparse.analysis.scoring.score import percent
-from sureparse.corpus.arrays import Flags, owners_of, spread
+from sureparse.corpus.arrays import Flags, bounds_at, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.syntax.arcs import punctuation_words
@@ -55,7 +56,7 @@ class Findings:
     def __init__(self, model: Model, gold: Batch, prediction: Prediction) -> None:
         if isinstance(model, RuleChunker):
             gold = model.as_scored(gold)
-        self._model = model
+        self._model, self._from_text = model, prediction.from_text
         self.gold, self.fullest, self.column = gold, prediction.fullest, prediction.column
         self.correct = found_in(gold, self.fullest, self.column)
         self.kept = prediction.kept
@@ -100,7 +101,7 @@ class Findings:
     def uses(self) -> list[Use]:
         """Each phrase that a rule built and the model kept; each chunk tag that a rule gave."""
         if isinstance(self._model, RuleChunker):
-            return list(self._chunk_uses(self._model))
+            return [] if self._from_text else list(self._chunk_uses(self._model))
         if self.column != "phrases":
             return []
         rows = owners_of(self._bounds)[self.kept].tolist()
@@ -139,6 +140,17 @@ class Findings:
             counts.update((name, _NO_SPAN) for name in wanted.values())
         return counts
 
+    def predicted(self, row: int) -> Iterator[tuple[Sentence, dict[int, str]]]:
+        """What the model made of one gold sentence, with marks. From raw text it may be several."""
+        batch, first, limit = self.fullest, row, row + 1
+        if self._from_text is not None:
+            batch = self._from_text
+            first, limit = bounds_at(np.array(batch.rows["sentence"]) == 0)[row : row + 2]
+        own, marks = batch.slice(first, limit), self.marks(row)[1]
+        spans = pairwise(own.bounds_of(self.column).tolist())
+        for sentence, (start, end) in zip(own.sentences(), spans, strict=True):
+            yield sentence, {at - start: mark for at, mark in marks.items() if start <= at < end}
+
     def marks(self, row: int) -> tuple[dict[int, str], dict[int, str]]:
         """The differences of one sentence, as `draw_svg` takes them: the gold's, the model's."""
 
@@ -160,6 +172,7 @@ def _named_places(sentence: Sentence, column: str) -> list[tuple[object, str]]:
     if column == "arcs":
         heads = ["", *(f" of {tokens[word.start].tag}" for word in sentence.words())]
         return [
-            (arc.dependent, (arc.label or "_") + heads[arc.head]) for arc in sentence.arcs or []
+            (arc.dependent, (arc.label or "_") + heads[arc.head or 0])
+            for arc in sentence.arcs or []
         ]
     return [((span.start, span.end), span.label) for span in getattr(sentence, column) or []]

@@ -1,7 +1,6 @@
 """What a precision withholds: the difference between a parse and the fullest one."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,8 +8,10 @@ import numpy as np
 from sureparse.analysis.scoring.brackets import correct_phrases
 from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch, nest
-from sureparse.models.base.calibration import Curve, Point
+from sureparse.corpus.text.alignment import onto_gold
+from sureparse.models.base.calibration import Curve
 from sureparse.models.base.model import Model
+from sureparse.models.base.promise import Promise
 
 
 def found_in(reference: Batch, batch: Batch, column: str) -> Flags:
@@ -38,26 +39,34 @@ def as_phrases(batch: Batch, column: str) -> Batch:
 class Prediction:
     """A batch as a model annotates it at a precision, and with nothing withheld.
 
-    `curve` is the one in the manifest, and `point` the place on it that the precision chose.
-    A model that withholds nothing has no point.
+    `curve` is the one in the manifest, and `promise` what the precision chose. A model that
+    withholds nothing has no promise.
     """
 
     column: str
     annotated: Batch
     fullest: Batch
+    kept: Flags  # for each item of the fullest prediction
     curve: Curve | None = None
-    point: Point | None = None
+    promise: Promise | None = None
+    # From raw text: the fullest prediction over its own sentences and tokens.
+    from_text: Batch | None = None
 
     @classmethod
     def of(cls, model: Model, batch: Batch, precision: float | None) -> Self:
         annotated = model.annotate(batch, precision)
         curve = model.manifest.curve(annotated.tagging)
         if model.column != "phrases" or curve is None:
-            return cls(model.column, annotated, annotated, curve)
+            kept = np.ones(annotated.bounds_of(model.column)[-1], np.bool_)
+            return cls(model.column, annotated, annotated, kept, curve)
         fullest = model.annotate(annotated.unannotated(), 0)
-        return cls(model.column, annotated, fullest, curve, curve.point_at(precision))
+        promise = Promise.of(model.manifest, annotated.tagging, precision)
+        kept = found_in(annotated, fullest, model.column)
+        return cls(model.column, annotated, fullest, kept, curve, promise)
 
-    @cached_property
-    def kept(self) -> Flags:
-        """A flag for each item of the fullest prediction."""
-        return found_in(self.annotated, self.fullest, self.column)
+    def onto(self, gold: Batch) -> Self:
+        """A prediction from raw text, over the gold's tokens."""
+        annotated, fullest = (onto_gold(each, gold) for each in (self.annotated, self.fullest))
+        own = None if self.column == "tokens" else self.fullest
+        kept = np.ones(len(gold.forms), np.bool_) if self.column == "tokens" else self.kept
+        return replace(self, annotated=annotated, fullest=fullest, kept=kept, from_text=own)

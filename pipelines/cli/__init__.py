@@ -16,6 +16,7 @@ import click
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.pipelines.cli.groups import LazyGroup
+from sureparse.pipelines.runners.imports import skip_unused_libraries
 from sureparse.pipelines.runners.interruption import interruption_behind
 
 # The summaries stand here so that `sureparse --help` imports no command.
@@ -25,10 +26,12 @@ _COMMANDS = {
     "parse": "Parse a text, or standard input, and print the result.",
     "annotate": "Annotate a corpus of any size, to a Parquet dataset.",
     "evaluate": "Score a model against a treebank.",
+    "calibrate": "Fit a model's cut-offs to a gold sample of your own text.",
     "score": "Score a file of predictions against a gold file.",
     "extract": "Extract terms or collocations from a dataset.",
     "export": "Write a dataset as brackets, CoNLL-U, BIO columns or JSON Lines.",
     "convert": "Convert a treebank to another format.",
+    "retag": "Give a treebank a tagger's tokens and tags.",
     "rules": "List and filter a model's rules.",
     "report": "Write a web page on a model's accuracy and errors.",
 }
@@ -85,6 +88,7 @@ def _import_command(name: str) -> click.Command:
 class _Program(LazyGroup):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Run as a program, which owns its process."""
+        skip_unused_libraries(sys.argv[1:])
         # Work is spread over processes, so a library's threads would only compete with them.
         for name in _THREAD_LIMITS:
             os.environ.setdefault(name, "1")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from sureparse.models.annotator import Annotator
+from sureparse.models.builtin import BUILT_IN
 from sureparse.pipelines.cli.output import notice
 
 models_option = click.option(
@@ -13,7 +14,8 @@ models_option = click.option(
     metavar="MODEL",
     multiple=True,
     required=True,
-    help="A model's folder, or ko-chunks. Repeat it to fill several columns in one pass.",
+    help=f"A model's folder, or one of {', '.join(BUILT_IN)}. "
+    "Repeat it to fill several columns in one pass.",
 )
 
 

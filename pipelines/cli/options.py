@@ -18,7 +18,7 @@ class Number(click.FloatRange):
         return number
 
 
-def _refuse_fraction(ctx: click.Context, param: click.Parameter, value: Any) -> Any:
+def refuse_fraction(ctx: click.Context, param: click.Parameter, value: Any) -> Any:
     if value is not None and 0 < value < 1:
         raise click.BadParameter(f"it is a percentage, so give {100 * value:g}, not {value:g}.")
     return value
@@ -26,7 +26,7 @@ def _refuse_fraction(ctx: click.Context, param: click.Parameter, value: Any) -> 
 
 precision_option = click.option(
     "--precision",
-    callback=_refuse_fraction,
+    callback=refuse_fraction,
     type=Number(0, 100),
     metavar="PERCENT",
     help="Keep as many phrases as this precision allows; 0 gives the fullest parse.  [default: 95]",

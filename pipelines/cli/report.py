@@ -1,11 +1,11 @@
 """`sureparse report`: one web page on a model's accuracy and errors."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io import storage
 from sureparse.pipelines.cli.options import precision_option, theta_option
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
@@ -30,6 +30,7 @@ _MOST_SENTENCES = 5000
 )
 @precision_option
 @theta_option
+@click.option("--raw", is_flag=True, help="Start from the sentences' text, not their gold tags.")
 @click.option(
     "--sentences",
     type=click.IntRange(0, _MOST_SENTENCES),
@@ -46,6 +47,7 @@ def command(
     out: str,
     precision: float | None,
     theta: float | None,
+    raw: bool,
     sentences: int,
     overwrite: bool,
     options: "ReadOptions",
@@ -62,14 +64,18 @@ def command(
     from sureparse.pipelines.report.markup import is_report
     from sureparse.pipelines.report.page import build_report
 
-    if Path(out).is_file() and not (overwrite or is_report(Path(out))):
+    if storage.is_file(out) and not (overwrite or is_report(out)):
         raise SureparseError(f"{out} exists and is not a report; give --overwrite to replace it.")
-    [loaded] = open_annotator([model], precision, theta).models
+    annotator = open_annotator([model], precision, theta)
+    annotator.check(raw)
+    [loaded] = annotator.models
     treebank = read_corpus(gold, options, NEEDS[loaded.column])
     if treebank.tagging == "none" or not len(treebank):
         raise SureparseError(f"{gold[0]} has no tagged sentence to score on; give a treebank.")
-    page, score = build_report(loaded, Path(model).absolute().name, treebank, precision, sentences)
-    read = [each for each in treebank.rows["source"].unique().to_pylist() if Path(each).exists()]
+    page, score = build_report(
+        loaded, storage.name_of(storage.absolute(model)), treebank, precision, sentences, raw
+    )
+    read = [each for each in treebank.rows["source"].unique().to_pylist() if storage.exists(each)]
     write_file(out, [page], overwrite=True, inputs=read)
     if out != "-":
         print_tables(score.tables()[:1])

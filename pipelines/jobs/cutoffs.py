@@ -11,7 +11,7 @@ from sureparse.models.loading import locate
 
 
 def cutoffs_for(dataset: Dataset, column: str, precision: float) -> Cutoffs:
-    """The cut-offs for `precision`, rounded up to half a point. None restores what was withheld."""
+    """The cut-offs for `precision`, rounded up to half a point. What was withheld stays lost."""
     if not precision:
         return Cutoffs()
     models = [each for each in dataset.manifest.get("models", []) if each.get("column") == column]
@@ -21,8 +21,7 @@ def cutoffs_for(dataset: Dataset, column: str, precision: float) -> Cutoffs:
             f"{dataset.path} does not say how precise its {column} are: their model has no "
             "precision curve, or has changed. Give --min-confidence in place of --precision."
         )
-    is_raw = dataset.manifest.get("counts", {}).get("predicted_tokens", dataset.has_real_text)
-    table = (is_raw and tables.get("predicted")) or tables["given"]
+    table = (dataset.has_predicted_tags and tables.get("predicted")) or tables["given"]
     reached = [float(each) for each in table if float(each) >= precision]
     if not reached:
         raise SureparseError(

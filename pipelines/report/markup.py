@@ -6,10 +6,10 @@ import json
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 from sureparse.corpus.drawing import printable
+from sureparse.corpus.io import storage
 
 _VOID = {"input", "meta"}
 # Columns of percentages, which get a bar.
@@ -23,8 +23,8 @@ class Html(str):
 _GENERATOR = Html('<meta name="generator" content="sureparse report">')
 
 
-def is_report(path: Path) -> bool:
-    with path.open("rb") as file:
+def is_report(path: str) -> bool:
+    with storage.open_file(path) as file:
         return _GENERATOR.encode() in file.read(200)
 
 

@@ -7,8 +7,10 @@ from typing import Any
 from sureparse.analysis.scoring.brackets import score_brackets
 from sureparse.analysis.scoring.score import Score, Table
 from sureparse.corpus.batch import Batch
-from sureparse.models.base.calibration import Point
+from sureparse.corpus.syntax.scopes import SCOPES
+from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.model import Model
+from sureparse.models.base.promise import Promise
 from sureparse.models.inspection.findings import Findings
 from sureparse.models.inspection.listing import list_rules
 from sureparse.models.inspection.withholding import Prediction, as_phrases
@@ -33,11 +35,17 @@ _HEADLINES = {
 
 
 def build_report(
-    model: Model, name: str, gold: Batch, precision: float | None, sentences: int
+    model: Model, name: str, gold: Batch, precision: float | None, sentences: int, raw: bool = False
 ) -> tuple[str, Score]:
-    """The page, with about this many `sentences` drawn, and the score that it shows."""
-    prediction = Prediction.of(model, gold.unannotated(), precision)
-    score = model.score(gold, prediction.annotated)
+    """The page, with about this many `sentences` drawn, and the score that it shows.
+
+    With `raw`, the model sees only each sentence's text.
+    """
+    prediction = Prediction.of(model, as_raw(gold) if raw else gold.unannotated(), precision)
+    score = model.score(gold, prediction.annotated) if raw and model.column == "tokens" else None
+    if raw:
+        prediction = prediction.onto(gold)
+    score = score or model.score(gold, prediction.annotated)
     findings = Findings(model, gold, prediction)
     rules, summary = list_rules(model), score.summary()
     blamed = blamed_rules(findings)
@@ -60,7 +68,7 @@ def build_report(
         "header",
         element("p.brand", "sureparse report"),
         element("h1", name),
-        element("p.note", _subject(model, gold, prediction.point)),
+        element("p.note", _subject(model, gold, prediction.promise, raw)),
         figures,
     )
     navigation = element("nav", element("div", *links))
@@ -68,20 +76,29 @@ def build_report(
     return page, score
 
 
-def _subject(model: Model, gold: Batch, point: Point | None) -> str:
+def _subject(model: Model, gold: Batch, promise: Promise | None, raw: bool) -> str:
     kind = _KINDS[model.manifest.kind]
     method = ", by the paper's method," * (model.manifest.method == "paper")
     # Only the names: a page that is passed on should not show where its author keeps files.
     files = [PurePath(each).name for each in gold.rows["source"].unique().drop_null().to_pylist()]
     where = ", ".join(files[:3]) + f" and {len(files) - 3:,} more" * (len(files) > 3)
     given = "words" if model.column == "tokens" else "tags"
-    kept = f" It keeps phrases of {point.cutoff:.1%} confidence or more." if point else ""
-    return f"{kind}{method} scored on {where}, with the file's own {given}.{kept}"
+    start = "from raw text" if raw else f"with the file's own {given}"
+    kept = " and ".join(
+        f"{phrases} of {point.cutoff:.1%} confidence or more"
+        if point.cutoff <= 1
+        else f"no {phrases}"
+        for phrases, point in (promise.named() if promise else {}).items()
+    )
+    return f"{kind}{method} scored on {where}, {start}." + f" It keeps {kept}." * bool(kept)
 
 
 def _figures(column: str, summary: dict[str, Any], sentences: int, rules: int) -> Iterator[Html]:
     names = {key: n for key, n in _HEADLINES.get(column, {}).items() if key in summary}
     figures = {name: f"{summary[key]:.2f}" for key, name in (names or _PERCENTAGES).items()}
+    for scope, own in summary.get("by_scope", {}).items():
+        if own["gold"]:
+            figures[f"Phrases {SCOPES[scope]}"] = f"{own['precision']:.1f} / {own['recall']:.1f}"
     figures["Sentences"] = f"{sentences:,}"
     if rules:
         figures["Rules"] = f"{rules:,}"

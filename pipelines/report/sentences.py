@@ -39,9 +39,9 @@ def sentences_section(findings: Findings, blamed: Sequence[str], count: int) -> 
     rows = _chosen_rows(np.diff(findings.gold.bounds), faults.values(), count)
     if not rows:
         return Html()
-    gold, predicted = (each.select(np.array(rows)) for each in (findings.gold, findings.fullest))
+    gold = findings.gold.select(np.array(rows))
     texts = map(Speller(gold).sentence, range(len(rows)))
-    sentences = zip(rows, texts, gold.sentences(), predicted.sentences(), strict=True)
+    sentences = zip(rows, texts, gold.sentences(), strict=True)
     filters = [select("outcome", "Outcome", [("", "All sentences"), *_OUTCOMES.items()])]
     if blamed:
         choices = ((name, f"Errors of rule {name}") for name in blamed)
@@ -70,7 +70,6 @@ def _template(
     row: int,
     text: str,
     gold: Sentence,
-    predicted: Sentence,
 ) -> Html:
     """A sentence's card, which the browser lays out only when the script shows it."""
     gold_marks, own_marks = findings.marks(row)
@@ -81,11 +80,13 @@ def _template(
         element(
             "figure",
             element("figcaption", title),
-            element("div.tree", Html(draw_svg(sentence, findings.column, marks))),
+            element(
+                "div.tree", *(Html(draw_svg(each, findings.column, marks)) for each, marks in drawn)
+            ),
         )
-        for title, sentence, marks in (
-            ("Gold", gold, gold_marks),
-            ("Predicted", predicted, own_marks),
+        for title, drawn in (
+            ("Gold", [(gold, gold_marks)]),
+            ("Predicted", list(findings.predicted(row))),
         )
     )
     content = element("p", text), element("p.note", " · ".join(facts))

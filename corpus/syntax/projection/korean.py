@@ -3,7 +3,8 @@
     (S (VP (VP (NP 밥/ncn) + 을/jco (VP 먹/pvg)) + (AUXP 고/ecx 있/px)) + 다/ef + ./sf)
 
 A word's stem is a phrase, and takes its dependents one at a time. Particles, endings and
-punctuation stand outside the phrase that they follow.
+punctuation stand outside the phrase that they follow, unless it holds their other half: no
+phrase splits a pair of brackets.
 """
 
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.corpus.syntax.projection import universal
 from sureparse.corpus.syntax.projection.lifting import Tree
+from sureparse.corpus.syntax.scopes import bracket_pairs
 
 _LABELS = {
     **dict.fromkeys(("verb", "verb-suffix", "auxiliary", "copula"), "VP"),
@@ -58,14 +60,26 @@ class _Projection:
         self._classes = [korean_class(tag) or "noun" for tag in self._tags]
         is_sejong = any(tag.isupper() for tag in self._tags)
         self._rules = HeadRules.for_tagset("sejong" if is_sejong else "kaist")
+        self._pairs = bracket_pairs([token.form for token in sentence.tokens])
         # Each word's largest phrase so far; a word of particles or marks has none.
         self._tops: list[Phrase | None] = [None] * len(self._words)
 
     def _add(self, label: str, start: int, end: int, head: int | None = None) -> Phrase:
         if head is None:
             head = start + self._rules.head_child(label, self._tags[start:end])
-        self.made.append(Phrase(label, start, end, head))
-        return self.made[-1]
+        is_whole = True
+        for left, right in self._pairs:
+            if start <= left < end <= right and self._are_marks(end, right + 1):
+                end = right + 1
+            elif left < start <= right < end and self._are_marks(left, start):
+                start = left
+            is_whole &= (start <= left < end) == (start <= right < end)
+        phrase = Phrase(label, start, end, head)
+        self.made += [phrase] * is_whole
+        return phrase
+
+    def _are_marks(self, start: int, end: int) -> bool:
+        return all(self._classes[at] == "punctuation" for at in range(start, end))
 
     def _stem(self, tokens: Sequence[int]) -> Phrase | None:
         content = [at for at in tokens if self._classes[at] not in FUNCTION_CLASSES]

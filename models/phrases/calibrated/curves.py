@@ -1,7 +1,7 @@
 """From parses of held-out sentences to a model's precision curves."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -59,7 +59,9 @@ class HeldOut(NamedTuple):
     def of_sentences(self, wanted: Flags) -> Self:
         """The part that comes from the flagged sentences of the treebank."""
         own = wanted[self.sentence]
-        return type(self)(*(each[own] for each in self[:-1]), self.gold[wanted[self.gold[:, 0]]])
+        fields: list[Any] = [each[own] for each in self[:-1]]
+        fields.append(self.gold[wanted[self.gold[:, 0]]])
+        return type(self)(*fields)
 
     def scopes(self) -> dict[str, tuple[Flags, int]]:
         """For each scope, the phrases that may be kept, and how many the gold has."""

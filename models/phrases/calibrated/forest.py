@@ -36,8 +36,8 @@ class Forest(NamedTuple):
     def column(self, keep: Flags | None = None) -> pa.ListArray:
         """The phrases to `keep`, or all."""
         keep = np.ones(len(self.start), np.bool_) if keep is None else keep
-        bounds, start, end = (np.ascontiguousarray(each, np.int32) for each in self[:3])
-        bounds, kept, parents, lost_child = prune(bounds, start, end, keep)
+        firsts, start, end = (np.ascontiguousarray(each, np.int32) for each in self[:3])
+        bounds, kept, parents, lost_child = prune(firsts, start, end, keep)
         return nest(
             "phrases",
             bounds,

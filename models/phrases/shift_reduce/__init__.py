@@ -1,1 +1,1 @@
-"""The default learner: rules ranked by a network, and a judge of the phrases they build."""
+"""The default phrase parser: shift-reduce over readable rules, with a confidence model."""

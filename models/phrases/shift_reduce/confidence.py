@@ -1,4 +1,4 @@
-"""Gives each phrase a confidence, learned from parses of sentences that the parser never saw."""
+"""The confidence model: a network that learns from parses of sentences the parser never saw."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -7,56 +7,38 @@ import numpy as np
 
 from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.models.nn.feedforward import Network, fit, probabilities
-from sureparse.models.phrases.shift_reduce.evidence import EVIDENCE
-from sureparse.models.phrases.shift_reduce.features import sizes_of
-from sureparse.models.phrases.shift_reduce.inventory import Inventory
+from sureparse.models.phrases.calibrated.curves import HeldOut
 
-VERDICTS = 2
+WRONG_OR_RIGHT = 2
 PARTS = 5
 _STRETCHES = 100
 
 
-class Cases(NamedTuple):
-    """Phrases whose correctness is known. `sentence` numbers them within the treebank."""
+class Examples(NamedTuple):
+    """Held-out phrases, each with its row of evidence."""
 
-    evidence: Ints
-    correct: Flags
-    sentence: Ints
-    predicted_tags: Flags
+    evidence: Ints  # (phrases, EVIDENCE)
+    held_out: HeldOut
 
     @classmethod
-    def concat(cls, parts: Sequence["Cases"]) -> Self:
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+    def concat(cls, parts: Sequence["Examples"]) -> Self:
+        evidence = np.concatenate([part.evidence for part in parts])
+        return cls(evidence, HeldOut.concat([part.held_out for part in parts]))
 
     def parts(self) -> Ints:
-        """Divides the cases for testing the judge. Each part has some of every parser's fold."""
-        sentences = int(self.sentence.max(initial=0)) + 1
-        stretch = self.sentence.astype(np.int64) * min(_STRETCHES, sentences) // sentences
-        return stretch % PARTS
+        """Divides them for testing the confidence model. Each part has some of every fold."""
+        sentence = self.held_out.sentence.astype(np.int64)
+        sentences = int(sentence.max(initial=0)) + 1
+        return sentence * min(_STRETCHES, sentences) // sentences % PARTS
 
 
-def judge_rows(inventory: Inventory) -> int:
-    sizes = sizes_of(inventory)
-    return 1 + EVIDENCE * max(sizes.symbols, sizes.small, len(inventory.actions))
-
-
-def learn_judge(cases: Cases, inventory: Inventory, chosen: Flags | slice = slice(None)) -> Network:
-    return fit(
-        np.asarray(cases.evidence[chosen], np.int32),
-        cases.correct[chosen],
-        judge_rows(inventory),
-        VERDICTS,
-        epochs=3,
-        rate=0.05,
-        dropout=0.2,
+def learn_confidence(examples: Examples, rows: int, chosen: Flags | slice = slice(None)) -> Network:
+    evidence, correct = (
+        np.asarray(examples.evidence[chosen], np.int32),
+        examples.held_out.correct[chosen],
     )
+    return fit(evidence, correct, rows, WRONG_OR_RIGHT, epochs=3, rate=0.05, dropout=0.2)
 
 
-def confidences(judge: Network, evidence: Ints) -> Floats:
-    return probabilities(judge, evidence)[:, 1]
-
-
-def judge_unseen(cases: Cases, inventory: Inventory, part: int) -> Floats:
-    """The confidences of one part of the cases, from a judge that learned from the others."""
-    inside = cases.parts() == part
-    return confidences(learn_judge(cases, inventory, ~inside), cases.evidence[inside])
+def confidences(confidence_model: Network, evidence: Ints) -> Floats:
+    return probabilities(confidence_model, evidence)[:, 1]

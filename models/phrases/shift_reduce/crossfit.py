@@ -1,45 +1,48 @@
-"""The stages of training. Parsers that each miss one fold show the judge what errors look like."""
+"""The stages of training. Parsers that each miss one fold give the confidence model examples."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import asdict, dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from sureparse.analysis.scoring.brackets import correct_phrases
 from sureparse.analysis.scoring.score import percent
-from sureparse.corpus.arrays import Floats, Ints
+from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.heads import HeadRules
-from sureparse.corpus.text.alignment import onto_gold
 from sureparse.models.base.calibration import Curve
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.base.folds import FOLDS, assign_folds, assign_stretches
+from sureparse.models.base.folds import FOLDS, assign_by_source
 from sureparse.models.base.manifest import Manifest
 from sureparse.models.base.promise import promise_table
-from sureparse.models.nn.feedforward import Network, network_to_bytes
+from sureparse.models.nn.feedforward import Learner, Network, network_to_bytes
+from sureparse.models.phrases.calibrated.curves import HeldOut, measure_curves
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, write_rules
 from sureparse.models.phrases.grammar.rule import OPEN, Rule, Subtree, Symbol
 from sureparse.models.phrases.grammar.spacing import Spacing
-from sureparse.models.phrases.shift_reduce.confidence import Cases, judge_unseen, learn_judge
+from sureparse.models.phrases.shift_reduce.confidence import Examples, confidences, learn_confidence
 from sureparse.models.phrases.shift_reduce.engine import Engine
 from sureparse.models.phrases.shift_reduce.induction import Step, head_productions, induce_rules
 from sureparse.models.phrases.shift_reduce.inventory import INVENTORY, Inventory
-from sureparse.models.phrases.shift_reduce.learning import learn_network
+from sureparse.models.phrases.shift_reduce.layout import FeatureNames, evidence_layout
+from sureparse.models.phrases.shift_reduce.learning import finish, new_learner, train
 from sureparse.models.phrases.shift_reduce.model import (
-    JUDGE,
+    CONFIDENCE,
     NETWORK,
     ShiftReduceDetails,
     ShiftReduceParser,
 )
-from sureparse.models.phrases.shift_reduce.oracle import gold_of
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
 from sureparse.models.phrases.shift_reduce.tables import action_of
 
 # The fold or part that leaves nothing out: what is learned without it goes into the model.
 WHOLE = -1
+# A treebank smaller than this gets twice the epochs.
+_FEW_TOKENS = 100_000
+_PRETRAINING_EPOCHS = 3
 
 _HEADER = """\
 left context | substring | right context ?> step
@@ -52,12 +55,29 @@ Edit freely. A rule with `->` applies wherever it fits, and `-> null` forbids a 
 Outcomes = Counter[tuple[tuple[Symbol, ...], Subtree | None, bool]]
 
 
-@dataclass(frozen=True)
-class Course:
-    """All that the parsers learn from. `rules` holds a grammar for each fold left out."""
+class Sources(NamedTuple):
+    """What a parser learns from.
+
+    `retagged` has the treebank's `retagged_rows`, as a tagger analyses their text. `taught` has
+    another model's full parses, which train the network first and are never scored on. The curves
+    come from the sentences that are flagged `representative`, or from all.
+    """
 
     treebank: Batch
-    retagged: Batch | None
+    retagged: Batch | None = None
+    retagged_rows: Ints = np.zeros(0, np.int32)
+    taught: Batch | None = None
+    representative: Flags | None = None
+
+    def trees(self) -> Batch:
+        return self.treebank if self.taught is None else Batch.concat([self.treebank, self.taught])
+
+
+@dataclass(frozen=True)
+class TrainingPlan:
+    """`rules` holds a grammar for each fold left out."""
+
+    sources: Sources
     spacing: Spacing
     head_rules: HeadRules
     inventory: Inventory
@@ -65,114 +85,140 @@ class Course:
     settings: ShiftReduceSettings
 
     @classmethod
-    def plan(
+    def of(
         cls,
-        treebank: Batch,
-        retagged: Batch | None,
+        sources: Sources,
         spacing: Spacing,
         counts: Iterable[tuple[int, Counter[Step]]],
         settings: ShiftReduceSettings,
     ) -> Self:
+        """`counts` has the steps of each fold; those under `WHOLE` are never left out."""
         by_fold: dict[int, Counter[Step]] = {fold: Counter() for fold in range(WHOLE, FOLDS)}
         for fold, steps in counts:
             by_fold[fold] += steps
         every = sum(by_fold.values(), Counter[Step]())
+        by_fold[WHOLE].clear()
         rules = {fold: induce_rules(every - by_fold[fold]) for fold in by_fold}
         actions = (action_of(rule) for grammar in rules.values() for rule in grammar)
-        inventory = Inventory.of(treebank, actions)
+        inventory = Inventory.of(sources.trees(), actions)
         for label in inventory.labels.symbols:
             if label + OPEN in inventory.labels:
                 raise SureparseError(
                     f"The treebank has the labels {label} and {label}{OPEN}, and the grammar "
                     "needs the star for itself. Rename the second."
                 )
-        head_rules = HeadRules.for_treebank(treebank, head_productions(every))
-        return cls(treebank, retagged, spacing, head_rules, inventory, rules, settings)
+        head_rules = HeadRules.for_treebank(sources.treebank, head_productions(every))
+        return cls(sources, spacing, head_rules, inventory, rules, settings)
+
+
+def pretrain(plan: TrainingPlan) -> Learner:
+    """The network that every fold's parser starts from."""
+    engine = Engine(plan.rules[WHOLE], plan.inventory, plan.head_rules, plan.spacing)
+    learner = new_learner(engine)
+    assert plan.sources.taught is not None
+    train(learner, engine, plan.sources.taught, _PRETRAINING_EPOCHS)
+    return learner
 
 
 class Trial(NamedTuple):
-    """What a parser did on the fold that it had not seen."""
+    """What a parser did on the fold that it had not seen, with given and with predicted tags."""
 
-    cases: Cases
+    examples: dict[str, Examples]
     outcomes: Outcomes
 
 
-def learn_parser(fold: int, course: Course) -> Trial | bytes:
+def learn_parser(fold: int, plan: TrainingPlan, start: Learner | None = None) -> Trial | bytes:
     """Train without a fold, and try the parser on it. For `WHOLE`, give the stored network."""
-    held_out = assign_folds(len(course.treebank)) == fold
-    seen = course.treebank.select(~held_out)
-    inventory = course.inventory.within(seen)
-    engine = Engine(course.rules[fold], inventory, course.head_rules, course.spacing)
-    gold = gold_of(seen, inventory)
-    network = learn_network(
-        engine.tables, inventory, engine.encode(seen), gold, course.settings.epochs
-    )
+    treebank, retagged, retagged_rows, taught, _ = plan.sources
+    held_out = assign_by_source(treebank)[0] == fold
+    seen = treebank.select(~held_out)
+    inventory = plan.inventory.within(seen) if taught is None else plan.inventory
+    engine = Engine(plan.rules[fold], inventory, plan.head_rules, plan.spacing)
+    learner = new_learner(engine) if start is None else deepcopy(start)
+    train(learner, engine, seen, plan.settings.epochs * (1 + (len(seen.forms) < _FEW_TOKENS)))
+    network = finish(learner, engine)
     if fold == WHOLE:
         return network_to_bytes(network)
-    unseen, numbers = course.treebank.select(held_out), np.flatnonzero(held_out)
-    trial = try_parser(engine, network, unseen, unseen, numbers)
-    if fold > 0 or course.retagged is None:
-        return trial
-    from_text = try_parser(engine, network, course.retagged, unseen, numbers)
-    return trial._replace(cases=Cases.concat([trial.cases, from_text.cases]))
-
-
-def try_parser(engine: Engine, network: Network, batch: Batch, gold: Batch, numbers: Ints) -> Trial:
-    retagged = batch is not gold
-    parses = engine.parse(network, batch, retagged)
-    predicted = batch.with_column(
-        "phrases", engine.forest(parses, np.ones(len(parses.rule), np.float32)).column()
-    )
-    correct = correct_phrases(gold, onto_gold(predicted, gold) if retagged else predicted)
-    sentences = np.repeat(numbers, np.diff(parses.bounds))
-    cases = Cases(parses.evidence, correct, sentences, np.full(len(correct), retagged))
-    counts = np.bincount(2 * parses.rule + correct, minlength=2 * len(engine.rules)).tolist()
-    keys = ((r.substring, r.subtree, right) for r in engine.rules for right in (False, True))
-    return Trial(cases, Counter(dict(zip(keys, counts, strict=True))))
-
-
-def try_judge(part: int, cases: Cases, inventory: Inventory) -> Floats | bytes:
-    """The confidences of a part that the judge did not see. For `WHOLE`, give the stored judge."""
-    if part == WHOLE:
-        return network_to_bytes(learn_judge(cases, inventory))
-    return judge_unseen(cases, inventory, part)
-
-
-def measure_curves(course: Course, cases: Cases, judged: Mapping[int, Floats]) -> dict[str, Curve]:
-    confidence, parts = np.zeros(len(cases.correct), np.float32), cases.parts()
-    for part, values in judged.items():
-        confidence[parts == part] = values
-    phrases = np.diff(course.treebank.bounds_of("phrases"))
-    texts = assign_stretches(len(phrases))[cases.sentence]
-    samples = {"given": (~cases.predicted_tags, phrases)}
-    if course.retagged is not None:
-        samples["predicted"] = cases.predicted_tags, phrases[assign_folds(len(phrases)) == 0]
-    return {
-        tagging: Curve.measure(
-            confidence[chosen], cases.correct[chosen], int(gold.sum()), texts[chosen]
+    given, outcomes = try_parser(engine, network, treebank, np.flatnonzero(held_out))
+    examples = {"given": given}
+    if retagged is not None and (own := held_out[retagged_rows]).any():
+        from_text = retagged.select(own)
+        examples["predicted"], _ = try_parser(
+            engine, network, treebank, retagged_rows[own], from_text
         )
-        for tagging, (chosen, gold) in samples.items()
-    }
+    return Trial(examples, outcomes)
+
+
+def try_parser(
+    engine: Engine, network: Network, treebank: Batch, rows: Ints, from_text: Batch | None = None
+) -> tuple[Examples, Outcomes]:
+    gold, is_raw = treebank.select(rows), from_text is not None
+    batch = gold if from_text is None else from_text
+    parses = engine.parse(network, batch, is_raw)
+    column = engine.forest(parses, np.ones(len(parses.rule), np.float32)).column()
+    held_out = HeldOut.of(gold, batch.with_column("phrases", column), rows, is_raw)
+    counts = np.bincount(2 * parses.rule + held_out.correct, minlength=2 * len(engine.rules))
+    keys = ((r.substring, r.subtree, right) for r in engine.rules for right in (False, True))
+    return Examples(parses.evidence, held_out), Counter(
+        dict(zip(keys, counts.tolist(), strict=True))
+    )
+
+
+def try_confidence(part: int, examples: Examples, inventory: Inventory) -> Floats | bytes:
+    """The confidences of a part, by a model that did not see it. For `WHOLE`, the stored model."""
+    inside, rows = examples.parts() == part, evidence_layout(inventory, FeatureNames.latest()).rows
+    model = learn_confidence(examples, rows, ~inside)
+    return (
+        network_to_bytes(model) if part == WHOLE else confidences(model, examples.evidence[inside])
+    )
+
+
+def curves_of(
+    sources: Sources, examples: Mapping[str, Examples], rated: Mapping[int, Floats]
+) -> dict[str, Curve]:
+    """`rated` has the confidences of each part of all the `examples` together."""
+    parts = Examples.concat(list(examples.values())).parts()
+    confidence = np.zeros(len(parts), np.float32)
+    for part, values in rated.items():
+        confidence[parts == part] = values
+    held_out = {}
+    for tagging, (evidence, held) in examples.items():
+        held, confidence = (
+            held._replace(confidence=confidence[: len(evidence)]),
+            confidence[len(evidence) :],
+        )
+        wanted = sources.representative
+        held_out[tagging] = held if wanted is None else held.of_sentences(wanted)
+    return measure_curves(held_out, assign_by_source(sources.treebank)[1])
 
 
 def assemble(
-    course: Course, network: bytes, judge: bytes, outcomes: Outcomes, curves: Mapping[str, Curve]
+    plan: TrainingPlan,
+    network: bytes,
+    confidence_model: bytes,
+    outcomes: Outcomes,
+    curves: Mapping[str, Curve],
 ) -> ShiftReduceParser:
     rules = []
-    for rule in course.rules[WHOLE]:
+    for rule in plan.rules[WHOLE]:
         wrong, right = (outcomes[rule.substring, rule.subtree, each] for each in (False, True))
         # A step that mostly leads on to another finishes few phrases, and those by mistake.
         finishes = 2 * (wrong + right) >= (rule.support or 1)
         rules.append(rule._replace(error=percent(wrong, wrong + right)) if finishes else rule)
-    tags = course.inventory.tags.symbols
-    details = ShiftReduceDetails(spacing=course.spacing, tables=[promise_table(curves)])
-    manifest = Manifest("rules", "default", details, asdict(course.settings), tags)
-    manifest.curves = {tagging: curve.to_json() for tagging, curve in curves.items()}
+    tags = plan.inventory.tags.symbols
+    details = ShiftReduceDetails(
+        spacing=plan.spacing,
+        pairs_brackets=True,
+        features=FeatureNames.latest(),
+        tables=[promise_table(curves)],
+    )
+    manifest = Manifest("rules", "default", details, asdict(plan.settings), tags)
+    manifest.curves = {name: curve.to_json() for name, curve in curves.items()}
     contents = {
         GRAMMAR: write_rules(rules, _HEADER, tags).encode(),
-        HEADS: course.head_rules.to_text().encode(),
-        INVENTORY: course.inventory.to_bytes(),
+        HEADS: plan.head_rules.to_text().encode(),
+        INVENTORY: plan.inventory.to_bytes(),
         NETWORK: network,
-        JUDGE: judge,
+        CONFIDENCE: confidence_model,
     }
     return ShiftReduceParser(manifest, ModelFiles("the new model", contents))

@@ -1,4 +1,4 @@
-"""The evidence on which a phrase is judged: the close calls that bear on it, and its surroundings.
+"""What the confidence model sees of a phrase: the close calls near it, and its surroundings.
 
 A choice's `own` doubt is the probability of all other options. Its `merging` doubt is that of the
 options which differ on whether to merge items at all: the ones that would move a boundary.
@@ -10,38 +10,49 @@ import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.compiled import step
-from sureparse.models.phrases.shift_reduce.features import common_at, rounded, symbol_of, tag_at
+from sureparse.models.phrases.shift_reduce.features import (
+    common_at,
+    put_rows,
+    rounded,
+    symbol_of,
+    tag_at,
+    word_at,
+)
+from sureparse.models.phrases.shift_reduce.layout import Layout
 from sureparse.models.phrases.shift_reduce.stack import (
     ABSORBED,
     END,
     FIRST,
     HEAD,
+    JOINED,
     LAST,
     PARENT,
     RULE,
     START,
     STATUS,
+    WORD,
     Stack,
 )
 from sureparse.models.phrases.shift_reduce.tables import Tables
 
 # For each node, when it was made: its step's doubt, that of the steps it extends, and the sums so
-# far at its start, at its end and inside it. Then the doubt of the choice that came next.
-_OWN, _STEPS, _AT_START, _AT_END, _INSIDE, _NEXT = range(6)
+# far at its start, at its end and inside it. Then the greatest doubt of any step inside it, and
+# that of the choice that came next.
+_OWN, _STEPS, _AT_START, _AT_END, _INSIDE, _GREATEST, _NEXT = range(7)
 # For each place between tokens: the sums of the choices on items that start and end there, of all
 # choices before it, and the last choice there.
 _STARTING, _ENDING, _BEFORE, _LATEST = range(4)
+# For each place, sums over the tokens before it: the tagger's doubts, new words, and all words.
+_TAG_DOUBT, _NEW_WORDS, _WORDS = range(3)
 
 _BANDS = 32
 _BELOW_LEAST_DOUBT = 2 * (127 - 13)  # the first bits of 2 ** -13
-EVIDENCE = 29
-# The evidence starts with so many doubts, and goes on with the surroundings.
-DOUBT_COLUMNS, OWN_DOUBT_COLUMN = 14, 1
 
 
 class Doubts(NamedTuple):
-    nodes: Floats
-    places: Floats
+    nodes: Floats  # (most nodes, _NEXT + 1)
+    places: Floats  # (tokens, _LATEST + 1)
+    sums: Floats  # (tokens, _WORDS + 1)
     predicted_tags: int
 
 
@@ -49,8 +60,24 @@ def new_doubts(stack: Stack, predicted_tags: bool) -> Doubts:
     return Doubts(
         np.zeros((len(stack.nodes), _NEXT + 1), np.float32),
         np.zeros((len(stack.tokens), _LATEST + 1), np.float32),
+        np.zeros((len(stack.tokens), _WORDS + 1), np.float32),
         int(predicted_tags),
     )
+
+
+@step
+def note_sentence(doubts: Doubts, stack: Stack, tag_doubts: Floats) -> None:
+    sums = doubts.sums
+    for at in range(len(tag_doubts) + 1):
+        inside = at < len(tag_doubts)
+        sums[at + 1, _TAG_DOUBT] = sums[at, _TAG_DOUBT] + (tag_doubts[at] if inside else 0)
+        sums[at + 1, _NEW_WORDS] = sums[at, _NEW_WORDS] + (stack.tokens[at, WORD] == 0)
+        sums[at + 1, _WORDS] = sums[at, _WORDS] + 1 - stack.tokens[at, JOINED]
+
+
+@step
+def _between(doubts: Doubts, column: int, start: int, end: int) -> float:
+    return float(doubts.sums[end, column] - doubts.sums[max(start, 0), column])
 
 
 @step
@@ -93,6 +120,8 @@ def note_phrase(doubts: Doubts, stack: Stack, node: int, own: float) -> None:
     for child in (nodes[node, FIRST], nodes[node, LAST]):
         if nodes[child, STATUS] == ABSORBED:
             noted[node, _STEPS] = noted[child, _STEPS] + noted[child, _OWN]
+    inner = max(noted[nodes[node, FIRST], _GREATEST], noted[nodes[node, LAST], _GREATEST])
+    noted[node, _GREATEST] = max(inner, own)
     noted[node, _AT_START], noted[node, _AT_END] = places[start, _STARTING], places[end, _ENDING]
     noted[node, _INSIDE] = places[end, _BEFORE] - places[start, _BEFORE] - places[start, _ENDING]
 
@@ -106,12 +135,14 @@ def _band(doubt: float) -> int:
 
 @step
 def describe(
-    doubts: Doubts, stack: Stack, tables: Tables, node: int, evidence: Ints, row: int
+    doubts: Doubts, stack: Stack, tables: Tables, layout: Layout, size: int, node: int, rows: Ints
 ) -> None:
-    """Fill a row of `evidence` for a phrase of a finished parse."""
+    """Fill `rows` for a phrase of a finished parse of `size` tokens. `layout.py` names them."""
     places, noted, nodes = doubts.places, doubts.nodes, stack.nodes
     start, end, parent = nodes[node, START], nodes[node, END], nodes[node, PARENT]
-    values = (
+    head = nodes[node, HEAD]
+    is_new_start, is_new_end = word_at(stack, start) == 0, word_at(stack, end - 1) == 0
+    close_calls = (
         _band(
             noted[node, _OWN]
             + noted[node, _AT_START]
@@ -131,6 +162,8 @@ def describe(
         _band(places[end, _STARTING]),
         _band(noted[parent, _OWN]),
         _band(noted[nodes[node, FIRST], _OWN] + noted[nodes[node, LAST], _OWN]),
+    )
+    surroundings = (
         rounded(end - start),
         max(tables.actions[nodes[node, RULE]], 0),
         max(tables.actions[nodes[parent, RULE]], 0) if parent else 0,
@@ -147,5 +180,20 @@ def describe(
         common_at(stack, end),
         doubts.predicted_tags,
     )
-    for i in range(len(values)):
-        evidence[row, i] = 1 + values[i] * EVIDENCE + i
+    further = (
+        _band(_between(doubts, _TAG_DOUBT, start, end)),
+        _band(_between(doubts, _TAG_DOUBT, start - 2, start)),
+        _band(_between(doubts, _TAG_DOUBT, start, start + 1)),
+        _band(_between(doubts, _TAG_DOUBT, end - 1, end)),
+        _band(_between(doubts, _TAG_DOUBT, end, min(end + 2, size))),
+        _band(_between(doubts, _TAG_DOUBT, head, head + 1)),
+        rounded(int(_between(doubts, _NEW_WORDS, start, end))),
+        4 * is_new_start + 2 * is_new_end + (word_at(stack, head) == 0),
+        rounded(int(_between(doubts, _WORDS, start + 1, end))),
+        14 * rounded(start) + rounded(size - end),
+        _band(noted[node, _GREATEST]),
+        _band(places[min(end + 4, size), _BEFORE] - places[end, _BEFORE] - places[end, _ENDING]),
+        _band(places[nodes[parent, START], _LATEST]) if parent else 0,
+    )
+    at = put_rows(rows, 0, layout, 0, close_calls)
+    put_rows(rows, put_rows(rows, at, layout, 0, surroundings), layout, 0, further)

@@ -1,19 +1,15 @@
 """What the parser's network sees of a state, as rows of its input table.
 
 The features come in three parts so that the parser can keep sums: what lies ahead changes only
-with a shift, and what lies behind an item never changes.
+with a shift, and what lies behind an item never changes. `layout.py` names them.
 """
-
-from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled import step
-from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.nn.vectors import ByteRows, prefetch
-from sureparse.models.phrases.shift_reduce.inventory import Inventory
+from sureparse.models.phrases.shift_reduce.layout import AHEAD, BEHIND, COMMON_WORDS, Layout
 from sureparse.models.phrases.shift_reduce.stack import (
     DEPENDENT,
     EARLIER,
@@ -32,68 +28,36 @@ from sureparse.models.phrases.shift_reduce.stack import (
     Stack,
 )
 
-# How many symbols, small numbers and words each part has.
-_AHEAD, _BEHIND, _TOP = (13, 10, 4), (13, 8, 4), (6, 7, 3)
-AHEAD, BEHIND, TOP = sum(_AHEAD), sum(_BEHIND), sum(_TOP)
-_BEFORE_TOP = _AHEAD[0] + _BEHIND[0], _AHEAD[1] + _BEHIND[1], _AHEAD[2] + _BEHIND[2]
-_SYMBOL_SLOTS, _SMALL_SLOTS, _WORD_SLOTS = map(sum, zip(_AHEAD, _BEHIND, _TOP, strict=True))
-# Most places need to know the function words only.
-_COMMON_WORDS = 400
-_FAMILY_LETTERS = 2
 _ROUNDED = np.searchsorted([0, 1, 2, 3, 4, 5, 6, 8, 11, 15, 21, 30, 45], np.arange(47))
 
 
-class Sizes(NamedTuple):
-    """How many values each kind of feature can have."""
-
-    symbols: int
-    small: int
-    words: int
-
-    @property
-    def rows(self) -> int:
-        slots = _SYMBOL_SLOTS, _SMALL_SLOTS, _WORD_SLOTS
-        return 1 + sum(size * count for size, count in zip(self, slots, strict=True))
-
-
-def sizes_of(inventory: Inventory) -> Sizes:
-    words = max(len(inventory.words), _COMMON_WORDS)
-    return Sizes(2 * inventory.symbol_count, _COMMON_WORDS, words)
-
-
-def family_rows(inventory: Inventory) -> Ints:
-    """For each row, one beyond the table that related tags share in training, or 0.
-
-    Tags that start alike, such as NN and NNS, are a family, and the rare ones learn from it.
-    """
-    sizes, tags = sizes_of(inventory), inventory.tags.symbols
-    prefixes = [tag[:_FAMILY_LETTERS] for tag in tags]
-    families = Vocabulary(prefix for prefix, count in Counter(prefixes).items() if count > 1)
-    family = np.repeat([0, *(families[prefix] for prefix in prefixes)], 2)[:, None]
-    shared = sizes.rows + (family - 1) * _SYMBOL_SLOTS + np.arange(_SYMBOL_SLOTS)
-    rows = np.zeros(sizes.rows, np.int32)
-    rows[1 : 1 + shared.size] = np.where(family > 0, shared, 0).ravel()
-    return rows
+@step
+def put_rows(rows: Ints, at: int, layout: Layout, feature: int, values: tuple[int, ...]) -> int:
+    """Fill `rows` from `at`, where `rows[0]` is that of `feature`. Returns where they end."""
+    for i in range(len(values)):
+        rows[at + i] = layout.first[feature + at + i] + values[i] * layout.stride[feature + at + i]
+    return at + len(values)
 
 
 @step
 def _put(
     rows: Ints,
-    sizes: Sizes,
-    slots: tuple[int, int, int],
+    layout: Layout,
+    feature: int,
     symbols: tuple[int, ...],
     small: tuple[int, ...],
     words: tuple[int, ...],
 ) -> None:
-    # One value's rows lie together, since it passes through one slot after another.
-    first_small = 1 + sizes.symbols * _SYMBOL_SLOTS
-    first_word = first_small + sizes.small * _SMALL_SLOTS
-    for i in range(len(symbols)):
-        rows[i] = 1 + symbols[i] * _SYMBOL_SLOTS + slots[0] + i
-    for i in range(len(small)):
-        rows[len(symbols) + i] = first_small + small[i] * _SMALL_SLOTS + slots[1] + i
-    for i in range(len(words)):
-        rows[len(symbols) + len(small) + i] = first_word + words[i] * _WORD_SLOTS + slots[2] + i
+    at = put_rows(rows, 0, layout, feature, symbols)
+    put_rows(rows, put_rows(rows, at, layout, feature, small), layout, feature, words)
+
+
+@step
+def expect_word(inputs: ByteRows, layout: Layout, word: int) -> None:
+    """Start fetching a word's rows. They are rarely cached, and the parser would wait for each."""
+    first = layout.first_word_row + word * layout.word_slots
+    for row in range(first, first + layout.word_slots):
+        prefetch(inputs, row)
 
 
 @step
@@ -115,7 +79,7 @@ def word_at(stack: Stack, position: int) -> int:
 @step
 def common_at(stack: Stack, position: int) -> int:
     word = word_at(stack, position)
-    return word if word < _COMMON_WORDS else 0
+    return word if word < COMMON_WORDS else 0
 
 
 @step
@@ -133,15 +97,7 @@ def symbol_of(stack: Stack, node: int) -> int:
 
 
 @step
-def expect_word(inputs: ByteRows, sizes: Sizes, word: int) -> None:
-    """Start fetching a word's rows. They are rarely cached, and the parser would wait for each."""
-    first = 1 + sizes.symbols * _SYMBOL_SLOTS + sizes.small * _SMALL_SLOTS + word * _WORD_SLOTS
-    for row in range(first, first + _WORD_SLOTS):
-        prefetch(inputs, row)
-
-
-@step
-def look_ahead(stack: Stack, sizes: Sizes, position: int, size: int, rows: Ints) -> None:
+def look_ahead(stack: Stack, layout: Layout, position: int, size: int, rows: Ints) -> None:
     tokens = stack.tokens
     first_word = tokens[position - 1, NEXT_WORD]
     second_word = tokens[first_word, NEXT_WORD]
@@ -182,11 +138,11 @@ def look_ahead(stack: Stack, sizes: Sizes, position: int, size: int, rows: Ints)
         word_at(stack, position + 1),
         word_at(stack, first_word),
     )
-    _put(rows, sizes, (0, 0, 0), symbols, small, words)
+    _put(rows, layout, 0, symbols, small, words)
 
 
 @step
-def look_behind(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
+def look_behind(stack: Stack, layout: Layout, top: int, rows: Ints) -> None:
     """The four units below a slot. A unit is an item with the tokens that are joined to it."""
     nodes, items, units = stack.nodes, stack.items, stack.units
     first_slot = units[top - 1]
@@ -225,11 +181,11 @@ def look_behind(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
         word_at(stack, nodes[nodes[first, DEPENDENT], HEAD]),
         word_at(stack, nodes[second, HEAD]),
     )
-    _put(rows, sizes, _AHEAD, symbols, small, words)
+    _put(rows, layout, AHEAD, symbols, small, words)
 
 
 @step
-def look_at_top(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
+def look_at_top(stack: Stack, layout: Layout, top: int, rows: Ints) -> None:
     nodes, node, below = stack.nodes, stack.items[top], stack.items[top - 1]
     dependent, second = nodes[node, DEPENDENT], stack.items[top - 2]
     start, end, head = nodes[node, START], nodes[node, END], nodes[node, HEAD]
@@ -265,6 +221,6 @@ def look_at_top(stack: Stack, sizes: Sizes, top: int, rows: Ints) -> None:
     words = (
         word_at(stack, head),
         word_at(stack, nodes[dependent, HEAD]),
-        (nodes[below, SEEN] * 131 + nodes[node, SEEN]) % sizes.words,
+        (nodes[below, SEEN] * 131 + nodes[node, SEEN]) % layout.words,
     )
-    _put(rows, sizes, _BEFORE_TOP, symbols, small, words)
+    _put(rows, layout, AHEAD + BEHIND, symbols, small, words)

@@ -1,32 +1,37 @@
-"""The default model of `train rules`: rules propose, a network chooses and a judge keeps."""
+"""The default model of `train rules`: a shift-reduce parser whose network picks among rules."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
+
+import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
-from sureparse.models.nn.feedforward import read_network
+from sureparse.models.nn.feedforward import Network, read_network
+from sureparse.models.nn.vectors import aligned_rows
 from sureparse.models.phrases.calibrated.forest import Forest
-from sureparse.models.phrases.calibrated.model import CalibratedGrammar
+from sureparse.models.phrases.calibrated.model import CalibratedGrammar, CloseCall
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, bad_rule, read_rules
 from sureparse.models.phrases.grammar.rule import OPEN, Rule
 from sureparse.models.phrases.grammar.spacing import Spacing
-from sureparse.models.phrases.shift_reduce.confidence import VERDICTS, judge_rows
+from sureparse.models.phrases.shift_reduce.confidence import WRONG_OR_RIGHT
 from sureparse.models.phrases.shift_reduce.engine import Engine
-from sureparse.models.phrases.shift_reduce.features import sizes_of
 from sureparse.models.phrases.shift_reduce.inventory import INVENTORY, Inventory
+from sureparse.models.phrases.shift_reduce.layout import FeatureNames, Layout
+from sureparse.models.phrases.shift_reduce.stack import SHIFT
 from sureparse.models.phrases.shift_reduce.tables import action_of, extended_place, outcome_of
 
 NETWORK = "network.parquet"
-JUDGE = "judge.parquet"
+CONFIDENCE = "judge.parquet"
 
 
 @dataclass(kw_only=True)
 class ShiftReduceDetails(Details):
     spacing: Spacing
     pairs_brackets: bool = False
+    features: FeatureNames = field(default_factory=FeatureNames.of_format_1)
 
 
 class ShiftReduceParser(CalibratedGrammar):
@@ -37,19 +42,27 @@ class ShiftReduceParser(CalibratedGrammar):
 
     def __init__(self, manifest: Manifest[ShiftReduceDetails], files: ModelFiles) -> None:
         super().__init__(manifest)
-        self._own = {name: files.read(name) for name in (GRAMMAR, HEADS, INVENTORY, NETWORK, JUDGE)}
+        self._own = {
+            name: files.read(name) for name in (GRAMMAR, HEADS, INVENTORY, NETWORK, CONFIDENCE)
+        }
         if manifest.curve("given") is None:
             raise files.damaged(MANIFEST, "the precision curve is missing")
+        names = manifest.details.features
+        if unknown := names.unknown():
+            raise files.damaged(MANIFEST, f"the feature {unknown[0]} is not known")
         inventory = Inventory.read(files)
         self.rules = read_rules(files.text(GRAMMAR), files.path(GRAMMAR))
         for rule in self.rules:
             if cause := _fault(rule, inventory):
                 raise bad_rule(files.path(GRAMMAR), rule.line, cause)
         self.head_rules = HeadRules.from_text(files.text(HEADS), files.path(HEADS))
-        self._engine = Engine(self.rules, inventory, self.head_rules, manifest.details.spacing)
-        rows, actions = sizes_of(inventory).rows, len(inventory.actions)
-        self._network = read_network(files, NETWORK, rows, actions)
-        self._judge = read_network(files, JUDGE, judge_rows(inventory), VERDICTS)
+        self._engine = Engine(
+            self.rules, inventory, self.head_rules, manifest.details.spacing, names
+        )
+        self._network = _read_padded(files, NETWORK, self._engine.layout, len(inventory.actions))
+        self._confidence = _read_padded(
+            files, CONFIDENCE, self._engine.evidence_layout, WRONG_OR_RIGHT
+        )
 
     @classmethod
     def _read(cls, manifest: Manifest[ShiftReduceDetails], files: ModelFiles) -> Self:
@@ -65,7 +78,24 @@ class ShiftReduceParser(CalibratedGrammar):
     def _parse(self, batch: Batch) -> Forest:
         predicted_tags = batch.tagging == "predicted" and "predicted" in self.manifest.curves
         parses = self._engine.parse(self._network, batch, predicted_tags)
-        return self._engine.forest(parses, self._engine.judge(self._judge, parses))
+        return self._engine.forest(parses, self._engine.confidences(self._confidence, parses))
+
+    def close_calls(self, batch: Batch) -> list[list[CloseCall]]:
+        names = {SHIFT: None} | dict(enumerate(rule.name for rule in self._engine.rules))
+        found: list[list[CloseCall]] = [[] for _ in range(len(batch))]
+        calls = self._engine.parse(self._network, batch, with_calls=True).calls.tolist()
+        for row, start, end, taken, chance, rival, rival_chance in calls:
+            call = CloseCall(int(start), int(end), names[taken], chance, names[rival], rival_chance)
+            found[int(row)].append(call)
+        return found
+
+
+def _read_padded(files: ModelFiles, name: str, layout: Layout, classes: int) -> Network:
+    """With the row of zeros that stands for the features that the model lacks."""
+    network = read_network(files, name, layout.rows, classes)
+    if layout.stride.all():
+        return network
+    return network._replace(inputs=aligned_rows(np.pad(network.inputs, ((0, 1), (0, 0))), np.int8))
 
 
 def _fault(rule: Rule, inventory: Inventory) -> str | None:

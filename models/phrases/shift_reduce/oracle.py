@@ -1,4 +1,4 @@
-"""Which steps are best in any state, even after mistakes: those that save the most gold phrases."""
+"""The dynamic oracle: in any state, even after mistakes, the steps that save most gold phrases."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel, step
 from sureparse.models.phrases.shift_reduce.inventory import Inventory
 from sureparse.models.phrases.shift_reduce.stack import END, SEEN, SHIFT, START, Stack
-from sureparse.models.phrases.shift_reduce.tables import BRACKETS, EXTENDED, LENGTH, Tables
+from sureparse.models.phrases.shift_reduce.tables import BRACKETS, BUILT, EXTENDED, LENGTH, Tables
 
 _HOPELESS = 100
 
@@ -60,7 +60,7 @@ def _cost(
         # Dependents on the left come first, so that a tree has one derivation.
         return 1 if end < gold.end[goal] else _HOPELESS
     length, extended = tables.rules[rule, LENGTH], tables.rules[rule, EXTENDED]
-    symbol = tables.seen_as[tables.brackets[tables.rules[rule, BRACKETS], 0]]
+    symbol = tables.seen_as[tables.brackets[tables.rules[rule, BRACKETS], BUILT]]
     if length == 1:
         return 0 if spanned and symbol == gold.symbol[goal] else _HOPELESS
     base = top - length + 1

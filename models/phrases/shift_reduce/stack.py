@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sureparse.corpus.arrays import Flags, Ints
+from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import step
 from sureparse.models.phrases.grammar import automaton
@@ -13,12 +13,19 @@ from sureparse.models.phrases.shift_reduce.inventory import Inventory
 from sureparse.models.phrases.shift_reduce.tables import (
     BRACKETS,
     BRACKETS_END,
+    BUILT,
     EXTENDED,
+    FIELD,
     FIRM,
+    FROM_PLACE,
+    HEAD_PLACE,
     LENGTH,
     NULL,
+    PLACE,
     TESTS,
     TESTS_END,
+    TO_PLACE,
+    VALUE,
     Tables,
 )
 
@@ -33,6 +40,9 @@ STATUS = 12
 _NODE_FIELDS = 16
 # A phrase may be extended, has been, or was built by a firm rule and may not be.
 FREE, ABSORBED, FIXED = range(3)
+
+# The columns of `Text.given`.
+GIVEN_SYMBOL, GIVEN_END, GIVEN_HEAD = range(3)
 
 SHIFT = -1
 # Node 0 stands for nothing. It fills the slots below the first item, which features look into.
@@ -51,20 +61,21 @@ class Text(NamedTuple):
     rule_tags: Ints
     rule_words: Ints
     is_landmark: Flags
-    given: Ints  # (symbol, end, head), with an end of 0 where there is none
+    tag_doubts: Floats
+    given: Ints  # (tokens, 3): GIVEN_END is 0 where there is none
 
 
 class Stack(NamedTuple):
     """Room for one sentence."""
 
-    tokens: Ints
-    nodes: Ints
+    tokens: Ints  # (longest sentence + padding, LANDMARKS_LEFT + 1)
+    nodes: Ints  # (most nodes, _NODE_FIELDS)
     items: Ints  # a node for each slot
     units: Ints  # for each slot, the slot of the item that its token is joined to, or itself
     options: Ints  # rows of `Tables.rules`, or SHIFT
     actions: Ints
     listed: Ints  # for each outcome, where it last stood among the options
-    frontier: Ints  # the trie states that the items read so far lead to
+    frontier: Ints  # (2, wildcard rules + 1): the trie states that the items read so far lead to
 
 
 def encode(batch: Batch, joined: Flags, inventory: Inventory, alphabet: Alphabet) -> Text:
@@ -72,11 +83,12 @@ def encode(batch: Batch, joined: Flags, inventory: Inventory, alphabet: Alphabet
     return Text(
         batch.bounds,
         inventory.tags.encode(batch.coded_tags),
-        inventory.words.encode(batch.forms),
+        inventory.words.encode(batch.coded_forms),
         joined,
         alphabet.tags.encode(batch.coded_tags),
-        alphabet.words.encode(batch.forms) if alphabet.words.symbols else none,
+        alphabet.words.encode(batch.coded_forms) if alphabet.words.symbols else none,
         inventory.is_landmark(),
+        batch.tag_doubts,
         np.zeros((0, 3), np.int32),
     )
 
@@ -139,8 +151,15 @@ def shift(stack: Stack, top: int, node: int, position: int) -> None:
 def shift_given(stack: Stack, tables: Tables, top: int, given: Ints) -> None:
     """Turn the token that was just shifted into the phrase that firm rules found there."""
     nodes, node = stack.nodes, stack.items[top]
-    nodes[node, SYMBOL], nodes[node, SEEN] = given[0], tables.seen_as[given[0]]
-    nodes[node, END], nodes[node, HEAD], nodes[node, STATUS] = given[1], given[2], FIXED
+    nodes[node, SYMBOL], nodes[node, SEEN] = (
+        given[GIVEN_SYMBOL],
+        tables.seen_as[given[GIVEN_SYMBOL]],
+    )
+    nodes[node, END], nodes[node, HEAD], nodes[node, STATUS] = (
+        given[GIVEN_END],
+        given[GIVEN_HEAD],
+        FIXED,
+    )
     stack.units[top] = top
 
 
@@ -154,9 +173,16 @@ def reduce(stack: Stack, tables: Tables, rule: int, top: int, used: int) -> tupl
     if rules[rule, EXTENDED] >= 0:
         nodes[items[base + rules[rule, EXTENDED]], STATUS] = ABSORBED
     for bracket in range(rules[rule, BRACKETS], rules[rule, BRACKETS_END]):
-        symbol = tables.brackets[bracket, 0]
-        start, end = base + tables.brackets[bracket, 1], base + tables.brackets[bracket, 2]
-        first, last, head = items[start], items[end - 1], items[base + tables.brackets[bracket, 3]]
+        symbol = tables.brackets[bracket, BUILT]
+        start, end = (
+            base + tables.brackets[bracket, FROM_PLACE],
+            base + tables.brackets[bracket, TO_PLACE],
+        )
+        first, last, head = (
+            items[start],
+            items[end - 1],
+            items[base + tables.brackets[bracket, HEAD_PLACE]],
+        )
         nodes[used, SYMBOL], nodes[used, SEEN] = symbol, tables.seen_as[symbol]
         nodes[used, START], nodes[used, END] = nodes[first, START], nodes[last, END]
         nodes[used, HEAD], nodes[used, FIRST], nodes[used, LAST] = nodes[head, HEAD], first, last
@@ -179,7 +205,7 @@ def _passes(stack: Stack, tables: Tables, rule: int, top: int, size: int) -> boo
     nodes, tokens = stack.nodes, stack.tokens
     base, position = top - tables.rules[rule, LENGTH] + 1, nodes[stack.items[top], END]
     for test in range(tables.rules[rule, TESTS], tables.rules[rule, TESTS_END]):
-        slot, field = base + tables.tests[test, 0], tables.tests[test, 1]
+        slot, field = base + tables.tests[test, PLACE], tables.tests[test, FIELD]
         node = stack.items[min(slot, top)]
         start = position if slot > top else nodes[node, START]
         head = position if slot > top else nodes[node, HEAD]
@@ -191,7 +217,7 @@ def _passes(stack: Stack, tables: Tables, rule: int, top: int, size: int) -> boo
             value = nodes[node, SYMBOL]
         else:
             value = tokens[head, RULE_WORD if field == automaton.WORD else RULE_TAG]
-        if value != tables.tests[test, 2]:
+        if value != tables.tests[test, VALUE]:
             return False
     return True
 
@@ -203,7 +229,7 @@ def _fits(stack: Stack, tables: Tables, rule: int, top: int, size: int) -> bool:
     if extended >= 0 and nodes[stack.items[top - length + 1 + extended], STATUS] == FIXED:
         return False
     if length == 1 and tables.actions[rule] == FIRM:
-        node, symbol = stack.items[top], tables.brackets[rules[rule, BRACKETS_END] - 1, 0]
+        node, symbol = stack.items[top], tables.brackets[rules[rule, BRACKETS_END] - 1, BUILT]
         while nodes[node, SYMBOL] != symbol and nodes[node, CHAIN] > 0:
             node = nodes[node, FIRST]
         if nodes[node, SYMBOL] == symbol:

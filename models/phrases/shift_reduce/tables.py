@@ -12,6 +12,9 @@ from sureparse.models.phrases.shift_reduce.inventory import Inventory
 
 # The columns of `Tables.rules`.
 NUMBER, LENGTH, EXTENDED, TESTS, TESTS_END, BRACKETS, BRACKETS_END = range(7)
+# The columns of `Tables.tests` and of `Tables.brackets`. A place counts a rule's symbols.
+PLACE, FIELD, VALUE = range(3)
+BUILT, FROM_PLACE, TO_PLACE, HEAD_PLACE = range(4)
 # The actions that no network chooses.
 FIRM, NULL = -1, -2
 _SIZES = "one symbol", "two symbols", "more symbols"
@@ -20,13 +23,13 @@ _SIZES = "one symbol", "two symbols", "more symbols"
 class Tables(NamedTuple):
     moves: Ints
     state_rules: Ints  # bounds of each state's rules
-    rules: Ints  # NUMBER is the rule as given, and EXTENDED the starred place or -1
+    rules: Ints  # (rules, 7): NUMBER is the rule as given, and EXTENDED the starred place or -1
     actions: Ints
     outcomes: Ints  # the same for rules that build the same thing
     # As learned rules are: they fit wherever their symbols do, and their inner symbols are joined.
     regular: bool
-    tests: Ints  # (place, field, value)
-    brackets: Ints  # (symbol, start, end, the head's place), innermost first
+    tests: Ints  # (tests, 3)
+    brackets: Ints  # (brackets, 4), each rule's innermost first
     seen_as: Ints  # each symbol as the networks know it
     wildcard: int  # the symbol for `_`; a label's symbol is its number above this
     wildcard_rules: int

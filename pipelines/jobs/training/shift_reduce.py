@@ -1,47 +1,70 @@
-"""`train rules`: count the steps, cross-fit the parsers, then the judges, and draw the curves."""
+"""`train rules`: count the steps, cross-fit the parsers and the confidence model, and calibrate."""
 
 import numpy as np
 
-from sureparse.models.base.folds import FOLDS, assign_folds
+from sureparse.corpus.batch import Batch
+from sureparse.models.base.folds import FOLDS, assign_by_source, assign_folds
 from sureparse.models.base.model import Model
+from sureparse.models.base.promise import TAGGINGS
 from sureparse.models.phrases.grammar.spacing import learn_spacing
-from sureparse.models.phrases.shift_reduce.confidence import PARTS, Cases
+from sureparse.models.phrases.shift_reduce.confidence import PARTS, Examples
 from sureparse.models.phrases.shift_reduce.crossfit import (
     WHOLE,
-    Course,
     Outcomes,
+    Sources,
+    TrainingPlan,
     assemble,
-    measure_curves,
+    curves_of,
+    pretrain,
 )
 from sureparse.models.phrases.shift_reduce.method import SHIFT_REDUCE
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
 from sureparse.pipelines.jobs.training.inputs import Training, trains
-from sureparse.transforms.shift_reduce import CountSteps, LearnJudges, LearnParsers
+from sureparse.pipelines.runners.job import Job
+from sureparse.transforms.shift_reduce import CountSteps, LearnConfidence, LearnParsers
 
 _SHARD_SENTENCES = 2500
+# Rules are read off no more than this many of a teacher's parses.
+_TAUGHT_SENTENCES_FOR_RULES = 10_000
 
 
 @trains(SHIFT_REDUCE)
 def train(training: Training, settings: ShiftReduceSettings) -> Model:
-    job, treebank = training.job, training.treebank
-    spacing, folds = learn_spacing(treebank), assign_folds(len(treebank))
-    pieces = 1 + len(treebank) // (FOLDS * _SHARD_SENTENCES)
+    rows = np.flatnonzero(assign_folds(len(training.treebank)) == 0)
+    return train_on(training.job, Sources(training.treebank, training.retagged, rows), settings)
+
+
+def train_on(job: Job, sources: Sources, settings: ShiftReduceSettings) -> Model:
+    plan = _plan(job, sources, settings)
+    start = None if sources.taught is None else pretrain(plan)
+    learn = LearnParsers(job.share(plan), job.share(start))
+    parsers = dict(job.run("Learning to parse", range(WHOLE, FOLDS), learn))
+    trials = [parsers[fold] for fold in range(FOLDS)]
+    outcomes = sum((trial.outcomes for trial in trials), Outcomes())
+    examples = {
+        tagging: Examples.concat(found)
+        for tagging in TAGGINGS
+        if (found := [trial.examples[tagging] for trial in trials if tagging in trial.examples])
+    }
+
+    shared = job.share((Examples.concat(list(examples.values())), plan.inventory))
+    rated = dict(job.run("Learning confidence", range(WHOLE, PARTS), LearnConfidence(shared)))
+    confidence_model = rated.pop(WHOLE)
+    curves = curves_of(sources, examples, rated)
+    return assemble(plan, parsers[WHOLE], confidence_model, outcomes, curves)
+
+
+def _plan(job: Job, sources: Sources, settings: ShiftReduceSettings) -> TrainingPlan:
+    trees, (folds, _) = sources.treebank, assign_by_source(sources.treebank)
+    if (taught := sources.taught) is not None:
+        sample = np.arange(0, len(taught), 1 + len(taught) // _TAUGHT_SENTENCES_FOR_RULES)
+        trees = Batch.concat([trees, taught.select(sample)])
+        folds = np.append(folds, np.full(len(sample), WHOLE))
+    spacing, pieces = learn_spacing(trees), 1 + len(trees) // (FOLDS * _SHARD_SENTENCES)
     shards = [
         (fold, rows)
-        for fold in range(FOLDS)
+        for fold in np.unique(folds).tolist()
         for rows in np.array_split(np.flatnonzero(folds == fold), pieces)
     ]
-    counts = job.run("Reading off rules", shards, CountSteps(job.share(treebank), spacing))
-    course = Course.plan(treebank, training.retagged, spacing, counts, settings)
-
-    parsers = dict(
-        job.run("Learning to parse", range(WHOLE, FOLDS), LearnParsers(job.share(course)))
-    )
-    trials = [parsers[fold] for fold in range(FOLDS)]
-    cases = Cases.concat([trial.cases for trial in trials])
-    outcomes = sum((trial.outcomes for trial in trials), Outcomes())
-
-    shared = job.share((cases, course.inventory))
-    judges = dict(job.run("Learning to doubt", range(WHOLE, PARTS), LearnJudges(shared)))
-    judge = judges.pop(WHOLE)
-    return assemble(course, parsers[WHOLE], judge, outcomes, measure_curves(course, cases, judges))
+    counts = job.run("Reading off rules", shards, CountSteps(job.share(trees), spacing))
+    return TrainingPlan.of(sources, spacing, counts, settings)

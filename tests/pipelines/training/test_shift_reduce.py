@@ -5,6 +5,7 @@ import pytest
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.models import load
+from sureparse.models.base.promise import Promise
 
 SENTENCE = "그/mmd 아이/ncn+가/jcs 밥/ncn+을/jco 먹/pvg+는다/ef+./sf"
 
@@ -27,13 +28,17 @@ def spans(model, text=SENTENCE, precision=0):
 
 def test_a_higher_precision_keeps_a_forest_of_fewer_phrases(sure_grammar, tagged_lines):
     model = load(sure_grammar)
-    best = model.manifest.curve("given").points[-1]
-    fullest, sure = (list(model.parse_all(tagged_lines, each)) for each in (0, best.precision))
+    best = model.manifest.curves["given:joining"][-1]["precision"]
+    cutoffs = Promise.of(model.manifest, "given", best).cutoffs
+    assert cutoffs.within != cutoffs.joining
+    fullest, sure = (list(model.parse_all(tagged_lines, each)) for each in (0, best))
     names = {rule.name for rule in model.rules}
     assert 0 < sum(len(s.phrases) for s in sure) < sum(len(s.phrases) for s in fullest)
     for whole, part in zip(fullest, sure, strict=True):
         assert [p[:4] for p in part.phrases] == [
-            p[:4] for p in whole.phrases if p.confidence >= best.cutoff
+            p[:4]
+            for p in whole.phrases
+            if p.confidence >= cutoffs[not all(t.joined for t in whole.tokens[p.start + 1 : p.end])]
         ]
         for index, phrase in enumerate(part.phrases):
             around = [i for i in range(index) if part.phrases[i].end >= phrase.end]
@@ -45,7 +50,7 @@ def test_a_higher_precision_keeps_a_forest_of_fewer_phrases(sure_grammar, tagged
 def test_a_precision_out_of_reach_names_the_best(cli, sure_grammar, tmp_path):
     folder = shutil.copytree(sure_grammar, tmp_path / "weak")
     manifest = json.loads((folder / "manifest.json").read_text("utf-8"))
-    manifest["curves"]["given"] = [{"cutoff": 0, "precision": 91.5, "recall": 80}]
+    manifest["curves"] = {"given": [{"cutoff": 0, "precision": 91.5, "recall": 80}]}
     (folder / "manifest.json").write_text(json.dumps(manifest))
     cli("parse", "--model", folder, "--precision", 99, SENTENCE, fails="Its best is 91.5")
 

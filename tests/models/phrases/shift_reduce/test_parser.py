@@ -14,7 +14,7 @@ from sureparse.models.nn.vectors import WIDTH, aligned_rows
 from sureparse.models.phrases.calibrated.forest import prune
 from sureparse.models.phrases.grammar.notation import format_rule
 from sureparse.models.phrases.grammar.rule import Bracket, Symbol
-from sureparse.models.phrases.shift_reduce import features, oracle, stack
+from sureparse.models.phrases.shift_reduce import features, layout, oracle, stack
 from sureparse.models.phrases.shift_reduce.engine import Engine
 from sureparse.models.phrases.shift_reduce.induction import count_steps, induce_rules
 from sureparse.models.phrases.shift_reduce.inventory import Inventory
@@ -26,7 +26,11 @@ from tests.models.phrases.shift_reduce import reference
 
 def random_network(inventory, seed, spread):
     chance, actions = np.random.default_rng(seed), len(inventory.actions)
-    inputs = chance.integers(-spread, spread + 1, (features.sizes_of(inventory).rows, WIDTH))
+    inputs = chance.integers(
+        -spread,
+        spread + 1,
+        (layout.parser_layout(inventory, layout.FeatureNames.latest()).rows, WIDTH),
+    )
     outputs = aligned_rows(chance.normal(0, 0.01, (actions, WIDTH)))
     biases = chance.normal(0, 1, actions).astype(np.float32)
     return Network(aligned_rows(inputs, np.int8), outputs, biases)
@@ -84,7 +88,7 @@ def test_any_grammar_is_run_as_the_reference_runs_it(seed):
         Batch.from_sentences(map(Sentence, sentences)),
     )
     parses = parse(
-        network, engine.tables, features.sizes_of(inventory), engine.encode(batch), False
+        network, engine.tables, engine.layout, engine.evidence_layout, engine.encode(batch), False
     )
     expected = [reference.parse(rules, tokens, Heads(), preference) for tokens in sentences]
     assert any(expected)
@@ -125,14 +129,14 @@ def walk(engine, text, sentence, choose, made=lambda *_: None):
 
 def test_kept_sums_choose_as_scoring_each_state_afresh_does(treebank):
     engine = engine_for(treebank, back_off=True)
-    network, sizes = random_network(engine.inventory, 1, 20), features.sizes_of(engine.inventory)
+    network, sizes = random_network(engine.inventory, 1, 20), engine.layout
     text = engine.encode(treebank)
 
     def choose(state, top, size, count):
-        rows = np.zeros(1 + features.AHEAD + features.BEHIND + features.TOP, np.int32)
+        rows = np.zeros(1 + layout.AHEAD + layout.BEHIND + layout.TOP, np.int32)
         features.look_ahead(state, sizes, state.nodes[state.items[top], stack.END], size, rows[1:])
-        features.look_behind(state, sizes, top, rows[1 + features.AHEAD :])
-        features.look_at_top(state, sizes, top, rows[-features.TOP :])
+        features.look_behind(state, sizes, top, rows[1 + layout.AHEAD :])
+        features.look_at_top(state, sizes, top, rows[-layout.TOP :])
         assert len(set(rows)) == len(rows)
         scores = network.outputs @ np.maximum(network.inputs[rows].sum(axis=0), 0) + network.biases
         return scores[state.actions[:count]].argmax()

@@ -1,0 +1,120 @@
+"""Fits a model's cut-offs to a gold sample of the user's own text."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logit
+from sklearn.linear_model import LogisticRegression
+
+from sureparse.analysis.scoring.arcs import right_arcs, scored_words
+from sureparse.analysis.scoring.score import Table
+from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.syntax.arcs import arcs_of
+from sureparse.corpus.syntax.scopes import SCOPES
+from sureparse.corpus.text.alignment import as_raw, onto_gold
+from sureparse.models.base.calibration import Curve
+from sureparse.models.base.model import Model
+from sureparse.models.base.promise import TAGGINGS, curve_name
+from sureparse.models.phrases.calibrated.curves import HeldOut
+from sureparse.models.phrases.calibrated.model import CalibratedGrammar
+
+LEAST_SENTENCES = 20
+_LEAST_ITEMS = 50
+_SHOWN = (90, 95, 98)
+_SURE = 1e-5
+
+
+class _Sample(NamedTuple):
+    """Predictions of one scope, or of all, and how many items the gold has."""
+
+    confidence: Floats
+    correct: Flags
+    sentence: Ints
+    gold: int
+
+    def curve(self) -> Curve:
+        """A small sample's own curve is jagged, so a logistic fit to it stands in."""
+        if self.correct.all() or not self.correct.any():
+            return Curve.measure(self.confidence, self.correct, self.gold)
+        odds = logit(self.confidence.astype(np.float64).clip(_SURE, 1 - _SURE))
+        features = np.stack([odds, np.maximum(odds - np.median(odds), 0)], axis=1)
+        fitted = LogisticRegression(C=10).fit(features, self.correct).predict_proba(features)
+        return Curve.measure(self.confidence, fitted[:, 1], self.gold)
+
+    def margin(self, cutoff: float) -> float:
+        """Half the 95% interval of the precision, in points. A sentence's errors come together."""
+        kept = self.confidence >= cutoff
+        errors = ~self.correct[kept]
+        by_sentence = np.bincount(self.sentence[kept], errors - errors.mean())
+        # One more error than was seen keeps a flawless sample from claiming certainty.
+        return float(196 * np.sqrt((by_sentence**2).sum() + 1) / kept.sum())
+
+
+def recalibrate(model: Model, gold: Batch) -> Table:
+    """Replace the model's curves, and give the new cut-offs with their uncertainty."""
+    if not model.manifest.curves:
+        raise SureparseError(
+            "This model has no cut-offs to fit. `calibrate` takes a model of `train rules` or "
+            "`train dependency` that was not trained with --method paper."
+        )
+    if len(gold) < LEAST_SENTENCES:
+        raise SureparseError(
+            f"The sample has {len(gold)} sentences. Give {LEAST_SENTENCES} at the least; 200 fit "
+            "the precision to about 1.5 points."
+        )
+    curves, rows = {}, list[list[str | int | float]]()
+    for tagging, predicted in _predictions(model, gold):
+        samples = _samples(model, gold, predicted, tagging == "predicted")
+        for scope, sample in samples.items():
+            curve = curves[curve_name(tagging, scope) if scope else tagging] = sample.curve()
+            if scope or len(samples) == 1:
+                name = f"{TAGGINGS[tagging].capitalize()}, {model.column} {SCOPES.get(scope, '')}"
+                rows += ([name.rstrip(), *row] for row in _rows(sample, curve))
+    # Without the sample's own tags, the curves for tagged text stay as they were.
+    fitted = {name.partition(":")[0] for name in curves}
+    stay = {n: c for n, c in model.manifest.curves.items() if n.partition(":")[0] not in fitted}
+    model.manifest.curves = stay | {name: curve.to_json() for name, curve in curves.items()}
+    if model.familiar_words is not None:
+        model.familiar_words.expect(gold)
+    header = ["Input", "--precision", "Cut-off", "Precision", "± at 95%", "Recall"]
+    table = Table(f"Fitted to {len(gold):,} sentences", header, rows)
+    model.manifest.details.tables, model.manifest.scores = [table], {}
+    return table
+
+
+def _predictions(model: Model, gold: Batch) -> Iterator[tuple[str, Batch]]:
+    if model.tagger is None or 2 * gold.has_tag(model.manifest.tags).sum() >= len(gold.tags):
+        yield "given", model.annotate(gold.unannotated(), 0)
+    if model.tagger is not None:
+        yield "predicted", model.annotate(as_raw(gold), 0)
+
+
+def _samples(model: Model, gold: Batch, predicted: Batch, from_text: bool) -> dict[str, _Sample]:
+    """By scope, with all the items under the empty name."""
+    if not isinstance(model, CalibratedGrammar):
+        expected, found = (arcs_of(each) for each in (gold, onto_gold(predicted, gold)))
+        scored = scored_words(gold, expected)
+        own = scored & ~np.isnan(found.confidences)
+        right, sentences = right_arcs(expected, found)[1], owners_of(gold.word_bounds)
+        return {"": _Sample(found.confidences[own], right[own], sentences[own], int(scored.sum()))}
+    held = HeldOut.of(gold, predicted, np.arange(len(gold)), from_text)
+    every = np.ones(len(held.correct), np.bool_)
+    held = held._replace(splits_brackets=~every)  # the model has dropped any that it would
+    scopes = {"": (every, int(held.gold[:, 1:].sum())), **held.scopes()}
+    return {
+        scope: _Sample(held.confidence[own], held.correct[own], held.sentence[own], size)
+        for scope, (own, size) in scopes.items()
+        if not scope or own.sum() >= _LEAST_ITEMS
+    }
+
+
+def _rows(sample: _Sample, curve: Curve) -> Iterator[list[str | int | float]]:
+    for asked in _SHOWN:
+        if asked > curve.points[-1].precision:
+            yield [asked, "out of reach", "", "", ""]
+        else:
+            cutoff, precision, recall, _ = curve.point_at(asked)
+            yield [asked, f"{cutoff:.3f}", precision, sample.margin(cutoff), recall]

@@ -1,0 +1,75 @@
+"""The gold trees and the raw text that the built-in models learn from.
+
+A sentence's `source` names its treebank and genre, as in `klue/airbnb`, so that calibration can
+leave whole genres out.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.languages.ko.head_final import head_final
+from sureparse.corpus.reading.batches import read_batches, read_corpus
+from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.retagging import retag
+
+KLUE = "klue/"
+# The end of each corpus is left for measuring on text that no model has seen.
+_HELD_OUT_REVIEWS = 10_000
+
+
+def _read(data: Path, name: str, file: str, genre: str | None = None) -> Batch:
+    """`genre` is a pattern whose group finds one in a sentence's ID."""
+    treebank = read_corpus([data / file], need="arcs")
+    ids = treebank.rows["id"].to_pylist()
+    found = (re.search(genre, each or "") if genre else None for each in ids)
+    sources = [f"{name}/{match[1]}" if match else name for match in found]
+    return treebank.with_column("source", pa.array(sources))
+
+
+def _head_final(treebank: Batch) -> Batch:
+    return Batch.from_sentences(map(head_final, treebank.sentences()))
+
+
+def klue_treebank(data: Path) -> Batch:
+    """KLUE's sentences for training, with their gold morphemes and our labels."""
+    return _head_final(_read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$"))
+
+
+def korean_treebank(data: Path, tagger: TextTagger) -> Batch:
+    """All Korean trees in the head-final convention, over the tagger's tokens. KLUE's come last."""
+    parts = [
+        _read(data, "kaist", "kaist/train.conllu"),
+        _read(data, "gsd", "ud/ko_gsd/train.conllu.gz"),
+        _read(data, "ksl", "ud/ko_ksl/train.conllu.gz"),
+        _read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$"),
+    ]
+    retagged = retag(Batch.concat(parts), tagger, same_words=False)
+    arcs = _head_final(retagged).rows["arcs"]
+    return tagger.with_morphology(
+        retagged.with_column("arcs", arcs).with_column("morphology", None)
+    )
+
+
+def english_treebank(data: Path) -> Batch:
+    """The trees of EWT and then of GUM, with their gold tags."""
+    return Batch.concat(
+        [
+            _read(data, "ewt", "ud/en_ewt/train.conllu.gz", r"^([a-z]+)-"),
+            _read(data, "gum", "ud/en_gum/train.conllu.gz", r"^GUM_([a-z]+)_"),
+        ]
+    )
+
+
+def raw_text(data: Path, corpus: str, words: int) -> Batch:
+    """Records from all over a folder of `raw/`, with about so many words, but none from its end."""
+    files = sorted((data / "raw" / corpus).iterdir())
+    records = Batch.concat(read_batches(files[:-1] or files))
+    usable = len(records) - _HELD_OUT_REVIEWS * (len(files) == 1)
+    total = pc.sum(pc.count_substring(records.rows["text"][:usable], " ")).as_py() + usable
+    count = min(usable, usable * words // total)
+    return records.select(np.arange(count) * usable // count)
