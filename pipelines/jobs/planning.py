@@ -13,7 +13,7 @@ from sureparse.pipelines.jobs.inheritance import Inheritance
 MAX_BAD_PERCENT = 5.0
 
 # Enough shards to keep workers evenly busy, and to lose little when a job is cut short.
-_SHARDS = 64
+_SHARDS = 16
 _SHARDS_A_WORKER = 8
 _LEAST_SHARD_BYTES = 256 * 2**10
 _MOST_SHARD_BYTES = 32 * 2**20

@@ -18,7 +18,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage, store_settings
 from sureparse.pipelines.runners.interruption import interruption_behind
 from sureparse.pipelines.runners.options import DASK, LOCAL, parse_beam_args, runner_name
-from sureparse.pipelines.runners.outputs import SaveOutputs, load_outputs
+from sureparse.pipelines.runners.outputs import SaveOutputs, load_outputs, pickled, run_in_process
 from sureparse.pipelines.runners.pool import Pool, original_error
 from sureparse.pipelines.runners.progress import show_progress
 from sureparse.pipelines.runners.remote import remote_options, run_remotely
@@ -37,10 +37,6 @@ _BYTES_A_REMOTE_WORKER = 32 * 2**20
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _pickled(value: Any) -> bytes:
-    return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
 
 
 def _receive(element: bytes, scratch_mark: Any) -> Any:
@@ -128,7 +124,7 @@ class Job:
     def share(self, value: Value) -> Shared[Value]:
         """Write a large value once, for the workers to `get`."""
         path = self.scratch_path()
-        storage.write(path, _pickled(value), durable=False)
+        storage.write(path, pickled(value), durable=False)
         return Shared(path)
 
     def run(
@@ -143,20 +139,20 @@ class Job:
         A free worker takes the next element, so put the heavy ones first. `finished` counts the
         elements that are done, if the caller can tell that better than the runner can.
         """
-        pickled = [_pickled(element) for element in elements]
-        if not pickled:
+        packed = [pickled(element) for element in elements]
+        if not packed:
             return []
         self._start_pool()
         folder = self.scratch_path()
 
         def share_done() -> float:
             if finished is None:
-                return len(storage.names_in(folder)) / self._bundles(len(pickled))
-            return finished() / len(pickled)
+                return len(storage.names_in(folder)) / self._bundles(len(packed))
+            return finished() / len(packed)
 
         try:
             with show_progress(title, share_done):
-                return self._execute(pickled, transform, folder)
+                return self._execute(packed, transform, folder)
         except BaseException as error:
             self._stop_pool()
             original = interruption_behind(error) or original_error(error)
@@ -184,7 +180,7 @@ class Job:
         try:
             import_module("sureparse.pipelines.runners.local")
             self._pool = Pool(self.workers)
-            (pid,) = self._execute([_pickled(None)], beam.Map(_process_id), self.scratch_path())
+            (pid,) = self._execute([pickled(None)], beam.Map(_process_id), self.scratch_path())
         except Exception as error:
             original = interruption_behind(error) or original_error(error)
             if isinstance(original, SureparseError | KeyboardInterrupt | MemoryError | OSError):
@@ -222,27 +218,32 @@ class Job:
             options |= self._remote_options
         return beam.Pipeline(runner, PipelineOptions(self._beam_args, **options))
 
-    def _execute(self, pickled: list[bytes], transform: Any, folder: str) -> list[Any]:
-        pipeline = self._pipeline(self._bundles(len(pickled)))
+    def _execute(self, packed: list[bytes], transform: Any, folder: str) -> list[Any]:
+        pipeline = self._pipeline(self._bundles(len(packed)))
         is_alone = self._runner == LOCAL and self._pool is None
         outputs = (
             pipeline
-            | "Elements" >> beam.Create(pickled, reshuffle=not is_alone)
+            | "Elements" >> beam.Create(packed, reshuffle=not is_alone)
             | "Unpickle elements" >> beam.Map(_receive, self._scratch_mark)
             | "Work" >> transform
-            | "Pickle outputs" >> beam.Map(_pickled).with_input_types(Any)
         )
-        if self._runner != DASK:
-            _ = outputs | "Save outputs" >> SaveOutputs(folder)
-        pipeline.visit(_AttachStoreSettings())
+        collected = run_in_process(outputs) if is_alone else self._run(outputs, folder)
+        return list(map(pickle.loads, collected))
+
+    def _run(self, outputs: Any, folder: str) -> list[bytes]:
+        pipeline = outputs.pipeline
         if self._runner == DASK:
             from sureparse.pipelines.runners.cluster import run_on_dask
 
-            return list(map(pickle.loads, run_on_dask(pipeline)))
+            _ = outputs | "Pickle outputs" >> beam.Map(pickled).with_input_types(Any)
+            pipeline.visit(_AttachStoreSettings())
+            return run_on_dask(pipeline)
+        _ = outputs | "Save outputs" >> SaveOutputs(folder)
+        pipeline.visit(_AttachStoreSettings())
         if self._is_remote:
             run_remotely(pipeline)
         else:
             pipeline.run().wait_until_finish()
         collected = load_outputs(folder)
         storage.remove([folder])
-        return list(map(pickle.loads, collected))
+        return collected

@@ -1,4 +1,4 @@
-"""Brings a pipeline's outputs back to the driver through files, which works on any runner."""
+"""Brings a pipeline's outputs back to the driver: through files, or within one process."""
 
 import pickle
 import uuid
@@ -15,6 +15,30 @@ _LISTING = "listing"
 _KEY = "paths"
 
 
+# Beam copies a step's arguments, so a pipeline in this process finds its list by a key.
+_inboxes: dict[str, list[bytes]] = {}
+
+
+def pickled(value: Any) -> bytes:
+    return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+
+
+def _deliver(output: Any, key: str) -> None:
+    _inboxes[key].append(pickled(output))
+
+
+def run_in_process(outputs: Any) -> list[bytes]:
+    """Each step costs Beam milliseconds to set up, so this way takes just one."""
+    key = uuid.uuid4().hex
+    _ = outputs | "Deliver outputs" >> beam.Map(_deliver, key)
+    inbox = _inboxes[key] = []
+    try:
+        outputs.pipeline.run().wait_until_finish()
+    finally:
+        del _inboxes[key]
+    return inbox
+
+
 class _SaveBundle(beam.DoFn):
     """Writes a bundle's outputs to a file, and emits the file's path."""
 
@@ -24,8 +48,8 @@ class _SaveBundle(beam.DoFn):
     def start_bundle(self) -> None:
         self._outputs: list[bytes] = []
 
-    def process(self, output: bytes) -> None:
-        self._outputs.append(output)
+    def process(self, output: Any) -> None:
+        self._outputs.append(pickled(output))
 
     def finish_bundle(self) -> Iterator[Any]:
         if self._outputs:
@@ -41,7 +65,7 @@ def _save_listing(group: tuple[str, Iterable[str]], folder: str) -> None:
 
 
 class SaveOutputs(beam.PTransform):
-    """Saves strings of bytes in a folder, with a listing that is written even if there are none.
+    """Pickles elements in a folder, with a listing that is written even if there are none.
 
     A bundle that is run twice leaves two files, and only one of them reaches the listing.
     """

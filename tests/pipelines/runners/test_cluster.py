@@ -126,7 +126,7 @@ def test_a_worker_killed_in_mid_job_costs_no_row(
 
     def kill_in_mid_job():
         while not ended.wait(0.005):
-            if (parts := len(list(Path("dask").glob("*.parquet")))) >= 8:
+            if (parts := len(list(Path("dask").glob("*.parquet")))) >= 3:
                 os.kill(victim, signal.SIGKILL)
                 parts_at_death.append(parts)
                 return
