@@ -1,11 +1,13 @@
 import os
 import signal
+import sys
 
 import apache_beam as beam
 import psutil
 import pytest
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.pipelines.runners import local
 from sureparse.pipelines.runners.job import Job
 from sureparse.transforms.shared import Shared
 
@@ -88,3 +90,15 @@ def test_a_small_job_stays_in_this_process():
 def test_bad_options_are_refused_before_anything_starts(runner, arguments, message):
     with pytest.raises(SureparseError, match=message):
         Job(None, runner, arguments)
+
+
+@pytest.mark.parametrize("change", ["a class has gone", "a method has changed"])
+def test_a_beam_that_does_not_fit_gives_one_process_and_a_notice(change, monkeypatch, caplog):
+    if change == "a class has gone":
+        monkeypatch.setitem(sys.modules, local.__name__, None)
+    else:
+        monkeypatch.setattr(local._PoolHandler, "push", lambda self: None)
+    with Job(2) as job:
+        assert job.run("Asking", [0], beam.Map(lambda _: os.getpid())) == [os.getpid()]
+        assert dict(job.run("Counting", ["abb"], count_letters())) == {"a": 1, "b": 2}
+    assert caplog.text.count("runs in one process") == 1
