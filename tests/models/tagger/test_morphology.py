@@ -31,7 +31,7 @@ def sentence(*words):
 
 def clause(generator):
     """Its verb agrees with the subject, though it does not show it."""
-    noun, verb, name = ("".join(generator.choices("bmört", k=7)) for _ in range(3))
+    noun, verb, name = ("".join(generator.choices("möt", k=9)) for _ in range(3))
     number = generator.choice([SINGULAR, PLURAL])
     form, lemma = generator.choice([(f"ge{verb}t", f"{verb}en"), ("went", "go")])
     return sentence(
@@ -80,10 +80,10 @@ def test_odd_words_and_empty_sentences_are_served(model):
 
 
 def test_completing_keeps_what_the_input_gives(model):
-    given = sentence(("The", "D", "X", "thy"), ("motrs", "N", None, "own"))
+    given = sentence(("The", "D", "X", "thy"), ("motms", "N", None, "own"))
     batch = Batch.from_sentences([replace(given, morphology=None), given])
     assert [each.morphology for each in model.complete(batch).sentences()] == [
-        [("DET", "the", None), ("NOUN", "motr", PLURAL)],
+        [("DET", "the", None), ("NOUN", "motm", PLURAL)],
         [("X", "thy", None), ("NOUN", "own", PLURAL)],
     ]
 

@@ -1,10 +1,20 @@
 import random
 import unicodedata
+from dataclasses import asdict
+from itertools import accumulate, chain, pairwise
 
+import numpy as np
+import pyarrow as pa
 import pytest
 
+from benchmarks.ud import paragraphs
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.text.characters import BLANKS
-from sureparse.models.tagger.sentences import MAX_SENTENCE_CHARACTERS, Splitter
+from sureparse.models.base.files import ModelFiles, arrays_to_bytes
+from sureparse.models.tagger.sentences import MAX_SENTENCE_CHARACTERS, LearnedSplitter, Splitter
 
 
 @pytest.mark.parametrize(
@@ -28,6 +38,78 @@ from sureparse.models.tagger.sentences import MAX_SENTENCE_CHARACTERS, Splitter
 def test_sentences_end_where_marked(marked):
     expected = [each.strip() for each in marked.split("|")]
     assert Splitter().split(marked.replace("|", "")) == expected
+    assert Splitter(informal=True).split(marked.replace("|", "")) == expected
+
+
+INFORMAL = [
+    "맛있었다...|그런데 비쌌다..|다시는 안 간다",
+    "면이 쫄깃해요 ㅋㅋ |또 갈게요~ |직원도 좋네요!! ^^ |추천합니다 |꼭 가세요",
+    "눈이 왔다.[1] |차가 섰다.[2][주 3] |다 늦었다.(사진) |끝이다.",
+    "It snowed.[1] |Cars stopped.[note 2] |All were late.",
+    "그는 “길이 멀다. 그래도 간다”며 “곧 닿는다”고 했다. |'춥다. 가자' 하고 떠났다.",
+    "“춥다. |가자.” |그가 말했다. |“열린 따옴표다. |닫히지 않았다.",
+    "왔다 갔다 하다 보니 좋다 해도 바다 위에 필요 없는 민요 가락이... 들렸다.",
+    "영화 《나는 간다 너도 가라》는 레이다 기지에서 찍었다.",
+    "The map (c. 1550) is in Roe v. Wade. |Bo's map isn't. |The boys' map is.",
+]
+
+
+@pytest.mark.parametrize("marked", INFORMAL)
+def test_reviews_footnotes_and_quotations(marked, learned):
+    expected = [each.strip() for each in marked.split("|")]
+    assert Splitter(informal=True).split(marked.replace("|", "")) == expected
+    assert learned.split(marked.replace("|", "")) == expected
+
+
+def test_a_stored_splitter_has_none_of_those_rules():
+    stored = LearnedSplitter.read({"enders": ""}, ModelFiles("model", {}))
+    assert len(stored.split("면이 쫄깃해요 또 간다...눈이 왔다.[1] 차가 섰다.")) == 1
+    assert len(stored.split("그는 “길이 멀다. 그래도 간다”고 했다.")) == 2
+
+
+def messages(seed, count):
+    """Half of them end in `over`, with no full stop."""
+    generator, words = random.Random(seed), ["we", "see", "land", "and", "rain", "now"]
+    bodies = (" ".join(generator.choices(words, k=6)).capitalize() for _ in range(count))
+    return [body + generator.choice([" over", "."]) for body in bodies]
+
+
+@pytest.fixture(scope="module")
+def learned():
+    sentences = [Sentence([Token("x", "X")], text=text) for text in messages(0, 400)]
+    splitter = LearnedSplitter.learn(Batch.from_sentences(sentences))
+    return LearnedSplitter.read(asdict(splitter), ModelFiles("model", splitter.write()))
+
+
+def test_a_treebank_teaches_ends_that_have_no_mark(learned):
+    assert learned.split(" ".join(messages(1, 30))) == messages(1, 30)
+    assert learned.split("We (see rain over We see) now.") == ["We (see rain over We see) now."]
+
+
+def test_damaged_weights_are_named():
+    files = ModelFiles("model", {"sentences.parquet": arrays_to_bytes({"near": np.zeros(3)})})
+    with pytest.raises(SureparseError, match=r"model/sentences\.parquet"):
+        LearnedSplitter.read({}, files)
+
+
+def test_rows_keep_their_places_numbers_and_columns():
+    records = [
+        Sentence(text=" 😀 Go.  Stop. "),
+        Sentence(text="Wait. Run.", sentence=1, start=100),
+        Sentence(text=" "),
+        Sentence(text="One."),
+    ]
+    batch = Batch.from_sentences(records, "none").with_extra("stars", pa.array([5, 5, 3, 1]))
+    rows = Splitter().split_records(batch).rows
+    assert rows.select(["text", "sentence", "start", "stars"]).to_pydict() == {
+        "text": ["😀 Go.", "Stop.", "Wait.", "Run.", "", "One."],
+        "sentence": [0, 1, 2, 3, 0, 0],
+        "start": [1, 8, 100, 106, 0, 0],
+        "stars": [5, 5, 5, 5, 3, 1],
+    }
+    parts = list(Splitter().split_in_batches(batch, 4))
+    assert list(map(len, parts)) == [4, 2] and Batch.concat(parts).rows == rows
+    assert len(Splitter().split_records(batch.slice(0, 0))) == 0
 
 
 def test_a_treebank_of_clauses_teaches_splitting_at_commas(treebanks):
@@ -48,12 +130,45 @@ def test_an_enormous_sentence_is_cut_and_nothing_is_lost(unit):
     assert "".join("".join(sentences).split()) == unit.strip() * 20_000
 
 
-def test_only_blanks_are_ever_left_out():
-    generator, blanks = random.Random(0), dict.fromkeys(map(ord, BLANKS))
-    for _ in range(3000):
-        text = "".join(
-            generator.choices("aA1다中..!?。…\"')  \n\r\t\0😀,", k=generator.randrange(14))
-        )
-        sentences = Splitter("，").split(text)
-        assert "".join(sentences).translate(blanks) == text.translate(blanks)
-        assert all(each and each in text for each in sentences)
+def random_texts(count):
+    pieces = [*"aA1다中.!?。…\"'“”()[]~ㅋ \n\r\t\0😀,", ". ", ". ", " ", "2020", "했다", "해요"]
+    pieces += ["Mrs", "etc", "Fig", "The", "word", "e.g", "고", " over ", "We"]
+    generator = random.Random(0)
+    return ["".join(generator.choices(pieces, k=generator.randrange(14))) for _ in range(count)]
+
+
+def split_all(splitter, texts):
+    records = [Sentence(text=text, offset=at) for at, text in enumerate(texts)]
+    split = [[] for _ in texts]
+    for each in splitter.split_records(Batch.from_sentences(records, "none")).sentences():
+        assert texts[each.offset][each.start : each.start + len(each.text)] == each.text
+        split[each.offset] += [each.text] * bool(each.text)
+    return split
+
+
+def test_only_blanks_are_left_out_and_other_records_have_no_say(learned):
+    texts, blanks = random_texts(5000), dict.fromkeys(map(ord, BLANKS))
+    for splitter in (Splitter("，"), learned):
+        split = split_all(splitter, texts)
+        for text, sentences in zip(texts, split, strict=True):
+            assert "".join(sentences).translate(blanks) == text.translate(blanks)
+        assert split_all(splitter, texts[::-1]) == split[::-1]
+        assert list(map(splitter.split, texts[:200])) == split[:200]
+
+
+def test_the_shortcut_for_plain_periods_changes_nothing(monkeypatch):
+    texts, splitter = random_texts(20_000), Splitter(abbreviations=["word", "했다"])
+    quick = split_all(splitter, texts)
+    monkeypatch.setattr(Splitter, "_is_plain_end", lambda _, __, places: places < 0)
+    assert quick == split_all(splitter, texts)
+
+
+@pytest.mark.parametrize(("name", "floor"), [("ko_gsd", 90), ("en_ewt", 88.5), ("pt_bosque", 88)])
+def test_accuracy_on_paragraphs(data, name, floor):
+    def spans(texts):
+        return set(pairwise(accumulate((len("".join(t.split())) for t in texts), initial=0)))
+
+    train, dev = data / "ud" / name / "train.conllu.gz", data / "ud" / name / "dev.conllu"
+    split = split_all(LearnedSplitter.learn(read_corpus([train])), [*paragraphs(dev.read_text())])
+    found, gold = spans(chain(*split)), spans(read_corpus([dev]).rows["text"].to_pylist())
+    assert 200 * len(found & gold) / (len(found) + len(gold)) >= floor

@@ -1,0 +1,226 @@
+"""Where punctuation and line breaks end a sentence."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from string import ascii_lowercase, ascii_uppercase, digits
+from typing import NamedTuple, Self
+
+import numpy as np
+import pyarrow as pa
+
+from sureparse.corpus.arrays import Flags, Ints
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.text.characters import HANGUL, UNSPACED, kind_of
+from sureparse.models.tagger.sentences.records import SEPARATOR, CharacterSet, Records, is_syllable
+
+_ENDERS = ".!?…。！？｡।؟"
+_CLOSERS = ")]}”’»」』》〉）】"
+_LINE_ENDS = "\n\r\v\f\x85\u2028\u2029"
+# These are followed by a name or a number, never by a new sentence.
+_TITLES = "Mr Mrs Ms Messrs Dr Prof Rev Gen Sen Rep Gov Lt Col Capt Mt vs Cf cf E.g e.g i.e"
+_TITLE_WORDS = frozenset(_TITLES.split())
+# These end a sentence only before a word that usually starts one.
+_ABBREVIATIONS = (
+    "al etc approx ca no vol pp fig figs eq ref inc co corp ltd jr sr st dept "
+    "jan feb mar apr aug sep sept oct nov dec"
+)
+_STARTERS = "The This These That It He She They We I You But However In There"
+_INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]|[A-Z]")
+_ITEM_NUMBER = re.compile(r"\d{1,3}(?:\.\d{1,3})*|[IVX]{1,4}|[a-z가나다라마]")
+_DATE = re.compile(r"\d{4}\. ?\d\d?\. ?\d\d?\Z")  # as Korean writes it: 2020. 3. 14.
+_WORD = re.compile(r"[\w.]+")
+_NEXT_WORD = re.compile(r"(\s*+)\W{0,12}+(\w{0,30})")
+# What ties a Korean quotation to the rest of its sentence.
+_QUOTATIVE = re.compile(r"이?라?(?:고|며|면서|는)|이?란|하(?:고|며|는|면서)|[을를]")
+_KOREAN_FINALS = "다요까죠"
+# A line this long that stops in mid-sentence was wrapped; a shorter one is a heading or an item.
+_WRAPPED_LINE = 50
+_CONTEXT = 30
+_LEAST_COUNT, _LEAST_FINAL_SHARE = 5, 0.8
+# A footnote's mark or a short remark that is written on to a sentence's end: .[1] or .(photo)
+_NOTE = rf"\[[^\[\].{SEPARATOR}\n]{{1,20}}\]|\([^().{SEPARATOR}\n]{{1,60}}\.?\)"
+_LOWER, _UPPER, _DIGITS, _CLOSING = map(
+    CharacterSet, (ascii_lowercase, ascii_uppercase, digits, ')]"”%')
+)
+_CASE_BIT = ord("a") - ord("A")
+
+
+class MarkedEnds(NamedTuple):
+    """Places in a joined text, each just after a mark or a line break. All are sorted.
+
+    `plain` are those of the `ends` that leave no doubt, and `abbreviated` are no ends.
+    """
+
+    ends: Ints
+    plain: Ints
+    abbreviated: Ints
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A treebank's further `enders` and `abbreviations`, and the words that start its sentences.
+
+    `informal` adds the rules for footnotes, quotations and Korean that has no full stops.
+    """
+
+    enders: str = ""
+    abbreviations: list[str] = field(default_factory=list)
+    starters: list[str] = field(default_factory=list)
+    informal: bool = False
+
+    @classmethod
+    def learn(cls, treebank: Batch) -> Self:
+        treebank = treebank.select(np.diff(treebank.bounds) > 0)
+        counts = Counter({e["values"]: e["counts"] for e in treebank.forms.value_counts().tolist()})
+        firsts = Counter(treebank.forms.take(treebank.bounds[:-1]).to_pylist())
+        lasts = Counter(treebank.forms.take(treebank.bounds[1:] - 1).to_pylist())
+        enders = [
+            form
+            for form, count in lasts.items()
+            if len(form) == 1
+            and unicodedata.category(form) == "Po"
+            and form not in _ENDERS + "\"'"
+            and count >= max(_LEAST_COUNT, _LEAST_FINAL_SHARE * counts[form])
+        ]
+        abbreviations = {
+            form[:-1].lower()
+            for form, count in counts.items()
+            if form.endswith(".") and form[0].isalpha() and count - lasts[form] > counts[form[:-1]]
+        }
+        starters = [
+            form
+            for form, count in firsts.items()
+            if form.istitle() and count >= max(_LEAST_COUNT, _LEAST_FINAL_SHARE * counts[form])
+        ]
+        return cls("".join(sorted(enders)), sorted(abbreviations), sorted(starters), informal=True)
+
+    @cached_property
+    def _candidates(self) -> re.Pattern[str]:
+        enders, closers = re.escape(_ENDERS + self.enders), re.escape(_CLOSERS)
+        notes = f"|{_NOTE}" * self.informal
+        return re.compile(
+            rf"(?P<marks>[{enders}]++)(?P<closers>(?:[\"']| ?[{closers}]{notes})*+)"
+            rf"|[{_LINE_ENDS}]\s*+"
+        )
+
+    @cached_property
+    def _first_characters(self) -> CharacterSet:
+        return CharacterSet(_ENDERS + self.enders + _LINE_ENDS)
+
+    @cached_property
+    def _abbreviation_endings(self) -> Ints:
+        words = Records.of(pa.array([*self._abbreviations, *_TITLES.lower().split()]))
+        return _endings(words, words.starts[1:] - 1)
+
+    @cached_property
+    def _abbreviations(self) -> frozenset[str]:
+        return frozenset(_ABBREVIATIONS.split() + self.abbreviations)
+
+    @cached_property
+    def _starters(self) -> frozenset[str]:
+        return frozenset(_STARTERS.split() + self.starters)
+
+    def _is_plain_end(self, records: Records, places: Ints) -> Flags:
+        """The periods that leave no doubt: after an ordinary word, before a capital or Hangul."""
+        last, second, third, fourth = (records.at(places - back) for back in (1, 2, 3, 4))
+        is_word = _LOWER.has(last) & _LOWER.has(second) & _LOWER.has(third | _CASE_BIT)
+        is_word |= is_syllable(last) & is_syllable(second)
+        is_year = _DIGITS.has(last) & _DIGITS.has(second) & _DIGITS.has(third) & _DIGITS.has(fourth)
+        following = records.at(places + 2)
+        is_plain = (records.at(places) == ord(".")) & (records.at(places + 1) == ord(" "))
+        is_plain &= _UPPER.has(following) | (is_syllable(following) & is_syllable(last))
+        is_plain &= is_word | is_year | _CLOSING.has(last)
+        return is_plain & ~np.isin(_endings(records, places), self._abbreviation_endings)
+
+    def marked_ends(self, records: Records) -> MarkedEnds:
+        places = records.find(self._first_characters)
+        following = records.at(places + 1)
+        in_number = _DIGITS.has(following) & _DIGITS.has(records.at(places - 1))
+        in_number &= records.at(places) == ord(".")
+        places = places[~in_number & (following != ord(SEPARATOR))]
+        is_plain = self._is_plain_end(records, places)
+        plain, places = places[is_plain] + 1, places[~is_plain]
+        rows = records.rows_at(places)
+        last_plain = np.append(0, plain)[np.searchsorted(plain, places, side="right")]
+        columns = places, rows, records.starts[rows], last_plain
+        ends, abbreviated, taken = [0], [], 0
+        for here, row, origin, start in zip(*(each.tolist() for each in columns), strict=True):
+            found = here >= taken and self._candidates.match(records.texts[row], here - origin)
+            if not found:
+                continue
+            taken, start = origin + found.end(), max(start, ends[-1], origin) - origin
+            if found.end() == len(found.string):
+                continue
+            if self._ends_at_marks(found, start) if found["marks"] else _ends_at_line(found):
+                ends.append(taken)
+            elif found[0] == "." and self._is_shortened(
+                _last_word(found.string, start, here - origin)
+            ):
+                abbreviated.append(taken)
+        doubtful = np.array(ends[1:], np.int64)
+        return MarkedEnds(
+            np.sort(np.append(plain, doubtful)), plain, np.array(abbreviated, np.int64)
+        )
+
+    def _ends_at_marks(self, found: re.Match[str], start: int) -> bool:
+        text, marks, (here, end) = found.string, found["marks"], found.span()
+        ahead = _NEXT_WORD.match(text, end)
+        assert ahead is not None
+        space, following = ahead.groups()
+        previous = text[here - 1 : here] or " "
+        if not following or text[end + len(space)] in ",;:":
+            return False
+        if found["closers"] and _QUOTATIVE.fullmatch(following):
+            return False
+        if marks.endswith(("…", "..")):
+            return bool(space) and following[0].isupper()
+        if not marks.isascii():
+            return not (previous.isdigit() and text[end].isdigit())
+        if not space:
+            is_korean = previous in _KOREAN_FINALS and kind_of(text[end]) == HANGUL
+            return not found["closers"] and (is_korean or kind_of(previous) == UNSPACED)
+        may_go_on = (marks == "." or found["closers"]) and kind_of(previous) != HANGUL
+        if may_go_on and following.islower() and following.isalpha():
+            return False
+        return marks != "." or self._ends_at_period(text, start, here, following)
+
+    def _is_shortened(self, word: str) -> bool:
+        if word in _TITLE_WORDS or word.lower() in self._abbreviations:
+            return True
+        is_letter = self.informal and len(word) == 1 and word.islower()  # c. 1550, Roe v. Wade
+        return is_letter or (bool(_INITIALS.fullmatch(word)) and kind_of(word[-1]) != HANGUL)
+
+    def _ends_at_period(self, text: str, start: int, here: int, following: str) -> bool:
+        near, word = max(start, here - _CONTEXT), _last_word(text, start, here)
+        if word in _TITLE_WORDS:
+            return False
+        if near == start and _ITEM_NUMBER.fullmatch(text[start:here].strip()):
+            return False
+        if word[-1:].isdigit() and (
+            (word.isdigit() and following.isdigit()) or _DATE.search(text, near, here)
+        ):
+            return False
+        return following in self._starters or not self._is_shortened(word)
+
+
+def _last_word(text: str, start: int, here: int) -> str:
+    backwards = _WORD.match(text[max(start, here - _CONTEXT) : here][::-1])
+    return backwards[0][::-1] if backwards else ""
+
+
+def _endings(records: Records, places: Ints) -> Ints:
+    """The three characters before each place as one number; of Hangul, two."""
+    last, second, third = (records.at(places - back).astype(np.int64) for back in (1, 2, 3))
+    return last << 42 | second << 21 | np.where(is_syllable(last), 0, third | _CASE_BIT)
+
+
+def _ends_at_line(found: re.Match[str]) -> bool:
+    text, breaks = found.string, found[0].replace("\r\n", "\n")
+    if sum(map(breaks.count, _LINE_ENDS)) > 1 or "\u2029" in breaks:
+        return True
+    line = text[max(found.start() - _WRAPPED_LINE, 0) : found.start()]
+    is_wrapped = len(line) == _WRAPPED_LINE and not any(end in line for end in _LINE_ENDS)
+    return not (is_wrapped or line.rstrip().endswith(",") or text[found.end()].islower())
