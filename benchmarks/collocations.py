@@ -3,8 +3,10 @@
 import numpy as np
 
 from benchmarks.harness import Bench
-from sureparse.analysis.extraction.collocations import Collocations
+from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.analysis.extraction.language import Role, language_of
+from sureparse.analysis.extraction.pairs import Pairs
+from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.stems import Stems
 from sureparse.analysis.scoring.score import Table, percent
 from sureparse.corpus.arrays import Flags, Ints, owners_of
@@ -39,10 +41,9 @@ class Truth:
 
     def of_parse(self, name: str, parsed: Batch, column: str, least_confidence: float = 0) -> Row:
         """A pair is true if the gold head of its dependent's word is its head's word."""
-        pairs = Collocations(self._tagset, column, least_confidence).pairs(parsed)
-        dependents, heads = (
-            self._word_of[np.array(pairs[side])] for side in ("dependent_token", "head_token")
-        )
+        reading = Reading(self._tagset, column, Cutoffs(least_confidence, least_confidence))
+        pairs = Pairs(Stems.of(parsed, reading.language), reading)
+        dependents, heads = (self._word_of[side.tokens] for side in (pairs.dependents, pairs.heads))
         return self._row(
             name, dependents, (self._heads[dependents] == heads) & (dependents != heads)
         )

@@ -1,62 +1,52 @@
-"""The three steps that terms and collocations share."""
+"""What terms, collocations and keywords each say about themselves. `stages` does the rest."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
-import numpy as np
 import pyarrow as pa
 
-from sureparse.analysis.extraction.language import Language, language_of
-from sureparse.analysis.extraction.tally import Examples
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.text.display import Speller
 
 
-@dataclass(frozen=True)
-class Extractor(ABC):
-    """Counts items batch by batch, measures them all at once, then looks up their examples.
+class Counted(NamedTuple):
+    """What a batch holds.
 
-    It reads one of its `columns`, and passes over what has less than `least_confidence`.
-    `as_written` says that the sentences' text is real, and was not spelt out from their tokens.
+    `tally` has the columns `first`, `second` and `group` besides a tally's own. `wording` has a
+    row for each occurrence that may be an example, with its strings and its `sentence`. `sizes`
+    is a small tally, whose sums over the whole dataset go to `Extractor.score`.
     """
 
-    name: ClassVar[str]
-    columns: ClassVar[tuple[str, ...]]
-    ranking: ClassVar[tuple[str, ...]]
+    tally: pa.Table
+    wording: pa.Table
+    sizes: pa.Table
 
-    tagset: str | None
-    column: str
-    least_confidence: float = 0.0
-    as_written: bool = False
+
+class Extractor(ABC):
+    """Measures items from counts alone. No step sees more than a partition of the items."""
+
+    name: ClassVar[str]
+    schema: ClassVar[pa.Schema]
+    ranking: ClassVar[str]
 
     @property
-    def language(self) -> Language:
-        return language_of(self.tagset)
+    @abstractmethod
+    def columns(self) -> list[str]:
+        """What it reads of a dataset."""
+
+    @property
+    @abstractmethod
+    def as_written(self) -> bool:
+        """Whether the sentences' text is real, and was not spelt out from their tokens."""
 
     @abstractmethod
-    def count(self, batch: Batch, first_row: int) -> pa.Table:
-        """The tally of a batch that starts at this row of its dataset."""
+    def count(self, batch: Batch, groups: Ints, first_place: int) -> Counted:
+        """`groups` has the group of each sentence."""
 
     @abstractmethod
-    def measure(self, counts: pa.Table) -> pa.Table:
-        """A row for each item of the whole tally, with its `frequency` and packed `example`."""
-
-    def illustrate(self, items: pa.Table, batch: Batch, first_row: int) -> pa.Table:
-        """Finish the measured items whose examples are in this batch."""
-        examples = Examples.unpack(items["example"])
-        rows, repeats = np.unique(examples.rows, return_inverse=True)
-        speller = Speller(batch.select(rows - first_row), self.as_written)
-        texts = pa.array([speller.sentence(row) for row in range(len(rows))], pa.large_string())
-        finished = self._finish(items, speller, Examples(repeats, examples.tokens))
-        return finished.append_column("example", texts.take(repeats))
+    def combine(self, tally: pa.Table) -> pa.Table:
+        """Given the rows of some values of `first`, the rows to pass on by their `second`."""
 
     @abstractmethod
-    def _finish(self, items: pa.Table, speller: Speller, examples: Examples) -> pa.Table:
-        """The columns of the result, all but the example."""
-
-    def rank(self, items: pa.Table) -> pa.Table:
-        """The finished items, best first, in an order that no runner can change."""
-        others = [name for name in items.column_names if name not in self.ranking]
-        keys = [(name, "descending") for name in self.ranking]
-        return items.sort_by(keys + [(name, "ascending") for name in others])
+    def score(self, rows: pa.Table, sizes: pa.Table) -> pa.Table:
+        """Given the rows of some values of `second`, each item's `group`, `example` and figures."""

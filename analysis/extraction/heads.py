@@ -1,11 +1,14 @@
 """Phrases and arcs in one shape: for each token of a batch, the token that it depends on, or -1."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sureparse.analysis.extraction.stems import Stems
-from sureparse.corpus.arrays import Flags, Ints, owners_of
+from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
+from sureparse.corpus.syntax.scopes import token_spans
 
 
 def owners(batch: Batch, column: str) -> Ints:
@@ -13,15 +16,23 @@ def owners(batch: Batch, column: str) -> Ints:
     return owners_of(batch.bounds_of(column))
 
 
-def confident(batch: Batch, column: str, least: float) -> Flags:
-    """Which items reach a confidence. One that has none, as in a treebank, does."""
-    return np.array(batch.flat(column, "confidence").fill_null(1)) >= np.float32(least)
+class Attachments(NamedTuple):
+    """For each token: its governor, and the phrases or the arc that say so; or -1."""
+
+    governors: Ints
+    outer: Ints
+    inner: Ints
+
+    def confidences(self, batch: Batch, column: str, tokens: Ints) -> Floats:
+        """The lesser confidence of the two; NaN where there is none, as in a treebank."""
+        each = np.append(batch.flat(column, "confidence").fill_null(np.nan), np.float32(np.nan))
+        return np.fmin(each[self.outer[tokens]], each[self.inner[tokens]])
 
 
-def token_spans(batch: Batch, column: str) -> tuple[Ints, Ints, Flags]:
+def checked_spans(batch: Batch, column: str) -> tuple[Ints, Ints, Flags]:
     """Phrases or chunks as spans of the batch's tokens, and which lie inside their sentence."""
     rows = owners(batch, column)
-    starts, ends = (batch.indices(column, edge) + batch.bounds[rows] for edge in ("start", "end"))
+    starts, ends = token_spans(batch, column)
     return (
         starts,
         ends,
@@ -35,35 +46,40 @@ def phrase_heads(batch: Batch) -> Ints:
     return np.where(heads < 0, -1, heads + batch.bounds[owners(batch, "phrases")])
 
 
-def heads_from_phrases(batch: Batch, stems: Stems, least_confidence: float) -> Ints:
-    """Each child of a phrase depends on the phrase's head.
+def heads_from_phrases(batch: Batch, stems: Stems, sure: Flags) -> Attachments:
+    """Each child of a `sure` phrase depends on the phrase's head.
 
     The children of an underspecified phrase may belong to a phrase that was withheld between
     them, so there only the head's neighbours are trusted.
     """
-    starts, ends, whole = token_spans(batch, "phrases")
+    starts, ends, whole = checked_spans(batch, "phrases")
     heads = phrase_heads(batch)
-    kept = whole & (starts <= heads) & (heads < ends)
-    return _attach_children(
-        starts[kept],
-        ends[kept],
-        heads[kept],
-        confident(batch, "phrases", least_confidence)[kept],
-        np.array(batch.flat("phrases", "underspecified").fill_null(False))[kept],
-        stems.content,
-        stems.starts,
-    )
+    valid = whole & (starts <= heads) & (heads < ends)
+    loose = np.array(batch.flat("phrases", "underspecified").fill_null(False))
+    found = Attachments(*np.full((3, len(stems.roles)), -1, np.int32))
+    _attach_children(starts, ends, heads, valid, sure, loose, stems.content, stems.starts, found)
+    return found
 
 
 @kernel
 def _attach_children(
-    starts: Ints, ends: Ints, heads: Ints, sure: Flags, loose: Flags, content: Flags, stems: Ints
-) -> Ints:
-    governors = np.full(len(content), -1, np.int32)
+    starts: Ints,
+    ends: Ints,
+    heads: Ints,
+    valid: Flags,
+    sure: Flags,
+    loose: Flags,
+    content: Flags,
+    stems: Ints,
+    found: Attachments,
+) -> None:
+    """The first six arrays have an entry for each phrase, and the others for each token."""
     # The largest finished phrase at each token: in reverse preorder, a child of the next one.
     phrase_at = np.full(len(content), -1, np.int32)
     children = np.empty(len(content), np.int32)
     for phrase in range(len(starts) - 1, -1, -1):
+        if not valid[phrase]:
+            continue
         head, count, place = heads[phrase], 0, 0
         token = starts[phrase]
         while token < ends[phrase]:
@@ -81,13 +97,13 @@ def _attach_children(
             child = phrase_at[children[index]]
             is_trusted = not loose[phrase] or neighbour <= index <= place + (child >= 0)
             if index != place and is_trusted and sure[phrase] and (child < 0 or sure[child]):
-                governors[children[index] if child < 0 else heads[child]] = head
+                token = children[index] if child < 0 else heads[child]
+                found.governors[token], found.outer[token], found.inner[token] = head, phrase, child
         phrase_at[starts[phrase]] = phrase
-    return governors
 
 
-def heads_from_arcs(batch: Batch, stems: Stems, least_confidence: float) -> tuple[Ints, Ints]:
-    """A word's last stem stands for it. Also gives the arc that attaches each token, or -1."""
+def heads_from_arcs(batch: Batch, stems: Stems, sure: Flags) -> Attachments:
+    """A word's last stem stands for it."""
     size = len(stems.roles)
     tokens, firsts = np.arange(size), batch.word_starts[:-1]
     last_content = np.maximum.reduceat(np.where(stems.content, tokens, -1), firsts)
@@ -100,8 +116,8 @@ def heads_from_arcs(batch: Batch, stems: Stems, least_confidence: float) -> tupl
     before, words = batch.word_bounds[rows] - 1, np.diff(batch.word_bounds)[rows]
     dependents, heads = batch.indices("arcs", "dependent"), batch.indices("arcs", "head")
     inside = (np.minimum(dependents, heads) > 0) & (np.maximum(dependents, heads) <= words)
-    kept = np.flatnonzero(inside & confident(batch, "arcs", least_confidence))
+    kept = np.flatnonzero(inside & sure)
     governors, arcs = np.full((2, size), -1, np.int32)
     attached = anchors[(before + dependents)[kept]]
     governors[attached], arcs[attached] = anchors[(before + heads)[kept]], kept
-    return governors, arcs
+    return Attachments(governors, arcs, arcs)

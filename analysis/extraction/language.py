@@ -1,4 +1,4 @@
-"""The word classes of a tag set, from `corpus/data/extraction.ini`."""
+"""The word classes of a tag set, and its grammatical relations, from `extraction.ini`."""
 
 from collections.abc import Mapping
 from configparser import ConfigParser, ExtendedInterpolation
@@ -34,30 +34,51 @@ class Role(IntEnum):
     LIGHT = 14
 
 
+class Relation(IntEnum):
+    """What a dependent is to its head, whatever particle, label or word order shows it."""
+
+    UNKNOWN = 0
+    SUBJECT = 1
+    OBJECT = 2
+    COMPLEMENT = 3
+    OBLIQUE = 4
+    MODIFIER = 5
+    COMPOUND = 6
+    POSSESSOR = 7
+    CONJUNCT = 8
+    CLAUSE = 9
+    TOPIC = 10
+    ARGUMENT = 11
+    OTHER = 12
+
+
+ROLE_NAMES = [role.name.lower() for role in Role]
+RELATION_NAMES = [relation.name.lower() for relation in Relation]
+
+
 class Patterns:
     """Numbers for tags, prefixes of tags (`nc*`) and words (`form/tag`); 0 for anything else."""
 
     def __init__(self, numbers: Mapping[str, int]) -> None:
-        self._tags = {pattern: n for pattern, n in numbers.items() if "/" not in pattern}
-        words = {pattern: n for pattern, n in numbers.items() if "/" in pattern}
-        self._words = pa.array(words, pa.string())
-        self._word_numbers = np.array(list(words.values()), np.int8)
-        self._word_tags = {pattern.rsplit("/", 1)[1] for pattern in words}
+        self._numbers = numbers
+        self._forms = sorted({pattern.rsplit("/", 1)[0] for pattern in numbers if "/" in pattern})
+        self._row = cache(self._find_row)
 
-    def _number(self, tag: str) -> int:
+    def _find_row(self, tag: str) -> list[int]:
+        """The numbers of this tag with any form, and then with each form that is listed."""
         fitting = [tag, *(tag[:length] + "*" for length in range(len(tag), 0, -1))]
-        return next((self._tags[pattern] for pattern in fitting if pattern in self._tags), 0)
+        usual = next((self._numbers[each] for each in fitting if each in self._numbers), 0)
+        return [usual, *(self._numbers.get(f"{form}/{tag}", usual) for form in self._forms)]
 
-    def look_up(self, tags: pa.DictionaryArray, forms: pa.Array | None = None) -> Ints:
-        distinct, indices = tags.dictionary.to_pylist(), np.array(tags.indices)
-        numbers: Ints = np.array([self._number(tag) for tag in distinct], np.int8)[indices]
-        if forms is not None:
-            at = np.flatnonzero(np.array([t in self._word_tags for t in distinct], bool)[indices])
-            spelt = pc.utf8_lower(forms.take(at)), tags.take(at).dictionary_decode()
-            words = pc.binary_join_element_wise(*spelt, "/")
-            found = np.array(pc.index_in(words, self._words).fill_null(-1))
-            numbers[at[found >= 0]] = self._word_numbers[found[found >= 0]]
-        return numbers
+    def look_up(self, tags: pa.DictionaryArray, forms: pa.DictionaryArray | None = None) -> Ints:
+        """`forms` are in lower case."""
+        rows = [self._row(tag) for tag in tags.dictionary.to_pylist()]
+        table = np.array(rows, np.int8).reshape(len(rows), len(self._forms) + 1)
+        if forms is None or not self._forms:
+            return table[:, 0].take(np.asarray(tags.indices))
+        listed = pc.index_in(forms.dictionary, pa.array(self._forms)).fill_null(-1)
+        columns = (np.asarray(listed) + 1).take(np.asarray(forms.indices))
+        return table.take(np.asarray(tags.indices) * table.shape[1] + columns)
 
 
 @dataclass(frozen=True)
@@ -65,6 +86,7 @@ class Language:
     """One section of the data file. `roles` is None for a tag set that has none.
 
     `relations` maps a dependent's role, its head's, and whether the dependent is first, to a name.
+    `markers` and `labels` give a `Relation`.
     """
 
     head_final: bool
@@ -73,6 +95,14 @@ class Language:
     noun_phrases: Patterns
     same: dict[str, str]
     relations: dict[tuple[Role, Role, bool], str]
+    markers: Patterns
+    labels: Patterns
+    stand_alone: Patterns
+    suffixes: Patterns
+    citation_ending: str
+    uninflected: Patterns
+    intransitive: list[str]
+    adverbial: list[str]
 
 
 @cache
@@ -84,6 +114,15 @@ def language_of(tagset: str | None) -> Language:
     def listed(key: str) -> list[str]:
         return section.get(key, "").split()
 
+    def any_of(key: str) -> Patterns:
+        return Patterns(dict.fromkeys(listed(key), 1))
+
+    def by_relation(key: str) -> Patterns:
+        lines = (line.split() for line in section.get(key, "").strip().splitlines())
+        return Patterns(
+            {each: Relation[name.rstrip(":").upper()] for name, *rest in lines for each in rest}
+        )
+
     roles = {pattern: int(role) for role in Role for pattern in listed(role.name.lower())}
     spellings = [group.split() for group in section.get("same", "").split(",")]
     relations = {}
@@ -94,8 +133,16 @@ def language_of(tagset: str | None) -> Language:
     return Language(
         head_final=bool(section.getboolean("head_final")),
         roles=Patterns(roles) if roles else None,
-        in_terms=Patterns(dict.fromkeys(listed("in_terms"), 1)),
-        noun_phrases=Patterns(dict.fromkeys(listed("noun_phrases"), 1)),
+        in_terms=any_of("in_terms"),
+        noun_phrases=any_of("noun_phrases"),
         same={spelling: group[0] for group in spellings for spelling in group},
         relations=relations,
+        markers=by_relation("markers"),
+        labels=by_relation("labels"),
+        stand_alone=any_of("stand_alone"),
+        suffixes=any_of("suffixes"),
+        citation_ending=section.get("citation_ending", ""),
+        uninflected=any_of("uninflected"),
+        intransitive=listed("intransitive"),
+        adverbial=listed("adverbial"),
     )

@@ -1,83 +1,95 @@
 """Counts of distinct items, each with the place of its best example.
 
-A tally is a table of `key`, `frequency` and `example`. Tallies merge in any order to the same
-rows, and hold no sentence, so their size follows the number of distinct items.
+A tally is a table of integers. `item` is a fingerprint, `frequency` is summed, and the other
+columns come from the row with the least `example`. So tallies merge in any order to the same rows.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple, Self
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, Ints
+from sureparse.analysis.strings import numbered
+from sureparse.corpus.arrays import Flags, Ints, bounds_from
 from sureparse.corpus.batch import Batch
 
-# Between the parts of a key.
-SEPARATOR = "\x1f"
-
-_SCHEMA = pa.schema({"key": pa.large_string(), "frequency": pa.int64(), "example": pa.int64()})
-# An example is one integer, so that the best is the least: a penalty, a row, then a token.
-_ROW_BITS, _TOKEN_BITS = 38, 19
+# An example is a penalty, then a place: a slice of the dataset, and an occurrence in that slice.
+NO_EXAMPLE = 2**63 - 1
+OCCURRENCE_BITS, PLACE_BITS = 32, 56
 _IDEAL_WORDS = 10
-_LEAST_MERGED_ROWS = 200_000
+_LEAST_MERGED_ROWS = 1_000_000
 
 
-class Examples(NamedTuple):
-    """Where items occur: a row of the whole dataset, and a token of that row."""
-
-    rows: Ints
-    tokens: Ints
-
-    @classmethod
-    def unpack(cls, examples: pa.ChunkedArray) -> Self:
-        packed = np.array(examples, np.int64)
-        return cls(packed >> _TOKEN_BITS & (1 << _ROW_BITS) - 1, packed & (1 << _TOKEN_BITS) - 1)
+def column(table: pa.Table, name: str) -> Ints:
+    return np.asarray(table[name])
 
 
-def tally(
-    batch: Batch, first_row: int, keys: pa.Array, tokens: Ints, counted: Flags, capitals: Flags
-) -> pa.Table:
-    """Tally items found at these tokens of a batch that starts at a row of its dataset.
+def updated(table: pa.Table, **columns: Any) -> pa.Table:
+    """With these columns replaced or added."""
+    return pa.table(dict(zip(table.column_names, table.columns, strict=True)) | columns)
 
-    The best example has about ten words, and no `capitals` that the item's key lacks.
-    """
-    rows = np.searchsorted(batch.bounds, tokens, side="right").astype(np.int64) - 1
-    within = tokens - batch.bounds[rows]
-    penalties = np.minimum(np.abs(np.diff(batch.word_bounds)[rows] - _IDEAL_WORDS) // 2, 30)
-    penalties = penalties.astype(np.int64) + 31 * capitals
-    examples = (penalties << _ROW_BITS | first_row + rows) << _TOKEN_BITS | within
-    return _summed([pa.table([keys, counted.astype(np.int64), examples], schema=_SCHEMA)])
+
+def penalties(batch: Batch, rows: Ints, capitals: Flags | bool = False) -> Ints:
+    """The best example has about ten words, and no `capitals` that its item lacks."""
+    misfit = np.minimum(np.abs(np.diff(batch.word_bounds) - _IDEAL_WORDS) // 2, 30)
+    return misfit.astype(np.int64)[rows] + 31 * capitals
+
+
+def examples(penalties: Ints, first_place: int) -> Ints:
+    """For consecutive occurrences."""
+    return penalties << PLACE_BITS | np.arange(first_place, first_place + len(penalties))
+
+
+def places(table: pa.Table) -> Ints:
+    return column(table, "example") & (1 << PLACE_BITS) - 1
+
+
+def totals(keys: Ints, values: Ints) -> Ints:
+    """For each row, the sum of the values of the rows that have its key."""
+    numbers, count = numbered(keys)
+    return np.bincount(numbers, values, count).astype(np.int64)[numbers]
+
+
+def sizes(items: Ints, frequency: Ints) -> pa.Table:
+    """A tally with no examples."""
+    rows = {"item": items.astype(np.int64), "frequency": frequency}
+    return summed(pa.table({**rows, "example": np.full(len(items), NO_EXAMPLE)}))
+
+
+def frequencies(tally: pa.Table, items: Ints) -> Ints:
+    """How often a tally has each of these items."""
+    rows = pc.index_in(pa.array(items, pa.int64()), tally["item"].combine_chunks())
+    return np.asarray(tally["frequency"].take(rows).fill_null(0))
+
+
+def summed(table: pa.Table, numbering: tuple[Ints, int] | None = None) -> pa.Table:
+    """A row for each item, or for each number of a `numbering` of the rows."""
+    numbers, count = numbering or numbered(column(table, "item"))
+    example, least = column(table, "example"), np.full(count, NO_EXAMPLE)
+    np.minimum.at(least, numbers, example)
+    best, chosen = np.flatnonzero(example == least[numbers]), np.empty(count, np.int64)
+    chosen[numbers[best]] = best
+    frequency = np.bincount(numbers, column(table, "frequency"), count).astype(np.int64)
+    return updated(table.take(chosen), frequency=frequency)
 
 
 def merge(tallies: Iterable[pa.Table]) -> pa.Table:
-    """Add up a stream of tallies, holding about twice the distinct items at most."""
-    held, waiting = [_SCHEMA.empty_table()], 0
+    """Add up one tally or more, holding about twice the distinct items at most."""
+    held: list[pa.Table] = []
+    waiting = 0
     for each in tallies:
         held.append(each)
         waiting += len(each)
         if waiting > max(len(held[0]), _LEAST_MERGED_ROWS):
-            held, waiting = [_summed(held)], 0
-    return _summed(held)
+            held, waiting = [summed(pa.concat_tables(held).combine_chunks())], 0
+    return summed(pa.concat_tables(held).combine_chunks())
 
 
-def gather(tallies: Iterable[pa.Table]) -> pa.Table:
-    """Put together tallies that share no item."""
-    return pa.concat_tables([_SCHEMA.empty_table(), *tallies]).combine_chunks()
-
-
-def split(table: pa.Table, parts: int) -> list[pa.Table]:
-    """Divide a tally by a hash of its keys that is the same in every process."""
-    if not len(table):
-        return []
-    keys = table["key"].combine_chunks()
-    starts = np.frombuffer(keys.buffers()[1], np.int64)[keys.offset :][: len(keys) + 1]
-    content = np.frombuffer(keys.buffers()[2], np.uint8)[: starts[-1]]
-    hashes = np.add.reduceat(content, starts[:-1], dtype=np.uint8) % parts
-    return [table.filter(hashes == part) for part in range(parts)]
-
-
-def _summed(tallies: list[pa.Table]) -> pa.Table:
-    groups = pa.concat_tables(tallies).group_by("key", use_threads=False)
-    summed = groups.aggregate([("frequency", "sum"), ("example", "min")])
-    return summed.select(["key", "frequency_sum", "example_min"]).rename_columns(_SCHEMA.names)
+def split(table: pa.Table, parts: Ints, count: int) -> list[pa.Table]:
+    """`count` tables, given the number of each row's."""
+    # NumPy sorts the small types by radix.
+    order = np.argsort(parts.astype(np.min_scalar_type(count)), kind="stable")
+    ordered, bounds = table.take(order), bounds_from(np.bincount(parts, minlength=count)).tolist()
+    return [ordered[at] for at in map(slice, bounds, bounds[1:])]

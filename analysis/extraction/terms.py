@@ -7,114 +7,179 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction.extractor import Extractor
-from sureparse.analysis.extraction.heads import confident, phrase_heads, token_spans
+from sureparse.analysis.extraction import tally
+from sureparse.analysis.extraction.extractor import Counted, Extractor
+from sureparse.analysis.extraction.heads import checked_spans, phrase_heads
 from sureparse.analysis.extraction.language import Role
-from sureparse.analysis.extraction.stems import Stems
-from sureparse.analysis.extraction.tally import SEPARATOR, Examples, tally
-from sureparse.corpus.arrays import Flags, Ints, bounds_from
+from sureparse.analysis.extraction.reading import Reading
+from sureparse.analysis.extraction.stems import Stems, stem_columns
+from sureparse.analysis.extraction.symbols import Shape
+from sureparse.analysis.extraction.tally import NO_EXAMPLE, column
+from sureparse.analysis.strings import coded, fingerprints, span_fingerprints
+from sureparse.analysis.wording import SPAN_COLUMNS, Wording
+from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, ranges
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.text.display import Speller
 
 MOST_TOKENS = 12
+TERM_SOURCES = ("phrases", "chunks")
+
+_HYPHENS = ["-", "‐", "‑", "–"]
 
 
-@dataclass(frozen=True)
-class Terms(Extractor):
-    """Nouns and adjectives that end in their head noun, without determiners or final particles.
+def term_columns(reading: Reading) -> list[str]:
+    """What `Occurrences` reads of a dataset."""
+    fields = ["label", "start", "end", *["head"] * (reading.column == "phrases")]
+    return [*stem_columns(reading.language), *SPAN_COLUMNS, *reading.columns(*fields)]
 
-    A key is the term's tokens, so spellings that differ only in their spaces are one term.
+
+class Occurrences:
+    """The terms of a batch, and the stretches inside them that may be terms elsewhere.
+
+    A term's key stands for its tokens, so spellings that differ only in their spaces are one term.
     """
 
-    name: ClassVar[str] = "terms"
-    columns: ClassVar[tuple[str, ...]] = ("phrases", "chunks")
-    ranking: ClassVar[tuple[str, ...]] = ("c_value", "frequency")
+    def __init__(self, stems: Stems, reading: Reading) -> None:
+        batch = stems.batch
+        self._is_noun = (stems.roles == Role.NOUN) | (stems.roles == Role.WORD)
+        self._opens = self._is_noun | (stems.roles == Role.ADJECTIVE) | (stems.roles == Role.VERB)
+        starts, ends = self._spans(stems, reading)
+        starts, lengths = np.divmod(np.unique(starts * 16 + 15 - (ends - starts)), 16)
+        ends = starts + 15 - lengths
 
-    def count(self, batch: Batch, first_row: int) -> pa.Table:
-        """Only the outermost terms count here; `measure` adds them to the terms they contain."""
-        stems = Stems.of(batch, self.language)
-        starts, ends = self._spans(batch, stems)
-        order = np.lexsort([-ends, starts])
-        starts, ends = starts[order], ends[order]
-        is_outermost = np.diff(np.maximum.accumulate(ends), prepend=0) > 0
-        keys = stems.spell(starts, ends, SEPARATOR)
-        capitals = _count_within(stems.folded, starts, ends) > 0
-        return tally(batch, first_row, keys, starts, is_outermost, capitals)
+        tokens = fingerprints(stems.forms)
+        wording = Wording(batch, reading.as_written)
+        self.keys = span_fingerprints(tokens, starts, ends)
+        self.rows = wording.rows[starts]
+        self.spellings = wording.spans(starts, ends)
+        self.words = 1 + _count_within(
+            ~batch.joined & (stems.shapes != Shape.SYMBOL), starts + 1, ends
+        )
+        self.penalties = tally.penalties(
+            batch, self.rows, _count_within(stems.folded, starts, ends) > 0
+        )
+        self.is_outermost = np.diff(np.maximum.accumulate(ends), prepend=0) > 0
+        self.containers, *inner = self._inner_spans(starts, ends)
+        self.inner_keys = span_fingerprints(tokens, *inner)
 
-    def _spans(self, batch: Batch, stems: Stems) -> tuple[Ints, Ints]:
-        starts, ends, kept = token_spans(batch, self.column)
-        labels = batch.flat(self.column, "label").fill_null("").dictionary_encode()
-        kept &= self.language.noun_phrases.look_up(labels) > 0
+    def _spans(self, stems: Stems, reading: Reading) -> tuple[Ints, Ints]:
+        batch, language = stems.batch, reading.language
+        starts, ends, kept = checked_spans(batch, reading.column)
+        labels = coded(batch.flat(reading.column, "label"))
+        kept &= language.noun_phrases.look_up(labels) > 0
         heads = ends
-        if self.column == "phrases":
-            kept &= confident(batch, "phrases", self.least_confidence)
-            heads = np.where(phrase_heads(batch) < 0, ends, phrase_heads(batch))
-        is_noun = np.isin(stems.roles, [Role.NOUN, Role.WORD])
-        fits = is_noun | (stems.roles == Role.ADJECTIVE)
-        opens = np.flatnonzero(fits | (stems.roles == Role.VERB))
-        content = np.flatnonzero(stems.content)
-        starts = np.append(opens, len(fits))[np.searchsorted(opens, starts[kept])]
-        lasts = np.append(-1, content)[np.searchsorted(content, ends[kept])]
+        if reading.column == "phrases":
+            kept &= reading.sure(batch)
+            heads = np.where((heads := phrase_heads(batch)) < 0, ends, heads)
+        opens, content = np.flatnonzero(self._opens), np.flatnonzero(stems.content)
+        starts = np.append(opens, len(self._opens))[bounds_from(self._opens)[starts[kept]]]
+        lasts = np.append(-1, content)[bounds_from(stems.content)[ends[kept]]]
         sized = (starts < lasts) & (lasts - starts < MOST_TOKENS)
         starts, lasts, heads = starts[sized], lasts[sized], heads[kept][sized]
-        fits |= self.language.in_terms.look_up(stems.tags, batch.forms) > 0
+
+        is_mark = (stems.shapes == Shape.SYMBOL) & (stems.roles != Role.CASE)
+        is_mark &= stems.roles != Role.ENDING
+        marks = np.flatnonzero(is_mark)
+        is_mark[marks] = ~np.array(pc.is_in(batch.forms.take(marks), pa.array(_HYPHENS)))
+        fits = (language.in_terms.look_up(stems.tags, stems.lowered) > 0) & ~is_mark
+        fits |= self._is_noun | (stems.roles == Role.ADJECTIVE)
         kept = (
-            is_noun[lasts]
+            self._is_noun[lasts]
             & (heads >= stems.starts[lasts])
             & (_count_within(~fits, starts, lasts + 1) == 0)
             & (_count_within(~batch.joined, starts + 1, lasts + 1) > 0)
         )
         return starts[kept], lasts[kept] + 1
 
-    def measure(self, counts: pa.Table) -> pa.Table:
-        tokens = pc.split_pattern(counts["key"], SEPARATOR).combine_chunks()
-        inner, outer = _containments(counts["key"], tokens)
-        outermost = np.array(counts["frequency"])
-        frequency = outermost + np.bincount(inner, outermost[outer], len(counts)).astype(np.int64)
-        inner, outer = np.unique([inner, outer], axis=1)
-        containers = np.maximum(np.bincount(inner, minlength=len(counts)), 1)
-        nested = np.bincount(inner, frequency[outer], len(counts)) / containers
-        return pa.table(
-            {
-                "tokens": pc.list_value_length(tokens),
-                "frequency": frequency,
-                "independent": frequency - nested,
-                "example": counts["example"],
-            }
+    def _inner_spans(self, starts: Ints, ends: Ints) -> tuple[Ints, Ints, Ints]:
+        """The term, start and end of each shorter stretch that opens and closes as a term does."""
+        terms, firsts = owners_of(bounds_from(ends - 1 - starts)), ranges(starts, ends - 1)
+        terms, firsts = terms[self._opens[firsts]], firsts[self._opens[firsts]]
+        each, lasts = (
+            owners_of(bounds_from(ends[terms] - firsts - 1)),
+            ranges(firsts + 1, ends[terms]),
+        )
+        terms, firsts = terms[each], firsts[each]
+        kept = self._is_noun[lasts] & (lasts + 1 - firsts < (ends - starts)[terms])
+        return terms[kept], firsts[kept], lasts[kept] + 1
+
+    def counts(self, groups: Ints, first_place: int) -> dict[str, Ints]:
+        """An outermost term counts once for itself, and once for each stretch inside it."""
+        counted = self.is_outermost[self.containers]
+        inner = self.containers[counted]
+        examples = tally.examples(self.penalties, first_place)
+        return {
+            "key": np.append(self.keys, self.inner_keys[counted]),
+            "group": groups[np.append(self.rows, self.rows[inner])],
+            "frequency": np.append(self.is_outermost, np.ones(len(inner), np.int64)),
+            "example": np.append(examples, np.full(len(inner), NO_EXAMPLE)),
+        }
+
+
+@dataclass(frozen=True)
+class Terms(Extractor):
+    """Nouns and adjectives that end in their head noun, without determiners or final particles.
+
+    A row of the tally whose `first` and `second` differ says that the first contains the second.
+    """
+
+    name: ClassVar[str] = "terms"
+    ranking: ClassVar[str] = "c_value"
+    schema: ClassVar[pa.Schema] = pa.schema(
+        {
+            "term": pa.string(),
+            "words": pa.int32(),
+            "frequency": pa.int64(),
+            "c_value": pa.float64(),
+            "example": pa.string(),
+        }
+    )
+
+    reading: Reading
+
+    @property
+    def columns(self) -> list[str]:
+        return term_columns(self.reading)
+
+    @property
+    def as_written(self) -> bool:
+        return self.reading.as_written
+
+    def count(self, batch: Batch, groups: Ints, first_place: int) -> Counted:
+        found = Occurrences(Stems.of(batch, self.reading.language), self.reading)
+        counts, links = found.counts(groups, first_place), len(found.containers)
+        group = np.append(counts["group"], groups[found.rows[found.containers]])
+        first = fingerprints(np.append(counts["key"], found.keys[found.containers]), group)
+        second = fingerprints(np.append(counts["key"], found.inner_keys), group)
+        rows = {
+            "item": fingerprints(first, second),
+            "first": first,
+            "second": second,
+            "group": group,
+            "words": np.pad(found.words, (0, len(group) - len(found.words))),
+            "frequency": np.pad(counts["frequency"], (0, links)),
+            "example": np.append(counts["example"], np.full(links, NO_EXAMPLE)),
+        }
+        wording = pa.table({"term": found.spellings, "sentence": found.rows})
+        return Counted(pa.table(rows), wording, tally.sizes(first[:0], first[:0]))
+
+    def combine(self, counts: pa.Table) -> pa.Table:
+        """Each link takes the frequency of its container."""
+        first = column(counts, "first")
+        kept = (first != column(counts, "second")) | (column(counts, "example") != NO_EXAMPLE)
+        frequency = tally.totals(first, column(counts, "frequency"))
+        return (
+            tally.updated(counts, frequency=frequency).drop_columns(["item", "first"]).filter(kept)
         )
 
-    def _finish(self, items: pa.Table, speller: Speller, examples: Examples) -> pa.Table:
-        places = examples.rows.tolist(), examples.tokens.tolist(), items["tokens"].to_pylist()
-        words = np.array(list(map(speller.count_words, *places)), np.int32)
-        return pa.table(
-            {
-                "term": pa.array(list(map(speller.span, *places)), pa.large_string()),
-                "words": words,
-                "frequency": items["frequency"],
-                "c_value": np.log2(words) * np.array(items["independent"]),
-            }
-        )
+    def score(self, rows: pa.Table, sizes: pa.Table) -> pa.Table:
+        term, frequency = column(rows, "second"), column(rows, "frequency")
+        is_link = column(rows, "example") == NO_EXAMPLE
+        containers = np.maximum(tally.totals(term, is_link.astype(np.int64)), 1)
+        independent = (frequency - tally.totals(term, frequency * is_link) / containers)[~is_link]
+        terms = rows.drop_columns("second").filter(~is_link)
+        return terms.append_column("c_value", [np.log2(column(terms, "words")) * independent])
 
 
 def _count_within(flags: Flags, starts: Ints, ends: Ints) -> Ints:
     running = bounds_from(flags)
     return running[ends] - running[starts]
-
-
-def _containments(keys: pa.ChunkedArray, tokens: pa.ListArray) -> tuple[Ints, Ints]:
-    """A pair of rows for each place where one term occurs inside a longer one."""
-    lengths = np.array(pc.list_value_length(tokens))
-    separator = pa.scalar(SEPARATOR, pa.large_string())
-    inner, outer = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    for length in range(2, lengths.max(initial=0)):
-        candidates = np.flatnonzero(lengths == length)
-        places = range(lengths.max() - length + 1)
-        holders = [np.flatnonzero(lengths >= length + max(start, 1)) for start in places]
-        parts = [
-            pc.binary_join(pc.list_slice(tokens.take(rows), start, start + length), separator)
-            for start, rows in enumerate(holders)
-        ]
-        found = np.array(pc.index_in(pa.chunked_array(parts), keys.take(candidates)).fill_null(-1))
-        inner.append(candidates[found[found >= 0]])
-        outer.append(np.concatenate(holders)[found >= 0])
-    return np.concatenate(inner), np.concatenate(outer)

@@ -5,11 +5,16 @@ import numpy as np
 import pytest
 from nltk.metrics import BigramAssocMeasures
 
-from sureparse.analysis.extraction.collocations import Collocations, log_likelihood
+from sureparse.analysis.cutoffs import Cutoffs
+from sureparse.analysis.extraction.collocations import Collocations
+from sureparse.analysis.extraction.measures import log_likelihood
+from sureparse.analysis.extraction.reading import Reading
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_texts
-from sureparse.corpus.sentence import Arc, Phrase, Sentence, Token
+from sureparse.corpus.sentence import Arc, Morphology, Phrase, Sentence
+from tests.analysis.corpora import extracted, words
 
+LEMMAS = "dependent_lemma grammatical_relation head_lemma"
 EATS = "(S (VP (NP 나/npp) + 는/jxt (VP (NP {}/ncn) + {}/jco (VP {}/pvg))) + 는다/ef + ./sf)"
 
 
@@ -17,17 +22,25 @@ def batch_of(*trees):
     return Batch.concat(read_texts(trees))
 
 
-def pairs(batch, tagset="kaist", column="phrases", **settings):
-    found = Collocations(tagset, column, **settings).pairs(batch).to_pylist()
-    return sorted(f"{row['dependent']} {row['relation']} {row['head']}" for row in found)
+def pairs(
+    batch, tagset="kaist", column="phrases", least_confidence=0, shown="dependent relation head"
+):
+    reading = Reading(tagset, column, Cutoffs(least_confidence, least_confidence))
+    rows = extracted(Collocations(reading, by_form=True), batch)
+    return sorted(" ".join(row[name] for name in shown.split()) for row in rows)
 
 
-def words(text):
-    return [
-        Token(*morpheme.split("/"), place > 0)
-        for word in text.split()
-        for place, morpheme in enumerate(word.split("+"))
-    ]
+def chain(text, *labels):
+    """Each word depends on the next."""
+    arcs = [Arc(word, word + 1, label) for word, label in enumerate(labels, 1)]
+    return Sentence(words(text), arcs=arcs)
+
+
+def flat(text):
+    """Each word depends on the stem that opens the last."""
+    tokens = words(text)
+    head = max(at for at, token in enumerate(tokens) if not token.joined)
+    return Sentence(tokens, [Phrase("VP", 0, len(tokens), head)])
 
 
 def test_a_korean_relation_is_the_particle_and_a_pronoun_makes_no_pair():
@@ -108,12 +121,12 @@ def test_sentences_without_the_annotation_or_without_tokens_give_nothing():
         assert pairs(Batch.from_sentences([Sentence()]), column=column) == []
 
 
-def test_the_measures_pool_the_two_spellings_of_a_particle():
+@pytest.mark.parametrize("by_form", [False, True])
+def test_the_measures_pool_the_two_spellings_of_a_particle(by_form):
     counts = {("밥", "을", "먹"): 3, ("사과", "를", "먹"): 2, ("밥", "을", "짓"): 1}
     counts["책", "을", "읽"] = 4
     batch = batch_of(*(EATS.format(*pair) for pair, count in counts.items() for _ in range(count)))
-    extractor = Collocations("kaist", "phrases")
-    rows = extractor.measure(extractor.count(batch, 0)).to_pylist()
+    rows = extracted(Collocations(Reading("kaist", "phrases"), by_form), batch)
     assert {(r["dependent"], r["relation"], r["head"]): r["frequency"] for r in rows} == counts
     [row] = [row for row in rows if row["frequency"] == 3]
     assert row["log_dice"] == pytest.approx(14 + math.log2(2 * 3 / (4 + 5)))
@@ -125,3 +138,71 @@ def test_the_measures_pool_the_two_spellings_of_a_particle():
 def test_a_pair_that_is_rarer_than_chance_has_a_negative_log_likelihood():
     [found] = log_likelihood(*np.array([[1.0], [50], [50], [100]]))
     assert found == pytest.approx(-BigramAssocMeasures.likelihood_ratio(1, (50, 50), 100))
+
+
+def test_marked_and_bare_objects_meet_in_one_row_with_the_commonest_wording():
+    texts = ["밥/NNG 먹/VV+자/EF", *["밥/NNG+을/JKO 먹/VV+다/EF"] * 2, "밥/NNG+도/JX 먹/VV+다/EF"]
+    for column, make in (("arcs", lambda text: chain(text, "obj")), ("phrases", flat)):
+        batch = Batch.from_sentences(map(make, texts))
+        [row] = extracted(Collocations(Reading("sejong", column)), batch)
+        assert [row[name] for name in LEMMAS.split()] == ["밥", "object", "먹다"]
+        assert [row[name] for name in ("dependent", "relation", "head")] == ["밥", "을", "먹"]
+        assert (row["frequency"], row["example"]) == (4, "밥을 먹다")
+        assert len(pairs(batch, "sejong", column)) == 3
+
+
+def test_obliques_with_different_particles_stay_apart():
+    texts = [f"학교/NNG+{each}/JKB 가/VV" for each in ("에", "로", "으로")]
+    rows = extracted(
+        Collocations(Reading("sejong", "phrases")), Batch.from_sentences(map(flat, texts))
+    )
+    assert sorted((row["frequency"], row["grammatical_relation"]) for row in rows) == [
+        (1, "oblique"),
+        (2, "oblique"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("비/NNG 오/VV", ["비 subject 오다"]),
+        ("연기/NNG+도/JX 좋/VA", ["연기 subject 좋다"]),
+        ("오늘/NNG 보/VV", ["오늘 modifier 보다"]),
+        ("형/NNG+은/JX 자/VV", ["형 topic 자다"]),
+        ("밥/NNG+을/JKO 형/NNG 먹/VV", ["밥 object 먹다", "형 argument 먹다"]),
+        ("결과/NNG+를/JKO 발표/NNG+하/XSV+었/EP", ["결과 object 발표하다"]),
+        ("새/MMA 책/NNG", ["새 modifier 책"]),
+        ("작/VA+은/ETM 책/NNG", ["작다 modifier 책"]),
+        ("최고/NNG+의/JKG 영화/NNG+ㅋㅋ/NNG", ["최고 possessor 영화"]),
+        ("ㅠㅠ/NNG+이/JKS 나/VV", []),
+        ("**/SL 영화/NNG", []),
+    ],
+)
+def test_korean_dictionary_forms_and_relations(text, expected):
+    assert pairs(Batch.from_sentences([flat(text)]), "sejong", shown=LEMMAS) == expected
+
+
+def test_a_label_says_what_a_topic_is_and_a_missing_space_makes_no_new_word():
+    sentence = chain("연기/NNG+는/JX 너무/MAG+좋/VA+다/EF", "nsubj")
+    assert pairs(Batch.from_sentences([sentence]), "sejong", "arcs", shown=LEMMAS) == [
+        "연기 subject 좋다"
+    ]
+
+
+def test_english_words_are_counted_by_lemma_where_there_is_one():
+    def sleeping(text, lemmas):
+        morphology = lemmas and [Morphology(lemma=each) for each in lemmas]
+        return replace(chain(text, "nsubj"), morphology=morphology)
+
+    batch = Batch.from_sentences(
+        [
+            sleeping("Dogs/NNS slept/VBD", None),
+            sleeping("Cats/NNS slept/VBD", ["cat", "sleep"]),
+            sleeping("cat/NN sleeps/VBZ", [None, "sleep"]),
+        ]
+    )
+    rows = extracted(Collocations(Reading("penn", "arcs")), batch)
+    assert {tuple(map(row.get, LEMMAS.split())): row["frequency"] for row in rows} == {
+        ("cat", "subject", "sleep"): 2,
+        ("dogs", "subject", "slept"): 1,
+    }

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pytest
 
+from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.analysis.extraction.heads import heads_from_phrases
 from sureparse.analysis.extraction.language import Role, language_of
 from sureparse.analysis.extraction.links import find_links
@@ -144,13 +145,15 @@ def test_heads_are_those_of_the_plain_version(tagset):
         for sentence, first in zip(sentences, batch.bounds, strict=False)
         for head in plain_heads(sentence, stems.content[first:], stems.starts[first:], 0.2)
     ]
-    assert heads_from_phrases(batch, stems, 0.2).tolist() == expected
+    sure = Cutoffs(0.2, 0.2).passes(batch, "phrases")
+    assert heads_from_phrases(batch, stems, sure).governors.tolist() == expected
 
 
 @pytest.mark.parametrize("tagset", WORDS)
 def test_links_are_those_of_the_plain_version(tagset):
     _, batch, stems = random_corpus(tagset)
-    governors, head_final = heads_from_phrases(batch, stems, 0), language_of(tagset).head_final
+    governors = heads_from_phrases(batch, stems, Cutoffs().passes(batch, "phrases")).governors
+    head_final = language_of(tagset).head_final
     expected = []
     for first, end in pairwise(batch.bounds):
         heads, roles = (governors[first:end] - first).tolist(), stems.roles[first:end].tolist()

@@ -2,18 +2,20 @@ import math
 
 import pytest
 
+from sureparse.analysis.cutoffs import Cutoffs
+from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.terms import MOST_TOKENS, Terms
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_texts
 from sureparse.corpus.sentence import Chunk, Phrase, Sentence, Token
+from tests.analysis.corpora import extracted, words
 
 
-def terms(batch, tagset="penn", column="phrases", **settings):
+def terms(batch, tagset="penn", column="phrases", least_confidence=0):
     if not isinstance(batch, Batch):
         batch = Batch.concat(read_texts(batch))
-    extractor = Terms(tagset, column, **settings)
-    items = extractor.illustrate(extractor.measure(extractor.count(batch, 0)), batch, 0)
-    return {row.pop("term"): row for row in extractor.rank(items).to_pylist()}
+    extractor = Terms(Reading(tagset, column, Cutoffs(least_confidence, least_confidence)))
+    return {row.pop("term"): row for row in extracted(extractor, batch)}
 
 
 def noun_phrase(text):
@@ -95,3 +97,14 @@ def test_doubtful_and_overlong_phrases_are_passed_over():
     assert not terms(batch, least_confidence=0.8)
     assert terms([noun_phrase("a " * MOST_TOKENS)])
     assert not terms([noun_phrase("a " * (MOST_TOKENS + 1))])
+
+
+@pytest.mark.parametrize("mark", ["**", "##", "|", ":)", "xD", "😀", "_", "^^", "www.a.org"])
+@pytest.mark.parametrize("tag", ["NN", "JJ", "CD", "HYPH"])
+def test_a_symbol_is_in_no_term_whatever_its_tag(mark, tag):
+    found = set()
+    for place in range(3):
+        tokens = words("good/JJ film/NN")
+        tokens.insert(place, Token(mark, tag))
+        found |= set(terms(Batch.from_sentences([Sentence(tokens, [Phrase("NP", 0, 3)])])))
+    assert found == {"good film"}

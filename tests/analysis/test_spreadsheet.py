@@ -4,14 +4,14 @@ import io
 import pyarrow as pa
 import pytest
 
-from sureparse.analysis.extraction.spreadsheet import DELIMITERS, write_delimited
+from sureparse.analysis.spreadsheet import DELIMITERS, delimited_header, delimited_rows
 
 MISREAD = ["=1+1", "+82", "-ㄴ", "@home", " =A1", "＝A1", "007", "1/2", "3e5", "SEPT2", "TRUE"]
 PLAIN = ["밥", "a, b", 'say "so"', "Sept of the year", "3D printer", "小貓", ""]
 
 
 def read_back(table, format):
-    content = b"".join(write_delimited(table, format))
+    content = delimited_header(table.column_names, format) + b"".join(delimited_rows(table, format))
     assert content.startswith(b"\xef\xbb\xbf")
     text = io.StringIO(content.decode("utf-8-sig"), newline="")
     return list(csv.reader(text, delimiter=DELIMITERS[format]))
@@ -31,3 +31,13 @@ def test_text_stays_text_and_numbers_stay_numbers(format):
 def test_no_character_starts_a_new_cell_or_row(format):
     table = pa.table({"term": ["a\t=1\r\n=2\u2028b", '"quoted', "\t=3"], "count": [1, 2, 3]})
     assert read_back(table, format)[1:] == [["a =1  =2 b", "1"], ["'\"quoted", "2"], ["' =3", "3"]]
+
+
+@pytest.mark.parametrize("format", DELIMITERS)
+def test_a_users_column_may_have_any_name_and_type(format):
+    table = pa.table({"=a,b": [None, 5], "tags": [["x", "y"], None], "is": [True, None]})
+    assert read_back(table, format) == [
+        ["'=a,b", "tags", "is"],
+        ["", '["x", "y"]', "'true"],
+        ["5", "", ""],
+    ]

@@ -1,6 +1,7 @@
 """CSV and TSV whose text a spreadsheet will not run as a formula, or turn into a number or date."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -19,21 +20,33 @@ _MISREAD = "|".join(
 _ROWS_AT_ONCE = 50_000
 
 
-def write_delimited(table: pa.Table, format: str) -> Iterator[bytes]:
-    """A "csv" or "tsv" file. Its byte-order mark tells Excel that it is UTF-8."""
-    delimiter = DELIMITERS[format]
-    yield (delimiter.join(table.column_names) + "\n").encode("utf-8-sig")
+def delimited_header(names: Sequence[str], format: str) -> bytes:
+    """The start of a "csv" or "tsv" file. Its byte-order mark tells Excel that it is UTF-8."""
+    cells = [
+        name if name.isidentifier() else _cells(pa.array([name]), format == "csv")[0].as_py()
+        for name in names
+    ]
+    return (DELIMITERS[format].join(cells) + "\n").encode("utf-8-sig")
+
+
+def delimited_rows(table: pa.Table, format: str) -> Iterator[bytes]:
     for rows in table.to_batches(_ROWS_AT_ONCE):
-        cells = [_cells(column, quoted=format == "csv") for column in rows.columns]
-        lines = pc.binary_join_element_wise(*cells, delimiter).to_pylist()
+        cells = [_cells(column, quoted=format == "csv").fill_null("") for column in rows.columns]
+        lines = pc.binary_join_element_wise(*cells, DELIMITERS[format]).to_pylist()
         yield "".join(line + "\n" for line in lines).encode()
 
 
 def _cells(column: pa.Array, quoted: bool) -> pa.Array:
     if pa.types.is_floating(column.type):
-        return pc.round(column, 4).cast(pa.string())
+        return pc.round(column.cast(pa.float64()), 4).cast(pa.string())
     if pa.types.is_integer(column.type):
         return column.cast(pa.string())
+    if pa.types.is_nested(column.type) or "binary" in str(column.type):
+        values = column.to_pylist()
+        column = pa.array(
+            [v if v is None else json.dumps(v, ensure_ascii=False, default=str) for v in values],
+            pa.string(),
+        )
     text = pc.replace_substring_regex(column.cast(pa.string()), r"[\p{Cc}\p{Zl}\p{Zp}]", " ")
     is_misread = pc.match_substring_regex(text, f"^({_MISREAD})$", ignore_case=True)
     text = pc.if_else(is_misread, pc.binary_join_element_wise("'", text, ""), text)

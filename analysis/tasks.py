@@ -1,0 +1,156 @@
+"""A dataset in slices, the workers that take them, and the files that pass between stages.
+
+How work is divided depends on the dataset alone, so every runner gives the same result.
+"""
+
+import tempfile
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from io import SEEK_END
+from itertools import groupby
+from typing import BinaryIO, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io import storage
+from sureparse.corpus.io.dataset import Dataset, read_footer, read_part
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# A slice's size bounds a worker's memory, and their number is how many workers can be busy.
+_SLICES = 16
+_LEAST_SLICE_TOKENS = 500_000
+_MOST_SLICE_TOKENS = 3_000_000
+_OFFSET = np.dtype("<i8")
+
+
+class _RowGroup(NamedTuple):
+    path: str
+    number: int
+    tokens: int
+
+
+@dataclass(frozen=True)
+class Slice:
+    """Consecutive row groups of a dataset."""
+
+    groups: tuple[_RowGroup, ...]
+
+    @property
+    def tokens(self) -> int:
+        return sum(group.tokens for group in self.groups)
+
+    def batches(self, columns: Iterable[str]) -> Iterator[Batch]:
+        names = list(dict.fromkeys(columns))
+        for path, groups in groupby(self.groups, lambda group: group.path):
+            yield from read_part(path, names, [group.number for group in groups])
+
+
+def _row_groups(path: str) -> Iterator[_RowGroup]:
+    footer = read_footer(path)
+    leaves = [footer.schema.column(at).path for at in range(footer.num_columns)]
+    tokens = next((at for at, leaf in enumerate(leaves) if leaf.startswith("tokens.")), 0)
+    for number in range(footer.num_row_groups):
+        yield _RowGroup(path, number, footer.row_group(number).column(tokens).num_values)
+
+
+def slices_of(dataset: Dataset) -> list[Slice]:
+    """In input order. There is one at least, even of a dataset with no rows."""
+    groups = [each for path in dataset.paths for each in _row_groups(storage.absolute(path))]
+    ends = np.cumsum([group.tokens for group in groups])
+    total = int(ends[-1]) if groups else 0
+    size = min(max(total // _SLICES + 1, _LEAST_SLICE_TOKENS), _MOST_SLICE_TOKENS)
+    numbered = groupby(zip(((ends - 1) // size).tolist(), groups, strict=True), lambda x: x[0])
+    return [Slice(tuple(group for _, group in run)) for _, run in numbered] or [Slice(())]
+
+
+class Workers(Protocol):
+    def map(
+        self, title: str, function: Callable[[Task], Result], tasks: Sequence[Task]
+    ) -> list[Result]:
+        """The results in the order of their tasks. A task may be run more than once."""
+
+    def scratch_path(self) -> str:
+        """A new name in a folder that every worker sees, and that is removed after the job."""
+
+
+@dataclass(frozen=True)
+class _ThisProcess:
+    folder: str
+
+    def map(
+        self, title: str, function: Callable[[Task], Result], tasks: Sequence[Task]
+    ) -> list[Result]:
+        return [function(task) for task in tasks]
+
+    def scratch_path(self) -> str:
+        return storage.join(self.folder, uuid.uuid4().hex)
+
+
+@contextmanager
+def in_this_process() -> Iterator[Workers]:
+    with tempfile.TemporaryDirectory(None, "sureparse-", ignore_cleanup_errors=True) as folder:
+        yield _ThisProcess(folder)
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A file of tables for each task of a stage. A later task reads just the tables that are its.
+
+    Beam's own shuffle would pass them through the driver's memory. A file holds Arrow streams,
+    then their bounds from last to first, then their number.
+    """
+
+    folder: str
+
+    def write(self, task: int, tables: Iterable[pa.Table]) -> None:
+        bounds = [0]
+        with storage.create(self._path(task), durable=False) as file:
+            for table in tables:
+                stream = pa.BufferOutputStream()
+                with pa.ipc.new_stream(stream, table.schema) as writer:
+                    writer.write_table(table)
+                bounds.append(bounds[-1] + stream.tell())
+                file.write(memoryview(stream.getvalue()))
+            file.write(np.array([*reversed(bounds), len(bounds) - 1], _OFFSET).tobytes())
+
+    def tables_of(self, task: int) -> Iterator[pa.Table]:
+        """All that one task wrote."""
+        with self._open(task) as file:
+            file.seek(-_OFFSET.itemsize, SEEK_END)
+            for number in range(np.frombuffer(file.read(), _OFFSET)[0]):
+                yield _read_table(file, number)
+
+    def across(self, tasks: Iterable[int], number: int) -> Iterator[pa.Table]:
+        """The table of this number from each task."""
+        for task in tasks:
+            with self._open(task) as file:
+                yield _read_table(file, number)
+
+    def remove(self) -> None:
+        storage.remove([self.folder])
+
+    def _path(self, task: int) -> str:
+        return storage.join(self.folder, f"{task}.arrows")
+
+    def _open(self, task: int) -> BinaryIO:
+        try:
+            return storage.open_file(self._path(task))
+        except SureparseError as error:
+            raise SureparseError(
+                f"Cannot read what a worker wrote ({error}). "
+                "Give --temp_location a folder that every machine shares."
+            ) from None
+
+
+def _read_table(file: BinaryIO, number: int) -> pa.Table:
+    file.seek(-_OFFSET.itemsize * (number + 3), SEEK_END)
+    end, start = np.frombuffer(file.read(2 * _OFFSET.itemsize), _OFFSET).tolist()
+    file.seek(start)
+    return pa.ipc.open_stream(file.read(end - start)).read_all()

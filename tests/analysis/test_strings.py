@@ -1,0 +1,60 @@
+import random
+import sys
+
+import numpy as np
+import pyarrow as pa
+
+from sureparse.analysis.strings import (
+    fingerprints,
+    on_one_line,
+    run_together,
+    span_fingerprints,
+    substrings,
+)
+from sureparse.analysis.wording import Wording
+from sureparse.corpus.languages import data_files
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.text.display import Speller
+
+SPACES = [chr(code) for code in range(sys.maxunicode) if chr(code).isspace()]
+
+
+def random_strings(count=400):
+    generator = random.Random(3)
+    pieces = [*"ab밥é😀\0    ", *generator.sample(SPACES, 3)]
+    strings = ["".join(generator.choices(pieces, k=generator.randrange(20))) for _ in range(count)]
+    strings += [f"a{space}b" for space in SPACES]
+    return strings, pa.array(["sliced off", *strings])[1:]
+
+
+def test_cutting_and_joining_are_pythons():
+    strings, array = random_strings()
+    rows, starts, ends = np.random.default_rng(0).integers(0, [len(strings), 22, 22], (900, 3)).T
+    assert substrings(array, rows, starts, ends).to_pylist() == [
+        strings[row][start:end] for row, start, end in zip(rows, starts, ends, strict=True)
+    ]
+    assert run_together(array, starts, starts + ends).to_pylist() == [
+        "".join(strings[start : start + size]) for start, size in zip(starts, ends, strict=True)
+    ]
+    assert on_one_line(array).to_pylist() == [" ".join(each.split()) for each in strings]
+
+
+def test_fingerprints_are_equal_just_where_their_values_are():
+    strings, array = random_strings(20_000)
+    numbers = np.arange(len(strings)) % 3
+    values = list(zip(strings, numbers.tolist(), strict=True))
+    keys = fingerprints(array, numbers).tolist()
+    assert len(set(keys)) == len(set(values)) == len(set(zip(keys, values, strict=True)))
+    starts, ends = np.array([[0, 2, 1, 0], [2, 4, 3, 3]])
+    first, again, *others = span_fingerprints(np.array([7, 0, 7, 0]), starts, ends)
+    assert first == again and len({first, *others}) == 3
+
+
+def test_wording_is_the_spellers():
+    batch = read_corpus([str(data_files("demo-test.kaist")[0])])
+    wording, speller = Wording(batch), Speller(batch)
+    assert wording.sentences().to_pylist() == list(map(speller.sentence, range(len(batch))))
+    starts, ends = batch.bounds[:-1] + 1, batch.bounds[1:] - 2
+    assert wording.spans(starts, ends).to_pylist() == [
+        speller.span(row, 1, size) for row, size in enumerate(ends - starts)
+    ]
