@@ -1,0 +1,1 @@
+"""A word's collocates, relation by relation (after Kilgarriff and others, 2004)."""
