@@ -5,6 +5,8 @@ from typing import Any
 import apache_beam as beam
 
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.syntax.projection import Projector
+from sureparse.models.annotator import Annotator
 from sureparse.models.nn.feedforward import Learner
 from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
 from sureparse.models.phrases.shift_reduce.confidence import Examples
@@ -60,3 +62,19 @@ class LearnConfidence(beam.PTransform):
 
     def _learn(self, part: int) -> tuple[int, Any]:
         return part, try_confidence(part, *self._examples.get())
+
+
+class ParseAndProject(beam.PTransform):
+    """From (number, raw records) to (number, the phrases of a dependency parser's trees)."""
+
+    def __init__(self, teacher: Shared[Annotator]) -> None:
+        super().__init__()
+        self._teacher = teacher
+
+    def expand(self, tasks: Any) -> Any:
+        return tasks | "Parse" >> beam.Map(self._parse)
+
+    def _parse(self, task: tuple[int, Any]) -> tuple[int, Any]:
+        number, records = task
+        trees = Projector().project(self._teacher.get().annotate(records))
+        return number, trees.with_column("arcs", None).with_column("morphology", None)

@@ -1,3 +1,4 @@
+import shutil
 from importlib.resources import files
 from pathlib import Path
 
@@ -55,3 +56,14 @@ def sure_grammar(cli, korean_train, tmp_path_factory):
     folder = tmp_path_factory.mktemp("models") / "sure"
     cli("train", "rules", korean_train, "--out", folder)
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    program = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
+    if program is None:
+        pytest.skip("Chromium is not installed")
+    with playwright.sync_playwright() as driver:
+        flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
+        yield driver.chromium.launch(executable_path=program, args=flags)

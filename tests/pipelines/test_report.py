@@ -12,17 +12,6 @@ DATA = Path(__file__).parents[1] / "data"
 MARKUP = "</script></template><img/src=x/onerror=document.title=1>&amp;"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    program = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
-    if program is None:
-        pytest.skip("Chromium is not installed")
-    with playwright.sync_playwright() as driver:
-        flags = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
-        yield driver.chromium.launch(executable_path=program, args=flags)
-
-
 @pytest.fixture
 def show(browser, cli, tmp_path):
     """Writes a report and opens it. The page must log nothing, and ask for nothing else."""

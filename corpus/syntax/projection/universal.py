@@ -94,8 +94,12 @@ def _layer(word: int, head_label: str, relations: list[str], tree: Tree) -> _Lay
 def project(sentence: Sentence, tree: Tree) -> Iterator[Phrase]:
     """The phrases, each after those inside it."""
     words, relations = sentence.words(), relations_of(sentence)
-    rows = word_rows(sentence.conllu or "")
-    classes = [row[UPOS] for row in rows] if len(rows) == len(words) else ["_"] * len(words)
+    # A dataset of the first format has UPOS in its CoNLL-U lines alone.
+    rows = [] if sentence.morphology else word_rows(sentence.conllu or "")
+    classes = [each.upos or "_" for each in sentence.morphology or []] or [
+        row[UPOS] for row in rows
+    ]
+    classes = classes if len(classes) == len(words) else ["_"] * len(words)
     first, last = [word.start for word in words], [word.stop for word in words]
     for word in tree.bottom_up:
         head, is_root = words[word].start, word == tree.bottom_up[-1]

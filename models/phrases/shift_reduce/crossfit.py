@@ -58,14 +58,16 @@ Outcomes = Counter[tuple[tuple[Symbol, ...], Subtree | None, bool]]
 class Sources(NamedTuple):
     """What a parser learns from.
 
-    `retagged` has the treebank's `retagged_rows`, as a tagger analyses their text. `taught` has
-    another model's full parses, which train the network first and are never scored on. The curves
-    come from the sentences that are flagged `representative`, or from all.
+    `cross_tagged` is the treebank with the tags of taggers that never saw it, and `retagged` has
+    its `retagged_rows` as such taggers analyse their text. `taught` has another model's full
+    parses, which train the network first and are never scored on. The curves come from the
+    sentences that are flagged `representative`, or from all.
     """
 
     treebank: Batch
     retagged: Batch | None = None
     retagged_rows: Ints = np.zeros(0, np.int32)
+    cross_tagged: Batch | None = None
     taught: Batch | None = None
     representative: Flags | None = None
 
@@ -129,13 +131,16 @@ class Trial(NamedTuple):
 
 def learn_parser(fold: int, plan: TrainingPlan, start: Learner | None = None) -> Trial | bytes:
     """Train without a fold, and try the parser on it. For `WHOLE`, give the stored network."""
-    treebank, retagged, retagged_rows, taught, _ = plan.sources
+    treebank, retagged, retagged_rows, cross_tagged, taught, _ = plan.sources
     held_out = assign_by_source(treebank)[0] == fold
     seen = treebank.select(~held_out)
     inventory = plan.inventory.within(seen) if taught is None else plan.inventory
     engine = Engine(plan.rules[fold], inventory, plan.head_rules, plan.spacing)
     learner = new_learner(engine) if start is None else deepcopy(start)
-    train(learner, engine, seen, plan.settings.epochs * (1 + (len(seen.forms) < _FEW_TOKENS)))
+    epochs = plan.settings.epochs * (1 + (len(seen.forms) < _FEW_TOKENS))
+    if cross_tagged is not None:
+        seen, epochs = Batch.concat([seen, cross_tagged.select(~held_out)]), (epochs + 1) // 2
+    train(learner, engine, seen, epochs)
     network = finish(learner, engine)
     if fold == WHOLE:
         return network_to_bytes(network)

@@ -31,7 +31,8 @@ _TAUGHT_SENTENCES_FOR_RULES = 10_000
 @trains(SHIFT_REDUCE)
 def train(training: Training, settings: ShiftReduceSettings) -> Model:
     rows = np.flatnonzero(assign_folds(len(training.treebank)) == 0)
-    return train_on(training.job, Sources(training.treebank, training.retagged, rows), settings)
+    sources = Sources(training.treebank, training.retagged, rows, training.cross_tagged)
+    return train_on(training.job, sources, settings)
 
 
 def train_on(job: Job, sources: Sources, settings: ShiftReduceSettings) -> Model:
