@@ -12,7 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, owners_of, ranges
+from sureparse.corpus.arrays import (
+    Flags,
+    Ints,
+    before,
+    bounds_at,
+    bounds_from,
+    owners_of,
+    ranges,
+    spread,
+)
 from sureparse.corpus.languages.ko.hangul import LETTER_OF_FINAL, is_syllable
 
 # The kinds of character. A `LETTER` has no case, as in Arabic; `UNSPACED` scripts, such as Chinese,
@@ -67,7 +76,10 @@ def _fold(character: str) -> str:
 
 
 def _kinds_of(codes: Ints) -> NDArray[np.int8]:
-    for code in np.unique(codes[_KINDS[codes] == 0]).tolist():
+    kinds = _KINDS.take(codes)
+    if kinds.all():
+        return kinds
+    for code in np.unique(codes[kinds == 0]).tolist():
         _FOLDED[code] = ord(_fold(chr(code)))
         _KINDS[code] = kind_of(chr(code))
     return _KINDS[codes]
@@ -100,13 +112,15 @@ def joined_strings(strings: pa.Array, bounds: Ints, separator: str = "") -> pa.S
 class Characters:
     """Text `i` has `codes[bounds[i]:bounds[i + 1]]`; `offsets` are code points into that text.
 
-    A text's first character counts as `spaced`.
+    A text's first character counts as `spaced`. Texts that are parts of sentences may say which of
+    them are `unfinished`: followed by more.
     """
 
     codes: NDArray[np.int32]
     spaced: Flags
     offsets: NDArray[np.int32]
     bounds: NDArray[np.int32]
+    unfinished: Flags | None = None
 
     @classmethod
     def of(cls, texts: pa.Array) -> Self:
@@ -121,6 +135,26 @@ class Characters:
 
     def __len__(self) -> int:
         return len(self.codes)
+
+    def select(self, which: Ints) -> Self:
+        """These texts, in this order."""
+        starts, ends = self.bounds[which], self.bounds[which + 1]
+        places = ranges(starts, ends)
+        unfinished = None if self.unfinished is None else self.unfinished[which]
+        kept = self.codes[places], self.spaced[places], self.offsets[places]
+        return type(self)(*kept, bounds_from(ends - starts), unfinished)
+
+    def at(self, rows: Ints, offsets: Ints) -> Ints:
+        """The first character at or after each offset into one of the texts."""
+        places = owners_of(self.bounds).astype(np.int64) << 32 | self.offsets
+        return np.searchsorted(places, rows.astype(np.int64) << 32 | offsets)
+
+    @cached_property
+    def goes_on(self) -> Flags:
+        """Whether each character is in an unfinished text."""
+        if self.unfinished is None:
+            return np.zeros(len(self), np.bool_)
+        return spread(self.unfinished, self.bounds)
 
     @cached_property
     def is_mark(self) -> Flags:
@@ -147,7 +181,7 @@ class Characters:
     @cached_property
     def folded(self) -> NDArray[np.int32]:
         _kinds_of(self.codes)
-        return _FOLDED[self.codes]
+        return _FOLDED.take(self.codes)
 
     @cached_property
     def by_symbol(self) -> Flags:

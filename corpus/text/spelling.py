@@ -15,7 +15,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, owners_of, ranges
+from sureparse.corpus.arrays import (
+    Flags,
+    Ints,
+    before,
+    bounds_at,
+    bounds_from,
+    counts_in,
+    owners_of,
+    ranges,
+    spread,
+)
 from sureparse.corpus.compiled import kernel, step
 from sureparse.corpus.languages.ko.hangul import FINALS, FIRST_SYLLABLE, LAST_SYLLABLE, VOWELS
 from sureparse.corpus.text.characters import BLANKS, Characters, codes_of, strings_of, text_of
@@ -25,6 +35,8 @@ INSIDE, JOINED, WORD = range(3)
 # A rewrite is what stands for a character in the tokens. It may hold the character `ITSELF`, and
 # the numbers `JOINED` and `WORD`, which open further tokens: no token has a control character.
 ITSELF = "\x03"
+# The rewrite of a character that no token has, as the hyphen of Portuguese disse-lhe.
+DROPPED = "\x04"
 REWRITE = re.compile(r"[^\x00-\x02](?:[\x01\x02]?[^\x00-\x02])*")
 # So that 간 = 가 + ㄴ and 본 = 보 + ㄴ are one rewrite, private-use characters stand for
 # the written syllable with another final consonant, or with another vowel and final.
@@ -190,10 +202,12 @@ class Spelling:
         owners = owners_of(self.spelled.bounds)
         return owners.take(self.bounds[:-1], mode="clip"), owners[self.bounds[1:] - 1]
 
-    def rewrites(self, known: Sequence[str] = (ITSELF,)) -> tuple[list[str], NDArray[np.int32]]:
+    def rewrites(
+        self, known: Sequence[str] = (ITSELF,), drops: bool = False
+    ) -> tuple[list[str], NDArray[np.int32]]:
         """The `known` rewrites followed by any others, and the number of each character's.
 
-        A character that the tokens leave out counts as itself.
+        A character that the tokens leave out counts as itself, unless it `drops` out.
         """
         starts, ends = self.bounds[:-1], self.bounds[1:]
         inner = np.diff(self.sources, prepend=-1) == 0
@@ -208,6 +222,8 @@ class Spelling:
             numbered.setdefault(both[2 * start : 2 * end].replace("\0", ""), len(numbered))
             for start, end in zip(starts[changed].tolist(), ends[changed].tolist(), strict=True)
         ]
+        if drops and (starts == ends).any():
+            numbers[starts == ends] = numbered.setdefault(DROPPED, len(numbered))
         return list(numbered), numbers
 
 
@@ -227,8 +243,9 @@ def _relative(spelled: Ints, written: Ints, inner: Flags) -> NDArray[np.int32]:
 
 def _absolute(codes: Ints, written: Ints) -> NDArray[np.int32]:
     spelled = np.where(codes == ord(ITSELF), written, codes).astype(np.int32)
+    relative = np.flatnonzero(codes >= _NEW_FINAL)
     for first, size in ((_NEW_RHYME, RHYMES), (_NEW_FINAL, _FINALS)):
-        places = np.flatnonzero((codes >= first) & (codes < first + size))
+        places = relative[(codes[relative] >= first) & (codes[relative] < first + size)]
         old = written[places]
         new = old - (old - FIRST_SYLLABLE) % size + codes[places] - first
         spelled[places] = np.where(_are_syllables(old), new, old)
@@ -245,6 +262,17 @@ def spell(text: Characters, openings: Ints, rewrites: Sequence[str], numbers: In
     opens[bounds[:-1]] = openings
     codes, opens, sources = (each[~is_opening] for each in (codes, opens, owners_of(bounds)))
     tokens = bounds_at(opens != INSIDE)
-    forms = strings_of(_absolute(codes, text.codes[sources]), tokens)
-    joined = opens[tokens[:-1]] == JOINED
-    return Tokens(forms, joined, sources[tokens[:-1]], sources[tokens[1:] - 1] + 1)
+    joined, first, end = opens[tokens[:-1]] == JOINED, sources[tokens[:-1]], sources[tokens[1:] - 1]
+    written = text.codes[sources]
+    kept = codes != ord(DROPPED)
+    codes = _absolute(codes, written)
+    if not kept.all() or (text.spaced & (openings == INSIDE)).any():
+        # No token is dropped whole.
+        codes, kept = (
+            np.where(kept, codes, written),
+            kept | spread(counts_in(kept, tokens) == 0, tokens),
+        )
+        gaps = text.spaced[sources] & (opens == INSIDE) & (sources != before(sources)) & kept
+        tokens = bounds_from(kept.astype(np.int32) + gaps)[tokens]
+        codes = np.insert(codes[kept], np.flatnonzero(gaps[kept]), ord(" "))
+    return Tokens(strings_of(codes, tokens), joined, first, end + 1)

@@ -7,7 +7,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, Ints, before, bounds_from, counts_in, owners_of
+from sureparse.corpus.arrays import (
+    Flags,
+    Ints,
+    before,
+    bounds_at,
+    bounds_from,
+    counts_in,
+    owners_of,
+)
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.ko import hangul
 from sureparse.corpus.languages.ko.tags import FUNCTION_CLASSES, korean_class
@@ -68,7 +76,28 @@ def align_with_text(batch: Batch, lacking: Flags) -> Spelling:
     """The tokens in their sentence's own text, or in a rebuilt one where that is `lacking`."""
     rebuilt = _rebuilt(batch.select(lacking))
     texts = pc.replace_with_mask(batch.rows["text"], pa.array(lacking), rebuilt)
-    return Spelling.align(Characters.of(texts), batch.forms, batch.joined, batch.bounds)
+    text = Characters.of(texts)
+    if batch.joined.any():
+        return Spelling.align(text, batch.forms, batch.joined, batch.bounds)
+    anchors, places = _anchors(batch, text, lacking)
+    spelling = Spelling.align(replace(text, bounds=places), batch.forms, batch.joined, anchors)
+    return replace(spelling, text=text)
+
+
+def _anchors(batch: Batch, text: Characters, lacking: Flags) -> tuple[Ints, Ints]:
+    """The tokens that are known to start at a character, and those characters, as bounds.
+
+    Without them the a of Portuguese à = a + a could be taken for a letter of the word before.
+    """
+    rows = owners_of(batch.bounds)
+    starts, ends = (batch.indices("tokens", name) for name in ("start", "end"))
+    places = text.at(rows, np.maximum(starts, 0))
+    known = (starts > 0) & (starts >= before(ends)) & ~lacking[rows]
+    known &= (places > np.maximum.accumulate(before(places))) & (places < text.bounds[rows + 1])
+    known &= places > text.bounds[rows]
+    firsts = batch.bounds[:-1][np.diff(batch.bounds) > 0]
+    known[firsts], places[firsts] = True, text.bounds[rows[firsts]]
+    return bounds_at(known), np.append(places[known], len(text)).astype(np.int32)
 
 
 def odd_occurrences(flags: Flags, bounds: Ints) -> Flags:

@@ -62,7 +62,9 @@ def scattered(values: NDArray[Any]) -> Keys:
 def span_keys(symbols: Ints, starts: Ints, ends: Ints) -> Keys:
     """A key for each `symbols[start:end]`; that of an empty span is 0."""
     keys = np.empty(len(starts), np.uint32)
-    symbols, starts, ends = (np.asarray(each, np.int32) for each in (symbols, starts, ends))
+    symbols, starts, ends = (
+        np.require(each, np.int32, ["C", "W"]) for each in (symbols, starts, ends)
+    )
     _hash_spans(symbols, starts, ends, keys)
     return keys
 

@@ -3,7 +3,9 @@
 import logging
 from abc import abstractmethod
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +17,10 @@ from sureparse.corpus.arrays import bounds_at
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.text.characters import HANGUL, LETTER, LOWER, UNSPACED, UPPER, Characters
 from sureparse.models.base.model import Model
+from sureparse.models.tagger.fixed_words import FixedWords
+from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.sentences import Splitter
+from sureparse.models.tagger.user_dictionary import UserDictionary
 
 # Bounds the memory that features take, and keeps them in the processor's cache.
 _BLOCK_CHARACTERS = 60_000
@@ -29,9 +34,9 @@ _SAMPLED_RECORDS = _SAMPLED_CHARACTERS = 200
 _LEAST_LETTERS, _LEAST_OWN_SHARE = 5, 0.05
 
 
-def _blocks(batch: Batch) -> Iterator[Batch]:
+def _blocks(batch: Batch, characters: int) -> Iterator[Batch]:
     sizes = pc.utf8_length(batch.rows["text"].fill_null("")).to_numpy()
-    edges = bounds_at(np.diff(np.cumsum(sizes) // _BLOCK_CHARACTERS, prepend=-1) > 0).tolist()
+    edges = bounds_at(np.diff(np.cumsum(sizes) // characters, prepend=-1) > 0).tolist()
     return map(batch.slice, edges, edges[1:])
 
 
@@ -39,6 +44,7 @@ class TextTagger(Model):
     """Gives raw text its sentences and tokens, and tokens that are given new tags."""
 
     column = "tokens"
+    fixed_words: FixedWords | None = None
     _script_checked = False
 
     @property
@@ -50,6 +56,21 @@ class TextTagger(Model):
     @abstractmethod
     def splitter(self) -> Splitter: ...
 
+    @property
+    def morphologizer(self) -> Morphologizer | None:
+        return None
+
+    @property
+    def _block_characters(self) -> int:
+        return _BLOCK_CHARACTERS
+
+    def with_dictionary(self, dictionary: UserDictionary) -> Self:
+        """A tagger that keeps the dictionary's words whole in raw text, with their tags."""
+        tagger = copy(self)
+        tags = dictionary.tags_among(self.manifest.tags)
+        tagger.fixed_words = FixedWords(tags, self.script) if tags else None
+        return tagger
+
     def _tokenise(self, texts: pa.Array) -> pa.Array:
         """The tokens column of some sentences."""
         raise NotImplementedError
@@ -59,7 +80,7 @@ class TextTagger(Model):
         raise NotImplementedError
 
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
-        return self.tag_sentences(batch).rows[self.column]
+        return self.tag_tokens(batch).rows[self.column]
 
     def _tag_block(self, block: Batch) -> Batch:
         """A tagger that knows its doubts adds them here."""
@@ -69,7 +90,9 @@ class TextTagger(Model):
 
     def with_morphology(self, tagged: Batch) -> Batch:
         """The batch with the UPOS, lemmas and features that this tagger gives its words."""
-        return tagged.with_column("morphology", None)
+        if self.morphologizer is None:
+            return tagged.with_column("morphology", None)
+        return self.morphologizer.annotate(tagged)
 
     def annotate(self, batch: Batch, precision: float | None = None) -> Batch:
         if batch.tagging == "none":
@@ -94,8 +117,18 @@ class TextTagger(Model):
 
     def tag_sentences(self, batch: Batch) -> Batch:
         """As `annotate`, but each row is one sentence, whatever its punctuation."""
-        tagged = Batch.concat(map(self._tag_block, _blocks(batch))) if len(batch) else batch
-        return self.with_morphology(replace(tagged, tagging="predicted"))
+        return self.with_morphology(self.tag_tokens(batch))
+
+    def tag_tokens(self, batch: Batch) -> Batch:
+        """As `tag_sentences`, without morphology."""
+        blocks = [
+            self.fixed_words.tag(block, self._tag_block)
+            if self.fixed_words and block.tagging == "none"
+            else self._tag_block(block)
+            for block in _blocks(batch, self._block_characters)
+        ] or [batch]
+        tagged = blocks[0] if len(blocks) == 1 else Batch.concat(blocks)
+        return replace(tagged, tagging="predicted")
 
     def score(self, gold: Batch, predicted: Batch) -> Score:
         return score_tags(gold, predicted)

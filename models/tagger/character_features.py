@@ -1,6 +1,6 @@
 """What the segmenter knows about a character: its neighbours, and what the treebank did there."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,9 @@ MEMORIES = {
     "korean": (*_OF_LABELS["korean"], *_OF_TOKENS, "stem", "ending"),
     "unspaced": (*_OF_LABELS["unspaced"], *_OF_TOKENS, "token of 1"),
 }
+# Further memories of labels, for spaced scripts: affixes, and the syllables of a word with spaces.
+OF_AFFIXES = ("head", "tail")
+OF_SYLLABLES = ("syllables", "syllable before")
 _SHORTEST_STEM = 2
 
 
@@ -56,8 +59,8 @@ class View:
         self._word_keys = span_keys(self.symbols, words[:-1], words[1:])[word]
         self._in_word = window.places - words[word]
 
-    def memory_keys(self) -> dict[str, Keys]:
-        return {name: self._memory_key(name) for name in MEMORIES[self.script]}
+    def memory_keys(self, names: Iterable[str]) -> dict[str, Keys]:
+        return {name: self._memory_key(name) for name in names}
 
     def _memory_key(self, name: str) -> Keys:
         here, at, symbols = self.window.places, self.window.at, self.symbols
@@ -68,9 +71,11 @@ class View:
                 return combined(at(symbols, -1), at(self._placed), at(symbols, 1))
             case "left" | "right":
                 return combined(at(self._placed), at(symbols, -1 if name == "left" else 1))
-            case "piece pair":
+            case "piece pair" | "syllables":
                 neighbours = (self._pieces.at(self._piece_keys, shift) for shift in (-1, 0))
                 return combined(*neighbours, here - self._start, at(self.text.spaced))
+            case "syllable before":
+                return combined(self._pieces.at(self._piece_keys, -1), here - self._start)
             case "head":
                 ends = np.minimum(here + 2, self._end)
                 return combined(span_keys(symbols, self._start, ends), ends - here)
@@ -87,7 +92,8 @@ class View:
 
     def memory_labels(self, labels: Ints, tokens: Tokens, tags: Ints) -> dict[str, Ints]:
         """What each memory is to recall at each place."""
-        found: dict[str, Ints] = dict.fromkeys(_OF_LABELS[self.script], self.window.at(labels))
+        names = (*_OF_LABELS[self.script], *OF_AFFIXES, *OF_SYLLABLES)
+        found: dict[str, Ints] = dict.fromkeys(names, self.window.at(labels))
         if self.script == "spaced":
             return found
         own = tokens.opens_character()
@@ -153,12 +159,17 @@ class View:
         yield combined(at(proposals), at(advice.first_tags) > 0)
         quotes = odd_occurrences(text.among('"'), text.bounds)
         quotes |= odd_occurrences(text.among("'"), text.bounds)
-        yield combined(np.minimum(self.window.end - here, 4), at(quotes), at(quotes, -1))
+        remaining = np.minimum(self.window.end - here, 4) + 4 * text.goes_on[here]
+        yield combined(remaining, at(quotes), at(quotes, -1))
         for name in _OF_LABELS[self.script]:
             yield with_evidence(recalled[name])
         if self.script == "spaced":
             yield from (self._pieces.at(self._piece_keys, shift) for shift in range(-2, 3))
             yield combined(*(at(kinds, shift) for shift in range(4)))
+            if OF_AFFIXES[0] in recalled:
+                yield from self._affix_features(recalled)
+            if OF_SYLLABLES[0] in recalled:
+                yield from self._syllable_features(recalled)
             return
         yield from self._token_features(recalled)
         if self.script == "korean":
@@ -169,6 +180,27 @@ class View:
                 near[-1] == near[0], near[0] == near[1], near[-2] == near[0], near[-1] == near[1]
             )
             yield with_evidence(at(recalled["trigram"], 1))
+
+    def _affix_features(self, recalled: Mapping[str, Keys]) -> Iterator[NDArray[Any]]:
+        here = self.window.places
+        yield from (with_evidence(recalled[name]) for name in OF_AFFIXES)
+        yield span_keys(self.symbols, here, self._end)
+        yield span_keys(self.symbols, np.maximum(here - 3, self._start), here)
+        first_kinds = self._pieces.at(self.text.kinds[self.text.pieces[:-1]])
+        yield combined(
+            np.minimum(here - self._start, 5), np.minimum(self._end - here, 6), first_kinds
+        )
+
+    def _syllable_features(self, recalled: Mapping[str, Keys]) -> Iterator[NDArray[Any]]:
+        """Whether the syllables near this one made words with each other, and their capitals."""
+        places, pieces = self.window.places, self.text.pieces
+        first_kinds = self.text.kinds[pieces[:-1]]
+        yield combined(*(self._pieces.at(first_kinds, shift) for shift in range(-2, 2)))
+        opens = places == self._start
+        for name in (*OF_SYLLABLES, "word"):
+            of_pieces = np.zeros(len(pieces) - 1, np.uint32)
+            of_pieces[self._piece[opens]] = with_evidence(recalled[name][opens])
+            yield from (self._pieces.at(of_pieces, shift) for shift in (-1, 0, 1))
 
     def _token_features(self, recalled: Mapping[str, Keys]) -> Iterator[NDArray[Any]]:
         """The longest known tokens that start here, end just before, and run across."""

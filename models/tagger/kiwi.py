@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from importlib.util import find_spec
 from threading import Lock
 from typing import Any, Self
@@ -101,7 +101,8 @@ class KiwiTagger(TextTagger):
 
     @classmethod
     def create(cls) -> Self:
-        return cls(Manifest("tagger", "kiwi", Details(), tags=list(_SEJONG_TAGS)))
+        settings = {"sentences": {"informal": True}}
+        return cls(Manifest("tagger", "kiwi", Details(), settings, list(_SEJONG_TAGS)))
 
     @classmethod
     def _read(cls, manifest: Manifest[Details], files: ModelFiles) -> Self:
@@ -110,9 +111,9 @@ class KiwiTagger(TextTagger):
     def _write(self) -> dict[str, bytes]:
         return {}
 
-    @property
+    @cached_property
     def splitter(self) -> Splitter:
-        return Splitter()
+        return Splitter(**self.manifest.settings.get("sentences", {}))
 
     @property
     def script(self) -> str:

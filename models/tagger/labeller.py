@@ -4,7 +4,7 @@ Labels count from 1. Where a place may take the label `PROPOSED`, the network ca
 a rule or Kiwi proposed, even if the treebank never had that label.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple, Self
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from, owners_of
-from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled import kernel, step
 from sureparse.corpus.errors import SureparseError
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.nn.feedforward import (
@@ -39,12 +39,25 @@ Features = Iterable[NDArray[Any]]
 _HISTORY = 2
 _BLOCK = 4096
 # A small treebank gets more passes, until the network has taken this many steps.
-_LEAST_STEPS, _MOST_EPOCHS = 400_000, 60
-_RATE, _FEATURE_DROPOUT = 0.1, 0.2
+_LEAST_STEPS, _MOST_EPOCHS = 1_000_000, 40
+_RATE, _DROPOUT, _FEATURE_DROPOUT = 0.1, 0.2, 0.3
 # The head start of a proposal, which matters where the treebank is too small to judge it.
 _TRUST = 3
 _SURE, _REVISED = 0.001, 0.25
-_LEAST_COUNT, _MOST_VALUES = 4, 4000
+_LEAST_COUNT, _MOST_VALUES = 2, 5000
+# What lies outside a stretch has the key 0, which always gets a row.
+_EDGES = np.zeros(1000, np.uint32)
+_TRAIT, _SHIFT, _FIRST_ROW = range(3)
+_SHIFTS = " shifts"
+# A score this far behind the best adds nothing to the doubt.
+_HOPELESS = 9
+
+
+class Labelled(NamedTuple):
+    """Each item's label, and the chance that it is right."""
+
+    labels: NDArray[np.int32]
+    chances: NDArray[np.float32]
 
 
 class Window:
@@ -97,17 +110,31 @@ class Choices(NamedTuple):
 
     def are_open(self, groups: Ints) -> NDArray[np.int32]:
         """The places whose group leaves more than one label."""
-        return np.flatnonzero(np.diff(self.bounds)[groups] > 1).astype(np.int32)
+        return np.flatnonzero((np.diff(self.bounds) > 1)[groups]).astype(np.int32)
 
 
-def labels_by_group(groups: Ints, labels: Ints, least: int = 1) -> dict[int, set[int]]:
-    """The labels that each group had `least` times or more."""
+def labels_by_group(
+    groups: Ints, labels: Ints, least: int = 1, share: float = 0
+) -> dict[int, set[int]]:
+    """The labels that each group had `least` times or more, and as this `share` of all its own."""
     pairs, counts = np.unique(groups.astype(np.int64) << 24 | labels, return_counts=True)
+    owners = np.unique(pairs >> 24, return_inverse=True)[1]
+    counts[counts < share * np.bincount(owners, counts)[owners]] = 0
     found: dict[int, set[int]] = {}
     for pair in pairs[counts >= least].tolist():
         group, label = divmod(pair, 1 << 24)
         found.setdefault(group, set()).add(label)
     return found
+
+
+class Traits(NamedTuple):
+    """What is worked out once for all items of one type, such as all tokens with one form.
+
+    `keys` gives the named trait of each type. Each trait is a feature at several distances.
+    """
+
+    types: NDArray[np.int32]
+    keys: Callable[[str], NDArray[Any]]
 
 
 class Problem(NamedTuple):
@@ -118,32 +145,66 @@ class Problem(NamedTuple):
     choices: Choices
     groups: NDArray[np.int32]
     proposals: NDArray[np.int32]
+    traits: Traits | None = None
+
+
+class _Examples(NamedTuple):
+    """Example `e` is item `places[e]`, in the stretch from `starts[e]` to `ends[e]`."""
+
+    places: Ints
+    starts: Ints
+    ends: Ints
+    rows: Ints  # [example, feature]
+    types: Ints  # [item]
+    values: Ints  # [type, trait]; the last type is what lies outside a stretch
+    templates: Ints  # [template, _TRAIT | _SHIFT | _FIRST_ROW]
+
+
+@step
+def _gather(examples: _Examples, example: int, labels: Ints, classes: int, rows: Ints) -> None:
+    """The example's rows of the network: the last labels, its features, and the traits near it."""
+    place, start, end = examples.places[example], examples.starts[example], examples.ends[example]
+    for back in range(_HISTORY):
+        label = min(labels[place - back - 1], classes) if place - back > start else 0
+        rows[back] = 1 + back * (classes + 1) + label
+    own, templates = examples.rows.shape[1], examples.templates
+    for i in range(own):
+        rows[_HISTORY + i] = examples.rows[example, i]
+    for i in range(len(templates)):
+        item = place + templates[i, _SHIFT]
+        which = examples.types[np.uint32(item)] if start <= item < end else len(examples.values) - 1
+        value = examples.values[np.uint32(which), np.uint32(templates[i, _TRAIT])]
+        rows[_HISTORY + own + i] = templates[i, _FIRST_ROW] + value
 
 
 @kernel
 def _learn_choices(
     learner: Learner,
-    rows: Ints,
+    examples: _Examples,
     choices: Choices,
-    facts: Ints,
+    groups: Ints,
+    proposals: Ints,
+    targets: Ints,
     order: Ints,
     rates: Floats,
     sure: Flags,
 ) -> None:
-    """A line of `facts` has an example's group, proposal and label. Sets which are `sure`."""
-    count = len(choices.labels)
-    good, chances = np.zeros(count, np.bool_), np.zeros(count, np.float32)
+    """One pass over the examples in this `order`. Sets those of which the network was `sure`."""
+    classes = len(learner.network.biases)
+    good, chances = np.zeros(classes, np.bool_), np.zeros(classes, np.float32)
+    rows = np.zeros(_HISTORY + examples.rows.shape[1] + len(examples.templates), np.int32)
     for done in range(len(order)):
         example = order[done]
-        group, proposal, target = facts[example, 0], facts[example, 1], facts[example, 2]
-        labels = choices.labels[choices.bounds[group] : choices.bounds[group + 1]]
+        place = examples.places[example]
+        labels = choices.labels[choices.bounds[groups[place]] : choices.bounds[groups[place] + 1]]
         possible = False
         for i in range(len(labels)):
-            good[i] = target == (proposal if labels[i] == PROPOSED else labels[i])
+            good[i] = targets[place] == (proposals[place] if labels[i] == PROPOSED else labels[i])
             possible |= good[i]
         if possible and len(labels) > 1:
+            _gather(examples, example, targets, classes, rows)
             rate = rates[0] + (rates[1] - rates[0]) * done / len(order)
-            learn(learner, rows[example], labels, good, rate, chances)
+            learn(learner, rows, labels, good, rate, chances)
             wrong = 0.0
             for i in range(len(labels)):
                 wrong += 0 if good[i] else chances[i]
@@ -153,47 +214,79 @@ def _learn_choices(
 @kernel
 def _decode(
     network: Network,
-    rows: Ints,
+    examples: _Examples,
     choices: Choices,
     groups: Ints,
-    places: Ints,
-    starts: Ints,
     labels: Ints,
     chances: Floats,
+    rows: Ints,
+    scores: Floats,
 ) -> None:
-    for example in range(len(places)):
-        place = places[example]
-        for back in range(1, _HISTORY + 1):
-            if place - back >= starts[example]:
-                rows[example, back - 1] += min(labels[place - back], len(network.biases))
-        hidden = rectify(add_rows(network.inputs, rows[example]))
+    """`labels` come in as proposals. `rows` and `scores` are room to work in."""
+    for example in range(len(examples.places)):
+        place = examples.places[example]
+        _gather(examples, example, labels, len(network.biases), rows)
+        hidden = rectify(add_rows(network.inputs, rows))
         proposal, proposed, best = labels[place], -np.inf, -np.inf
-        mass = 0.0
-        for i in range(choices.bounds[groups[place]], choices.bounds[groups[place] + 1]):
-            label = choices.labels[i]
-            score = float(class_score(network, hidden, label))
-            mass += np.exp(score)
+        first, limit = choices.bounds[groups[place]], choices.bounds[groups[place] + 1]
+        for i in range(first, limit):
+            scores[i - first] = class_score(network, hidden, choices.labels[i])
+        for i in range(first, limit):
+            label, score = choices.labels[i], float(scores[i - first])
             if label == PROPOSED:
                 label, proposed = proposal, score
             elif label == proposal and proposed > -np.inf:
                 score = max(score, proposed) + np.log1p(np.exp(-abs(score - proposed)))
             if score > best:
                 best, labels[place] = score, label
-        chances[place] = min(np.exp(best) / mass, 1)
+        mass = np.float32(0)
+        for i in range(limit - first):
+            if scores[i] > best - _HOPELESS:
+                mass += np.exp(np.float32(scores[i] - best))
+        chances[place] = min(1 / mass, 1)
 
 
-def _layout(tables: Sequence[KeyTable], classes: int) -> Layout:
-    return Layout([classes + 1] * _HISTORY + [len(table) for table in tables])
+class Trait(NamedTuple):
+    table: KeyTable
+    shifts: tuple[int, ...]
 
 
-def _rows(layout: Layout, values: Sequence[Ints]) -> NDArray[np.int32]:
-    """As `layout.rows`, a block at a time, which for many examples is several times faster."""
-    rows = np.empty((len(values[0]), len(values)), np.int32)
-    for start in range(0, len(rows), _BLOCK):
-        rows[start : start + _BLOCK] = layout.rows(
-            [each[start : start + _BLOCK] for each in values]
-        )
-    return rows
+def _layout(tables: Sequence[KeyTable], traits: Mapping[str, Trait], classes: int) -> Layout:
+    of_traits = [len(table) for table, shifts in traits.values() for _ in shifts]
+    return Layout([classes + 1] * _HISTORY + [len(table) for table in tables] + of_traits)
+
+
+def _columns(values: Sequence[Ints], count: int) -> NDArray[np.int32]:
+    """The arrays side by side, a block at a time, which for long ones is several times faster."""
+    lines = np.empty((count, len(values)), np.int32)
+    for start in range(0, count if values else 0, _BLOCK):
+        block = [each[start : start + _BLOCK] for each in values]
+        lines[start : start + _BLOCK] = np.array(block).T
+    return lines
+
+
+def _examples(
+    problem: Problem, values: Sequence[Ints], traits: Mapping[str, Trait], layout: Layout
+) -> _Examples:
+    window, offsets = problem.window, layout.offsets[_HISTORY:]
+    rows = _columns(values, len(window.places))
+    rows += offsets[: len(values)]
+    types, found = np.zeros(0, np.int32), []
+    if problem.traits:
+        types, keys = problem.traits
+        for name, (table, _) in traits.items():
+            found.append(table.find(np.append(scattered(keys(name)), np.uint32(0))))
+    uses = [(number, shift) for number, each in enumerate(traits.values()) for shift in each.shifts]
+    templates = [(*use, first) for use, first in zip(uses, offsets[len(values) :], strict=True)]
+    return _Examples(
+        window.places,
+        window.start,
+        window.end,
+        rows,
+        np.require(types, np.int32, ["C", "W"]),
+        _columns(found, len(found[0]) if found else 0),
+        np.array(templates, np.int32).reshape(-1, 3),
+    )
 
 
 @dataclass(frozen=True)
@@ -201,60 +294,80 @@ class Labeller:
     """`tables` number the values of each feature; a rare or new value shares the number 0."""
 
     tables: list[KeyTable]
+    traits: dict[str, Trait]
     network: Network
 
     @classmethod
     def learn(
-        cls, problem: Problem, labels: Ints, classes: int, epochs: int, trusting: bool = True
+        cls,
+        problem: Problem,
+        labels: Ints,
+        classes: int,
+        epochs: int,
+        trusting: bool = True,
+        shifts: Mapping[str, tuple[int, ...]] | None = None,
     ) -> Self:
-        window, known = problem.window, np.minimum(labels, classes)
-        tables, values = [], [window.at(known, -back) for back in range(1, _HISTORY + 1)]
+        """`shifts` names the traits to use, each with the distances at which it is looked at."""
+        tables, values, traits = [], [], {}
         for keys in map(scattered, problem.features):
             tables.append(KeyTable.counted(keys, _LEAST_COUNT, _MOST_VALUES))
             values.append(tables[-1].find(keys).astype(np.uint16))
-        layout = _layout(tables, classes)
-        rows = _rows(layout, values)
-        facts = np.stack([problem.groups, problem.proposals, labels], 1, dtype=np.int32)
-        facts = facts[window.places]
-        learner = start_learning(layout.size, classes, feature_dropout=_FEATURE_DROPOUT)
+        for name, distances in (shifts or {}).items():
+            assert problem.traits
+            keys = np.append(scattered(problem.traits.keys(name))[problem.traits.types], _EDGES)
+            traits[name] = Trait(KeyTable.counted(keys, _LEAST_COUNT, _MOST_VALUES), distances)
+        layout = _layout(tables, traits, classes)
+        examples, count = _examples(problem, values, traits, layout), len(problem.window.places)
+        facts = problem.choices, problem.groups, problem.proposals, labels.astype(np.int32)
+        learner = start_learning(layout.size, classes, 0, _DROPOUT, _FEATURE_DROPOUT)
         learner.network.biases[PROPOSED] = _TRUST * trusting
-        epochs = max(epochs, min(_LEAST_STEPS // max(len(rows), 1), _MOST_EPOCHS))
+        epochs = max(epochs, min(_LEAST_STEPS // max(count, 1), _MOST_EPOCHS))
         random, rates = np.random.default_rng(0), np.linspace(_RATE, 0, epochs + 1)
-        sure = np.zeros(len(rows), np.bool_)
+        sure = np.zeros(count, np.bool_)
         for epoch in range(epochs):
             # What the network was sure of teaches it next to nothing, so it is seldom shown again.
-            order = random.permutation(
-                np.flatnonzero(~sure | (random.random(len(rows)) < _REVISED))
-            )
-            _learn_choices(learner, rows, problem.choices, facts, order, rates[epoch:], sure)
-        return cls(tables, finish_learning(learner))
+            order = random.permutation(np.flatnonzero(~sure | (random.random(count) < _REVISED)))
+            _learn_choices(learner, examples, *facts, order, rates[epoch:], sure)
+        return cls(tables, traits, finish_learning(learner))
 
-    def label(self, problem: Problem) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
+    def label(self, problem: Problem) -> Labelled:
         """The network's choice at the window's places, and each group's first label elsewhere."""
-        window, choices, groups = problem.window, problem.choices, problem.groups
-        features = list(problem.features)
+        choices, groups, features = problem.choices, problem.groups, list(problem.features)
         if len(features) != len(self.tables):
             raise SureparseError("The tagger's files do not fit each other. Train the model again.")
-        values = [np.zeros_like(window.places)] * _HISTORY
-        values += [
+        values = [
             table.find(scattered(each)) for table, each in zip(self.tables, features, strict=True)
         ]
-        rows = _rows(_layout(self.tables, len(self.network.biases)), values)
-        firsts = choices.labels[choices.bounds[groups]]
+        layout = _layout(self.tables, self.traits, len(self.network.biases))
+        examples = _examples(problem, values, self.traits, layout)
+        firsts = choices.labels[choices.bounds[:-1]][groups]
         labels = np.where(firsts == PROPOSED, problem.proposals, firsts)
         chances = np.ones(len(labels), np.float32)
-        _decode(self.network, rows, choices, groups, window.places, window.start, labels, chances)
-        return labels, chances
+        rows = np.zeros(len(layout.offsets), np.int32)
+        scores = np.zeros(np.diff(choices.bounds).max(), np.float32)
+        _decode(self.network, examples, choices, groups, labels, chances, rows, scores)
+        return Labelled(labels, chances)
 
     def write(self, name: str) -> dict[str, bytes]:
-        features = {str(number): table.keys for number, table in enumerate(self.tables)}
+        features: dict[str, NDArray[Any]] = {
+            str(number): table.keys for number, table in enumerate(self.tables)
+        }
+        for trait, (table, shifts) in self.traits.items():
+            features |= {trait: table.keys, trait + _SHIFTS: np.array(shifts, np.int8)}
         return {
             f"{name}-features.parquet": arrays_to_bytes(features),
             f"{name}-network.parquet": network_to_bytes(self.network),
         }
 
     @classmethod
-    def read(cls, files: ModelFiles, name: str, classes: int) -> Self:
-        tables = [KeyTable(keys) for keys in files.arrays(f"{name}-features.parquet").values()]
-        size = _layout(tables, classes).size
-        return cls(tables, read_network(files, f"{name}-network.parquet", size, classes))
+    def read(cls, files: ModelFiles, name: str, classes: int, known: Container[str] = ()) -> Self:
+        """`known` has the names of the traits that a problem will offer."""
+        arrays = files.arrays(f"{name}-features.parquet")
+        tables = [KeyTable(keys) for key, keys in arrays.items() if key.isdecimal()]
+        traits = {
+            key: Trait(KeyTable(keys), tuple(arrays[key + _SHIFTS].tolist()))
+            for key, keys in arrays.items()
+            if key in known
+        }
+        size = _layout(tables, traits, classes).size
+        return cls(tables, traits, read_network(files, f"{name}-network.parquet", size, classes))

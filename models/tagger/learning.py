@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from sureparse.corpus.arrays import Flags
+from sureparse.corpus.arrays import Flags, counts_in
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages.tagsets import detect_tagset
@@ -22,15 +22,19 @@ from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.manifest import Details, Manifest
 from sureparse.models.tagger import kiwi
+from sureparse.models.tagger.by_word import learn_by_word
 from sureparse.models.tagger.model import Stages, Tagger
-from sureparse.models.tagger.segmenter import Language, Segmenter
-from sureparse.models.tagger.sentences import Splitter
+from sureparse.models.tagger.morphology import Morphologizer
+from sureparse.models.tagger.segmenter import Language, Segmenter, gold_labels
+from sureparse.models.tagger.sentences import LearnedSplitter
 from sureparse.models.tagger.settings import TaggerSettings
-from sureparse.models.tagger.tagging import TokenTagger
+from sureparse.models.tagger.tagging import Sentences, TokenTagger, remember_corpus
 
 MAX_TAGS = 10_000
 _SAMPLE = 20_000
 _LEAST_SCRIPT_SHARE = 0.3
+# Fewer tokens with a space inside are slips.
+_LEAST_SPACED_SHARE = 0.0001
 
 
 def language_of(treebank: Batch, settings: TaggerSettings) -> Language:
@@ -62,7 +66,24 @@ def _inner_marks(forms: Characters) -> str:
     return text_of(np.unique(forms.folded[in_longer & (forms.kinds == PUNCTUATION)]))
 
 
-def learn_tagger(treebank: Batch, language: Language, settings: TaggerSettings) -> Tagger:
+def _refined(language: Language, spelling: Spelling) -> Language:
+    """What the treebank's tokens show of its conventions."""
+    spelled = spelling.spelled
+    with_spaces = int((counts_in(spelled.spaced, spelled.bounds) > 1).sum())
+    is_spaced = language.script == "spaced"
+    spaced_tokens = is_spaced and with_spaces > _LEAST_SPACED_SHARE * len(spelling.tokens.forms)
+    return language._replace(
+        inner_marks=_inner_marks(spelled),
+        by_word=language.script != "unspaced" and language.kiwi == "never" and not spaced_tokens,
+        spaced_tokens=spaced_tokens,
+        multiword=is_spaced,
+    )
+
+
+def learn_tokens_and_tags(
+    treebank: Batch, language: Language, settings: TaggerSettings, corpus: Batch | None = None
+) -> Tagger:
+    """A tagger without its splitter and morphology. `corpus` is text that another such tagged."""
     treebank = treebank.select(np.diff(treebank.bounds) > 0)
     tags = Vocabulary.counted(treebank.tags)
     if len(tags.symbols) > MAX_TAGS:
@@ -70,16 +91,34 @@ def learn_tagger(treebank: Batch, language: Language, settings: TaggerSettings) 
             f"The treebank has {len(tags.symbols):,} different tags, and a tagger learns at most "
             f"{MAX_TAGS:,}. Check its format, or train with --no-tagger."
         )
-    numbers, folds = tags.encode(treebank.tags), assign_folds(len(treebank))
-    spelling = _in_varied_spacing(treebank, language.script)
-    language = language._replace(inner_marks=_inner_marks(spelling.spelled))
-    segmenter, advice = Segmenter.learn(spelling, numbers, folds, language, settings.epochs)
-    tagger = TokenTagger.learn(
-        spelling.tokens, treebank.bounds, advice, numbers, folds, language.script, settings.epochs
+    numbers, folds, epochs = (
+        tags.encode(treebank.tags),
+        assign_folds(len(treebank)),
+        settings.epochs,
     )
+    spelling = _in_varied_spacing(treebank, language.script)
+    language, tokens = _refined(language, spelling), spelling.tokens
+    if language.by_word:
+        apart = spelling.text.spaced[tokens.first] & tokens.opens_character()
+        tokens, advice = tokens._replace(joined=tokens.joined & ~apart), None
+        spelling = replace(spelling, tokens=tokens)
+        known, segmenter = learn_by_word(spelling, numbers, folds, language, epochs)
+    else:
+        known, gold = None, gold_labels(spelling, language)
+        segmenter, advice = Segmenter.learn(spelling, gold, numbers, folds, language, epochs)
+    memory = None if corpus is None else remember_corpus(corpus, tags, language.script)
+    sentences = Sentences(tokens, treebank.bounds, advice)
+    tagger = TokenTagger.learn(sentences, numbers, folds, language.script, epochs, memory)
     used = asdict(replace(settings, kiwi=language.kiwi))
     manifest = Manifest("tagger", "default", Details(), used, tags.symbols)
-    return Tagger.of(manifest, Stages(Splitter.learn(treebank), segmenter, tagger))
+    return Tagger.of(manifest, Stages(segmenter, tagger, known))
+
+
+def learn_tagger(treebank: Batch, language: Language, settings: TaggerSettings) -> Tagger:
+    treebank = treebank.select(np.diff(treebank.bounds) > 0)
+    tagger = learn_tokens_and_tags(treebank, language, settings)
+    tagger = tagger.with_splitter(LearnedSplitter.learn(treebank))
+    return tagger.with_morphologizer(Morphologizer.learn(treebank))
 
 
 def learn_without(

@@ -1,6 +1,6 @@
 """What a treebank did each time that it met a hashed key."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,6 +15,8 @@ from sureparse.models.nn.hashing import Keys, KeyTable
 LABEL_BITS = 14
 _LABEL_MASK = (1 << LABEL_BITS) - 1
 _EVIDENCE_BITS = 4
+# A memory that would hold more forgets its rarest keys.
+_MOST_KEYS = 150_000
 
 
 def commonest(summaries: Keys) -> Keys:
@@ -75,6 +77,9 @@ class Memory:
 
         A network trained on the latter trusts the memory only as far as new text bears it out.
         """
+        often = np.sort(np.unique(keys[labels > 0], return_counts=True)[1])
+        if len(often) > _MOST_KEYS:
+            least = max(least, int(often[-_MOST_KEYS - 1]) + 1)
         table = KeyTable.counted(keys[labels > 0], least)
         numbers = table.find(keys).astype(np.int64)
         if not len(table.keys):
@@ -127,6 +132,7 @@ class Lexicon:
         return arrays_to_bytes(arrays | {name: memory.summaries[1:] for name, memory in memories})
 
     @classmethod
-    def read(cls, files: ModelFiles, file: str, names: Sequence[str]) -> Self:
+    def read(cls, files: ModelFiles, file: str) -> Self:
         arrays = files.arrays(file)
+        names = [name for name in arrays if not name.endswith(" keys")]
         return cls({name: Memory.of(arrays[f"{name} keys"], arrays[name]) for name in names})

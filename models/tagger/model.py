@@ -1,42 +1,54 @@
 """The tagger that is learned from a treebank: a sentence splitter, a segmenter and a tagger."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Ints, after
+from sureparse.corpus.arrays import after
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.text.characters import Characters
+from sureparse.corpus.text.characters import BLANKS, Characters
 from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.text.surface import align_with_text, lacks_text
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.base.manifest import Details, Manifest
+from sureparse.models.base.folder import CHECKSUMS
+from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.tagger.base import TextTagger
-from sureparse.models.tagger.proposals import Advice
-from sureparse.models.tagger.segmenter import Language, Segmenter
-from sureparse.models.tagger.sentences import Splitter
+from sureparse.models.tagger.by_word import Segmented, segment_by_word
+from sureparse.models.tagger.known_words import KnownWords
+from sureparse.models.tagger.morphology import Morphologizer
+from sureparse.models.tagger.segmenter import Language, Segmenter, tokens_from
+from sureparse.models.tagger.sentences import LearnedSplitter, Splitter
 from sureparse.models.tagger.settings import TaggerSettings
 from sureparse.models.tagger.tables import PARTS
-from sureparse.models.tagger.tagging import TokenTagger
+from sureparse.models.tagger.tagging import Sentences, TokenTagger
 
 _CONVENTIONS = "conventions.json"
 _TABLES = [f"{stage}-{part}.parquet" for stage in ("segmenter", "tags") for part in PARTS]
-
-
+# The more words a block has, the more of them are alike.
+_BY_WORD_BLOCK_CHARACTERS = 1_000_000
 # The rules split these off even if the treebank, being formal prose, has none to learn from.
 _CLITIC_TAGS = {"n't": "RB", "'re": "VBP", "'m": "VBP", "'ll": "MD", "wo": "MD", "ca": "MD"}
 
 
 class Stages(NamedTuple):
-    splitter: Splitter
+    """`known` is there if the language is cut by word."""
+
     segmenter: Segmenter
     tagger: TokenTagger
+    known: KnownWords | None
+
+
+def _to_json(conventions: dict[str, Any]) -> bytes:
+    return (json.dumps(conventions, ensure_ascii=False, indent=1) + "\n").encode()
 
 
 class Tagger(TextTagger):
@@ -44,90 +56,151 @@ class Tagger(TextTagger):
 
     def __init__(self, manifest: Manifest[Details], files: ModelFiles) -> None:
         super().__init__(manifest)
-        self._stored = files
-        self._contents = {name: files.read(name) for name in (_CONVENTIONS, *_TABLES)}
+        for name in (_CONVENTIONS, *_TABLES):
+            files.read(name)
+        own = {k: v for k, v in files.contents.items() if k not in (MANIFEST, CHECKSUMS)}
+        self._stored = ModelFiles(files.origin, own)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.manifest, self._stored), {"fixed_words": self.fixed_words}
 
     @classmethod
     def of(cls, manifest: Manifest[Details], stages: Stages) -> Self:
+        """It splits sentences by the rules alone, until it is given a splitter."""
         conventions = {
             "language": stages.segmenter.language._asdict(),
-            "sentences": asdict(stages.splitter),
+            "sentences": asdict(Splitter()),
             "rewrites": stages.segmenter.rewrites,
         }
-        text = json.dumps(conventions, ensure_ascii=False, indent=1) + "\n"
-        contents = {
-            _CONVENTIONS: text.encode(),
-            **stages.segmenter.write(),
-            **stages.tagger.write(),
-        }
+        contents = {_CONVENTIONS: _to_json(conventions)}
+        for stage in stages:
+            contents |= stage.write() if stage else {}
         return cls(manifest, ModelFiles("the tagger", contents))
+
+    def with_splitter(self, splitter: LearnedSplitter) -> Self:
+        conventions = self._conventions | {"sentences": asdict(splitter)}
+        return self._with_files({_CONVENTIONS: _to_json(conventions), **splitter.write()})
+
+    def with_morphologizer(self, morphologizer: Morphologizer | None) -> Self:
+        return self._with_files(morphologizer.write() if morphologizer else {})
+
+    def _with_files(self, contents: dict[str, bytes]) -> Self:
+        return type(self)(self.manifest, ModelFiles(self._stored.origin, self._write() | contents))
 
     @classmethod
     def _read(cls, manifest: Manifest[Details], files: ModelFiles) -> Self:
         return cls(manifest, files)
 
     def _write(self) -> dict[str, bytes]:
-        return self._contents
+        return dict(self._stored.contents)
+
+    @contextmanager
+    def _unpacking(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            cause = f"this file and the tagger's tables do not fit each other ({error})"
+            raise self._stored.damaged(_CONVENTIONS, cause) from None
+
+    @cached_property
+    def _conventions(self) -> dict[str, Any]:
+        with self._unpacking():
+            return dict(json.loads(self._stored.text(_CONVENTIONS)))
+
+    @cached_property
+    def _language(self) -> Language:
+        with self._unpacking():
+            language = Language(**self._conventions["language"])
+            if TaggerSettings(kiwi=language.kiwi).kiwi != "never" and language.script != "korean":
+                raise ValueError("only Korean has Kiwi")
+        return language
 
     @cached_property
     def _stages(self) -> Stages:
-        files = self._stored
-        try:
-            conventions = json.loads(files.text(_CONVENTIONS))
-            language = Language(**conventions["language"])
-            if TaggerSettings(kiwi=language.kiwi).kiwi != "never" and language.script != "korean":
-                raise ValueError("only Korean has Kiwi")
-            splitter = Splitter(**conventions["sentences"])
-            splitter.split("It fails here, e.g. If a list was edited into something else.")
-            segmenter = Segmenter.read(files, language, conventions["rewrites"])
-            tagger = TokenTagger.read(files, language.script, len(self._tags) - 1)
-        except (ValueError, LookupError, TypeError, AttributeError) as error:
-            cause = f"this file and the tagger's tables do not fit each other ({error})"
-            raise files.damaged(_CONVENTIONS, cause) from None
-        return Stages(splitter, segmenter, tagger)
+        files, language = self._stored, self._language
+        with self._unpacking():
+            return Stages(
+                Segmenter.read(files, language, self._conventions["rewrites"]),
+                TokenTagger.read(files, language, len(self._tags) - 1),
+                KnownWords.read(files) if language.by_word else None,
+            )
 
     @cached_property
     def _tags(self) -> Vocabulary:
         return Vocabulary(self.manifest.tags)
 
-    @property
+    @cached_property
     def splitter(self) -> Splitter:
-        return self._stages.splitter
+        with self._unpacking():
+            splitter = LearnedSplitter.read(self._conventions["sentences"], self._stored)
+            splitter.split("It fails here, e.g. If a list was edited into something else.")
+        return splitter
+
+    @cached_property
+    def morphologizer(self) -> Morphologizer | None:
+        return Morphologizer.read(self._stored)
 
     @property
     def script(self) -> str:
-        return self._stages.segmenter.language.script
+        return self._language.script
 
-    def _tag(self, tokens: Tokens, bounds: Ints, advice: Advice) -> tuple[pa.Array, np.ndarray]:
-        tags, chances = self._stages.tagger.tag(tokens, bounds, advice)
-        if self._stages.segmenter.language.clitics:
-            forms = pc.utf8_lower(pc.replace_substring(tokens.forms, "’", "'"))
-            clitics = Vocabulary(_CLITIC_TAGS).encode(forms)
-            fixed = np.array([UNKNOWN, *(self._tags[tag] for tag in _CLITIC_TAGS.values())])[
-                clitics
-            ]
-            is_negated = after(clitics == 1)
-            is_negated[bounds[1:] - 1] = False
-            known = (fixed != UNKNOWN) & (np.array(pc.match_substring(forms, "'")) | is_negated)
-            tags[known] = fixed[known]
-        return self._tags.decode(tags), chances
+    @property
+    def _block_characters(self) -> int:
+        return _BY_WORD_BLOCK_CHARACTERS if self._language.by_word else super()._block_characters
+
+    def _segment(self, texts: pa.Array) -> Segmented:
+        segmenter, _, known = self._stages
+        if known:
+            return segment_by_word(texts, known, segmenter)
+        text = Characters.of(texts)
+        labelled, advice = segmenter.label(text)
+        tokens, chances = tokens_from(text, labelled, advice.rewrites, self._language)
+        tokens = tokens._replace(forms=tokens.forms.dictionary_encode())
+        starts, ends = text.offsets[tokens.first], text.offsets[tokens.end - 1] + 1
+        return Segmented(Sentences(tokens, tokens.bounds_in(text), advice), starts, ends, chances)
+
+    def _given(self, block: Batch) -> Segmented:
+        starts, ends = (block.indices("tokens", name) for name in ("start", "end"))
+        if self._language.by_word:
+            tokens, advice = Tokens(block.coded_forms, block.joined, starts, ends), None
+        else:
+            spelling = align_with_text(block, lacks_text(block))
+            tokens = spelling.tokens._replace(forms=block.coded_forms)
+            _, advice = self._stages.segmenter.prepare(spelling.text)
+        sure = np.ones(len(starts), np.float32)
+        return Segmented(Sentences(tokens, block.bounds, advice), starts, ends, sure)
+
+    def _tag_clitics(self, sentences: Sentences, tags: NDArray[np.int32]) -> None:
+        coded = sentences.tokens.forms
+        forms = pc.replace_substring(pc.ascii_lower(coded.dictionary), "’", "'")
+        numbers = Vocabulary(_CLITIC_TAGS).encode(forms).astype(np.int8)[np.asarray(coded.indices)]
+        places = np.flatnonzero(numbers)
+        clitics = numbers[places]
+        fixed = np.array([UNKNOWN, *(self._tags[tag] for tag in _CLITIC_TAGS.values())])[clitics]
+        is_negated = after(numbers == 1)[places] & ~np.isin(places + 1, sentences.bounds)
+        has_apostrophe = np.array([False, *("'" in form for form in _CLITIC_TAGS)])[clitics]
+        known = (fixed != UNKNOWN) & (has_apostrophe | is_negated)
+        tags[places[known]] = fixed[known]
 
     def _tag_block(self, block: Batch) -> Batch:
-        if block.tagging == "none":
-            text = Characters.of(block.rows["text"])
-            if not len(text):
-                return block.with_column("tokens", nest("tokens", text.bounds))
-            tokens, advice, cut = self._stages.segmenter.segment(text)
-            bounds = tokens.bounds_in(text)
-            start, end = text.offsets[tokens.first], text.offsets[tokens.end - 1] + 1
-            kept = {"form": tokens.forms, "joined": tokens.joined, "start": start, "end": end}
-        else:
+        if block.tagging != "none":
             if not len(block.forms):
                 return block
-            spelling = align_with_text(block, lacks_text(block))
-            _, advice = self._stages.segmenter.prepare(spelling.text)
-            tokens, bounds, cut = spelling.tokens, block.bounds, np.ones(1, np.float32)
-            kept = {name: block.flat("tokens", name) for name in ("form", "joined", "start", "end")}
-        tags, chances = self._tag(tokens, bounds, advice)
-        block = block.with_column("tokens", nest("tokens", bounds, tag=tags, **kept))
-        return block.with_tag_doubts(1 - chances * cut)
+            sentences, starts, ends, cut = self._given(block)
+        elif pc.max(pc.binary_length(pc.utf8_ltrim(block.rows["text"], BLANKS))).as_py():
+            sentences, starts, ends, cut = self._segment(block.rows["text"])
+        else:
+            return block.with_column("tokens", nest("tokens", np.zeros(len(block) + 1, np.int32)))
+        tags, chances = self._stages.tagger.tag(sentences)
+        if self._language.clitics:
+            self._tag_clitics(sentences, tags)
+        tokens = nest(
+            "tokens",
+            sentences.bounds,
+            form=sentences.tokens.forms.dictionary_decode(),
+            tag=self._tags.decode(tags),
+            joined=sentences.tokens.joined,
+            start=starts,
+            end=ends,
+        )
+        return block.with_column("tokens", tokens).with_tag_doubts(1 - chances * cut)

@@ -63,7 +63,7 @@ def _shortening_periods(text: Characters) -> Flags:
     letters = np.cumsum(text.kinds < EMOJI)
     ends = text.bounds[np.searchsorted(text.bounds, periods, side="right")]
     flags = np.zeros(len(text), np.bool_)
-    flags[periods] = letters[ends - 1] > letters[periods]
+    flags[periods] = (letters[ends - 1] > letters[periods]) | text.goes_on[periods]
     flags &= after(text.folded) != ord(".")
     return flags
 

@@ -35,17 +35,15 @@ def retag(treebank: Batch, tagger: TextTagger, same_words: bool = True) -> Batch
     so that a period that the treebank sets apart may join the word before it.
     """
     if tagger.script != "korean" or not len(treebank.forms):
-        tagged = tagger.tag_sentences(treebank).with_column("conllu", None)
-        return replace(tagged, tagging="given").with_column(
-            "morphology", treebank.rows["morphology"]
-        )
+        tagged = replace(tagger.tag_tokens(treebank), tagging="given")
+        return tagged.with_column("conllu", None)
     text, firsts = _printed(treebank)
     if same_words:
         tagged = _cut_words(treebank, text, firsts, tagger)
         for column in ("arcs", "morphology"):
             tagged = tagged.with_column(column, treebank.rows[column])
     else:
-        tagged = tagger.tag_sentences(as_raw(treebank, text.texts()))
+        tagged = tagger.tag_tokens(as_raw(treebank, text.texts()))
         tagged = _carry_words(treebank, firsts, tagged)
     for column in ("sentence", "start"):
         tagged = tagged.with_column(column, treebank.rows[column])
@@ -75,14 +73,12 @@ def _printed(treebank: Batch) -> tuple[Characters, Ints]:
 def _first_characters(tagged: Batch) -> Ints:
     """Where each token starts among all the visible characters of the batch."""
     text = Characters.of(tagged.rows["text"])
-    places = owners_of(text.bounds).astype(np.int64) << 32 | text.offsets
-    starts = owners_of(tagged.bounds).astype(np.int64) << 32 | tagged.indices("tokens", "start")
-    return np.searchsorted(places, starts)
+    return text.at(owners_of(tagged.bounds), tagged.indices("tokens", "start"))
 
 
 def _cut_words(treebank: Batch, text: Characters, firsts: Ints, tagger: TextTagger) -> Batch:
     """Where a token runs across two words, they are set apart and the sentence is tagged again."""
-    tagged = tagger.tag_sentences(as_raw(treebank, text.texts()))
+    tagged = tagger.tag_tokens(as_raw(treebank, text.texts()))
     while (missed := ~np.isin(firsts, starts := _first_characters(tagged))).any():
         rows = np.unique(owners_of(treebank.word_bounds)[missed])
         if text.spaced[firsts[missed]].all():
@@ -90,7 +86,7 @@ def _cut_words(treebank: Batch, text: Characters, firsts: Ints, tagger: TextTagg
             raise SureparseError(f"The tagger does not keep the words of {sentence} apart.")
         text = replace(text, spaced=text.spaced.copy())
         text.spaced[firsts[missed]] = True
-        again = tagger.tag_sentences(as_raw(treebank, text.texts()).select(rows))
+        again = tagger.tag_tokens(as_raw(treebank, text.texts()).select(rows))
         order = np.arange(len(tagged))
         order[rows] = len(tagged) + np.arange(len(rows))
         tagged = Batch.concat([tagged, again]).select(order)

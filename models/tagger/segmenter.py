@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from sureparse.corpus.arrays import Flags, Ints, after, before, owners_of
 from sureparse.corpus.languages.ko.hangul import FIRST_SYLLABLE
 from sureparse.corpus.text.characters import HANGUL, LETTER, PUNCTUATION, Characters
+from sureparse.corpus.text.multiword import spell_multiword
 from sureparse.corpus.text.spelling import (
     INSIDE,
     ITSELF,
@@ -26,10 +27,17 @@ from sureparse.corpus.text.spelling import (
 )
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.nn.hashing import Keys, KeyTable, combined
-from sureparse.models.tagger.character_features import MEMORIES, View, symbols_of
+from sureparse.models.tagger.character_features import (
+    MEMORIES,
+    OF_AFFIXES,
+    OF_SYLLABLES,
+    View,
+    symbols_of,
+)
 from sureparse.models.tagger.labeller import (
     PROPOSED,
     Choices,
+    Labelled,
     Labeller,
     Problem,
     Window,
@@ -43,18 +51,24 @@ _OPENINGS = 3
 _MOST_REWRITES = 500
 # In a large treebank a rewrite that occurs once or twice is a slip.
 _CHARACTERS_A_SLIP = 300_000
+_LOG_STEPS = 4096
 
 
 class Language(NamedTuple):
     """`script` is korean, unspaced or spaced; `clitics` are English ones; `kiwi` is the setting.
 
-    `inner_marks` is the punctuation that the treebank has inside longer tokens.
+    `inner_marks` is the punctuation that the treebank has inside longer tokens. Text is cut
+    `by_word` if each word between spaces can be cut on its own. `spaced_tokens` may have a space
+    inside them. In a `multiword` token, such as French du, the words are not spelled as written.
     """
 
     script: str
     clitics: bool
     kiwi: str
     inner_marks: str = ""
+    by_word: bool = False
+    spaced_tokens: bool = False
+    multiword: bool = False
 
 
 def _labels(openings: Ints, rewrites: Ints) -> NDArray[np.int32]:
@@ -69,8 +83,11 @@ def _by_lone_mark(text: Characters, language: Language) -> Flags:
 
 
 def _force_openings(text: Characters, language: Language, openings: Ints) -> None:
-    """No token has a space inside it, and a word has one only next to punctuation."""
-    openings[text.spaced & ((openings == INSIDE) | ~text.by_symbol)] = WORD
+    """A word has a space inside it only next to punctuation, or if the treebank's tokens do."""
+    if language.spaced_tokens:
+        openings[text.bounds[text.bounds < len(text)]] = WORD
+    else:
+        openings[text.spaced & ((openings == INSIDE) | ~text.by_symbol)] = WORD
     opens = (text.kinds == HANGUL) & ~text.is_mark & _by_lone_mark(text, language)
     openings[opens & (openings == INSIDE)] = JOINED
 
@@ -93,7 +110,9 @@ class _Situations(NamedTuple):
         # A syllable is rewritten in the same ways whatever punctuation comes before it.
         context = text.spaced * 2 + text.by_symbol * 4 + _by_lone_mark(text, language) * 8
         place = starts_piece + context * (kinds != HANGUL)
-        in_word = (kinds <= LETTER) & (text.spaced | ~starts_piece)
+        in_word = (kinds <= LETTER) & np.where(
+            text.spaced, not language.spaced_tokens, ~starts_piece
+        )
         # Where a rule keeps a mark in its token, only examples of that very case may overrule it.
         kept = text.by_symbol & (ruled.openings == INSIDE)
         case = symbols * (kinds == PUNCTUATION) + before(symbols * (kinds == PUNCTUATION))
@@ -127,19 +146,25 @@ class _Situations(NamedTuple):
         return KeyTable(np.array(keys, np.uint32)), Choices.of(groups)
 
 
-def _gold_labels(
-    spelling: Spelling, language: Language
-) -> tuple[list[str], int, NDArray[np.int32]]:
+class Gold(NamedTuple):
     """All rewrites, commonest first; how many are worth learning; and each character's label."""
+
+    rewrites: list[str]
+    kept: int
+    labels: NDArray[np.int32]
+
+
+def gold_labels(spelling: Spelling, language: Language) -> Gold:
     text = spelling.text
-    rewrites, numbers = spelling.rewrites()
+    rewrites, numbers = spelling.rewrites(drops=language.multiword)
     counts = np.bincount(numbers, minlength=len(rewrites))
     counts[0] = len(text)
     order = np.argsort(-counts, kind="stable")
     kept = min(int((counts > len(text) // _CHARACTERS_A_SLIP).sum()), _MOST_REWRITES)
     openings = spelling.openings()
     _force_openings(text, language, openings)
-    return [rewrites[each] for each in order], kept, _labels(openings, np.argsort(order)[numbers])
+    labels = _labels(openings, np.argsort(order)[numbers])
+    return Gold([rewrites[each] for each in order], kept, labels)
 
 
 def _view(text: Characters, language: Language, choices: Choices, groups: Ints) -> View:
@@ -155,14 +180,20 @@ class Segmenter:
 
     @classmethod
     def learn(
-        cls, spelling: Spelling, tags: Ints, folds: Ints, language: Language, epochs: int
+        cls,
+        spelling: Spelling,
+        gold: Gold,
+        tags: Ints,
+        folds: Ints,
+        language: Language,
+        epochs: int,
     ) -> tuple[Self, Advice]:
         """Learn from tokens with their `tags`, in sentences with their `folds`.
 
         The advice is what Kiwi said about the words that the other folds lack.
         """
         text = spelling.text
-        rewrites, kept, labels = _gold_labels(spelling, language)
+        rewrites, kept, labels = gold
         classes = 1 + _OPENINGS * kept
         ruled = apply_rules(text, language.script, language.clitics)
         situations = _Situations.of(text, language, ruled)
@@ -171,7 +202,9 @@ class Segmenter:
         view = _view(text, language, choices, groups)
         answers = view.memory_labels(np.minimum(labels, classes), spelling.tokens, tags)
         folds = view.window.at(folds[owners_of(text.bounds)])
-        lexicon, recalled = Lexicon.learn(view.memory_keys(), answers, folds)
+        names = MEMORIES[language.script] + OF_AFFIXES * (language.script == "spaced")
+        names += OF_SYLLABLES * language.spaced_tokens
+        lexicon, recalled = Lexicon.learn(view.memory_keys(names), answers, folds)
         advice = ask_kiwi(text, ruled, view.doubtful(recalled, language.kiwi), rewrites)
         proposals = _proposals(view.remembered(recalled), ruled, advice, classes)
         features = view.features(recalled, _described(proposals, classes), advice)
@@ -185,26 +218,21 @@ class Segmenter:
         ruled = apply_rules(text, self.language.script, self.language.clitics)
         groups = _Situations.of(text, self.language, ruled).groups(table, ruled)
         view = _view(text, self.language, choices, groups)
-        recalled = lexicon.recall(view.memory_keys())
+        recalled = lexicon.recall(view.memory_keys(lexicon.memories))
         advice = ask_kiwi(text, ruled, view.doubtful(recalled, self.language.kiwi), self.rewrites)
         classes = len(labeller.network.biases)
         proposals = _proposals(view.remembered(recalled), ruled, advice, classes)
         features = view.features(recalled, _described(proposals, classes), advice)
         return Problem(view.window, features, choices, groups, proposals), advice
 
-    def segment(self, text: Characters) -> tuple[Tokens, Advice, NDArray[np.float32]]:
+    def label(self, text: Characters) -> tuple[Labelled, Advice]:
+        """The labels' rewrites are the advice's."""
         problem, advice = self.prepare(text)
         labels, chances = self.tables.labeller.label(problem)
         numbers, openings = np.divmod(labels - 1, _OPENINGS)
         _force_openings(text, self.language, openings)
         openings[advice.missing_spaces()] = WORD
-        tokens = spell(text, openings, advice.rewrites, numbers)
-        logs = np.append(0, np.cumsum(np.rint(np.log(chances) * 4096)))
-        return (
-            tokens,
-            advice,
-            np.exp((logs[tokens.end] - logs[tokens.first]) / 4096).astype(np.float32),
-        )
+        return Labelled(_labels(openings, numbers), chances), advice
 
     def write(self) -> dict[str, bytes]:
         return self.tables.write("segmenter")
@@ -213,14 +241,32 @@ class Segmenter:
     def read(cls, files: ModelFiles, language: Language, rewrites: list[str]) -> Self:
         if not isinstance(language.inner_marks, str):
             raise TypeError("inner_marks is not a string")
-        if rewrites[0] != ITSELF or not all(map(REWRITE.fullmatch, rewrites)):
-            raise ValueError("a rewrite is malformed")
-        if len(set(rewrites)) < len(rewrites):
-            raise ValueError("a rewrite is listed twice")
-        memories, classes = MEMORIES[language.script], 1 + _OPENINGS * len(rewrites)
-        return cls(
-            language, rewrites, Tables.read(files, "segmenter", memories, classes, keyless=1)
-        )
+        tables = Tables.read(files, "segmenter", count_labels(rewrites), keyless=1)
+        if not set(MEMORIES[language.script]) <= set(tables.lexicon.memories):
+            raise ValueError("a lexicon is missing")
+        return cls(language, rewrites, tables)
+
+
+def count_labels(rewrites: list[str]) -> int:
+    """How many labels some stored rewrites make, with `PROPOSED`."""
+    if rewrites[0] != ITSELF or not all(map(REWRITE.fullmatch, rewrites)):
+        raise ValueError("a rewrite is malformed")
+    if len(set(rewrites)) < len(rewrites):
+        raise ValueError("a rewrite is listed twice")
+    return 1 + _OPENINGS * len(rewrites)
+
+
+def tokens_from(
+    text: Characters, labelled: Labelled, rewrites: list[str], language: Language
+) -> tuple[Tokens, NDArray[np.float32]]:
+    """The tokens that the characters' labels make, and the chance that each is rightly cut."""
+    numbers, openings = np.divmod(labelled.labels - 1, _OPENINGS)
+    spelled = spell_multiword if language.multiword else spell
+    tokens = spelled(text, openings, rewrites, numbers)
+    # Whole numbers add up to the same in any batch.
+    logs = np.zeros(len(text) + 1, np.int64)
+    np.cumsum((np.log(labelled.chances) * _LOG_STEPS).astype(np.int32), out=logs[1:])
+    return tokens, np.exp((logs[tokens.end] - logs[tokens.first]).astype(np.float32) / _LOG_STEPS)
 
 
 def _proposals(remembered: Ints, ruled: Ruled, advice: Advice, classes: int) -> NDArray[np.int32]:

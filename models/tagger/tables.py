@@ -1,6 +1,6 @@
 """What the segmenter and the token tagger each learn, and its files."""
 
-from collections.abc import Sequence
+from collections.abc import Container
 from typing import NamedTuple, Self
 
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
@@ -29,12 +29,12 @@ class Tables(NamedTuple):
 
     @classmethod
     def read(
-        cls, files: ModelFiles, name: str, memories: Sequence[str], classes: int, keyless: int
+        cls, files: ModelFiles, name: str, classes: int, keyless: int, traits: Container[str] = ()
     ) -> Self:
         """`keyless` is the number of groups that no key leads to."""
         arrays = files.arrays(f"{name}-choices.parquet")
         keys = KeyTable(arrays["keys"])
         groups = len(keys.keys) + keyless
         choices = Choices.checked(arrays["labels"], arrays["bounds"], groups, classes)
-        lexicon = Lexicon.read(files, f"{name}-lexicon.parquet", memories)
-        return cls(keys, choices, lexicon, Labeller.read(files, name, classes))
+        lexicon = Lexicon.read(files, f"{name}-lexicon.parquet")
+        return cls(keys, choices, lexicon, Labeller.read(files, name, classes, traits))

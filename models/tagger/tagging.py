@@ -1,142 +1,122 @@
 """Gives each token a tag, from its spelling, its neighbours and what the treebank did with them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from itertools import chain
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Ints, after, before, bounds_at, counts_in, owners_of
-from sureparse.corpus.text.characters import EMOJI, Characters
-from sureparse.corpus.text.spelling import Tokens, visible_forms
-from sureparse.corpus.text.surface import odd_occurrences
+from sureparse.corpus.arrays import Ints, spread
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.text.spelling import Tokens
+from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.nn.hashing import Keys, KeyTable, combined, span_keys
-from sureparse.models.tagger.character_features import symbols_of
+from sureparse.models.nn.hashing import Keys, KeyTable
 from sureparse.models.tagger.labeller import (
     PROPOSED,
     Choices,
+    Features,
+    Labelled,
     Labeller,
     Problem,
+    Traits,
     Window,
     labels_by_group,
 )
-from sureparse.models.tagger.memory import Lexicon, commonest, two_commonest, with_evidence
+from sureparse.models.tagger.memory import Lexicon, Memory, commonest
 from sureparse.models.tagger.proposals import Advice
+from sureparse.models.tagger.segmenter import Language
 from sureparse.models.tagger.tables import Tables
+from sureparse.models.tagger.token_features import (
+    IN_CONTEXT,
+    IN_CORPUS,
+    LONG_AFFIXES,
+    OF_AFFIXES,
+    OF_FORMS,
+    SHIFTS,
+    Context,
+    Types,
+    pair_features,
+)
 
-_MEMORIES = ("form", "cased form", "word", "left pair", "right pair", "suffix", "prefix")
-# A form seen this often takes only the tags that it had.
-_FAMILIAR = 30
-
-
-class _View:
-    """Some sentences' tokens, as keys."""
-
-    def __init__(self, tokens: Tokens, bounds: Ints, advice: Advice, script: str) -> None:
-        self.bounds, self._joined, self._script = bounds, tokens.joined, script
-        self._spelled = spelled = Characters.of(visible_forms(tokens.forms))
-        self._symbols = symbols_of(spelled)
-        self._starts, self._ends = spelled.bounds[:-1], spelled.bounds[1:]
-        self.forms = span_keys(self._symbols, self._starts, self._ends)
-        self.is_symbol = counts_in(spelled.kinds < EMOJI, spelled.bounds) == 0
-        self._words = bounds_at(~tokens.joined)
-        self._word = owners_of(self._words)
-        own = tokens.opens_character()
-        self._advised = np.where(
-            own, advice.first_tags[tokens.first], advice.last_tags[tokens.first]
-        )
-        # Kiwi's tag says more of a token that Kiwi also found.
-        opens = np.append(advice.openings > 0, True)
-        self._agrees = (opens[tokens.first] + 2 * opens[tokens.end]) * (self._advised > 0)
-        self._last_advised = advice.last_tags[tokens.end - 1]
-
-    def _suffixes(self, length: int) -> Keys:
-        return span_keys(self._symbols, np.maximum(self._starts, self._ends - length), self._ends)
-
-    def _prefixes(self, length: int) -> Keys:
-        return span_keys(self._symbols, self._starts, np.minimum(self._ends, self._starts + length))
-
-    def _shapes(self) -> Keys:
-        """The kinds of a token's first and last runs of characters: Pax6 is upper, lower, digit."""
-        kinds = np.minimum(self._spelled.kinds, EMOJI)
-        changes = (kinds != before(kinds)) | self._spelled.spaced
-        runs = np.append(0, np.cumsum(changes))[self._spelled.bounds]
-        shapes = span_keys(kinds[changes], runs[:-1], np.minimum(runs[1:], runs[:-1] + 3))
-        return combined(shapes, kinds[self._ends - 1])
-
-    def _quotes(self) -> NDArray[Any]:
-        """1 for a quotation mark that seems to open, and 2 for one that seems to close."""
-        single, states = self._ends - self._starts == 1, np.zeros(len(self.forms), np.int32)
-        codes = self._spelled.codes[self._starts]
-        for plain, opening, closing in ('"“”', "'‘’"):
-            is_plain = single & (codes == ord(plain))
-            states += (2 * is_plain) - odd_occurrences(is_plain, self.bounds)
-            states += single * ((codes == ord(opening)) + 2 * (codes == ord(closing)))
-        return states
-
-    def memory_keys(self) -> dict[str, Keys]:
-        at, forms = Window(self.bounds).at, self.forms
-        words = span_keys(forms.view(np.int32), self._words[:-1], self._words[1:])
-        in_word = np.arange(len(forms)) - self._words[self._word]
-        first_kinds = self._spelled.kinds[self._starts]
-        affix = 3 if self._script == "spaced" else 1
-        lengths = np.minimum(self._ends - self._starts, affix + 2)
-        keys = (
-            forms,
-            combined(forms, first_kinds, self._joined, after(self._joined)),
-            combined(words[self._word], in_word),
-            combined(at(forms, -1), forms),
-            combined(forms, at(forms, 1)),
-            combined(self._suffixes(affix + (affix > 1)), first_kinds, lengths),
-            combined(self._prefixes(affix + 2 * (affix > 1)), lengths),
-        )
-        return dict(zip(_MEMORIES, keys, strict=True))
-
-    def features(self, window: Window, recalled: Mapping[str, Keys]) -> Iterator[NDArray[Any]]:
-        at, shapes = window.at, self._shapes()
-        yield from (at(self.forms, shift) for shift in range(-2, 3))
-        yield from (at(with_evidence(recalled[name])) for name in _MEMORIES)
-        yield from (at(two_commonest(recalled["form"]), shift) for shift in (0, 1))
-        yield from (at(with_evidence(recalled["cased form"]), shift) for shift in (1, 2))
-        yield at(with_evidence(recalled["left pair"]), 1)
-        yield combined(at(shapes), window.places == window.start)
-        yield from (at(shapes, shift) for shift in (-1, 1))
-        suffixes = [self._suffixes(length) for length in (1, 2)]
-        yield from (at(each) for each in suffixes)
-        yield at(self._prefixes(1))
-        yield at(suffixes[self._script == "spaced"], 1)
-        remaining = np.minimum(window.end - window.places, 4)
-        yield combined(at(np.minimum(self._ends - self._starts, 6)), at(self._quotes()), remaining)
-        if self._script == "spaced":
-            yield from (at(self._suffixes(3)), at(self._prefixes(3)))
-        if self._script == "korean":
-            yield from self._korean_features(window, recalled)
-
-    def _korean_features(self, window: Window, recalled: Mapping[str, Keys]) -> Iterator[Keys]:
-        at, word = window.at, self._word[window.places]
-        words = Window(np.searchsorted(self._words, self.bounds), word)
-        yield combined(*(at(self._joined, shift) for shift in range(-1, 3)))
-        yield from (words.at(self.forms[self._words[1:] - 1], shift) for shift in (0, 1))
-        yield words.at(with_evidence(recalled["cased form"])[self._words[:-1]], 1)
-        yield combined(at(self._advised), at(self._agrees))
-        yield combined(at(self._last_advised), at(self._advised, 1))
+# A form seen this often takes only the tags that it had, and not those that look like slips.
+_FAMILIAR, _LEAST_SHARE = 60, 0.002
+_OTHER_WORDS, _OTHER_SYMBOLS = 0, 1
 
 
-def _groups(view: _View, familiar: KeyTable) -> NDArray[np.int32]:
-    """Group 0 is for other words and group 1 for other symbols; each familiar form has its own."""
-    numbers = familiar.find(view.forms)
-    return np.where(numbers > 0, numbers + 1, view.is_symbol).astype(np.int32)
+class Sentences(NamedTuple):
+    """Sentence `i` has `tokens[bounds[i]:bounds[i + 1]]`. Text cut by word has no advice."""
+
+    tokens: Tokens
+    bounds: Ints
+    advice: Advice | None = None
+
+
+def _groups(types: Types, familiar: KeyTable) -> NDArray[np.int32]:
+    """Each familiar form has its own group, after those for other words and other symbols."""
+    numbers = familiar.find(types.forms)
+    return np.where(numbers > 0, numbers + 1, types.is_symbol).astype(np.int32)[types.of_token]
+
+
+def _learn_groups(types: Types, tags: Ints) -> tuple[KeyTable, Choices]:
+    """A new symbol may take only the tags that mostly go to symbols, so it is never a noun."""
+    forms, is_symbol = types.forms[types.of_token], types.is_symbol[types.of_token]
+    counts = np.bincount(tags)
+    of_symbols = np.bincount(tags[is_symbol], minlength=len(counts))
+    for_symbols = 2 * of_symbols > counts
+    exceptions = forms[is_symbol & ~for_symbols[tags]]
+    familiar = KeyTable(np.union1d(KeyTable.counted(forms, _FAMILIAR).keys, exceptions))
+    groups = _groups(types, familiar)
+    seen = labels_by_group(groups, tags, share=_LEAST_SHARE / 10)
+    own = groups > _OTHER_SYMBOLS
+    seen |= labels_by_group(groups[own], tags[own], share=_LEAST_SHARE)
+    every = np.flatnonzero(counts)
+    seen[_OTHER_WORDS] = {PROPOSED, *(seen.get(_OTHER_WORDS) or every.tolist())}
+    fitting = next(each for each in (for_symbols, of_symbols, counts) if each.any())
+    seen[_OTHER_SYMBOLS] = set(np.flatnonzero(fitting).tolist())
+    return familiar, Choices.of([seen.get(n) or {PROPOSED} for n in range(len(familiar) + 1)])
+
+
+def _learn_memories(types: Types, tags: Ints) -> tuple[dict[str, Memory], dict[str, Keys]]:
+    """The memories of types' tags, and what each type would recall without its own fold."""
+    pairs = np.unique(types.of_token.astype(np.int64) << 16 | tags)
+    memories, recalled = {}, {}
+    for name in (*OF_FORMS, *OF_AFFIXES):
+        which, answers = (types.of_token, tags) if name in OF_FORMS else np.divmod(pairs, 1 << 16)
+        keys = types.memory_key(name)
+        memories[name], found = Memory.learn(keys[which], answers, types.folds[which])
+        recalled[name] = np.zeros(len(keys), np.uint32)
+        recalled[name][which] = found
+    return memories, recalled
+
+
+def remember_corpus(corpus: Batch, tags: Vocabulary, script: str) -> Memory:
+    """The tags that an earlier tagger gave each form of some raw text, in all its contexts."""
+    types = Types(corpus.coded_forms, corpus.joined, corpus.bounds, script)
+    keys = types.memory_key(IN_CORPUS)[types.of_token]
+    return Memory.learn(keys, tags.encode(corpus.tags), np.zeros(len(keys), np.int32), least=2)[0]
 
 
 def _problem(
-    view: _View, recalled: Mapping[str, Keys], choices: Choices, groups: NDArray[np.int32]
+    sentences: Sentences,
+    types: Types,
+    context: Context | None,
+    recalled: Mapping[str, Keys],
+    familiar: KeyTable,
+    choices: Choices,
 ) -> Problem:
-    window = Window(view.bounds, choices.are_open(groups))
+    groups = _groups(types, familiar)
+    window = Window(sentences.bounds, choices.are_open(groups))
+    features: Features = context.features(window, recalled) if context else ()
+    if OF_FORMS[0] in recalled:
+        features = chain(features, pair_features(types, window, sentences.tokens.joined))
+    usual = recalled["form"] if context else recalled[OF_FORMS[0]][types.of_token]
     # A form's commonest tag; a new form gets the commonest of all.
-    proposals = np.clip(commonest(recalled["form"]), 1, choices.labels.max()).astype(np.int32)
-    return Problem(window, view.features(window, recalled), choices, groups, proposals)
+    proposals = np.clip(commonest(usual), 1, choices.labels.max()).astype(np.int32)
+    traits = Traits(types.of_token, lambda name: types.trait(name, recalled))
+    return Problem(window, features, choices, groups, proposals, traits)
 
 
 @dataclass(frozen=True)
@@ -149,39 +129,54 @@ class TokenTagger:
     @classmethod
     def learn(
         cls,
-        tokens: Tokens,
-        bounds: Ints,
-        advice: Advice,
+        sentences: Sentences,
         tags: Ints,
         folds: Ints,
         script: str,
         epochs: int,
+        corpus: Memory | None = None,
     ) -> Self:
-        view = _View(tokens, bounds, advice, script)
-        familiar = KeyTable.counted(view.forms, _FAMILIAR)
-        groups = _groups(view, familiar)
-        seen, every = labels_by_group(groups, tags), set(np.unique(tags).tolist())
-        seen.setdefault(1, set(np.unique(tags[view.is_symbol]).tolist()))
-        for group in (0, 1):
-            seen[group] = {PROPOSED} | (seen.get(group) or every)
-        choices = Choices.of([seen[group] for group in range(len(familiar) + 1)])
-        answers = dict.fromkeys(_MEMORIES, tags)
-        lexicon, recalled = Lexicon.learn(view.memory_keys(), answers, folds[owners_of(bounds)])
-        problem = _problem(view, recalled, choices, groups)
-        labeller = Labeller.learn(problem, tags, max(every) + 1, epochs)
-        return cls(script, Tables(familiar, choices, lexicon, labeller))
+        """`folds` are the sentences'. `corpus` is from `remember_corpus`."""
+        tokens, bounds, advice = sentences
+        folds = spread(folds, bounds)
+        types = Types(tokens.forms, tokens.joined, bounds, script, folds)
+        types.set_circled_apart()
+        memories, recalled = _learn_memories(types, tags)
+        if corpus:
+            memories[IN_CORPUS] = corpus
+            recalled[IN_CORPUS] = corpus.recall(types.memory_key(IN_CORPUS))
+        context = Context(types, tokens, bounds, advice) if advice else None
+        if context:
+            answers = dict.fromkeys(IN_CONTEXT, tags)
+            lexicon, found = Lexicon.learn(context.memory_keys(), answers, folds)
+            memories, recalled = memories | lexicon.memories, recalled | found
+        familiar, choices = _learn_groups(types, tags)
+        problem = _problem(sentences, types, context, recalled, familiar, choices)
+        unused = {IN_CORPUS} - {*memories} | set(LONG_AFFIXES if script != "spaced" else ())
+        shifts = {name: each for name, each in SHIFTS.items() if name not in unused}
+        labeller = Labeller.learn(problem, tags, int(tags.max()) + 1, epochs, False, shifts)
+        return cls(script, Tables(familiar, choices, Lexicon(memories), labeller))
 
-    def tag(
-        self, tokens: Tokens, bounds: Ints, advice: Advice
-    ) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
+    def tag(self, sentences: Sentences) -> Labelled:
         familiar, choices, lexicon, labeller = self.tables
-        view = _View(tokens, bounds, advice, self.script)
-        recalled = lexicon.recall(view.memory_keys())
-        return labeller.label(_problem(view, recalled, choices, _groups(view, familiar)))
+        tokens, bounds, advice = sentences
+        types = Types(tokens.forms, tokens.joined, bounds, self.script)
+        if labeller.traits:
+            types.set_circled_apart()
+        context = Context(types, tokens, bounds, advice) if advice else None
+        keys = {name: types.memory_key(name) for name in lexicon.memories if name in SHIFTS}
+        recalled = lexicon.recall(keys | (context.memory_keys() if context else {}))
+        return labeller.label(_problem(sentences, types, context, recalled, familiar, choices))
 
     def write(self) -> dict[str, bytes]:
         return self.tables.write("tags")
 
     @classmethod
-    def read(cls, files: ModelFiles, script: str, tags: int) -> Self:
-        return cls(script, Tables.read(files, "tags", _MEMORIES, tags + 1, keyless=2))
+    def read(cls, files: ModelFiles, language: Language, tags: int) -> Self:
+        tables = Tables.read(files, "tags", tags + 1, keyless=2, traits=SHIFTS)
+        needed = {*IN_CONTEXT} if not language.by_word else set()
+        if tables.labeller.traits or language.by_word:
+            needed |= {*OF_FORMS, *OF_AFFIXES} | {IN_CORPUS} & {*tables.labeller.traits}
+        if needed != set(tables.lexicon.memories):
+            raise ValueError("its lexicons are not those that its features need")
+        return cls(language.script, tables)

@@ -8,6 +8,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset, is_dataset, open_dataset
 from sureparse.corpus.reading.batches import ReadOptions, read_corpus
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
+from sureparse.models.base.familiar_words import FamiliarWords
 from sureparse.models.base.method import TAGGER, Method
 from sureparse.models.base.model import Model
 from sureparse.models.base.settings import Settings
@@ -36,6 +37,8 @@ def train_model(
     training = _prepared(method, training, tagger)
     model = trainer_of(method)(training, settings)
     model.tagger = (training.tagger or model.tagger) if tagger else None
+    if method.kind != TAGGER:
+        model.familiar_words = FamiliarWords.learn(training.treebank)
     if training.dev is None:
         return model, None
     score = evaluate(model, training.dev)

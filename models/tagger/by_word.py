@@ -1,0 +1,145 @@
+"""Cuts text word by word: each distinct word once, and by the segmenter only if it is new."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from sureparse.corpus.arrays import (
+    Flags,
+    Ints,
+    bounds_at,
+    bounds_from,
+    counts_in,
+    owners_of,
+    ranges,
+    spread,
+)
+from sureparse.corpus.text.characters import Characters
+from sureparse.corpus.text.spelling import Spelling, Tokens
+from sureparse.models.nn.hashing import span_keys, wide_keys
+from sureparse.models.tagger.known_words import KnownWords, Spellings
+from sureparse.models.tagger.labeller import Labelled
+from sureparse.models.tagger.segmenter import Language, Segmenter, gold_labels, tokens_from
+from sureparse.models.tagger.tagging import Sentences
+
+_LONGEST_OUTLINE = 3
+
+
+class Segmented(NamedTuple):
+    """Tokens with their offsets in their sentences, and the chance that each is rightly cut."""
+
+    sentences: Sentences
+    starts: Ints
+    ends: Ints
+    chances: NDArray[np.float32]
+
+
+def _have_periods(words: Characters, script: str) -> Flags:
+    """The words that are cut in another way at a sentence's end: etc. is one token elsewhere."""
+    flags: Flags = counts_in(words.codes == ord("."), words.bounds) > 0
+    return flags & (script == "spaced")
+
+
+def _distinct_words(texts: pa.Array, script: str) -> tuple[Characters, Ints, Ints, Ints]:
+    """The distinct words; the type and offset of each word; and the sentences' bounds."""
+    split = pc.split_pattern(texts.fill_null(""), " ")
+    coded, bounds = split.flatten().dictionary_encode(), np.array(split.offsets, np.int32)
+    types, distinct = np.array(coded.indices, np.int32), coded.dictionary
+    lasts = bounds[1:] - 1
+    finals, numbers = np.unique(
+        types[lasts] if script == "spaced" else lasts[:0], return_inverse=True
+    )
+    lengths = pc.utf8_length(distinct).to_numpy()[types]
+    offsets = bounds_from(lengths + 1)
+    offsets = offsets[:-1] - spread(offsets[bounds[:-1]], bounds)
+    types[lasts[: len(numbers)]] = len(distinct) + numbers
+    if not lengths.all():
+        types, offsets, bounds = (
+            types[lengths > 0],
+            offsets[lengths > 0],
+            bounds_from(lengths > 0)[bounds],
+        )
+    words = Characters.of(pa.concat_arrays([distinct, distinct.take(finals)]))
+    unfinished = _have_periods(words, script)
+    unfinished[len(distinct) :] = False
+    return replace(words, unfinished=unfinished), types, offsets, bounds
+
+
+def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) -> Segmented:
+    """Some of the texts are not blank."""
+    words, types, offsets, bounds = _distinct_words(texts, segmenter.language.script)
+    table, spellings = known.table, Spellings(words)
+    found = table.find(spellings)
+    ranks, chosen = known.choose(spellings, found, types, bounds)
+
+    # Each word's first reading keeps the word's number, and the others that were chosen follow.
+    unusual = np.flatnonzero(ranks)
+    others, numbers = np.unique(
+        types[unusual].astype(np.int64) << 8 | ranks[unusual], return_inverse=True
+    )
+    types[unusual] = len(found) + numbers
+    owners = np.append(np.arange(len(found)), others >> 8)
+    readings = table.first_readings[found[owners]]
+    readings[len(found) :] += others & 0xFF
+    text = words.select(owners) if len(others) else words
+
+    is_new = spread(readings == 0, text.bounds)
+    labels, chances = np.zeros(len(text), np.int32), np.ones(len(text), np.float32)
+    stored = ranges(table.first_labels[readings], table.first_labels[readings + 1])
+    labels[~is_new] = table.entries.labels[stored]
+    if is_new.any():
+        labels[is_new], chances[is_new] = segmenter.label(words.select(np.flatnonzero(found == 0)))[
+            0
+        ]
+    tokens, cut = tokens_from(text, Labelled(labels, chances), known.rewrites, segmenter.language)
+
+    firsts = tokens.bounds_in(text)
+    sizes = np.diff(firsts)[types]
+    edges = bounds_from(sizes)
+    word = owners_of(edges).astype(np.intp)
+    which = np.arange(len(word)) + (firsts[types] - edges[:-1])[word]
+    forms, shifts = tokens.forms.dictionary_encode(), offsets[word]
+    forms = pa.DictionaryArray.from_arrays(
+        np.asarray(forms.indices)[which], forms.dictionary, safe=False
+    )
+    starts = text.offsets[tokens.first][which] + shifts
+    ends = (text.offsets[tokens.end - 1] + 1)[which] + shifts
+    sentences = Sentences(Tokens(forms, tokens.joined[which], starts, ends), edges[bounds])
+    return Segmented(sentences, starts, ends, cut[which] * chosen[word])
+
+
+def learn_by_word(
+    spelling: Spelling, tags: Ints, folds: Ints, language: Language, epochs: int
+) -> tuple[KnownWords, Segmenter]:
+    """The segmenter learns from each distinct word once, which makes it fit for new words."""
+    text, tokens = spelling.text, spelling.tokens
+    words = replace(text, bounds=bounds_at(text.spaced))
+    firsts, bounds = tokens.bounds_in(words), np.searchsorted(words.bounds, text.bounds)
+    unfinished = _have_periods(words, language.script)
+    unfinished[bounds[1:] - 1] = False
+    forms = np.asarray(tokens.forms.dictionary_encode().indices)
+    keys = [span_keys(text.codes, words.bounds[:-1], words.bounds[1:]), unfinished]
+    keys += [span_keys(each, firsts[:-1], firsts[1:]) for each in (forms * 2 + tokens.joined, tags)]
+    # A word that lies within another's token has nothing to teach.
+    has_tokens = np.diff(firsts) > 0
+    usable = np.flatnonzero(has_tokens)
+    _, samples, types = np.unique(wide_keys(keys)[usable], return_index=True, return_inverse=True)
+    samples = usable[samples]
+
+    which = ranges(firsts[samples], firsts[samples + 1])
+    edges, tags = bounds_from(np.diff(firsts)[samples]), tags[which]
+    words = replace(words, unfinished=unfinished).select(samples)
+    spelling = Spelling.align(words, tokens.forms.take(which), tokens.joined[which], edges)
+    gold = gold_labels(spelling, language)
+    folds = spread(folds, bounds)[samples]
+    segmenter, _ = Segmenter.learn(spelling, gold, tags, folds, language, epochs)
+
+    sizes = np.minimum(np.diff(edges), _LONGEST_OUTLINE)
+    outlines = wide_keys([tags[edges[:-1]], tags[edges[1:] - 1], sizes])
+    outlines = np.unique(outlines, return_inverse=True)[1]
+    bounds = bounds_from(has_tokens)[bounds]
+    return KnownWords.learn(words, gold, outlines, types, bounds, epochs), segmenter
