@@ -15,8 +15,8 @@ from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.syntax.arcs import arcs_of
 from sureparse.models.dependency.chung import distances
 from sureparse.models.dependency.chung.morphemes import Sentences
+from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.training import learn_parser, make_reader
-from sureparse.models.dependency.settings import ChungSettings
 from sureparse.pipelines.jobs.evaluate import evaluate
 from sureparse.pipelines.jobs.training.dependency_folds import cross_validate
 from sureparse.pipelines.runners.job import Job

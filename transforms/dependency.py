@@ -6,7 +6,7 @@ from typing import Any
 import apache_beam as beam
 
 from sureparse.corpus.batch import Batch
-from sureparse.models.dependency.bilstm.learning import Lesson, fit
+from sureparse.models.dependency.bilstm.learning import Task, fit
 from sureparse.models.dependency.chung.tallies import Tally
 from sureparse.models.dependency.chung.training import CountShard
 from sureparse.models.dependency.validation import Learn, score_fold
@@ -31,14 +31,14 @@ class CountDependencies(beam.PTransform):
 
 
 class FitNetworks(beam.PTransform):
-    """From random seeds to networks of the default parser, as `(seed, weights)`."""
+    """From random seeds to networks of the default parser, as `(seed, fitted)`."""
 
-    def __init__(self, lesson: Shared[Lesson]) -> None:
+    def __init__(self, task: Shared[Task]) -> None:
         super().__init__()
-        self._lesson = lesson
+        self._task = task
 
     def expand(self, seeds: Any) -> Any:
-        return seeds | "Fit" >> beam.Map(_fit, self._lesson)
+        return seeds | "Fit" >> beam.Map(_fit, self._task)
 
 
 class CrossValidate(beam.PTransform):
@@ -60,8 +60,8 @@ def _add_up(table: tuple[str, Iterable[Any]]) -> Any:
     return table[0], Tally.merge(list(table[1]))
 
 
-def _fit(seed: int, lesson: Shared[Lesson]) -> Any:
-    return seed, fit(lesson.get(), seed)
+def _fit(seed: int, task: Shared[Task]) -> Any:
+    return seed, fit(task.get(), seed)
 
 
 def _validate(fold: int, treebank: Shared[Batch], folds: int, learn: Learn) -> Any:

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
+import pyarrow as pa
 
 from sureparse.corpus.arrays import Flags, Ints, first_where, last_where, owners_of, spread
-from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs, punctuation_words, where_tag
+from sureparse.models.dependency.regrouping import regrouped, word_morphology
 
 
 def _breaks(batch: Batch) -> Flags:
@@ -34,11 +36,14 @@ def parse_with_marks_apart(batch: Batch, parse: Callable[[Batch], Arcs]) -> Arcs
     if not breaks.any():
         return parse(batch)
     joined = batch.joined & ~breaks
-    tokens = nest("tokens", batch.bounds, form=batch.forms, tag=batch.tags, joined=joined)
-    parted = Batch.from_columns(len(batch), batch.tagging, tokens=tokens)
-    heads, labels, confidences = parse(parted)
-    part_bounds = np.searchsorted(parted.word_starts, batch.word_starts)
+    part_starts = np.flatnonzero(~joined)
+    part_bounds = np.searchsorted(part_starts, batch.word_starts)
     word_of = owners_of(part_bounds)
+    # The word's morphology is not that of the marks that leave it.
+    leaves = where_tag(batch, is_punctuation)[part_starts] & (np.diff(part_bounds) > 1)[word_of]
+    morphology = word_morphology(batch).take(pa.array(word_of, mask=leaves))
+    parted = regrouped(batch, batch.bounds, joined, morphology)
+    heads, labels, confidences = parse(parted)
     highest = np.lexsort((punctuation_words(parted), _depths(heads), word_of))[part_bounds[:-1]]
     return Arcs(word_of[heads[highest]], labels.take(highest), confidences[highest])
 

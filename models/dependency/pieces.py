@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Ints, first_where, last_where, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs, count_long, is_long, where_form
+from sureparse.models.dependency.regrouping import regrouped, word_morphology
 
 _STOPS = ".?!。？！"
 _PAUSES = ",;:，、；："
@@ -25,10 +26,7 @@ def parse_in_pieces(
     if not count_long(batch):
         return parse(batch)
     cuts = batch.word_starts[np.union1d(batch.word_bounds, _cuts(batch))]
-    tokens = pa.ListArray.from_arrays(pa.array(cuts), batch.rows["tokens"].flatten())
-    heads, labels, confidences = parse(
-        Batch.from_columns(len(tokens), batch.tagging, tokens=tokens)
-    )
+    heads, labels, confidences = parse(regrouped(batch, cuts, batch.joined, word_morphology(batch)))
     words = np.arange(len(heads))
     roots = (last_where if root_last else first_where)(heads == words, batch.word_bounds)
     root_of = roots[owners_of(batch.word_bounds)]

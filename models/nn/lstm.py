@@ -1,116 +1,161 @@
-"""One direction of a recurrent layer: an LSTM whose input gate is one minus its forget gate.
+"""One direction of an LSTM whose input gate is one minus its forget gate.
 
-Sentences advance together, a word at a time, so that each step is a matrix product. A word's
-vector has two blocks, and each direction adds its output to one of them.
+Sentences advance together, a word at a time, so that each step is a matrix product. They must come
+longest first. A word's vector has `2 * hidden` values, and each direction adds its output to one
+half: direction 0 reads from left to right. `hidden` is a multiple of `WIDTH`.
+
+The weights are [3 * hidden, 3 * hidden]: rows for the word's vector and then for the last output,
+and columns for the forget gate, the candidate cell and the output gate. A name that starts with
+`to_` is the loss's gradient with respect to the thing named.
 """
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
-import numpy as np
-
-from sureparse.corpus.arrays import Ints, bounds_from
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled import kernel, step
-from sureparse.models.nn.algebra import empty, multiply_into, sigmoid, tanh
-from sureparse.models.nn.vectors import WIDTH, Rows, Vector, load, spread, store
+from sureparse.models.nn.activations import sigmoid, tanh
+from sureparse.models.nn.matrices import (
+    Pairs,
+    add_input_gradient,
+    add_weight_gradient,
+    empty,
+    multiply,
+    multiply_rows,
+    pair_rows,
+    store_fixed,
+    transposed_factor,
+    zeros,
+)
+from sureparse.models.nn.vectors import WIDTH, Rows, load, spread, store
 
-# A step reads the word's two blocks and its own last output, and makes three gates.
-STEP = 3 * WIDTH
+GATES = 3
 
 
-class Schedule(NamedTuple):
-    """Step `t` reads `words[direction, steps[t]:steps[t + 1]]`, longest sentence first."""
+class Activations(NamedTuple):
+    """What the forward pass leaves for the backward pass."""
 
-    steps: Ints
-    words: Ints
-
-
-class Trace(NamedTuple):
-    """What a direction saw and did, step after step."""
-
-    inputs: Rows
-    gates: Rows
-    cells: Rows
-
-    @classmethod
-    def new(cls, words: int) -> Self:
-        return cls(empty(words, STEP), empty(words, STEP), empty(words, WIDTH))
+    gates: Rows  # [words, 3 * hidden]
+    cells: Rows  # [words, hidden]
 
 
 @step
-def open_gates(gates: Rows, row: int, earlier: Vector) -> tuple[Vector, Vector, Vector, Vector]:
-    """The three gates' values, and the cell that follows the `earlier` one."""
-    forget, news = sigmoid(load(gates, 3 * row)), tanh(load(gates, 3 * row + 1))
-    # A mean of values between -1 and 1 needs no second squashing.
-    return forget, news, sigmoid(load(gates, 3 * row + 2)), news + forget * (earlier - news)
-
-
-def schedule(bounds: Ints) -> Schedule:
-    lengths = np.diff(bounds)
-    order = np.argsort(-lengths, kind="stable")
-    times, ranks = np.nonzero(np.arange(lengths.max())[:, None] < lengths[order])
-    sentences = order[ranks]
-    words = np.stack([bounds[sentences] + times, bounds[sentences + 1] - 1 - times])
-    return Schedule(bounds_from(np.bincount(times)), words)
+def _word_at(bounds: Ints, sentence: int, time: int, direction: int) -> int:
+    return int(bounds[sentence + 1] - 1 - time if direction else bounds[sentence] + time)
 
 
 @kernel
-def advance(
-    plan: Schedule, side: int, weights: Rows, biases: Rows, below: Rows, above: Rows, trace: Trace
+def _forward(
+    bounds: Ints,
+    direction: int,
+    recurrent: Pairs,  # [hidden / 2, 3 * hidden]
+    gates: Rows,  # [words, 3 * hidden]: the words' share of the gates, and then their values
+    cells: Rows,  # [words, hidden]
+    vectors: Rows,  # [words, 2 * hidden]
+    outputs: Pairs,  # [sentences, hidden / 2], zero
+    sums: Rows,  # [sentences, 3 * hidden]
+    zero: Rows,  # [1, 3 * hidden]
 ) -> None:
-    """Read the vectors `below`, and add the outputs to block `side` of `above`."""
-    inputs, gates, cells = trace
-    steps, words = plan.steps, plan.words[side]
-    for time in range(len(steps) - 1):
-        first, these = steps[time], words[steps[time] : steps[time + 1]]
-        end = first + len(these)
-        following = steps[time + 2] - steps[time + 1] if time + 2 < len(steps) else 0
-        for row in range(first, end):
-            store(inputs, 3 * row, load(below, 2 * these[row - first]))
-            store(inputs, 3 * row + 1, load(below, 2 * these[row - first] + 1))
-            if time == 0:
-                store(inputs, 3 * row + 2, spread(0))
-        # A literal `False` would compile the product a second time.
-        multiply_into(inputs[first:end], weights, gates[first:end], time < 0)
-        for row in range(first, end):
-            for gate in range(3):
-                store(gates, 3 * row + gate, load(gates, 3 * row + gate) + load(biases, gate))
-            earlier = load(cells, row - first + steps[time - 1]) if time else spread(0)
-            forget, news, reveal, cell = open_gates(gates, row, earlier)
-            store(gates, 3 * row, forget)
-            store(gates, 3 * row + 1, news)
-            store(gates, 3 * row + 2, reveal)
-            store(cells, row, cell)
-            place = 2 * these[row - first] + side
-            store(above, place, load(above, place) + cell * reveal)
-            if row - first < following:
-                store(inputs, 3 * (row - first + steps[time + 1]) + 2, cell * reveal)
+    active, blocks = len(bounds) - 1, cells.shape[1] // WIDTH
+    for time in range(bounds[1] - bounds[0]):
+        while bounds[active] - bounds[active - 1] <= time:
+            active -= 1
+        multiply_rows(outputs, recurrent, zero, sums, active, False)
+        for sentence in range(active):
+            word = _word_at(bounds, sentence, time, direction)
+            last = word + 2 * direction - 1
+            for block in range(blocks):
+                at, own = GATES * blocks * word + block, GATES * blocks * sentence + block
+                forget = sigmoid(load(gates, at) + load(sums, own))
+                store(gates, at, forget)
+                candidate = tanh(load(gates, at + blocks) + load(sums, own + blocks))
+                store(gates, at + blocks, candidate)
+                output_gate = sigmoid(load(gates, at + 2 * blocks) + load(sums, own + 2 * blocks))
+                store(gates, at + 2 * blocks, output_gate)
+                earlier = load(cells, blocks * last + block) if time else spread(0)
+                # A mean of values between -1 and 1 needs no second squashing.
+                cell = candidate + forget * (earlier - candidate)
+                store(cells, blocks * word + block, cell)
+                store_fixed(outputs, blocks * sentence + block, cell * output_gate)
+                place = (2 * word + direction) * blocks + block
+                store(vectors, place, load(vectors, place) + cell * output_gate)
+
+
+def forward(
+    bounds: Ints, direction: int, weights: Pairs, biases: Rows, inputs: Pairs, vectors: Rows
+) -> Activations:
+    """Read `inputs`, and add the outputs to this direction's half of `vectors`."""
+    sentences, hidden = len(bounds) - 1, vectors.shape[1] // 2
+    gates = multiply(inputs, weights[:hidden], biases.reshape(1, -1))
+    cells, width = empty(len(vectors), hidden), GATES * hidden
+    scratch = zeros(sentences, hidden // 2), empty(sentences, width), zeros(1, width)
+    _forward(bounds, direction, weights[hidden:], gates, cells, vectors, *scratch)
+    return Activations(gates, cells)
 
 
 @kernel
-def retreat(
-    plan: Schedule, side: int, transposed: Rows, above: Rows, below: Rows, trace: Trace
+def _backward(
+    bounds: Ints,
+    direction: int,
+    transposed: Pairs,  # [3 * hidden / 2, hidden]
+    gates: Rows,  # [words, 3 * hidden]: their values, and then their gradients
+    cells: Rows,  # [words, hidden]
+    to_vectors: Rows,  # [words, 2 * hidden]
+    last_outputs: Rows,  # [words, hidden]: filled with the output that each word read
+    to_gates: Pairs,  # [sentences, 3 * hidden / 2]
+    to_outputs: Rows,  # [sentences, hidden], zero
+    to_cells: Rows,  # [sentences, hidden], zero
+    zero: Rows,  # [1, hidden]
 ) -> None:
-    """Add to the gradient `below` from that `above`, and leave the gates' gradient in `trace`."""
-    _, gates, cells = trace
-    steps, words, one = plan.steps, plan.words[side], spread(1)
-    to_inputs = np.zeros((steps[1], STEP), np.float32)
-    to_cells = np.zeros((steps[1], WIDTH), np.float32)
-    for time in range(len(steps) - 2, -1, -1):
-        first, end = steps[time], steps[time + 1]
-        for row in range(first, end):
-            rank = row - first
-            forget, news = load(gates, 3 * row), load(gates, 3 * row + 1)
-            reveal = load(gates, 3 * row + 2)
-            earlier = load(cells, rank + steps[time - 1]) if time else spread(0)
-            to_output = load(above, 2 * words[row] + side) + load(to_inputs, 3 * rank + 2)
-            to_cell = load(to_cells, rank) + to_output * reveal
-            to_news = to_cell * (one - forget)
-            store(to_cells, rank, to_cell * forget)
-            store(gates, 3 * row, to_news * forget * (earlier - news))
-            store(gates, 3 * row + 1, to_news * (one - news * news))
-            store(gates, 3 * row + 2, to_output * load(cells, row) * reveal * (one - reveal))
-        multiply_into(gates[first:end], transposed, to_inputs[: end - first], time < 0)
-        for row in range(first, end):
-            for block in range(2):
-                place = 2 * words[row] + block
-                store(below, place, load(below, place) + load(to_inputs, 3 * (row - first) + block))
+    active, blocks, one = 0, cells.shape[1] // WIDTH, spread(1)
+    for time in range(bounds[1] - bounds[0] - 1, -1, -1):
+        while active + 1 < len(bounds) and bounds[active + 1] - bounds[active] > time:
+            active += 1
+        for sentence in range(active):
+            word = _word_at(bounds, sentence, time, direction)
+            last = word + 2 * direction - 1
+            for block in range(blocks):
+                at, own = GATES * blocks * word + block, blocks * sentence + block
+                earlier = last_output = spread(0)
+                if time:
+                    earlier = load(cells, blocks * last + block)
+                    last_output = earlier * load(gates, (GATES * last + 2) * blocks + block)
+                store(last_outputs, blocks * word + block, last_output)
+                forget, candidate = load(gates, at), load(gates, at + blocks)
+                output_gate = load(gates, at + 2 * blocks)
+                to_output = load(to_vectors, (2 * word + direction) * blocks + block)
+                to_output += load(to_outputs, own)
+                to_cell = load(to_cells, own) + to_output * output_gate
+                store(to_cells, own, to_cell * forget)
+                to_candidate = to_cell * (one - forget)
+                to_output_gate = to_output * load(cells, blocks * word + block)
+                store(gates, at, to_candidate * forget * (earlier - candidate))
+                store(gates, at + blocks, to_candidate * (one - candidate * candidate))
+                store(gates, at + 2 * blocks, to_output_gate * output_gate * (one - output_gate))
+            for block in range(GATES * blocks):
+                to_gate = load(gates, GATES * blocks * word + block)
+                store_fixed(to_gates, GATES * blocks * sentence + block, to_gate)
+        multiply_rows(to_gates, transposed, zero, to_outputs, active, False)
+
+
+def backward(
+    bounds: Ints,
+    direction: int,
+    weights: Rows,
+    inputs: Pairs,
+    activations: Activations,
+    to_vectors: Rows,
+    to_inputs: Rows,
+    to_weights: Rows,
+    to_biases: Rows,
+) -> None:
+    """Add to the last three gradients. `inputs` is from `pair_rows`; `activations` are used up."""
+    (gates, cells), sentences = activations, len(bounds) - 1
+    hidden, last_outputs = cells.shape[1], empty(*cells.shape)
+    scratch = empty(sentences, GATES * hidden // 2), *zeros(2, sentences, hidden), zeros(1, hidden)
+    recurrent = transposed_factor(weights[2 * hidden :])
+    _backward(bounds, direction, recurrent, gates, cells, to_vectors, last_outputs, *scratch)
+    add_input_gradient(gates, weights[: 2 * hidden], to_inputs)
+    to_gates = pair_rows(gates)
+    add_weight_gradient(inputs, to_gates, to_weights[: 2 * hidden])
+    add_weight_gradient(pair_rows(last_outputs), to_gates, to_weights[2 * hidden :])
+    to_biases += gates.sum(axis=0).reshape(GATES, hidden)

@@ -1,16 +1,15 @@
 """Scores for each word's candidate heads and for an arc's labels, with their gradients.
 
-The encoder gives a word one block for each of the roles below. An arc scores by a hidden layer
-over its dependent, its head and its length, which is Chung's distance given the context, and by
-a product that says how well the two words suit each other. A root is its own head.
+The network gives a word a vector for each of its roles, so `roles` is [words, roles * WIDTH]. An
+arc scores by a hidden layer over its dependent, its head and its length, which is Chung's distance
+given the context, and by the dot product of the dependent's query with the head's key. A label
+scores by a hidden layer of the same form. A root is its own head.
 """
-
-import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.compiled import kernel, step
-from sureparse.models.nn.feedforward import rectify, softmax
 from sureparse.models.nn.vectors import (
+    WIDTH,
     Rows,
     Vector,
     load,
@@ -21,11 +20,12 @@ from sureparse.models.nn.vectors import (
     where_positive,
 )
 
-DEPENDENT, HEAD, SEEKS, OFFERS = range(4)
-ROLES = 4
+DEPENDENT, HEAD, QUERY, KEY = range(4)
+# Labels read a second DEPENDENT and HEAD after these, if the network has them.
+ARC_ROLES, ALL_ROLES = 4, 6
 _FARTHEST = 16
 DISTANCES = 2 * _FARTHEST + 1
-_NEGLIGIBLE = 1e-4
+_NEGLIGIBLE = 1e-3
 
 
 @step
@@ -40,36 +40,41 @@ def _add(table: Rows, row: int, change: Vector) -> None:
 
 @kernel
 def add_arc_scores(
-    roles: Rows, distances: Rows, judge: Rows, bounds: Ints, squares: Floats
+    roles: Rows,
+    distances: Rows,  # [DISTANCES, WIDTH]
+    output: Rows,  # [1, WIDTH]
+    bounds: Ints,
+    squares: Floats,
 ) -> None:
     """Add to the score of every word of a sentence as the head of every other."""
-    place = 0
+    place, count = 0, roles.shape[1] // WIDTH
     for sentence in range(len(bounds) - 1):
         first, end = bounds[sentence], bounds[sentence + 1]
         for word in range(first, end):
-            own = ROLES * word
-            dependent, seeks = load(roles, own + DEPENDENT), load(roles, own + SEEKS)
+            own = count * word
+            dependent, query = load(roles, own + DEPENDENT), load(roles, own + QUERY)
             for head in range(first, end):
-                pair = dependent + load(roles, ROLES * head + HEAD)
-                hidden = rectify(pair + load(distances, _distance(word, head)))
-                suits = seeks * load(roles, ROLES * head + OFFERS)
-                squares[place] += total(multiply_add(hidden, load(judge, 0), suits))
+                pair = dependent + load(roles, count * head + HEAD)
+                pair += load(distances, _distance(word, head))
+                match = query * load(roles, count * head + KEY)
+                hidden = where_positive(pair, pair)
+                squares[place] += total(multiply_add(hidden, load(output, 0), match))
                 place += 1
 
 
 @kernel
-def learn_arcs(
+def arc_scores_backward(
     roles: Rows,
     distances: Rows,
-    judge: Rows,
+    output: Rows,
     bounds: Ints,
     to_squares: Floats,
     to_roles: Rows,
     to_distances: Rows,
-    to_judge: Rows,
+    to_output: Rows,
 ) -> None:
     """Add the gradients of what `add_arc_scores` read."""
-    place = -1
+    place, count = -1, roles.shape[1] // WIDTH
     for sentence in range(len(bounds) - 1):
         first, end = bounds[sentence], bounds[sentence + 1]
         for word in range(first, end):
@@ -78,50 +83,51 @@ def learn_arcs(
                 if abs(to_squares[place]) < _NEGLIGIBLE:
                     continue
                 error, distance = spread(to_squares[place]), _distance(word, head)
-                own, other = ROLES * word, ROLES * head
+                own, other = count * word, count * head
                 pair = load(roles, own + DEPENDENT) + load(roles, other + HEAD)
-                hidden = rectify(pair + load(distances, distance))
-                to_hidden = where_positive(hidden, error * load(judge, 0))
-                _add(to_judge, 0, error * hidden)
-                _add(to_distances, distance, to_hidden)
-                _add(to_roles, own + DEPENDENT, to_hidden)
-                _add(to_roles, other + HEAD, to_hidden)
-                _add(to_roles, own + SEEKS, error * load(roles, other + OFFERS))
-                _add(to_roles, other + OFFERS, error * load(roles, own + SEEKS))
+                pair += load(distances, distance)
+                to_pair = where_positive(pair, error * load(output, 0))
+                _add(to_output, 0, where_positive(pair, error * pair))
+                _add(to_distances, distance, to_pair)
+                _add(to_roles, own + DEPENDENT, to_pair)
+                _add(to_roles, other + HEAD, to_pair)
+                _add(to_roles, own + QUERY, error * load(roles, other + KEY))
+                _add(to_roles, other + KEY, error * load(roles, own + QUERY))
 
 
 @kernel
-def describe_arcs(roles: Rows, distances: Rows, heads: Ints, hidden: Rows) -> None:
-    """Fill the hidden layer from which each word's arc is labelled."""
+def add_label_scores(
+    roles: Rows,
+    distances: Rows,  # [DISTANCES, WIDTH]
+    output: Rows,  # [WIDTH, labels, in whole vectors]
+    heads: Ints,
+    hidden: Rows,  # [words, WIDTH], filled
+    scores: Rows,  # [words, labels, in whole vectors]
+) -> None:
+    count, blocks = roles.shape[1] // WIDTH, output.shape[1] // WIDTH
+    first = ARC_ROLES if count == ALL_ROLES else 0
     for word in range(len(heads)):
-        head = heads[word]
-        pair = load(roles, ROLES * word + DEPENDENT) + load(roles, ROLES * head + HEAD)
-        store(hidden, word, rectify(pair + load(distances, _distance(word, head))))
+        pair = load(roles, count * word + first + DEPENDENT)
+        pair += load(roles, count * heads[word] + first + HEAD)
+        pair += load(distances, _distance(word, heads[word]))
+        store(hidden, word, where_positive(pair, pair))
+        for block in range(blocks):
+            score = spread(0)
+            for unit in range(WIDTH):
+                weights = load(output, blocks * unit + block)
+                score = multiply_add(spread(hidden[word, unit]), weights, score)
+            _add(scores, blocks * word + block, score)
 
 
 @kernel
-def learn_descriptions(
+def label_hidden_backward(
     hidden: Rows, to_hidden: Rows, heads: Ints, to_roles: Rows, to_distances: Rows
 ) -> None:
-    """Add the gradients of what `describe_arcs` read."""
+    """Add the gradients of what the hidden layer of `add_label_scores` read."""
+    count = to_roles.shape[1] // WIDTH
+    first = ARC_ROLES if count == ALL_ROLES else 0
     for word in range(len(heads)):
         change = where_positive(load(hidden, word), load(to_hidden, word))
-        _add(to_roles, ROLES * word + DEPENDENT, change)
-        _add(to_roles, ROLES * heads[word] + HEAD, change)
+        _add(to_roles, count * word + first + DEPENDENT, change)
+        _add(to_roles, count * heads[word] + first + HEAD, change)
         _add(to_distances, _distance(word, heads[word]), change)
-
-
-@kernel
-def choose_labels(scores: Rows, penalties: Rows, heads: Ints) -> Ints:
-    """Turn label scores into probabilities in place, and return the best of each row.
-
-    `penalties` has a row for arcs and one for roots, which rule out the other kind's labels.
-    """
-    best, count = np.empty(len(heads), np.int32), penalties.shape[1]
-    for word in range(len(heads)):
-        for label in range(count):
-            scores[word, label] += penalties[int(heads[word] == word), label]
-        best[word] = softmax(scores[word], count)
-        for label in range(count, scores.shape[1]):
-            scores[word, label] = 0
-    return best

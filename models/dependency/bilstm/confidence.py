@@ -1,43 +1,69 @@
-"""From the network's probabilities to the share of such arcs that are right in new text."""
+"""The confidence model: from an arc's probability to the share of such arcs that are right."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Flags, Floats
+from sureparse.corpus.arrays import Flags, Floats, Ints, spread
+
+Evidence = Mapping[str, Floats]
 
 _MARGIN = 1e-5
 # With few arcs to go by, so many imagined ones keep the probabilities near what they were.
 _IMAGINED = 50
+# Evidence is scaled down by this, so that the regression's penalty holds it back alone.
+_EVIDENCE_SCALE = 0.1
+EVIDENCE = "doubt", "head's doubt", "new word", "new head", "head's risk", "sentence's risk"
 
 
-def _terms(chances: Floats) -> NDArray[np.float64]:
+def gather_evidence(
+    bounds: Ints, heads: Ints, chances: Floats, doubts: Floats, new_words: Flags
+) -> Evidence:
+    """What else bears on each word's arc, from 0 to 1. A risk is one minus a chance."""
+    doubts, new, risks = np.sqrt(doubts), new_words.astype(np.float32), 1 - chances
+    bounds = np.unique(bounds)
+    sentences = spread(np.add.reduceat(risks, bounds[:-1]) / np.diff(bounds), bounds)
+    values = doubts, doubts[heads], new, new[heads], risks[heads], sentences
+    return dict(zip(EVIDENCE, values, strict=True))
+
+
+def _terms(chances: Floats) -> list[NDArray[np.float64]]:
     within = chances.astype(np.float64).clip(_MARGIN, 1 - _MARGIN)
-    return np.stack([np.log(within), -np.log1p(-within)], axis=1)
+    return [np.log(within), -np.log1p(-within)]
 
 
 class Calibration(NamedTuple):
-    """Beta calibration: the log-odds are `low * log(p) - high * log(1 - p) + shift`."""
+    """Beta calibration with covariates.
+
+    The log-odds are `low * log(p) - high * log(1 - p) + shift`, plus the weighted evidence.
+    """
 
     low: float = 1.0
     high: float = 1.0
     shift: float = 0.0
+    weights: tuple[tuple[str, float], ...] = ()
 
     @classmethod
-    def fit(cls, chances: Floats, right: Flags) -> Self:
+    def fit(cls, chances: Floats, right: Flags, evidence: Evidence) -> Self:
         from sklearn.linear_model import LogisticRegression
 
         grid = (np.arange(_IMAGINED) + 0.5) / _IMAGINED
         terms = _terms(np.concatenate([chances, grid, grid]))
+        terms += [np.pad(each * _EVIDENCE_SCALE, (0, 2 * _IMAGINED)) for each in evidence.values()]
         outcomes = np.concatenate([right, np.ones(_IMAGINED), np.zeros(_IMAGINED)])
-        weights = np.concatenate([np.ones(len(right)), grid, 1 - grid])
-        fitted = LogisticRegression(C=100, solver="newton-cholesky").fit(terms, outcomes, weights)
+        counts = np.concatenate([np.ones(len(right)), grid, 1 - grid])
+        regression = LogisticRegression(C=100, solver="newton-cholesky")
+        slopes = regression.fit(np.stack(terms, axis=1), outcomes, counts).coef_[0]
         # Rising slopes keep the arcs' order.
-        low, high = fitted.coef_[0].clip(0.01).round(3).tolist()
-        return cls(low, high, round(float(fitted.intercept_[0]), 3))
+        low, high = slopes[:2].clip(0.01).round(3).tolist()
+        weights = zip(evidence, (slopes[2:] * _EVIDENCE_SCALE).round(3).tolist(), strict=True)
+        return cls(low, high, round(float(regression.intercept_[0]), 3), tuple(weights))
 
-    def apply(self, chances: Floats) -> NDArray[np.float32]:
-        terms = _terms(chances)
-        log_odds = self.low * terms[:, 0] + self.high * terms[:, 1] + self.shift
+    def apply(self, chances: Floats, evidence: Evidence) -> NDArray[np.float32]:
+        low, high = _terms(chances)
+        log_odds = self.low * low + self.high * high + self.shift
+        for name, weight in self.weights:
+            log_odds += weight * evidence[name]
         return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2), np.float32)

@@ -1,20 +1,22 @@
 """Parsing with trained networks."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints
-from sureparse.models.dependency.bilstm.attachment import ROLES, choose_labels
-from sureparse.models.dependency.bilstm.encoder import Encoder, encode
-from sureparse.models.dependency.bilstm.marginals import to_marginals, to_shares
-from sureparse.models.dependency.bilstm.network import ArcNetwork, Weights, Words
+from sureparse.models.dependency.bilstm.marginals import to_marginals
+from sureparse.models.dependency.bilstm.network import ArcNetwork, normalise_labels
+from sureparse.models.dependency.bilstm.weights import Weights
+from sureparse.models.dependency.bilstm.words import Squares, Words
 from sureparse.models.dependency.decoding import best_trees
-from sureparse.models.nn.algebra import aligned, empty
-from sureparse.models.nn.vectors import WIDTH, Rows
+from sureparse.models.nn.matrices import zeros
+from sureparse.models.nn.vectors import Rows
 
-_SENTENCES_AT_ONCE = 120
+# More would not stay in the cache, and fewer would not repay the calls.
+_WORDS_AT_ONCE = 1500
 
 
 class Parse(NamedTuple):
@@ -26,16 +28,10 @@ class Parse(NamedTuple):
 
 
 class Ensemble:
-    """Networks whose scores are averaged. `penalties` is as in `choose_labels`."""
+    """Networks whose scores are averaged. `penalties` is as in `normalise_labels`."""
 
-    def __init__(
-        self, weights: Sequence[Weights], layers: int, penalties: Rows, crossing: bool
-    ) -> None:
-        self.networks = [
-            ArcNetwork({name: aligned(array) for name, array in each.items()}, layers)
-            for each in weights
-        ]
-        self._encoders = [Encoder.of(network.weights, layers) for network in self.networks]
+    def __init__(self, weights: Sequence[Weights], penalties: Rows, crossing: bool) -> None:
+        self._networks = [ArcNetwork(each) for each in weights]
         self._penalties, self._crossing = penalties, crossing
 
     def parse(self, words: Words) -> Parse:
@@ -44,29 +40,36 @@ class Ensemble:
         parse = Parse(
             np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.float32)
         )
-        # Sentences of one length keep every step's product full.
-        order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
-        for first in range(0, len(order), _SENTENCES_AT_ONCE):
-            some, places = words.pick(order[first : first + _SENTENCES_AT_ONCE])
+        (bounds, rows), all_places = words.pick(
+            np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
+        )
+        cuts = np.unique(np.searchsorted(bounds, [*range(0, size, _WORDS_AT_ONCE), size]))
+        for first, end in pairwise(cuts):
+            these = slice(bounds[first], bounds[end])
+            some, places = (
+                Words(bounds[first : end + 1] - bounds[first], rows[these]),
+                all_places[these],
+            )
             heads, parse.labels[places], parse.chances[places] = self._parse_together(some)
             parse.heads[places] = places[heads]
         return parse
 
     def _parse_together(self, words: Words) -> Parse:
-        squares = words.squares()
-        encoded = [(network, empty(len(words.rows), ROLES * WIDTH)) for network in self.networks]
-        for encoder, (network, roles) in zip(self._encoders, encoded, strict=True):
-            encode(encoder, words.bounds, words.rows, roles)
-            network.add_arc_scores(roles, words.bounds, squares)
-        if len(encoded) > 1:
-            squares /= len(encoded)
-        to_shares(squares, words.bounds)
-        to_marginals(squares, words.bounds, np.full(len(words.bounds) - 1, not self._crossing))
-        heads = best_trees(squares, words.bounds, self._crossing)
+        bounds, squares = words.bounds, Squares(words.bounds)
+        encoded = [(network, network.encode(words).roles) for network in self._networks]
+        for network, roles in encoded:
+            network.add_arc_scores(roles, bounds, squares.values)
+        squares.values /= len(encoded)
+        squares.normalise()
+        if not self._crossing:
+            to_marginals(squares.values, bounds, np.ones(len(bounds) - 1, np.bool_))
+        heads = best_trees(squares.values, bounds, self._crossing)
 
-        shares, *others = (network.label_scores(roles, heads)[1] for network, roles in encoded)
-        if others:
-            shares = sum(others, shares) / np.float32(len(encoded))
-        labels = choose_labels(shares, self._penalties, heads)
-        chances = squares[words.cells(heads)] * shares[np.arange(len(labels)), labels]
+        scores = zeros(len(heads), self._networks[0].weights["labels"].shape[1])
+        for network, roles in encoded:
+            network.add_label_scores(roles, heads, scores)
+        scores /= len(encoded)
+        normalise_labels(scores, self._penalties, heads)
+        labels = scores.argmax(axis=1)
+        chances = squares.values[squares.cells(heads)] * scores[np.arange(len(labels)), labels]
         return Parse(heads, labels, chances)

@@ -1,88 +1,85 @@
 """From words to the rows of the network's embeddings."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints, first_where, last_where, or_else
-from sureparse.corpus.batch import Batch
-from sureparse.corpus.languages.tagsets import is_punctuation
-from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.corpus.arrays import MISSING, Flags, Ints
+from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
+from sureparse.models.dependency.bilstm.description import (
+    KINDS,
+    MORPHEME_KINDS,
+    WORD_KINDS,
+    Column,
+    Description,
+)
 
-# A word's first and last three tokens each add these rows.
-_OF_TOKENS = ("token", "tag")
-_ENDS = 3
-_OF_WORDS = ("tags", "first tag", "last tag", "last token", "initial", "final", "ending")
-_MOST = 60_000
 SCHEMA = pa.schema({"kind": pa.string(), "value": pa.string()})
-
-
-def _describe(batch: Batch) -> dict[str, tuple[pa.StringArray, Ints]]:
-    """Each kind's values, and which of them each token or word has, so that few are hashed."""
-    starts = batch.word_starts
-    (forms, form_of), (tags, tag_of) = _distinct(batch.forms), _distinct(batch.tags)
-    pairs, token_of = _distinct(pa.array(form_of.astype(np.int64) * len(tags) + tag_of))
-    pair_forms, pair_tags = np.divmod(pairs.to_numpy(), len(tags))
-    tokens = pc.binary_join_element_wise(
-        pc.utf8_lower(forms).take(pair_forms), tags.take(pair_tags), "/"
-    )
-    unmarked = ~np.array([is_punctuation(tag) for tag in tags.to_pylist()])[tag_of]
-    first = or_else(first_where(unmarked, starts), starts[:-1])
-    last = or_else(last_where(unmarked, starts), starts[1:] - 1)
-    return {
-        "token": (tokens, token_of),
-        "tag": (tags, tag_of),
-        "tags": _distinct(pc.binary_join(pa.ListArray.from_arrays(starts, batch.tags), "+")),
-        "first tag": (tags, tag_of[first]),
-        "last tag": (tags, tag_of[last]),
-        "last token": (tokens, token_of[last]),
-        "initial": (pc.utf8_slice_codeunits(forms, 0, 1), form_of[first]),
-        "final": (pc.utf8_slice_codeunits(forms, -1), form_of[first]),
-        "ending": (pc.utf8_slice_codeunits(forms, -3), form_of[first]),
-    }
-
-
-def _distinct(values: pa.Array) -> tuple[pa.Array, Ints]:
-    encoded = pc.dictionary_encode(values)
-    return encoded.dictionary, encoded.indices.to_numpy()
+LEAST_COUNT = 2
+_MOST = 60_000
+_LEAST_TOKENS_A_WORD = 1.2
 
 
 class Features:
     """A vocabulary for each kind of feature. Row 0 stands for what is unknown or absent."""
 
     def __init__(self, table: pa.Table) -> None:
-        self.table = table
-        self._vocabularies = {
-            kind: Vocabulary(table.filter(pc.field("kind") == kind)["value"].to_pylist())
-            for kind in _OF_TOKENS + _OF_WORDS
-        }
-        self.size = 1 + sum(len(each.symbols) for each in self._vocabularies.values())
+        present = set(table["kind"].unique().to_pylist())
+        if unknown := present - KINDS.keys():
+            raise ValueError(f"unknown kinds of feature: {sorted(unknown)}")
+        parts = {kind: table.filter(pc.field("kind") == kind) for kind in KINDS if kind in present}
+        self.table = pa.concat_tables([SCHEMA.empty_table(), *parts.values()])
+        self._vocabularies = {k: Vocabulary(v["value"].to_pylist()) for k, v in parts.items()}
+        self._offsets, self.size = {}, 1
+        for kind, vocabulary in self._vocabularies.items():
+            self._offsets[kind] = self.size - 1
+            self.size += len(vocabulary.symbols)
 
     @classmethod
-    def learn(cls, batch: Batch) -> Self:
-        rows = [
-            {"kind": kind, "value": value}
-            for kind, (values, which) in _describe(batch).items()
-            for value in Vocabulary.counted(values.take(which), least=2, most=_MOST).symbols
-        ]
-        return cls(pa.Table.from_pylist(rows, SCHEMA))
+    def learn(
+        cls, given: Description, predicted: Description | None = None, forms: Sequence[str] = ()
+    ) -> Self:
+        """The values that recur with either tagging of a treebank, and these `forms`."""
+        has_morphemes = given.starts[-1] > _LEAST_TOKENS_A_WORD * len(given.first)
+        kinds, symbols = list[str](), list[str]()
+        for kind in MORPHEME_KINDS if has_morphemes else WORD_KINDS:
+            found = dict.fromkeys(forms if kind == "form" else ())
+            for description in filter(None, (given, predicted)):
+                values, which = KINDS[kind].describe(description)
+                seen = values.take(which[which != MISSING])
+                found |= dict.fromkeys(Vocabulary.counted(seen, LEAST_COUNT, _MOST).symbols)
+            kinds += [kind] * len(found)
+            symbols += found
+        return cls(pa.table([kinds, symbols], schema=SCHEMA))
 
-    def rows(self, batch: Batch) -> Ints:
-        described, offset = _describe(batch), 0
-        encoded = {}
-        for kind, vocabulary in self._vocabularies.items():
-            values, which = described[kind]
-            numbers = vocabulary.encode(values)
-            encoded[kind] = np.where(numbers, numbers + offset, 0)[which]
-            offset += len(vocabulary.symbols)
-        starts, ends = batch.word_starts[:-1], batch.word_starts[1:]
-        tokens = [(starts + i, starts + i < ends) for i in range(_ENDS)]
-        tokens += [(ends - 1 - i, ends - 1 - i >= starts + _ENDS) for i in range(_ENDS)]
-        columns = [
-            encoded[kind].take(token, mode="clip") * present
-            for kind in _OF_TOKENS
-            for token, present in tokens
-        ]
-        return np.stack(columns + [encoded[kind] for kind in _OF_WORDS], axis=1, dtype=np.int32)
+    def select(self, rows: Flags) -> Self:
+        """Only the features whose rows are flagged."""
+        return type(self)(self.table.filter(rows[1:]))
+
+    def encode(self, kind: str, column: Column) -> Ints:
+        """The row of each item, in the shape of `column.which`."""
+        if kind not in self._vocabularies:
+            return np.zeros(column.which.shape, np.int32)
+        numbers = np.append(self._vocabularies[kind].encode(column.values), np.int32(UNKNOWN))
+        return np.where(numbers, numbers + self._offsets[kind], 0)[column.which]
+
+    def rows_by_kind(self, description: Description) -> dict[str, Ints]:
+        """[words, slots] for each kind. How many slots it has depends on the batch."""
+        words = len(description.first)
+        return {
+            kind: self.encode(kind, KINDS[kind].describe(description)).reshape(words, -1)
+            for kind in self._vocabularies
+        }
+
+    def rows(self, description: Description) -> Ints:
+        """[words, slots]"""
+        none = np.zeros((len(description.first), 1), np.int32)
+        return np.hstack([*self.rows_by_kind(description).values()] or [none])
+
+    def new_words(self, description: Description) -> Flags:
+        """Whether each word has a token that the treebank did not repeat."""
+        unknown = self.encode("token", description.tokens) == UNKNOWN
+        return np.logical_or.reduceat(unknown, description.starts[:-1])

@@ -1,56 +1,69 @@
-"""Training one of the default parser's networks by Adam, a few sentences at a step."""
+"""Training one of the default parser's networks by AdamW, a few sentences at a step."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from sureparse.corpus.arrays import Ints
+from sureparse.corpus.arrays import Floats, Ints, ranges
 from sureparse.corpus.compiled import kernel
-from sureparse.models.dependency.bilstm.embedding import SIZE
-from sureparse.models.dependency.bilstm.network import (
-    ArcNetwork,
-    Truth,
-    Weights,
-    Words,
-    weight_shapes,
-)
-from sureparse.models.nn.algebra import zeros
+from sureparse.models.dependency.bilstm.examples import Examples
+from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
+from sureparse.models.dependency.bilstm.weights import Sizes, Weights, initial_weights
+from sureparse.models.nn.matrices import zeros
 from sureparse.models.nn.vectors import Rows
 
-_RATE = 0.004
 _WARM_UP = 0.04
-_DECAY = 0.1
-_DROPOUT = 0.25
-_FEATURE_DROPOUT = 0.15
-# A feature seen this often is dropped half the time.
-_RARE = 3.0
-_SENTENCES_A_STEP = 32
-_ENOUGH_STEPS = 800
-_USUAL_EPOCHS = 10, 60
 _MASKS = 2048
-_FIRST_SCALES = {"embeddings": 0.03, "judge": 0.2}
-_FIRST_SCALE = 0.12
+# The checkpoint is the mean of the weights at so many steps, over this share of its phase. Such a
+# mean parses much as weights do whose learning rate has run out.
+_AVERAGED, _AVERAGED_SHARE = 12, 0.15
 
 
-class Lesson(NamedTuple):
-    """A treebank as the network learns it; `features` is how many embeddings there are."""
+class Recipe(NamedTuple):
+    rate: float = 0.008
+    weight_decay: float = 0.2
+    dropout: float = 0.25
+    words_a_step: int = 500
 
-    words: Words
-    truth: Truth
-    features: int
+
+class Task(NamedTuple):
+    """All that fitting a network takes.
+
+    Training has two phases, and `visits` says how often each draws each sentence, on average.
+    `pretrained` are the first values of the embeddings `pretrained_rows`.
+    """
+
+    examples: Examples
+    visits: Floats  # [2, sentences]
+    sizes: Sizes
     penalties: Rows
-    layers: int
-    epochs: int
+    recipe: Recipe
+    pretrained_rows: Ints
+    pretrained: Floats
+
+
+class Fitted(NamedTuple):
+    """The weights after the first phase, and after both."""
+
+    checkpoint: Weights
+    final: Weights
 
 
 @kernel
 def _adam(
-    weights: Rows, gradients: Rows, means: Rows, squares: Rows, rows: Ints, rate: float
+    weights: Rows,  # [all rows, columns], as are the gradients and their two moments
+    gradients: Rows,
+    means: Rows,
+    squares: Rows,
+    rows: Ints,
+    rate: float,
+    decay: float,
 ) -> None:
     """Step the rows given, and clear their gradients."""
-    step, keep = np.float32(rate), np.float32(1 - rate * _DECAY)
-    fast, slow, floor = np.float32(0.1), np.float32(0.02), np.float32(1e-3)
+    step, keep = np.float32(rate), np.float32(1 - rate * decay)
+    fast, slow, floor = np.float32(0.1), np.float32(0.02), np.float32(1e-3 * LOSS_SCALE)
     # This keeps idle weights' moments from becoming denormal numbers, which are slow.
     tiny = np.float32(1e-12)
     for row in rows:
@@ -62,45 +75,52 @@ def _adam(
             means[row, i], squares[row, i], gradients[row, i] = mean, square, 0
 
 
-def first_weights(features: int, labels: int, layers: int, random: np.random.Generator) -> Weights:
-    weights = {}
-    for name, shape in weight_shapes(features, labels, layers).items():
-        scale = 0 if "biases" in name else _FIRST_SCALES.get(name, _FIRST_SCALE)
-        weights[name] = zeros(*shape)
-        weights[name][:] = random.uniform(-scale, scale, shape)
-    return weights
+def _minibatches(
+    visits: Floats, lengths: Ints, words_a_step: int, random: np.random.Generator
+) -> Iterator[Ints]:
+    """Sentences in random order, each one's visits evenly spread. A minibatch is longest first."""
+    counts = (visits + random.random(len(visits))).astype(np.int32)
+    sentences = np.repeat(np.arange(len(counts)), counts)
+    turns = ranges(np.zeros_like(counts), counts) + random.random(len(sentences))
+    order = sentences[np.argsort(turns / counts[sentences], kind="stable")]
+    # A tiny treebank would otherwise fill a step with copies, and have too few steps.
+    size = min(words_a_step / lengths.mean(), max(np.count_nonzero(visits), 1))
+    for chosen in np.array_split(order, math.ceil(len(order) / size)) if len(order) else ():
+        yield chosen[np.argsort(-lengths[chosen], kind="stable")]
 
 
-def fit(lesson: Lesson, seed: int) -> Weights:
-    """A network's weights, in half precision as they are stored."""
-    words, truth, features, penalties, layers, epochs = lesson
-    random = np.random.default_rng(seed)
-    weights = first_weights(features, penalties.shape[1], layers, random)
-    network = ArcNetwork(weights, layers)
-    gradients, means, squares = ({k: zeros(*v.shape) for k, v in weights.items()} for _ in range(3))
+def fit(task: Task, seed: int) -> Fitted:
+    examples, sizes, recipe, random = (
+        task.examples,
+        task.sizes,
+        task.recipe,
+        np.random.default_rng(seed),
+    )
+    weights = initial_weights(sizes, random)
+    weights["embeddings"][task.pretrained_rows, : task.pretrained.shape[1]] = task.pretrained
+    gradients, means, squares, checkpoint = (
+        {name: zeros(*array.shape) for name, array in weights.items()} for _ in range(4)
+    )
     changed = {name: np.arange(len(array)) for name, array in weights.items()}
-    masks = ((random.random((_MASKS, SIZE)) >= _DROPOUT) / (1 - _DROPOUT)).astype(np.float32)
-    # Rare features are dropped most, so that the network learns to do without unknown ones.
-    counts = np.bincount(words.rows.ravel())
-    kept = ((1 - _FEATURE_DROPOUT) * counts / (counts + _RARE)).astype(np.float32)
+    kept = random.random((_MASKS, 2 * sizes.hidden)) >= recipe.dropout
+    all_masks = (kept / (1 - recipe.dropout)).astype(np.float32)
 
-    def masking(size: int) -> Rows:
-        return masks[random.integers(_MASKS, size=size)]
+    lengths = np.diff(examples.words.bounds)
+    first, second = ([*_minibatches(v, lengths, recipe.words_a_step, random)] for v in task.visits)
+    steps = len(first) + len(second)
+    averaged = {int((len(first) - 1) * x) for x in np.linspace(1 - _AVERAGED_SHARE, 1, _AVERAGED)}
+    for done, chosen in enumerate(first + second):
+        words, gold = examples.draw(chosen, random)
+        masks = [*all_masks[random.integers(_MASKS, size=(sizes.layers + 1, len(words.rows)))]]
+        ArcNetwork(weights).add_gradients(words, gold, task.penalties, masks, gradients)
 
-    sentences = len(truth.projective)
-    batches = math.ceil(sentences / _SENTENCES_A_STEP)
-    epochs = epochs or int(np.clip(_ENOUGH_STEPS // batches, *_USUAL_EPOCHS))
-    steps = epochs * batches
-    rounds = (np.array_split(random.permutation(sentences), batches) for _ in range(epochs))
-    for done, chosen in enumerate(batch for each in rounds for batch in each):
-        some, places = words.pick(chosen)
-        some.rows[random.random(some.rows.shape, np.float32) >= kept[some.rows]] = 0
-        heads = (truth.heads[places] - places + np.arange(len(places))).astype(np.int32)
-        some_truth = Truth(heads, truth.labels[places], truth.projective[chosen])
-        network.learn(some, some_truth, penalties, masking, gradients)
-
-        pace = min((done + 1) / _WARM_UP, (steps - done) / (1 - _WARM_UP)) / steps
-        changed["embeddings"] = np.flatnonzero(np.bincount(some.rows.ravel()))
+        rate = recipe.rate * min((done + 1) / _WARM_UP, (steps - done) / (1 - _WARM_UP)) / steps
+        used = np.zeros(sizes.features, np.bool_)
+        used[words.rows] = True
+        changed["embeddings"] = np.flatnonzero(used)
         for name, rows in changed.items():
-            _adam(weights[name], gradients[name], means[name], squares[name], rows, pace * _RATE)
-    return network.stored()
+            moments = means[name], squares[name]
+            _adam(weights[name], gradients[name], *moments, rows, rate, recipe.weight_decay)
+            if done in averaged:
+                checkpoint[name] += weights[name] / len(averaged)
+    return Fitted(checkpoint, weights)

@@ -1,104 +1,162 @@
-"""How likely each arc is, given that the arcs must make a tree.
+"""How likely each arc is, given that the arcs must make a projective tree: inside-outside.
 
 A square has a row for each word of a sentence and a column for each head, with the word as the
 root on its diagonal. Squares lie end to end in one flat array.
+
+Eisner's chart is a flat array of [table, span's width, span's first word], with zeros around the
+spans that exist. Each sum then runs along straight lines, for `_LANES` neighbouring spans at once.
 """
 
+from typing import Any
+
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.compiled import kernel, step
-from sureparse.models.dependency.decoding import (
-    CHART,
-    OPEN_LEFT,
-    OPEN_RIGHT,
-    WHOLE_LEFT,
-    WHOLE_RIGHT,
-)
-from sureparse.models.nn.feedforward import softmax
+from sureparse.models.nn.matrices import empty
 
 # No arc is impossible, or a sentence whose likely arcs conflict would have no tree at all.
 _LEAST_WEIGHT = 1e-9
 _LEAST_TOTAL = 1e-280
-_SPLIT = CHART
+_LANES = 8
+# The spans are those of `decoding`. SPLIT is two whole spans that face each other, and ARC the
+# weight of the arc that closes them. An OUTER table is the derivative of the log of the total.
+_TABLES = 12
+(
+    _ARC_RIGHT,
+    _ARC_LEFT,
+    _SPLIT,
+    _OPEN_RIGHT,
+    _OPEN_LEFT,
+    _WHOLE_RIGHT,
+    _WHOLE_LEFT,
+    _OUTER_SPLIT,
+    _OUTER_OPEN_RIGHT,
+    _OUTER_OPEN_LEFT,
+    _OUTER_WHOLE_RIGHT,
+    _OUTER_WHOLE_LEFT,
+) = range(_TABLES)
+
+
+def _emit_products(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    chart = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    target, one, one_step, other, other_step, count = arguments[1:]
+    lanes = ir.VectorType(ir.DoubleType(), _LANES)
+
+    def at(place: Any) -> Any:
+        return builder.bitcast(builder.gep(chart, [place]), lanes.as_pointer())
+
+    total = cgutils.alloca_once_value(builder, builder.load(at(target), align=8))
+    with cgutils.for_range(builder, count) as loop:
+        factors = (
+            builder.load(at(builder.add(first, builder.mul(loop.index, stride))), align=8)
+            for first, stride in ((one, one_step), (other, other_step))
+        )
+        builder.store(builder.fadd(builder.load(total), builder.fmul(*factors)), total)
+    builder.store(builder.load(total), at(target), align=8)
+    return context.get_dummy_value()
+
+
+@intrinsic
+def _add_products(_, chart, target, one, one_step, other, other_step, count):  # type: ignore[no-untyped-def]
+    """In each lane, add `chart[one + k * one_step] * chart[other + k * other_step]`, k < count."""
+    return types.void(types.float64[::1], *[types.intp] * 6), _emit_products
 
 
 @step
-def _inside(weights: Floats, size: int, chart: Floats) -> float:
-    """Sum the weights of all subtrees over each span of Eisner's chart, and of all trees."""
-    for i in range(size):
-        chart[WHOLE_LEFT, i, i] = chart[WHOLE_RIGHT, i, i] = 1
+def _inside(chart: Floats, size: int, line: int, table: int) -> None:
+    """Sum the weights of all subtrees over each span. `line` and `table` are the chart's steps."""
     for width in range(1, size):
-        for i in range(size - width):
-            j = i + width
-            split = right = left = 0.0
-            for k in range(i, j):
-                split += chart[WHOLE_RIGHT, i, k] * chart[WHOLE_LEFT, k + 1, j]
-            chart[_SPLIT, i, j] = split
-            chart[OPEN_RIGHT, i, j] = split * (weights[j, i] + _LEAST_WEIGHT)
-            chart[OPEN_LEFT, i, j] = split * (weights[i, j] + _LEAST_WEIGHT)
-            for k in range(i, j):
-                right += chart[OPEN_RIGHT, i, k + 1] * chart[WHOLE_RIGHT, k + 1, j]
-                left += chart[WHOLE_LEFT, i, k] * chart[OPEN_LEFT, k, j]
-            chart[WHOLE_RIGHT, i, j], chart[WHOLE_LEFT, i, j] = right, left
-    total = 0.0
-    for k in range(size):
-        sides = chart[WHOLE_LEFT, 0, k] * chart[WHOLE_RIGHT, k, size - 1]
-        total += sides * (weights[k, k] + _LEAST_WEIGHT)
-    return total
+        for first in range(_LANES, _LANES + size - width, _LANES):
+            span, shrink = width * line + first, 1 - line
+            split, right, left = _SPLIT * table + span, _WHOLE_RIGHT * table, _WHOLE_LEFT * table
+            open_right, open_left = _OPEN_RIGHT * table, _OPEN_LEFT * table
+            _add_products(chart, split, right + first, line, left + span + shrink, shrink, width)
+            _add_products(chart, open_right + span, split, 0, _ARC_RIGHT * table + span, 0, 1)
+            _add_products(chart, open_left + span, split, 0, _ARC_LEFT * table + span, 0, 1)
+            shortest, rest = open_right + line + first, right + span + shrink
+            _add_products(chart, right + span, shortest, line, rest, shrink, width)
+            _add_products(chart, left + span, left + first, line, open_left + span, shrink, width)
 
 
 @step
-def _outside(weights: Floats, size: int, chart: Floats, total: float, outer: Floats) -> None:
-    """Differentiate the logarithm of `_inside`, and replace each weight by its arc's share."""
-    for kind in range(CHART):
-        for i in range(size):
-            for j in range(i, size):
-                outer[kind, i, j] = 0
-    for k in range(size):
-        root = (weights[k, k] + _LEAST_WEIGHT) / total
-        outer[WHOLE_LEFT, 0, k] += root * chart[WHOLE_RIGHT, k, size - 1]
-        outer[WHOLE_RIGHT, k, size - 1] += root * chart[WHOLE_LEFT, 0, k]
-        weights[k, k] = root * chart[WHOLE_LEFT, 0, k] * chart[WHOLE_RIGHT, k, size - 1]
+def _outside(chart: Floats, size: int, line: int, table: int) -> None:
+    """Each span gathers from the wider ones that start where it does, or that end where it does."""
+    right, left, splits = _WHOLE_RIGHT * table, _WHOLE_LEFT * table, _OUTER_SPLIT * table
+    grow = line - 1
     for width in range(size - 1, 0, -1):
-        for i in range(size - width):
-            j = i + width
-            right, left = outer[WHOLE_RIGHT, i, j], outer[WHOLE_LEFT, i, j]
-            for k in range(i, j):
-                outer[OPEN_RIGHT, i, k + 1] += right * chart[WHOLE_RIGHT, k + 1, j]
-                outer[WHOLE_RIGHT, k + 1, j] += right * chart[OPEN_RIGHT, i, k + 1]
-                outer[WHOLE_LEFT, i, k] += left * chart[OPEN_LEFT, k, j]
-                outer[OPEN_LEFT, k, j] += left * chart[WHOLE_LEFT, i, k]
-            right = outer[OPEN_RIGHT, i, j] * (weights[j, i] + _LEAST_WEIGHT)
-            left = outer[OPEN_LEFT, i, j] * (weights[i, j] + _LEAST_WEIGHT)
-            weights[j, i], weights[i, j] = right * chart[_SPLIT, i, j], left * chart[_SPLIT, i, j]
-            for k in range(i, j):
-                outer[WHOLE_RIGHT, i, k] += (right + left) * chart[WHOLE_LEFT, k + 1, j]
-                outer[WHOLE_LEFT, k + 1, j] += (right + left) * chart[WHOLE_RIGHT, i, k]
+        for first in range(_LANES, _LANES + size - width, _LANES):
+            span, last = width * line + first, first + width
+            # The most words that any lane's span has before it, and after it.
+            before, after = min(first - 1, size - 1 - width), size - 1 + _LANES - last
+            to_right, to_left = _OUTER_WHOLE_RIGHT * table + span, _OUTER_WHOLE_LEFT * table + span
+            opening = _OPEN_RIGHT * table + first + grow
+            _add_products(chart, to_right, to_right + grow, grow, opening, grow, before)
+            _add_products(chart, to_right, splits + span + line, line, left + last + 1, line, after)
+            opening = _OPEN_LEFT * table + last + line
+            _add_products(chart, to_left, to_left + line, line, opening, line, after)
+            facing = right + first - 1
+            _add_products(chart, to_left, splits + span + grow, grow, facing, grow, before)
+            to_open = _OUTER_OPEN_RIGHT * table + span
+            _add_products(chart, to_open, to_right, line, right + last, line, after + 1)
+            _add_products(chart, splits + span, to_open, 0, _ARC_RIGHT * table + span, 0, 1)
+            to_open = _OUTER_OPEN_LEFT * table + span
+            _add_products(chart, to_open, to_left, grow, left + first, grow, before + 1)
+            _add_products(chart, splits + span, to_open, 0, _ARC_LEFT * table + span, 0, 1)
+
+
+@step
+def _line(size: Any) -> Any:
+    return (size + 3 * _LANES - 1) // _LANES * _LANES
 
 
 @kernel
-def to_shares(squares: Floats, bounds: Ints) -> None:
-    """Turn scores in place into the probabilities with which each word chooses its head alone."""
-    place = 0
-    for sentence in range(len(bounds) - 1):
+def _to_marginals(squares: Floats, bounds: Ints, chosen: Flags, chart: Floats) -> None:
+    end = 0
+    for sentence in range(len(chosen)):
         size = bounds[sentence + 1] - bounds[sentence]
-        for _ in range(size):
-            softmax(squares[place : place + size], size)
-            place += size
+        square, end, line = end, end + size * size, _line(size)
+        if not chosen[sentence]:
+            continue
+        table = size * line
+        for cell in range(_TABLES * table):
+            chart[np.uint64(cell)] = 0
+        for i in range(size):
+            chart[_WHOLE_RIGHT * table + _LANES + i] = chart[_WHOLE_LEFT * table + _LANES + i] = 1
+            for j in range(i + 1, size):
+                span = (j - i) * line + _LANES + i
+                chart[_ARC_RIGHT * table + span] = squares[square + j * size + i] + _LEAST_WEIGHT
+                chart[_ARC_LEFT * table + span] = squares[square + i * size + j] + _LEAST_WEIGHT
+        _inside(chart, size, line, table)
+        total = 0.0
+        for k in range(size):
+            left = chart[_WHOLE_LEFT * table + k * line + _LANES]
+            right = chart[_WHOLE_RIGHT * table + (size - 1 - k) * line + _LANES + k]
+            total += left * right * (squares[square + k * size + k] + _LEAST_WEIGHT)
+        if total <= _LEAST_TOTAL:
+            continue
+        for k in range(size):
+            before, after = k * line + _LANES, (size - 1 - k) * line + _LANES + k
+            left, right = chart[_WHOLE_LEFT * table + before], chart[_WHOLE_RIGHT * table + after]
+            root = (squares[square + k * size + k] + _LEAST_WEIGHT) / total
+            chart[_OUTER_WHOLE_LEFT * table + before] = root * right
+            chart[_OUTER_WHOLE_RIGHT * table + after] = root * left
+            squares[square + k * size + k] = root * left * right
+        _outside(chart, size, line, table)
+        for i in range(size):
+            for j in range(i + 1, size):
+                span = (j - i) * line + _LANES + i
+                right = chart[_OPEN_RIGHT * table + span] * chart[_OUTER_OPEN_RIGHT * table + span]
+                left = chart[_OPEN_LEFT * table + span] * chart[_OUTER_OPEN_LEFT * table + span]
+                squares[square + j * size + i], squares[square + i * size + j] = right, left
 
 
-@kernel
 def to_marginals(squares: Floats, bounds: Ints, chosen: Flags) -> None:
-    """Condition the `chosen` sentences' shares on having one root and no crossing arcs."""
-    longest = place = 0
-    for sentence in range(len(chosen)):
-        longest = max(longest, bounds[sentence + 1] - bounds[sentence])
-    chart, outer = np.empty((CHART + 1, longest, longest)), np.empty((CHART, longest, longest))
-    for sentence in range(len(chosen)):
-        size = bounds[sentence + 1] - bounds[sentence]
-        square = squares[place : place + size * size].reshape(size, size)
-        place += size * size
-        total = _inside(square, size, chart) if chosen[sentence] else 0.0
-        if total > _LEAST_TOTAL:
-            _outside(square, size, chart, total, outer)
+    """Condition the `chosen` sentences' head probabilities on one root and no crossing arcs."""
+    longest = int(np.diff(bounds).max())
+    cells = _TABLES * longest * _line(longest)
+    _to_marginals(squares, bounds, chosen, empty(2 * cells).view(np.float64))

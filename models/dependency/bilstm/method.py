@@ -2,7 +2,7 @@
 
 from sureparse.models.base.method import DEPENDENCY, Method
 from sureparse.models.base.model import Model
-from sureparse.models.dependency.settings import BiLSTMSettings
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 
 
 def _model() -> type[Model]:

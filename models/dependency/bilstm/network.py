@@ -1,156 +1,178 @@
-"""The default parser's network: feature rows, recurrent layers, then heads and labels."""
+"""The default parser's network: embeddings, residual BiLSTM layers, then heads and labels.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+A name that starts with `to_` is the loss's gradient with respect to the thing named.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from
+from sureparse.corpus.arrays import Floats, Ints
 from sureparse.models.dependency.bilstm import attachment
-from sureparse.models.dependency.bilstm.attachment import DISTANCES, ROLES
-from sureparse.models.dependency.bilstm.embedding import SIZE, embed, learn_embeddings
-from sureparse.models.dependency.bilstm.marginals import to_marginals, to_shares
-from sureparse.models.nn.algebra import aligned, empty, multiply, multiply_into, zeros
-from sureparse.models.nn.lstm import STEP, Trace, advance, retreat, schedule
+from sureparse.models.dependency.bilstm.embedding import embed, embed_backward
+from sureparse.models.dependency.bilstm.marginals import to_marginals
+from sureparse.models.dependency.bilstm.weights import TAG_CLASSES, TAG_LAYER, Weights
+from sureparse.models.dependency.bilstm.words import GoldTrees, Squares, Words
+from sureparse.models.nn import lstm
+from sureparse.models.nn.matrices import (
+    Pairs,
+    add_input_gradient,
+    add_weight_gradient,
+    empty,
+    multiply,
+    pair_columns,
+    pair_rows,
+    zeros,
+)
+from sureparse.models.nn.softmax import softmax
 from sureparse.models.nn.vectors import WIDTH, Rows
 
+# Gradients are this much larger than the loss's, or the small ones would vanish in fixed point.
+LOSS_SCALE = 8
 # The part of the loss in which each word chooses its head alone. A tree's likelihood is blind to
 # some changes, such as one to all root scores, and without this they drift until they overflow.
 _ALONE = 0.1
-
-Weights = dict[str, Rows]
-# Gives a dropout mask for this many words.
-Masking = Callable[[int], Rows]
-
-
-class Words(NamedTuple):
-    """Sentences as the network reads them. Word `w` sums the embeddings `rows[w]`, bar row 0."""
-
-    bounds: Ints
-    rows: Ints
-
-    def pick(self, sentences: Ints) -> tuple["Words", Ints]:
-        """Some of the sentences, and where their words came from."""
-        lengths = self.bounds[sentences + 1] - self.bounds[sentences]
-        bounds = bounds_from(lengths)
-        places = np.arange(bounds[-1]) + np.repeat(self.bounds[sentences] - bounds[:-1], lengths)
-        return Words(bounds, self.rows[places]), places
-
-    def squares(self) -> Floats:
-        """A zero for each word with each of its candidate heads."""
-        return np.zeros(np.square(np.diff(self.bounds)).sum(), np.float32)
-
-    def cells(self, heads: Ints) -> Ints:
-        """Where these arcs are in the squares."""
-        lengths = np.diff(self.bounds)
-        row_starts = bounds_from(np.repeat(lengths, lengths))[:-1]
-        return np.asarray(row_starts + heads - np.repeat(self.bounds[:-1], lengths))
+_TAGGING = 0.5
+# Marginals cannot see an arc that is less likely than this.
+_VISIBLE = 1e-20
 
 
-class Truth(NamedTuple):
-    """Each word's head and label, and whether each sentence is learnt as a projective tree."""
+class Encoding(NamedTuple):
+    """The forward pass. The lists are for the backward pass, and empty without dropout masks."""
 
-    heads: Ints
-    labels: Ints
-    projective: Flags
-
-
-def weight_shapes(features: int, labels: int, layers: int) -> dict[str, tuple[int, int]]:
-    shapes = {"embeddings": (features, SIZE)}
-    for layer in range(layers):
-        for side in range(2):
-            shapes |= {f"gates{layer}.{side}": (STEP, STEP), f"biases{layer}.{side}": (3, WIDTH)}
-    return shapes | {
-        "roles": (SIZE, ROLES * WIDTH),
-        "role_biases": (1, ROLES * WIDTH),
-        "distances": (DISTANCES, WIDTH),
-        "judge": (1, WIDTH),
-        "label_distances": (DISTANCES, WIDTH),
-        "labels": (WIDTH, -(-labels // WIDTH) * WIDTH),
-    }
+    roles: Rows  # [words, roles * WIDTH]
+    inputs: list[Rows]  # [words, 2 * hidden], of each layer and then of the roles
+    activations: dict[str, lstm.Activations]
 
 
-@dataclass(frozen=True)
 class ArcNetwork:
-    """A name that starts with `to_` is the loss's gradient with respect to the thing named."""
+    """It holds the weights' fixed-point copies, so make a new one when they change."""
 
-    weights: Weights
-    layers: int
+    def __init__(self, weights: Weights) -> None:
+        self.weights = weights
+        self._factors = {
+            name: pair_rows(array)
+            for name, array in weights.items()
+            if name.startswith("gates") or name == "roles"
+        }
+        self.layers = len(self._factors) // 2
 
-    def stored(self) -> Weights:
-        """The weights in half precision, which parses as well."""
-        return {name: array.astype(np.float16) for name, array in self.weights.items()}
+    def encode(self, words: Words, masks: Sequence[Rows] = ()) -> Encoding:
+        """The sentences must come longest first. Training gives a dropout mask for each input."""
+        weights, inputs, activations = self.weights, [], {}
+        vectors = empty(len(words.rows), weights["embeddings"].shape[1])
+        embed(weights["embeddings"], words.rows, vectors)
+
+        def read(layer: int) -> Rows:
+            if masks:
+                inputs.append(vectors * masks[layer])
+            return pair_columns(inputs[-1] if masks else vectors)
+
+        for layer in range(self.layers):
+            below = read(layer)
+            for direction in range(2):
+                name = f"{layer}.{direction}"
+                own = self._factors["gates" + name], weights["biases" + name]
+                left = lstm.forward(words.bounds, direction, *own, below, vectors)
+                if masks:
+                    activations[name] = left
+        roles = multiply(read(self.layers), self._factors["roles"], weights["role_biases"])
+        return Encoding(roles, inputs, activations)
 
     def add_arc_scores(self, roles: Rows, bounds: Ints, squares: Floats) -> None:
         scorer = self.weights["distances"], self.weights["judge"]
         attachment.add_arc_scores(roles, *scorer, bounds, squares)
 
-    def label_scores(self, roles: Rows, heads: Ints) -> tuple[Rows, Rows]:
-        """The hidden layer of each word's arc, and its labels' scores."""
+    def add_label_scores(self, roles: Rows, heads: Ints, scores: Rows) -> Rows:
+        """Returns the hidden layer of each word's arc."""
         hidden = empty(len(heads), WIDTH)
-        attachment.describe_arcs(roles, self.weights["label_distances"], heads, hidden)
-        return hidden, multiply(hidden, self.weights["labels"])
+        scorer = self.weights["label_distances"], self.weights["labels"]
+        attachment.add_label_scores(roles, *scorer, heads, hidden, scores)
+        return hidden
 
-    def learn(
-        self, words: Words, truth: Truth, penalties: Rows, masking: Masking, gradients: Weights
+    def add_gradients(
+        self,
+        words: Words,
+        gold: GoldTrees,
+        penalties: Rows,
+        masks: Sequence[Rows],
+        gradients: Weights,
     ) -> None:
-        """Fill `gradients`, which must be zero, from the true trees' negative log-likelihood."""
-        weights, plan, size = self.weights, schedule(words.bounds), len(words.rows)
-        masks = [masking(size) for _ in range(self.layers + 1)]
-        traces = [[Trace.new(size) for _ in range(2)] for _ in range(self.layers)]
-        vectors = empty(size, SIZE)
-        embed(weights["embeddings"], words.rows, vectors)
-        for layer in range(self.layers):
-            masked = vectors * masks[layer]
-            for side, trace in enumerate(traces[layer]):
-                gates, biases = weights[f"gates{layer}.{side}"], weights[f"biases{layer}.{side}"]
-                advance(plan, side, gates, biases, masked, vectors, trace)
-        vectors *= masks[-1]
-        roles = multiply(vectors, weights["roles"])
-        roles += weights["role_biases"]
-
-        to_roles = zeros(*roles.shape)
-        self._learn_heads(roles, words, truth, to_roles, gradients)
-        self._learn_labels(roles, truth, penalties, to_roles, gradients)
-        multiply_into(vectors, to_roles, gradients["roles"], True)
+        """The gradients of the gold trees' negative log-likelihood, times `LOSS_SCALE`."""
+        weights, (roles, inputs, activations) = self.weights, self.encode(words, masks)
+        to_roles, to_vectors = zeros(*roles.shape), zeros(*inputs[-1].shape)
+        self._heads_backward(roles, words.bounds, gold, to_roles, gradients)
+        self._labels_backward(roles, gold, penalties, to_roles, gradients)
+        top = pair_rows(inputs[-1])
+        add_weight_gradient(top, pair_rows(to_roles), gradients["roles"])
         gradients["role_biases"] += to_roles.sum(axis=0)
-        to_vectors = multiply(to_roles, aligned(weights["roles"].T))
+        add_input_gradient(to_roles, weights["roles"], to_vectors)
+        self._tags_backward(inputs[-1], top, gold.tags, to_vectors, gradients)
         to_vectors *= masks[-1]
         for layer in reversed(range(self.layers)):
-            to_masked = zeros(size, SIZE)
-            for side, trace in enumerate(traces[layer]):
-                name = f"gates{layer}.{side}"
-                retreat(plan, side, aligned(weights[name].T), to_vectors, to_masked, trace)
-                multiply_into(trace.inputs, trace.gates, gradients[name], True)
-                gradients[f"biases{layer}.{side}"] += trace.gates.sum(axis=0).reshape(3, WIDTH)
-            to_masked *= masks[layer]
-            to_vectors += to_masked
-        learn_embeddings(words.rows, to_vectors, gradients["embeddings"])
+            below, to_below = pair_rows(inputs[layer]), zeros(*to_vectors.shape)
+            for direction in range(2):
+                name = f"{layer}.{direction}"
+                seen = weights["gates" + name], below, activations[name]
+                own = gradients["gates" + name], gradients["biases" + name]
+                lstm.backward(words.bounds, direction, *seen, to_vectors, to_below, *own)
+            to_below *= masks[layer]
+            to_vectors += to_below
+        embed_backward(words.rows, to_vectors, gradients["embeddings"])
 
-    def _learn_heads(
-        self, roles: Rows, words: Words, truth: Truth, to_roles: Rows, gradients: Weights
+    def _heads_backward(
+        self, roles: Rows, bounds: Ints, gold: GoldTrees, to_roles: Rows, gradients: Weights
     ) -> None:
-        shares, true = words.squares(), words.cells(truth.heads)
-        self.add_arc_scores(roles, words.bounds, shares)
-        to_shares(shares, words.bounds)
-        # Marginals cannot see an arc whose share has been rounded to nothing.
-        visible = np.minimum.reduceat(shares[true], words.bounds[:-1]) > 0
-        marginals = shares.copy()
-        to_marginals(marginals, words.bounds, truth.projective & visible)
-        errors = (1 - _ALONE) * marginals + _ALONE * shares
-        errors[true] -= 1
+        squares = Squares(bounds)
+        alone, true = squares.values, squares.cells(gold.heads)
+        self.add_arc_scores(roles, bounds, alone)
+        squares.normalise()
+        visible = np.minimum.reduceat(alone[true], bounds[:-1]) > _VISIBLE
+        marginals = alone.copy()
+        to_marginals(marginals, bounds, gold.projective & visible)
+        errors = LOSS_SCALE * (1 - _ALONE) * marginals + LOSS_SCALE * _ALONE * alone
+        errors[true] -= LOSS_SCALE
         scorer = self.weights["distances"], self.weights["judge"]
         to_scorer = gradients["distances"], gradients["judge"]
-        attachment.learn_arcs(roles, *scorer, words.bounds, errors, to_roles, *to_scorer)
+        attachment.arc_scores_backward(roles, *scorer, bounds, errors, to_roles, *to_scorer)
 
-    def _learn_labels(
-        self, roles: Rows, truth: Truth, penalties: Rows, to_roles: Rows, gradients: Weights
+    def _labels_backward(
+        self, roles: Rows, gold: GoldTrees, penalties: Rows, to_roles: Rows, gradients: Weights
     ) -> None:
-        hidden, errors = self.label_scores(roles, truth.heads)
-        attachment.choose_labels(errors, penalties, truth.heads)
-        errors[np.arange(len(errors)), truth.labels] -= 1
-        multiply_into(hidden, errors, gradients["labels"], True)
-        to_hidden = multiply(errors, aligned(self.weights["labels"].T))
+        errors = zeros(len(roles), self.weights["labels"].shape[1])
+        hidden = self.add_label_scores(roles, gold.heads, errors)
+        normalise_labels(errors, penalties, gold.heads)
+        errors[np.arange(len(errors)), gold.labels] -= 1
+        errors *= LOSS_SCALE
+        add_weight_gradient(pair_rows(hidden), pair_rows(errors), gradients["labels"])
+        to_hidden = zeros(*hidden.shape)
+        add_input_gradient(errors, self.weights["labels"], to_hidden)
         to_distances = gradients["label_distances"]
-        attachment.learn_descriptions(hidden, to_hidden, truth.heads, to_roles, to_distances)
+        attachment.label_hidden_backward(hidden, to_hidden, gold.heads, to_roles, to_distances)
+
+    def _tags_backward(
+        self, vectors: Rows, paired: Pairs, tags: Ints, to_vectors: Rows, gradients: Weights
+    ) -> None:
+        weights, starts = (
+            self.weights[TAG_LAYER],
+            TAG_CLASSES * np.arange(len(tags), dtype=np.int32),
+        )
+        errors = multiply(pair_columns(vectors), pair_rows(weights), zeros(1, TAG_CLASSES))
+        softmax(errors.reshape(-1), starts, starts + TAG_CLASSES)
+        errors.reshape(-1)[starts + tags] -= 1
+        errors *= LOSS_SCALE * _TAGGING
+        add_weight_gradient(paired, pair_rows(errors), gradients[TAG_LAYER])
+        add_input_gradient(errors, weights, to_vectors)
+
+
+def normalise_labels(scores: Rows, penalties: Rows, heads: Ints) -> None:
+    """Turn label scores into probabilities in place.
+
+    `penalties` has a row for arcs and one for roots, which rule out the other kind's labels.
+    """
+    labels, words = penalties.shape[1], np.arange(len(heads), dtype=np.int32)
+    scores[:, :labels] += penalties.take(heads == words, axis=0)
+    starts = words * scores.shape[1]
+    softmax(scores.reshape(-1), starts, starts + labels)
+    scores[:, labels:] = 0

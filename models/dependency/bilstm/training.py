@@ -1,105 +1,158 @@
-"""Training the default parser and calibrating it on sentences that it has not seen."""
+"""Training the default parser.
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict
-from functools import partial
+Some sentences are held out of the first phase. The checkpoint at its end parses them to fit the
+confidence model, and the second phase learns from them too, so that no sentence is lost.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from sureparse.analysis.scoring.arcs import right_arcs, scored_words
-from sureparse.corpus.arrays import Flags, Floats
+from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.arcs import arcs_of
-from sureparse.corpus.text.alignment import onto_gold
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.base.calibration import Curve
-from sureparse.models.base.folds import FOLDS, assign_folds
+from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.manifest import Manifest
 from sureparse.models.dependency.bilstm.confidence import Calibration
-from sureparse.models.dependency.bilstm.features import Features
+from sureparse.models.dependency.bilstm.description import Column, Description
+from sureparse.models.dependency.bilstm.examples import Examples
+from sureparse.models.dependency.bilstm.features import LEAST_COUNT, Features
+from sureparse.models.dependency.bilstm.held_out import calibrate, choose_held_out
 from sureparse.models.dependency.bilstm.labels import Labels
-from sureparse.models.dependency.bilstm.learning import Lesson, fit
+from sureparse.models.dependency.bilstm.learning import Fitted, Recipe, Task, fit
 from sureparse.models.dependency.bilstm.model import BiLSTMDetails, BiLSTMParser
-from sureparse.models.dependency.bilstm.network import Truth, Weights, Words
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
+from sureparse.models.dependency.bilstm.weights import TAG_CLASSES, Sizes, Weights, compress, expand
+from sureparse.models.dependency.bilstm.words import GoldTrees
 from sureparse.models.dependency.decoding import are_trees
 from sureparse.models.dependency.parser import learnable, parser_details
-from sureparse.models.dependency.settings import BiLSTMSettings
+from sureparse.models.nn.word_vectors import WordVectors
 
-# Fits a network to the lesson with each seed, and returns them in that order.
-FitAll = Callable[[Lesson, Sequence[int]], list[Weights]]
+# Fits a network to the task with each seed, and returns them in that order.
+FitAll = Callable[[Task, Sequence[int]], list[Fitted]]
 
-_HELD_OUT = 500
-_FEWEST_PARTS = 20
 # With fewer crossing sentences than this, forbidding crossing arcs gains more than it loses.
 _CROSSING_SHARE = 0.1
+_FIRST_PHASE = 0.6
+_ENOUGH_WORDS = 2_000_000
+_USUAL_EPOCHS = 20, 60
 
 
-def fit_in_turn(lesson: Lesson, seeds: Sequence[int]) -> list[Weights]:
-    return [fit(lesson, seed) for seed in seeds]
+@dataclass(frozen=True)
+class Extras:
+    """What a parser may learn from beside the treebank's trees.
+
+    `repeats` says how many times an epoch draws a source's sentences. If `standard` names a source,
+    the parser follows that one's conventions: the others are told apart by an embedding each.
+    """
+
+    vectors: WordVectors = field(default_factory=WordVectors.none)
+    repeats: Mapping[str, float] = field(default_factory=dict)
+    standard: str | None = None
+
+
+def fit_in_turn(task: Task, seeds: Sequence[int]) -> list[Fitted]:
+    return [fit(task, seed) for seed in seeds]
 
 
 def learn_parser(
     treebank: Batch,
     settings: BiLSTMSettings,
+    cross_tagged: Batch | None = None,
     retagged: Batch | None = None,
     fit_all: FitAll = fit_in_turn,
+    extras: Extras | None = None,
 ) -> BiLSTMParser:
-    """`retagged` is fold 0 of the treebank, as a tagger that never saw it tags its text."""
+    """Two batches may show how taggers that never saw a sentence analyse it.
+
+    `cross_tagged` has the whole treebank, word for word. `retagged` has fold 0 as tagged from its
+    raw text, where the words may go wrong too.
+    """
     usable = learnable(treebank)
     used = treebank.select(usable)
-    held_out = _held_out(usable)
-    taught = treebank.select(usable & ~held_out)
-    arcs, bounds = arcs_of(taught), taught.word_bounds
-    features, labels = Features.learn(taught), Labels.learn(arcs)
-    projective = are_trees(arcs.heads, bounds, False)
-    crossing = bool((are_trees(arcs.heads, bounds, True) & ~projective).mean() > _CROSSING_SHARE)
-    truth = Truth(arcs.heads, labels.encode(arcs.labels), projective & (not crossing))
-    words = Words(bounds, features.rows(taught))
-    lesson = Lesson(words, truth, features.size, labels.penalties, settings.layers, settings.epochs)
-    weights = fit_all(lesson, range(settings.networks))
+    tagged = None if cross_tagged is None else cross_tagged.select(usable)
+    chosen, sources = choose_held_out(treebank)
+    held_out = chosen[usable]
+    features, labels, task = _prepare(used, tagged, held_out, settings, extras or Extras())
+    networks = fit_all(task, range(settings.networks))
 
     calibrations = dict.fromkeys(("given", "predicted"), Calibration())
     details = BiLSTMDetails(
         **vars(parser_details(treebank, used)),
-        crossing=crossing,
+        crossing=not task.examples.gold.projective.any(),
         sentences_held_out=int(held_out.sum()),
+        sources_held_out=sources,
         calibrations=calibrations,
     )
     tags = Vocabulary.counted(used.tags).symbols
     manifest = Manifest("dependency", "default", details, asdict(settings), tags)
-    build = partial(BiLSTMParser, manifest, features, labels, weights)
-    if not held_out.any():
-        return build()
-    uncalibrated, gold = build(), treebank.select(held_out)
-    parses = {"given": uncalibrated.annotate(gold.unannotated())}
-    if retagged is not None:
-        retagged = retagged.select(held_out[assign_folds(len(treebank)) == 0])
-        parses["predicted"] = onto_gold(uncalibrated.annotate(retagged), gold)
-    for tagging, parsed in parses.items():
-        chances, right, words_in_gold = _outcomes(gold, parsed)
-        calibrations[tagging] = calibrations["predicted"] = Calibration.fit(chances, right)
-        confidences = calibrations[tagging].apply(chances)
-        manifest.curves[tagging] = Curve.measure(confidences, right, words_in_gold).to_json()
-    return build()
+
+    def build(all_weights: list[Weights], known: Flags) -> BiLSTMParser:
+        rows = np.flatnonzero(np.append(True, known[1:]))
+        stored = [compress(each | {"embeddings": each["embeddings"][rows]}) for each in all_weights]
+        pairs = [(each, expand(each)) for each in stored]
+        return BiLSTMParser(manifest, features.select(known), labels, pairs)
+
+    def known_from(sentences: Flags) -> Flags:
+        known = task.examples.counts(sentences)[: features.size] >= LEAST_COUNT
+        known[task.pretrained_rows] = True
+        return known
+
+    if held_out.any() and not held_out.all():
+        checkpoint = build([each.checkpoint for each in networks], known_from(~held_out))
+        gold = used.select(held_out)
+        inputs = {"given": gold} | (
+            {} if tagged is None else {"predicted": tagged.select(held_out)}
+        )
+        in_fold = assign_folds(len(treebank)) == 0
+        if retagged is not None and in_fold[chosen].all():
+            inputs["predicted"] = retagged.select((chosen & usable)[in_fold])
+        for tagging, batch in inputs.items():
+            calibration, curve = calibrate(checkpoint, batch, gold)
+            calibrations[tagging] = calibrations["predicted"] = calibration
+            manifest.curves[tagging] = curve.to_json()
+    return build([each.final for each in networks], known_from(np.ones_like(held_out)))
 
 
-def _held_out(usable: Flags) -> Flags:
-    """About `_HELD_OUT` sentences of fold 0, but no more than one in twenty."""
-    sentences = len(usable)
-    if usable.sum() < _FEWEST_PARTS:
-        return np.zeros(sentences, np.bool_)
-    parts = max(_FEWEST_PARTS, sentences // (_HELD_OUT * FOLDS) * FOLDS)
-    return np.asarray(
-        usable & (assign_folds(sentences, parts) == 0) & (assign_folds(sentences) == 0)
+def _prepare(
+    treebank: Batch, tagged: Batch | None, held_out: Flags, settings: BiLSTMSettings, extras: Extras
+) -> tuple[Features, Labels, Task]:
+    given, predicted = Description(treebank), None if tagged is None else Description(tagged)
+    arcs, bounds, (forms, vectors) = arcs_of(treebank), treebank.word_bounds, extras.vectors
+    features, labels = Features.learn(given, predicted, forms), Labels.learn(arcs)
+    projective = are_trees(arcs.heads, bounds, False)
+    crossing = (are_trees(arcs.heads, bounds, True) & ~projective).mean() > _CROSSING_SHARE
+    gold = GoldTrees(
+        arcs.heads, labels.encode(arcs.labels), _tag_classes(given), projective & ~crossing
     )
+    examples = Examples.of(features, given, predicted, gold)
+
+    rows = features.encode("form", Column(pa.array(forms, pa.string()), np.arange(len(forms))))
+    # However rare in the treebank, such a form will be known in new text.
+    examples.kept[rows] = examples.kept.max()
+    sources = treebank.rows["source"].to_pylist()
+    if extras.standard is not None:
+        others = Vocabulary(source for source in sources if source != extras.standard)
+        examples = examples.with_marker(others.encode(treebank.rows["source"]))
+    repeats = np.array([extras.repeats.get(source, 1) for source in sources])
+    epochs = settings.epochs or int(np.clip(_ENOUGH_WORDS // bounds[-1], *_USUAL_EPOCHS))
+    sizes = Sizes(len(examples.kept), len(labels), settings.layers, settings.hidden)
+    visits = epochs * repeats * _phases(held_out)
+    task = Task(examples, visits, sizes, labels.penalties, Recipe(), rows, vectors)
+    return features, labels, task
 
 
-def _outcomes(gold: Batch, parsed: Batch) -> tuple[Floats, Flags, int]:
-    """Each arc's chance and whether it is right, and the gold's size, without punctuation."""
-    expected, found = arcs_of(gold), arcs_of(parsed)
-    scored, (_, right) = scored_words(gold, expected), right_arcs(expected, found)
-    judged = scored & ~np.isnan(found.confidences)
-    # A word that the tagger split otherwise than the gold has a wrong arc.
-    strays = np.array(parsed.flat("arcs", "confidence"))[parsed.indices("arcs", "dependent") < 0]
-    chances = np.concatenate([found.confidences[judged], strays])
-    return chances, np.pad(right[judged], (0, len(strays))), max(int(scored.sum()), 1)
+def _tag_classes(words: Description) -> Ints:
+    """Each word's UPOS with its last tag; the rarest pairs share a class."""
+    tags = words.batch.tags.take(words.last)
+    pairs = pc.binary_join_element_wise(words.morphology.field("upos").fill_null(""), tags, " ")
+    return Vocabulary.counted(pairs, most=TAG_CLASSES - 1).encode(pairs)
+
+
+def _phases(held_out: Flags) -> Floats:
+    """[2, sentences]: the share of the epochs. Held-out sentences catch up in the second phase."""
+    return np.stack([_FIRST_PHASE * ~held_out, (1 - _FIRST_PHASE) * (1 + held_out)])

@@ -5,6 +5,7 @@ import numpy as np
 from sureparse.corpus.arrays import MISSING, Ints, first_where, last_where
 from sureparse.models.dependency.chung import lexical
 from sureparse.models.dependency.chung.morphemes import OUTSIDE, Sentences
+from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.tallies import (
     Chances,
     Events,
@@ -14,7 +15,6 @@ from sureparse.models.dependency.chung.tallies import (
     count_all,
     select,
 )
-from sureparse.models.dependency.settings import ChungSettings
 
 GRAMMAR = "lexical-tags"
 _CHOICES = ("nearest", "second", "last")

@@ -5,6 +5,7 @@ import numpy as np
 from sureparse.analysis.scoring.score import percent
 from sureparse.corpus.arrays import Ints
 from sureparse.models.dependency.chung.morphemes import Sentences
+from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.tallies import (
     Chances,
     Events,
@@ -16,7 +17,6 @@ from sureparse.models.dependency.chung.tallies import (
     select,
     totals,
 )
-from sureparse.models.dependency.settings import ChungSettings
 
 _POOLED = ("distance-less-left", "distance-less-right", "distance-tags")
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from sureparse.corpus.arrays import Ints
 from sureparse.models.dependency.chung.morphemes import Sentences
+from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.tallies import (
     Chances,
     Events,
@@ -13,7 +14,6 @@ from sureparse.models.dependency.chung.tallies import (
     Tally,
     count_all,
 )
-from sureparse.models.dependency.settings import ChungSettings
 
 LINKED = 1
 _OUTCOMES = ("apart", "linked")

@@ -2,7 +2,7 @@
 
 from sureparse.models.base.method import DEPENDENCY, Method
 from sureparse.models.base.model import Model
-from sureparse.models.dependency.settings import ChungSettings
+from sureparse.models.dependency.chung.settings import ChungSettings
 
 
 def _model() -> type[Model]:

@@ -18,9 +18,9 @@ from sureparse.models.dependency.chung import candidates, distances, lexical, re
 from sureparse.models.dependency.chung.chart import parse_head_final
 from sureparse.models.dependency.chung.lexicon import SPLITS_SCHEMA, SplitTags, spell
 from sureparse.models.dependency.chung.morphemes import Morphemes, Sentences, find_morphemes
+from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.tallies import Chances, Shapes, Tallies, Tally
 from sureparse.models.dependency.parser import ArcParser, ParserDetails, reading
-from sureparse.models.dependency.settings import ChungSettings
 
 _SYMBOLS, _LABELS, _SPLITS = "symbols.parquet", "labels.parquet", "split-tags.parquet"
 _PAIRS_AT_ONCE = 400_000

@@ -17,9 +17,9 @@ from sureparse.models.dependency.chung.lexicon import SplitTags, collect_symbols
 from sureparse.models.dependency.chung.model import ChungDetails, ChungParser, Reader, shards
 from sureparse.models.dependency.chung.morphemes import find_morphemes
 from sureparse.models.dependency.chung.restoring import spell_kinds
+from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.tallies import Tally
 from sureparse.models.dependency.parser import learnable, parser_details
-from sureparse.models.dependency.settings import ChungSettings
 
 CountShard = Callable[[Batch], dict[str, Tally]]
 # Counts every shard, and adds up the tables of each name.

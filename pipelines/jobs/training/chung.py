@@ -7,9 +7,9 @@ from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
 from sureparse.models.dependency.chung.method import CHUNG
 from sureparse.models.dependency.chung.model import ChungParser
+from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.tallies import Tally
 from sureparse.models.dependency.chung.training import CountShard, learn_parser
-from sureparse.models.dependency.settings import ChungSettings
 from sureparse.pipelines.jobs.training.dependency_folds import cross_validate
 from sureparse.pipelines.jobs.training.inputs import Training, trains
 from sureparse.transforms.dependency import CountDependencies

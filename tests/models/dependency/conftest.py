@@ -4,8 +4,9 @@ import pytest
 
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.dependency.bilstm import training
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.chung import training as paper_training
-from sureparse.models.dependency.settings import BiLSTMSettings, ChungSettings
+from sureparse.models.dependency.chung.settings import ChungSettings
 
 
 @pytest.fixture(scope="session")

@@ -1,11 +1,13 @@
 from collections import Counter
+from functools import cache
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
 from sureparse.corpus.arrays import bounds_from
-from sureparse.models.dependency.bilstm.marginals import to_marginals, to_shares
+from sureparse.models.dependency.bilstm.marginals import to_marginals
 from sureparse.models.dependency.chung.chart import parse_head_final
 from sureparse.models.dependency.decoding import are_trees, best_trees
 from tests.models.dependency.brute_force import (
@@ -60,10 +62,45 @@ def test_recognises_trees():
     assert are_trees(heads, bounds, False).tolist() == expected
 
 
+def shares_of(squares):
+    return flat([softmax(square, axis=1) for square in squares])
+
+
+@pytest.mark.parametrize("size", [8, 9, 10, 17, 40])
+def test_marginals_of_long_sentences_are_those_of_a_plain_chart(size):
+    """An arc's share is what the total of all trees loses without it."""
+    (square,) = random_squares([size])
+    found, bounds = shares_of([square])
+    weights = found.reshape(size, size).astype(float)
+    to_marginals(found, bounds, np.array([True]))
+    found = found.reshape(size, size)
+    np.testing.assert_allclose(found.sum(axis=1), 1, atol=1e-4)
+    for word in (0, size // 2, size - 1):
+        without = weights.copy()
+        without[word, found[word].argmax()] = 0
+        lost = 1 - total_weight(without) / total_weight(weights)
+        assert found[word].max() == pytest.approx(lost, abs=1e-3)
+
+
+def total_weight(weights):
+    @cache
+    def side(head, end):
+        """All ways for the words from the head to `end` to hang on it, by its outermost child."""
+        way = 1 if end > head else -1
+        children = range(head + way, end + way, way)
+        return sum(arc(head, child, way) * side(child, end) for child in children) + (head == end)
+
+    @cache
+    def arc(head, child, way):
+        splits = (side(head, k) * side(child, k + way) for k in range(head, child, way))
+        return weights[child, head] * sum(splits)
+
+    return sum(weights[k, k] * side(k, 0) * side(k, len(weights) - 1) for k in range(len(weights)))
+
+
 def test_marginals_are_shares_of_all_trees():
     squares = random_squares([5, 1, 2, 3, 4, 5, 3])
-    found, bounds = flat(squares)
-    to_shares(found, bounds)
+    found, bounds = shares_of(squares)
     to_marginals(found, bounds, np.arange(len(squares)) < len(squares) - 1)
     expected = [np.zeros(square.shape) for square in squares[:-1]] + [np.exp(squares[-1])]
     for square, shares in zip(squares[:-1], expected, strict=False):
@@ -74,8 +111,7 @@ def test_marginals_are_shares_of_all_trees():
 
 
 def test_marginals_survive_a_long_sentence_of_conflicts():
-    found, bounds = flat([np.eye(200, dtype=np.float32) * 50])
-    to_shares(found, bounds)
+    found, bounds = shares_of([np.eye(200, dtype=np.float32) * 50])
     to_marginals(found, bounds, np.array([True]))
     np.testing.assert_allclose(found.reshape(200, 200).sum(axis=1), 1, atol=1e-4)
 

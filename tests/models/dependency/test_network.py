@@ -7,29 +7,29 @@ import pytest
 
 from sureparse.corpus.arrays import bounds_from
 from sureparse.models.dependency.bilstm.confidence import Calibration
-from sureparse.models.dependency.bilstm.embedding import SIZE
 from sureparse.models.dependency.bilstm.ensemble import Ensemble
-from sureparse.models.dependency.bilstm.learning import first_weights
-from sureparse.models.dependency.bilstm.network import ArcNetwork, Truth, Words
-from sureparse.models.nn.algebra import multiply_into, zeros
+from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
+from sureparse.models.dependency.bilstm.weights import Sizes, initial_weights
+from sureparse.models.dependency.bilstm.words import GoldTrees, Words
+from sureparse.models.nn.matrices import zeros
 from tests.models.dependency.brute_force import all_trees, tree_score
 
 LAYERS, LABELS, FEATURES = 2, 5, 12
-TREES = [(1, 1, 1), (0,), (2, 2, 4, 4, 4), (1, 3, 3, 3), (1, 1), (0, 0)]
+TREES = [(2, 2, 4, 4, 4), (1, 3, 3, 3), (1, 1, 1), (1, 1), (0, 0), (0,)]
 PENALTIES = np.zeros((2, LABELS), np.float32)
 
 
 def recur(vectors, gates, biases):
-    output = cell = np.zeros(SIZE // 2)
+    output = cell = np.zeros(len(gates) // 3)
     for vector in vectors:
-        forget, news, reveal = (np.append(vector, output) @ gates).reshape(3, -1) + biases
-        forget, reveal = 1 / (1 + np.exp(-forget)), 1 / (1 + np.exp(-reveal))
-        cell = forget * cell + (1 - forget) * np.tanh(news)
-        yield (output := cell * reveal)
+        forget, candidate, output_gate = (np.append(vector, output) @ gates).reshape(3, -1) + biases
+        forget, output_gate = 1 / (1 + np.exp(-forget)), 1 / (1 + np.exp(-output_gate))
+        cell = forget * cell + (1 - forget) * np.tanh(candidate)
+        yield (output := cell * output_gate)
 
 
 def plain_scores(weights, rows, mask=1):
-    """The scores of arcs by word and head, and of labels by word, head and label."""
+    """The scores of arcs by word and head, and of labels by word, head and label, and of tags."""
     vectors = (weights["embeddings"][rows] * (rows > 0)[..., None]).sum(axis=1)
     for layer in range(LAYERS):
         outputs = []
@@ -38,22 +38,23 @@ def plain_scores(weights, rows, mask=1):
             outputs.append(np.array(list(recur((vectors * mask)[::order], *own)))[::order])
         vectors = vectors + np.hstack(outputs)
     roles = (vectors * mask) @ weights["roles"] + weights["role_biases"]
-    dependent, head, seeks, offers = np.split(roles, 4, axis=1)
+    dependent, head, query, key, *others = np.split(roles, roles.shape[1] // 64, axis=1)
     pairs, places = dependent[:, None] + head, np.arange(len(rows))
     distance = places - places[:, None] + len(weights["distances"]) // 2
     arcs = np.maximum(pairs + weights["distances"][distance], 0) @ weights["judge"][0]
+    pairs = others[0][:, None] + others[1] if others else pairs
     labels = np.maximum(pairs + weights["label_distances"][distance], 0) @ weights["labels"]
-    return arcs + seeks @ offers.T, labels[..., :LABELS]
+    return arcs + query @ key.T, labels[..., :LABELS], (vectors * mask) @ weights["tags"]
 
 
 def log_shares(scores):
     return scores - np.logaddexp.reduce(scores, axis=-1, keepdims=True)
 
 
-@pytest.fixture
-def example():
+@pytest.fixture(params=[(64, 4), (128, 6)], ids=str)
+def example(request):
     random = np.random.default_rng(0)
-    weights = first_weights(FEATURES, LABELS, LAYERS, random)
+    weights = initial_weights(Sizes(FEATURES, LABELS, LAYERS, *request.param), random)
     for array in weights.values():
         array += random.normal(0, 0.03, array.shape)
     bounds = bounds_from(list(map(len, TREES)))
@@ -62,11 +63,11 @@ def example():
 
 def test_parses_as_the_plain_network_does(example):
     random, weights, words = example
-    both = [weights, first_weights(FEATURES, LABELS, LAYERS, random)]
-    parse = Ensemble(both, LAYERS, PENALTIES, False).parse(words)
+    both = [weights, initial_weights(Sizes.of(weights, LABELS), random)]
+    parse = Ensemble(both, PENALTIES, False).parse(words)
     for first, end in pairwise(words.bounds):
         scores = zip(*(plain_scores(each, words.rows[first:end]) for each in both), strict=True)
-        arcs, labels = (np.mean(each, axis=0) for each in scores)
+        arcs, labels, _ = (np.mean(each, axis=0) for each in scores)
         trees, places = all_trees(end - first), np.arange(end - first)
         marginals = np.zeros_like(arcs)
         shares = np.exp(log_shares(np.array([tree_score(arcs, tree) for tree in trees])))
@@ -86,48 +87,48 @@ def test_gradients_are_the_slopes_of_the_plain_loss(example):
         [np.add(t, first) for t, first in zip(TREES, words.bounds, strict=False)]
     )
     labels = random.integers(0, LABELS, len(heads), np.int32)
-    truth = Truth(heads.astype(np.int32), labels, np.arange(len(TREES)) < len(TREES) - 1)
-    mask = (random.random((len(heads), SIZE)) * 2).astype(np.float32)
+    truth = GoldTrees(heads.astype(np.int32), labels, 2 * labels, np.arange(len(TREES)) != 2)
+    mask = (random.random((len(heads), len(weights["roles"]))) * 2).astype(np.float32)
 
     def loss(weights):
         total = 0
         for tree, whole, first in zip(TREES, truth.projective, words.bounds, strict=False):
             these, places = slice(first, first + len(tree)), np.arange(len(tree))
-            arcs, label_scores = plain_scores(weights, words.rows[these], mask[these])
+            arcs, label_scores, tags = plain_scores(weights, words.rows[these], mask[these])
             alone = -tree_score(log_shares(arcs), tree)
             rivals = np.logaddexp.reduce([tree_score(arcs, each) for each in all_trees(len(tree))])
             total += 0.1 * alone + 0.9 * (rivals - tree_score(arcs, tree)) if whole else alone
             total -= log_shares(label_scores)[places, tree, labels[these]].sum()
+            total -= 0.5 * log_shares(tags)[places, truth.tags[these]].sum()
         return total
 
     gradients = {name: zeros(*array.shape) for name, array in weights.items()}
-    ArcNetwork(weights, LAYERS).learn(words, truth, PENALTIES, lambda _: mask, gradients)
+    ArcNetwork(weights).add_gradients(words, truth, PENALTIES, [mask] * (LAYERS + 1), gradients)
     exact = {name: array.astype(float) for name, array in weights.items()}
     for name, array in exact.items():
-        nudge = random.normal(0, 1e-6, array.shape)
+        # A nudge that leans on the gradient has a slope well above the rounding errors.
+        nudge = 1e-7 * (random.normal(size=array.shape) + np.sign(gradients[name]))
         slope = (loss(exact | {name: array + nudge}) - loss(exact | {name: array - nudge})) / 2
-        assert (gradients[name] * nudge).sum() == pytest.approx(slope, rel=0.02), name
-
-
-@pytest.mark.parametrize(("rows", "depth"), [(1, 1), (5, 64), (7, 200), (130, 97)])
-@pytest.mark.parametrize("transposed", [False, True])
-def test_matrix_products(rows, depth, transposed):
-    random = np.random.default_rng(0)
-    left, right = random.random((rows, depth), np.float32), random.random((depth, 128), np.float32)
-    out = zeros(rows, 128) + 7
-    multiply_into(left.T.copy() if transposed else left, right, out, transposed)
-    np.testing.assert_allclose(out, left @ right, rtol=1e-4)
+        assert (gradients[name] * nudge).sum() / LOSS_SCALE == pytest.approx(slope, rel=0.05), name
 
 
 def test_calibration_mends_overconfidence():
     random = np.random.default_rng(0)
     log_odds = random.normal(1.5, 2, 20_000)
     truth, claimed = 1 / (1 + np.exp(-log_odds)), 1 / (1 + np.exp(-2 * log_odds))
-    calibration = Calibration.fit(claimed, random.random(len(truth)) < truth)
-    assert abs(calibration.apply(claimed) - truth).mean() < 0.01 < abs(claimed - truth).mean()
+    calibration = Calibration.fit(claimed, random.random(len(truth)) < truth, {})
+    assert abs(calibration.apply(claimed, {}) - truth).mean() < 0.01 < abs(claimed - truth).mean()
 
 
 def test_a_few_lucky_arcs_do_not_make_all_arcs_sure():
-    calibration = Calibration.fit(np.full(8, 0.9), np.ones(8, np.bool_))
-    assert calibration.apply(np.array([0.5])) < 0.6
-    np.testing.assert_allclose(Calibration().apply(np.array([0.2, 0.9])), [0.2, 0.9], atol=1e-6)
+    calibration = Calibration.fit(np.full(8, 0.9), np.ones(8, np.bool_), {})
+    assert calibration.apply(np.array([0.5]), {}) < 0.6
+    np.testing.assert_allclose(Calibration().apply(np.array([0.2, 0.9]), {}), [0.2, 0.9], atol=1e-6)
+
+
+def test_calibration_learns_what_the_evidence_is_worth():
+    random = np.random.default_rng(0)
+    log_odds, doubts, noise = random.normal(1.5, 2, 20_000), *random.random((2, 20_000))
+    right = random.random(len(doubts)) < 1 / (1 + np.exp(2 * doubts - log_odds))
+    calibration = Calibration.fit(1 / (1 + np.exp(-log_odds)), right, {"a": doubts, "b": noise})
+    assert dict(calibration.weights) == pytest.approx({"a": -2, "b": 0}, abs=0.2)

@@ -12,11 +12,12 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import read_corpus, read_texts
 from sureparse.corpus.syntax.arcs import arcs_of
 from sureparse.corpus.syntax.chunked_words import find_units
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.chung import candidates, distances, lexical, model
 from sureparse.models.dependency.chung.lexicon import SplitTags, spell
 from sureparse.models.dependency.chung.morphemes import OBJECT, SUBJECT, find_morphemes
+from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.training import learn_parser
-from sureparse.models.dependency.settings import BiLSTMSettings, ChungSettings
 from sureparse.models.loading import restore
 from sureparse.pipelines.jobs.evaluate import evaluate
 

@@ -47,6 +47,10 @@ def sentence_of(text, heads, labels=None):
     return Sentence(tokens, arcs=arcs)
 
 
+def as_tagged_text(treebank):
+    return [Sentence([Token(*token[:3]) for token in each.tokens]) for each in treebank.sentences()]
+
+
 def arcs(sentence):
     return [arc[:3] for arc in sentence.arcs]
 
@@ -77,7 +81,7 @@ def test_a_parse_does_not_depend_on_its_batch(parser, treebank):
 
 
 def test_punctuation_may_be_joined_to_words(parser, treebank):
-    apart = treebank.sentences()
+    apart = as_tagged_text(treebank)
     joined = [
         Sentence(
             [token._replace(joined=token.joined or token.tag == "sf") for token in each.tokens]
@@ -89,7 +93,7 @@ def test_punctuation_may_be_joined_to_words(parser, treebank):
 
 
 def test_a_run_of_sentences_is_parsed_sentence_by_sentence(parser, treebank):
-    sentences = treebank.sentences() * 8
+    sentences = as_tagged_text(treebank) * 8
     run_on = Sentence([token for each in sentences for token in each.tokens])
     assert len(run_on.tokens) > 3000
     assert count_long(Batch.from_sentences([run_on, *sentences])) == 1

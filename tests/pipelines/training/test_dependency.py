@@ -9,8 +9,8 @@ import pytest
 from click.testing import CliRunner
 
 from sureparse.corpus.reading.batches import read_corpus
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.training import learn_parser
-from sureparse.models.dependency.settings import BiLSTMSettings
 from sureparse.models.loading import load
 from sureparse.pipelines.cli import main
 from sureparse.pipelines.jobs.evaluate import evaluate
