@@ -46,13 +46,14 @@ _USUAL_EPOCHS = 20, 60
 class Extras:
     """What a parser may learn from beside the treebank's trees.
 
-    `repeats` says how many times an epoch draws a source's sentences. If `standard` names a source,
-    the parser follows that one's conventions: the others are told apart by an embedding each.
+    The mappings are by source. `repeats` says how many times an epoch draws its sentences.
+    `conventions` names the habits of those that the parser should not follow: in training they
+    have an embedding for each name, which takes the blame for their differences.
     """
 
     vectors: WordVectors = field(default_factory=WordVectors.none)
     repeats: Mapping[str, float] = field(default_factory=dict)
-    standard: str | None = None
+    conventions: Mapping[str, str] = field(default_factory=dict)
 
 
 def fit_in_turn(task: Task, seeds: Sequence[int]) -> list[Fitted]:
@@ -135,9 +136,10 @@ def _prepare(
     # However rare in the treebank, such a form will be known in new text.
     examples.kept[rows] = examples.kept.max()
     sources = treebank.rows["source"].to_pylist()
-    if extras.standard is not None:
-        others = Vocabulary(source for source in sources if source != extras.standard)
-        examples = examples.with_marker(others.encode(treebank.rows["source"]))
+    if extras.conventions:
+        names = Vocabulary(extras.conventions.values())
+        markers = [names[extras.conventions.get(source, "")] for source in sources]
+        examples = examples.with_marker(np.array(markers))
     repeats = np.array([extras.repeats.get(source, 1) for source in sources])
     epochs = settings.epochs or int(np.clip(_ENOUGH_WORDS // bounds[-1], *_USUAL_EPOCHS))
     sizes = Sizes(len(examples.kept), len(labels), settings.layers, settings.hidden)
