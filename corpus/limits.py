@@ -4,6 +4,9 @@
 MAX_RECORD_BYTES = 16 * 2**20
 MAX_SENTENCE_TOKENS = 10_000
 MAX_TREE_DEPTH = 10_000
+# A file over one of these is refused: the depth of a JSON document, and a workbook unpacked.
+MAX_NESTING = 100
+MAX_WORKBOOK_BYTES = 512 * 2**20
 
 RECORD_TOO_LARGE = (
     f"the record is over the limit of {MAX_RECORD_BYTES >> 20} MiB; split it into shorter ones"

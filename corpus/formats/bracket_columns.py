@@ -1,7 +1,6 @@
 """Many trees at once, from text to columns, with Arrow and NumPy.
 
-Only ordinary records are taken: one whole tree, with nothing doubtful in it. The rest are left to
-`penn.parse` and `korean.parse`, which define the formats and word the errors.
+Only ordinary records are taken: one whole tree, with nothing doubtful in it.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,11 +13,11 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import bounds_from, owners_of
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.formats import brackets, penn
+from sureparse.corpus.formats import brackets, penn_dialects
 from sureparse.corpus.formats.escapes import unescape, unescape_tag
 from sureparse.corpus.formats.records import Record
 from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED
-from sureparse.corpus.io.source import Source
+from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, MAX_TREE_DEPTH
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.corpus.syntax.productions import with_heads
@@ -76,7 +75,7 @@ def _penn_leaves(pieces: _Pieces) -> tuple[Flags, Flags]:
     for place, word, tag in zip(
         places, pieces.at(places).to_pylist(), pieces.at(places - 1).to_pylist(), strict=True
     ):
-        tokens[place] = not penn.is_empty_element(word, tag[1:], has_id=False)
+        tokens[place] = not penn_dialects.is_empty_element(word, tag[1:], has_id=False)
     return tokens, words & ~tagged
 
 
@@ -134,7 +133,7 @@ def _tokens(pieces: _Pieces, tokens: Flags, bounds: NDArray[Any], is_penn: bool)
     }
 
 
-def _phrases(pieces: _Pieces, tokens: Flags, taken: Flags, source: Source) -> pa.Array:
+def _phrases(pieces: _Pieces, tokens: Flags, taken: Flags, source: InputFile) -> pa.Array:
     marks = np.flatnonzero((pieces.opens | pieces.closes) & taken[pieces.rows])
     is_open = pieces.opens[marks]
     levels = np.cumsum(np.where(is_open, 1, -1)) + ~is_open
@@ -171,9 +170,10 @@ def _text_of(record: Record) -> str:
     return ")" if record.fault or record.text or len(text) >= brackets.LONG_RECORD else text
 
 
-def read_trees(records: Sequence[Record], source: Source) -> tuple[Batch, Flags]:
+def read_trees(
+    records: Sequence[Record], source: InputFile, tagset: str | None, is_penn: bool
+) -> tuple[Batch, Flags]:
     """The sentences of the ordinary records, and which records those are."""
-    is_penn = source.format == "penn"
     pieces = _Pieces(list(map(_text_of, records)))
     tokens, taken = _find(pieces, is_penn)
     size = int(taken.sum())
@@ -185,7 +185,8 @@ def read_trees(records: Sequence[Record], source: Source) -> tuple[Batch, Flags]
         source=pa.repeat(source.path, size),
         offset=pa.array(np.array([record.offset for record in records], np.int64)[taken]),
         sentence=pa.array(np.zeros(size, np.int32)),
+        id=pa.array([record.id for record in records], pa.string()).filter(taken),
         phrases=_phrases(pieces, tokens, taken, source),
         **_tokens(pieces, tokens, bounds_from(pieces.count(tokens)[taken]), is_penn),
     )
-    return with_heads(batch, HeadRules.for_tagset(source.tagset).head_child), taken
+    return with_heads(batch, HeadRules.for_tagset(tagset).head_child), taken

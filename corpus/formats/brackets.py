@@ -1,11 +1,22 @@
 """What Penn, KAIST and Sejong files share: finding the trees among lines, and their labels."""
 
 import re
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 
 from sureparse.corpus.formats.escapes import escape, unescape_tag
-from sureparse.corpus.formats.records import MalformedError, Record, Title, is_blank, quoted
+from sureparse.corpus.formats.line_format import LineFormat
+from sureparse.corpus.formats.records import (
+    MalformedError,
+    Record,
+    Title,
+    is_blank,
+    quoted,
+    split_id,
+)
+from sureparse.corpus.formats.sample import TELLING_CHARACTERS, Sample, mostly, often
 from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.sentence import Phrase
@@ -16,6 +27,7 @@ Balance = Callable[[str], int]
 
 LONG_RECORD = 500_000
 WRAPPERS = frozenset({"", "ROOT", "TOP", "VROOT", "S1"})
+_TREE_LINE = re.compile(r"\s*[()+]|\s")
 _ROOT = re.compile(r"\((ROOT|TOP)?\s*\(")
 _ONLY_ROOTS = re.compile(r"(\s|\((ROOT|TOP)?)*+")
 _COMMENT = re.compile(r"(#|;|%|//|/\*|\*|<|={3}|-{3})(?!/[A-Za-z]+([\s)+]|$))")
@@ -43,6 +55,7 @@ def split_trees(
             if record:
                 record.add(line)
             continue
+        name, line = _without_id(line)
         content = line.text.lstrip()
         opens = content.startswith("(")
         margin = len(line.text) - len(content)
@@ -70,7 +83,7 @@ def split_trees(
         after_blank = False
         if opens and not (title.is_open and _BRACKETED_TITLE.match(content)):
             record = Record.starting(line)
-            record.text, text = text, None
+            record.text, record.id, text = text, name, None
             indent, depth, counted, title.is_open = margin, 0, 0, False
         elif line.fault:
             yield Record.starting(line)
@@ -84,18 +97,32 @@ def split_trees(
     yield from [record] if record else title.faults_at_end()
 
 
+def _without_id(line: Line) -> tuple[str | None, Line]:
+    name, rest = split_id(line.text) if "\t(" in line.text else (None, "")
+    return (name, line._replace(text=rest)) if name and rest.startswith("(") else (None, line)
+
+
+def tree_lines(sample: Sample) -> list[str]:
+    """A sample's lines without their IDs; an overlong line only if there is no other."""
+    whole = [_without_id(line)[1].text for line in sample.filled]
+    return [text for text in whole if len(text) <= TELLING_CHARACTERS] or sample.texts[:1]
+
+
+def tree_text(sample: Sample) -> tuple[str, bool]:
+    """Those of a sample's lines that may be parts of trees, and whether most start one."""
+    content = [text for text in tree_lines(sample) if not is_comment(text)]
+    first = next((row for row, text in enumerate(content) if starts_tree(text)), None)
+    if first is None or not often(_TREE_LINE.match, content):
+        return "", False
+    return "\n".join(filter(_TREE_LINE.match, content[first:])), mostly(starts_tree, content)
+
+
 def is_comment(text: str) -> bool:
     return bool(_COMMENT.match(text.lstrip()))
 
 
 def starts_tree(text: str) -> bool:
     return text.lstrip().startswith("(") and not _BRACKETED_TITLE.match(text.lstrip())
-
-
-def ends_tree(previous: str, line: Line) -> bool:
-    """Whether no record can hold both this line and the one before, in a file that indents."""
-    is_closed = previous.rstrip().endswith(")") and not is_comment(previous)
-    return is_closed and line.text.startswith(("(", "; ", "# text ="))
 
 
 def _opening_label(text: str) -> str:
@@ -174,3 +201,26 @@ def unclosed(count: int) -> str:
 
 
 EXTRA_CLOSE = "a ) closes no bracket; remove it, or add the missing ("
+
+
+@dataclass(frozen=True, kw_only=True)
+class Brackets(LineFormat):
+    gives = "phrases"
+    spans_lines = True
+
+    # A tree's later lines are not indented.
+    flush_left: bool = False
+
+    @abstractmethod
+    def balance(self, text: str) -> int: ...
+
+    @property
+    def needs_start(self) -> bool:
+        return self.flush_left
+
+    def is_cut(self, previous: str, line: Line) -> bool:
+        is_closed = previous.rstrip().endswith(")") and not is_comment(previous)
+        return is_closed and _without_id(line)[1].text.startswith(("(", "; ", "# text ="))
+
+    def split(self, lines: Iterable[Line], from_start: bool) -> Iterator[Record]:
+        return split_trees(lines, self.balance, self.flush_left, from_start)

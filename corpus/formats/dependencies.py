@@ -2,37 +2,80 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
-from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
+from sureparse.corpus.formats.line_format import LineFormat
+from sureparse.corpus.formats.records import (
+    MalformedError,
+    Record,
+    ends_paragraph,
+    is_blank,
+    quoted,
+)
+from sureparse.corpus.formats.sample import often
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.sentence import Arc, Sentence
 
 NO_VALUE = "_"
 
+_WORD_NUMBER = re.compile(r"\d+([-.]\d+)?")
+_HEAD = re.compile(r"-?\d+|_")
 _NAMES_SENTENCE = re.compile(r"\s*(#\s*(sent_id|text)\s*=|##[^\t]*\t[^\t]*$)")
 
 
-def split(lines: Iterable[Line]) -> Iterator[Record]:
-    """Records that blank lines separate. Comments that stand alone go with the next sentence."""
-    record, has_words, is_named = None, False, False
-    for line in lines:
-        is_comment = line.text.lstrip(" ").startswith("#")
-        names = is_comment and _NAMES_SENTENCE.match(line.text) is not None
-        blank = is_blank(line)
-        if record and ((blank and (has_words or is_named)) or (names and has_words)):
-            yield record
-            record, has_words, is_named = None, False, False
+@dataclass(frozen=True, kw_only=True)
+class WordRows(LineFormat):
+    gives = "arcs"
+    has_text = True
+    spans_lines = True
+
+    def is_cut(self, previous: str, line: Line) -> bool:
+        if line.text.startswith("#") and not previous.lstrip(" ").startswith("#"):
+            return _NAMES_SENTENCE.match(line.text) is not None
+        return ends_paragraph(previous, line)
+
+    def split(self, lines: Iterable[Line], from_start: bool) -> Iterator[Record]:
+        """Blank lines separate records. Comments that stand alone go with the next sentence."""
+        record, has_words, is_named = None, False, False
+        for line in lines:
+            is_comment = line.text.lstrip(" ").startswith("#")
+            names = is_comment and _NAMES_SENTENCE.match(line.text) is not None
+            blank = is_blank(line)
+            if record and ((blank and (has_words or is_named)) or (names and has_words)):
+                yield record
+                record, has_words, is_named = None, False, False
+            if record:
+                record.add(line)
+            elif not blank:
+                record = Record.starting(line)
+            has_words, is_named = has_words or not (is_comment or blank), is_named or names
         if record:
-            record.add(line)
-        elif not blank:
-            record = Record.starting(line)
-        has_words, is_named = has_words or not (is_comment or blank), is_named or names
-    if record:
-        yield record
+            yield record
 
 
-def cells(line: str, count: int, row: int, format_name: str) -> list[str]:
+def word_cells(texts: Sequence[str]) -> list[list[str]]:
+    """The cells of those lines of a sample that are not comments."""
+    rows = (text for text in texts if not text.lstrip().startswith("#"))
+    return [
+        [cell.strip() for cell in row.strip().split("\t" if "\t" in row else None)] for row in rows
+    ]
+
+
+def has_heads(rows: list[list[str]], widths: range, column: int) -> bool:
+    """Whether these are numbered words, with their heads in this column."""
+
+    def fits(row: list[str]) -> object:
+        return (
+            len(row) in widths and _WORD_NUMBER.fullmatch(row[0]) and _HEAD.fullmatch(row[column])
+        )
+
+    # A table numbers its rows on and on, under a header; a sentence starts again at 1.
+    starts = [row for row in rows if row[0] == "1" and fits(row)]
+    return often(fits, rows) and (len(starts) > 1 or bool(starts and fits(rows[0])))
+
+
+def cells(line: str, count: int, row: int, format_name: str, word: int = 1) -> list[str]:
     """The columns of a row, also where an editor has padded them or turned tabs to spaces."""
     found = line.split("\t")
     if len(found) != count or " \t" in line or "\t " in line or line[0] == " " or line[-1] == " ":
@@ -43,7 +86,7 @@ def cells(line: str, count: int, row: int, format_name: str) -> list[str]:
         raise MalformedError(
             f"{format_name} has {count} tab-separated columns, and this line has {len(found)}", row
         )
-    if not found[1]:
+    if not found[word]:
         raise MalformedError("the word is empty", row)
     return found
 

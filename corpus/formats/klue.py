@@ -1,50 +1,27 @@
 """KLUE-DP: index, word, morphemes, tags, head and relation, under a `## id<tab>text` line."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
+from sureparse.corpus.formats.base import Match, Output, Writer
 from sureparse.corpus.formats.conllu_writer import arc_cells
 from sureparse.corpus.formats.dependencies import (
+    WordRows,
     cells,
     check_number,
+    has_heads,
     one_line,
     pair_morphemes,
     read_arcs,
+    word_cells,
 )
 from sureparse.corpus.formats.escapes import SPACE, escape
 from sureparse.corpus.formats.records import MalformedError, Record
+from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.formats.words import written_words
-from sureparse.corpus.io.source import Source
+from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.text.offsets import find_words, place_word
-
-
-def parse(record: Record, source: Source) -> Iterator[Sentence]:
-    name = text = ""
-    words, rows = list[list[str]](), []
-    for row, line in enumerate(record.lines):
-        if line.strip() and not line.lstrip(" ").startswith("#"):
-            words.append(cells(line, 6, row, "KLUE"))
-            rows.append(row)
-            check_number(words[-1][0], len(words), row)
-        elif line.rstrip().count("\t") == 1 and line.lstrip(" ").startswith("##"):
-            name, text = (cell.strip(" ") for cell in line.lstrip("# ").rstrip().split("\t"))
-    if not words:
-        if text:
-            raise MalformedError("the sentence has no words")
-        return
-    _, surfaces, lemmas, tags, heads, labels = zip(*words, strict=True)
-    text = text or " ".join(surfaces)
-    spans = find_words(text, surfaces)
-    tokens: list[Token] = []
-    for index, surface in enumerate(surfaces):
-        written, its_tags = lemmas[index].split(" "), tags[index].split("+")
-        if len(written) != len(its_tags):
-            # Another kind of space is part of a morpheme, unless the tags say otherwise.
-            written = lemmas[index].split()
-        forms = [form.replace(SPACE, " ") for form in written]
-        morphemes = pair_morphemes(surface, forms, its_tags)
-        tokens += place_word(*morphemes, text, spans[index] if spans else None)
-    yield Sentence(tokens, arcs=read_arcs(heads, labels, rows), text=text, id=name or None)
 
 
 def write(sentence: Sentence) -> str:
@@ -57,3 +34,41 @@ def write(sentence: Sentence) -> str:
         columns = str(number), word.surface, forms, tags, *arc_cells(arcs.get(number))
         lines.append("\t".join(map(one_line, columns)))
     return "\n".join(lines) + "\n\n"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Klue(WordRows):
+    name = "klue"
+    output = Output(lambda first: Writer.of_sentences(write), "arcs", shows_words=True)
+
+    @classmethod
+    def detect(cls, sample: Sample) -> Match:
+        return Match.clear_if(has_heads(word_cells(sample.texts), range(6, 7), 4))
+
+    def parse(self, record: Record, source: InputFile) -> Iterator[Sentence]:
+        name = text = ""
+        words, rows = list[list[str]](), []
+        for row, line in enumerate(record.lines):
+            if line.strip() and not line.lstrip(" ").startswith("#"):
+                words.append(cells(line, 6, row, "KLUE"))
+                rows.append(row)
+                check_number(words[-1][0], len(words), row)
+            elif line.rstrip().count("\t") == 1 and line.lstrip(" ").startswith("##"):
+                name, text = (cell.strip(" ") for cell in line.lstrip("# ").rstrip().split("\t"))
+        if not words:
+            if text:
+                raise MalformedError("the sentence has no words")
+            return
+        _, surfaces, lemmas, tags, heads, labels = zip(*words, strict=True)
+        text = text or " ".join(surfaces)
+        spans = find_words(text, surfaces)
+        tokens: list[Token] = []
+        for index, surface in enumerate(surfaces):
+            written, its_tags = lemmas[index].split(" "), tags[index].split("+")
+            if len(written) != len(its_tags):
+                # Another kind of space is part of a morpheme, unless the tags say otherwise.
+                written = lemmas[index].split()
+            forms = [form.replace(SPACE, " ") for form in written]
+            morphemes = pair_morphemes(surface, forms, its_tags)
+            tokens += place_word(*morphemes, text, spans[index] if spans else None)
+        yield Sentence(tokens, arcs=read_arcs(heads, labels, rows), text=text, id=name or None)

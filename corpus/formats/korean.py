@@ -5,13 +5,21 @@ Sejong:  (S (NP_SBJ 고양이/NNG + 가/JKS) (VP 자/VV + ㄴ다/EF))
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 from sureparse.corpus.formats import brackets
+from sureparse.corpus.formats.base import Match, Output, Window, Writer
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
+from sureparse.corpus.formats.line_format import Taken
 from sureparse.corpus.formats.records import MalformedError, Record, quoted
+from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.formats.tree_builder import TreeBuilder
-from sureparse.corpus.io.source import Source
+from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.languages.ko.hangul import HANGUL
+from sureparse.corpus.languages.ko.tags import KOREAN_TAGSETS
+from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.corpus.text.offsets import place
@@ -51,56 +59,6 @@ def count_items(text: str) -> tuple[int, int, int]:
     return phrases, sum(bool(item[6]) for item in items), sum(bool(item[7]) for item in items)
 
 
-def parse(record: Record, source: Source) -> Iterator[Sentence | MalformedError]:
-    # At the start of a phrase, the plus of +82 is a sign.
-    text = _SIGNED.sub(lambda match: match[0][:-1] + escape("+", "+"), "\n".join(record.lines))
-    rules = HeadRules.for_tagset(source.tagset)
-    function_tags = source.options.function_tags
-    results: list[Sentence | MalformedError] = []
-    tree, fault, joined, childless = TreeBuilder(rules), None, False, False
-    opened = tree.opened
-    for index, item in enumerate(brackets.items_of(_ITEM, text)):
-        plus, opens, label, wraps, closes, form, tag, other = item
-        reason = None
-        if plus:
-            joined = True
-        if form and opened:
-            tree.token(unescape(form), unescape_tag(tag), joined and bool(tree.morphemes))
-            joined = childless = False
-        elif opens or wraps:
-            at_top = not opened or not opened[-1][0]
-            tree.open(brackets.read_label(label, at_top, function_tags))
-            childless = bool(label)
-        elif closes:
-            if not opened:
-                raise MalformedError(brackets.EXTRA_CLOSE, brackets.line_of(_ITEM, text, index))
-            if childless:
-                reason = f"({opened[-1][0]} ) has no word"
-            tree.close()
-            childless = False
-        elif not opened:
-            raise MalformedError(
-                f"{quoted(form or other)} is outside the tree; is there a ) too many?",
-                brackets.line_of(_ITEM, text, index),
-            )
-        else:
-            childless = False
-            if _QUOTATION.fullmatch(other):
-                tree.token(other, "Q")
-            elif not _TRACE.fullmatch(other) and opened[-1][0] not in ("ID", "CODE", "-NONE-"):
-                reason = f"{quoted(other)} has no tag; write each morpheme as form/tag"
-        if reason and not fault:
-            fault = MalformedError(reason, brackets.line_of(_ITEM, text, index))
-        if not opened and (fault or tree.morphemes):
-            sentence_text, tokens = place(tree.morphemes, None if results else record.text)
-            results.append(fault or Sentence(tokens, tree.phrases, text=sentence_text))
-            tree, fault, joined = TreeBuilder(rules), None, False
-            opened = tree.opened
-    if opened:
-        results.append(MalformedError(brackets.unclosed(len(opened))))
-    return iter(results)
-
-
 def _write_morpheme(form: str, tag: str) -> str:
     tag = escape(tag, "()/+")
     written = f"{escape(form)}/{tag}"
@@ -133,3 +91,108 @@ def write(sentence: Sentence) -> str:
 def write_with_text(sentence: Sentence) -> str:
     """As Sejong files have it: the sentence on a line above its tree."""
     return f"; {' '.join(sentence.text.split())}\n{write(sentence)}\n"
+
+
+def has_morphemes(sentence: Sentence) -> bool:
+    if any(token.joined for token in sentence.tokens):
+        return True
+    tagset = detect_tagset(token.tag for token in sentence.tokens)
+    return tagset in KOREAN_TAGSETS and HANGUL.search(sentence.text) is not None
+
+
+def _korean_trees(sample: Sample) -> str | None:
+    """Trees have hardly a word without a tag; prose in brackets has little else."""
+    text, mostly_starts = brackets.tree_text(sample)
+    phrases, morphemes, strays = count_items(text)
+    is_bracketed = phrases * 4 >= morphemes or (phrases and mostly_starts)
+    return text if morphemes > 2 * strays and is_bracketed else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kaist(brackets.Brackets):
+    name = "kaist"
+    output = Output(lambda first: Writer.of_sentences(write), "phrases")
+
+    @classmethod
+    def detect(cls, sample: Sample) -> Match:
+        return Match.clear_if(_korean_trees(sample))
+
+    @classmethod
+    def settle(cls, sample: Sample) -> Self:
+        texts = brackets.tree_lines(sample)
+        tagset = detect_tagset(tags("\n".join(texts)))
+        if tagset is None and not "".join(texts).isascii():
+            tagset = sample.options.format
+        return cls(tagset=tagset, flush_left=brackets.is_flush_left(texts, balance))
+
+    def balance(self, text: str) -> int:
+        return balance(text)
+
+    def read_records(self, found: Iterable[Record], source: InputFile, window: Window) -> Reading:
+        return self.quickly_by_records(self.read_ordinary, found, source, window)
+
+    def read_ordinary(self, records: Sequence[Record], source: InputFile) -> Taken:
+        from sureparse.corpus.formats.bracket_columns import read_trees  # slow to import
+
+        return read_trees(records, source, self.tagset, is_penn=False)
+
+    def parse(self, record: Record, source: InputFile) -> Iterator[Sentence | MalformedError]:
+        # At the start of a phrase, the plus of +82 is a sign.
+        text = _SIGNED.sub(lambda match: match[0][:-1] + escape("+", "+"), "\n".join(record.lines))
+        rules = HeadRules.for_tagset(self.tagset)
+        function_tags = source.options.function_tags
+        results: list[Sentence | MalformedError] = []
+        tree, fault, joined, childless = TreeBuilder(rules), None, False, False
+        opened = tree.opened
+        for index, item in enumerate(brackets.items_of(_ITEM, text)):
+            plus, opens, label, wraps, closes, form, tag, other = item
+            reason = None
+            if plus:
+                joined = True
+            if form and opened:
+                tree.token(unescape(form), unescape_tag(tag), joined and bool(tree.morphemes))
+                joined = childless = False
+            elif opens or wraps:
+                at_top = not opened or not opened[-1][0]
+                tree.open(brackets.read_label(label, at_top, function_tags))
+                childless = bool(label)
+            elif closes:
+                if not opened:
+                    raise MalformedError(brackets.EXTRA_CLOSE, brackets.line_of(_ITEM, text, index))
+                if childless:
+                    reason = f"({opened[-1][0]} ) has no word"
+                tree.close()
+                childless = False
+            elif not opened:
+                raise MalformedError(
+                    f"{quoted(form or other)} is outside the tree; is there a ) too many?",
+                    brackets.line_of(_ITEM, text, index),
+                )
+            else:
+                childless = False
+                if _QUOTATION.fullmatch(other):
+                    tree.token(other, "Q")
+                elif not _TRACE.fullmatch(other) and opened[-1][0] not in ("ID", "CODE", "-NONE-"):
+                    reason = f"{quoted(other)} has no tag; write each morpheme as form/tag"
+            if reason and not fault:
+                fault = MalformedError(reason, brackets.line_of(_ITEM, text, index))
+            if not opened and (fault or tree.morphemes):
+                sentence_text, tokens = place(tree.morphemes, None if results else record.text)
+                results.append(
+                    fault or Sentence(tokens, tree.phrases, text=sentence_text, id=record.id)
+                )
+                tree, fault, joined = TreeBuilder(rules), None, False
+                opened = tree.opened
+        if opened:
+            results.append(MalformedError(brackets.unclosed(len(opened))))
+        return iter(results)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sejong(Kaist):
+    name = "sejong"
+    output = Output(lambda first: Writer.of_sentences(write_with_text), "phrases")
+
+    @classmethod
+    def detect(cls, sample: Sample) -> Match:
+        return Match.clear_if(detect_tagset(tags(_korean_trees(sample) or "")) == cls.name)

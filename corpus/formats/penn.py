@@ -1,18 +1,25 @@
 """Penn Treebank brackets and their dialects: `(S (NP (DT the) (NN cat)) (VP (VBD sat)))`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Self
 
-from sureparse.corpus.formats import brackets
+from sureparse.corpus.formats import brackets, penn_dialects
+from sureparse.corpus.formats.base import Match, Output, Window, Writer
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
+from sureparse.corpus.formats.line_format import Taken
+from sureparse.corpus.formats.penn_dialects import is_empty_element
 from sureparse.corpus.formats.records import MalformedError, Record, quoted
+from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.formats.tree_builder import TreeBuilder
-from sureparse.corpus.io.source import Source
-from sureparse.corpus.languages.tagsets import detect_tagset, is_punctuation
+from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.corpus.text.offsets import place
-from sureparse.corpus.trees import base_label, walk
+from sureparse.corpus.trees import walk
 
 # Only ASCII whitespace separates: a no-break space is part of its token.
 _ITEM = re.compile(
@@ -24,8 +31,6 @@ _ITEM = re.compile(
     re.ASCII | re.VERBOSE,
 )
 _NOT_WORDS = frozenset({"-NONE-", "CODE"})
-_TRACE = re.compile(r"\*([A-Za-z?]+\*)?([-=]\d+)*|0")
-_PHRASE_LABEL = re.compile(r"(WH?)?(NP|PP|VP|QP|ADJP|ADVP)|S|SBAR|CP|IP|C")
 
 
 def balance(text: str) -> int:
@@ -48,24 +53,12 @@ def count_items(text: str) -> tuple[int, int, int]:
     return phrases, sum(bool(item[0]) for item in items), strays
 
 
-def is_empty_element(word: str, tag: str, has_id: bool) -> bool:
-    """The historical corpora, whose trees have IDs, put traces under any label."""
-    if not _TRACE.fullmatch(word):
-        return False
-    if len(word) > 1:
-        return detect_tagset([tag]) != "penn"
-    if _PHRASE_LABEL.fullmatch(base_label(tag)):
-        return True
-    is_real = tag.startswith(("NUM", "CD", "SYM", "LS", "FW")) or is_punctuation(tag)
-    return has_id and not is_real and (tag == "TO" or detect_tagset([tag]) != "penn")
-
-
-def parse(record: Record, source: Source) -> Iterator[Sentence | MalformedError]:
-    text = "\n".join(record.lines)
-    rules = HeadRules.for_tagset(source.tagset)
-    function_tags, has_id = source.options.function_tags, "(ID " in text
+def _parse(
+    text: str, record: Record, rules: HeadRules, function_tags: bool
+) -> list[Sentence | MalformedError]:
+    has_id = "(ID " in text
     results: list[Sentence | MalformedError] = []
-    tree, name, fault = TreeBuilder(rules), None, None
+    tree, name, fault = TreeBuilder(rules), record.id, None
     opened = tree.opened
     for index, (tag, word, opens, label, shut, other) in enumerate(brackets.items_of(_ITEM, text)):
         if tag:
@@ -102,7 +95,7 @@ def parse(record: Record, source: Source) -> Iterator[Sentence | MalformedError]
         results.append(MalformedError(brackets.unclosed(len(opened))))
     elif not results and not any(item[0] for item in _ITEM.findall(text)):
         raise MalformedError("the tree has no words")
-    return iter(results)
+    return results
 
 
 def write(sentence: Sentence) -> str:
@@ -119,3 +112,65 @@ def write(sentence: Sentence) -> str:
             word = escape(form, reserved + "/" * ("\\/" in form))
             pieces.append(f" ({escape(tag, '()')} {word})")
     return "".join(pieces) + " )\n"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Penn(brackets.Brackets):
+    name = "penn"
+    output = Output(
+        lambda first: Writer.of_sentences(write), "phrases", extensions=("mrg", "ptb", "trees")
+    )
+
+    # Each word has brackets of its own, as in (NN (cat)).
+    bracketed_leaves: bool = False
+
+    @classmethod
+    def detect(cls, sample: Sample) -> Match:
+        text = brackets.tree_text(sample)[0]
+        if penn_dialects.has_bracketed_leaves(text):
+            return Match.CLEAR
+        phrases, words, strays = count_items(text)
+        if phrases and words + phrases <= 2 * strays:
+            phrases, words, strays = count_items(penn_dialects.with_stand_ins(text))
+        return Match.clear_if(phrases and words + phrases > 2 * strays)
+
+    @classmethod
+    def settle(cls, sample: Sample) -> Self:
+        texts = brackets.tree_lines(sample)
+        reader = cls(bracketed_leaves=penn_dialects.has_bracketed_leaves("\n".join(texts)))
+        tagset = detect_tagset(tags(reader._usual("\n".join(texts))))
+        flush_left = brackets.is_flush_left(texts, reader.balance)
+        return replace(reader, tagset=tagset, flush_left=flush_left)
+
+    def _usual(self, text: str) -> str:
+        return penn_dialects.without_leaf_brackets(text) if self.bracketed_leaves else text
+
+    def balance(self, text: str) -> int:
+        return balance(penn_dialects.with_escapes(text))
+
+    def read_records(self, found: Iterable[Record], source: InputFile, window: Window) -> Reading:
+        if self.bracketed_leaves:
+            return super().read_records(found, source, window)
+        return self.quickly_by_records(self.read_ordinary, found, source, window)
+
+    def read_ordinary(self, records: Sequence[Record], source: InputFile) -> Taken:
+        from sureparse.corpus.formats.bracket_columns import read_trees  # slow to import
+
+        return read_trees(records, source, self.tagset, is_penn=True)
+
+    def parse(self, record: Record, source: InputFile) -> list[Sentence | MalformedError]:
+        """A record with a fault is tried again as the dialects would have meant it."""
+        text = self._usual("\n".join(record.lines))
+        settings = record, HeadRules.for_tagset(self.tagset), source.options.function_tags
+        try:
+            results = _parse(text, *settings)
+        except MalformedError as error:
+            results = [error]
+        if not _are_sound(results) and (mended := penn_dialects.with_stand_ins(text)) != text:
+            with suppress(MalformedError):
+                return again if _are_sound(again := _parse(mended, *settings)) else results
+        return results
+
+
+def _are_sound(results: list[Sentence | MalformedError]) -> bool:
+    return all(isinstance(each, Sentence) for each in results)

@@ -1,13 +1,15 @@
 """What the readers share: lines are split into records first, and parsed second."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
 
 _MOST_TITLE_LINES = 200
+_NAMES_SHOWN = 12
+_LEADING_ID = re.compile(r"(?=[A-Za-z_.:-]*+\d)([A-Za-z\d_.:-]++)\t")
 
 
 class MalformedError(Exception):
@@ -28,6 +30,7 @@ class Record:
     lines: list[str] = field(default_factory=list)
     fault: MalformedError | None = None
     text: str | None = None
+    id: str | None = None
 
     @classmethod
     def starting(cls, line: Line) -> "Record":
@@ -72,11 +75,13 @@ def single_lines(lines: Iterable[Line]) -> Iterator[Record]:
     return (Record.starting(line) for line in lines if not is_blank(line))
 
 
-def paragraphs(lines: Iterable[Line]) -> Iterator[Record]:
-    """Records that blank lines separate."""
+def paragraphs(
+    lines: Iterable[Line], separates: Callable[[Line], bool] = is_blank
+) -> Iterator[Record]:
+    """Records that some lines separate."""
     record = None
     for line in lines:
-        if is_blank(line):
+        if separates(line):
             if record:
                 yield record
             record = None
@@ -98,6 +103,18 @@ def comment_values(comments: Iterable[str]) -> dict[str, str]:
     return {match[1]: match[2].strip(" \t") for match in matches if match}
 
 
+def split_id(line: str) -> tuple[str | None, str]:
+    """The ID that a tab parts from the rest of a line, if there is one, and that rest."""
+    match = _LEADING_ID.match(line)
+    return (match[1], line[match.end() :]) if match else (None, line)
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names for a message."""
+    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(map(quoted, names[:_NAMES_SHOWN])) + more
+
+
 def quoted(text: str) -> str:
     """A piece of the user's text, short and safe enough for a message."""
-    return repr(text if len(text) <= 40 else text[:40] + "…")
+    return repr(text if len(text) <= 60 else text[:60] + "…")

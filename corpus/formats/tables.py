@@ -1,162 +1,176 @@
-"""CSV and TSV, with a column of raw text."""
+"""CSV and TSV, with columns of raw text."""
 
-import csv
 import re
-from collections import deque
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-from sureparse.corpus.formats.raw import TEXT_NAMES, choose_columns, find_name
+from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.formats.base import Match, Window
+from sureparse.corpus.formats.delimited import Dialect, Row, cells_of
+from sureparse.corpus.formats.field_choice import find_name, is_key
+from sureparse.corpus.formats.fields import TextField, texts_of
+from sureparse.corpus.formats.headers import (
+    IDENTIFIER,
+    MOST_TITLE_ROWS,
+    find_header,
+    is_name,
+    wanted_names,
+)
+from sureparse.corpus.formats.line_format import RecordReader, bad_record
+from sureparse.corpus.formats.raw import RawRecord, gather_texts
 from sureparse.corpus.formats.records import MalformedError, Record
+from sureparse.corpus.formats.sample import Sample, mostly, share
+from sureparse.corpus.formats.table_format import TableFormat
 from sureparse.corpus.io.lines import Line
-from sureparse.corpus.io.source import Source
-from sureparse.corpus.limits import MAX_RECORD_BYTES
-from sureparse.corpus.sentence import Sentence
+from sureparse.corpus.io.source import InputFile, Reading
 
+_TAB = "\t"
 _DELIMITERS = "\t,;|"
-_MOST_TITLE_LINES = 10
-_COLUMN_NAME = re.compile(r"([^\W\d][\w.-]{0,30})?")
+_COMMAS = Dialect(",")
+_TABLE_NAME = re.compile(r"\.(csv|tsv)(\.(gz|bz2|xz|zst|zstd))?$", re.IGNORECASE)
 
 
-@dataclass(slots=True)
-class Row(Record):
-    cells: list[str] = field(default_factory=list)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-
-
-def _named_header(lines: Sequence[Line], source: Source) -> tuple[Line, str] | None:
+def _named_header(sample: Sample) -> tuple[Line, str] | None:
     """The line, maybe under a title, that names the text column; and its delimiter."""
-    wanted = [source.options.text_column] if source.options.text_column else TEXT_NAMES
-    for line in lines[:_MOST_TITLE_LINES]:
-        for delimiter in _DELIMITERS:
-            names = _cells(line.text, delimiter)
+    wanted = wanted_names(sample.options)
+    for line in sample.filled[:MOST_TITLE_ROWS]:
+        for delimiter in filter(line.text.__contains__, _DELIMITERS):
+            names = cells_of(line.text, delimiter)
             if len(names) > 1 and find_name(names, wanted):
                 return line, delimiter
     return None
 
 
-def names_text_column(line: Line, source: Source) -> bool:
-    return _named_header([line], source) is not None
-
-
-def _likeliest_delimiter(lines: Sequence[Line], source: Source) -> str:
-    if source.format == "tsv":
-        return "\t"
-    return max(",\t;|", key=lambda delimiter: len(_cells(lines[0].text, delimiter)))
-
-
-def looks_like_table(lines: Sequence[Line], source: Source) -> bool:
+def _has_names_above_rows(sample: Sample) -> bool:
     """Whether a line of column names stands above rows of as many cells."""
-    named = _named_header(lines, source)
-    header, delimiter = named or (lines[0], _likeliest_delimiter(lines, source))
-    names = [name.strip() for name in _cells(header.text, delimiter)]
-    if named:
-        are_names = all(len(name.split()) <= 3 and not name.endswith(".") for name in names)
-    else:
-        are_names = f"{delimiter} " not in header.text and all(map(_COLUMN_NAME.fullmatch, names))
+    named, first = _named_header(sample), sample.filled[0]
+    header, delimiter = named or (first, max(",\t;|", key=lambda d: len(cells_of(first.text, d))))
+    names = [name.strip() for name in cells_of(header.text, delimiter)]
+    is_tight = f"{delimiter} " not in header.text
+    are_names = (
+        all(map(is_name, names)) if named else is_tight and all(map(IDENTIFIER.fullmatch, names))
+    )
     # A Markdown table has a bar at each end.
     if len(names) < 2 or not are_names or header.text.startswith("|"):
         return False
-    table = replace(
-        source, delimiter=delimiter, padded=True, header=tuple(names), body=header.offset + 1
-    )
-    faults = [row.fault for row in split(lines, table)]
+    body = [line for line in sample.filled if line.offset > header.offset]
+    faults = [row.fault for row in Dialect(delimiter, padded=True).rows(body, len(names))]
     if not faults:
-        return bool(named) and header == lines[0] and f"{delimiter} " not in header.text
+        return bool(named) and header == first and is_tight
     return faults.count(None) * 2 >= len(faults) and (bool(named) or len(faults) > 1)
 
 
-def settle(lines: Sequence[Line], source: Source) -> Source:
-    """Find the header. If the text column is given as a number, there is none."""
-    named = _named_header(lines, source)
-    is_headless = (source.options.text_column or "").isdecimal()
-    if is_headless and named and named[0] != lines[0]:
-        named = None
-    header, delimiter = named or (lines[0], _likeliest_delimiter(lines, source))
-    names, body = _cells(header.text, delimiter), header.offset + 1
-    if is_headless and not named:
-        names, body = [str(number + 1) for number in range(len(names))], 0
-    text, name = choose_columns(source, names, names if len(names) == 1 else [])
-    if not named and not is_headless and not _COLUMN_NAME.fullmatch(text.strip()):
-        body = 0  # a single column whose first line is already text
-    return replace(
-        source,
-        format="tsv" if delimiter == "\t" else "csv",
-        delimiter=delimiter,
-        padded=f"{delimiter} " in header.text and body > 0,
-        header=tuple(names),
-        body=body,
-        text_column=text,
-        id_column=name,
+def _has_columns_of_text(texts: Sequence[str]) -> bool:
+    """Whether tabs part the lines evenly, and some column has more than a token in it."""
+    rows = [text.strip(" \t").split(_TAB) for text in texts]
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    even = [row for row in rows if len(row) == width]
+    has_ids = width == 2 and all(is_key(row[0]) for row in even)
+    has_ids = has_ids and len({row[0] for row in even}) == len(even)
+    # An item of a list is not an ID.
+    is_list = mostly(lambda row: row[0].endswith((".", ")")) and len(row[0]) < 5, even)
+    has_text = has_ids or mostly(lambda row: " " in "".join(row), even)
+    return (
+        width > 1 and len(even) > 1 and len(even) * 5 >= len(rows) * 4 and has_text and not is_list
     )
 
 
-class _Feed:
-    """Gives lines to the CSV reader, and takes back those that a stray quote swallowed."""
+def _delimiter(sample: Sample, is_tsv: bool) -> str | None:
+    """None for a table of one column."""
+    if named := _named_header(sample):
+        return named[1]
+    if find_name(cells_of(sample.texts[0], ","), wanted_names(sample.options)):
+        return None
+    evenness = {}
+    for delimiter in _TAB if is_tsv else _DELIMITERS:
+        dialect = Dialect.of(sample.texts, delimiter)
+        rows = [row.cells for row in dialect.rows(sample.filled) if not row.fault]
+        width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+        even = [cells for cells in rows if len(cells) == width]
+        is_prose = delimiter != _TAB and share(lambda cells: cells[-1][:1] == " ", even) > 0.5
+        if width > 1 and not (is_prose and not all(map(is_name, even[0]))):
+            evenness[delimiter] = len(even) / len(rows), delimiter == _TAB, width
+    best = max(evenness, key=evenness.__getitem__, default=None)
+    return best if best and evenness[best][0] >= 0.5 else None
 
-    def __init__(self, lines: Iterator[Line]) -> None:
-        self.taken: list[Line] = []
-        self.returned: deque[Line] = deque()
-        self._lines = lines
 
-    def __iter__(self) -> "_Feed":
-        return self
+@dataclass(frozen=True, kw_only=True)
+class Csv(TableFormat, RecordReader):
+    name = "csv"
+    spans_lines = True
 
-    def __next__(self) -> str:
-        self.taken.append(self.returned.popleft() if self.returned else next(self._lines))
-        if self.taken[-1].offset - self.taken[0].offset > MAX_RECORD_BYTES:
-            raise csv.Error
-        return self.taken[-1].text + "\n"
+    dialect: Dialect = _COMMAS
+    # The offset from which lines are data.
+    body: int = 0
 
+    @classmethod
+    def detect(cls, sample: Sample) -> Match:
+        is_table = _has_names_above_rows(sample)
+        if is_table and (named := _named_header(sample)) and named[0] == sample.filled[0]:
+            return Match.CLEAR
+        is_asked = _TABLE_NAME.search(sample.source.path) or sample.options.text_columns
+        is_likely = is_table or is_asked or _has_columns_of_text(sample.texts)
+        return Match.LIKELY if is_likely else Match.NONE
 
-def split(lines: Iterable[Line], source: Source) -> Iterator[Row]:
-    """The rows under the header. A broken row costs its first line and no more."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_BYTES))
-    feed = _Feed(line for line in lines if line.offset >= source.body)
-    reader = csv.reader(
-        feed, delimiter=source.delimiter, skipinitialspace=source.padded, strict=True
-    )
-    width = len(source.header)
-    while True:
-        feed.taken.clear()
-        reason = None
-        try:
-            cells = next(reader)
-        except StopIteration:
-            return
-        except csv.Error:
-            cells, reason = [], "a quoted cell is not closed, or has a quote that is not doubled"
-        first = feed.taken[0]
-        if not reason and not first.fault and not "".join(cells).strip():
-            continue
-        if not reason and (len(cells) < width or any(map(str.strip, cells[width:]))):
-            reason = f"the table has {width} columns, and this row has {len(cells)}"
-        if reason:
-            feed.returned.extendleft(reversed(feed.taken[1:]))
-            del feed.taken[1:]
-            # Many TSV files and lists of sentences know no quoting.
-            cells = first.text.split("\t") if width > 1 else [first.text]
-            if len(cells) == width and (source.delimiter == "\t" or width == 1):
-                reason = None
-        reason = next((line.fault for line in feed.taken if line.fault), reason)
-        yield Row(
-            first.offset,
-            first.number,
-            fault=MalformedError(reason) if reason else None,
-            cells=cells,
+    @classmethod
+    def settle(cls, sample: Sample) -> "Csv":
+        if not sample.filled:
+            return cls()
+        is_tsv = cls is Tsv
+        delimiter = _delimiter(sample, is_tsv)
+        extension = _TABLE_NAME.search(sample.source.path)
+        is_tsv = is_tsv or bool(extension and extension[1].lower() == Tsv.name)
+        dialect = Dialect.of(sample.texts, delimiter or ",\t"[is_tsv])
+        lines = sample.records_lines or sample.filled
+        rows = [row for row in dialect.rows(lines, None if delimiter else 1) if not row.fault]
+        if not rows:
+            return cls(dialect=dialect, names=("1",), fields=(TextField(("1",)),))
+        header = find_header([row.cells for row in rows], sample.options)
+        if header.row is None:
+            body = rows[header.body].offset if header.body else 0
+            dialect = dialect if extension else dialect.if_unproven_literal()
+        else:
+            above = rows[header.row]
+            body = above.last_offset + 1
+            dialect = replace(dialect, padded=f"{dialect.delimiter} " in above.lines[0])
+        data = dialect.rows((line for line in lines if line.offset >= body), len(header.names))
+        table = (Tsv if dialect.delimiter == _TAB else Csv)(dialect=dialect, body=body)
+        return table.under(header, [row.cells for row in data if not row.fault], sample.source)
+
+    @property
+    def needs_start(self) -> bool:
+        return self.dialect.is_quoted
+
+    def describe(self) -> dict[str, Any]:
+        dialect = {"delimiter": self.dialect.delimiter, "quoted": self.dialect.is_quoted}
+        return super().describe() | dialect
+
+    def split(self, lines: Iterable[Line], from_start: bool) -> Iterator[Record]:
+        return self.dialect.rows(
+            (each for each in lines if each.offset >= self.body), len(self.names)
         )
 
+    def read_records(self, found: Iterable[Record], source: InputFile, window: Window) -> Reading:
+        return gather_texts((self._record(row, source, window) for row in found), source)
 
-def parse(record: Record, source: Source) -> Iterator[Sentence]:
-    assert isinstance(record, Row)
-    text, name = (
-        record.cells[source.header.index(column)] if column in source.header else ""
-        for column in (source.text_column, source.id_column)
-    )
-    yield Sentence(text=text, id=name.strip() or None)
+    def _record(self, row: Record, source: InputFile, window: Window) -> RawRecord | BadRecordError:
+        assert isinstance(row, Row)
+        try:
+            if row.fault:
+                raise row.fault
+            named = dict(zip(self.names, row.cells, strict=False))
+            return RawRecord(row.offset, texts_of(named, self.fields, source))
+        except MalformedError as error:
+            return bad_record(row, error, source.path, window)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tsv(Csv):
+    name = "tsv"
+
+    @classmethod
+    def detect(cls, sample: Sample) -> Match:
+        """A table is detected once, and its delimiter then gives it one name or the other."""
+        return Match.NONE

@@ -6,6 +6,9 @@ from collections import Counter
 
 from sureparse.corpus.errors import SureparseError
 
+# The one code page that is taken on weak evidence: a few accents say little.
+WESTERN = "cp1252"
+
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -75,7 +78,9 @@ def settle_encoding(sample: bytes, given: str | None, name: str) -> str:
     if len(fitting) == 1:
         return fitting[0]
     if not fitting and _is_western(sample):
-        return "cp1252"
+        return WESTERN
+    if not fitting and _has_stray_bytes(sample):
+        return "utf-8"
     raise SureparseError(
         f"{name} is not UTF-8, and its encoding cannot be told for certain; "
         f"name it with --encoding (perhaps {' or '.join(fitting) or _suggestion(sample)})"
@@ -131,6 +136,15 @@ def _is_utf8(sample: bytes) -> bool:
     return text.count("\ufffd") * 10 < len(_NOT_ASCII.findall(text))
 
 
+def _has_stray_bytes(sample: bytes) -> bool:
+    """Whether one line of several is damaged, by a lone byte or by few among sound characters."""
+    damaged = [line for line in sample.split(b"\n") if "\ufffd" in _decode(line + b"\n", "utf-8")]
+    text = _decode(sample, "utf-8")
+    strays = text.count("\ufffd")
+    is_slight = strays == 1 or strays * 3 <= len(_NOT_ASCII.findall(text))
+    return len(damaged) == 1 and is_slight and text.count("\n") > 1
+
+
 def _reads_naturally(sample: bytes, codec: str) -> bool:
     counts = Counter(_NOT_ASCII.findall(_decode(sample, codec)))
     common = [counts[character] for character in set(_COMMONEST[codec]) & counts.keys()]
@@ -143,7 +157,10 @@ def _reads_naturally(sample: bytes, codec: str) -> bool:
 
 def _is_western(sample: bytes) -> bool:
     """Accents come singly among ASCII letters, and nearly all belong to one language."""
-    text = _decode(sample, "cp1252")
+    text = _decode(sample, WESTERN)
+    as_unicode = _decode(sample, "utf-8")
+    if as_unicode.count("\ufffd") * 2 <= len(_NOT_ASCII.findall(as_unicode)):
+        return False
     runs = re.findall(r"[^\x00-\x7f]+", text.replace("\xa0", " "))
     if "\ufffd" in text or sum(len(run) > 1 for run in runs) * 2 > len(runs):
         return False

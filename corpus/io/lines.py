@@ -3,21 +3,27 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
+from sureparse.corpus.arrays import Flags
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.encodings import has_plain_lines
-from sureparse.corpus.io.source import Source
+from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
 
 # Only decomposed letters are composed: NFC on all text would also replace hanja and unit signs.
 _DECOMPOSED = re.compile(r"\w[\u0300-\u036f\u1161-\u1175\u11a8-\u11c2\u3099\u309a]+")
 _KEPT_OF_LONG_LINE = 200
+_NEWLINE = ord("\n")
 
 
 class Line(NamedTuple):
@@ -29,13 +35,74 @@ class Line(NamedTuple):
     fault: str | None = None
 
 
-class Block(NamedTuple):
-    """Whole lines, each ended by a line feed, with their offsets and their faults by index."""
+@dataclass(frozen=True)
+class Block:
+    """Whole lines, each ended by a line feed, with their offsets, numbers and faults by index."""
 
     data: bytes
     offsets: NDArray[np.int64]
-    first_line: int
+    numbers: NDArray[np.int64]
     faults: dict[int, str]
+
+    @classmethod
+    def concat(cls, blocks: Sequence[Self]) -> Self:
+        if len(blocks) == 1:
+            return blocks[0]
+        faults, before = {}, 0
+        for block in blocks:
+            faults |= {before + index: fault for index, fault in block.faults.items()}
+            before += len(block)
+        offsets = np.concatenate([block.offsets for block in blocks])
+        numbers = np.concatenate([block.numbers for block in blocks])
+        return cls(b"".join(block.data for block in blocks), offsets, numbers, faults)
+
+    def __len__(self) -> int:
+        return len(self.offsets)
+
+    @cached_property
+    def bounds(self) -> NDArray[np.int64]:
+        """Line `i` and its line feed are `data[bounds[i]:bounds[i + 1]]`."""
+        return _line_bounds(self.data)
+
+    @cached_property
+    def first_bytes(self) -> NDArray[np.uint8]:
+        return np.frombuffer(self.data, np.uint8)[self.bounds[:-1]]
+
+    def sound(self) -> Flags:
+        """Which lines have no fault."""
+        flags = np.ones(len(self), np.bool_)
+        flags[list(self.faults)] = False
+        return flags
+
+    def line(self, index: int) -> Line:
+        text = self.data[self.bounds[index] : self.bounds[index + 1] - 1].decode()
+        return Line(
+            int(self.offsets[index]), int(self.numbers[index]), text, self.faults.get(index)
+        )
+
+    def lines(self, which: Flags | None = None) -> Iterator[Line]:
+        if which is not None:
+            return map(self.line, np.flatnonzero(which).tolist())
+        texts, faults = self.data.decode().split("\n"), map(self.faults.get, range(len(self)))
+        return map(Line, self.offsets.tolist(), self.numbers.tolist(), texts, faults)
+
+    def texts(self, which: Flags) -> pa.StringArray:
+        """Some of the lines, without their line feeds."""
+        edges = np.stack([self.bounds[:-1], self.bounds[1:] - 1], axis=1).astype(np.int32).ravel()
+        size, content = len(edges) - 1, pa.py_buffer(self.data)
+        lines_and_feeds = pa.StringArray.from_buffers(size, pa.py_buffer(edges), content)
+        return lines_and_feeds.take(2 * np.flatnonzero(which))
+
+    def slice(self, start: int, stop: int) -> Self:
+        if (start, stop) == (0, len(self)):
+            return self
+        faults = {at - start: fault for at, fault in self.faults.items() if start <= at < stop}
+        data = self.data[self.bounds[start] : self.bounds[stop]]
+        return type(self)(data, self.offsets[start:stop], self.numbers[start:stop], faults)
+
+
+def _line_bounds(data: bytes) -> NDArray[np.int64]:
+    return np.append(0, np.flatnonzero(np.frombuffer(data, np.uint8) == _NEWLINE) + 1)
 
 
 def compose(text: str) -> str:
@@ -49,7 +116,11 @@ def may_be_decomposed(data: bytes) -> bool:
 
 
 def read_blocks(
-    chunks: Iterable[bytes], source: Source, offset: int = 0, start: int = 0, end: int | None = None
+    chunks: Iterable[bytes],
+    source: InputFile,
+    offset: int = 0,
+    start: int = 0,
+    end: int | None = None,
 ) -> Iterator[Block]:
     """The lines that begin from `start` to `end`, given the file's content from `offset` on."""
     encoding = source.encoding
@@ -73,7 +144,7 @@ def read_blocks(
     for raw, size in _whole_lines(chunks):
         if size > len(raw):
             kept = raw.decode(encoding, "replace").encode() + b"\n"
-            block = Block(kept, np.array([offset]), number, {0: RECORD_TOO_LARGE})
+            block = Block(kept, np.array([offset]), np.array([number]), {0: RECORD_TOO_LARGE})
         else:
             block = _decode(raw if raw.endswith(b"\n") else raw + b"\n", encoding, offset, number)
         yield block
@@ -82,13 +153,10 @@ def read_blocks(
 
 
 def lines_of(blocks: Iterable[Block]) -> Iterator[Line]:
-    for data, offsets, first, faults in blocks:
-        texts = data.decode().split("\n")
-        for index, offset in enumerate(offsets.tolist()):
-            yield Line(offset, first + index, texts[index], faults.get(index))
+    return chain.from_iterable(block.lines() for block in blocks)
 
 
-def _as_utf8(chunks: Iterable[bytes], source: Source) -> Iterator[bytes]:
+def _as_utf8(chunks: Iterable[bytes], source: InputFile) -> Iterator[bytes]:
     # A lone surrogate passes through, to spoil its own line and no other.
     decoder = codecs.getincrementaldecoder(source.encoding)("surrogatepass")
     try:
@@ -132,32 +200,62 @@ def _whole_lines(chunks: Iterable[bytes]) -> Iterator[tuple[bytes, int]]:
         yield b"".join(pending), size
 
 
-def _decode(raw: bytes, encoding: str, offset: int, number: int) -> Block:
-    ends = np.flatnonzero(np.frombuffer(raw, np.uint8) == ord("\n"))
-    offsets = np.concatenate([[0], ends[:-1] + 1]) + offset
-    faults: dict[int, str] = {}
+def _is_utf8(raw: bytes) -> bool:
+    """Several times quicker than decoding."""
+    bounds = pa.py_buffer(np.array([0, len(raw)], np.int32))
     try:
-        text = raw.decode(encoding)
-        data = raw if encoding == "utf-8" else text.encode()
-    except UnicodeDecodeError:
-        texts = []
-        for index, line in enumerate(raw.split(b"\n")):
-            try:
-                texts.append(line.decode(encoding))
-            except UnicodeDecodeError as error:
-                texts.append(line.decode(encoding, "replace"))
-                faults[index] = (
-                    f"byte 0x{line[error.start]:02X} is not valid {encoding}; "
-                    "mend the line, or give the file's --encoding"
-                )
-        text = "\n".join(texts)
-        data = text.encode()
-    if may_be_decomposed(data):
-        data = compose(text).encode()
+        pa.StringArray.from_buffers(1, bounds, pa.py_buffer(raw)).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _transcoded(raw: bytes, encoding: str) -> tuple[bytes, dict[int, str]]:
+    """The lines as UTF-8, and the faults of those that are not valid."""
+    if encoding == "utf-8" and _is_utf8(raw):
+        return raw, {}
+    with suppress(UnicodeDecodeError):
+        return raw.decode(encoding).encode(), {}
+    texts, faults = [], {}
+    for index, line in enumerate(raw.split(b"\n")):
+        try:
+            texts.append(line.decode(encoding))
+        except UnicodeDecodeError as error:
+            texts.append(line.decode(encoding, "replace"))
+            faults[index] = (
+                f"byte 0x{line[error.start]:02X} is not valid {encoding}; "
+                "mend the line, or give the file's --encoding"
+            )
+    return "\n".join(texts).encode(), faults
+
+
+def _composed(data: bytes) -> bytes:
+    """`compose` for the few lines that need it."""
+    codes = np.frombuffer(data, np.uint8)
+    leads = np.flatnonzero(((codes | 1) == 0xCD) | ((codes | 2) == 0xE3))
+    first, second = codes[leads], codes[leads + 1]
+    is_jamo = (first == 0xE1) & (second >= 0x85) & (second <= 0x87)
+    marks = leads[(first < 0xE0) | is_jamo | ((first == 0xE3) & (second == 0x82))]
+    if not len(marks):
+        return data
+    bounds, pieces, done = _line_bounds(data), [], 0
+    for following in np.unique(np.searchsorted(bounds, marks, "right")).tolist():
+        start, end = bounds[following - 1], bounds[following]
+        pieces += data[done:start], compose(data[start:end].decode()).encode()
+        done = end
+    return b"".join([*pieces, data[done:]])
+
+
+def _decode(raw: bytes, encoding: str, offset: int, number: int) -> Block:
+    offsets = _line_bounds(raw)[:-1] + offset
+    data, faults = _transcoded(raw, encoding)
+    data = _composed(data)
     if b"\r" in data:
-        data = re.sub(rb"\r+\n", b"\n", data)
+        data = data.replace(b"\r\n", b"\n")
+    if b"\r" in data:
+        data = re.sub(rb"(?<!\r)\r++\n", b"\n", data)
     if b"\xef" in data:  # files that were joined keep their byte-order marks
         data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
     if data.endswith(b"\x1a\n"):  # DOS ends a file so
         data = data[:-2] + b"\n"
-    return Block(data, offsets, number, faults)
+    return Block(data, offsets, np.arange(number, number + len(offsets)), faults)

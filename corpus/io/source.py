@@ -1,24 +1,28 @@
 """How the user asks for files to be read, and what is then known of each."""
 
 import os
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, BinaryIO, ClassVar, Literal
 
 import pyarrow as pa
 
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.encodings import codec_name
 
 TREE_FORMATS = ("kaist", "sejong", "penn", "sinica")
 ARC_FORMATS = ("conllu", "klue")
-RAW_FORMATS = ("text", "jsonl", "csv", "tsv", "parquet")
-FORMATS = (*TREE_FORMATS, *ARC_FORMATS, "bio", "tagged", *RAW_FORMATS)
 OUTPUT_FORMATS = ("brackets", *TREE_FORMATS, *ARC_FORMATS, "bio", "tagged", "text", "jsonl")
 
 # The annotation that a reader must supply.
 Need = Literal["phrases", "chunks", "arcs"] | None
+# The most that a format says of a sentence.
+Column = Literal["phrases", "chunks", "arcs", "tokens", "text"]
+# Batches in input order, and the records that cannot be read.
+Reading = Iterator[Batch | BadRecordError]
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class ReadOptions:
 
     format: str | None = None
     encoding: str | None = None
-    text_column: str | None = None
+    text_column: str | Sequence[str] | None = None
     id_column: str | None = None
     function_tags: bool = False
     skip_bad: bool = False
@@ -35,23 +39,27 @@ class ReadOptions:
     keep: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        if self.format is not None and self.format not in FORMATS:
-            raise SureparseError(
-                f"--format {self.format} is not known; choose from {', '.join(FORMATS)}"
-            )
         if self.encoding is not None:
             codec_name(self.encoding)
+        # One spelling for each setting, since a resumed job compares them.
+        texts = self.text_columns
+        object.__setattr__(self, "text_column", texts[0] if len(texts) == 1 else texts or None)
+        object.__setattr__(self, "keep", _names(self.keep))
+
+    @property
+    def text_columns(self) -> tuple[str, ...]:
+        return _names(self.text_column or ())
+
+
+def _names(given: str | Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given))
 
 
 @dataclass(frozen=True)
-class Source:
-    """A file and all that was settled from its start, so that any range of it reads alike.
-
-    `format` is one of `FORMATS`, or "dataset" for annotated rows.
-    """
+class InputFile:
+    """A file, and how its bytes become text."""
 
     path: str
-    format: str = "text"
     options: ReadOptions = field(default_factory=ReadOptions)
     size: int = 0
     # The size after decompression, estimated from the file's start.
@@ -63,22 +71,6 @@ class Source:
     compression: str | None = None
     # Lines end with a carriage return alone.
     bare_returns: bool = False
-    # A tree's later lines are not indented.
-    flush_left: bool = False
-    # Chooses the head rules.
-    tagset: str | None = None
-    # For chunk tags: how many columns, whether the first counts tokens, and which has the tags.
-    columns: int = 3
-    numbered: bool = False
-    chunk_column: int | None = 2
-    # For tables: what separates cells and whether a space follows it, the columns' names, the
-    # offset of the first row of data, and the columns that hold the text and the ID.
-    delimiter: str = ","
-    padded: bool = False
-    header: tuple[str, ...] = ()
-    body: int = 0
-    text_column: str | None = None
-    id_column: str | None = None
     # The user's columns, as declared for the whole job.
     kept: tuple[pa.Field, ...] = ()
 
@@ -88,13 +80,62 @@ class Source:
         is_here = not storage.is_local(self.path) or self.base == os.getcwd()
         return self.path if is_here else os.path.join(self.base, self.path)
 
+
+@dataclass(frozen=True, kw_only=True)
+class Reader(ABC):
+    """A format, with all that was settled from one file's start, so that its ranges read alike."""
+
+    name: ClassVar[str]
+    gives: ClassVar[Column]
+    # Whether the file has its sentences as they were written, and not just their tokens.
+    has_text: ClassVar[bool] = False
+
+    # Chooses the head rules.
+    tagset: str | None = None
+    # The doubtful guesses, in words for the user.
+    notices: tuple[str, ...] = ()
+    # The columns to keep that this file has, with the types that they have in it.
+    offered: tuple[pa.Field, ...] = ()
+
+    @abstractmethod
+    def read(self, file: BinaryIO, source: InputFile, start: int, end: int | None) -> Reading:
+        """The records of one range. Ranges that meet share no record and miss none."""
+
+    def most_ranges(self, source: InputFile) -> int | None:
+        """How many ranges repay their cost; None for any number."""
+        return None
+
     def describe(self) -> dict[str, Any]:
-        """What a dataset's manifest records of this input."""
-        names = ("path", "size", "modified", "format", "encoding", "compression")
-        has_text = self.is_raw or self.format in ARC_FORMATS
-        return {name: getattr(self, name) for name in names} | {"has_text": has_text}
+        """The guesses that decide which text is read."""
+        return {}
+
+    def field_names(self) -> Sequence[str]:
+        """The fields of the records, in a format that has any."""
+        return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(InputFile):
+    """A file and its reader."""
+
+    reader: Reader
+
+    @property
+    def format(self) -> str:
+        return self.reader.name
+
+    @property
+    def tagset(self) -> str | None:
+        return self.reader.tagset
 
     @property
     def is_raw(self) -> bool:
         """Whether the records are text that still needs a tagger."""
-        return self.format in RAW_FORMATS
+        return self.reader.gives == "text"
+
+    def describe(self) -> dict[str, Any]:
+        """What a dataset's manifest records of this input."""
+        names = ("path", "size", "modified", "format", "encoding", "compression")
+        notices = {"notices": list(self.reader.notices)} if self.reader.notices else {}
+        file = {name: getattr(self, name) for name in names}
+        return {**file, "has_text": self.reader.has_text, **self.reader.describe(), **notices}

@@ -26,6 +26,8 @@ def tag_classes() -> dict[str, dict[str, str]]:
 @lru_cache(maxsize=16384)
 def _has_tag(tagset: str, tag: str) -> bool:
     classes = tag_classes()[tagset]
+    if "+" in tag and all(part in classes for part in tag.split("+")):  # as in MeCab's VV+EP
+        return True
     patterns = (pattern for pattern, name in classes.items() if name == "pattern")
     return tag in classes or any(re.fullmatch(pattern, tag) for pattern in patterns)
 

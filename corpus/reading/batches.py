@@ -1,9 +1,9 @@
 """Reading files, strings and streams. A bad record stops it, unless the options say to skip."""
 
 import io
-import logging
+import re
 import select
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, groupby
@@ -11,22 +11,26 @@ from typing import BinaryIO, cast
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.formats.base import Window
+from sureparse.corpus.formats.line_format import LineFormat, Parsed, gather
 from sureparse.corpus.formats.raw import clean
 from sureparse.corpus.formats.records import MalformedError
+from sureparse.corpus.formats.registry import format_named, text_format
+from sureparse.corpus.formats.sample import Sample
+from sureparse.corpus.formats.wrapping import unwrap
 from sureparse.corpus.io.compression import CHUNK_BYTES, decompress, detect_compression
 from sureparse.corpus.io.lines import Line
-from sureparse.corpus.io.source import ARC_FORMATS, Need, ReadOptions, Source
-from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
-from sureparse.corpus.reading.detection import annotated_format, settle_format
-from sureparse.corpus.reading.records import (
-    Parsed,
-    gather,
-    parse_records,
-    read_content,
-    split_records,
-)
+from sureparse.corpus.io.source import InputFile, Need, Reading, ReadOptions, Source
+from sureparse.corpus.reading.kept import with_declared_fields
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
-from sureparse.corpus.reading.sources import SAMPLE_BYTES, Paths, examine_text, find_sources
+from sureparse.corpus.reading.sources import (
+    NOTICES,
+    SAMPLE_BYTES,
+    Paths,
+    announce,
+    examine_text,
+    find_sources,
+)
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.syntax.projection import Projector
 
@@ -35,13 +39,15 @@ __all__ = [
     "find_sources",
     "read_batches",
     "read_corpus",
+    "read_sources",
     "read_stream",
     "read_texts",
 ]
 
-NOTICES = logging.getLogger("sureparse.corpus")
 _SKIPS_SHOWN = 5
 _IDLE_SECONDS = 0.3
+# A string without any of these is in no annotated format.
+_NOTATION = re.compile(r"[/(\t]|_[A-Z]|\n\s*+\S")
 _REMEDIES = {
     "phrases": "give a treebank of brackets or dependencies",
     "arcs": "give CoNLL-U or KLUE, which `sureparse convert` makes from brackets",
@@ -72,11 +78,14 @@ def read_batches(
     paths: Paths, options: ReadOptions | None = None, need: Need = None
 ) -> Iterator[Batch]:
     """As `read_corpus`, a batch at a time."""
-    options = options or ReadOptions()
-    sources = find_sources(paths, options)
+    yield from read_sources(find_sources(paths, options), need)
+
+
+def read_sources(sources: Sequence[Source], need: Need = None) -> Iterator[Batch]:
+    """As `read_batches`, for sources that were found together."""
     projector = Projector()
 
-    def supplied(source: Source) -> Iterator[Batch | BadRecordError]:
+    def supplied(source: Source) -> Reading:
         for item in read_shard(Shard((Range(source),))):
             if isinstance(item, Batch) and need:
                 if need == "phrases" and not item.has("phrases") and item.has("arcs"):
@@ -85,15 +94,16 @@ def read_batches(
             else:
                 yield item
 
-    yield from _good(chain.from_iterable(map(supplied, sources)), options)
+    if sources:
+        yield from _good(chain.from_iterable(map(supplied, sources)), sources[0].options)
     if projector.lifted_arcs:
         NOTICES.warning(projector.notice())
 
 
-def _having(need: str, batch: Batch, source: Source) -> Iterator[Batch | BadRecordError]:
+def _having(need: str, batch: Batch, source: Source) -> Reading:
     if not batch.has(need):
         kind = "raw text" if source.is_raw else f"in the {source.format} format"
-        lacking = "heads" if source.format in ARC_FORMATS and need != "chunks" else need
+        lacking = "heads" if source.reader.gives == "arcs" and need != "chunks" else need
         raise SureparseError(f"{source.path} is {kind} and has no {lacking}; {_REMEDIES[need]}")
     present = batch.rows[need].is_valid().to_numpy(zero_copy_only=False)
     for offset in batch.rows["offset"].to_numpy()[~present].tolist():
@@ -116,30 +126,31 @@ def _good(items: Iterable[Batch | BadRecordError], options: ReadOptions) -> Iter
 
 def read_texts(texts: Iterable[str], options: ReadOptions | None = None) -> Iterator[Batch]:
     """Strings, each raw, tagged or in a treebank's format. A row's offset is its text's number."""
-    source = Source("<text>", options=options or ReadOptions())
+    source = InputFile("<text>", options or ReadOptions())
+    if source.options.format:
+        format_named(source.options.format)
     parsed = (each for item in enumerate(texts) for each in _parse_text(*item, source))
     runs = groupby(parsed, lambda each: isinstance(each, Sentence) and not each.tokens)
     return _good(chain.from_iterable(gather(run, is_raw) for is_raw, run in runs), source.options)
 
 
-def _parse_text(number: int, text: str, source: Source) -> Iterator[Parsed]:
+def _parse_text(number: int, text: str, source: InputFile) -> Iterator[Parsed]:
     try:
-        if len(text.encode(errors="replace")) > MAX_RECORD_BYTES:
-            raise MalformedError(RECORD_TOO_LARGE)
         text = clean(text)
     except MalformedError as error:
         yield BadRecordError(source.path, number, None, error.reason)
         return
-    lines = [Line(row, row + 1, each.rstrip("\r")) for row, each in enumerate(text.split("\n"))]
-    sample = [line for line in lines[:200] if line.text.strip()]
-    found = source.options.format
-    if not found and (len(sample) > 1 or "/" in text or "(" in text or "\t" in text):
-        found = annotated_format([line.text for line in sample], source)
-    if found in (None, "text") or not sample:
+    reader = None
+    if text.strip() and (source.options.format or _NOTATION.search(text)):
+        sample = Sample.of_text(text, source)
+        if issubclass(format := text_format(sample, annotated_only=True), LineFormat):
+            reader = format.settle(sample)
+    if not isinstance(reader, LineFormat):
+        text = unwrap(text) if source.options.paragraphs else text
         yield Sentence(text=text, source=source.path, offset=number)
         return
-    source = settle_format(sample, replace(source, options=replace(source.options, format=found)))
-    for index, result in enumerate(parse_records(split_records(lines, source), source, True)):
+    lines = (Line(row, row + 1, each.rstrip("\r")) for row, each in enumerate(text.split("\n")))
+    for index, result in enumerate(reader.parse_all(reader.split(lines, True), source, Window())):
         if isinstance(result, Sentence):
             result.offset, result.sentence = number, index
         yield result
@@ -147,10 +158,8 @@ def _parse_text(number: int, text: str, source: Source) -> Iterator[Parsed]:
 
 def read_stream(stream: BinaryIO, options: ReadOptions | None = None) -> Iterator[Batch]:
     """A pipe or a terminal. Lines of raw or tagged text are given out as soon as they come."""
-    source = Source("<stdin>", options=options or ReadOptions())
-    if source.options.format == "parquet":
-        raise SureparseError("Parquet cannot be read from standard input; give the file's path")
-    if stream.isatty() and not source.options.format:
+    file = InputFile("<stdin>", options or ReadOptions())
+    if stream.isatty() and not (file.options.format or file.options.paragraphs):
         # A person may type raw text on one line and tagged text on the next.
         for line in stream:
             yield from read_stream(io.BytesIO(line), options)
@@ -158,12 +167,14 @@ def read_stream(stream: BinaryIO, options: ReadOptions | None = None) -> Iterato
     chunks: Iterator[bytes] = iter(partial(cast(io.BufferedIOBase, stream).read1, CHUNK_BYTES), b"")
     head = _first_bytes(chunks, stream)
     if compression := detect_compression(head):
-        chunks = decompress(chain([head], chunks), compression, source.path)
-        head = next(chunks, b"")
+        chunks = decompress(chain([head], chunks), compression, file.path)
+        head = _first_bytes(chunks, stream)
     # A sample may end inside a character of UTF-16, which is no fault of the stream.
     sample = head if len(head) < SAMPLE_BYTES else head[: len(head) // 4 * 4]
-    source = examine_text([sample], source)
-    yield from _good(read_content(chain([head], chunks), source), source.options)
+    source, reader = examine_text(lambda: [sample], replace(file, content_size=len(head)))
+    (source,) = with_declared_fields([source])
+    announce([source])
+    yield from _good(reader.read_content(chain([head], chunks), source, Window()), source.options)
 
 
 def _first_bytes(chunks: Iterator[bytes], stream: BinaryIO) -> bytes:

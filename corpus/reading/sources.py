@@ -1,43 +1,141 @@
 """From the paths that a user gives to sources: compression, encoding and format, by content."""
 
-from collections.abc import Iterable, Iterator
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
 from os import PathLike, fspath
-from os.path import abspath
+from typing import BinaryIO
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats import parquet
+from sureparse.corpus.formats.base import TextFormat
+from sureparse.corpus.formats.parquet import DatasetPart
+from sureparse.corpus.formats.registry import binary_format, text_format
+from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.compression import decompress, detect_compression, file_chunks
 from sureparse.corpus.io.dataset import is_dataset, open_dataset
-from sureparse.corpus.io.encodings import settle_encoding
-from sureparse.corpus.io.lines import Line, lines_of, read_blocks
-from sureparse.corpus.io.source import ReadOptions, Source
+from sureparse.corpus.io.encodings import WESTERN, settle_encoding
+from sureparse.corpus.io.source import InputFile, ReadOptions, Source
 from sureparse.corpus.io.storage import FileInfo
-from sureparse.corpus.reading.detection import settle_format
+from sureparse.corpus.reading.folders import data_files, refuse_pointer
+from sureparse.corpus.reading.kept import with_declared_fields
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
+NOTICES = logging.getLogger("sureparse.corpus")
 SAMPLE_BYTES = 2**16
 # How far into a file to look for the first byte that is not ASCII.
 _ENCODING_SEARCH_BYTES = 2**22
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 400, 30_000
-_PARQUET = b"PAR1"
+# How much is unpacked to estimate the size of the content.
+_ESTIMATE_BYTES = 2**20
+_NOTICES_SHOWN = 10
 
 
 def find_sources(paths: Paths, options: ReadOptions | None = None) -> list[Source]:
-    """Each file that these names, folders and globs stand for, once."""
+    """Each file that these names, folders and globs stand for, once. Doubts are logged."""
+    options = options or ReadOptions()
     files: dict[str, FileInfo] = {}
+    named: set[str] = set()
     for path in [paths] if isinstance(paths, str | PathLike) else paths:
         pattern = fspath(path)
         names = open_dataset(pattern).paths if is_dataset(pattern) else [pattern]
-        found = [file for name in names for file in storage.match(name)]
+        found = [file for name in names for file in data_files(name)]
         if not found:
             raise SureparseError(f"{pattern}: no such file, or no file to read there")
+        named.update(names)
         for file in found:
-            files.setdefault(file.path if "://" in file.path else abspath(file.path), file)
-    return [_examine(file, options or ReadOptions()) for file in files.values()]
+            files.setdefault(storage.absolute(file.path), file)
+    examined = storage.map_files(lambda path: _examine(files[path], options), list(files))
+    _check_datasets([each for each in examined if each.path not in named])
+    sources = with_declared_fields(examined)
+    announce(sources)
+    return sources
+
+
+def _check_datasets(sources: Sequence[Source]) -> None:
+    """The parts of an unfinished dataset must not pass for a whole corpus, wherever it lies."""
+    parts = (source.path for source in sources if isinstance(source.reader, DatasetPart))
+    for folder in dict.fromkeys(path.rpartition("/")[0] or "." for path in parts):
+        if is_dataset(folder):
+            open_dataset(folder)
+
+
+def announce(sources: Sequence[Source]) -> None:
+    """Say each doubt once, however many files share it."""
+    paths = defaultdict(list)
+    for source in sources:
+        for notice in source.reader.notices:
+            paths[notice].append(source.path)
+    for notice, (first, *others) in list(paths.items())[:_NOTICES_SHOWN]:
+        more = f" and {len(others):,} more" if others else ""
+        NOTICES.warning("%s%s: %s", first, more, notice)
+    if len(paths) > _NOTICES_SHOWN:
+        NOTICES.warning("There are %d more such notices.", len(paths) - _NOTICES_SHOWN)
+
+
+def _examine(info: FileInfo, options: ReadOptions) -> Source:
+    if not _is_unicode(info.path):
+        raise SureparseError(f"{info.path!a}: the file's name is not UTF-8; rename it")
+    source = InputFile(info.path, options, info.size, info.size, info.modified)
+    with storage.open_file(info.path) as file:
+        head = file.read(SAMPLE_BYTES)
+        refuse_pointer(head, info.path)
+        if binary := binary_format(head, options.format):
+            file.seek(0)
+            reader, size = binary.settle(file, source)
+            return Source(**vars(replace(source, content_size=size)), reader=reader)
+        if compression := detect_compression(head):
+            size = _unpacked_size(file, info, compression)
+            source = replace(source, compression=compression, content_size=size)
+
+        def content() -> Iterator[bytes]:
+            file.seek(0)
+            return decompress(file_chunks(file, SAMPLE_BYTES), compression, info.path, SAMPLE_BYTES)
+
+        return examine_text(content, source)[0]
+
+
+def _unpacked_size(file: BinaryIO, info: FileInfo, compression: str) -> int:
+    file.seek(0)
+    packed, size = _Counted(file_chunks(file, SAMPLE_BYTES // 8)), 0
+    # bzip2 takes in a whole block before it gives any of it.
+    enough = _ESTIMATE_BYTES if compression == "gzip" else 4 * _ESTIMATE_BYTES
+    for chunk in decompress(packed, compression, info.path, SAMPLE_BYTES):
+        if (size := size + len(chunk)) >= enough:
+            break
+    return info.size * size // packed.taken
+
+
+def examine_text(
+    content: Callable[[], Iterable[bytes]], source: InputFile
+) -> tuple[Source, TextFormat]:
+    """Settle the encoding and the format, taking no more of the content than that needs."""
+    start = _through_first_non_ascii(content())
+    if binary := binary_format(start, source.options.format):
+        raise SureparseError(
+            f"{source.path} is in the {binary.name} format, which is read from a plain file only"
+        )
+    encoding = settle_encoding(_telling_part(start), source.options.encoding, source.path)
+    text = start[: 2 * SAMPLE_BYTES].decode(encoding, "replace")
+    bare_returns = text.count("\r") > 2 * text.count("\n")
+    sample = Sample(replace(source, encoding=encoding, bare_returns=bare_returns), content)
+    reader = text_format(sample).settle(sample)
+    if encoding == WESTERN and not source.options.encoding:
+        doubt = "it is not UTF-8, and is read as Windows-1252. If it is not, give its --encoding."
+        reader = replace(reader, notices=(*reader.notices, doubt))
+    return Source(**vars(sample.source), reader=reader), reader
+
+
+def _through_first_non_ascii(content: Iterable[bytes]) -> bytes:
+    chunks, head, size = iter(content), list[bytes](), 0
+    for chunk in chunks:
+        head.append(chunk)
+        size += len(chunk)
+        if not chunk.isascii() or size >= _ENCODING_SEARCH_BYTES:
+            head.append(next(chunks, b""))
+            break
+    return b"".join(head)
 
 
 class _Counted:
@@ -53,47 +151,8 @@ class _Counted:
             yield chunk
 
 
-def _examine(info: FileInfo, options: ReadOptions) -> Source:
-    if not _is_unicode(info.path):
-        raise SureparseError(f"{info.path!a}: the file's name is not UTF-8; rename it")
-    source = Source(info.path, "text", options, info.size, info.size, info.modified)
-    with storage.open_file(info.path) as file:
-        head = file.read(SAMPLE_BYTES)
-        if options.format == "parquet" or (head.startswith(_PARQUET) and 0 in head):
-            return parquet.settle(file, source)
-        source = replace(source, compression=detect_compression(head))
-        file.seek(0)
-        if source.compression is None:
-            return examine_text(file_chunks(file, SAMPLE_BYTES), source)
-        packed = _Counted(file_chunks(file, SAMPLE_BYTES // 8))
-        content = _Counted(decompress(packed, source.compression, info.path, SAMPLE_BYTES))
-        source = examine_text(content, source)
-        for _ in content:
-            if content.taken >= _ENCODING_SEARCH_BYTES:
-                break
-        return replace(source, content_size=info.size * content.taken // packed.taken)
-
-
 def _is_unicode(path: str) -> bool:
     return path.encode(errors="replace").decode() == path
-
-
-def examine_text(content: Iterable[bytes], source: Source) -> Source:
-    """Settle the encoding and the format, taking no more of `content` than that needs."""
-    chunks, head = iter(content), list[bytes]()
-    for chunk in chunks:
-        head.append(chunk)
-        if not chunk.isascii() or len(head) * SAMPLE_BYTES >= _ENCODING_SEARCH_BYTES:
-            head.append(next(chunks, b""))
-            break
-    start = b"".join(head)
-    if start.startswith(_PARQUET) and 0 in start:
-        raise SureparseError(f"{source.path} is Parquet, which is read from a plain file only")
-    encoding = settle_encoding(_telling_part(start), source.options.encoding, source.path)
-    text = start[: 2 * SAMPLE_BYTES].decode(encoding, "replace")
-    bare_returns = text.count("\r") > 2 * text.count("\n")
-    source = replace(source, encoding=encoding, bare_returns=bare_returns)
-    return settle_format(_sample(lines_of(read_blocks(chain(head, chunks), source))), source)
 
 
 def _telling_part(start: bytes) -> bytes:
@@ -102,15 +161,3 @@ def _telling_part(start: bytes) -> bytes:
         return start
     tail = start[-2 * SAMPLE_BYTES :]
     return start[:SAMPLE_BYTES] + (b"" if tail.isascii() else tail)
-
-
-def _sample(lines: Iterable[Line]) -> list[Line]:
-    sample: list[Line] = []
-    size = 0
-    for line in lines:
-        if line.text.strip():
-            sample.append(line)
-            size += len(line.text)
-        if len(sample) >= _SAMPLE_LINES or (size >= _SAMPLE_CHARACTERS and len(sample) > 4):
-            break
-    return [line for line in sample if not line.fault] or sample

@@ -2,11 +2,15 @@
 
 from itertools import pairwise
 
+import numpy as np
+
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.io.source import ARC_FORMATS
 from sureparse.corpus.languages.ko.hangul import is_syllable, surface
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.text.offsets import place_word
+
+_FIRST_LOOK = 8
 
 
 class Speller:
@@ -58,17 +62,29 @@ class Speller:
         return " ".join(surface(self._forms[word], self._tags[word]) for word in words)
 
 
-def sentences_for(format: str, batch: Batch, as_written: bool = False) -> list[Sentence]:
-    """The sentences to write. Where the format shows words, bare Korean morphemes are composed."""
+def sentences_for(format: str, batch: Batch) -> list[Sentence]:
+    return (with_words(batch) if format in ("text", *ARC_FORMATS) else batch).sentences()
+
+
+def with_words(batch: Batch) -> Batch:
+    """The same sentences, with bare Korean morphemes composed into words."""
+    if batch.tagging != "given":
+        return batch
+    import pyarrow.compute as pc  # slow to import
+
+    is_korean = pc.match_substring_regex(batch.rows["text"], "[가-힣]").fill_null(False)
+    rows = np.flatnonzero(is_korean)
+    if not len(rows) or not all(map(_is_bare, batch.select(rows[:_FIRST_LOOK]).sentences())):
+        return batch
     sentences = batch.sentences()
-    if format not in ("text", *ARC_FORMATS) or as_written or batch.tagging != "given":
-        return sentences
-    korean = [each for each in sentences if any(map(is_syllable, each.text))]
+    korean = [sentences[row] for row in rows.tolist()]
     # Real text may be no more than its morphemes in one sentence, but hardly in all.
-    if all(map(_is_bare, korean)):
-        for sentence in korean:
-            _compose_words(sentence)
-    return sentences
+    if not all(map(_is_bare, korean)):
+        return batch
+    for sentence in korean:
+        _compose_words(sentence)
+    composed = Batch.from_sentences(sentences).rows
+    return batch.with_column("text", composed["text"]).with_column("tokens", composed["tokens"])
 
 
 def _is_bare(sentence: Sentence) -> bool:

@@ -3,20 +3,22 @@
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
-from sureparse.corpus.batch import Batch
+import pyarrow as pa
+
+from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.compression import EXTENSIONS
-from sureparse.corpus.io.source import ARC_FORMATS, OUTPUT_FORMATS, TREE_FORMATS
-from sureparse.corpus.reading.batches import NOTICES
+from sureparse.corpus.io.source import Column
+from sureparse.corpus.reading.sources import NOTICES
 from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.syntax.projection import Projector
 from sureparse.corpus.syntax.projection.reverse import arcs_from_phrases, chunks_from_phrases
-from sureparse.corpus.text.display import sentences_for
-from sureparse.corpus.writing.sentences import NEEDING_NO_TOKENS, write_sentences
+from sureparse.corpus.writing.sentences import OUTPUTS, output_named, write_batches
 
 _FORMATS_BY_EXTENSION = {
-    **{f".{name}": name for name in OUTPUT_FORMATS},
-    **dict.fromkeys((".mrg", ".ptb", ".trees"), "penn"),
+    f".{extension}": name
+    for name, output in OUTPUTS.items()
+    for extension in (name, *output.extensions)
 }
 
 
@@ -26,38 +28,57 @@ def format_for(path: str) -> str | None:
     return _FORMATS_BY_EXTENSION.get(suffixes[-1]) if suffixes else None
 
 
-def convert(
+def convert_batches(
     batches: Iterable[Batch], format: str, partial: bool = False, as_written: bool = False
-) -> Iterator[str]:
-    """A string for each sentence.
+) -> Iterator[pa.StringArray]:
+    """For each batch, a string for each sentence.
 
     `partial` says that the phrases may be only part of a parse, and `as_written` that the text is
     real even where it is no more than the morphemes.
     """
-    projector = Projector()
+    needs, projector = output_named(format).needs, Projector()
 
-    def supplied(batch: Batch) -> list[Sentence]:
-        if batch.tagging == "none" and format not in NEEDING_NO_TOKENS:
+    def supplied(batch: Batch) -> Batch:
+        if batch.tagging == "none" and needs != "text":
             raise SureparseError(
                 f"{batch.rows['source'][0]} is raw text, and {format} needs tags; "
                 "run `sureparse annotate` or `sureparse parse` on it, or give its --format"
             )
-        sentences = sentences_for(format, batch, as_written)
-        return [_supply(sentence, format, projector, partial) for sentence in sentences]
+        return _with(needs, batch, projector, partial)
 
-    yield from write_sentences((each for batch in batches for each in supplied(batch)), format)
+    yield from write_batches(map(supplied, batches), format, as_written)
     if projector.lifted_arcs:
         NOTICES.warning(projector.notice())
 
 
-def _supply(sentence: Sentence, format: str, projector: Projector, partial: bool) -> Sentence:
-    lacks_chunks = format == "bio" and sentence.chunks is None
-    if sentence.phrases is None and (lacks_chunks or format in ("brackets", *TREE_FORMATS)):
-        sentence.phrases = projector.phrases(sentence) or [
-            Phrase(*chunk) for chunk in sentence.chunks or []
-        ]
-    if lacks_chunks:
-        sentence.chunks = chunks_from_phrases(sentence)
-    if format in ARC_FORMATS and sentence.arcs is None and sentence.phrases:
-        sentence.arcs = arcs_from_phrases(sentence, partial)
-    return sentence
+def convert(
+    batches: Iterable[Batch], format: str, partial: bool = False, as_written: bool = False
+) -> Iterator[str]:
+    """As `convert_batches`, a sentence at a time."""
+    for texts in convert_batches(batches, format, partial, as_written):
+        yield from texts.to_pylist()
+
+
+def _with(column: Column, batch: Batch, projector: Projector, partial: bool) -> Batch:
+    if column in ("text", "tokens") or not batch.rows[column].null_count:
+        return batch
+    if column == "arcs" and not batch.has("phrases"):
+        return batch
+    sentences = batch.sentences()
+    for each in sentences:
+        if column == "arcs":
+            if each.arcs is None and each.phrases:
+                each.arcs = arcs_from_phrases(each, partial)
+        elif column == "phrases":
+            each.phrases = _phrases(each, projector)
+        elif each.chunks is None:
+            each.phrases = _phrases(each, projector)
+            each.chunks = chunks_from_phrases(each)
+    values = [getattr(each, column) for each in sentences]
+    return batch.with_column(column, pa.array(values, SCHEMA.field(column).type))
+
+
+def _phrases(sentence: Sentence, projector: Projector) -> list[Phrase]:
+    if sentence.phrases is not None:
+        return sentence.phrases
+    return projector.phrases(sentence) or [Phrase(*chunk) for chunk in sentence.chunks or []]

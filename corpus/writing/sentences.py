@@ -1,114 +1,109 @@
-"""Sentences as text, in any format that sureparse reads."""
+"""Sentences as text, in any format that has a writer."""
 
-import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
+import numpy as np
+import pyarrow as pa
+
+from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats import (
-    bio,
-    conllu_writer,
-    klue,
-    korean,
-    penn,
-    raw,
-    sinica,
-    tagged,
-)
+from sureparse.corpus.formats import korean, penn
+from sureparse.corpus.formats.base import Output, Writer
+from sureparse.corpus.formats.registry import FORMATS
+from sureparse.corpus.io import storage
 from sureparse.corpus.io.compression import compressor
-from sureparse.corpus.io.source import OUTPUT_FORMATS
-from sureparse.corpus.languages.ko.hangul import HANGUL
-from sureparse.corpus.languages.ko.tags import KOREAN_TAGSETS
-from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.sentence import Sentence
+from sureparse.corpus.text.display import with_words
 
-__all__ = ["NEEDING_NO_TOKENS", "OUTPUT_FORMATS", "write_file", "write_sentences"]
 
-Writer = Callable[[Sentence], str]
+def _start_brackets(first: Sentence) -> Writer:
+    return Writer.of_sentences(korean.write if korean.has_morphemes(first) else penn.write)
 
-_WRITERS: dict[str, Writer] = {
-    "kaist": korean.write,
-    "sejong": korean.write_with_text,
-    "penn": penn.write,
-    "sinica": sinica.write,
-    "conllu": conllu_writer.write,
-    "klue": klue.write,
-    "tagged": tagged.write,
-    "text": raw.write_line,
-    "jsonl": raw.write_json,
+
+# "brackets" is KAIST's notation for Korean and Penn's otherwise.
+OUTPUTS = {
+    "brackets": Output(_start_brackets, "phrases"),
+    **{
+        each.name: each.output
+        for each in sorted(FORMATS, key=lambda each: each.name)
+        if each.output
+    },
 }
-NEEDING_NO_TOKENS = ("text", "jsonl")
+OUTPUT_FORMATS = tuple(OUTPUTS)
+# The others leave out a sentence that has no tokens.
+NEEDING_NO_TOKENS = tuple(name for name, output in OUTPUTS.items() if output.needs == "text")
 
 
-def _has_morphemes(sentence: Sentence) -> bool:
-    if any(token.joined for token in sentence.tokens):
-        return True
-    tagset = detect_tagset(token.tag for token in sentence.tokens)
-    return tagset in KOREAN_TAGSETS and HANGUL.search(sentence.text) is not None
+def output_named(format: str) -> Output:
+    if format not in OUTPUTS:
+        raise SureparseError(f"{format} is not a format; choose from {', '.join(OUTPUT_FORMATS)}")
+    return OUTPUTS[format]
 
 
-def _writer(format: str, first: Sentence) -> Writer:
-    """A file keeps to one layout, which its first sentence settles."""
-    if format == "brackets":
-        return korean.write if _has_morphemes(first) else penn.write
-    if format == "bio":
-        return partial(bio.write, numbered=_has_morphemes(first))
-    return _WRITERS[format]
+def write_batches(
+    batches: Iterable[Batch], format: str, as_written: bool = False
+) -> Iterator[pa.StringArray]:
+    """For each batch, a string for each sentence, line ends included.
+
+    `as_written` says that the text is real even where it is no more than the morphemes.
+    """
+    output, writer = output_named(format), None
+    for batch in batches:
+        if output.needs != "text" and not (has_tokens := np.diff(batch.bounds) > 0).all():
+            batch = batch.select(has_tokens)
+        if len(batch):
+            batch = with_words(batch) if output.shows_words and not as_written else batch
+            writer = writer or output.start(batch.slice(0, 1).sentences()[0])
+            yield writer.batch(batch)
 
 
 def write_sentences(sentences: Iterable[Sentence], format: str) -> Iterator[str]:
-    """A string for each sentence, line ends included.
-
-    "brackets" is KAIST's notation for Korean and Penn's otherwise. A sentence without tokens is
-    written only as text or JSON Lines.
-    """
-    if format not in OUTPUT_FORMATS:
-        raise SureparseError(f"{format} is not a format; choose from {', '.join(OUTPUT_FORMATS)}")
-    write = None
+    """A string for each sentence, as it comes and with the text that it has."""
+    output, writer = output_named(format), None
     for sentence in sentences:
-        if sentence.tokens or format in NEEDING_NO_TOKENS:
-            write = write or _writer(format, sentence)
-            yield write(sentence)
+        if sentence.tokens or output.needs == "text":
+            writer = writer or output.start(sentence)
+            yield writer.sentence(sentence)
 
 
 def write_file(
-    path: str | None, texts: Iterable[str], overwrite: bool = False, inputs: Iterable[str] = ()
+    path: str | None,
+    texts: Iterable[str | pa.StringArray],
+    overwrite: bool = False,
+    inputs: Iterable[str] = (),
 ) -> int:
-    """Write UTF-8, compressed if the name says so, and count the texts.
+    """Write UTF-8, compressed if the name says so, and count the strings.
 
     The file appears only once it is whole, and never replaces one of the `inputs`.
     A path of None or "-" is standard output.
     """
     if path is None or path == "-":
         return _write_all(texts, sys.stdout.buffer)
-    target = Path(path).resolve()
-    if target.exists():
-        if not target.is_file():
+    if storage.exists(path):
+        if not storage.is_file(path):
             raise SureparseError(f"{path} is not a file; give the name of a file to write")
-        if any(target.samefile(each) for each in inputs):
+        if any(storage.same_file(path, each) for each in inputs):
             raise SureparseError(f"{path} is an input; write to another file")
         if not overwrite:
             raise SureparseError(f"{path} exists; give --overwrite to replace it")
-    unfinished = target.with_name(f"_partial-{os.getpid()}-{target.name}")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with unfinished.open("wb") as file, compressor(file, path) as stream:
-            count = _write_all(texts, stream)
-        unfinished.replace(target)
-    except OSError as error:
-        raise SureparseError(f"Cannot write {path}: {error.strerror or error}") from error
-    finally:
-        if unfinished.exists():
-            unfinished.unlink()
-    return count
+    with storage.create(path) as file, compressor(file, path) as stream:
+        return _write_all(texts, stream)
 
 
-def _write_all(texts: Iterable[str], stream: BinaryIO) -> int:
+def _write_all(texts: Iterable[str | pa.StringArray], stream: BinaryIO) -> int:
     count = 0
-    for text in texts:
-        stream.write(text.encode())
-        count += 1
+    for each in texts:
+        stream.write(each.encode() if isinstance(each, str) else _bytes_of(each))
+        count += 1 if isinstance(each, str) else len(each)
     return count
+
+
+def _bytes_of(strings: pa.StringArray) -> memoryview:
+    """The strings end to end, as the array already holds them."""
+    _, offsets, content = strings.buffers()
+    if not len(strings) or content is None:
+        return memoryview(b"")
+    bounds = np.frombuffer(offsets, np.int64 if strings.type == pa.large_string() else np.int32)
+    return memoryview(content)[bounds[strings.offset] : bounds[strings.offset + len(strings)]]

@@ -1,16 +1,16 @@
 """`sureparse convert`: a treebank or a corpus in another format."""
 
 import sys
-from typing import TYPE_CHECKING
 
 import click
 
-from sureparse.corpus.io.source import OUTPUT_FORMATS
+from sureparse.corpus.formats.parquet import DatasetPart
+from sureparse.corpus.io.source import ReadOptions
+from sureparse.corpus.reading.batches import find_sources, read_sources, read_stream
+from sureparse.corpus.writing.conversion import convert_batches, format_for
+from sureparse.corpus.writing.sentences import OUTPUT_FORMATS, write_file
 from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.reading_options import reading_options
-
-if TYPE_CHECKING:
-    from sureparse.corpus.reading.batches import ReadOptions
 
 
 @click.command("convert")
@@ -22,30 +22,28 @@ if TYPE_CHECKING:
 )
 @click.option("--out", metavar="FILE", help="The file to write.  [default: standard output]")
 @click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
-@reading_options("text_column", "id_column", "function_tags", "skip_bad")
+@reading_options("text_column", "id_column", "paragraphs", "keep", "function_tags", "skip_bad")
 def command(
     inputs: tuple[str, ...],
     to: str | None,
     out: str | None,
     overwrite: bool,
-    options: "ReadOptions",
+    options: ReadOptions,
 ) -> None:
-    """Convert a treebank to another format. An INPUT of - is standard input.
+    """Convert a treebank or a corpus to another format. An INPUT of - is standard input.
 
     Dependencies are projected to phrases, and phrases to dependencies or chunks, as needed.
     """
-    from sureparse.corpus.reading.batches import find_sources, read_batches, read_stream
-    from sureparse.corpus.writing.conversion import convert, format_for
-    from sureparse.corpus.writing.sentences import write_file
-
     to = to or format_for(out or "")
     if to is None:
         raise click.UsageError(f"Give --to, one of {', '.join(OUTPUT_FORMATS)}.")
     if inputs == ("-",):
         sources, batches = [], read_stream(sys.stdin.buffer, options)
     else:
-        sources, batches = find_sources(inputs, options), read_batches(inputs, options)
-    texts = convert(batches, to, partial=any(source.format == "dataset" for source in sources))
+        sources = find_sources(inputs, options)
+        batches = read_sources(sources)
+    is_partial = any(isinstance(source.reader, DatasetPart) for source in sources)
+    texts = convert_batches(batches, to, is_partial)
     count = write_file(out, texts, overwrite, [source.path for source in sources])
     if out not in (None, "-"):
         notice(f"Wrote {count:,} sentence{'s' * (count != 1)} to {out}.")

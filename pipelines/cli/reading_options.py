@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from sureparse.corpus.io.source import FORMATS, ReadOptions
+from sureparse.corpus.formats.registry import FORMAT_NAMES, format_named
+from sureparse.corpus.io.source import ReadOptions
 
 Callback = Callable[..., Any]
 
@@ -14,10 +15,14 @@ Callback = Callable[..., Any]
 _READING_FLAGS: dict[str, dict[str, Any]] = {
     "format": {
         "metavar": "NAME",
-        "help": f"The input's format: {', '.join(FORMATS)}.  [default: detected]",
+        "help": f"The input's format: {', '.join(FORMAT_NAMES)}.  [default: detected]",
     },
     "encoding": {"metavar": "NAME", "help": "The input's encoding.  [default: detected]"},
-    "text_column": {"metavar": "NAME", "help": "The field of JSON Lines, CSV or Parquet to read."},
+    "text_column": {
+        "metavar": "NAME",
+        "multiple": True,
+        "help": "The field of JSON, a table or Parquet to read, as in post.body. Repeatable.",
+    },
     "id_column": {"metavar": "NAME", "help": "The field that identifies a record."},
     "paragraphs": {"is_flag": True, "help": "Join wrapped lines; a blank line ends a paragraph."},
     "keep": {
@@ -39,6 +44,8 @@ def reading_options(*extra: str) -> Callable[[Callback], Callback]:
         def with_options(**arguments: Any) -> Any:
             given = {name: arguments.pop(name) for name in names}
             chosen = {name: value for name, value in given.items() if value is not None}
+            if "format" in chosen:
+                format_named(chosen["format"])
             return callback(options=ReadOptions(**chosen), **arguments)
 
         decorated: Callback = with_options

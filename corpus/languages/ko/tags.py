@@ -31,7 +31,11 @@ _UNIVERSAL_TAGS = {
 
 @lru_cache(maxsize=4096)
 def korean_class(tag: str) -> str | None:
-    """The class that `data/tagsets.txt` gives a KAIST or Sejong tag; the two share no tag."""
+    """The class that `data/tagsets.txt` gives a KAIST or Sejong tag; the two share no tag.
+
+    MeCab tags a contraction such as 갔 with VV+EP, which has the class of its first part.
+    """
+    tag = tag.partition("+")[0]
     return tag_classes()["kaist"].get(tag) or tag_classes()["sejong"].get(tag)
 
 
@@ -41,7 +45,7 @@ def is_content(tag: str) -> bool:
 
 
 def is_ending(tag: str) -> bool:
-    return korean_class(tag) in ("ending", "prefinal")
+    return korean_class(tag.rpartition("+")[2]) in ("ending", "prefinal")
 
 
 def universal_tag(tags: Sequence[str]) -> str | None:

@@ -65,7 +65,7 @@ def test_other_columns_must_be_named(read, format):
         "(Reuters) Shares fell (again) today.\n(AP) They rose.\n",
         "(주)한빛은 어제 문을 열었다.\n(사진) 새 건물\n",
         "# A heading\n{braces} and a/b\n1 2 3\n",
-        "1\tOne sentence here.\n2\tAnother one.\n",
+        "1.\tOne sentence here.\n2.\tAnother one.\n",
         "Some prose goes on here.\n" * 20 + "(S (NP (NN cat)) (VP (VBD sat)))\n",
     ],
 )
@@ -116,11 +116,6 @@ def test_a_broken_json_record_is_set_aside(sift, line):
 
 def test_nested_json_fields_are_named_with_dots(read):
     assert read('{"doc": {"words": "Hi."}, "by": "x"}', text_column="doc.words")[0].text == "Hi."
-
-
-def test_a_json_document_is_refused(read):
-    with pytest.raises(SureparseError, match="JSON Lines"):
-        read(json.dumps([{"text": "a"}], indent=1))
 
 
 def test_faults_in_parquet(read, sift, save):

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.io.lines import read_blocks
-from sureparse.corpus.io.source import Source
+from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import MAX_RECORD_BYTES
 from sureparse.corpus.reading.batches import find_sources
 from sureparse.corpus.reading.shards import plan_shards, read_shard
@@ -70,7 +70,7 @@ def test_large_files_are_cut_and_small_ones_packed(save):
 def test_a_huge_line_is_refused_without_being_held():
     chunks = [b"first\n", *[b"x" * 2**20] * 100, b"\nlast\n"]
     tracemalloc.start()
-    blocks = list(read_blocks(chunks, Source("huge")))
+    blocks = list(read_blocks(chunks, InputFile("huge")))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < MAX_RECORD_BYTES

@@ -5,12 +5,14 @@ import random
 import pytest
 
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats import records, tagged_blocks
+from sureparse.corpus.formats.base import Window
+from sureparse.corpus.formats.quick.tagged import read_block
+from sureparse.corpus.formats.records import single_lines
+from sureparse.corpus.formats.tagged import Tagged
 from sureparse.corpus.io.lines import lines_of, read_blocks
-from sureparse.corpus.io.source import Source
+from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS
 from sureparse.corpus.reading.batches import read_texts
-from sureparse.corpus.reading.records import parse_records
 from tests.corpus.formats.samples import KOREAN, PENN, content_of, forms_of
 
 
@@ -57,10 +59,10 @@ def random_line(rng):
 def test_the_compiled_reader_agrees_with_the_plain_one(save, sift):
     rng = random.Random(1)
     content = "\n".join(random_line(rng) for _ in range(6000)).encode()
-    source = Source(save(content), "tagged")
+    source = InputFile(save(content))
     (block, *_) = blocks = list(read_blocks([content], source))
-    assert tagged_blocks.read_block(block, source.path)[1].mean() > 0.4
-    expected = list(parse_records(records.single_lines(lines_of(blocks)), source, True))
+    assert read_block(block, source.path)[1].mean() > 0.4
+    expected = list(Tagged().parse_all(single_lines(lines_of(blocks)), source, Window()))
     good, bad = sift(content, format="tagged")
     assert good == [each for each in expected if not isinstance(each, BadRecordError)]
     assert list(map(str, bad)) == [str(e) for e in expected if isinstance(e, BadRecordError)]

@@ -6,11 +6,11 @@ import re
 import pytest
 
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats.bracket_columns import read_trees
+from sureparse.corpus.formats.base import Window
 from sureparse.corpus.formats.records import Record
-from sureparse.corpus.io.source import ReadOptions, Source
+from sureparse.corpus.formats.registry import format_named
+from sureparse.corpus.io.source import InputFile, ReadOptions
 from sureparse.corpus.limits import MAX_TREE_DEPTH
-from sureparse.corpus.reading.records import parse_records
 from sureparse.corpus.writing.sentences import write_sentences
 from tests.corpus.formats.samples import (
     AWKWARD_FORMS,
@@ -218,8 +218,9 @@ def test_the_columnar_reader_agrees_with_the_plain_one(format, tags, function_ta
         pieces[rng.randrange(len(pieces))] = rng.choice(damage)
         texts[row] = "".join(pieces)
     found = [Record(row, row, text.split("\n")) for row, text in enumerate(texts)]
-    source = Source("trees", format, ReadOptions(function_tags=function_tags), tagset=format)
-    batch, taken = read_trees(found, source)
+    source = InputFile("trees", ReadOptions(function_tags=function_tags))
+    reader = format_named(format)(tagset=format)
+    batch, taken = reader.read_ordinary(found, source)
     assert 0.4 < taken.mean() < 0.9
     ordinary = [record for record, is_taken in zip(found, taken, strict=True) if is_taken]
-    assert batch.sentences() == list(parse_records(ordinary, source, True))
+    assert batch.sentences() == list(reader.parse_all(ordinary, source, Window()))

@@ -3,8 +3,8 @@ import gzip
 import pytest
 from click.testing import CliRunner
 
-from sureparse.corpus.io.source import OUTPUT_FORMATS
 from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.writing.sentences import OUTPUT_FORMATS
 from sureparse.pipelines.cli import main
 from tests.corpus.formats.samples import KOREAN, SAMPLES, forms_of
 

@@ -1,18 +1,15 @@
 """Tagged text straight from bytes to columns.
 
-The kernel takes the ordinary lines. It leaves any line that is faulty, blank or has stand-ins
-to `tagged.parse`, which defines the format and words the errors.
+A line is ordinary unless it is faulty, blank or has stand-ins.
 """
-
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.formats.quick.scanning import strings_from
 from sureparse.corpus.io.lines import Block
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS
 
@@ -102,11 +99,6 @@ def _scan(
         lines[_TOKENS, line + 1], lines[_TEXT, line + 1] = count, text_end
 
 
-def _strings(ends: NDArray[Any], data: NDArray[Any]) -> pa.StringArray:
-    content = pa.py_buffer(data[: ends[-1]].copy())
-    return pa.StringArray.from_buffers(len(ends) - 1, pa.py_buffer(ends.copy()), content)
-
-
 def read_block(block: Block, path: str) -> tuple[Batch, Flags]:
     """The sentences of the ordinary lines, and which lines those are."""
     data = np.frombuffer(block.data + b"\n" * 8, np.uint8)  # the kernel looks ahead
@@ -114,8 +106,7 @@ def read_block(block: Block, path: str) -> tuple[Batch, Flags]:
     buffers = np.empty((3, len(data)), np.uint8)
     tokens, joined = np.zeros((4, most + 1), np.int32), np.zeros(most, np.bool_)
     lines = np.zeros((3, len(block.offsets) + 1), np.int32)
-    taken = np.ones(len(block.offsets), np.bool_)
-    taken[list(block.faults)] = False
+    taken = block.sound()
     _scan(data, buffers, tokens, joined, lines, taken)
     lines = lines[:, np.append(True, taken)]
     size, count = lines.shape[1] - 1, lines[_TOKENS, -1]
@@ -124,12 +115,12 @@ def read_block(block: Block, path: str) -> tuple[Batch, Flags]:
         source=pa.repeat(path, size),
         offset=pa.array(block.offsets[taken]),
         sentence=pa.array(np.zeros(size, np.int32)),
-        text=_strings(lines[_TEXT], buffers[_TEXT]),
+        text=strings_from(lines[_TEXT], buffers[_TEXT]),
         tokens=nest(
             "tokens",
             lines[_TOKENS],
-            form=_strings(tokens[_FORM, : count + 1], buffers[_FORM]),
-            tag=_strings(tokens[_TAG, : count + 1], buffers[_TAG]),
+            form=strings_from(tokens[_FORM, : count + 1], buffers[_FORM]),
+            tag=strings_from(tokens[_TAG, : count + 1], buffers[_TAG]),
             joined=joined[:count],
             start=pa.array(tokens[_START, :count]),
             end=pa.array(tokens[_END, :count]),

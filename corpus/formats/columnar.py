@@ -1,0 +1,140 @@
+"""What Parquet and Arrow files share: typed columns, which may be lists and structs."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import BinaryIO, Self
+
+import pyarrow as pa
+
+from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.formats.base import BinaryFormat
+from sureparse.corpus.formats.field_choice import FieldFormat, Survey
+from sureparse.corpus.formats.fields import KeptField, Path, texts_of
+from sureparse.corpus.formats.kept_values import kept_columns, offered_fields
+from sureparse.corpus.formats.raw import RawRecord, gather_texts
+from sureparse.corpus.formats.records import MalformedError, quoted
+from sureparse.corpus.io.source import InputFile, Reading
+
+ROWS_AT_ONCE = 128
+
+
+@contextmanager
+def reporting_damage(path: str, format: str) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError) as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise SureparseError(
+            f"{path} is not {format}, or is truncated or damaged ({cause}); copy it again"
+        ) from error
+
+
+def _is_list(kind: pa.DataType) -> bool:
+    types = pa.types
+    return bool(types.is_list(kind) or types.is_large_list(kind) or types.is_fixed_size_list(kind))
+
+
+def _leaves(kind: pa.DataType, path: Path) -> Iterator[Path]:
+    if _is_list(kind):
+        yield from _leaves(kind.value_type, path)
+    elif pa.types.is_struct(kind):
+        for field in kind:
+            yield from _leaves(field.type, (*path, field.name))
+    else:
+        yield path
+
+
+def _direct_type(schema: pa.Schema, path: Path) -> pa.DataType | None:
+    """The type at a path that goes through no list, so that a row has one value of it."""
+    kind = pa.struct(list(schema))
+    for key in path:
+        if not pa.types.is_struct(kind) or kind.get_field_index(key) < 0:
+            return None
+        kind = kind.field(key).type
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return pa.string() if kind in (pa.large_string(), pa.string_view()) else kind
+
+
+def _python_rows(rows: pa.RecordBatch) -> list[dict[str, object] | None]:
+    """None for a row that has a string that is not UTF-8."""
+    try:
+        return list(rows.to_pylist())
+    except (ValueError, OverflowError):
+        return (
+            [None]
+            if len(rows) == 1
+            else [_python_rows(rows[at : at + 1])[0] for at in range(len(rows))]
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColumnarFormat(FieldFormat, BinaryFormat):
+    # These are copied as columns, and the other kept fields value by value.
+    direct: tuple[KeptField, ...] = ()
+    columns: tuple[str, ...] = ()
+
+    @abstractmethod
+    def batches(
+        self, file: BinaryIO, source: InputFile, columns: Sequence[str], start: int, end: int | None
+    ) -> Iterator[tuple[int, pa.RecordBatch]]:
+        """A range's rows, with the number of the first in each batch."""
+
+    def choosing_in(
+        self, schema: pa.Schema, first: pa.RecordBatch | None, source: InputFile
+    ) -> Self:
+        """With the fields chosen from the first rows."""
+        records: list[dict[str, object]] = [{} for _ in range(len(first or ()))]
+        for name in first.schema.names if first else ():
+            for record, row in zip(records, _python_rows(first.select([name])), strict=True):
+                record.update(row or {})
+        reader = self.choosing(Survey(records, _leaves(pa.struct(list(schema)), ())), source)
+        types = {field.name: field.type for field in reader.offered}
+        direct = [each for each in reader.fields[0].kept if _direct_type(schema, each.path)]
+        types |= {each.name: _direct_type(schema, each.path) for each in direct}
+        kept = tuple(each for each in reader.fields[0].kept if each not in direct)
+        paths = [path for each in reader.fields for path in (each.path, each.id) if path]
+        used = {path[0] for path in [*paths, *(each.path for each in kept)]}
+        return replace(
+            reader,
+            fields=tuple(replace(field, kept=kept) for field in reader.fields),
+            direct=tuple(direct),
+            columns=tuple(name for name in schema.names if name in used),
+            offered=offered_fields(kept_columns(source.options), types),
+        )
+
+    def read(self, file: BinaryIO, source: InputFile, start: int, end: int | None) -> Reading:
+        return gather_texts(self._records(file, source, start, end), source)
+
+    def _records(
+        self, file: BinaryIO, source: InputFile, start: int, end: int | None
+    ) -> Iterator[RawRecord | BadRecordError]:
+        columns = list(dict.fromkeys([*self.columns, *(each.path[0] for each in self.direct)]))
+        for first, rows in self.batches(file, source, columns, start, end):
+            direct = {each.name: _column(rows, each, source) for each in self.direct}
+            for at, record in enumerate(_python_rows(rows.select(self.columns))):
+                try:
+                    if record is None:
+                        raise MalformedError("the text is not valid UTF-8")
+                    texts = texts_of(record, self.fields, source)
+                except MalformedError as error:
+                    yield BadRecordError(source.path, first + at, None, error.reason)
+                    continue
+                if direct:
+                    kept = {name: values[at] for name, values in direct.items()}
+                    texts = [each._replace(kept=kept | (each.kept or {})) for each in texts]
+                yield RawRecord(first + at, texts)
+
+
+def _column(rows: pa.RecordBatch, kept: KeptField, source: InputFile) -> pa.Array:
+    values = rows[kept.path[0]]
+    for key in kept.path[1:]:
+        values = values.flatten()[values.type.get_field_index(key)]
+    declared = next(field.type for field in source.kept if field.name == kept.name)
+    try:
+        return values.cast(declared)
+    except pa.ArrowException as error:
+        raise SureparseError(
+            f"{source.path}: the kept column {quoted(kept.name)} cannot be {declared} ({error})"
+        ) from None

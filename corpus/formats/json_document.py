@@ -1,0 +1,147 @@
+"""One JSON document of any size, with its texts in lists at any depth."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.formats.base import Match, TextFormat, Window
+from sureparse.corpus.formats.field_choice import FieldFormat, Survey
+from sureparse.corpus.formats.fields import TextField, name_of, no_field
+from sureparse.corpus.formats.json_events import DAMAGE, InvalidJsonError, ValueBuilder, read_events
+from sureparse.corpus.formats.json_lines import objects_in
+from sureparse.corpus.formats.json_scanner import Found, Scanner
+from sureparse.corpus.formats.raw import RawRecord, gather_texts
+from sureparse.corpus.formats.records import MalformedError, listed
+from sureparse.corpus.formats.sample import Sample
+from sureparse.corpus.io.source import InputFile, Reading
+
+_OPENING = re.compile(
+    r'\s*((\[\s*)++(\{\s*"[^"]*"\s*:|"([^"\\\n]|\\.)*+"\s*,\s*")|\{\s*\n\s*"[^"]*"\s*:)'
+)
+_OBJECT = re.compile(r'\{\s*"[^"]*"\s*:')
+_SAMPLE_BYTES = 2**18
+_TYPED_SAMPLE_BYTES = 2**22
+# Texts wait in memory for an ID or a kept field that follows them.
+_MOST_WAITING_BYTES = 32 * 2**20
+# Each range parses all that precedes it.
+_MOST_RANGES = 8
+
+
+def _first_values(sample: Sample, size: int) -> tuple[list[Any], bool]:
+    """A file's values, as far as its first bytes have them; and whether that is all."""
+    builder = ValueBuilder()
+    for offset, events in read_events(sample.content(), sample.source, is_whole=False):
+        for event in events:
+            builder.add(*event)
+        if offset >= size:
+            return builder.values, False
+    # Of a pipe, only what has come so far is known.
+    return builder.values, bool(sample.source.size)
+
+
+def _has_lists_of_objects(value: object) -> bool:
+    if isinstance(value, list):
+        return any(isinstance(item, dict | list) for item in value)
+    return isinstance(value, dict) and any(map(_has_lists_of_objects, value.values()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class JsonDocument(FieldFormat, TextFormat):
+    name = "json"
+
+    @classmethod
+    def detect(cls, sample: Sample) -> Match:
+        first = sample.texts[0].lstrip()
+        if not first.startswith(("[", "{")):
+            return Match.NONE
+        objects = objects_in(sample.filled[:20]) if first.startswith("{") else []
+        if _OPENING.match("\n".join(sample.texts[:5])):
+            return Match.CLEAR
+        # One line may be a whole document, unless a pipe may bring more.
+        if objects and (len(sample.filled) > 1 or not sample.source.size):
+            return Match.NONE
+        try:
+            values = _first_values(sample, 1)[0]
+        except InvalidJsonError:
+            is_json = not objects and _OBJECT.match(first) and len(sample.filled) == 1
+            return Match.clear_if(is_json)
+        if objects:
+            return Match.clear_if(_has_lists_of_objects(values[0]))
+        survey = Survey(values)
+        has_text = any(map(survey.strings, survey.values))
+        return Match.clear_if(has_text or sample.texts in (["[]"], ["[", "]"]))
+
+    @classmethod
+    def settle(cls, sample: Sample) -> Self:
+        size = _TYPED_SAMPLE_BYTES if sample.options.keep else _SAMPLE_BYTES
+        values, is_all = _first_values(sample, size) if sample.filled else ([], True)
+        if not (survey := Survey(values)).values:
+            return cls(fields=(TextField(()),))
+        doubts = ()
+        if _are_tokens(values):
+            doubts = (
+                "it looks like lists of tokens, and each string is read as a text of its own.",
+            )
+        return cls(notices=doubts).choosing(survey, sample.source, is_partial=not is_all)
+
+    @property
+    def needs_start(self) -> bool:
+        return True
+
+    def most_ranges(self, source: InputFile) -> int | None:
+        return min(super().most_ranges(source) or _MOST_RANGES, _MOST_RANGES)
+
+    def read_content(self, chunks: Iterable[bytes], source: InputFile, window: Window) -> Reading:
+        found = (
+            each for each in self._scan(chunks, source, window.end) if each.offset >= window.start
+        )
+        return gather_texts((self._record(each, source) for each in found), source)
+
+    def _scan(self, chunks: Iterable[bytes], source: InputFile, end: int | None) -> Iterator[Found]:
+        scanner = Scanner(self.fields)
+        for offset, events in read_events(chunks, source):
+            scanner.feed(events, offset)
+            for found in scanner.complete(offset):
+                if end is not None and found.offset >= end:
+                    return
+                yield found
+            oldest = scanner.waiting[0].offset if scanner.waiting else offset
+            if end is not None and oldest >= end:
+                return
+            if offset - oldest > _MOST_WAITING_BYTES:
+                wanted = [each.id or () for each in self.fields] + [
+                    k.path for k in self.fields[0].kept
+                ]
+                raise SureparseError(
+                    f"{source.path}: one of {listed([name_of(path) for path in wanted if path])} "
+                    f"comes over {_MOST_WAITING_BYTES >> 20} MiB after its text, or never. "
+                    "Give an --id-column and --keep that stand nearer to it."
+                )
+        if not scanner.count and self.known_names and source.options.text_columns:
+            raise SureparseError(
+                f"{source.path} has no text in {listed(source.options.text_columns)}; "
+                f"it has {listed(self.known_names)}"
+            )
+
+    def _record(self, found: Found, source: InputFile) -> RawRecord | BadRecordError:
+        try:
+            if not found.texts:
+                raise MalformedError(no_field(self.fields))
+            texts = [field.text(value, owners, source) for field, value, owners in found.texts]
+            if any(DAMAGE in text or DAMAGE in f"{name}{kept}" for text, name, kept in texts):
+                raise MalformedError(
+                    f"the record is not valid {source.encoding}; mend it, or give the --encoding"
+                )
+        except MalformedError as error:
+            return BadRecordError(source.path, found.number, None, error.reason)
+        return RawRecord(found.number, texts)
+
+
+def _are_tokens(values: list[Any]) -> bool:
+    lists = values[0] if len(values) == 1 and isinstance(values[0], list) else values
+    items = [item for each in lists if isinstance(each, list) for item in each]
+    return len(items) > len(lists) and all(
+        isinstance(each, str) and " " not in each for each in items
+    )

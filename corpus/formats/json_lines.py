@@ -1,0 +1,98 @@
+"""JSON Lines: an object on each line."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self
+
+import pyarrow as pa
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.formats.base import Match, Output, Window, Writer
+from sureparse.corpus.formats.field_choice import FieldFormat, Survey
+from sureparse.corpus.formats.fields import texts_of
+from sureparse.corpus.formats.line_format import RecordReader, bad_record
+from sureparse.corpus.formats.raw import RawRecord, gather_texts
+from sureparse.corpus.formats.records import MalformedError, Record
+from sureparse.corpus.formats.sample import Sample
+from sureparse.corpus.io.lines import Line
+from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.sentence import Sentence
+
+_DECODER = json.JSONDecoder(strict=False)
+# Some readers end a line at these.
+_SEPARATORS = "\x85\u2028\u2029"
+
+
+def parse_object(line: str) -> dict[str, Any]:
+    try:
+        content = _DECODER.decode(line)
+    except (ValueError, RecursionError) as error:
+        is_syntax = isinstance(error, json.JSONDecodeError)
+        cause = error.args[0].partition(":")[0] if is_syntax else "it is too large or too deep"
+        raise MalformedError(f"the line is not valid JSON ({cause})") from None
+    if not isinstance(content, dict):
+        raise MalformedError("the line is not a JSON object")
+    return content
+
+
+def objects_in(lines: Iterable[Line]) -> list[dict[str, Any]]:
+    objects = []
+    for line in lines:
+        with suppress(MalformedError):
+            objects.append(parse_object(line.text))
+    return objects
+
+
+def write(sentence: Sentence, kept: dict[str, Any] | None = None) -> str:
+    """The dataset's columns, without the annotations that the sentence lacks."""
+    content = {name: getattr(sentence, name) for name in ("source", "offset", "sentence", "id")}
+    content["text"] = sentence.text
+    if sentence.start is not None:
+        content["start"] = sentence.start
+    for name in ("tokens", "phrases", "chunks", "arcs", "morphology"):
+        if (items := getattr(sentence, name)) is not None:
+            content[name] = [item._asdict() for item in items]
+    line = json.dumps(content | (kept or {}), ensure_ascii=False, default=str)
+    for separator in _SEPARATORS:
+        line = line.replace(separator, f"\\u{ord(separator):04x}")
+    return line + "\n"
+
+
+def _write_batch(batch: Batch) -> pa.StringArray:
+    names = [field.name for field in batch.kept_fields]
+    kept = batch.rows.select(names).to_pylist() if names else [None] * len(batch)
+    return pa.array(map(write, batch.sentences(), kept), pa.string())
+
+
+@dataclass(frozen=True, kw_only=True)
+class JsonLines(FieldFormat, RecordReader):
+    name = "jsonl"
+    output = Output(lambda first: Writer(_write_batch, write), "text")
+
+    @classmethod
+    def detect(cls, sample: Sample) -> Match:
+        lines = [line for line in sample.filled if line.text.lstrip().startswith("{")]
+        return Match.clear_if(len(lines) * 10 >= len(sample.filled) and objects_in(lines[:20]))
+
+    @classmethod
+    def settle(cls, sample: Sample) -> Self:
+        records = objects_in(sample.records_lines or sample.filled)
+        return cls().choosing(Survey(records), sample.source) if records else cls()
+
+    def read_records(self, found: Iterable[Record], source: InputFile, window: Window) -> Reading:
+        return gather_texts(self._texts(found, source, window), source)
+
+    def _texts(
+        self, found: Iterable[Record], source: InputFile, window: Window
+    ) -> Iterator[RawRecord | BadRecordError]:
+        for record in found:
+            try:
+                if record.fault:
+                    raise record.fault
+                content = parse_object(record.lines[0])
+                yield RawRecord(record.offset, texts_of(content, self.fields, source))
+            except MalformedError as error:
+                yield bad_record(record, error, source.path, window)

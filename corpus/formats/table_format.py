@@ -1,0 +1,39 @@
+"""What tables share, whether they are text or workbooks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from sureparse.corpus.formats.field_choice import FieldFormat, Survey
+from sureparse.corpus.formats.headers import Header
+from sureparse.corpus.io.source import InputFile
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableFormat(FieldFormat):
+    names: tuple[str, ...] = ()
+    has_header: bool = True
+
+    def under(self, header: Header, body: Sequence[Sequence[object]], source: InputFile) -> Self:
+        """With the columns chosen from the first rows. A number names a column by its place."""
+        names, options = header.names, source.options
+
+        def named(column: str) -> str:
+            is_place = column.isdecimal() and column not in names and 0 < int(column) <= len(names)
+            return names[int(column) - 1] if is_place else column
+
+        texts = [named(column) for column in options.text_columns]
+        name = named(options.id_column) if options.id_column else header.id_column
+        name = None if name in texts and not options.id_column else name
+        source = replace(source, options=replace(options, text_column=texts, id_column=name))
+        records = [dict(zip(names, cells, strict=False)) for cells in body]
+        survey = Survey(records, [(name,) for name in names], are_cells=True)
+        doubts = (header.doubt,) if header.doubt else ()
+        table = replace(self, names=names, has_header=header.row is not None, notices=doubts)
+        table = table.choosing(survey, source)
+        # With nothing but an ID beside it, the column of the text is no guess.
+        is_plain = header.row is None and len(names) == 1 + bool(name)
+        return replace(table, notices=doubts) if is_plain else table
+
+    def describe(self) -> dict[str, Any]:
+        return {**super().describe(), "header": list(self.names) if self.has_header else None}
