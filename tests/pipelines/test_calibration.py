@@ -1,0 +1,96 @@
+"""The promise as a user meets it: both scopes, paired brackets, the outlook and `calibrate`."""
+
+import json
+import random
+import re
+
+import pytest
+
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.models import load
+from sureparse.models.base.folder import read_folder
+
+
+@pytest.mark.parametrize("flags", [[], ["--raw"]])
+def test_evaluate_and_the_report_give_both_scopes(cli, sure_grammar, korean_dev, tmp_path, flags):
+    figures = json.loads(cli("evaluate", sure_grammar, korean_dev, "--json", *flags).stdout)
+    within, joining = figures["by_scope"]["within"], figures["by_scope"]["joining"]
+    for side in ("correct", "predicted", "gold"):
+        assert within[side] > 0 < joining[side]
+        assert within[side] + joining[side] == figures[side]
+    cli("report", sure_grammar, "--gold", korean_dev, "--out", tmp_path / "r.html", *flags)
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert f"{joining['precision']:.1f} / {joining['recall']:.1f}" in page
+    assert ("from raw text" in page) == bool(flags)
+
+
+def test_no_phrase_holds_half_of_a_pair_of_brackets(sure_grammar, tagged_lines):
+    chance, model, kept = random.Random(0), load(sure_grammar), 0
+    for line in tagged_lines:
+        words = line.split()
+        first, last = sorted(chance.choices(range(len(words)), k=2))
+        words[first], words[last] = f"(/ncn {words[first]}", f"{words[last]} )/ncn"
+        if first < last:
+            (sentence,) = model.parse(" ".join(words), 0)
+            for phrase in sentence.phrases:
+                forms = [token.form for token in sentence.tokens[phrase.start : phrase.end]]
+                assert forms.count("(") == forms.count(")")
+                kept += 1
+    assert kept > 50
+
+
+def annotate(cli, model, lines, folder):
+    folder.mkdir()
+    (folder / "in.txt").write_text("".join(lines), "utf-8")
+    said = cli("annotate", folder / "in.txt", "--model", model, "--out", folder / "out").stderr
+    return said, json.loads((folder / "out/_manifest.json").read_bytes())["outlook"]["phrases"]
+
+
+def test_annotate_says_what_to_expect_and_when_text_is_unlike(
+    cli, sure_grammar, tagged_lines, tmp_path
+):
+    said, usual = annotate(cli, sure_grammar, tagged_lines, tmp_path / "usual")
+    assert f"{usual['precision']['joining']:.0f}% for phrases that join words" in said
+    assert "unlike" not in said
+    strange = [re.sub(r"/(ncn|pvg|paa|mag)", r"뷁/\1", line) for line in tagged_lines]
+    said, other = annotate(cli, sure_grammar, strange, tmp_path / "strange")
+    assert "unlike what the model learned from" in said
+    assert other["unfamiliar"] > 2 * usual["unfamiliar"]
+
+
+def test_calibrate_changes_the_cut_offs_alone(cli, sure_grammar, korean_dev, tmp_path):
+    printed = cli("calibrate", sure_grammar, korean_dev, "--out", tmp_path / "new").stdout
+    assert "± at 95%" in printed and "Raw text, phrases that join words" in printed
+    old, new = (read_folder(each).contents for each in (sure_grammar, tmp_path / "new"))
+    assert {name for name in old if old[name] != new[name]} <= {
+        "manifest.json",
+        "familiar-words.json",
+    }
+    curves = load(tmp_path / "new").manifest.curves
+    fullest = cli("evaluate", tmp_path / "new", korean_dev, "--precision", 0, "--json").stdout
+    measured = json.loads(fullest)["by_scope"]["joining"]["precision"]
+    assert curves["given:joining"][0]["precision"] == pytest.approx(measured, abs=0.2)
+    assert curves != load(sure_grammar).manifest.curves
+
+
+def test_calibrate_refuses_what_it_cannot_fit(
+    cli, sure_grammar, paper_grammar, korean_dev, tmp_path
+):
+    cli("calibrate", paper_grammar, korean_dev, "--out", tmp_path / "a", fails="no cut-offs")
+    few = tmp_path / "few.kaist"
+    few.write_text("(S (NP 비/ncn) + 가/jcs (VP 오/pvg) + ㄴ다/ef)\n" * 3, "utf-8")
+    cli("calibrate", sure_grammar, few, "--out", tmp_path / "a", fails="has 3 sentences")
+    assert not (tmp_path / "a").exists()
+
+
+def test_explain_shows_the_rival_of_each_close_call(cli, sure_grammar, korean_dev):
+    model, batch = load(sure_grammar), read_corpus([korean_dev]).unannotated()
+    calls = [call for sentence in model.close_calls(batch) for call in sentence]
+    assert len(calls) > 5
+    for call in calls:
+        assert call.taken != call.rival
+        assert 0.05 <= call.rival_probability <= call.probability <= 1.001 - call.rival_probability
+    said = cli("parse", "--model", sure_grammar, "--explain", stdin=korean_dev.read_bytes()).stdout
+    assert len(re.findall(r"(?m)^ +rival +\d+%  (r\d+: \||read the next token)", said)) == len(
+        calls
+    )
