@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -13,11 +13,12 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.arcs import count_long
 from sureparse.models.base.calibration import DEFAULT_PRECISION, Point
-from sureparse.models.base.files import ModelFiles
-from sureparse.models.base.model import Model
+from sureparse.models.base.files import SENTENCES_AT_ONCE, ModelFiles
+from sureparse.models.base.model import SENTENCES_AT_ONCE, Model
 from sureparse.models.base.promise import NOTHING_KEPT, Promise, cutoff_table
-from sureparse.models.loading import locate, restore
+from sureparse.models.loading import locate, restore, with_dictionary
 from sureparse.models.outlook import outlook, tally
+from sureparse.models.tagger.user_dictionary import UserDictionary
 
 _NOTICES = logging.getLogger("sureparse.models")
 _MOST_KEPT = 8
@@ -48,6 +49,7 @@ class Annotator:
     files: Sequence[ModelFiles]
     precision: float | None = None
     theta: float | None = None
+    dictionary: UserDictionary | None = None
     # What `check` found that a calibrated grammar will give, on given or predicted tags.
     expected: dict[str, Point] = field(default_factory=dict, init=False, compare=False)
 
@@ -57,11 +59,15 @@ class Annotator:
         paths: Sequence[str | PathLike[str]],
         precision: float | None = None,
         theta: float | None = None,
+        dictionary: str | PathLike[str] | None = None,
     ) -> Self:
         """Load the models, and refuse two that would fill the same column."""
         if not paths:
             raise SureparseError("Give at least one model.")
-        annotator = cls([locate(path) for path in paths], precision, theta)
+        words = None if dictionary is None else UserDictionary.read(dictionary)
+        annotator = cls([locate(path) for path in paths], precision, theta, words)
+        if words is not None:
+            annotator.tagger(raw=True)
         filled: dict[str, str] = {}
         for files, model in zip(annotator.files, annotator.models, strict=True):
             if model.column in filled:
@@ -73,15 +79,21 @@ class Annotator:
         return annotator
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.files, self.precision, self.theta)
+        return type(self), (self.files, self.precision, self.theta, self.dictionary)
 
     @cached_property
     def models(self) -> list[Model]:
         """θ goes to the models that have one; if none has, `restore` refuses it."""
         has_theta = ["theta" in files.manifest().settings for files in self.files]
-        return [
+        models = [
             _restore_once(files, self.theta if has or not any(has_theta) else None)
             for files, has in zip(self.files, has_theta, strict=True)
+        ]
+        return [
+            with_dictionary(model, self.dictionary)
+            if model.tagger or model.column == "tokens"
+            else model
+            for model in models
         ]
 
     @property
@@ -167,13 +179,22 @@ class Annotator:
 
     def annotate(self, batch: Batch, again: bool = False) -> Batch:
         """`again` says that the batch is of a dataset, whose other annotations then stay."""
-        annotated = self.tag(batch)
+        tagged = self.tag(batch)
         if again and batch.tagging != "none":
             for column in ("phrases", "chunks", "arcs"):
-                annotated = annotated.with_column(column, batch.rows[column])
+                tagged = tagged.with_column(column, batch.rows[column])
+        return self.parse(tagged)
+
+    def tag_in_parts(self, batch: Batch) -> Iterator[Batch]:
+        """What `tag` gives, a few thousand sentences at a time however long a record is."""
+        if self.is_raw(batch) and (tagger := self.tagger(raw=True)):
+            return tagger._in_sentences(batch, SENTENCES_AT_ONCE)
+        return iter([self.tag(batch)])
+
+    def parse(self, tagged: Batch) -> Batch:
         for model in self.parsers:
-            annotated = model.annotate(annotated, self.precision)
-        return annotated
+            tagged = model.annotate(tagged, self.precision)
+        return tagged
 
     def tally(self, annotated: Batch) -> Counter[str]:
         """Counts that add up over a corpus, for `outlook`."""
@@ -190,7 +211,8 @@ class Annotator:
 
     def settings(self) -> dict[str, Any]:
         """All that decides the rows, besides the models and the input."""
-        return {"precision": self.precision, "theta": self.theta}
+        words = self.dictionary and self.dictionary.fingerprint()
+        return {"precision": self.precision, "theta": self.theta, "dictionary": words}
 
     def count_long(self, annotated: Batch) -> int:
         """How many of the sentences a dependency parser had to take in pieces."""

@@ -1,5 +1,6 @@
 """From a folder or a built-in name to a model of the right class."""
 
+from copy import copy
 from os import PathLike
 
 from sureparse.corpus.errors import SureparseError
@@ -11,6 +12,7 @@ from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.base.model import TAGGER_FOLDER, Model
 from sureparse.models.builtin import BUILT_IN, built_in_files
 from sureparse.models.registry import find_method
+from sureparse.models.tagger.user_dictionary import UserDictionary
 
 
 def locate(path: str | PathLike[str]) -> ModelFiles:
@@ -40,9 +42,31 @@ def restore(files: ModelFiles, theta: float | None = None) -> Model:
     return model
 
 
-def load(path: str | PathLike[str], *, theta: float | None = None) -> Model:
+def with_dictionary(model: Model, dictionary: UserDictionary | None) -> Model:
+    """The model, with its tagger keeping the dictionary's words whole."""
+    if dictionary is None:
+        return model
+    from sureparse.models.tagger.base import TextTagger
+
+    if isinstance(model, TextTagger):
+        return model.with_dictionary(dictionary)
+    if not isinstance(model.tagger, TextTagger):
+        raise SureparseError("A dictionary is for raw text, and this model carries no tagger.")
+    model = copy(model)
+    model.tagger = model.tagger and with_dictionary(model.tagger, dictionary)
+    return model
+
+
+def load(
+    path: str | PathLike[str],
+    *,
+    theta: float | None = None,
+    dictionary: str | PathLike[str] | None = None,
+) -> Model:
     """Open a model folder, or a built-in model such as "ko-phrases". It runs no stored code.
 
-    `theta` replaces the threshold of a model trained with `--method paper`.
+    `theta` replaces the threshold of a model trained with `--method paper`. `dictionary` is a file
+    of words to keep whole in raw text, each with a tab and its tag.
     """
-    return restore(locate(path), theta)
+    words = None if dictionary is None else UserDictionary.read(dictionary)
+    return with_dictionary(restore(locate(path), theta), words)

@@ -19,6 +19,8 @@ from sureparse.models.base.folder import write_folder
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 
 TAGGER_FOLDER = "tagger"
+# One record may hold a whole book.
+SENTENCES_AT_ONCE = 4000
 
 
 class Model(ABC):
@@ -63,6 +65,8 @@ class Model(ABC):
                 )
             batch = self.tagger.annotate(batch)
         self._check_tags(batch)
+        if self.tagger is not None and batch.tagging == "given":
+            batch = self.tagger._complete_morphology(batch)
         return batch.with_column(self.column, self._predict(batch, precision))
 
     def parse(self, text: str, precision: float | None = None) -> list[Sentence]:
@@ -74,7 +78,10 @@ class Model(ABC):
         from sureparse.corpus.reading.batches import read_texts
 
         for batch in read_texts(texts):
-            yield from self.annotate(batch, precision).sentences()
+            tagger = self.tagger if batch.tagging == "none" else None
+            parts = tagger._in_sentences(batch, SENTENCES_AT_ONCE) if tagger else [batch]
+            for part in parts:
+                yield from self.annotate(part, precision).sentences()
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model's folder. An earlier model there stays whole until this one is."""
@@ -88,6 +95,14 @@ class Model(ABC):
             carried = self.tagger._files().contents
             contents |= {f"{TAGGER_FOLDER}/{name}": content for name, content in carried.items()}
         return ModelFiles(f"the {self.manifest.kind} model", contents)
+
+    def _complete_morphology(self, batch: Batch) -> Batch:
+        """A tagger gives tagged input the UPOS, lemmas and features that it lacks."""
+        return batch
+
+    def _in_sentences(self, records: Batch, size: int) -> Iterator[Batch]:
+        """Raw records as a tagger analyses them, `size` sentences at a time."""
+        yield self.annotate(records)
 
     def _check_tags(self, batch: Batch) -> None:
         known = self.manifest.tags

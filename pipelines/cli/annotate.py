@@ -5,7 +5,12 @@ import click
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.models.outlook import describe_outlook
 from sureparse.pipelines.cli.job_options import JobCommand, OpenJob
-from sureparse.pipelines.cli.models import models_option, open_annotator, report_long_sentences
+from sureparse.pipelines.cli.models import (
+    dictionary_option,
+    models_option,
+    open_annotator,
+    report_long_sentences,
+)
 from sureparse.pipelines.cli.options import Number, precision_option, theta_option
 from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.reading_options import text_options
@@ -18,6 +23,7 @@ from sureparse.pipelines.jobs.planning import MAX_BAD_PERCENT
 @click.option("--out", required=True, metavar="DIR", help="The folder to write the dataset in.")
 @precision_option
 @theta_option
+@dictionary_option
 @click.option("--resume", is_flag=True, help="Finish an interrupted job: do only what is missing.")
 @click.option("--overwrite", is_flag=True, help="Replace the dataset that is in DIR.")
 @click.option(
@@ -34,6 +40,7 @@ def command(
     out: str,
     precision: float | None,
     theta: float | None,
+    dictionary: str | None,
     resume: bool,
     overwrite: bool,
     max_bad: float,
@@ -42,17 +49,17 @@ def command(
 ) -> None:
     """Annotate a corpus of any size, to a Parquet dataset.
 
-    CORPUS is a file, a folder or a glob: raw text, JSON Lines, CSV, Parquet, tagged text or a
-    treebank, compressed or not.
+    CORPUS is a file, a folder or a glob: raw text, JSON, CSV, a workbook, Parquet, tagged text or
+    a treebank, compressed or not.
 
     \b
-    sureparse annotate news/ --model ko --out parsed
+    sureparse annotate news/ --model ko-phrases --out parsed
     """
     if resume and overwrite:
         raise click.UsageError("Give --resume or --overwrite, not both.")
     if "-" in corpora:
         raise click.UsageError("A corpus must be in files. `sureparse parse` reads standard input.")
-    annotator = open_annotator(models, precision, theta)
+    annotator = open_annotator(models, precision, theta, dictionary)
     from sureparse.pipelines.jobs.annotate import annotate_corpus
 
     with open_job() as job:

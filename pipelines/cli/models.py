@@ -19,12 +19,24 @@ models_option = click.option(
 )
 
 
-def open_annotator(paths: Sequence[str], precision: float | None, theta: float | None) -> Annotator:
-    annotator = Annotator.open(paths, precision, theta)
+dictionary_option = click.option(
+    "--dictionary",
+    metavar="FILE",
+    help="Words to keep whole in raw text: lines of FORM, a tab and TAG.",
+)
+
+
+def open_annotator(
+    paths: Sequence[str],
+    precision: float | None,
+    theta: float | None,
+    dictionary: str | None = None,
+) -> Annotator:
+    annotator = Annotator.open(paths, precision, theta, dictionary)
     if precision is not None and not annotator.is_calibrated:
         has_theta = any("theta" in model.manifest.settings for model in annotator.models)
         notice(
-            "--precision has no effect: only a grammar of the default method is calibrated."
+            "--precision has no effect: only a grammar with confidences withholds by it."
             + " This model's control is --theta." * has_theta
         )
     return annotator

@@ -11,15 +11,20 @@ import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.drawing import draw_text, printable
-from sureparse.corpus.io.source import TREE_FORMATS, ReadOptions
+from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.reading.batches import read_stream, read_texts
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.text.display import Speller, sentences_for
-from sureparse.corpus.writing.sentences import OUTPUT_FORMATS, write_sentences
+from sureparse.corpus.text.display import Speller
+from sureparse.corpus.writing.sentences import OUTPUT_FORMATS, OUTPUTS, write_batches
 from sureparse.models.annotator import Annotator
 from sureparse.models.base.model import Model
-from sureparse.pipelines.cli.models import models_option, open_annotator, report_long_sentences
+from sureparse.pipelines.cli.models import (
+    dictionary_option,
+    models_option,
+    open_annotator,
+    report_long_sentences,
+)
 from sureparse.pipelines.cli.options import precision_option, theta_option
 from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.reading_options import reading_options
@@ -28,12 +33,6 @@ if TYPE_CHECKING:
     from sureparse.models.phrases.choi.model import ChoiGrammar
 
 _USUAL_FORMATS = {"phrases": "brackets", "chunks": "chunks", "arcs": "conllu", "tokens": "tagged"}
-_NEEDED_COLUMNS = {
-    **dict.fromkeys(["brackets", *TREE_FORMATS], "phrases"),
-    "chunks": "chunks",
-    "bio": "chunks",
-    "klue": "arcs",
-}
 
 
 @click.command("parse")
@@ -41,6 +40,7 @@ _NEEDED_COLUMNS = {
 @models_option
 @precision_option
 @theta_option
+@dictionary_option
 @click.option(
     "--to",
     type=click.Choice(["tree", "chunks", *OUTPUT_FORMATS]),
@@ -54,12 +54,13 @@ _NEEDED_COLUMNS = {
     is_flag=True,
     help="List the structures that were merged in each underspecified phrase.",
 )
-@reading_options("text_column", "id_column", "skip_bad")
+@reading_options("text_column", "id_column", "paragraphs", "skip_bad")
 def command(
     words: tuple[str, ...],
     models: tuple[str, ...],
     precision: float | None,
     theta: float | None,
+    dictionary: str | None,
     to: str | None,
     as_json: bool,
     explain: bool,
@@ -69,12 +70,12 @@ def command(
     """Parse TEXT, or standard input, and print the result. The text is raw or tagged.
 
     \b
-    sureparse parse --model ko --to tree "나는 밥을 먹는다."
-    sureparse parse --model ko < sentences.txt
+    sureparse parse --model ko-phrases --to tree "나는 밥을 먹는다."
+    sureparse parse --model ko-phrases < sentences.txt
     """
     if bool(to) + as_json + explain > 1 or (alternatives and (as_json or explain)):
         raise click.UsageError("--explain and --json go with no other choice of output.")
-    annotator = open_annotator(models, precision, theta)
+    annotator = open_annotator(models, precision, theta, dictionary)
     formats = _formats(annotator, "jsonl" if as_json else to)
     grammar = _paper_grammar(annotator) if alternatives else None
     batches = _read(" ".join(words) if words else None, options)
@@ -99,8 +100,13 @@ def _print(pieces: Iterable[str]) -> None:
 def _formats(annotator: Annotator, asked: str | None) -> list[str]:
     if asked is None:
         return [_usual_format(model) for model in annotator.parsers or annotator.models]
-    needed = _NEEDED_COLUMNS.get(asked)
-    if needed and all(model.column != needed for model in annotator.models):
+    needed = OUTPUTS[asked].needs if asked in OUTPUTS else asked
+    # A tagger's CoNLL-U has words and no heads.
+    if (
+        needed in ("phrases", "chunks", "arcs")
+        and asked != "conllu"
+        and all(model.column != needed for model in annotator.models)
+    ):
         model = annotator.models[0]
         raise click.UsageError(
             f"--to {asked} shows {needed}, and {annotator.files[0].origin} gives {model.column}: "
@@ -125,11 +131,15 @@ def _read(text: str | None, options: ReadOptions) -> Iterator[Batch]:
     return read_texts([text], options)
 
 
-def _annotated(annotator: Annotator, batches: Iterable[Batch], keep_blank: bool) -> Iterator[Batch]:
-    long = 0
+def _tagged(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[Batch]:
     for batch in batches:
         annotator.check(annotator.is_raw(batch))
-        annotated = annotator.annotate(batch)
+        yield from annotator.tag_in_parts(batch)
+
+
+def _annotated(annotator: Annotator, batches: Iterable[Batch], keep_blank: bool) -> Iterator[Batch]:
+    long = 0
+    for annotated in map(annotator.parse, _tagged(annotator, batches)):
         long += annotator.count_long(annotated)
         yield annotated if keep_blank else annotated.select(np.diff(annotated.bounds) > 0)
     report_long_sentences(long)
@@ -142,9 +152,7 @@ def _sentences(batches: Iterable[Batch]) -> Iterator[Sentence]:
 def _explanations(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[str]:
     from sureparse.models.inspection.explanation import explain
 
-    for read in batches:
-        annotator.check(annotator.is_raw(read))
-        batch = annotator.tag(read)
+    for batch in _tagged(annotator, batches):
         models = annotator.parsers or annotator.models
         blocks = [explain(model, batch, annotator.precision) for model in models]
         yield from (block + "\n\n" for block in chain.from_iterable(zip(*blocks, strict=True)))
@@ -160,8 +168,7 @@ def _written(batches: Iterable[Batch], format: str, annotator: Annotator) -> Ite
             "".join(draw_text(sentence, column) + "\n\n" for column in columns or [None])
             for sentence in _sentences(batches)
         )
-    sentences = chain.from_iterable(sentences_for(format, batch) for batch in batches)
-    return write_sentences(sentences, format)
+    return chain.from_iterable(texts.to_pylist() for texts in write_batches(batches, format))
 
 
 def _chunk_lines(batch: Batch) -> Iterator[str]:

@@ -93,7 +93,12 @@ def _regroup(words: list[_Word]) -> None:
         head = words[word.head]
         if at < main[word.head] < word.head:
             word.head = main[word.head]
-        elif word.label in ("conj", "cc") and head.label == "conj" and not head.is_predicate:
+        elif (
+            word.label in ("conj", "cc")
+            and head.label == "conj"
+            and head.head >= 0
+            and not head.is_predicate
+        ):
             word.head = head.head
 
 
