@@ -13,7 +13,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.arcs import count_long
 from sureparse.models.base.calibration import DEFAULT_PRECISION, Point
-from sureparse.models.base.files import SENTENCES_AT_ONCE, ModelFiles
+from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.model import SENTENCES_AT_ONCE, Model
 from sureparse.models.base.promise import NOTHING_KEPT, Promise, cutoff_table
 from sureparse.models.loading import locate, restore, with_dictionary
