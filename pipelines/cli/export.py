@@ -1,13 +1,14 @@
 """`sureparse export`: a dataset as one text file, in input order."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import click
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.source import OUTPUT_FORMATS
+from sureparse.corpus.writing.sentences import OUTPUT_FORMATS
 from sureparse.pipelines.cli.output import notice
+
+_OF_ARCS = ("conllu", "klue")
 
 
 @click.command("export")
@@ -26,7 +27,8 @@ def command(dataset: str, to: str | None, out: str | None, overwrite: bool) -> N
     sureparse export parsed --to conllu --out parsed.conllu.gz
     """
     from sureparse.corpus.batch import Batch
-    from sureparse.corpus.io.dataset import is_dataset, open_dataset
+    from sureparse.corpus.io.dataset import is_in_dataset, open_dataset
+    from sureparse.corpus.syntax.projection.reverse import with_arcs
     from sureparse.corpus.writing.conversion import convert, format_for
     from sureparse.corpus.writing.sentences import NEEDING_NO_TOKENS, write_file
 
@@ -34,19 +36,17 @@ def command(dataset: str, to: str | None, out: str | None, overwrite: bool) -> N
     if to is None:
         raise click.UsageError(f"Give --to, one of {', '.join(OUTPUT_FORMATS)}.")
     opened = open_dataset(dataset)
-    if out not in (None, "-") and any(
-        is_dataset(str(each)) for each in Path(out).resolve().parents
-    ):
+    if out is not None and out != "-" and is_in_dataset(out):
         raise SureparseError(
             f"{out} is inside a dataset, which would no longer open; write elsewhere."
         )
-    blank = 0
+    blank, is_whole = 0, opened.manifest.get("settings", {}).get("precision") == 0
 
     def batches() -> Iterator[Batch]:
         nonlocal blank
         for batch in opened.batches():
             blank += int((batch.bounds[1:] == batch.bounds[:-1]).sum())
-            yield batch
+            yield with_arcs(batch, True, withheld=False) if is_whole and to in _OF_ARCS else batch
 
     # Other tools read Penn's brackets, and not KAIST's.
     format = "penn" if to == "brackets" else to
