@@ -1,0 +1,110 @@
+"""CoNLL-U for sentences that were not read from it."""
+
+import unicodedata
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.arrays import Flags, counts_in, spread
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.formats.conllu_lemmas import join_lemma
+from sureparse.corpus.formats.conllu_writer.cells import (
+    SPACES,
+    arc_columns,
+    contains,
+    flags_of,
+    joined,
+    numerals,
+    patched,
+    tidy,
+)
+from sureparse.corpus.formats.conllu_writer.tokens import tokens_of
+from sureparse.corpus.formats.dependencies import NO_VALUE
+from sureparse.corpus.languages.ko.tags import universal_tag
+from sureparse.corpus.syntax.conllu_record import morphology_of
+from sureparse.corpus.text.characters import joined_strings
+
+_SEPARATOR = "\x1f"
+_HANGUL = r"\x{1100}-\x{11ff}\x{3131}-\x{318e}\x{ac00}-\x{d7a3}"
+# DEPS and MISC, by whether a space follows.
+_LINE_ENDS = pa.array(["_\tSpaceAfter=No\n", "_\t_\n"])
+
+
+def _by_word(batch: Batch, values: pa.Array, separator: str) -> pa.Array:
+    has_morphemes = len(batch.word_starts) - 1 < len(values)
+    return joined_strings(values, batch.word_starts, separator) if has_morphemes else values
+
+
+def _tag_columns(batch: Batch, upos: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """UPOS and XPOS. A sentence whose tags only repeat its UPOS has no XPOS."""
+    coded = _by_word(batch, batch.tags.fill_null(NO_VALUE), _SEPARATOR).dictionary_encode()
+    xpos = tidy(pc.replace_substring(coded.dictionary, _SEPARATOR, "+"), "_").take(coded.indices)
+    if upos.null_count:
+        implied = [universal_tag(each.split(_SEPARATOR)) for each in coded.dictionary.to_pylist()]
+        upos = pc.coalesce(upos, pa.array(implied, pa.string()).take(coded.indices))
+    upos = tidy(upos, "_")
+    repeats = counts_in(flags_of(pc.not_equal(upos, xpos)), batch.word_bounds) == 0
+    if repeats.any():
+        xpos = pc.if_else(spread(repeats, batch.word_bounds), NO_VALUE, xpos)
+    return upos, xpos
+
+
+def _morphemes(batch: Batch, is_compound: Flags) -> pa.Array:
+    """Each word's morphemes, as Korean treebanks have them in LEMMA."""
+    morphemes, starts = _by_word(batch, batch.forms, "+"), batch.word_starts
+    odd = is_compound & (counts_in(contains(batch.forms, "+"), starts) > 0)
+    forms = (batch.forms[starts[at] : starts[at + 1]].to_pylist() for at in np.flatnonzero(odd))
+    return patched(morphemes, odd, pa.array(map(join_lemma, forms), pa.string()))
+
+
+def _lemma_columns(batch: Batch, lemmas: pa.Array, ends: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """LEMMA, and the line ends with `OrigLemma` where a lemma is not its word's morphemes."""
+    is_compound = np.diff(batch.word_starts) > 1
+    morphemes = _morphemes(batch, is_compound)
+    if lemmas.null_count:
+        is_korean = is_compound | contains(morphemes, _HANGUL)
+        lemmas = pc.coalesce(lemmas, pc.if_else(is_korean, morphemes, None))
+    if is_compound.any():
+        lemmas = pc.if_else(pc.equal(lemmas, _by_word(batch, batch.forms, "+")), morphemes, lemmas)
+        differs = is_compound & flags_of(pc.not_equal(lemmas, morphemes))
+        differs[differs.copy()] = ~contains(morphemes.filter(differs), SPACES + "|")
+        rest = pc.if_else(pc.equal(ends.filter(differs), _LINE_ENDS[0]), "|SpaceAfter=No\n", "\n")
+        ends = patched(ends, differs, joined("_\tOrigLemma=", morphemes.filter(differs), rest))
+    return tidy(lemmas), ends
+
+
+def _normalised(records: pa.Array, texts: pa.Array) -> pa.Array:
+    """CoNLL-U is in NFC, which has no compatibility ideographs, for one."""
+    odd = np.array([not unicodedata.is_normalized("NFC", each) for each in texts.to_pylist()])
+    mended = [unicodedata.normalize("NFC", each) for each in records.filter(odd).to_pylist()]
+    return patched(records, odd, pa.array(mended, pa.string()))
+
+
+def new_records(batch: Batch, ids: pa.Array) -> pa.Array:
+    bounds, tokens = batch.word_bounds, tokens_of(batch)
+    numbers = np.arange(bounds[-1]) - spread(bounds[:-1], bounds) + 1
+    sizes = np.diff(tokens.bounds)
+    is_multiword = sizes > 1
+    forms, is_part = tokens.forms, np.repeat(is_multiword, sizes)
+    if is_part.any():
+        parts = tidy(_by_word(batch, batch.forms, "").filter(is_part))
+        forms = patched(forms.take(np.repeat(np.arange(len(sizes)), sizes)), is_part, parts)
+
+    upos, lemmas, feats = morphology_of(batch)
+    ends = _LINE_ENDS.take((np.repeat(tokens.space_after, sizes) | is_part).astype(np.int8))
+    lemmas, ends = _lemma_columns(batch, lemmas, ends)
+    openings = numerals(np.arange(numbers.max() + 1)).take(numbers)
+    if is_part.any():
+        # The token's own line goes before that of its first word.
+        firsts = tokens.bounds[:-1][is_multiword]
+        first, last = numerals(numbers[firsts]), numerals(numbers[firsts] + sizes[is_multiword] - 1)
+        end = _LINE_ENDS.take(tokens.space_after[is_multiword].astype(np.int8))
+        form = tokens.forms.filter(is_multiword)
+        above = joined(first, "-", last, "\t", form, "\t_" * 6 + "\t", end, first)
+        openings = patched(openings, np.bincount(firsts, minlength=len(numbers)) > 0, above)
+    tags = *_tag_columns(batch, upos), tidy(feats, "_")
+    lines = joined(openings, forms, lemmas, *tags, *arc_columns(batch), ends, by="\t")
+    body = joined_strings(lines, bounds)
+    records = joined("# sent_id = ", ids, "\n# text = ", tokens.texts, "\n", body, "\n")
+    return _normalised(records, joined(ids, tokens.texts, by=" "))
