@@ -9,14 +9,16 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 from udtools import udeval
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, targets
 from sureparse.analysis.scoring.score import Table
-from sureparse.corpus.batch import Batch
-from sureparse.corpus.sentence import Arc, Sentence
-from sureparse.corpus.writing.sentences import write_sentences
+from sureparse.corpus.arrays import spread
+from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.formats.conllu_writer import ConlluWriter
+from sureparse.corpus.sentence import Sentence
 from sureparse.models.base.model import Model
 from sureparse.models.loading import locate, restore
 from sureparse.pipelines.cli.output import print_tables
@@ -45,12 +47,13 @@ def paragraphs(gold: str) -> Iterator[str]:
 def official_scores(model: Model, gold: str) -> dict[str, float]:
     """Each F1 of a parser, or of a tagger alone, on the paragraphs of a CoNLL-U text."""
     records = [Sentence(text=text, offset=at) for at, text in enumerate(paragraphs(gold))]
-    sentences = model.annotate(Batch.from_sentences(records, "none")).sentences()
-    for sentence in sentences:
-        # `udeval` takes only trees.
-        chain = [Arc(word + 1, word, "dep") for word in range(len(sentence.words()))]
-        sentence.arcs = sentence.arcs or chain
-    sides = {"gold": gold, "predicted": "".join(write_sentences(sentences, "conllu"))}
+    batch = model.annotate(Batch.from_sentences(records, "none"))
+    if model.column != "arcs":
+        # `udeval` takes only trees, so each word hangs on the one before.
+        bounds = batch.word_bounds
+        heads = np.arange(bounds[-1]) - spread(bounds[:-1], bounds)
+        batch = batch.with_column("arcs", nest("arcs", bounds, dependent=heads + 1, head=heads))
+    sides = {"gold": gold, "predicted": "".join(ConlluWriter().write(batch).to_pylist())}
     loaded = (udeval.load_conllu(io.StringIO(text), name, {}) for name, text in sides.items())
     scores = udeval.evaluate(*loaded)
     figures = FIGURES if model.column == "arcs" else FIGURES[:-2]

@@ -8,8 +8,6 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.writing.sentences import OUTPUT_FORMATS
 from sureparse.pipelines.cli.output import notice
 
-_OF_ARCS = ("conllu", "klue")
-
 
 @click.command("export")
 @click.argument("dataset")
@@ -29,8 +27,8 @@ def command(dataset: str, to: str | None, out: str | None, overwrite: bool) -> N
     from sureparse.corpus.batch import Batch
     from sureparse.corpus.io.dataset import is_in_dataset, open_dataset
     from sureparse.corpus.syntax.projection.reverse import with_arcs
-    from sureparse.corpus.writing.conversion import convert, format_for
-    from sureparse.corpus.writing.sentences import NEEDING_NO_TOKENS, write_file
+    from sureparse.corpus.writing.conversion import convert_batches, format_for
+    from sureparse.corpus.writing.sentences import NEEDING_NO_TOKENS, output_named, write_file
 
     to = to or format_for(out or "")
     if to is None:
@@ -40,17 +38,19 @@ def command(dataset: str, to: str | None, out: str | None, overwrite: bool) -> N
         raise SureparseError(
             f"{out} is inside a dataset, which would no longer open; write elsewhere."
         )
+    shows_arcs = output_named(to).needs == "arcs"
+    # At precision 0 a grammar withholds nothing, so no bracket is missing inside a phrase.
     blank, is_whole = 0, opened.manifest.get("settings", {}).get("precision") == 0
 
     def batches() -> Iterator[Batch]:
         nonlocal blank
         for batch in opened.batches():
             blank += int((batch.bounds[1:] == batch.bounds[:-1]).sum())
-            yield with_arcs(batch, True, withheld=False) if is_whole and to in _OF_ARCS else batch
+            yield with_arcs(batch, True, withheld=False) if is_whole and shows_arcs else batch
 
     # Other tools read Penn's brackets, and not KAIST's.
     format = "penn" if to == "brackets" else to
-    texts = convert(batches(), format, partial=True, as_written=opened.has_real_text)
+    texts = convert_batches(batches(), format, partial=True, as_written=opened.has_real_text)
     count = write_file(out, texts, overwrite)
     if out not in (None, "-"):
         notice(f"Wrote {count:,} sentence{'s' * (count != 1)} to {out}.")

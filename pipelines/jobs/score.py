@@ -19,7 +19,8 @@ from sureparse.analysis.scoring.official import DifferentTextError, OfficialScor
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.formats.bio import columns_of
+from sureparse.corpus.formats.bio import chunk_columns, columns_of
+from sureparse.corpus.formats.conllu_writer import ConlluWriter
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.compression import decompress, file_chunks
 from sureparse.corpus.io.lines import lines_of, read_blocks
@@ -27,7 +28,6 @@ from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
 from sureparse.corpus.syntax.projection import Projector
-from sureparse.corpus.writing.sentences import write_sentences
 
 COLUMNS = ("phrases", "arcs", "chunks")
 
@@ -50,7 +50,8 @@ def with_beta(score: Score, beta: float) -> Score:
 
 
 def _official(gold: Batch, predicted: Batch, native: Score | None = None) -> Score:
-    sides = (write_sentences(each.sentences(), "conllu") for each in (gold, predicted))
+    with_words = (each.select(np.diff(each.bounds) > 0) for each in (gold, predicted))
+    sides = (ConlluWriter().write(each).to_pylist() for each in with_words)
     return score_official(*sides, native=native)
 
 
@@ -88,17 +89,22 @@ def score_files(
 def score_conlleval_file(path: str, options: ReadOptions) -> Score:
     """A file whose last two columns are the gold and the predicted chunk tags."""
     sources = find_sources([path], options)
+    layouts = []
     for source in sources:
-        if source.format != "bio" or source.chunk_column not in range(source.columns - 1):
+        layout = chunk_columns(source)
+        if layout is None or layout.chunk_column not in range(layout.columns - 1):
             raise SureparseError(
                 f"{source.path} does not end in two columns of chunk tags, gold and predicted. "
                 "Give two files: GOLD PREDICTED."
             )
-    expected, found = (
-        _read(path, [replace(each, chunk_column=each.columns - back) for each in sources])
-        for back in (2, 1)
-    )
-    return _score(expected, found, "chunks")
+        layouts.append(layout)
+
+    def side(from_end: int) -> _Side:
+        readers = (replace(each, chunk_column=each.columns - from_end) for each in layouts)
+        pairs = zip(sources, readers, strict=True)
+        return _read(path, [replace(source, reader=reader) for source, reader in pairs])
+
+    return _score(side(2), side(1), "chunks")
 
 
 def score_evalb_files(
@@ -170,15 +176,16 @@ def _score(gold: _Side, predicted: _Side, column: str) -> Score:
         return score_brackets(expected, found)
     if column == "arcs":
         return _score_arcs(expected, found)
-    if is_whole and all(each.format == "bio" for each in [*gold.sources, *predicted.sources]):
+    if is_whole and all(map(chunk_columns, [*gold.sources, *predicted.sources])):
         return score_chunks(expected, found, (_written_tags(gold), _written_tags(predicted)))
     return score_chunks(expected, found)
 
 
 def _written_tags(side: _Side) -> list[str]:
     return [
-        columns[source.chunk_column or -1]
+        columns[layout.chunk_column or -1]
         for source in side.sources
+        if (layout := chunk_columns(source))
         for line in _lines(source)
         if line.strip() and (columns := columns_of(line))
     ]

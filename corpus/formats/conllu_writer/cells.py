@@ -6,9 +6,9 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, Ints, spread
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.formats.dependencies import NO_VALUE, one_line
 from sureparse.corpus.sentence import Arc
 from sureparse.corpus.strings import Utf8
+from sureparse.corpus.syntax.conllu_record import NO_VALUE
 
 # The contents of classes of characters, for Arrow's regular expressions.
 BREAKS = r"\x00-\x1f\x7f-\x9f\x{2028}\x{2029}"
@@ -72,4 +72,6 @@ def arc_columns(batch: Batch) -> tuple[pa.Array, pa.Array]:
 
 
 def arc_cells(arc: Arc | None) -> tuple[str, str]:
-    return (str(arc.head), one_line(arc.label or NO_VALUE)) if arc else (NO_VALUE, NO_VALUE)
+    return (
+        (str(arc.head), " ".join((arc.label or NO_VALUE).split())) if arc else (NO_VALUE, NO_VALUE)
+    )

@@ -16,13 +16,13 @@ from sureparse.corpus.formats.conllu_writer.cells import (
     patched,
     tidy,
 )
-from sureparse.corpus.formats.dependencies import NO_VALUE
 from sureparse.corpus.syntax.conllu_record import (
     DEPREL,
     FEATS,
     HEAD,
     LEMMA,
     MISC,
+    NO_VALUE,
     UPOS,
     morphology_of,
 )

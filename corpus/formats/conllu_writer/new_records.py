@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, counts_in, spread
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.formats.conllu_lemmas import join_lemma
 from sureparse.corpus.formats.conllu_writer.cells import (
     SPACES,
     arc_columns,
@@ -20,9 +19,8 @@ from sureparse.corpus.formats.conllu_writer.cells import (
     tidy,
 )
 from sureparse.corpus.formats.conllu_writer.tokens import tokens_of
-from sureparse.corpus.formats.dependencies import NO_VALUE
 from sureparse.corpus.languages.ko.tags import universal_tag
-from sureparse.corpus.syntax.conllu_record import morphology_of
+from sureparse.corpus.syntax.conllu_record import NO_VALUE, join_lemma, morphology_of
 from sureparse.corpus.text.characters import joined_strings
 
 _SEPARATOR = "\x1f"

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, Ints, bounds_from, counts_in, owners_of, spread
 from sureparse.corpus.batch import Batch, nest
