@@ -113,11 +113,9 @@ class Exchange:
         bounds = [0]
         with storage.create(self._path(task), durable=False) as file:
             for table in tables:
-                stream = pa.BufferOutputStream()
-                with pa.ipc.new_stream(stream, table.schema) as writer:
+                with pa.ipc.new_stream(file, table.schema) as writer:
                     writer.write_table(table)
-                bounds.append(bounds[-1] + stream.tell())
-                file.write(memoryview(stream.getvalue()))
+                bounds.append(file.tell())
             file.write(np.array([*reversed(bounds), len(bounds) - 1], _OFFSET).tobytes())
 
     def tables_of(self, task: int) -> Iterator[pa.Table]:

@@ -1,14 +1,17 @@
 """How many extracted pairs are true dependencies, against pairs from a window of words."""
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from benchmarks.harness import Bench
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.extraction.language import Role, language_of
+from sureparse.analysis.extraction.language import Relation, Role, language_of
 from sureparse.analysis.extraction.pairs import Pairs
 from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.stems import Stems
 from sureparse.analysis.scoring.score import Table, percent
+from sureparse.analysis.strings import coded
 from sureparse.corpus.arrays import Flags, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_corpus
@@ -82,9 +85,31 @@ def measure(gold: Batch, grammar: Model, parser: Model) -> Table:
     return Table("Collocation pairs on kaist dev, gold tags", header, rows)
 
 
+def measure_relations(gold: Batch) -> Table:
+    """How well particles and word order name a relation, given the treebank's heads.
+
+    Its labels are hidden, as they are from a parse into phrases.
+    """
+    reading = Reading("sejong", "arcs")
+    pairs = Pairs(Stems.of(gold, reading.language), reading)
+    truth = reading.language.labels.look_up(coded(pairs.labels))
+    pairs.labels = pa.nulls(len(pairs), pa.string())
+    is_bare = ~np.array(pc.is_in(pairs.names, pa.array(["이", "가", "께서", "을", "를", "ㄹ"])))
+    rows: list[Row] = []
+    for relation in (Relation.SUBJECT, Relation.OBJECT):
+        for kind, among in (("with a case particle", ~is_bare), ("without one", is_bare)):
+            named, true = among & (pairs.relations == relation), among & (truth == relation)
+            right = int((named & true).sum())
+            figures = percent(right, int(named.sum())), percent(right, int(true.sum()))
+            rows.append([f"{relation.name.lower()}s {kind}", int(true.sum()), *figures])
+    header = ["Relation", "Pairs", "Precision", "Recall"]
+    return Table("Grammatical relations without labels, on klue/check.tsv", header, rows)
+
+
 def run(bench: Bench) -> list[Table]:
     kaist = bench.data / "kaist"
     grammar = bench.train("kaist-default", "rules", kaist / "train.kaist")
     parser = bench.train("kaist-dependency", "dependency", kaist / "train.conllu")
     gold = read_corpus([str(kaist / "dev.conllu")], need="arcs")
-    return [measure(gold, load(grammar.path), load(parser.path))]
+    klue = read_corpus([str(bench.data / "klue/check.tsv")], need="arcs")
+    return [measure(gold, load(grammar.path), load(parser.path)), measure_relations(klue)]

@@ -19,11 +19,13 @@ _SAMPLING_SECONDS = 0.1
 
 
 class Run(NamedTuple):
-    """A finished command. `peak_bytes` is the resident memory of all its processes together."""
+    """A finished command. `peak_bytes` is the resident memory of all its processes together, and
+    `largest_bytes` that of the largest one."""
 
     seconds: float
     peak_bytes: int
     stdout: str
+    largest_bytes: int
 
 
 def run_sureparse(*args: object) -> Run:
@@ -34,7 +36,7 @@ def run_sureparse(*args: object) -> Run:
         command = [sys.executable, "-m", "sureparse.pipelines.cli", *words]
         with subprocess.Popen(command, stdout=output, stderr=errors) as process:
             try:
-                peak = _watch(process)
+                peak, largest = _watch(process)
             finally:
                 process.terminate()
         seconds = time.perf_counter() - began
@@ -42,19 +44,20 @@ def run_sureparse(*args: object) -> Run:
         errors.seek(0)
         if process.returncode:
             raise RuntimeError(f"sureparse {' '.join(words)} failed:\n{errors.read().decode()}")
-        return Run(seconds, peak, output.read().decode())
+        return Run(seconds, peak, output.read().decode(), largest)
 
 
-def _watch(process: subprocess.Popen[bytes]) -> int:
+def _watch(process: subprocess.Popen[bytes]) -> tuple[int, int]:
     # Pages that processes share count once for each, so the sum errs on the high side.
-    root, peak = psutil.Process(process.pid), 0
+    root, peak, largest = psutil.Process(process.pid), 0, 0
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
             family = [root, *root.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
+            sizes = [member.memory_info().rss for member in family]
+            peak, largest = max(peak, sum(sizes)), max(largest, *sizes)
         with suppress(subprocess.TimeoutExpired):
             process.wait(_SAMPLING_SECONDS)
-    return peak
+    return peak, largest
 
 
 def median_seconds(work: Callable[[], object], repeats: int = 3) -> float:

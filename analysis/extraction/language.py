@@ -78,7 +78,7 @@ class Patterns:
             return table[:, 0].take(np.asarray(tags.indices))
         listed = pc.index_in(forms.dictionary, pa.array(self._forms)).fill_null(-1)
         columns = (np.asarray(listed) + 1).take(np.asarray(forms.indices))
-        return table.take(np.asarray(tags.indices) * table.shape[1] + columns)
+        return np.asarray(table.take(np.asarray(tags.indices) * table.shape[1] + columns))
 
 
 @dataclass(frozen=True)

@@ -153,6 +153,7 @@ class Pairs:
         has_object[links.heads[self._marked_as[links.markers] == Relation.OBJECT]] = True
         is_next = (words[heads] - words[dependents] <= 1) & ~has_object[heads]
         is_intransitive = _is_among(stems.forms.take(stems.ends[heads] - 1), language.intransitive)
+        is_intransitive |= _is_among(stems.spell(heads), language.intransitive)
         return np.select(
             [
                 _is_among(stems.spell(dependents), language.adverbial),

@@ -34,7 +34,7 @@ def updated(table: pa.Table, **columns: Any) -> pa.Table:
 def penalties(batch: Batch, rows: Ints, capitals: Flags | bool = False) -> Ints:
     """The best example has about ten words, and no `capitals` that its item lacks."""
     misfit = np.minimum(np.abs(np.diff(batch.word_bounds) - _IDEAL_WORDS) // 2, 30)
-    return misfit.astype(np.int64)[rows] + 31 * capitals
+    return np.asarray(misfit.astype(np.int64)[rows] + 31 * capitals)
 
 
 def examples(penalties: Ints, first_place: int) -> Ints:

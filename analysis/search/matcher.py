@@ -6,10 +6,12 @@ time is linear in the corpus and in the pattern, and nothing is tried twice.
 
 import re
 from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from sureparse.analysis.extraction.heads import phrase_heads
 from sureparse.analysis.extraction.reading import Reading
@@ -17,7 +19,7 @@ from sureparse.analysis.extraction.stems import Stems, stem_columns
 from sureparse.analysis.search.forest import forest_of
 from sureparse.analysis.search.pattern import All, Either, Name, Not, Pattern, Related
 from sureparse.analysis.strings import coded
-from sureparse.corpus.arrays import Flags, Floats, Ints
+from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
 from sureparse.corpus.trees import base_label
@@ -77,7 +79,7 @@ class Matcher:
         every = [self._labels.dictionary_decode(), self._batch.tags, self._batch.forms]
         return pa.concat_arrays(every).take(self.forest.item[nodes])
 
-    def of_phrases(self, values: Ints | Floats | Flags, nodes: Ints, other: float) -> Floats:
+    def of_phrases(self, values: NDArray[Any], nodes: Ints, other: float) -> NDArray[Any]:
         """Given a value for each phrase, one for each of the nodes. Tags and words have `other`."""
         padded = np.append(values, np.array(other, values.dtype))
         return np.asarray(padded.take(self.forest.item[nodes], mode="clip"))

@@ -22,7 +22,7 @@ from sureparse.analysis.extraction.stems import Stems
 from sureparse.analysis.extraction.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.metadata import Condition
 from sureparse.analysis.search.queries import lemmas_like, not_found
-from sureparse.analysis.strings import Fingerprints, fingerprints, numbered
+from sureparse.analysis.strings import fingerprints, numbered
 from sureparse.analysis.tasks import Exchange, Slice, Workers
 from sureparse.analysis.wording import SENTENCE_COLUMNS, SPAN_COLUMNS, Wording
 from sureparse.corpus.arrays import Ints
@@ -119,7 +119,7 @@ class _Stages:
         return (tally.merge(tallies) if tallies else None), alike
 
     def _describe(
-        self, batch: Batch, pairs: Pairs, keys: list[Ints], is_head: int, own: Ints, place: int
+        self, batch: Batch, pairs: Pairs, keys: Sequence[Ints], is_head: int, own: Ints, place: int
     ) -> tuple[pa.Table, pa.Table]:
         word, other = (
             (pairs.heads, pairs.dependents) if is_head else (pairs.dependents, pairs.heads)
@@ -154,11 +154,11 @@ class _Stages:
         }
         return pa.table(shared | counts), pa.table(shared | strings)
 
-    def count(self, keys: Fingerprints, number: int) -> Ints:
+    def count(self, keys: Ints, number: int) -> Ints:
         found = (tally.frequencies(each, keys) for each in self.margins.tables_of(number))
         return sum(found, np.zeros(len(keys), np.int64))
 
-    def fetch(self, items: Fingerprints, most: int, number: int) -> list[pa.Table]:
+    def fetch(self, items: Ints, most: int, number: int) -> list[pa.Table]:
         tables = [
             each.filter(np.isin(column(each, "item"), items))
             for each in self.occurrences.tables_of(number)

@@ -119,7 +119,9 @@ def _check_page(path: str, overwrite: bool) -> None:
 def _side_by_side(sketch: "Sketch", width: int) -> Iterator[str]:
     blocks = []
     for section in sketch.sections:
-        rows = [[each.word, each.frequency, each.log_dice] for each in section.collocates]
+        rows: list[list[str | int | float]] = [
+            [each.word, each.frequency, each.log_dice] for each in section.collocates
+        ]
         title = f"{sketch.title_of(section)}: {section.frequency:,}"
         table = Table(title, ["Collocate", "Frequency", "logDice"], rows)
         blocks.append(format_table(table).split("\n"))
