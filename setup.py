@@ -22,7 +22,7 @@ setup(
     package_dir={f"sureparse.{folder}": folder for folder in FOLDERS},
     package_data={"": ["py.typed", "data/**/*"]},
     install_requires=[
-        "apache-beam>=2.78,<2.79",  # the local runner builds on its internals
+        "apache-beam>=2.72,<2.79",  # the releases that were tested
         "charset-normalizer>=3.4",
         "click>=8.2",
         "defusedxml>=0.7",
@@ -40,14 +40,14 @@ setup(
     ],
     extras_require={
         "ko": ["kiwipiepy>=0.24,<0.25"],
-        "dask": ["dask[distributed]"],
+        "dask": ["dask[distributed]>=2025.1"],
         "s3": ["s3fs>=2025.3"],
         "gcs": ["gcsfs>=2025.3"],
         "azure": ["adlfs>=2024.12"],
         "dev": [
             "build",
             "conllu",
-            "dask[distributed]",
+            "dask[distributed]>=2025.1",
             "duckdb",
             "kiwipiepy>=0.24,<0.25",
             "moto[server]",
@@ -65,7 +65,7 @@ setup(
             "udtools",
         ],
         "benchmark": [
-            "dask[distributed]",
+            "dask[distributed]>=2025.1",
             "kiwipiepy>=0.24,<0.25",
             "matplotlib",
             "nltk",
