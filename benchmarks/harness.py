@@ -30,6 +30,7 @@ class Bench:
     """The corpora, a scratch folder, the peers, and the models that sections share.
 
     With `quick`, `data` holds only the start of each corpus: a trial of the code, not a result.
+    `corpora` is the whole folder even then.
     `timing` is true while a section runs that measures speed.
     """
 
@@ -38,6 +39,7 @@ class Bench:
         self.work.mkdir(parents=True, exist_ok=True)
         self.quick = quick
         self.timing = False
+        self.corpora, self.raw = data, data / "raw"
         self.data = self._shortened(data) if quick else data
         self.peers = Peers(self.data)
         self._trained: dict[str, Trained] = {}

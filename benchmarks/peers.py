@@ -3,7 +3,6 @@
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,14 +32,6 @@ class CrfSuite(NamedTuple):
     tokens_per_second: float
 
 
-class KiwiSpeed(NamedTuple):
-    """One pass over some texts, and the time to load before it."""
-
-    load_seconds: float
-    seconds: float
-    morphemes: int
-
-
 class Peers:
     def __init__(self, data: Path) -> None:
         self._data = data
@@ -62,17 +53,6 @@ class Peers:
         parser, dev = RegexpParser(_CASCADE), self._chunked("conll2000", "dev")
         tagged = [[(token.form, token.tag) for token in each.tokens] for each in dev.sentences()]
         return len(dev.forms) / median_seconds(lambda: [parser.parse(each) for each in tagged])
-
-    def kiwi(self, texts: Sequence[str]) -> KiwiSpeed:
-        """Kiwi alone, with its default model, segmenting and tagging these texts."""
-        from kiwipiepy import Kiwi
-
-        began = time.perf_counter()
-        analyser = Kiwi(num_workers=1)
-        analyser.tokenize("첫 문장에서 사전을 읽는다.")
-        loaded = time.perf_counter()
-        morphemes = sum(len(analyser.tokenize(text)) for text in texts)
-        return KiwiSpeed(loaded - began, time.perf_counter() - loaded, morphemes)
 
     def _chunked(self, corpus: str, split: str) -> Batch:
         path = self._data / corpus / f"{split}.{_CHUNK_CORPORA[corpus]}"

@@ -1,63 +1,132 @@
-"""Raw Korean to Parquet, against Kiwi alone on the same distinct sentences."""
+"""Whole jobs from raw text with the built-in models, against the tools that users would run."""
 
-import time
+import gzip
+import os
+import statistics
 from pathlib import Path
-
-import pyarrow.parquet as pq
+from unittest import mock
 
 from benchmarks.harness import Bench
-from benchmarks.measuring import Row, at_least, run_sureparse, targets
+from benchmarks.measuring import Row, Run, at_least, at_most, run_sureparse, targets
+from benchmarks.text_peers import PeerSpeed, kiwi_speed, mecab_speed, spacy_speed
 from sureparse.analysis.scoring.score import Table
-from sureparse.corpus.reading.batches import read_corpus
-from sureparse.corpus.text.alignment import as_raw
-from sureparse.models.loading import load
+from sureparse.corpus.reading.batches import read_batches
 
-# Nothing that the model was trained on: familiar words would spare it Kiwi.
-_CORPORA = ("ud-kaist/dev.conllu", "klue/dev.tsv", "kmou/train.conllc", "kmou/dev.conllc")
-
-
-def _annotate(bench: Bench, model: Path, texts: list[str]) -> float:
-    corpus, out = bench.work / "raw-korean.txt", bench.scratch("raw-korean")
-    corpus.write_text("".join(f"{text}\n" for text in texts), encoding="utf-8")
-    job = run_sureparse("annotate", corpus, "--model", model, "--out", out, "--workers", 1)
-    written = pq.read_table(out, columns=["sentence"])["sentence"].to_pylist().count(0)
-    if written != len(texts):
-        raise RuntimeError(f"annotate wrote {written} of {len(texts)} records")
-    return job.seconds
+_WORDS, _QUICK_WORDS = 2_000_000, 20_000
+_REPEATS = 3
+_GB = 1e9
+_SENTENCE = "정부는 지난 3일 새 교통 정책을 발표했다."
 
 
-def _tagging_rate(bench: Bench, corpus: str, suffix: str) -> int:
-    """Tokens a second from raw text in memory, after a few sentences have loaded the kernels."""
-    treebank = bench.data / corpus / f"train.{suffix}"
-    tagger = load(bench.train(f"{corpus}-tagger", "tagger", treebank).path)
-    raw = as_raw(read_corpus([treebank.with_stem("dev")]))
-    tagger.annotate(raw.slice(0, 20))
-    began = time.perf_counter()
-    tokens = len(tagger.annotate(raw).forms)
-    return round(tokens / (time.perf_counter() - began))
+def _paragraphs(folder: Path, words: int) -> list[str]:
+    """From the last part, which no built-in model learned from, and then from those before it."""
+    texts: list[str] = []
+    for batch in read_batches(sorted(folder.iterdir(), reverse=True)):
+        for text in batch.rows["text"].to_pylist():
+            texts.append(" ".join(text.split()))
+            if (words := words - len(text.split())) <= 0:
+                return texts
+    return texts
+
+
+def _file(bench: Bench, name: str, texts: list[str]) -> Path:
+    path = bench.work / f"{name}.txt.gz"
+    path.write_bytes(gzip.compress("".join(f"{text}\n" for text in texts).encode(), 1))
+    return path
+
+
+def _median(*arguments: object) -> Run:
+    runs = sorted(run_sureparse(*arguments) for _ in range(_REPEATS))
+    return runs[_REPEATS // 2]
+
+
+def _annotate(corpus: Path, model: str, out: Path) -> Run:
+    return _median(
+        "annotate", corpus, "--model", model, "--out", out, "--overwrite", "--workers", 1
+    )
 
 
 def run(bench: Bench) -> list[Table]:
-    model = bench.train("kaist-default", "rules", bench.data / "kaist/train.kaist").path
-    batches = (as_raw(read_corpus([bench.data / name])) for name in _CORPORA)
-    texts = list(dict.fromkeys(text for each in batches for text in each.rows["text"].to_pylist()))
-    _annotate(bench, model, texts[:50])  # compiles the kernels
-    start, whole = _annotate(bench, model, texts[:50]), _annotate(bench, model, texts)
-    kiwi = bench.peers.kiwi(texts)
-    figures: list[Row] = [
-        ["Distinct Korean sentences", len(texts)],
-        ["Kiwi alone, loading (s)", kiwi.load_seconds],
-        ["Kiwi alone, analysing (s)", kiwi.seconds],
-        ["Kiwi alone (morphemes/s)", round(kiwi.morphemes / kiwi.seconds)],
-        ["annotate, one worker, the whole command (s)", whole],
-        ["The same on 50 sentences: its start-up (s)", start],
-        ["English tagger in memory (tokens/s)", _tagging_rate(bench, "craft", "trees")],
-        ["Chinese tagger in memory (tokens/s)", _tagging_rate(bench, "sinica", "sinica")],
+    words = _QUICK_WORDS if bench.quick else _WORDS
+    first_parse = _start_up(bench)
+    korean, english = (_paragraphs(bench.raw / f"{n}-wikipedia", words) for n in ("ko", "en"))
+    peers = {
+        "Kiwi": kiwi_speed(korean),
+        "MeCab's pos": mecab_speed(korean),
+        "spaCy": spacy_speed(english, bench.corpora / "ud/en_ewt/dev.conllu"),
+    }
+    rows: list[Row] = []
+    jobs: dict[str, Run] = {}
+    for language, texts in (("ko", korean), ("en", english)):
+        whole = _file(bench, language, texts)
+        tenth = _file(bench, f"{language}-tenth", texts[: len(texts) // 10])
+        for model in (f"{language}-phrases", f"{language}-arcs"):
+            out = bench.scratch(model)
+            small, jobs[model] = (_annotate(each, model, out) for each in (tenth, whole))
+            rows.append(_row(f"annotate, {model}", words, jobs[model], small))
+            if language == "ko":
+                for name, command in _later_jobs(bench, out).items():
+                    jobs[f"{name}, {model}"] = _median(*command)
+                    rows.append(_row(f"{name}, {model}", words, jobs[f"{name}, {model}"]))
+    header = ["Job", "Seconds", "Words/s", "Peak GB", "Seconds on a tenth", "Peak GB on a tenth"]
+    speeds: list[Row] = [
+        [name, each.load_seconds, round(each.rate)] for name, each in peers.items()
     ]
-    with_start = (kiwi.load_seconds + kiwi.seconds) / whole
-    ratios = [
-        at_least("Whole command / Kiwi, both with start-up", with_start, 1),
-        at_least("Goal, both with start-up", with_start, 3),
-        at_least("Goal, both without start-up", kiwi.seconds / max(whole - start, 1e-3), 3),
+    return [
+        Table("Peers, in memory", ["Peer", "Seconds to load", "Words/s"], speeds),
+        Table(f"Whole jobs on {words:,} words, one worker, with start-up", header, rows),
+        targets("Targets", _ratios(jobs, peers, words) + first_parse),
     ]
-    return [Table("Raw text", ["Figure", "Measured"], figures), targets("Raw Korean", ratios)]
+
+
+def _later_jobs(bench: Bench, dataset: Path) -> dict[str, list[object]]:
+    pairs, conllu = bench.scratch("pairs"), bench.work / "exported.conllu"
+    return {
+        "collocations": [
+            "extract",
+            "collocations",
+            dataset,
+            "--out",
+            pairs,
+            "--overwrite",
+            "--workers",
+            1,
+        ],
+        "export": ["export", dataset, "--to", "conllu", "--out", conllu, "--overwrite"],
+    }
+
+
+def _row(name: str, words: int, whole: Run, tenth: Run | None = None) -> Row:
+    smaller: Row = ["", ""] if tenth is None else [tenth.seconds, tenth.peak_bytes / _GB]
+    return [name, whole.seconds, round(words / whole.seconds), whole.peak_bytes / _GB, *smaller]
+
+
+def _ratios(jobs: dict[str, Run], peers: dict[str, PeerSpeed], words: int) -> list[Row]:
+    """A peer's time is that of its analysis alone, without loading, reading or writing."""
+    against = [
+        ("ko-phrases", "Kiwi", 6),
+        ("ko-phrases", "MeCab's pos", 2.2),
+        ("ko-arcs", "Kiwi", 3),
+        ("en-phrases", "spaCy", 25),
+        ("en-arcs", "spaCy", 10),
+    ]
+    rows = [
+        at_least(f"{model} against {peer}", words / peers[peer].rate / jobs[model].seconds, least)
+        for model, peer, least in against
+    ]
+    for name, job in jobs.items():
+        if model := name.partition(", ")[2]:
+            rows.append(
+                at_most(f"{name}, against annotate", job.seconds / jobs[model].seconds, 0.6)
+            )
+    return rows
+
+
+def _start_up(bench: Bench) -> list[Row]:
+    """The first `parse` has an empty kernel cache."""
+    command = "parse", "--model", "ko-phrases", _SENTENCE
+    empty = str(bench.scratch("kernels"))
+    with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty, XDG_CACHE_HOME=empty):
+        first = run_sureparse(*command).seconds
+        later = statistics.median(run_sureparse(*command).seconds for _ in range(5))
+    return [at_most("The first parse (s)", first, 12), at_most("Later ones (s)", later, 1.2)]

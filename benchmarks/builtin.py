@@ -1,0 +1,107 @@
+"""The built-in models from raw text, on sentences that they were never trained or calibrated on."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.harness import Bench
+from benchmarks.measuring import Row, at_least, run_sureparse, targets
+from sureparse.analysis.scoring.score import Table
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.models.loading import load
+from sureparse.models.recalibration import recalibrate
+from sureparse.pipelines.jobs.evaluate import evaluate
+
+_GOLD = {
+    "ko": ["klue/check.tsv"],
+    "en": [f"ud/{name}/dev.conllu" for name in ("en_gum_other", "en_gum", "en_ewt")],
+}
+_SAMPLE, _DRAWS = 200, 10
+
+
+def klue_figures(data: Path, work: Path) -> dict[str, Any]:
+    """By `score_klue.py`, which compares spaced words and so suits any tag set."""
+    scorer, gold = [sys.executable, data.parent / "tools/score_klue.py"], data / "klue/check.tsv"
+    texts, parsed = work / "klue-texts.jsonl", work / "klue-parsed"
+    texts.write_bytes(subprocess.check_output([*map(str, scorer), "texts", str(gold)]))
+    models = "--model", "ko-phrases", "--model", "ko-arcs"
+    run_sureparse("annotate", texts, *models, "--out", parsed, "--overwrite")
+    return dict(json.loads(subprocess.check_output([*map(str, [*scorer, "score", gold, parsed])])))
+
+
+def run(bench: Bench) -> list[Table]:
+    klue = klue_figures(bench.corpora, bench.work)
+    other = bench.corpora / _GOLD["en"][0]
+    english = bench.evaluate("en-phrases", other, "--raw")["by_scope"]["joining"]
+    checks = [
+        at_least("KLUE, morpheme F1", klue["morphemes"]["f1"], 91.4),
+        at_least("KLUE, phrases that join words: precision", klue["phrases"]["precision"], 94),
+        at_least("The same: recall", klue["phrases"]["recall"], 45),
+        at_least("KLUE, links right", klue["links"]["precision"], 87.5),
+        at_least("The same: recall at 95", klue["links"]["recall_at"]["95"], 70),
+        at_least("KLUE, objects: recall at 99", klue["objects"]["recall_at"]["99"], 93),
+        at_least("en_gum_other, two tokens or more: precision", english["precision"], 94),
+        at_least("The same: recall", english["recall"], 58),
+        at_least(
+            "en_gum_other, LAS",
+            bench.evaluate("en-arcs", other, "--raw")["official"]["LAS"]["f1"],
+            83.5,
+        ),
+    ]
+    scopes = ["Model", "Gold", "Asked", "In a word: P", "R", "Joining: P", "R", "Expected P"]
+    return [
+        targets("From raw text, at the default precision", checks),
+        Table("Labelled phrases from raw text", scopes, list(_delivered(bench))),
+        Table(
+            f"After calibrate on {_SAMPLE} sentences: phrases that join words, on the others",
+            ["Model", "Gold", "Before", "Mean", "Lowest", "Highest"],
+            list(_calibrated(bench)),
+        ),
+    ]
+
+
+def _outlook(bench: Bench, model: str | Path, corpus: Path) -> dict[str, Any]:
+    text, out = bench.work / "outlook.txt", bench.scratch("outlook")
+    run_sureparse("convert", corpus, "--to", "text", "--out", text, "--overwrite")
+    run_sureparse("annotate", text, "--format", "text", "--model", model, "--out", out)
+    return dict(json.loads((out / "_manifest.json").read_bytes())["outlook"]["phrases"])
+
+
+def _delivered(bench: Bench) -> Iterator[Row]:
+    for language, names in _GOLD.items():
+        model = load(f"{language}-phrases")
+        for name in names:
+            gold = read_corpus([bench.corpora / name], need="phrases")
+            expected = _outlook(bench, f"{language}-phrases", bench.corpora / name)["precision"]
+            for asked in (0, 90, 95):
+                scopes = evaluate(model, gold, asked, raw=True).summary()["by_scope"].values()
+                figures = [scope[key] for scope in scopes for key in ("precision", "recall")]
+                yield [language, name, asked, *figures, expected["joining"] if asked == 95 else ""]
+
+
+def _calibrated(bench: Bench) -> Iterator[Row]:
+    pairs: list[tuple[str | Path, str]] = [
+        (
+            bench.train("gum", "rules", bench.corpora / "ud/en_gum/train.conllu.gz").path,
+            "ud/en_ewt/dev.conllu",
+        ),
+        ("en-phrases", _GOLD["en"][2]),
+    ]
+    for name, file in pairs:
+        model, gold = load(name), read_corpus([bench.corpora / file], need="phrases")
+
+        def delivered(rows: Any) -> float:
+            score = evaluate(model, gold.select(rows), 95, raw=True)  # noqa: B023
+            return float(score.summary()["by_scope"]["joining"]["precision"])
+
+        before, after = delivered(np.arange(len(gold))), []
+        for seed in range(_DRAWS):
+            order = np.random.default_rng(seed).permutation(len(gold))
+            recalibrate(model, gold.select(order[:_SAMPLE]))
+            after.append(delivered(order[_SAMPLE:]))
+        yield [Path(name).name, file, before, float(np.mean(after)), min(after), max(after)]
