@@ -124,7 +124,9 @@ class TextFormat(Format):
         # The byte before the range says whether it starts with a whole line.
         wanted = start - 1 if start and can_skip else 0
         offset, chunks = content_from(file, source, wanted, self.chunk_bytes)
-        return self.read_content(chunks, source, Window(offset, start, end, numbered=not wanted))
+        # Whether a gzip file is entered in the middle depends on what this process read before.
+        numbered = not wanted or source.compression not in (None, "gzip")
+        return self.read_content(chunks, source, Window(offset, start, end, numbered))
 
 
 def in_pieces(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:

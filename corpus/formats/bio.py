@@ -126,7 +126,11 @@ class ChunkColumns(LineFormat):
             tagset=tagset,
         )
         if chunked:
-            is_clear = len(fitting) > 3 or bool(tagset) or "-" in "".join(cells[chunked[0]])
+            tags = cells[chunked[0]]
+            is_labelled = (
+                len(tags) > 1 and "-" in "".join(tags) and all(map(CHUNK_TAG.fullmatch, tags))
+            )
+            is_clear = len(fitting) > 3 or bool(tagset) or is_labelled
         else:
             is_clear = bool(tagset) and len(fitting) > 1
         return layout, is_clear and len(fitting) * 2 > len(rows)

@@ -20,6 +20,7 @@ Cells = Sequence[str]
 
 MOST_TITLE_ROWS = 10
 IDENTIFIER = re.compile(r"([^\W\d][\w.-]{0,30})?")
+_CODE = re.compile(r"[A-Za-z]|[A-Za-z]+([_:.-][A-Za-z]+)+|[a-f]{8,}")
 # No table's only column starts with one of these as its text.
 _LIKELY_NAMES = (
     "review",
@@ -117,13 +118,15 @@ def find_header(rows: Sequence[Cells], options: ReadOptions) -> Header:
             f"the row {listed(first)} is read as data. "
             "If it is the header, give the --text-column by its name."
         )
-    leading = [cells[0].strip() for cells in rows[top:] if cells]
-    has_ids = (
-        width > 1 and share(is_key, leading) >= 0.8 and len(set(leading)) * 10 >= len(leading) * 9
-    )
+    has_ids = width > 1 and _are_ids([cells[0].strip() for cells in rows[top:] if cells])
     names = _names([""] * width)
     return Header(names, None, top, " Also, ".join(doubts) or None, names[0] if has_ids else None)
 
 
 def _title_doubt(rows: Sequence[Cells]) -> str:
     return f"{listed([' '.join(cells).strip() for cells in rows])} is passed over as a title."
+
+
+def _are_ids(cells: Cells) -> bool:
+    is_distinct = len(set(cells)) * 10 >= len(cells) * 9
+    return is_distinct and share(lambda cell: is_key(cell) or _CODE.fullmatch(cell), cells) >= 0.8

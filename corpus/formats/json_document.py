@@ -8,7 +8,7 @@ from typing import Any, Self
 from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.formats.base import Match, TextFormat, Window
 from sureparse.corpus.formats.field_choice import FieldFormat, Survey
-from sureparse.corpus.formats.fields import TextField, name_of, no_field
+from sureparse.corpus.formats.fields import TextField, name_of, no_field, values_at
 from sureparse.corpus.formats.json_events import DAMAGE, InvalidJsonError, ValueBuilder, read_events
 from sureparse.corpus.formats.json_lines import objects_in
 from sureparse.corpus.formats.json_scanner import Found, Scanner
@@ -21,6 +21,12 @@ _OPENING = re.compile(
     r'\s*((\[\s*)++(\{\s*"[^"]*"\s*:|"([^"\\\n]|\\.)*+"\s*,\s*")|\{\s*\n\s*"[^"]*"\s*:)'
 )
 _OBJECT = re.compile(r'\{\s*"[^"]*"\s*:')
+_STRING = re.compile(r'"([^"\\]|\\.)*+"')
+_ESCAPE = re.compile(r'\\(u[\dA-Fa-f]{4}|[n"])')
+_BARE_LISTS = (
+    "it looks like lists of tokens or rows, and each string is read as a text of its own. "
+    "Write an object for each text; if the strings are texts, give --format json."
+)
 _SAMPLE_BYTES = 2**18
 _TYPED_SAMPLE_BYTES = 2**22
 # Texts wait in memory for an ID or a kept field that follows them.
@@ -55,7 +61,8 @@ class JsonDocument(FieldFormat, TextFormat):
     def detect(cls, sample: Sample) -> Match:
         first = sample.texts[0].lstrip()
         if not first.startswith(("[", "{")):
-            return Match.NONE
+            are_strings = all(map(_STRING.fullmatch, sample.texts))
+            return Match.clear_if(are_strings and any(map(_ESCAPE.search, sample.texts)))
         objects = objects_in(sample.filled[:20]) if first.startswith("{") else []
         if _OPENING.match("\n".join(sample.texts[:5])):
             return Match.CLEAR
@@ -79,11 +86,7 @@ class JsonDocument(FieldFormat, TextFormat):
         values, is_all = _first_values(sample, size) if sample.filled else ([], True)
         if not (survey := Survey(values)).values:
             return cls(fields=(TextField(()),))
-        doubts = ()
-        if _are_tokens(values):
-            doubts = (
-                "it looks like lists of tokens, and each string is read as a text of its own.",
-            )
+        doubts = (_BARE_LISTS,) if _has_bare_lists(values) and not sample.options.format else ()
         return cls(notices=doubts).choosing(survey, sample.source, is_partial=not is_all)
 
     @property
@@ -139,9 +142,8 @@ class JsonDocument(FieldFormat, TextFormat):
         return RawRecord(found.number, texts)
 
 
-def _are_tokens(values: list[Any]) -> bool:
-    lists = values[0] if len(values) == 1 and isinstance(values[0], list) else values
-    items = [item for each in lists if isinstance(each, list) for item in each]
-    return len(items) > len(lists) and all(
-        isinstance(each, str) and " " not in each for each in items
-    )
+def _has_bare_lists(values: list[Any]) -> bool:
+    """Whether strings stand in several lists with no names, as tokens or the cells of rows do."""
+    items = values[0] if len(values) == 1 and isinstance(values[0], list) else values
+    lists = [each for each in items if isinstance(each, list)]
+    return any(isinstance(value, str) for value, _ in values_at(lists, ()))

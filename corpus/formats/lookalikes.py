@@ -13,7 +13,7 @@ _NAME = r"[A-Za-z][\w:.-]*"
 _DECLARATION = re.compile(r"\s*<(\?xml|!DOCTYPE|html[\s>])", re.IGNORECASE)
 _HTML = re.compile(r"<(!DOCTYPE html|html|body|div|br|span|a href)[\s>/=]", re.IGNORECASE)
 # A title in angle brackets is prose. Markup has an attribute, or closes.
-_MARKUP = re.compile(rf"""</{_NAME}>|<{_NAME}\s+{_NAME}=[^<>]*>|<{_NAME}\s*/>""")
+_MARKUP = re.compile(rf"</{_NAME}>|<{_NAME}\s+{_NAME}=[^<>]*>|<{_NAME}\s*/>|<(p|br|li|s)>")
 _TIMING = re.compile(r"\s*(\d+:)?\d+:\d\d[.,]\d+\s*(-->|,)\s*\d+:\d\d|Dialogue: |\s*<SYNC\s", re.I)
 _TIMESTAMP = re.compile(r"\s*[\[(]?(\d{4}[-/]\d\d[-/]\d\d[ T])?\d\d?:\d\d(:\d\d|[\])])")
 _PRINTED = re.compile(
@@ -23,6 +23,7 @@ _JSON_MEMBER = re.compile(r'\s*"[^"]*"\s*:\s*(["\[{\d]|true|false|null)')
 _EXPORT = re.compile(r"#(BOS|EOS|FORMAT|BOT) ")
 _COMMANDS = re.compile(r"\s*\{?\\(rtf|documentclass|usepackage|begin|end|section)")
 _LABELLED = re.compile(r"__label__\S")
+_FILLER = re.compile(r"[\d_*()-]+")
 _TREE = re.compile(r"[(\[][A-Z]+[\w-]* [(\[][A-Z]+[\w$-]* ")
 
 
@@ -37,7 +38,15 @@ def _in_lines(pattern: Callable[[str], object], least: float) -> Callable[[Seque
 
 
 def _is_markup(texts: Sequence[str]) -> bool:
-    return bool(_DECLARATION.match(texts[0])) or share(_MARKUP.search, texts) >= 0.2
+    """Prose from the web has a stray tag here and there."""
+    marked = [text.strip() for text in texts if _MARKUP.search(text)]
+    leading = [text for text in marked if text.startswith("<")]
+    is_one_element = len(texts) == 1 and any(
+        text.endswith(">") and len(_MARKUP.findall(text)) > 1 for text in leading
+    )
+    is_common = len(leading) > 1 and len(leading) * 5 >= len(texts)
+    is_throughout = len(marked) > 3 and len(marked) * 2 >= len(texts)
+    return bool(_DECLARATION.match(texts[0])) or is_one_element or is_common or is_throughout
 
 
 def _has_token_columns(texts: Sequence[str]) -> bool:
@@ -75,7 +84,6 @@ def _is_list(rows: Sequence[Sequence[str]]) -> bool:
     return all(row[0].endswith((".", ")")) for row in rows)
 
 
-_FILLER = re.compile(r"[\d_*()-]+")
 _EXTRACT = "Extract its text first"
 _CONVERT = "Convert it to CoNLL-U, or name its columns in a `# global.columns =` line"
 _LOOKALIKES = (

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.field_choice import FieldFormat, Survey
 from sureparse.corpus.formats.headers import Header
 from sureparse.corpus.io.source import InputFile
@@ -13,6 +14,7 @@ from sureparse.corpus.io.source import InputFile
 class TableFormat(FieldFormat):
     names: tuple[str, ...] = ()
     has_header: bool = True
+    title_rows: int = 0
 
     def under(self, header: Header, body: Sequence[Sequence[object]], source: InputFile) -> Self:
         """With the columns chosen from the first rows. A number names a column by its place."""
@@ -29,11 +31,24 @@ class TableFormat(FieldFormat):
         records = [dict(zip(names, cells, strict=False)) for cells in body]
         survey = Survey(records, [(name,) for name in names], are_cells=True)
         doubts = (header.doubt,) if header.doubt else ()
-        table = replace(self, names=names, has_header=header.row is not None, notices=doubts)
-        table = table.choosing(survey, source)
+        has_header = header.row is not None
+        table = replace(
+            self,
+            names=names,
+            has_header=has_header,
+            title_rows=header.body - has_header,
+            notices=doubts,
+        )
+        try:
+            table = table.choosing(survey, source)
+        except SureparseError as error:
+            if table.has_header or options.text_columns:
+                raise
+            raise SureparseError(f"{error}. If it is no table, give --format text.") from None
         # With nothing but an ID beside it, the column of the text is no guess.
         is_plain = header.row is None and len(names) == 1 + bool(name)
         return replace(table, notices=doubts) if is_plain else table
 
     def describe(self) -> dict[str, Any]:
-        return {**super().describe(), "header": list(self.names) if self.has_header else None}
+        header = list(self.names) if self.has_header else None
+        return {**super().describe(), "header": header, "title_rows": self.title_rows}

@@ -9,7 +9,7 @@ from typing import Any
 from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats.base import Match, Window
 from sureparse.corpus.formats.delimited import Dialect, Row, cells_of
-from sureparse.corpus.formats.field_choice import find_name, is_key
+from sureparse.corpus.formats.field_choice import TEXT_NAMES, find_name, is_key
 from sureparse.corpus.formats.fields import TextField, texts_of
 from sureparse.corpus.formats.headers import (
     IDENTIFIER,
@@ -25,6 +25,8 @@ from sureparse.corpus.formats.sample import Sample, mostly, share
 from sureparse.corpus.formats.table_format import TableFormat
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.languages.tagsets import detect_tagset
+from sureparse.corpus.syntax.chunk_tags import CHUNK_TAG
 
 _TAB = "\t"
 _DELIMITERS = "\t,;|"
@@ -41,6 +43,14 @@ def _named_header(sample: Sample) -> tuple[Line, str] | None:
             if len(names) > 1 and find_name(names, wanted):
                 return line, delimiter
     return None
+
+
+def _starts_with_usual_header(sample: Sample) -> bool:
+    """A token a line may start with `text NN` too."""
+    wanted = sample.options.text_columns or TEXT_NAMES
+    rows = (cells_of(sample.texts[0], delimiter) for delimiter in _DELIMITERS)
+    named = next((cells for cells in rows if len(cells) > 1 and find_name(cells, wanted)), None)
+    return named is not None and not (CHUNK_TAG.fullmatch(named[-1]) or detect_tagset(named[1:2]))
 
 
 def _has_names_above_rows(sample: Sample) -> bool:
@@ -108,7 +118,7 @@ class Csv(TableFormat, RecordReader):
     @classmethod
     def detect(cls, sample: Sample) -> Match:
         is_table = _has_names_above_rows(sample)
-        if is_table and (named := _named_header(sample)) and named[0] == sample.filled[0]:
+        if is_table and _starts_with_usual_header(sample):
             return Match.CLEAR
         is_asked = _TABLE_NAME.search(sample.source.path) or sample.options.text_columns
         is_likely = is_table or is_asked or _has_columns_of_text(sample.texts)

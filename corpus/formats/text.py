@@ -71,7 +71,7 @@ class PlainText(BlockReader):
             has_gaps = not all(map(str.strip, "\n".join(lines).strip().split("\n")))
             notices = (notice,) if notice else ()
             return Paragraphs(wrapping=wrapping, has_gaps=has_gaps, notices=notices)
-        if wrapping.margin and not sample.options.format:
+        if wrapping.is_evident and not sample.options.format:
             notice = notice or _WRAPPED
         return cls(notices=(notice,) if notice else ())
 

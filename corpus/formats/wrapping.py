@@ -1,8 +1,7 @@
 """Lines that were broken at a margin: telling them, and joining them again."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from sureparse.corpus.formats.sample import share
 
 _SENTENCE_END = re.compile(r"""[.!?…。！？:]["'”’)\]」』]*\s*$""")
 _BLANK_LINES = re.compile(r"\n\s*\n")
+_WIDE = re.compile("[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]+")
 _HANGUL = re.compile("[가-힣]")
 # Scripts that put no space between words, and their punctuation.
 _UNSPACED = re.compile("[\u0e00-\u0eff\u3001-\u30ff\u3400-\u9fff\uff01-\uff60]")
@@ -21,6 +21,9 @@ _BOUND = re.compile(
 _WHOLE_WORD = re.compile(r"(?:[가-힣][을를은는의와며]|에서|에게|으로|하여|하고|^및|\s및)$")
 _LEAST_MARGIN, _MOST_MARGIN = 30, 140
 
+# The lines before and after a break.
+_Break = tuple[str, str]
+
 
 class Wrapping(NamedTuple):
     """How a text's lines are broken."""
@@ -31,30 +34,21 @@ class Wrapping(NamedTuple):
     cuts_words: bool = False
     # Whether a break between words keeps its space.
     keeps_spaces: bool = False
+    # Whether the lines could hardly be separate texts.
+    is_evident: bool = False
 
     @classmethod
     def of(cls, lines: Sequence[str]) -> "Wrapping":
         """From some lines, blank ones included."""
         breaks = [(one, other) for one, other in pairwise(lines) if one.strip() and other.strip()]
-        open_breaks = [pair for pair in breaks if not ends_sentence(pair[0])]
-        if not open_breaks:
+        breaks = [pair for pair in breaks if not ends_sentence(pair[0])]
+        filled = [line.rstrip() for line in lines if line.strip()]
+        if not breaks or share(lambda line: len(line) > _MOST_MARGIN, filled) > 0.05:
             return cls()
-        widths = sorted(width_of(one.rstrip()) for one, _ in breaks)
-        margin = widths[len(widths) * 9 // 10]
-        full = [
-            (one, other)
-            for one, other in open_breaks
-            if margin * 0.85 <= width_of(f"{one} {other.split()[0]}")
-            and width_of(one) <= margin * 1.25
-        ]
-        # The items of a list start with capitals, and reviews end in all sorts of ways.
-        goes_on = share(lambda pair: not pair[1].lstrip()[0].isupper(), full) >= 0.5
-        is_wrapped = (
-            len(full) * 2 > len(breaks) and len(full) * 4 >= len(open_breaks) * 3 and goes_on
-        )
-        if not (is_wrapped and _LEAST_MARGIN <= margin <= _MOST_MARGIN):
-            return cls()
-        if not any(map(ends_sentence, lines)):
+        # Some programs count characters, and others columns.
+        full = max((_forced(breaks, filled, measure) for measure in (len, width_of)), key=len)
+        margin = _margin(filled, width_of)
+        if len(full) * 4 < len(breaks) * 3 or margin < _LEAST_MARGIN:
             return cls()
         korean = [pair for pair in full if _is_between(_HANGUL, *pair)]
         is_even = any(
@@ -62,10 +56,10 @@ class Wrapping(NamedTuple):
             for measure, slack in ((len, 0), (width_of, 1))
         )
         is_cut = any(_BOUND.match(other) for _, other in korean)
-        is_ragged = share(lambda pair: _WHOLE_WORD.search(pair[0]), korean) > 0.5
-        cuts_words = bool(korean) and (is_cut or (is_even and not is_ragged))
-        keeps_spaces = 0 < share(lambda pair: pair[0][-1] == " " or pair[1][0] == " ", full) < 1
-        return cls(margin, cuts_words, keeps_spaces)
+        ends_words = share(lambda pair: _WHOLE_WORD.search(pair[0]), korean) > 0.5
+        has_space = share(lambda pair: pair[0][-1] == " " or pair[1][0] == " ", full)
+        cuts_words = bool(korean) and (is_cut or (is_even and not ends_words))
+        return cls(margin, cuts_words, 0 < has_space < 1, _is_evident(lines, full))
 
     def join(self, lines: Sequence[str]) -> str:
         pieces = [lines[0].rstrip()]
@@ -93,6 +87,29 @@ class Wrapping(NamedTuple):
         )
 
 
+def _margin(lines: Sequence[str], measure: Callable[[str], int]) -> int:
+    """An address or a long word may pass it."""
+    return sorted(map(measure, lines))[len(lines) * 19 // 20]
+
+
+def _forced(breaks: list[_Break], lines: list[str], measure: Callable[[str], int]) -> list[_Break]:
+    """The breaks before a word that would hardly have fitted."""
+    least = _margin(lines, measure) * 0.92
+    return [(one, other) for one, other in breaks if measure(f"{one} {other.split()[0]}") >= least]
+
+
+def _is_evident(lines: Sequence[str], forced: list[_Break]) -> bool:
+    """A wrapped sentence goes on in small letters, and a paragraph ends with a sentence."""
+    pairs = list(pairwise([*lines, ""]))
+    inner = sum(bool(one.strip() and other.strip()) for one, other in pairs)
+    last = [one for one, other in pairs if one.strip() and not other.strip()]
+    goes_on = share(lambda pair: not pair[1].lstrip()[0].isupper(), forced) >= 0.5
+    has_ends = share(ends_sentence, last) >= 0.4 or (
+        len(forced) > 5 and any(map(ends_sentence, lines))
+    )
+    return len(forced) > 1 and len(forced) * 2 > inner and goes_on and has_ends
+
+
 def _is_between(script: re.Pattern[str], one: str, other: str) -> bool:
     return bool(script.match(one.rstrip()[-1]) and script.match(other.lstrip()))
 
@@ -106,10 +123,8 @@ def ends_sentence(line: str) -> bool:
 
 
 def width_of(line: str) -> int:
-    """In columns, of which a wide character takes two. A line far beyond any margin is cut."""
-    if line.isascii():
-        return len(line)
-    return len(line) + sum(unicodedata.east_asian_width(each) in "WF" for each in line[:200])
+    """In columns, of which a wide character takes two."""
+    return 2 * len(line) - len(_WIDE.sub("", line))
 
 
 def unwrap(text: str) -> str:
