@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import BinaryIO, ClassVar, NamedTuple, Self
+from typing import BinaryIO, ClassVar, NamedTuple
 
 import pyarrow as pa
 
@@ -20,20 +20,12 @@ from sureparse.corpus.sentence import Sentence
 _MOST_RANGES = {None: 64, "zstd": 64, "gzip": 16, "xz": 8, "bzip2": 4}
 MOST_FOLLOWED_RANGES = 16
 
+# Gives a string for each row, line ends included.
+Writer = Callable[[Batch], pa.StringArray]
 
-class Writer(NamedTuple):
-    """Two ways to the same text: a string for each row of a batch, or for one sentence."""
 
-    batch: Callable[[Batch], pa.StringArray]
-    sentence: Callable[[Sentence], str]
-
-    @classmethod
-    def of_batches(cls, write: Callable[[Batch], pa.StringArray]) -> Self:
-        return cls(write, lambda sentence: str(write(Batch.from_sentences([sentence]))[0].as_py()))
-
-    @classmethod
-    def of_sentences(cls, write: Callable[[Sentence], str]) -> Self:
-        return cls(lambda batch: pa.array(map(write, batch.sentences()), pa.string()), write)
+def by_sentence(write: Callable[[Sentence], str]) -> Writer:
+    return lambda batch: pa.array(map(write, batch.sentences()), pa.string())
 
 
 class Output(NamedTuple):

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
-from sureparse.corpus.formats.base import Match, Output, Window, Writer
-from sureparse.corpus.formats.dependencies import NO_VALUE, id_comments, one_line
+from sureparse.corpus.formats.base import Match, Output, Window, Writer, by_sentence
+from sureparse.corpus.formats.dependencies import id_comments, one_line
 from sureparse.corpus.formats.escapes import SPACE, escape
 from sureparse.corpus.formats.korean import has_morphemes
 from sureparse.corpus.formats.line_format import LineFormat, Taken
@@ -33,6 +33,7 @@ from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.syntax.chunk_tags import CHUNK_TAG, chunks_from_tags, tags_from_chunks
+from sureparse.corpus.syntax.conllu_record import NO_VALUE
 from sureparse.corpus.text.offsets import Morpheme, place
 
 _COMMENT = re.compile(r"#\s*[\w.-]+( [\w.-]+)? =( |$)")
@@ -76,7 +77,7 @@ def write(sentence: Sentence, numbered: bool) -> str:
 
 
 def _start_writing(first: Sentence) -> Writer:
-    return Writer.of_sentences(partial(write, numbered=has_morphemes(first)))
+    return by_sentence(partial(write, numbered=has_morphemes(first)))
 
 
 @dataclass(frozen=True, kw_only=True)

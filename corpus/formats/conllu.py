@@ -7,11 +7,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats import conllu_writer
 from sureparse.corpus.formats.base import Match, Output, Window, Writer
-from sureparse.corpus.formats.conllu_lemmas import PLUS, split_lemma
 from sureparse.corpus.formats.dependencies import (
-    NO_VALUE,
     WordRows,
     cells,
     check_number,
@@ -37,8 +34,11 @@ from sureparse.corpus.syntax.conllu_record import (
     ID,
     LEMMA,
     MISC,
+    NO_VALUE,
+    PLUS,
     UPOS,
     XPOS,
+    split_lemma,
 )
 from sureparse.corpus.text.offsets import Span, find_words, place_word
 
@@ -54,7 +54,9 @@ _ORIGINAL_LEMMA = re.compile(r"(?:^|\|)OrigLemma=([^|]+)")
 
 
 def _start_writing(first: Sentence) -> Writer:
-    return Writer.of_sentences(conllu_writer.write)
+    from sureparse.corpus.formats.conllu_writer import ConlluWriter  # slow to import
+
+    return ConlluWriter().write
 
 
 @dataclass(frozen=True, kw_only=True)

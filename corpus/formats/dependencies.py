@@ -16,8 +16,7 @@ from sureparse.corpus.formats.sample import often
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG
 from sureparse.corpus.sentence import Arc, Sentence
-
-NO_VALUE = "_"
+from sureparse.corpus.syntax.conllu_record import NO_VALUE
 
 _WORD_NUMBER = re.compile(r"\d+([-.]\d+)?")
 _HEAD = re.compile(r"-?\d+|_")

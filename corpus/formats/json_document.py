@@ -70,7 +70,7 @@ class JsonDocument(FieldFormat, TextFormat):
         if objects and (len(sample.filled) > 1 or not sample.source.size):
             return Match.NONE
         try:
-            values = _first_values(sample, 1)[0]
+            values = _first_values(sample, _SAMPLE_BYTES)[0]
         except InvalidJsonError:
             is_json = not objects and _OBJECT.match(first) and len(sample.filled) == 1
             return Match.clear_if(is_json)

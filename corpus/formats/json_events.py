@@ -41,7 +41,7 @@ def _pieces(chunks: Iterable[bytes], source: InputFile) -> Iterator[tuple[int, s
     for chunk in in_pieces(chunks, _PIECE_BYTES):
         text = rest + decoder.decode(chunk)
         text = text if offset else text.removeprefix("\ufeff")
-        cut = max(map(text.rfind, ' "\n,]}')) + 1
+        cut = max(map(text.rfind, ' "\n,[]{}')) + 1
         yield offset, text[:cut]
         offset, rest = offset + len(chunk), text[cut:]
     yield max(offset - 1, 0), rest + decoder.decode(b"", final=True)

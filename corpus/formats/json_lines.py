@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats.base import Match, Output, Window, Writer
+from sureparse.corpus.formats.base import Match, Output, Window
 from sureparse.corpus.formats.field_choice import FieldFormat, Survey
 from sureparse.corpus.formats.fields import texts_of
 from sureparse.corpus.formats.line_format import RecordReader, bad_record
@@ -46,7 +46,7 @@ def objects_in(lines: Iterable[Line]) -> list[dict[str, Any]]:
     return objects
 
 
-def write(sentence: Sentence, kept: dict[str, Any] | None = None) -> str:
+def _write(sentence: Sentence, kept: dict[str, Any] | None) -> str:
     """The dataset's columns, without the annotations that the sentence lacks."""
     content = {name: getattr(sentence, name) for name in ("source", "offset", "sentence", "id")}
     content["text"] = sentence.text
@@ -64,13 +64,13 @@ def write(sentence: Sentence, kept: dict[str, Any] | None = None) -> str:
 def _write_batch(batch: Batch) -> pa.StringArray:
     names = [field.name for field in batch.kept_fields]
     kept = batch.rows.select(names).to_pylist() if names else [None] * len(batch)
-    return pa.array(map(write, batch.sentences(), kept), pa.string())
+    return pa.array(map(_write, batch.sentences(), kept), pa.string())
 
 
 @dataclass(frozen=True, kw_only=True)
 class JsonLines(FieldFormat, RecordReader):
     name = "jsonl"
-    output = Output(lambda first: Writer(_write_batch, write), "text")
+    output = Output(lambda first: _write_batch, "text")
 
     @classmethod
     def detect(cls, sample: Sample) -> Match:

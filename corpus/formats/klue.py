@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sureparse.corpus.formats.base import Match, Output, Writer
-from sureparse.corpus.formats.conllu_writer import arc_cells
+from sureparse.corpus.formats.base import Match, Output, by_sentence
 from sureparse.corpus.formats.dependencies import (
     WordRows,
     cells,
@@ -20,8 +19,13 @@ from sureparse.corpus.formats.records import MalformedError, Record
 from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.formats.words import written_words
 from sureparse.corpus.io.source import InputFile
-from sureparse.corpus.sentence import Sentence, Token
+from sureparse.corpus.sentence import Arc, Sentence, Token
+from sureparse.corpus.syntax.conllu_record import NO_VALUE
 from sureparse.corpus.text.offsets import find_words, place_word
+
+
+def _arc_cells(arc: Arc | None) -> tuple[str, str]:
+    return (str(arc.head), arc.label or NO_VALUE) if arc else (NO_VALUE, NO_VALUE)
 
 
 def write(sentence: Sentence) -> str:
@@ -31,7 +35,7 @@ def write(sentence: Sentence) -> str:
     for number, word in enumerate(words, 1):
         forms = " ".join(escape(token.form) for token in word.tokens)
         tags = "+".join(token.tag for token in word.tokens)
-        columns = str(number), word.surface, forms, tags, *arc_cells(arcs.get(number))
+        columns = str(number), word.surface, forms, tags, *_arc_cells(arcs.get(number))
         lines.append("\t".join(map(one_line, columns)))
     return "\n".join(lines) + "\n\n"
 
@@ -39,7 +43,7 @@ def write(sentence: Sentence) -> str:
 @dataclass(frozen=True, kw_only=True)
 class Klue(WordRows):
     name = "klue"
-    output = Output(lambda first: Writer.of_sentences(write), "arcs", shows_words=True)
+    output = Output(lambda first: by_sentence(write), "arcs", shows_words=True)
 
     @classmethod
     def detect(cls, sample: Sample) -> Match:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from sureparse.corpus.formats import brackets
-from sureparse.corpus.formats.base import Match, Output, Window, Writer
+from sureparse.corpus.formats.base import Match, Output, Window, by_sentence
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
 from sureparse.corpus.formats.line_format import Taken
 from sureparse.corpus.formats.records import MalformedError, Record, quoted
@@ -111,7 +111,7 @@ def _korean_trees(sample: Sample) -> str | None:
 @dataclass(frozen=True, kw_only=True)
 class Kaist(brackets.Brackets):
     name = "kaist"
-    output = Output(lambda first: Writer.of_sentences(write), "phrases")
+    output = Output(lambda first: by_sentence(write), "phrases")
 
     @classmethod
     def detect(cls, sample: Sample) -> Match:
@@ -191,7 +191,7 @@ class Kaist(brackets.Brackets):
 @dataclass(frozen=True, kw_only=True)
 class Sejong(Kaist):
     name = "sejong"
-    output = Output(lambda first: Writer.of_sentences(write_with_text), "phrases")
+    output = Output(lambda first: by_sentence(write_with_text), "phrases")
 
     @classmethod
     def detect(cls, sample: Sample) -> Match:

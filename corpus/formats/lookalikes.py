@@ -13,7 +13,7 @@ _NAME = r"[A-Za-z][\w:.-]*"
 _DECLARATION = re.compile(r"\s*<(\?xml|!DOCTYPE|html[\s>])", re.IGNORECASE)
 _HTML = re.compile(r"<(!DOCTYPE html|html|body|div|br|span|a href)[\s>/=]", re.IGNORECASE)
 # A title in angle brackets is prose. Markup has an attribute, or closes.
-_MARKUP = re.compile(rf"</{_NAME}>|<{_NAME}\s+{_NAME}=[^<>]*>|<{_NAME}\s*/>|<(p|br|li|s)>")
+_MARKUP = re.compile(rf"</{_NAME}>|<{_NAME}\s+{_NAME}=[^<>]*>|<{_NAME}\s*/>|<(p|li|s)>")
 _TIMING = re.compile(r"\s*(\d+:)?\d+:\d\d[.,]\d+\s*(-->|,)\s*\d+:\d\d|Dialogue: |\s*<SYNC\s", re.I)
 _TIMESTAMP = re.compile(r"\s*[\[(]?(\d{4}[-/]\d\d[-/]\d\d[ T])?\d\d?:\d\d(:\d\d|[\])])")
 _PRINTED = re.compile(

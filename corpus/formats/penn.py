@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from sureparse.corpus.formats import brackets, penn_dialects
-from sureparse.corpus.formats.base import Match, Output, Window, Writer
+from sureparse.corpus.formats.base import Match, Output, Window, by_sentence
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
 from sureparse.corpus.formats.line_format import Taken
 from sureparse.corpus.formats.penn_dialects import is_empty_element
@@ -117,9 +117,7 @@ def write(sentence: Sentence) -> str:
 @dataclass(frozen=True, kw_only=True)
 class Penn(brackets.Brackets):
     name = "penn"
-    output = Output(
-        lambda first: Writer.of_sentences(write), "phrases", extensions=("mrg", "ptb", "trees")
-    )
+    output = Output(lambda first: by_sentence(write), "phrases", extensions=("mrg", "ptb", "trees"))
 
     # Each word has brackets of its own, as in (NN (cat)).
     bracketed_leaves: bool = False

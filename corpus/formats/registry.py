@@ -48,7 +48,6 @@ FORMATS: tuple[type[Format], ...] = (
     PlainText,
 )
 FORMAT_NAMES = tuple(sorted(each.name for each in FORMATS))
-TREE_FORMATS = tuple(each.name for each in FORMATS if each.gives == "phrases")
 
 
 def format_named(name: str) -> type[Format]:

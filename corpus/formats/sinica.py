@@ -8,7 +8,7 @@ from itertools import filterfalse
 import numpy as np
 
 from sureparse.corpus.formats import brackets
-from sureparse.corpus.formats.base import Match, Output, Window, Writer
+from sureparse.corpus.formats.base import Match, Output, Window, by_sentence
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
 from sureparse.corpus.formats.line_format import LineFormat, Taken
 from sureparse.corpus.formats.records import MalformedError, Record, Title, is_blank, quoted
@@ -84,7 +84,7 @@ class Sinica(LineFormat):
     name = "sinica"
     gives = "phrases"
     spans_lines = True
-    output = Output(lambda first: Writer.of_sentences(write), "phrases")
+    output = Output(lambda first: by_sentence(write), "phrases")
 
     @classmethod
     def detect(cls, sample: Sample) -> Match:

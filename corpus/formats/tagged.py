@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from sureparse.corpus.formats.base import Match, Output, Window, Writer
+from sureparse.corpus.formats.base import Match, Output, Window, by_sentence
 from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
 from sureparse.corpus.formats.line_format import LineFormat, Taken
 from sureparse.corpus.formats.records import MalformedError, Record, quoted, split_id
@@ -84,7 +84,7 @@ def _read_ordinary(block: Block, source: InputFile) -> Taken:
 class Tagged(LineFormat):
     name = "tagged"
     gives = "tokens"
-    output = Output(lambda first: Writer.of_sentences(write), "tokens")
+    output = Output(lambda first: by_sentence(write), "tokens")
 
     # Whether an ID and a tab start each line.
     has_ids: bool = False

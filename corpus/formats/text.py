@@ -10,7 +10,7 @@ import pyarrow as pa
 from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats.base import Match, Output, TextFormat, Window, Writer
+from sureparse.corpus.formats.base import Match, Output, TextFormat, Window, by_sentence
 from sureparse.corpus.formats.dependencies import one_line
 from sureparse.corpus.formats.line_format import BlockReader, RecordReader, bad_record
 from sureparse.corpus.formats.lookalikes import structure_notice
@@ -56,7 +56,7 @@ class PlainText(BlockReader):
     gives = "text"
     has_text = True
     chunk_bytes = CHUNK_BYTES // 2
-    output = Output(lambda first: Writer.of_sentences(_write), "text", shows_words=True)
+    output = Output(lambda first: by_sentence(_write), "text", shows_words=True)
 
     @classmethod
     def detect(cls, sample: Sample) -> Match:

@@ -11,7 +11,6 @@ from html import unescape
 from typing import Any, Self
 
 from sureparse.corpus.formats.base import Match
-from sureparse.corpus.formats.dependencies import NO_VALUE
 from sureparse.corpus.formats.line_format import LineFormat
 from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
 from sureparse.corpus.formats.sample import Sample, mostly, share
@@ -19,6 +18,7 @@ from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.sentence import Morphology, Sentence, Token
+from sureparse.corpus.syntax.conllu_record import NO_VALUE
 
 _MARKUP = re.compile(r"\s*<(/?)([A-Za-z?!][\w:.-]*)([^\t]*)>\s*")
 _ID = re.compile(r"""\s(?:xml:)?id\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s/]+))""")

@@ -15,7 +15,7 @@ _HANGUL = re.compile("[가-힣]")
 _UNSPACED = re.compile("[\u0e00-\u0eff\u3001-\u30ff\u3400-\u9fff\uff01-\uff60]")
 # Korean particles and endings that are never words by themselves.
 _BOUND = re.compile(
-    r"(을|를|은|는|에|에는|에서|에게|의|로|으로|와|과|부터|까지|니다|습니다|다(?=\.))(?![가-힣])"
+    r"(을|를|은|는|에|에는|에서|에게|의|로|으로|와|과|부터|까지|야|며|니다|습니다|다(?=\.))(?![가-힣])"
 )
 # A Korean word that ends so is nearly always whole.
 _WHOLE_WORD = re.compile(r"(?:[가-힣][을를은는의와며]|에서|에게|으로|하여|하고|^및|\s및)$")
@@ -107,7 +107,9 @@ def _is_evident(lines: Sequence[str], forced: list[_Break]) -> bool:
     has_ends = share(ends_sentence, last) >= 0.4 or (
         len(forced) > 5 and any(map(ends_sentence, lines))
     )
-    return len(forced) > 1 and len(forced) * 2 > inner and goes_on and has_ends
+    is_cut_short = any(other.lstrip()[0].islower() or _BOUND.match(other) for _, other in forced)
+    is_repeated = len(forced) > (1 if is_cut_short or len(last) > 1 else 2)
+    return is_repeated and len(forced) * 2 > inner and goes_on and has_ends
 
 
 def _is_between(script: re.Pattern[str], one: str, other: str) -> bool:

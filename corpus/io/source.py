@@ -13,9 +13,19 @@ from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.encodings import codec_name
 
-TREE_FORMATS = ("kaist", "sejong", "penn", "sinica")
-ARC_FORMATS = ("conllu", "klue")
-OUTPUT_FORMATS = ("brackets", *TREE_FORMATS, *ARC_FORMATS, "bio", "tagged", "text", "jsonl")
+OUTPUT_FORMATS = (
+    "brackets",
+    "kaist",
+    "sejong",
+    "penn",
+    "sinica",
+    "conllu",
+    "klue",
+    "bio",
+    "tagged",
+    "text",
+    "jsonl",
+)
 
 # The annotation that a reader must supply.
 Need = Literal["phrases", "chunks", "arcs"] | None

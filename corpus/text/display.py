@@ -5,7 +5,6 @@ from itertools import pairwise
 import numpy as np
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.io.source import ARC_FORMATS
 from sureparse.corpus.languages.ko.hangul import is_syllable, surface
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.text.offsets import place_word
@@ -60,10 +59,6 @@ class Speller:
         edges = [start, *(at for at in range(start + 1, end) if not self._joined[at]), end]
         words = (slice(left, right) for left, right in pairwise(edges))
         return " ".join(surface(self._forms[word], self._tags[word]) for word in words)
-
-
-def sentences_for(format: str, batch: Batch) -> list[Sentence]:
-    return (with_words(batch) if format in ("text", *ARC_FORMATS) else batch).sentences()
 
 
 def with_words(batch: Batch) -> Batch:

@@ -12,7 +12,7 @@ from sureparse.corpus.io.source import Column
 from sureparse.corpus.reading.sources import NOTICES
 from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.syntax.projection import Projector
-from sureparse.corpus.syntax.projection.reverse import arcs_from_phrases, chunks_from_phrases
+from sureparse.corpus.syntax.projection.reverse import chunks_from_phrases, with_arcs
 from sureparse.corpus.writing.sentences import OUTPUTS, output_named, write_batches
 
 _FORMATS_BY_EXTENSION = {
@@ -62,14 +62,11 @@ def convert(
 def _with(column: Column, batch: Batch, projector: Projector, partial: bool) -> Batch:
     if column in ("text", "tokens") or not batch.rows[column].null_count:
         return batch
-    if column == "arcs" and not batch.has("phrases"):
-        return batch
+    if column == "arcs":
+        return with_arcs(batch, partial) if batch.has("phrases") else batch
     sentences = batch.sentences()
     for each in sentences:
-        if column == "arcs":
-            if each.arcs is None and each.phrases:
-                each.arcs = arcs_from_phrases(each, partial)
-        elif column == "phrases":
+        if column == "phrases":
             each.phrases = _phrases(each, projector)
         elif each.chunks is None:
             each.phrases = _phrases(each, projector)

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
@@ -10,16 +11,18 @@ import pyarrow as pa
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats import korean, penn
-from sureparse.corpus.formats.base import Output, Writer
+from sureparse.corpus.formats.base import Output, Writer, by_sentence
 from sureparse.corpus.formats.registry import FORMATS
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.compression import compressor
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.text.display import with_words
 
+_SENTENCES_AT_ONCE = 256
+
 
 def _start_brackets(first: Sentence) -> Writer:
-    return Writer.of_sentences(korean.write if korean.has_morphemes(first) else penn.write)
+    return by_sentence(korean.write if korean.has_morphemes(first) else penn.write)
 
 
 # "brackets" is KAIST's notation for Korean and Penn's otherwise.
@@ -56,16 +59,15 @@ def write_batches(
         if len(batch):
             batch = with_words(batch) if output.shows_words and not as_written else batch
             writer = writer or output.start(batch.slice(0, 1).sentences()[0])
-            yield writer.batch(batch)
+            yield writer(batch)
 
 
 def write_sentences(sentences: Iterable[Sentence], format: str) -> Iterator[str]:
-    """A string for each sentence, as it comes and with the text that it has."""
-    output, writer = output_named(format), None
-    for sentence in sentences:
-        if sentence.tokens or output.needs == "text":
-            writer = writer or output.start(sentence)
-            yield writer.sentence(sentence)
+    """A string for each sentence, with the text that it has."""
+    rest = iter(sentences)
+    groups = iter(lambda: list(islice(rest, _SENTENCES_AT_ONCE)), [])
+    for texts in write_batches(map(Batch.from_sentences, groups), format, as_written=True):
+        yield from texts.to_pylist()
 
 
 def write_file(

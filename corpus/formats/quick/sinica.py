@@ -158,6 +158,7 @@ def _read_tree(given: Input, found: Found, phrases: Ints, line: int, sentence: i
     if at < end and data[at] != HASH:
         return False
     if at + 1 < end:  # the closing punctuation, as in #。(PERIODCATEGORY)
+        at = skip_spaces(data, at + 1, end) - 1
         stop = tag_end = _item_end(data, at + 1, end)
         while _A <= data[tag_end + 1] <= _Z:
             tag_end += 1

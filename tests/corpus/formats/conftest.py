@@ -37,3 +37,14 @@ def sift(save):
         return good.sentences(), [item for item in items if not isinstance(item, Batch)]
 
     return good_and_bad
+
+
+@pytest.fixture
+def describe(save):
+    """What a manifest would record of a file."""
+
+    def described(content, name="input", **options):
+        (source,) = find_sources([save(content, name)], ReadOptions(**options))
+        return source.describe()
+
+    return described

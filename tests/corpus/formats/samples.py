@@ -1,6 +1,13 @@
 """Small files in each format, and random sentences."""
 
+import csv
+import io
+import json
 from itertools import pairwise
+
+import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from sureparse.corpus.sentence import Arc, Chunk, Phrase, Sentence
 from sureparse.corpus.text.offsets import spell_out
@@ -38,6 +45,19 @@ SINICA = (
 )
 SAMPLES = {**KOREAN, "penn": PENN, "sinica": SINICA}
 
+# Formats that are read and never written.
+READ_ONLY = {
+    "json": '[\n {"id": "a", "text": "고양이가 잔다."},\n {"id": "b", "text": "하늘은 높다"}\n]\n',
+    "wikiextractor": '<doc id="1" title="고양이">\n고양이가 잔다.\n</doc>\n'
+    '<doc id="2" title="하늘">\n\n하늘은 높다\n\n</doc>\n',
+    "eojeol": "고양이가\t고양이/NNG + 가/JKS\n잔다\t자/VV + ㄴ다/EF\n\n하늘\t하늘/NNG\n\n",
+    "mecab": "하늘\tNNG,*,T,하늘,*,*,*,*\n은\tJX,*,T,은,*,*,*,*\nEOS\n"
+    "개\tNNG,*,F,개,*,*,*,*\nEOS\n",
+    "vertical": '<doc id="d">\n<s>\nCats\tNNS\tcat\nsat\tVBD\tsit\n</s>\n'
+    "<s>\nGo\tVB\tgo\n</s>\n</doc>\n",
+    "underscored": "The_DT cat_NN sat_VBD\nIt_PRP left_VBD\n",
+}
+
 AWKWARD_FORMS = [
     *"()+/#*_|:;%<0", "1/2", "(주)한빛", "C++", "a\xa0b", "New York", "+82", "a/b+c/d", "*T*",
     "\\/", "😀", "))", "[1]", "Q1", "-", "--", "고양이", "cat", "먹", "다",
@@ -47,6 +67,50 @@ AWKWARD_FORMS = [
 def content_of(sentences):
     """What must not depend on how a file is stored."""
     return [(s.id, s.text, s.tokens, s.phrases, s.chunks, s.arcs, s.conllu) for s in sentences]
+
+
+def texts_of(sentences):
+    return [sentence.text for sentence in sentences]
+
+
+def named_texts(sentences):
+    return [(sentence.id, sentence.text) for sentence in sentences]
+
+
+def as_table(rows, delimiter=","):
+    file = io.StringIO()
+    csv.writer(file, delimiter=delimiter).writerows(rows)
+    return file.getvalue()
+
+
+def as_workbook(**sheets):
+    book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def stored_records(format, records):
+    """Records in a format that has nested fields."""
+    if format == "jsonl":
+        return "".join(json.dumps(record) + "\n" for record in records)
+    if format == "json":
+        return json.dumps(records, indent=1, ensure_ascii=False)
+    table, file = pa.Table.from_pylist(records), io.BytesIO()
+    if format == "parquet":
+        pq.write_table(table, file, row_group_size=7)
+    else:
+        with (pa.ipc.new_file if format == "feather" else pa.ipc.new_stream)(
+            file, table.schema
+        ) as out:
+            out.write_table(table, 7)
+    return file.getvalue()
+
+
+NESTING_FORMATS = ["jsonl", "json", "parquet", "arrow", "feather"]
 
 
 def forms_of(sentences):

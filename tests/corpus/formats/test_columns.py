@@ -1,5 +1,7 @@
 """CoNLL-U, KLUE and chunk columns."""
 
+import random
+
 import pytest
 
 from sureparse.corpus.errors import SureparseError
@@ -141,3 +143,50 @@ def test_a_faulty_chunk_line_is_placed(sift, line, cause):
 def test_any_space_parts_the_morphemes_of_a_klue_word(read, space):
     (sentence,) = read(f"## a\t잔다\n1\t잔다\t자{space}ㄴ다\tVV+EF\t0\tVP\n")
     assert [token[:2] for token in sentence.tokens] == [("자", "VV"), ("ㄴ다", "EF")]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_conllu_plus_is_read_by_its_declared_columns(read, seed):
+    words = {
+        "ID": "1 2", "FORM": "Cats sat", "LEMMA": "cat sit", "UPOS": "NOUN VERB",
+        "HEAD": "2 0", "DEPREL": "nsubj root", "PARSEME:MWE": "* *",
+    }  # fmt: skip
+    rng = random.Random(seed)
+    names = [
+        "FORM",
+        "UPOS",
+        "HEAD",
+        *rng.sample(["ID", "LEMMA", "DEPREL", "PARSEME:MWE"], seed % 5),
+    ]
+    rng.shuffle(names)
+    body = rows(*(" ".join(words[name].split()[at] for name in names) for at in (0, 1)))
+    (sentence,) = read(f"# global.columns = {' '.join(names)}\n{body}")
+    assert [token[:2] for token in sentence.tokens] == [("Cats", "NOUN"), ("sat", "VERB")]
+    assert [arc.head for arc in sentence.arcs] == [2, 0]
+    assert read("".join(write_sentences([sentence], "conllu")))[0].arcs == sentence.arcs
+
+
+def test_conll_2009_has_a_column_for_each_predicate(read):
+    text = rows(
+        "1 It it it PRP PRP _ _ 2 2 SBJ SBJ _ _ A0",
+        "2 ran run run VBD VBD _ _ 0 0 ROOT ROOT Y run.01 _",
+    )
+    first, second = read(text + "\n" + rows("1 Hi hi hi UH UH _ _ 0 0 ROOT ROOT _ _"))
+    assert (first.arcs[0], second.tokens[0].tag) == (Arc(1, 2, "SBJ"), "UH")
+
+
+def test_conllu_gives_each_word_its_morphology(read):
+    assert read(SPANISH)[0].morphology[:2] == [("VERB", "ir", "Mood=Ind"), ("ADP", "a", None)]
+
+
+def test_a_space_that_is_a_token_ends_a_word(read):
+    tags = ["B-PS", "I-PS", "I-PS", "I-PS", "O", "O", "O"]
+    lines = [f"{letter}\t{tag}\n" for letter, tag in zip("김 철수가 옴", tags, strict=True)]
+    (sentence,) = read("## n_1\t<김 철수:PS>가 옴\n" + "".join(lines))
+    assert (sentence.id, sentence.text) == ("n_1", "김 철수가 옴")
+    assert (sentence.chunks, len(sentence.words())) == ([Chunk("PS", 0, 3)], 3)
+
+
+@pytest.mark.parametrize("first", ["text\tNN\tB-NP", "내용\tNNG\tB-NP"])
+def test_a_first_token_is_no_header(describe, first):
+    assert describe(f"{first}\nran\tVBD\tB-VP\nfar\tRB\tO\n")["format"] == "bio"

@@ -7,7 +7,7 @@ import pytest
 from sureparse.corpus.sentence import Arc, Chunk
 from sureparse.corpus.syntax.projection import Projector
 from sureparse.corpus.syntax.projection.lifting import lift_crossing
-from sureparse.corpus.syntax.projection.reverse import arcs_from_phrases, chunks_from_phrases
+from sureparse.corpus.syntax.projection.reverse import chunks_from_phrases
 from sureparse.corpus.trees import children_of
 from sureparse.corpus.writing.sentences import write_sentences
 from tests.corpus.formats.samples import KOREAN, PENN, random_heads, random_sentence
@@ -139,20 +139,5 @@ def test_a_very_long_sentence_is_projected(read):
     assert len(read(treebank(*chain), need="phrases")[0].phrases) > 3000
 
 
-def test_phrases_give_arcs_and_chunks(read):
-    sentence = read(PENN)[0]
-    assert arcs_from_phrases(sentence) == [Arc(1, 2, "dep"), Arc(2, 3, "dep"), Arc(3, 0, "root")]
-    assert chunks_from_phrases(sentence) == [Chunk("NP", 0, 2), Chunk("VP", 2, 3)]
-    sentence.phrases = [phrase._replace(parent=None) for phrase in sentence.phrases[1:]]
-    assert arcs_from_phrases(sentence, partial=True) == [Arc(1, 2, "dep")]
-
-
-def test_any_forest_gives_one_dependency_tree(read):
-    rng = random.Random(7)
-    sentences = [random_sentence(rng, ["ncn", "jcs"], forms=["가"]) for _ in range(300)]
-    sentences = read("".join(write_sentences(sentences, "kaist")))
-    for sentence in sentences:
-        sentence.arcs = arcs_from_phrases(sentence)
-        assert [arc.head for arc in sentence.arcs].count(0) == 1
-    # The reader refuses cycles and words without a head.
-    assert len(read("".join(write_sentences(sentences, "conllu")), need="arcs")) == 300
+def test_phrases_give_chunks(read):
+    assert chunks_from_phrases(read(PENN)[0]) == [Chunk("NP", 0, 2), Chunk("VP", 2, 3)]

@@ -1,6 +1,5 @@
 """Plain text, JSON Lines, CSV, TSV and Parquet."""
 
-import csv
 import io
 import json
 import random
@@ -12,6 +11,7 @@ import pytest
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import find_sources
+from tests.corpus.formats.samples import as_table
 
 TEXTS = ['He said "no", twice.', "Tabs\tand\nbreaks 😀", "고양이가 잔다", "a; b"]
 
@@ -19,12 +19,6 @@ TEXTS = ['He said "no", twice.', "Tabs\tand\nbreaks 😀", "고양이가 잔다"
 def as_parquet(**columns):
     file = io.BytesIO()
     pq.write_table(pa.table(columns), file, row_group_size=3)
-    return file.getvalue()
-
-
-def as_table(rows, delimiter=","):
-    file = io.StringIO()
-    csv.writer(file, delimiter=delimiter).writerows(rows)
     return file.getvalue()
 
 

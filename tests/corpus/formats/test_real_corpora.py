@@ -34,3 +34,12 @@ def test_projection_agrees_with_the_phrase_structure_copy(data):
         for name in ("kaist/dev.conllu", "kaist/dev.kaist")
     )
     assert len(projected & given) / max(len(projected), len(given)) > 0.98
+
+
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [("ko-wikipedia", "wikiextractor"), ("en-wikipedia", "wikiextractor"), ("ko-reviews", "text")],
+)
+def test_raw_corpora_draw_no_notice(data, caplog, name, format):
+    assert {source.format for source in find_sources(data / "raw" / name)} == {format}
+    assert not caplog.text

@@ -3,21 +3,26 @@
 import gzip
 import io
 import pickle
+import random
 import tracemalloc
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.formats.base import Window, in_pieces
 from sureparse.corpus.io.lines import read_blocks
 from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import MAX_RECORD_BYTES
 from sureparse.corpus.reading.batches import find_sources
 from sureparse.corpus.reading.shards import plan_shards, read_shard
-from tests.corpus.formats.samples import PENN, SAMPLES
+from tests.corpus.formats.samples import PENN, READ_ONLY, SAMPLES
 
 LAYOUTS = {
     **SAMPLES,
+    **{name: text for name, text in READ_ONLY.items() if name != "json"},
+    "ids": "".join(f"s{n}\t(S (NN a))\n" for n in range(2)),
     "indented": "  " + PENN.replace("\n", "\n  ").rstrip(" "),
     "flush left": PENN.replace("\n  ", "\n"),
     "lone comments": "# newdoc\n\n" + SAMPLES["conllu"],
@@ -100,3 +105,29 @@ def test_a_compressed_line_over_the_limit_spares_its_neighbours(sift, format):
 def test_a_sentence_over_the_limit_is_set_aside(sift, format, long):
     good, (bad,) = sift(f"{SAMPLES[format]}{long}\n\n{SAMPLES[format]}")
     assert (len(good), "limit of 10,000 tokens" in bad.reason) == (4, True)
+
+
+def test_gzip_ranges_give_the_same_batches_in_any_order(save):
+    rng = random.Random(5)
+    lines = [rng.randbytes(20).hex() + " and so on" for _ in range(40_000)]
+    halves = ("\n".join(each).encode() + b"\n" for each in (lines[:25_000], lines[25_000:]))
+    content = b"\0\0".join(gzip.compress(each, 1) for each in halves)
+
+    def batches(name, order):
+        shards = plan_shards(find_sources(save(content, name)), 300_000)
+        read = {at: list(read_shard(shards[at])) for at in order(range(len(shards)))}
+        return [batch.rows["text"].to_pylist() for at in sorted(read) for batch in read[at]]
+
+    forwards = batches("one", list)
+    assert [text for batch in forwards for text in batch] == lines
+    assert batches("other", reversed) == forwards
+
+
+@pytest.mark.parametrize("format", ["conllu", "bio", "wikiextractor"])
+def test_records_may_straddle_the_chunks_that_are_read(read, save, format):
+    text = LAYOUTS[format] * 4
+    (source,) = find_sources(save(text))
+    for size in (1, 13, 100):
+        chunks = in_pieces([text.encode()], size)
+        batch = Batch.concat(source.reader.read_content(chunks, source, Window()))
+        assert batch.sentences() == read(text)

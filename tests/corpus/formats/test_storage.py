@@ -13,13 +13,21 @@ import pytest
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.reading.batches import find_sources, read_corpus, read_stream
-from tests.corpus.formats.samples import KOREAN, SAMPLES, SINICA, content_of
+from tests.corpus.formats.samples import (
+    KOREAN,
+    READ_ONLY,
+    SAMPLES,
+    SINICA,
+    content_of,
+    stored_records,
+)
 
 
 def zstd(content):
     return pa.compress(content, "zstd", asbytes=True)
 
 
+EVERY_SAMPLE = SAMPLES | READ_ONLY
 PACKERS = [gzip.compress, bz2.compress, lzma.compress, zstd]
 SAVINGS = {
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -35,10 +43,16 @@ SAVINGS = {
 }
 
 
-@pytest.mark.parametrize("format", SAMPLES)
-def test_format_is_told_from_content(save, read, format):
-    assert find_sources(save(SAMPLES[format]))[0].format == format
-    assert len(read(SAMPLES[format])) == 2
+@pytest.mark.parametrize("format", EVERY_SAMPLE)
+def test_format_is_told_from_content(describe, read, caplog, format):
+    assert describe(EVERY_SAMPLE[format])["format"] == format
+    assert len(read(EVERY_SAMPLE[format])) == len(read(EVERY_SAMPLE[format], format=format)) == 2
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize("format", EVERY_SAMPLE)
+def test_a_blank_file_is_empty_in_any_format(read, format):
+    assert read("", format=format) == read(" \n", format=format) == []
 
 
 @pytest.mark.parametrize("format", ["kaist", "penn", "sinica", "conllu", "klue", "tagged", "jsonl"])
@@ -49,7 +63,7 @@ def test_a_badly_damaged_file_does_not_pass_for_raw_text(sift, format):
 
 @pytest.mark.parametrize("saving", SAVINGS)
 def test_ways_of_saving_change_nothing(read, saving):
-    for format, text in SAMPLES.items():
+    for format, text in EVERY_SAMPLE.items():
         assert content_of(read(SAVINGS[saving](text))) == content_of(read(text)), format
 
 
@@ -89,6 +103,44 @@ def test_a_stray_zero_does_not_make_a_file_utf16(read, text):
 def test_utf16_without_a_mark_is_found_in_any_script(read):
     for text in ("Кошка спит дома\n", "बिल्ली सो रही है\n", "貓在睡覺。\n"):
         assert read(text.encode("utf-16-le"))[0].text == text.strip()
+
+
+@pytest.mark.parametrize("line", ["Zoë saw a naïve café owner\udce9 there", "Plain \udc81 words"])
+def test_one_stray_byte_does_not_condemn_the_encoding(sift, line):
+    good, (bad,) = sift(f"First.\n{line}\nLast.\n".encode(errors="surrogateescape"))
+    assert (len(good), bad.line) == (2, 2)
+
+
+def test_a_western_code_page_is_a_doubtful_guess(describe, caplog):
+    described = describe("The café’s crêpes.\n".encode("cp1252"))
+    assert described["encoding"] == "cp1252"
+    assert "--encoding" in described["notices"][0] and "--encoding" in caplog.text
+
+
+def test_a_hub_clone_gives_its_data_files_only(save, tmp_path, caplog):
+    data = save(SAMPLES["jsonl"], "clone/data/train.jsonl")
+    save("*.parquet filter=lfs diff=lfs", "clone/.gitattributes")
+    for name in ("dataset_infos.json", "loader.py", "card.yaml"):
+        save('{"description": "Some words"}', f"clone/{name}")
+    assert [source.path for source in find_sources(tmp_path / "clone")] == [data]
+    assert "card.yaml and 1 more: passed over" in caplog.text
+    assert len(find_sources(tmp_path / "clone/dataset_infos.json")) == 1
+
+
+def test_a_saved_dataset_gives_its_data_files_only(save, tmp_path):
+    rows = stored_records("arrow", [{"text": "One row."}])
+    for name in ("dataset_dict.json", "train/dataset_info.json", "train/state.json"):
+        save('{"splits": ["train"]}', f"saved/{name}")
+    for name in ("data-00000-of-00001.arrow", "cache-12ab.arrow"):
+        save(rows, f"saved/train/{name}")
+    assert read_corpus(tmp_path / "saved").rows["text"].to_pylist() == ["One row."]
+
+
+def test_a_git_lfs_pointer_is_refused(read):
+    with pytest.raises(SureparseError, match=r"train\.csv is a Git LFS pointer.*git lfs pull"):
+        read(
+            "version https://git-lfs.github.com/spec/v1\noid sha256:0f\nsize 9\n", name="train.csv"
+        )
 
 
 def test_a_bad_byte_spoils_only_its_record(sift):
@@ -153,7 +205,7 @@ def test_raw_and_tagged_files_are_not_mixed_in_one_batch(save):
 
 @pytest.mark.parametrize("store", [str.encode, SAVINGS["utf-16"], SAVINGS["gzip of utf-16"]])
 def test_a_stream_reads_as_a_file_does(read, store):
-    for text in SAMPLES.values():
+    for text in EVERY_SAMPLE.values():
         streamed = Batch.concat(read_stream(io.BytesIO(store(text))))
         assert content_of(streamed.sentences()) == content_of(read(text))
 

@@ -224,3 +224,28 @@ def test_the_columnar_reader_agrees_with_the_plain_one(format, tags, function_ta
     assert 0.4 < taken.mean() < 0.9
     ordinary = [record for record, is_taken in zip(found, taken, strict=True) if is_taken]
     assert batch.sentences() == list(reader.parse_all(ordinary, source, Window()))
+
+
+@pytest.mark.parametrize(
+    ("leaf", "form", "tag"),
+    [
+        ("(NNP Los Angeles)", "Los Angeles", "NNP"),
+        ("(NN g(y))", "g(y)", "NN"),
+        ("(NNS book(s))", "book(s)", "NNS"),
+        (r"(SYM ;\))", ";)", "SYM"),
+        (r"(SYM \()", "(", "SYM"),
+        (r"(SYM \)", "\\", "SYM"),
+        ("($( -)", "-", "$("),
+        ("($( ()", "(", "$("),
+    ],
+)
+@pytest.mark.parametrize("gap", [" ", "\n  "])
+def test_leaves_of_other_dialects(read, leaf, form, tag, gap):
+    odd, usual = read(f"(S{gap}(NP {leaf}){gap}(VP (VB go)))\n{TREE}\n")
+    assert [token[:2] for token in odd.tokens] == [(form, tag), ("go", "VB")]
+    assert spans_of(usual) == SPANS
+
+
+def test_words_in_brackets_of_their_own_after_an_id(read):
+    (sentence,) = read("s7\t(S (NP (NN (ice cream))) (VP (VB (melts))) (Z (!)))\n")
+    assert (sentence.id, forms_of([sentence])) == ("s7", [["ice cream", "melts", "!"]])
