@@ -20,6 +20,7 @@ from numba.extending import intrinsic
 
 from sureparse.corpus.arrays import Floats
 from sureparse.corpus.compiled import kernel, step
+from sureparse.models.nn.loops import rolled_loop
 from sureparse.models.nn.vectors import WIDTH, Rows, Vector, clamp, load, spread, store_shorts
 
 # Each float holds the bits of two 16-bit factors, which are neighbours along the summed axis.
@@ -116,10 +117,10 @@ def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> An
     # A tile that overhangs the matrix repeats its last row.
     rows = [at_most(builder.add(first_row, index(i)), last_row) for i in range(_TILE_ROWS)]
     sums = [cgutils.alloca_once_value(builder, ir.Constant(sums_type, None)) for _ in rows]
-    with cgutils.for_range(builder, end, start=first) as loop:
-        line = builder.sext(builder.load(lanes(right, loop.index, shorts), align=4), wide)
+    with rolled_loop(builder, first, end) as k:
+        line = builder.sext(builder.load(lanes(right, k, shorts), align=4), wide)
         for row, total in zip(rows, sums, strict=True):
-            place = builder.add(builder.mul(row, row_step), builder.mul(loop.index, depth_step))
+            place = builder.add(builder.mul(row, row_step), builder.mul(k, depth_step))
             pair = builder.bitcast(builder.load(builder.gep(left.data, [place])), int32)
             pairs = builder.insert_element(ir.Constant(sums_type, None), pair, int32(0))
             pairs = builder.bitcast(pick(pairs, [0] * _TILE_COLUMNS), shorts)

@@ -17,6 +17,7 @@ from numba.extending import intrinsic
 
 from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.compiled import kernel, step
+from sureparse.models.nn.loops import rolled_loop
 from sureparse.models.nn.matrices import empty
 
 # No arc is impossible, or a sentence whose likely arcs conflict would have no tree at all.
@@ -51,9 +52,9 @@ def _emit_products(context: Any, builder: Any, signature: Any, arguments: Any) -
         return builder.bitcast(builder.gep(chart, [place]), lanes.as_pointer())
 
     total = cgutils.alloca_once_value(builder, builder.load(at(target), align=8))
-    with cgutils.for_range(builder, count) as loop:
+    with rolled_loop(builder, count.type(0), count) as k:
         factors = (
-            builder.load(at(builder.add(first, builder.mul(loop.index, stride))), align=8)
+            builder.load(at(builder.add(first, builder.mul(k, stride))), align=8)
             for first, stride in ((one, one_step), (other, other_step))
         )
         builder.store(builder.fadd(builder.load(total), builder.fmul(*factors)), total)
