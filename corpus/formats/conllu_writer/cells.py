@@ -1,5 +1,7 @@
 """Values as CoNLL-U allows them in a cell."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,9 +12,20 @@ from sureparse.corpus.sentence import Arc
 from sureparse.corpus.strings import Utf8
 from sureparse.corpus.syntax.conllu_record import NO_VALUE
 
-# The contents of classes of characters, for Arrow's regular expressions.
-BREAKS = r"\x00-\x1f\x7f-\x9f\x{2028}\x{2029}"
-SPACES = BREAKS + r" \xa0\x{1680}\x{2000}-\x{200a}\x{202f}\x{205f}\x{3000}"
+
+class CharacterClass(NamedTuple):
+    """A pattern, and the bytes that its matches start with, which are quicker to find."""
+
+    pattern: str
+    first_bytes: tuple[tuple[int, int], ...]
+
+
+_BREAKS = r"\x00-\x1f\x7f-\x9f\x{2028}\x{2029}"
+BREAK = CharacterClass(f"[{_BREAKS}]", ((0, 0x1F), (0x7F, 0x7F), (0xC2, 0xC2), (0xE2, 0xE2)))
+SPACE = CharacterClass(
+    rf"[{_BREAKS} \xa0\x{{1680}}\x{{2000}}-\x{{200a}}\x{{202f}}\x{{205f}}\x{{3000}}]",
+    ((0, 0x20), (0x7F, 0x7F), (0xC2, 0xC2), (0xE1, 0xE3)),
+)
 
 
 def flags_of(array: pa.Array) -> Flags:
@@ -27,6 +40,12 @@ def numerals(numbers: Ints) -> pa.Array:
     return pa.array(numbers).cast(pa.string())
 
 
+def word_numerals(numbers: Ints) -> pa.Array:
+    """Small numbers are quicker to look up than to spell. A negative one is no value."""
+    spelled = pa.concat_arrays([pa.array([NO_VALUE]), numerals(np.arange(numbers.max() + 1))])
+    return spelled.take(np.maximum(numbers + 1, 0))
+
+
 def patched(values: pa.Array, where: Flags, patches: pa.Array) -> pa.Array:
     """`patches` has a value for each flag that is set."""
     if not len(patches):
@@ -36,27 +55,36 @@ def patched(values: pa.Array, where: Flags, patches: pa.Array) -> pa.Array:
     return pa.concat_arrays([values, patches]).take(picks)
 
 
-def contains(strings: pa.Array, characters: str) -> Flags:
-    """Whether each string has a character of this class. It is quick if none has."""
-    text, pattern = Utf8.of(strings), f"[{characters}]"
-    ends = pa.py_buffer(np.array([0, len(text.data)], np.int32))
-    whole = pa.StringArray.from_buffers(1, ends, pa.py_buffer(text.data))
-    if not pc.match_substring_regex(whole, pattern)[0].as_py():
-        return np.zeros(len(strings), np.bool_)
-    return flags_of(pc.match_substring_regex(strings, pattern))
+def having_bytes(strings: pa.Array, *ranges: tuple[int, int]) -> Flags:
+    """Whether each string has a byte in one of these inclusive ranges."""
+    text, flags = Utf8.of(strings), np.zeros(len(strings), np.bool_)
+    data, most = text.data, text.data.max(initial=0)
+    for low, high in ranges:
+        if low <= most:
+            places = np.flatnonzero(data - np.uint8(low) <= high - low)
+            flags[np.searchsorted(text.byte_bounds, places, side="right") - 1] = True
+    return flags
+
+
+def contains(strings: pa.Array, characters: CharacterClass) -> Flags:
+    flags = having_bytes(strings, *characters.first_bytes)
+    if flags.any():
+        suspects = strings.filter(flags)
+        flags[flags.copy()] = flags_of(pc.match_substring_regex(suspects, characters.pattern))
+    return flags
 
 
 def tidy(strings: pa.Array, space: str | None = None) -> pa.Array:
     """With no line break, and no space at an end or after another; or with `space` for any."""
-    if (is_spaced := contains(strings, SPACES)).any():
+    strings = strings.fill_null(NO_VALUE) if strings.null_count else strings
+    if (is_spaced := contains(strings, SPACE)).any():
         spaced = strings.filter(is_spaced)
-        spaced = pc.replace_substring_regex(spaced, f"^[{SPACES}]+|[{SPACES}]+$", "")
-        odd = f"[{SPACES}]{{2,}}|[{BREAKS}]" if space is None else f"[{SPACES}]+"
+        spaced = pc.replace_substring_regex(spaced, f"^{SPACE.pattern}+|{SPACE.pattern}+$", "")
+        odd = f"{SPACE.pattern}{{2,}}|{BREAK.pattern}" if space is None else f"{SPACE.pattern}+"
         spaced = pc.replace_substring_regex(spaced, odd, " " if space is None else space)
         strings = patched(strings, is_spaced, spaced)
-    is_empty = flags_of(pc.equal(pc.binary_length(strings), 0))
-    strings = pc.if_else(is_empty, NO_VALUE, strings) if is_empty.any() else strings
-    return strings.fill_null(NO_VALUE)
+    is_empty = np.diff(Utf8.of(strings).byte_bounds) == 0
+    return pc.if_else(is_empty, NO_VALUE, strings) if is_empty.any() else strings
 
 
 def arc_columns(batch: Batch) -> tuple[pa.Array, pa.Array]:
@@ -66,9 +94,10 @@ def arc_columns(batch: Batch) -> tuple[pa.Array, pa.Array]:
     arcs = np.flatnonzero((dependents > 0) & (dependents <= spread(np.diff(bounds), arc_bounds)))
     which = np.full(bounds[-1], -1)
     which[(dependents + spread(bounds[:-1], arc_bounds) - 1)[arcs]] = arcs
-    taken = pa.array(which, mask=which < 0)
-    heads = batch.flat("arcs", "head").take(taken).cast(pa.string()).fill_null(NO_VALUE)
-    return heads, tidy(batch.flat("arcs", "label").take(taken), "_")
+    heads, labels = np.append(batch.indices("arcs", "head"), -1), batch.flat("arcs", "label")
+    if not np.array_equal(which, np.arange(len(labels))):
+        labels = pa.concat_arrays([pa.array([NO_VALUE]), labels]).take(which + 1)
+    return word_numerals(heads[which]), tidy(labels, "_")
 
 
 def arc_cells(arc: Arc | None) -> tuple[str, str]:

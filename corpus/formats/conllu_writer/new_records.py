@@ -1,22 +1,26 @@
 """CoNLL-U for sentences that were not read from it."""
 
 import unicodedata
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, counts_in, spread
+from sureparse.corpus.arrays import counts_in, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.formats.conllu_writer.cells import (
-    SPACES,
+    SPACE,
+    CharacterClass,
     arc_columns,
     contains,
     flags_of,
+    having_bytes,
     joined,
     numerals,
     patched,
     tidy,
+    word_numerals,
 )
 from sureparse.corpus.formats.conllu_writer.tokens import tokens_of
 from sureparse.corpus.languages.ko.tags import universal_tag
@@ -24,7 +28,10 @@ from sureparse.corpus.syntax.conllu_record import NO_VALUE, join_lemma, morpholo
 from sureparse.corpus.text.characters import joined_strings
 
 _SEPARATOR = "\x1f"
-_HANGUL = r"\x{1100}-\x{11ff}\x{3131}-\x{318e}\x{ac00}-\x{d7a3}"
+_HANGUL = CharacterClass("[\u1100-\u11ff\u3131-\u318e가-힣]", ((0xE1, 0xE3), (0xEA, 0xED)))
+_PLUS, _BAR = (ord("+"),) * 2, (ord("|"),) * 2
+# The first bytes of all but Latin letters, common ideographs and Hangul syllables.
+_MAY_BE_UNNORMALISED = (0xCC, 0xE3), (0xEE, 0xF4)
 # DEPS and MISC, by whether a space follows.
 _LINE_ENDS = pa.array(["_\tSpaceAfter=No\n", "_\t_\n"])
 
@@ -34,12 +41,18 @@ def _by_word(batch: Batch, values: pa.Array, separator: str) -> pa.Array:
     return joined_strings(values, batch.word_starts, separator) if has_morphemes else values
 
 
+@lru_cache(maxsize=1 << 15)
+def _implied_upos(tags: str) -> str | None:
+    return universal_tag(tags.split(_SEPARATOR))
+
+
 def _tag_columns(batch: Batch, upos: pa.Array) -> tuple[pa.Array, pa.Array]:
     """UPOS and XPOS. A sentence whose tags only repeat its UPOS has no XPOS."""
-    coded = _by_word(batch, batch.tags.fill_null(NO_VALUE), _SEPARATOR).dictionary_encode()
+    tags = batch.tags.fill_null(NO_VALUE) if batch.tags.null_count else batch.tags
+    coded = _by_word(batch, tags, _SEPARATOR).dictionary_encode()
     xpos = tidy(pc.replace_substring(coded.dictionary, _SEPARATOR, "+"), "_").take(coded.indices)
     if upos.null_count:
-        implied = [universal_tag(each.split(_SEPARATOR)) for each in coded.dictionary.to_pylist()]
+        implied = map(_implied_upos, coded.dictionary.to_pylist())
         upos = pc.coalesce(upos, pa.array(implied, pa.string()).take(coded.indices))
     upos = tidy(upos, "_")
     repeats = counts_in(flags_of(pc.not_equal(upos, xpos)), batch.word_bounds) == 0
@@ -48,25 +61,30 @@ def _tag_columns(batch: Batch, upos: pa.Array) -> tuple[pa.Array, pa.Array]:
     return upos, xpos
 
 
-def _morphemes(batch: Batch, is_compound: Flags) -> pa.Array:
-    """Each word's morphemes, as Korean treebanks have them in LEMMA."""
-    morphemes, starts = _by_word(batch, batch.forms, "+"), batch.word_starts
-    odd = is_compound & (counts_in(contains(batch.forms, "+"), starts) > 0)
+def _with_morphemes(batch: Batch, lemmas: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """The lemmas, and each word's morphemes, which are its lemma in Korean if it has no other."""
+    plain, starts = _by_word(batch, batch.forms, "+"), batch.word_starts
+    is_compound = np.diff(starts) > 1
+    if lemmas.null_count:
+        is_korean = is_compound.copy()
+        is_korean[~is_compound] = contains(plain.filter(~is_compound), _HANGUL)
+        lemmas = pc.coalesce(lemmas, pc.if_else(is_korean, plain, None))
+    odd = is_compound & (counts_in(having_bytes(batch.forms, _PLUS), starts) > 0)
     forms = (batch.forms[starts[at] : starts[at + 1]].to_pylist() for at in np.flatnonzero(odd))
-    return patched(morphemes, odd, pa.array(map(join_lemma, forms), pa.string()))
+    morphemes = patched(plain, odd, pa.array(map(join_lemma, forms), pa.string()))
+    if odd.any():
+        lemmas = pc.if_else(pc.equal(lemmas, plain), morphemes, lemmas)
+    return lemmas, morphemes
 
 
 def _lemma_columns(batch: Batch, lemmas: pa.Array, ends: pa.Array) -> tuple[pa.Array, pa.Array]:
     """LEMMA, and the line ends with `OrigLemma` where a lemma is not its word's morphemes."""
     is_compound = np.diff(batch.word_starts) > 1
-    morphemes = _morphemes(batch, is_compound)
-    if lemmas.null_count:
-        is_korean = is_compound | contains(morphemes, _HANGUL)
-        lemmas = pc.coalesce(lemmas, pc.if_else(is_korean, morphemes, None))
-    if is_compound.any():
-        lemmas = pc.if_else(pc.equal(lemmas, _by_word(batch, batch.forms, "+")), morphemes, lemmas)
+    if lemmas.null_count or is_compound.any():
+        lemmas, morphemes = _with_morphemes(batch, lemmas)
         differs = is_compound & flags_of(pc.not_equal(lemmas, morphemes))
-        differs[differs.copy()] = ~contains(morphemes.filter(differs), SPACES + "|")
+        others = morphemes.filter(differs)
+        differs[differs.copy()] = ~contains(others, SPACE) & ~having_bytes(others, _BAR)
         rest = pc.if_else(pc.equal(ends.filter(differs), _LINE_ENDS[0]), "|SpaceAfter=No\n", "\n")
         ends = patched(ends, differs, joined("_\tOrigLemma=", morphemes.filter(differs), rest))
     return tidy(lemmas), ends
@@ -74,7 +92,9 @@ def _lemma_columns(batch: Batch, lemmas: pa.Array, ends: pa.Array) -> tuple[pa.A
 
 def _normalised(records: pa.Array, texts: pa.Array) -> pa.Array:
     """CoNLL-U is in NFC, which has no compatibility ideographs, for one."""
-    odd = np.array([not unicodedata.is_normalized("NFC", each) for each in texts.to_pylist()])
+    odd = having_bytes(texts, *_MAY_BE_UNNORMALISED)
+    suspects = texts.filter(odd).to_pylist()
+    odd[odd.copy()] = [not unicodedata.is_normalized("NFC", each) for each in suspects]
     mended = [unicodedata.normalize("NFC", each) for each in records.filter(odd).to_pylist()]
     return patched(records, odd, pa.array(mended, pa.string()))
 
@@ -92,7 +112,7 @@ def new_records(batch: Batch, ids: pa.Array) -> pa.Array:
     upos, lemmas, feats = morphology_of(batch)
     ends = _LINE_ENDS.take((np.repeat(tokens.space_after, sizes) | is_part).astype(np.int8))
     lemmas, ends = _lemma_columns(batch, lemmas, ends)
-    openings = numerals(np.arange(numbers.max() + 1)).take(numbers)
+    openings = word_numerals(numbers)
     if is_part.any():
         # The token's own line goes before that of its first word.
         firsts = tokens.bounds[:-1][is_multiword]

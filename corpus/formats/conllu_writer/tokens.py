@@ -1,5 +1,6 @@
 """The tokens of CoNLL-U, which spell the text. One is a word, or holds several, as `al` does."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,8 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Flags, Ints, bounds_at, counts_in, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.formats.conllu_writer.cells import (
-    BREAKS,
+    BREAK,
+    SPACE,
     contains,
     flags_of,
     joined,
@@ -65,16 +67,21 @@ def _placed(batch: Batch) -> tuple[pa.Array, Ints, Ints]:
         places = np.cumsum(lengths + 1) - lengths - 1
         starts[words] = places - spread(places[rest.word_bounds[:-1]], rest.word_bounds)
         ends[words] = starts[words] + lengths
-    if (broken := contains(texts, BREAKS)).any():
-        mended = pc.replace_substring_regex(texts.filter(broken), f"[{BREAKS}]", " ")
+    if (broken := contains(texts, BREAK)).any():
+        mended = pc.replace_substring_regex(texts.filter(broken), BREAK.pattern, " ")
         texts = patched(texts, broken, mended)
     return texts, starts, ends
 
 
+@cache
+def _is_alphabetic(character: str) -> bool:
+    """Whether it is a letter of a script that puts spaces between words, Korean apart."""
+    return bool(character) and kind_of(character) <= LETTER
+
+
 def _are_alphabetic(characters: pa.Array) -> Flags:
-    """Whether each is a letter of a script that puts spaces between words, Korean apart."""
     coded = characters.dictionary_encode()
-    flags = [bool(each) and kind_of(each) <= LETTER for each in coded.dictionary.to_pylist()]
+    flags = [_is_alphabetic(each) for each in coded.dictionary.to_pylist()]
     return np.array(flags, np.bool_)[coded.indices.to_numpy()]
 
 
@@ -123,7 +130,9 @@ def tokens_of(batch: Batch) -> Tokens:
     _cover(text, spans, rows)
 
     written, is_multiword = text.cut(spans.starts, spans.ends), np.diff(spans.bounds) > 1
-    forms = patched(tidy(written), is_multiword, tidy(written.filter(is_multiword), ""))
+    forms = tidy(written)
+    if contains(multiwords := written.filter(is_multiword), SPACE).any():
+        forms = patched(forms, is_multiword, tidy(multiwords, ""))
     space_after = np.append((spans.starts[1:] > spans.ends[:-1]) | (np.diff(rows) > 0), True)
     texts, bounds = pc.utf8_trim_whitespace(texts), bounds_at(np.diff(rows, prepend=-1) > 0)
     if not forms.equals(written):
