@@ -33,7 +33,9 @@ class Utf8:
     def places(self) -> Ints:
         """The first byte of each code point, and last the number of bytes."""
         # As signed numbers, the bytes that continue a character are those below -64.
-        return np.flatnonzero(np.append(self.data.view(np.int8) >= -64, True))
+        opens = np.ones(len(self.data) + 1, np.bool_)
+        np.greater_equal(self.data.view(np.int8), -64, out=opens[:-1])
+        return np.flatnonzero(opens)
 
     @cached_property
     def bounds(self) -> Ints:

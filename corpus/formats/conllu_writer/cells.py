@@ -8,28 +8,28 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, Ints, spread
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.sentence import Arc
 from sureparse.corpus.strings import Utf8
 from sureparse.corpus.syntax.conllu_record import NO_VALUE
 
 
 class CharacterClass(NamedTuple):
-    """A pattern, and the bytes that its matches start with, which are quicker to find."""
+    """A pattern, and ranges of characters that hold its matches and are quicker to find."""
 
     pattern: str
-    first_bytes: tuple[tuple[int, int], ...]
+    ranges: tuple[str, ...]
 
 
-_BREAKS = r"\x00-\x1f\x7f-\x9f\x{2028}\x{2029}"
-BREAK = CharacterClass(f"[{_BREAKS}]", ((0, 0x1F), (0x7F, 0x7F), (0xC2, 0xC2), (0xE2, 0xE2)))
+_BREAKS = "\\x00-\x1f\x7f-\x9f\u2028\u2029"
+BREAK = CharacterClass(f"[{_BREAKS}]", ("\0\x1f", "\x7f\x7f", "\x80\x9f", "\u2028\u2029"))
 SPACE = CharacterClass(
-    rf"[{_BREAKS} \xa0\x{{1680}}\x{{2000}}-\x{{200a}}\x{{202f}}\x{{205f}}\x{{3000}}]",
-    ((0, 0x20), (0x7F, 0x7F), (0xC2, 0xC2), (0xE1, 0xE3)),
+    f"[{_BREAKS} \xa0\u1680\u2000-\u200a\u202f\u205f\u3000]",
+    ("\0 ", "\x7f\x7f", "\x80\xa0", "\u1680\u3000"),
 )
 
 
 def flags_of(array: pa.Array) -> Flags:
-    return np.asarray(array.fill_null(False).to_numpy(zero_copy_only=False))
+    whole = array.fill_null(False) if array.null_count else array
+    return np.asarray(whole.to_numpy(zero_copy_only=False))
 
 
 def joined(*parts: pa.Array | str, by: str = "") -> pa.Array:
@@ -55,19 +55,25 @@ def patched(values: pa.Array, where: Flags, patches: pa.Array) -> pa.Array:
     return pa.concat_arrays([values, patches]).take(picks)
 
 
-def having_bytes(strings: pa.Array, *ranges: tuple[int, int]) -> Flags:
-    """Whether each string has a byte in one of these inclusive ranges."""
+def may_contain(strings: pa.Array, *ranges: str) -> Flags:
+    """Whether each string has a character from a range's first to its last, judged by two bytes.
+
+    It is exact below U+0800. No range may span U+0080.
+    """
     text, flags = Utf8.of(strings), np.zeros(len(strings), np.bool_)
     data, most = text.data, text.data.max(initial=0)
-    for low, high in ranges:
-        if low <= most:
-            places = np.flatnonzero(data - np.uint8(low) <= high - low)
+    for low, high in ((first.encode()[:2], last.encode()[:2]) for first, last in map(list, ranges)):
+        if low[0] <= most:
+            places = np.flatnonzero(data - np.uint8(low[0]) <= high[0] - low[0])
+            if len(low) > 1:
+                pairs = data[places].astype(np.int32) << 8 | data[places + 1]
+                places = places[(pairs >= int.from_bytes(low)) & (pairs <= int.from_bytes(high))]
             flags[np.searchsorted(text.byte_bounds, places, side="right") - 1] = True
     return flags
 
 
 def contains(strings: pa.Array, characters: CharacterClass) -> Flags:
-    flags = having_bytes(strings, *characters.first_bytes)
+    flags = may_contain(strings, *characters.ranges)
     if flags.any():
         suspects = strings.filter(flags)
         flags[flags.copy()] = flags_of(pc.match_substring_regex(suspects, characters.pattern))
@@ -98,9 +104,3 @@ def arc_columns(batch: Batch) -> tuple[pa.Array, pa.Array]:
     if not np.array_equal(which, np.arange(len(labels))):
         labels = pa.concat_arrays([pa.array([NO_VALUE]), labels]).take(which + 1)
     return word_numerals(heads[which]), tidy(labels, "_")
-
-
-def arc_cells(arc: Arc | None) -> tuple[str, str]:
-    return (
-        (str(arc.head), " ".join((arc.label or NO_VALUE).split())) if arc else (NO_VALUE, NO_VALUE)
-    )

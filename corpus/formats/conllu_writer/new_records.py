@@ -15,8 +15,8 @@ from sureparse.corpus.formats.conllu_writer.cells import (
     arc_columns,
     contains,
     flags_of,
-    having_bytes,
     joined,
+    may_contain,
     numerals,
     patched,
     tidy,
@@ -28,10 +28,9 @@ from sureparse.corpus.syntax.conllu_record import NO_VALUE, join_lemma, morpholo
 from sureparse.corpus.text.characters import joined_strings
 
 _SEPARATOR = "\x1f"
-_HANGUL = CharacterClass("[\u1100-\u11ff\u3131-\u318e가-힣]", ((0xE1, 0xE3), (0xEA, 0xED)))
-_PLUS, _BAR = (ord("+"),) * 2, (ord("|"),) * 2
-# The first bytes of all but Latin letters, common ideographs and Hangul syllables.
-_MAY_BE_UNNORMALISED = (0xCC, 0xE3), (0xEE, 0xF4)
+_HANGUL = CharacterClass("[\u1100-\u11ff\u3131-\u318e가-힣]", ("\u1100힣",))
+# All but Latin letters, and most of Korean and Chinese.
+_MAY_BE_UNNORMALISED = "\u0300\u30ff", "\uf900\U0010ffff"
 # DEPS and MISC, by whether a space follows.
 _LINE_ENDS = pa.array(["_\tSpaceAfter=No\n", "_\t_\n"])
 
@@ -69,7 +68,7 @@ def _with_morphemes(batch: Batch, lemmas: pa.Array) -> tuple[pa.Array, pa.Array]
         is_korean = is_compound.copy()
         is_korean[~is_compound] = contains(plain.filter(~is_compound), _HANGUL)
         lemmas = pc.coalesce(lemmas, pc.if_else(is_korean, plain, None))
-    odd = is_compound & (counts_in(having_bytes(batch.forms, _PLUS), starts) > 0)
+    odd = is_compound & (counts_in(may_contain(batch.forms, "++"), starts) > 0)
     forms = (batch.forms[starts[at] : starts[at + 1]].to_pylist() for at in np.flatnonzero(odd))
     morphemes = patched(plain, odd, pa.array(map(join_lemma, forms), pa.string()))
     if odd.any():
@@ -84,7 +83,7 @@ def _lemma_columns(batch: Batch, lemmas: pa.Array, ends: pa.Array) -> tuple[pa.A
         lemmas, morphemes = _with_morphemes(batch, lemmas)
         differs = is_compound & flags_of(pc.not_equal(lemmas, morphemes))
         others = morphemes.filter(differs)
-        differs[differs.copy()] = ~contains(others, SPACE) & ~having_bytes(others, _BAR)
+        differs[differs.copy()] = ~contains(others, SPACE) & ~may_contain(others, "||")
         rest = pc.if_else(pc.equal(ends.filter(differs), _LINE_ENDS[0]), "|SpaceAfter=No\n", "\n")
         ends = patched(ends, differs, joined("_\tOrigLemma=", morphemes.filter(differs), rest))
     return tidy(lemmas), ends
@@ -92,7 +91,7 @@ def _lemma_columns(batch: Batch, lemmas: pa.Array, ends: pa.Array) -> tuple[pa.A
 
 def _normalised(records: pa.Array, texts: pa.Array) -> pa.Array:
     """CoNLL-U is in NFC, which has no compatibility ideographs, for one."""
-    odd = having_bytes(texts, *_MAY_BE_UNNORMALISED)
+    odd = may_contain(texts, *_MAY_BE_UNNORMALISED)
     suspects = texts.filter(odd).to_pylist()
     odd[odd.copy()] = [not unicodedata.is_normalized("NFC", each) for each in suspects]
     mended = [unicodedata.normalize("NFC", each) for each in records.filter(odd).to_pylist()]

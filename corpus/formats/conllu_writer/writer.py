@@ -7,7 +7,6 @@ from sureparse.corpus.formats.conllu_writer.cells import patched
 from sureparse.corpus.formats.conllu_writer.ids import SentenceIds
 from sureparse.corpus.formats.conllu_writer.kept_records import KeptLines
 from sureparse.corpus.formats.conllu_writer.new_records import new_records
-from sureparse.corpus.sentence import Sentence
 
 
 class ConlluWriter:
@@ -27,7 +26,3 @@ class ConlluWriter:
             read = batch.select(fits)
             records = patched(records, fits, KeptLines.of(read).records(read, ids.filter(fits)))
         return records
-
-
-def write(sentence: Sentence) -> str:
-    return str(ConlluWriter().write(Batch.from_sentences([sentence]))[0].as_py())

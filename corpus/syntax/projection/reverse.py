@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Flags, Ints, bounds_from, counts_in, owners_of, spread
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.languages.ko.tags import is_content, korean_class
-from sureparse.corpus.sentence import Arc, Chunk, Sentence
+from sureparse.corpus.sentence import Chunk, Sentence
 from sureparse.corpus.syntax.arcs import punctuation_words, where_tag
 
 _LABELS = pa.array(["dep", "punct", "root"])
@@ -128,12 +128,6 @@ def with_arcs(batch: Batch, partial: bool = False, withheld: bool = True) -> Bat
     )
     picked = np.arange(len(batch)) + len(batch) * wanted
     return batch.with_column("arcs", pa.concat_arrays([batch.rows["arcs"], arcs]).take(picked))
-
-
-def arcs_from_phrases(sentence: Sentence, partial: bool = False) -> list[Arc]:
-    """`with_arcs` for one sentence, whatever arcs it has."""
-    batch = Batch.from_sentences([sentence]).with_column("arcs", None)
-    return with_arcs(batch, partial).sentences()[0].arcs or []
 
 
 def chunks_from_phrases(sentence: Sentence) -> list[Chunk]:
