@@ -1,5 +1,6 @@
 import gzip
 import json
+import unicodedata
 from pathlib import Path
 
 import conllu
@@ -10,6 +11,7 @@ from nltk.chunk import conllstr2tree
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.pipelines.jobs import planning
+from tests.validation import assert_equal_to_udeval, validation_errors
 
 DATA = Path(__file__).parents[1] / "data"
 MARKS = "(/sl 사과/ncn+)/sr 1/2/nnc+을/jco 먹/pvg+는다/ef+./sf\n"
@@ -99,3 +101,55 @@ def test_nothing_is_harmed(cli, korean, tmp_path):
     assert out.read_text() == "mine"
     cli("export", folder, "--out", out, "--overwrite")
     assert out.read_text().startswith("{")
+
+
+MESSY = [
+    "동생이  책을\xa0읽었다.[1] 비가\t온다...정말 좋아요 ㅋㅋ😀 또 올게요~",
+    unicodedata.normalize("NFD", "학생이 “춥다. 가자”고 했다. Café\u3000\uf900 C++ a|b # _"),
+    "\u200b비가 \u200e 온다\u200b.\r\n\r\nhttp://a.b/c?d=1 (주)한빛\u2028끝",
+    " ",
+]
+
+
+@pytest.fixture(scope="module")
+def parser(cli, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("export") / "parser"
+    cli("train", "dependency", DATA / "korean.conllu", "--method", "paper", "--out", folder)
+    return folder
+
+
+def test_parsed_raw_text_passes_the_official_validator(cli, parser, tmp_path):
+    records = "".join(json.dumps({"id": "a b/c", "text": text}) + "\n" for text in MESSY * 2)
+    (tmp_path / "messy.jsonl").write_text(records)
+    cli("annotate", tmp_path / "messy.jsonl", "--model", parser, "--out", tmp_path / "parsed")
+    exported = cli("export", tmp_path / "parsed", "--to", "conllu").stdout
+    assert exported.count("# sent_id = a_b_c") >= 16
+    assert validation_errors(exported, tmp_path) == ""
+    assert cli("parse", "--model", parser, stdin=records).stdout == exported
+
+
+def test_parsed_tagged_text_passes_the_official_validator(cli, parser, tagged_lines, tmp_path):
+    parsed = cli("parse", "--model", parser, stdin="".join([*tagged_lines, MARKS])).stdout
+    assert validation_errors(parsed, tmp_path) == ""
+
+
+def test_evaluate_gives_what_udeval_gives_for_the_output(cli, parser):
+    gold = DATA / "korean.conllu"
+    parsed = cli("parse", "--model", parser, stdin=cli("convert", gold, "--to", "text").stdout)
+    figures = json.loads(cli("evaluate", parser, gold, "--raw", "--json").stdout)["official"]
+    assert_equal_to_udeval(figures, [gold.read_text()], [parsed.stdout])
+    assert figures["UPOS"]["f1"] > 90
+
+
+def test_heads_from_withheld_parses_agree_with_the_full_ones(
+    cli, sure_grammar, korean_dev, tmp_path
+):
+    def heads(precision):
+        out = tmp_path / str(precision)
+        cli("annotate", korean_dev, "--model", sure_grammar, "--precision", precision, "--out", out)
+        read = conllu.parse(cli("export", out, "--to", "conllu").stdout)
+        return [word["head"] for sentence in read for word in sentence]
+
+    pairs = list(zip(heads(0), heads(95), strict=True))
+    assert all(some in (None, every) for every, some in pairs)
+    assert any(some for _, some in pairs)

@@ -1,15 +1,14 @@
-import io
 import json
 import random
 from itertools import pairwise
 
 import pytest
 from click.testing import CliRunner
-from udtools import udeval
 
 from sureparse.analysis.scoring.official import score_official
 from sureparse.corpus.errors import SureparseError
 from sureparse.pipelines.cli import main
+from tests.validation import assert_equal_to_udeval
 
 
 def cut(generator, items, share):
@@ -37,19 +36,6 @@ def random_sentence(generator, tokens):
 def random_analysis(generator, text):
     tokens = [" ".join(cut(generator, each, 0.1)) for each in cut(generator, text, 0.7)]
     return [random_sentence(generator, each) for each in cut(generator, tokens, 0.2)]
-
-
-def assert_equal_to_udeval(figures, gold, predicted):
-    loaded = (udeval.load_conllu(io.StringIO("".join(each)), "", {}) for each in (gold, predicted))
-    official = udeval.evaluate(*loaded)
-    assert set(figures) == set(official) - {"ELAS", "EULAS"}
-    for name, found in figures.items():
-        expected = official[name]
-        counts = expected.correct, expected.system_total, expected.gold_total
-        assert (found["correct"], found["predicted"], found["gold"]) == counts, name
-        assert found["f1"] == pytest.approx(100 * expected.f1)
-        accuracy = 100 * (expected.aligned_accuracy or 0)
-        assert found.get("aligned_accuracy", 0) == pytest.approx(accuracy)
 
 
 def test_every_figure_equals_udevals():
