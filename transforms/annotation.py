@@ -37,9 +37,10 @@ class Annotate(beam.PTransform):
         *models: str | PathLike[str],
         precision: float | None = None,
         theta: float | None = None,
+        dictionary: str | PathLike[str] | None = None,
     ) -> None:
         super().__init__()
-        self._annotator = Annotator.open(models, precision, theta)
+        self._annotator = Annotator.open(models, precision, theta, dictionary)
 
     def expand(self, batches: Any) -> Any:
         return batches | "Run models" >> beam.Map(_annotate, self._annotator)
@@ -122,9 +123,15 @@ def _annotate_shard(task: Any, shared: Any) -> tuple[int, Any]:
                     batches = (replace(batch, tagging=earlier) for batch in batches)
                 again = earlier is not None and annotator.tagger(raw=False) is None
                 for batch in _merged(batches, annotator):
-                    result = annotator.annotate(batch, again)
-                    counts.update(annotator.tally(result))
-                    yield result
+                    # A long record gives many sentences, which are parsed a few at a time.
+                    results: Iterable[Batch] = (
+                        [annotator.annotate(batch, again=True)]
+                        if again
+                        else map(annotator.parse, annotator.tag_in_parts(batch))
+                    )
+                    for result in results:
+                        counts.update(annotator.tally(result))
+                        yield result
 
     write_part(storage.join(folder, part_name(number)), annotated(), counts, kept)
     return number, counts

@@ -55,6 +55,8 @@ def _first_difference(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str
         return f"sureparse {earlier['sureparse_version']} began it"
     for name, value in now["settings"].items():
         if (then := earlier["settings"].get(name)) != value:
+            if name == "dictionary":
+                return f"--dictionary {'has changed' if then else 'was not given'}"
             return f"--{name.replace('_', '-')} was {_as_typed(then)}"
     # A model may move, as long as its files stay the same.
     if len(earlier["models"]) != len(now["models"]):
