@@ -14,7 +14,22 @@ from sureparse.models.tagger.sentences.records import SEPARATOR, Records
 from sureparse.models.tagger.sentences.splitter import Verdicts
 
 _SPACE, _SEPARATOR = ord(" "), ord(SEPARATOR)
-_DISTANCES = np.array([2, 3, 4, 6, 9, 14, 22])
+# Distances in words from the ends that the rules give.
+_BANDS = np.searchsorted([2, 3, 4, 6, 9, 14, 22], np.arange(24))
+_WORDS = ("earlier", "this", "next", "later")
+# Stored templates count on this order, so new facts go last.
+FACTS = (
+    *(word + part for word in _WORDS for part in ("", ":shape", ":first", ":last")),
+    *("suffix2", "suffix3", "suffix4", "initial", "verdict", "enclosed", "since", "until"),
+)
+_FEATURES = """
+    earlier this next later this:last suffix2 suffix3 suffix4 earlier:last next:first next:last
+    verdict+enclosed verdict+this:shape+next:shape verdict+this:last+initial
+    verdict+since+this:shape verdict+until+initial verdict+since+until suffix2+initial this+initial
+    this+next this:shape+next this:last+next this:last+next:last this:last+earlier:last
+    next+later:shape earlier+this earlier:shape+this:shape+next:shape+later:shape
+"""
+TEMPLATES = np.array([np.isin(FACTS, each.split("+")) for each in _FEATURES.split()], np.int8)
 # Filled as characters are met.
 _KINDS = np.zeros(0x110000, np.uint8)
 
@@ -72,45 +87,37 @@ class Gaps:
         yield key.view(np.uint32)
         yield combined(key, codes.take(ends - 2))
 
-    def features(self, gaps: Ints) -> Iterator[Keys]:
-        codes, verdicts = self.records.codes, self.verdicts
-        rows = self.records.rows_at(self.ends[gaps])
+    def _facts(self, gaps: Ints) -> dict[str, Ints]:
+        """A value of each of `FACTS` for each gap."""
+        codes, rows = self.records.codes, self.records.rows_at(self.ends[gaps])
         first_words = np.searchsorted(self.starts, self.records.starts)
         room = gaps - first_words[rows], first_words[rows + 1] - 1 - gaps
-
-        def word(distance: int) -> tuple[Keys, Keys, Ints, Ints]:
-            """Its key, its shape and its place. Beyond the record it is empty."""
+        facts: dict[str, Ints] = {}
+        for distance, name in enumerate(_WORDS, -1):
+            # Beyond the record, a word is empty.
             inside = room[distance > 0] >= abs(distance)
             starts = self.starts[gaps + distance * inside]
             ends = np.where(inside, self.ends[gaps + distance * inside], starts)
-            last = codes[ends - 1]
-            shape = combined(_kinds(codes[starts]), np.where(last < ord("0"), last, _kinds(last)))
-            return span_keys(codes, starts, ends), shape * inside, starts, ends
-
-        earlier, earlier_shape, earlier_start, earlier_end = word(-1)
-        this, shape, start, end = word(0)
-        following, next_shape, next_start, next_end = word(1)
-        later, later_shape, _, _ = word(2)
-        suffixes = [span_keys(codes, np.maximum(start, end - n), end) for n in (1, 2, 3, 4)]
-        initial = _kinds(codes[next_start])
+            first, last = codes[starts] * inside, codes[ends - 1] * inside
+            shape = _kinds(first) + 16 * np.where(last < ord("0"), last + 16, _kinds(last))
+            facts |= {name: span_keys(codes, starts, ends), f"{name}:shape": shape}
+            facts |= {f"{name}:first": first, f"{name}:last": last}
+        starts, ends = self.starts[gaps], self.ends[gaps]
+        for length in (2, 3, 4):
+            facts[f"suffix{length}"] = span_keys(codes, np.maximum(starts, ends - length), ends)
         ruled = np.sort(np.append(np.flatnonzero(self.ruled), first_words - 1))
-        since = np.searchsorted(_DISTANCES, gaps - ruled[np.searchsorted(ruled, gaps) - 1])
-        until = np.searchsorted(_DISTANCES, ruled[np.searchsorted(ruled, gaps, "right")] - gaps)
-        verdict = self.ruled[gaps] + 2 * self.marked[gaps]
-        yield from (this, following, earlier, later, *suffixes)
-        yield combined(verdict, verdicts.quotations.hold(end))
-        yield combined(verdict, shape, next_shape)
-        yield combined(verdict, suffixes[0], initial)
-        yield combined(verdict, since, shape)
-        yield combined(verdict, until, initial)
-        yield combined(suffixes[1], initial)
-        yield combined(this, initial)
-        yield combined(this, following)
-        yield combined(shape, following)
-        yield combined(suffixes[0], following)
-        yield combined(following, later_shape)
-        yield combined(earlier, this)
-        yield combined(earlier_shape, shape, next_shape, later_shape)
-        yield span_keys(codes, np.maximum(earlier_start, earlier_end - 1), earlier_end)
-        yield span_keys(codes, next_start, np.minimum(next_start + 1, next_end))
-        yield span_keys(codes, np.maximum(next_start, next_end - 1), next_end)
+        since = gaps - ruled[np.searchsorted(ruled, gaps) - 1]
+        until = ruled[np.searchsorted(ruled, gaps, "right")] - gaps
+        return facts | {
+            "initial": _kinds(facts["next:first"]),
+            "verdict": self.ruled[gaps] + 2 * self.marked[gaps],
+            "enclosed": self.verdicts.quotations.hold(ends).astype(np.int8),
+            "since": _BANDS.take(since, mode="clip"),
+            "until": _BANDS.take(until, mode="clip"),
+        }
+
+    def features(self, gaps: Ints, templates: Ints) -> Iterator[Keys]:
+        """`templates` is (features, facts): which facts each feature joins."""
+        facts = self._facts(gaps)
+        for template in templates:
+            yield combined(*(facts[FACTS[at]] for at in np.flatnonzero(template)))

@@ -18,28 +18,29 @@ def _syllables_with(final: int) -> str:
 _PAST = _syllables_with(_FINAL_SS)
 # Each looks back from an ending's last syllable. Nouns such as 필요, 바다 and 판다 fit none.
 _POLITE = (
-    "(?<=[어아해네세에예게께군데나가까래지고구려워와봐줘돼되여져쳐셔써떠퍼뻐빠파라러서대걸든]요)"
-    "(?<![^가-힣][가고대]요)(?<!중가요)|(?<=[가-힣]죠)|(?<=니[다까])(?<![아그러보하으다]니[다까])"
+    "(?<=[어아해네내세에예게께군데나가까래지고구려워와봐줘돼되여져쳐셔써떠퍼뻐빠파라러서대걸든]요)"
+    "(?<![^가-힣][가고대]요)(?<!중가요)|(?<=[가-힣]죠)|(?<=[으십하]시오)"
+    "|(?<=니[다까])(?<![아그러보하으다]니[다까])"
 )
-_PLAIN = f"(?<=[{_PAST}는한된난온진준본든없좋같싶않많싫]다)|(?<=아니다)"
+_PLAIN = f"(?<=[{_PAST}는한된난온진준본든없좋같싶않많싫]다)|(?<=아니다)|(?<=[것곳듯뿐]이다)"
 _CASUAL = f"(?<=[가-힣][다요함됨임])|(?<=[{_PAST}없좋같싶않][음네지어냐])|(?<=[하되이][네냐])"
 # Laughter, tears, smileys and emoji belong to the sentence before them.
 _MOOD = "[ㄱ-ㅣ~^;♡♥☆★\u2600-\u27bf\U0001f300-\U0001faff]"
 _TAIL = rf"(?:[.…!?]*+ ?{_MOOD}[\ufe0f\u200d]?)*+[.…!?]*+"
 # After these, the ending was that of a quoted or a linked clause: 좋다 해도, 왔다 갔다, 있다 보니.
 _GOES_ON = (
-    r"(?:하[다고는며면여였더지니겠기던]|[해했할한함]|보[니면다]|싶|치[고면더]|[갔왔]다"
+    r"(?:하[다고는며면여였더지니겠기던]|했|[해할한함](?:[다도서야요들]|\b)|보[니면다]|싶|치[고면더]|[갔왔]다"
     r"|생각[하했해한되된]|말[하했해한았]|못해|돌아[오온와왔]|이?라[고는며면]|(?:고|는|며|등|등의|등을|정도)\b)"
 )
 _LAST_SYLLABLES, _LAST_BEFORE_A_WORD = (
-    CharacterSet("다요죠까음네지어냐함됨임"),
-    CharacterSet("다요죠까"),
+    CharacterSet("다요죠까오음네지어냐함됨임"),
+    CharacterSet("다요죠까오"),
 )
 _END = re.compile(
     "."
     # Before dots or a sign of mood; a single full stop is left to the rules for marks.
     rf"(?:(?=\.\.|…|[.!?]* ?{_MOOD})(?:{_POLITE}|{_PLAIN}|{_CASUAL}){_TAIL}(?= *+[^\W_])"
-    rf"|(?= ++[가-힣\d])(?:{_POLITE}|{_PLAIN}))(?! *+{_GOES_ON})"
+    rf"|(?= ++[가-힣\dA-Z])(?:{_POLITE}|{_PLAIN}))(?! *+{_GOES_ON})"
 )
 
 

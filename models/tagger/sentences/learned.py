@@ -13,7 +13,7 @@ from sureparse.corpus.text.characters import joined_strings
 from sureparse.corpus.text.surface import written_texts
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.nn.hashing import Keys, scattered
-from sureparse.models.tagger.sentences.gaps import Gaps
+from sureparse.models.tagger.sentences.gaps import FACTS, TEMPLATES, Gaps
 from sureparse.models.tagger.sentences.records import Records
 from sureparse.models.tagger.sentences.splitter import Splitter
 
@@ -22,20 +22,19 @@ _BITS = 18
 _PARAGRAPH, _MOST_SENTENCES = 10, 60_000
 # With fewer mistakes of the rules than this, there is nothing to learn.
 _LEAST_MISTAKES = 20
-_INVERSE_PENALTY = 0.5
+_INVERSE_PENALTY = 2
 # Log odds below which a gap is dismissed by the characters beside it.
-_DISMISSED, _SAMPLED = -3.5, 100
-# Edited text has fewer unmarked ends than a treebank whose headings run into its paragraphs.
-_UNMARKED = 0.3
+_DISMISSED, _SAMPLED = -4.5, 100
 # Bounds the memory of the features in a very long record.
 _BLOCK = 1 << 18
 
 
 class Weights(NamedTuple):
-    """Each is indexed by a feature's hash, and ends with the intercept."""
+    """`near` and `full` are indexed by a feature's hash, and end with the intercept."""
 
     near: Floats
     full: Floats
+    templates: Ints
 
 
 def _slots(features: Iterable[Keys]) -> Iterator[Keys]:
@@ -101,7 +100,9 @@ class LearnedSplitter(Splitter):
             # A few of the dismissed gaps ensure examples of both kinds.
             at = np.union1d(_open_gaps(gaps, near), inner[~gaps.ruled[inner]][::_SAMPLED])
             if 0 < gold[at].sum() < len(at):
-                splitter.weights = Weights(near, _fit(gaps.features(at), gold[at]))
+                splitter.weights = Weights(
+                    near, _fit(gaps.features(at, TEMPLATES), gold[at]), TEMPLATES
+                )
         return splitter
 
     def _ends(self, records: Records) -> Ints:
@@ -112,8 +113,8 @@ class LearnedSplitter(Splitter):
         at = _open_gaps(gaps, self.weights.near)
         found = [np.setdiff1d(verdicts.ends, gaps.ends[at], assume_unique=True)]
         for block in np.split(at, range(_BLOCK, len(at), _BLOCK)):
-            odds = _log_odds(self.weights.full, gaps.features(block))
-            found.append(gaps.ends[block[odds > np.where(gaps.marked[block], 0, _UNMARKED)]])
+            odds = _log_odds(self.weights.full, gaps.features(block, self.weights.templates))
+            found.append(gaps.ends[block[odds > 0]])
         return np.concatenate(found)
 
     def write(self) -> dict[str, bytes]:
@@ -125,7 +126,9 @@ class LearnedSplitter(Splitter):
         if _FILE in files.contents:
             arrays = files.arrays(_FILE)
             shapes = {name: array.shape for name, array in arrays.items()}
-            if shapes != dict.fromkeys(Weights._fields, ((1 << _BITS) + 1,)):
+            templates, size = shapes.pop("templates", ()), ((1 << _BITS) + 1,)
+            fits = shapes == {"near": size, "full": size} and len(templates) == 2
+            if not (fits and templates[1] <= len(FACTS) and arrays["templates"].any(axis=1).all()):
                 raise files.damaged(_FILE, "these are not a sentence splitter's weights")
             splitter.weights = Weights(**arrays)
         return splitter

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pyarrow as pa
 
-from sureparse.corpus.arrays import Flags, Ints
+from sureparse.corpus.arrays import Flags, Ints, before, bounds_at
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.text.characters import HANGUL, UNSPACED, kind_of
 from sureparse.models.tagger.sentences.records import SEPARATOR, CharacterSet, Records, is_syllable
@@ -41,10 +41,11 @@ _WRAPPED_LINE = 50
 _CONTEXT = 30
 _LEAST_COUNT, _LEAST_FINAL_SHARE = 5, 0.8
 # A footnote's mark or a short remark that is written on to a sentence's end: .[1] or .(photo)
-_NOTE = rf"\[[^\[\].{SEPARATOR}\n]{{1,20}}\]|\([^().{SEPARATOR}\n]{{1,60}}\.?\)"
+_NOTE = rf"\[[^\[\].!?{SEPARATOR}\n]{{1,20}}\]|\([^().!?{SEPARATOR}\n]{{1,60}}[.!?]?\)"
 _LOWER, _UPPER, _DIGITS, _CLOSING = map(
     CharacterSet, (ascii_lowercase, ascii_uppercase, digits, ')]"”%')
 )
+_BREAKS, _CALLS = CharacterSet(_LINE_ENDS), CharacterSet("!?")
 _CASE_BIT = ord("a") - ord("A")
 
 
@@ -135,14 +136,22 @@ class Rules:
         is_plain &= is_word | is_year | _CLOSING.has(last)
         return is_plain & ~np.isin(_endings(records, places), self._abbreviation_endings)
 
+    def _screen(self, records: Records, places: Ints) -> tuple[Ints, Ints]:
+        """The ends that leave no doubt, and the starts of the runs of marks that leave some."""
+        is_mark = ~_BREAKS.has(records.at(places))
+        runs = bounds_at((np.diff(places, prepend=-1) > 1) | ~is_mark | ~before(is_mark))
+        starts, ends = places[runs[:-1]], places[runs[1:] - 1] + 1
+        previous, last, following, second = (records.at(ends + at) for at in (-2, -1, 0, 1))
+        word = np.where(following == ord(" "), second, following)
+        is_period = last == ord(".")
+        goes_on = is_period & _DIGITS.has(previous) & _DIGITS.has(following)
+        goes_on |= is_period & (previous == ord(".")) & is_syllable(word)
+        is_plain = self._is_plain_end(records, starts)
+        is_plain |= _CALLS.has(last) & (following == ord(" ")) & is_syllable(second)
+        return ends[is_plain], starts[~(is_plain | goes_on | (following == ord(SEPARATOR)))]
+
     def marked_ends(self, records: Records) -> MarkedEnds:
-        places = records.find(self._first_characters)
-        following = records.at(places + 1)
-        in_number = _DIGITS.has(following) & _DIGITS.has(records.at(places - 1))
-        in_number &= records.at(places) == ord(".")
-        places = places[~in_number & (following != ord(SEPARATOR))]
-        is_plain = self._is_plain_end(records, places)
-        plain, places = places[is_plain] + 1, places[~is_plain]
+        plain, places = self._screen(records, records.find(self._first_characters))
         rows = records.rows_at(places)
         last_plain = np.append(0, plain)[np.searchsorted(plain, places, side="right")]
         columns = places, rows, records.starts[rows], last_plain

@@ -156,14 +156,14 @@ def test_only_blanks_are_left_out_and_other_records_have_no_say(learned):
         assert list(map(splitter.split, texts[:200])) == split[:200]
 
 
-def test_the_shortcut_for_plain_periods_changes_nothing(monkeypatch):
+def test_the_shortcut_for_plain_marks_changes_nothing(monkeypatch):
     texts, splitter = random_texts(20_000), Splitter(abbreviations=["word", "했다"])
     quick = split_all(splitter, texts)
-    monkeypatch.setattr(Splitter, "_is_plain_end", lambda _, __, places: places < 0)
+    monkeypatch.setattr(Splitter, "_screen", lambda _, __, places: (places[:0], places))
     assert quick == split_all(splitter, texts)
 
 
-@pytest.mark.parametrize(("name", "floor"), [("ko_gsd", 90), ("en_ewt", 88.5), ("pt_bosque", 88)])
+@pytest.mark.parametrize(("name", "floor"), [("ko_gsd", 91.5), ("en_ewt", 89), ("pt_bosque", 89)])
 def test_accuracy_on_paragraphs(data, name, floor):
     def spans(texts):
         return set(pairwise(accumulate((len("".join(t.split())) for t in texts), initial=0)))
