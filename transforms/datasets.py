@@ -13,7 +13,7 @@ import apache_beam as beam
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.io import storage, store_settings
+from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import part_name, read_part
 from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.io.kept import declare, describe_kept
@@ -36,7 +36,7 @@ class ReadCorpus(beam.PTransform):
     def __init__(self, *paths: str | PathLike[str], **options: Any) -> None:
         super().__init__()
         self._options = ReadOptions(**options)
-        self._paths = list(map(os.fspath, paths))
+        self._paths = [os.fspath(path) for path in paths]
         # A store is not asked before the pipeline's options are known.
         self._shards = self._plan() if all(map(storage.is_local, self._paths)) else None
 
@@ -44,8 +44,9 @@ class ReadCorpus(beam.PTransform):
         return plan_shards(find_sources(self._paths, self._options), _SHARD_BYTES)
 
     def expand(self, begin: Any) -> Any:
-        with _stores_of(begin.pipeline).applied():
-            planned, stores = self._shards or self._plan(), store_settings.current()
+        stores = _stores_of(begin.pipeline)
+        with stores.applied():
+            planned = self._shards or self._plan()
         shards = begin | "Shards" >> beam.Create(planned).with_output_types(Any)
         return shards | "Read" >> beam.FlatMap(_read, self._options.skip_bad, stores)
 
@@ -86,8 +87,9 @@ class WriteDataset(beam.PTransform):
         return folder
 
     def expand(self, batches: Any) -> Any:
-        with _stores_of(batches.pipeline).applied():
-            folder, stores = self._empty_folder(), store_settings.current()
+        stores = _stores_of(batches.pipeline)
+        with stores.applied():
+            folder = self._empty_folder()
         # With a batch of no rows among them, the last step runs even if there is no input.
         nothing = batches.pipeline | "No rows" >> beam.Create([None]) | beam.Map(_no_rows)
         return (

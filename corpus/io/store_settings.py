@@ -42,9 +42,8 @@ class StoreSettings:
 
     @contextmanager
     def applied(self) -> Iterator[None]:
-        """Use these settings within the block. Those that they lack stay as they are."""
         earlier = current()
-        _adopt({**earlier.keywords, **self.keywords})
+        _adopt(self.keywords)
         try:
             yield
         finally:

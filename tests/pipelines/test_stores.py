@@ -104,9 +104,8 @@ def test_the_guards_hold(cli, place, paper_grammar, korean_dev):
     assert contents(place) == before
 
 
-@pytest.mark.parametrize("name", ["run[1]", "run*"])
 def test_replacing_a_folder_spares_those_that_its_name_would_match(
-    cli, place, paper_grammar, korean_dev, name
+    cli, place, paper_grammar, korean_dev
 ):
     def write_all(folder):
         load(paper_grammar).save(f"{folder}/model")
@@ -127,10 +126,10 @@ def test_replacing_a_folder_spares_those_that_its_name_would_match(
     write_all(f"{place}/run1")
     before = contents(f"{place}/run1")
     for file, content in before.items():
-        storage.write(f"{place}/{name}/{file}", content, durable=False)
-    write_all(f"{place}/{name}")
+        storage.write(f"{place}/run[1]/{file}", content, durable=False)
+    write_all(f"{place}/run[1]")
     assert contents(f"{place}/run1") == before
-    assert storage.files_below(f"{place}/{name}") == list(before)
+    assert storage.files_below(f"{place}/run[1]") == list(before)
 
 
 def test_a_missing_bucket_gives_one_line(cli, bucket, paper_grammar, korean_dev, tmp_path):

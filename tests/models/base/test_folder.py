@@ -1,4 +1,5 @@
 import errno
+import hashlib
 import os
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import read_folder, write_folder
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
+
+pytest_plugins = ["tests.stores"]
 
 
 def files(**contents):
@@ -54,3 +57,36 @@ def test_a_folder_that_holds_something_else_is_refused(tmp_path):
     with pytest.raises(SureparseError, match="is a file"):
         write_folder(tmp_path / MANIFEST, files())
     assert os.listdir(tmp_path) == [MANIFEST]
+
+
+@pytest.mark.parametrize("lasts", [False, True])
+def test_a_store_that_refuses_in_mid_swap_loses_nothing(bucket, s3_server, lasts):
+    earlier, refused = files(grammar="old"), []
+    write_folder(bucket, earlier)
+
+    def refuse(_, method, path):
+        is_new_grammar = path == f"/{bucket.removeprefix('s3://')}/grammar" and not refused
+        if method == "PUT" and (is_new_grammar or (lasts and refused)):
+            refused.append(path)
+            return 403
+        return None
+
+    s3_server.fault = refuse
+    with pytest.raises(SureparseError, match="AccessDenied") as caught:
+        write_folder(bucket, files(grammar="new"))
+    folder = bucket
+    if lasts:
+        with pytest.raises(SureparseError, match="is not a model"):
+            read_folder(bucket)
+        folder = caught.value.__notes__[0].rpartition(" ")[2].removesuffix(".")
+    assert read_folder(folder).contents == earlier.contents
+
+
+def test_a_listing_cannot_name_files_outside_the_folder(tmp_path):
+    (tmp_path / "beside").write_text("mine")
+    write_folder(tmp_path / "model", files())
+    with open(tmp_path / "model/checksums.txt", "a") as listing:
+        listing.write(f"{hashlib.sha256(b'mine').hexdigest()}  ../beside\n")
+    assert list(read_folder(tmp_path / "model").contents) == [MANIFEST]
+    write_folder(tmp_path / "model", files())
+    assert (tmp_path / "beside").read_text() == "mine"

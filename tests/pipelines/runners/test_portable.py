@@ -84,7 +84,11 @@ def test_each_job_gives_the_local_results(cli, service, korean_train, korean_dev
         cli("annotate", korean_train, "--model", model, "--out", parsed, *flags)
         for kind in ("terms", "collocations"):
             cli("extract", kind, parsed, "--out", f"{name}/{kind}", *flags)
-        printed[name] = cli("evaluate", model, korean_dev, "--json", *flags).stdout
+        printed[name] = [
+            cli("evaluate", model, korean_dev, "--json", *flags).stdout,
+            cli("search", parsed, "NP < NP", "--json", *flags).stdout,
+            cli("sketch", parsed, "먹다", "--min-count=1", *flags).stdout,
+        ]
     assert printed["local"] == printed["portable"]
     assert read_folder("local/model").contents == read_folder("portable/model").contents
     for table in ("parsed", "terms", "collocations"):
