@@ -7,7 +7,12 @@ from typing import BinaryIO
 import pyarrow as pa
 
 from sureparse.corpus.formats.base import MOST_FOLLOWED_RANGES
-from sureparse.corpus.formats.columnar import ROWS_AT_ONCE, ColumnarFormat, reporting_damage
+from sureparse.corpus.formats.columnar import (
+    SAMPLE_ROWS,
+    ColumnarFormat,
+    reporting_damage,
+    rows_at_once,
+)
 from sureparse.corpus.io.source import InputFile, Reader
 
 _FILE, _STREAM = b"ARROW1\0\0", b"\xff\xff\xff\xff"
@@ -37,7 +42,7 @@ class Arrow(ColumnarFormat):
     def settle(cls, file: BinaryIO, source: InputFile) -> tuple[Reader, int]:
         with reporting_damage(source.path, "Arrow"):
             schema, batches = _open(file, source.size)
-            first = next((rows[:ROWS_AT_ONCE] for rows, _ in batches if len(rows)), None)
+            first = next((rows[:SAMPLE_ROWS] for rows, _ in batches if len(rows)), None)
             if first is not None:
                 _check(first)
         return cls().choosing_in(schema, first, source), source.size
@@ -58,8 +63,9 @@ class Arrow(ColumnarFormat):
                 )
                 if first < last:
                     _check(rows := rows.select(columns))
-                for at in range(first, last, ROWS_AT_ONCE):
-                    yield number + at, rows[at : min(at + ROWS_AT_ONCE, last)]
+                step = rows_at_once(len(rows), rows.nbytes)
+                for at in range(first, last, step):
+                    yield number + at, rows[at : min(at + step, last)]
                 number, begins = number + len(rows), ends
                 if end is not None and begins >= end:
                     return

@@ -2,14 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import BinaryIO, Self
 
 import pyarrow as pa
 
+from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.formats.base import BinaryFormat
+from sureparse.corpus.formats.field_batches import GROUP_BYTES, flat_batch, is_flat
 from sureparse.corpus.formats.field_choice import FieldFormat, Survey
 from sureparse.corpus.formats.fields import KeptField, Path, texts_of
 from sureparse.corpus.formats.kept_values import kept_columns, offered_fields
@@ -17,7 +19,13 @@ from sureparse.corpus.formats.raw import RawRecord, gather_texts
 from sureparse.corpus.formats.records import MalformedError, quoted
 from sureparse.corpus.io.source import InputFile, Reading
 
-ROWS_AT_ONCE = 128
+SAMPLE_ROWS = 128
+_MOST_ROWS = 2048
+
+
+def rows_at_once(rows: int, size: int) -> int:
+    """How many make a batch, if so many have this size."""
+    return min(max(GROUP_BYTES * rows // max(size, 1), 16), _MOST_ROWS)
 
 
 @contextmanager
@@ -105,26 +113,48 @@ class ColumnarFormat(FieldFormat, BinaryFormat):
         )
 
     def read(self, file: BinaryIO, source: InputFile, start: int, end: int | None) -> Reading:
-        return gather_texts(self._records(file, source, start, end), source)
-
-    def _records(
-        self, file: BinaryIO, source: InputFile, start: int, end: int | None
-    ) -> Iterator[RawRecord | BadRecordError]:
         columns = list(dict.fromkeys([*self.columns, *(each.path[0] for each in self.direct)]))
         for first, rows in self.batches(file, source, columns, start, end):
-            direct = {each.name: _column(rows, each, source) for each in self.direct}
-            for at, record in enumerate(_python_rows(rows.select(self.columns))):
-                try:
-                    if record is None:
-                        raise MalformedError("the text is not valid UTF-8")
-                    texts = texts_of(record, self.fields, source)
-                except MalformedError as error:
-                    yield BadRecordError(source.path, first + at, None, error.reason)
-                    continue
-                if direct:
-                    kept = {name: values[at] for name, values in direct.items()}
-                    texts = [each._replace(kept=kept | (each.kept or {})) for each in texts]
-                yield RawRecord(first + at, texts)
+            batch = self._at_once(first, rows, source)
+            items = (
+                gather_texts(self._one_by_one(first, rows, source), source)
+                if batch is None
+                else [batch]
+            )
+            for item in items:
+                yield (
+                    self._with_direct(item, first, rows, source)
+                    if isinstance(item, Batch)
+                    else item
+                )
+
+    def _at_once(self, first: int, rows: pa.RecordBatch, source: InputFile) -> Batch | None:
+        def column(name: str) -> list[object]:
+            return rows[name].to_pylist() if name in self.columns else [None] * len(rows)
+
+        if is_flat(self.fields, source):
+            with suppress(ValueError, OverflowError):
+                return flat_batch(column, range(first, first + len(rows)), self.fields[0], source)
+        return None
+
+    def _one_by_one(
+        self, first: int, rows: pa.RecordBatch, source: InputFile
+    ) -> Iterator[RawRecord | BadRecordError]:
+        for number, record in enumerate(_python_rows(rows.select(self.columns)), first):
+            try:
+                if record is None:
+                    raise MalformedError("the text is not valid UTF-8")
+                yield RawRecord(number, texts_of(record, self.fields, source))
+            except MalformedError as error:
+                yield BadRecordError(source.path, number, None, error.reason)
+
+    def _with_direct(
+        self, batch: Batch, first: int, rows: pa.RecordBatch, source: InputFile
+    ) -> Batch:
+        for kept in self.direct:
+            values = _column(rows, kept, source).take(batch.rows["offset"].to_numpy() - first)
+            batch = batch.with_extra(kept.name, values)
+        return replace(batch, rows=batch.conformed(pa.schema([*SCHEMA, *source.kept])))
 
 
 def _column(rows: pa.RecordBatch, kept: KeptField, source: InputFile) -> pa.Array:

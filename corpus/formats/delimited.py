@@ -46,8 +46,9 @@ class _Feed:
         line = self.returned.popleft() if self.returned else next(self._lines)
         self.taken.append(line)
         first = self.taken[0]
-        is_too_long = line.offset - first.offset > MAX_RECORD_BYTES
-        if line is not first and (is_too_long or self._are_rows(first.text, line.text)):
+        if line is not first and (
+            line.offset - first.offset > MAX_RECORD_BYTES or self._are_rows(first.text, line.text)
+        ):
             raise csv.Error
         return line.text + "\n"
 
@@ -108,7 +109,7 @@ class Dialect:
             first = feed.taken[0]
             if not reason and not first.fault and not "".join(cells).strip():
                 continue
-            if not reason and width and (len(cells) < width or any(map(str.strip, cells[width:]))):
+            if not reason and width and (len(cells) < width or "".join(cells[width:]).strip()):
                 reason = f"the table has {width} columns, and this row has {len(cells)}"
             if reason:
                 feed.returned.extendleft(reversed(feed.taken[1:]))
@@ -116,7 +117,8 @@ class Dialect:
                 cells = [first.text] if width == 1 else first.text.split(_TAB)
                 if width == 1 or (self.delimiter == _TAB and width in (None, len(cells))):
                     reason = None
-            reason = next((line.fault for line in feed.taken if line.fault), reason)
+            for line in reversed(feed.taken):
+                reason = line.fault or reason
             fault = MalformedError(reason) if reason else None
             last = feed.taken[-1].offset
             yield Row(

@@ -7,8 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import pyarrow as pa
-
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.base import Format
 from sureparse.corpus.formats.fields import (
@@ -22,6 +20,7 @@ from sureparse.corpus.formats.fields import (
     values_at,
 )
 from sureparse.corpus.formats.kept_values import (
+    doubt_about_cells,
     kept_columns,
     offered_fields,
     type_of,
@@ -98,8 +97,10 @@ class Survey:
                     value = value.decode()
             self.values[path].append(value)
 
-    def find(self, name: str) -> Path | None:
-        found = find_name(list(self._all_paths), [name])
+    def find(self, name: str, text: Path = ()) -> Path | None:
+        """By its whole name, or else by its name in the nearest object that holds the text."""
+        nearby = (name_of((*text[:depth], name)) for depth in range(len(text) - 1, 0, -1))
+        found = find_name(list(self._all_paths), [name, *nearby])
         if found is not None:
             return self._all_paths[found]
         path = tuple(name.split("."))
@@ -112,7 +113,8 @@ class Survey:
     def amount(self, path: Path) -> int:
         """How much text a field has. IDs, URLs, numbers and dates are none."""
         strings = [each for each in self.strings(path) if each.strip()]
-        if (path and _NAMES_KEY.fullmatch(path[-1].strip())) or share(is_key, strings) > 0.8:
+        is_named_key = path and (_NAMES_KEY.fullmatch(path[-1].strip()) or path[-1] in ID_NAMES)
+        if is_named_key or share(is_key, strings) > 0.8:
             return 0
         return sum(map(len, strings))
 
@@ -174,8 +176,10 @@ def _guess_text(survey: Survey, source: InputFile) -> tuple[Path, str | None]:
     return chosen, f"{doubt} To choose, give --text-column."
 
 
-def _named(name: str, flag: str, survey: Survey, source: InputFile, is_partial: bool) -> Path:
-    path = survey.find(name)
+def _named(
+    name: str, flag: str, survey: Survey, source: InputFile, is_partial: bool, text: Path = ()
+) -> Path:
+    path = survey.find(name, text)
     if path is None and not is_partial:
         raise SureparseError(
             f"{source.path} has no {quoted(name)} for {flag}; it has {survey.listing()}"
@@ -219,23 +223,28 @@ class FieldFormat(Format):
         """
         options, doubt = source.options, None
         texts = [_named_text(name, survey, source, is_partial) for name in options.text_columns]
-        given_id = options.id_column and _named(
-            options.id_column, "--id-column", survey, source, is_partial
-        )
         if not texts:
             guess, doubt = _guess_text(survey, source)
             texts = [guess]
+        given_id = options.id_column and _named(
+            options.id_column, "--id-column", survey, source, is_partial, texts[0]
+        )
         columns = kept_columns(options)
-        found = {column.name: survey.find(column.field) for column in columns}
+        found = {column.name: survey.find(column.field, texts[0]) for column in columns}
         kept = tuple(
             KeptField(name, found[name] or tuple(field.split(".")), survey.are_cells or bool(kind))
             for name, field, kind in columns
         )
-        types = {
-            name: _kept_type(survey, texts, path)
-            for name, path in found.items()
-            if path is not None
-        }
+        values = {name: _values_beside(survey, texts, path) for name, path in found.items() if path}
+        typed = type_of_cells if survey.are_cells else type_of
+        types = {name: typed(each) for name, each in values.items()}
+        doubts = [doubt]
+        if survey.are_cells:
+            doubts += [
+                doubt_about_cells(each.name, values.get(each.name, []))
+                for each in columns
+                if not each.type
+            ]
         fields = tuple(
             TextField(path, given_id or _nearest_id(path, survey), kept)
             for path in dict.fromkeys(texts)
@@ -245,7 +254,7 @@ class FieldFormat(Format):
             fields=fields,
             known_names=tuple(survey.paths)[: 10 * _FIELDS_SHOWN],
             offered=offered_fields(columns, types),
-            notices=(*self.notices, doubt) if doubt else self.notices,
+            notices=(*self.notices, *filter(None, doubts)),
         )
 
     def describe(self) -> dict[str, Any]:
@@ -257,10 +266,9 @@ class FieldFormat(Format):
         return self.known_names
 
 
-def _kept_type(survey: Survey, texts: Sequence[Path], path: Path) -> pa.DataType:
-    values = [
+def _values_beside(survey: Survey, texts: Sequence[Path], path: Path) -> list[object]:
+    return [
         Route.between(text, path).follow(owners)
         for text in texts
         for _, owners in values_at(list(survey.records), text)
     ]
-    return type_of_cells(values) if survey.are_cells else type_of(values)

@@ -58,7 +58,10 @@ class Route(NamedTuple):
         return cls(shared, other[shared:])
 
     def follow(self, owners: Owners) -> object:
-        return value_at(owners[self.owner], self.keys) if self.owner < len(owners) else None
+        owner, keys = self
+        if owner >= len(owners):
+            return None
+        return owners[owner].get(keys[0]) if len(keys) == 1 else value_at(owners[owner], keys)
 
 
 class KeptField(NamedTuple):
@@ -98,7 +101,7 @@ class TextField:
                 value = value.decode()
             except UnicodeDecodeError:
                 raise MalformedError("the text is not valid UTF-8") from None
-        if not isinstance(value, str):
+        elif not isinstance(value, str):
             raise MalformedError(f"the field {quoted(name_of(self.path))} is not a string")
         text = unwrap(clean(value)) if source.options.paragraphs else clean(value)
         given = self.id_route.follow(owners) if self.id_route else None
@@ -107,24 +110,21 @@ class TextField:
             return Text(text, name)
         kept = {}
         for field in source.kept:
-            if field.name in self.kept_routes:
-                route, converts = self.kept_routes[field.name]
-                kept[field.name] = fitted(route.follow(owners), field, converts)
+            if (column := field.name) in self.kept_routes:
+                route, converts = self.kept_routes[column]
+                kept[column] = fitted(route.follow(owners), field, converts)
         return Text(text, name, kept)
 
 
 def texts_of(record: object, fields: Sequence[TextField], source: InputFile) -> list[Text]:
     """A record's texts, field by field. One that has only nulls has one blank text."""
     texts, blank = [], None
-    try:
-        for field in fields:
-            for value, owners in values_at(record, field.path):
-                if value is not None:
-                    texts.append(field.text(value, owners, source))
-                elif blank is None:
-                    blank = field, owners
-    except RecursionError:
-        raise MalformedError("the record's lists are nested too deeply") from None
+    for field in fields:
+        for value, owners in values_at(record, field.path):
+            if value is not None:
+                texts.append(field.text(value, owners, source))
+            elif blank is None:
+                blank = field, owners
     if texts:
         return texts
     if blank is None:

@@ -77,7 +77,10 @@ def _is_header(first: Cells, body: Sequence[Cells]) -> tuple[bool, bool]:
     columns = [[row[at] for row in body if at < len(row)] for at in range(len(first))]
     keyed = [at for at, column in enumerate(columns) if share(is_key, column) >= 0.8]
     if keyed:
-        return not mostly(lambda at: is_key(first[at]), keyed), True
+        if mostly(lambda at: is_key(first[at]), keyed):
+            return False, True
+        has_sentence = any(" " in cell and cell.endswith(".") for cell in cells)
+        return not has_sentence, all(map(is_name, cells))
     if len(first) == 1:
         stands_out = first[0].isascii() and first[0].islower() and IDENTIFIER.fullmatch(first[0])
         is_named = find_name(cells, _LIKELY_NAMES) or (
@@ -102,7 +105,9 @@ def find_header(rows: Sequence[Cells], options: ReadOptions) -> Header:
             if usual == 1:
                 return Header(_names(cells), row, row + 1, _title_doubt(rows[:row]))
     fits = [len(cells) >= width and _filled(cells) * 2 > usual for cells in rows[:MOST_TITLE_ROWS]]
-    top = fits.index(True) if True in fits else 0
+    # A title is in the first column.
+    is_indented = len(rows[0]) >= width > 1 and not rows[0][0].strip() and usual == width
+    top = fits.index(True) if True in fits and not is_indented else 0
     first, doubts = rows[top], [_title_doubt(rows[:top])] if top else []
     is_header, is_certain = _is_header(first, rows[top + 1 :])
     is_numbered = bool(options.text_columns) and all(map(str.isdecimal, options.text_columns))

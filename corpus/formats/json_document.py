@@ -12,6 +12,7 @@ from sureparse.corpus.formats.fields import TextField, name_of, no_field, values
 from sureparse.corpus.formats.json_events import DAMAGE, InvalidJsonError, ValueBuilder, read_events
 from sureparse.corpus.formats.json_lines import objects_in
 from sureparse.corpus.formats.json_scanner import Found, Scanner
+from sureparse.corpus.formats.kept_values import as_text
 from sureparse.corpus.formats.raw import RawRecord, gather_texts
 from sureparse.corpus.formats.records import MalformedError, listed
 from sureparse.corpus.formats.sample import Sample
@@ -133,10 +134,11 @@ class JsonDocument(FieldFormat, TextFormat):
             if not found.texts:
                 raise MalformedError(no_field(self.fields))
             texts = [field.text(value, owners, source) for field, value, owners in found.texts]
-            if any(DAMAGE in text or DAMAGE in f"{name}{kept}" for text, name, kept in texts):
-                raise MalformedError(
-                    f"the record is not valid {source.encoding}; mend it, or give the --encoding"
-                )
+            for text, name, kept in texts:
+                if DAMAGE in text or DAMAGE in (name or "") or (kept and _is_damaged(kept)):
+                    raise MalformedError(
+                        f"the record is not valid {source.encoding}; mend it, or give --encoding"
+                    )
         except MalformedError as error:
             return BadRecordError(source.path, found.number, None, error.reason)
         return RawRecord(found.number, texts)
@@ -147,3 +149,7 @@ def _has_bare_lists(values: list[Any]) -> bool:
     items = values[0] if len(values) == 1 and isinstance(values[0], list) else values
     lists = [each for each in items if isinstance(each, list)]
     return any(isinstance(value, str) for value, _ in values_at(lists, ()))
+
+
+def _is_damaged(kept: dict[str, object]) -> bool:
+    return any(DAMAGE in as_text(value) for value in kept.values())

@@ -12,7 +12,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.base import in_pieces
 from sureparse.corpus.formats.records import quoted
 from sureparse.corpus.io.source import InputFile
-from sureparse.corpus.limits import MAX_NESTING, MAX_RECORD_BYTES
+from sureparse.corpus.limits import JSON_TOO_DEEP, MAX_NESTING, MAX_RECORD_BYTES
 
 Event = tuple[str, Any]
 
@@ -26,6 +26,9 @@ _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _ESCAPES = re.compile(r"(\\\\|\\u[dD][89abAB]..\\u[dD][c-fC-F]..)|\\u[dD][89a-fA-F]..")
 # Python writes NaN and Infinity, which JSON does not have.
 _STRING_OR_NAN = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|NaN|-?Infinity', re.DOTALL)
+# Other programs leave tabs and line breaks in strings as they are.
+_SOUND_STRINGS = re.compile(r'(?:[^"]++|"(?:[^"\\\0-\x1f]++|\\.)*+(?:"|\Z))*+')
+_CONTROLS = {code: f"\\u{code:04x}" for code in range(ord(" "))}
 
 codecs.register_error(_MARK_DAMAGE, lambda error: (DAMAGE, getattr(error, "end", 0)))
 
@@ -50,10 +53,10 @@ def _pieces(chunks: Iterable[bytes], source: InputFile) -> Iterator[tuple[int, s
 def _mended(text: str, in_string: bool) -> str:
     if _SURROGATE.search(text):
         text = _ESCAPES.sub(lambda match: match[1] or DAMAGE, text)
-    if "NaN" in text or "Infinity" in text:
-        opening = '"' * in_string
-        text = _STRING_OR_NAN.sub(lambda match: match[1] or "null", opening + text)[len(opening) :]
-    return text
+    whole = '"' * in_string + text
+    if "NaN" in text or "Infinity" in text or not _SOUND_STRINGS.fullmatch(whole):
+        whole = _STRING_OR_NAN.sub(lambda match: (match[1] or "null").translate(_CONTROLS), whole)
+    return whole[in_string:]
 
 
 def _count_quotes(text: str) -> int:
@@ -81,9 +84,7 @@ def read_events(
             steps = map(DEPTH_STEPS.get, map(itemgetter(0), events), repeat(0))
             depths = list(accumulate(steps, initial=depth))
             if max(depths) > MAX_NESTING:
-                raise SureparseError(
-                    f"{source.path}: the JSON is nested beyond the limit of {MAX_NESTING} levels"
-                )
+                raise SureparseError(f"{source.path}: {JSON_TOO_DEEP}")
             depth, last_event = depths[-1], offset if events else last_event
             if offset - last_event > MAX_RECORD_BYTES:
                 raise SureparseError(

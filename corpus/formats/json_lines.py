@@ -1,7 +1,7 @@
 """JSON Lines: an object on each line."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,16 +9,15 @@ from typing import Any, Self
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats.base import Match, Output, Window
+from sureparse.corpus.formats.field_batches import read_fields
 from sureparse.corpus.formats.field_choice import FieldFormat, Survey
-from sureparse.corpus.formats.fields import texts_of
-from sureparse.corpus.formats.line_format import RecordReader, bad_record
-from sureparse.corpus.formats.raw import RawRecord, gather_texts
+from sureparse.corpus.formats.line_format import RecordReader
 from sureparse.corpus.formats.records import MalformedError, Record
 from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.limits import JSON_TOO_DEEP, MAX_NESTING
 from sureparse.corpus.sentence import Sentence
 
 _DECODER = json.JSONDecoder(strict=False)
@@ -35,7 +34,24 @@ def parse_object(line: str) -> dict[str, Any]:
         raise MalformedError(f"the line is not valid JSON ({cause})") from None
     if not isinstance(content, dict):
         raise MalformedError("the line is not a JSON object")
+    if line.count("[") + line.count("{") > MAX_NESTING and _is_too_deep(content):
+        raise MalformedError(JSON_TOO_DEEP)
     return content
+
+
+def _is_too_deep(content: dict[str, Any]) -> bool:
+    level: list[Any] = [content]
+    for _ in range(MAX_NESTING):
+        inner = (each.values() if isinstance(each, dict) else each for each in level)
+        if not (
+            level := [item for each in inner for item in each if isinstance(item, dict | list)]
+        ):
+            return False
+    return True
+
+
+def _fields_of(record: Record) -> dict[str, Any]:
+    return parse_object(record.lines[0])
 
 
 def objects_in(lines: Iterable[Line]) -> list[dict[str, Any]]:
@@ -83,16 +99,4 @@ class JsonLines(FieldFormat, RecordReader):
         return cls().choosing(Survey(records), sample.source) if records else cls()
 
     def read_records(self, found: Iterable[Record], source: InputFile, window: Window) -> Reading:
-        return gather_texts(self._texts(found, source, window), source)
-
-    def _texts(
-        self, found: Iterable[Record], source: InputFile, window: Window
-    ) -> Iterator[RawRecord | BadRecordError]:
-        for record in found:
-            try:
-                if record.fault:
-                    raise record.fault
-                content = parse_object(record.lines[0])
-                yield RawRecord(record.offset, texts_of(content, self.fields, source))
-            except MalformedError as error:
-                yield bad_record(record, error, source.path, window)
+        return read_fields(found, _fields_of, self.fields, source, window)

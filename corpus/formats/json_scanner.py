@@ -85,7 +85,8 @@ class Scanner:
         self.waiting = deque[Found]()
         self.count = 0
         self._stack = [_Frame(_tree(fields), (), None)]
-        self._key = ""
+        self._key, self._first_field = "", fields[0]
+        self._texts = self._texts_before_item = 0
         # The depth inside a value that is off the paths, and its builder if it is wanted.
         self._depth = 0
         self._builder: ValueBuilder | None = None
@@ -127,8 +128,10 @@ class Scanner:
         frame = self._stack.pop()
         if frame.values is not None:
             frame.values.is_open = False
-            if frame.is_outermost_item and not frame.values.leads_to_text:
+            if frame.is_outermost_item and self._texts == self._texts_before_item:
                 self._add(offset, None)
+                if frame.values.leads_to_text:  # to a null or an empty list
+                    self.waiting[-1].texts.append((self._first_field, "", frame.owners))
 
     def _enter(self, event: str, step: int, value: object, offset: int) -> None:
         frame = self._stack[-1]
@@ -154,9 +157,10 @@ class Scanner:
 
     def _open_object(self, frame: _Frame, node: _Node, is_wanted: bool, offset: int) -> None:
         values = _Object()
+        if frame.item is None:
+            self._texts_before_item = self._texts
         if node.text:  # an object where a string should be
             self._text(frame, node.text, values, offset)
-            values.leads_to_text = True
         if is_wanted and frame.values is not None:
             frame.values[self._key] = values
         is_item = len(self._stack) > 1 and frame.values is None
@@ -169,6 +173,7 @@ class Scanner:
         if not (self.waiting and self._continues(self.waiting[-1], frame.item, offset)):
             self._add(offset, frame.item)
         self.waiting[-1].texts.append((text, value, frame.owners))
+        self._texts += 1
 
     def _add(self, offset: int, item: _Object | None) -> None:
         self.waiting.append(Found(self.count, offset, item, []))

@@ -4,7 +4,6 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -15,7 +14,12 @@ from sureparse.corpus.formats.records import MalformedError, quoted
 from sureparse.corpus.io.source import ReadOptions
 
 _TYPES = {"string": pa.string(), "int": pa.int64(), "float": pa.float64(), "bool": pa.bool_()}
-_PYTHON_TYPES = {pa.string(): str, pa.int64(): int, pa.float64(): float, pa.bool_(): bool}
+_PYTHON_TYPES = {
+    pa.string().id: str,
+    pa.int64().id: int,
+    pa.float64().id: float,
+    pa.bool_().id: bool,
+}
 _COLUMN = re.compile(rf"(?:([^=]+)=)?(.+?)(?::({'|'.join(_TYPES)}))?", re.DOTALL)
 # A leading zero or plus makes a code, such as a postcode.
 _INTEGER = re.compile(r"-?(0|[1-9][0-9]*)")
@@ -68,6 +72,19 @@ def type_of_cells(cells: Iterable[object]) -> pa.DataType:
     return type_of(values) if is_uniform else pa.string()
 
 
+def doubt_about_cells(name: str, cells: Iterable[object]) -> str | None:
+    """A notice, if a few cells that are no numbers make strings of all."""
+    values = [cell_value(cell) if isinstance(cell, str) else cell for cell in cells]
+    numbers = [value for value in values if _kind(value) is float]
+    odd = [value for value in values if isinstance(value, str) and not value.isdecimal()]
+    if not odd or len(numbers) < len(odd):
+        return None
+    return (
+        f"the kept column {quoted(name)} is read as strings, since {quoted(odd[0])} is no number. "
+        "To set such records aside, add :int or :float to its --keep."
+    )
+
+
 def _kind(value: object) -> type:
     return float if type(value) is int else type(value)
 
@@ -110,14 +127,18 @@ def without_nulls(kind: pa.DataType) -> pa.DataType:
 
 def fitted(value: object, field: pa.Field, converts: bool) -> object:
     """The value as the column holds it. With `converts`, text and numbers pass for each other."""
+    usual = _PYTHON_TYPES.get(field.type.id)
     if converts and value is not None:
-        if field.type == pa.string():
+        if usual is str:
             value = as_text(value)
         elif isinstance(value, str):
             value = cell_value(value)
+    is_small = not isinstance(value, int) or abs(value) <= _EXACT_IN_FLOAT
+    if type(value) is usual and is_small and (not isinstance(value, str) or value.isprintable()):
+        return value
     try:
         return _fitted(value, field.type)
-    except (TypeError, ValueError, OverflowError, RecursionError, pa.ArrowException):
+    except (TypeError, ValueError, OverflowError, pa.ArrowException):
         wider = "float" if pa.types.is_integer(field.type) and type(value) is float else "string"
         raise MalformedError(
             f"the kept column {quoted(field.name)} holds {field.type}, and this record has "
@@ -131,9 +152,7 @@ def as_text(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     if isinstance(value, list | dict | bool):
-        with suppress(RecursionError):
-            return json.dumps(value, ensure_ascii=False, default=str)
-        return "…"
+        return json.dumps(value, ensure_ascii=False, default=str)
     return str(value)
 
 
@@ -155,15 +174,15 @@ def _fitted(value: object, kind: pa.DataType) -> object:
         raise TypeError
     if isinstance(value, str):
         value.encode()
-    elif kind not in _PYTHON_TYPES or (isinstance(value, int) and abs(value) > _EXACT_IN_FLOAT):
+    elif kind.id not in _PYTHON_TYPES or (isinstance(value, int) and abs(value) > _EXACT_IN_FLOAT):
         pa.scalar(value, kind)
     return value
 
 
 def _python_type(kind: pa.DataType, value: object) -> type | None:
     """Beyond JSON's types, Arrow judges the value."""
-    if kind in _PYTHON_TYPES:
-        return _PYTHON_TYPES[kind]
+    if kind.id in _PYTHON_TYPES:
+        return _PYTHON_TYPES[kind.id]
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
         return int if pa.types.is_integer(kind) else float
     return None if isinstance(value, int | float) else type(value)

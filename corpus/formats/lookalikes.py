@@ -69,7 +69,7 @@ def _has_token_columns(texts: Sequence[str]) -> bool:
 def _has_cells(texts: Sequence[str]) -> bool:
     """Rows of as many cells, with no space after the delimiter."""
     for delimiter in ",;|\t":
-        rows = [text.split(delimiter) for text in texts]
+        rows = [text.split(delimiter) for text in texts if not text.startswith("#")]
         keyed = [row for row in rows if len(row) > 1 and row[1][:1].strip()]
         # 1,000 is a number.
         keyed = [row for row in keyed if is_key(row[0]) and not row[1][:3].isdecimal()] or [

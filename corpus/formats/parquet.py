@@ -7,7 +7,12 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 
 from sureparse.corpus.batch import SCHEMA
-from sureparse.corpus.formats.columnar import ROWS_AT_ONCE, ColumnarFormat, reporting_damage
+from sureparse.corpus.formats.columnar import (
+    SAMPLE_ROWS,
+    ColumnarFormat,
+    reporting_damage,
+    rows_at_once,
+)
 from sureparse.corpus.formats.kept_values import kept_columns
 from sureparse.corpus.io.compression import CHUNK_BYTES
 from sureparse.corpus.io.dataset import read_part
@@ -54,7 +59,7 @@ class Parquet(ColumnarFormat):
             if is_part and not source.options.text_columns:
                 kept = [each.name for each in kept_columns(source.options) if each.name in types]
                 return DatasetPart(offered=tuple(map(schema.field, kept))), size
-            first = next(parquet.iter_batches(ROWS_AT_ONCE, use_threads=False), None)
+            first = next(parquet.iter_batches(SAMPLE_ROWS, use_threads=False), None)
         return cls().choosing_in(schema, first, source), size
 
     def batches(
@@ -65,12 +70,12 @@ class Parquet(ColumnarFormat):
             parquet = _open(file)
             total, whole = parquet.metadata.num_rows, max(source.content_size, 1)
             first, last = total * start // whole, total if end is None else total * end // whole
-            following = 0
+            step, following = rows_at_once(total, whole), 0
             for group in range(parquet.num_row_groups):
                 row, following = following, following + parquet.metadata.row_group(group).num_rows
                 if following <= first or row >= last:
                     continue
-                for rows in parquet.iter_batches(ROWS_AT_ONCE, [group], columns, use_threads=False):
+                for rows in parquet.iter_batches(step, [group], columns, use_threads=False):
                     if wanted := rows[max(first - row, 0) : last - row]:
                         yield max(first, row), wanted
                     row += len(rows)

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats.line_format import BATCH_CHARACTERS, ROW_COST
@@ -31,6 +33,8 @@ class RawRecord(NamedTuple):
 
 def clean(text: str) -> str:
     """Text that did not come through the reader of lines, checked and composed as it would be."""
+    if text.isascii() and len(text) <= MAX_RECORD_BYTES:
+        return text
     try:
         data = text.encode()
     except UnicodeEncodeError:
@@ -58,17 +62,25 @@ def gather_texts(results: Iterable[RawRecord | BadRecordError], source: InputFil
         yield _batch(records, source)
 
 
+def raw_batch(path: str, offsets: Sequence[int] | Ints, texts: pa.StringArray) -> Batch:
+    """A record for each text."""
+    return Batch.from_columns(
+        len(texts),
+        "none",
+        source=pa.repeat(path, len(texts)),
+        offset=pa.array(offsets, pa.int64()),
+        sentence=pa.array(np.zeros(len(texts), np.int32)),
+        text=texts,
+    )
+
+
 def _batch(records: list[RawRecord], source: InputFile) -> Batch:
     rows = [text for record in records for text in record.texts]
-    batch = Batch.from_columns(
-        len(rows),
-        "none",
-        source=pa.repeat(source.path, len(rows)),
-        offset=pa.array([offset for offset, texts in records for _ in texts], pa.int64()),
-        sentence=pa.array([n for _, texts in records for n in range(len(texts))], pa.int32()),
-        id=pa.array([row.id for row in rows], pa.string()),
-        text=pa.array([row.text for row in rows], pa.string()),
-    )
+    offsets = [offset for offset, texts in records for _ in texts]
+    numbers = [number for _, texts in records for number in range(len(texts))]
+    batch = raw_batch(source.path, offsets, pa.array([row.text for row in rows], pa.string()))
+    batch = batch.with_column("sentence", pa.array(numbers, pa.int32()))
+    batch = batch.with_column("id", pa.array([row.id for row in rows], pa.string()))
     for field in source.kept:
         values = [row.kept.get(field.name) if row.kept else None for row in rows]
         batch = batch.with_extra(field.name, pa.array(values, field.type))

@@ -72,7 +72,9 @@ def is_blank(line: Line) -> bool:
 
 
 def single_lines(lines: Iterable[Line]) -> Iterator[Record]:
-    return (Record.starting(line) for line in lines if not is_blank(line))
+    for offset, number, text, fault in lines:
+        if fault or text.strip():
+            yield Record(offset, number, [text], MalformedError(fault) if fault else None)
 
 
 def paragraphs(

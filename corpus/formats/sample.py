@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self, TypeVar
 
-from sureparse.corpus.io.lines import Line, lines_of, read_blocks
+from sureparse.corpus.io.lines import Line, lines_in, lines_of, read_blocks
 from sureparse.corpus.io.source import InputFile, ReadOptions
 
 Item = TypeVar("Item")
@@ -22,10 +22,12 @@ class Sample:
 
     source: InputFile
     content: Callable[[], Iterable[bytes]]
+    # The same, if it needs no decoding.
+    text: str | None = None
 
     @classmethod
     def of_text(cls, text: str, source: InputFile) -> Self:
-        return cls(source, lambda: [text.encode()])
+        return cls(source, lambda: [text.encode()], text)
 
     @property
     def options(self) -> ReadOptions:
@@ -56,7 +58,8 @@ class Sample:
     def _first(self, most_lines: int, most_characters: int) -> Iterator[Line]:
         count = size = 0
         after_blank = False
-        for line in lines_of(read_blocks(self.content(), self.source)):
+        blocks = read_blocks(self.content(), self.source)
+        for line in lines_of(blocks) if self.text is None else lines_in(self.text):
             is_blank = not line.text.strip()
             if not (is_blank and after_blank):
                 yield line

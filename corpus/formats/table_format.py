@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats.field_choice import FieldFormat, Survey
+from sureparse.corpus.formats.field_choice import FieldFormat, Survey, is_key
 from sureparse.corpus.formats.headers import Header
+from sureparse.corpus.formats.kept_values import as_text
 from sureparse.corpus.io.source import InputFile
 
 
@@ -27,6 +28,14 @@ class TableFormat(FieldFormat):
         texts = [named(column) for column in options.text_columns]
         name = named(options.id_column) if options.id_column else header.id_column
         name = None if name in texts and not options.id_column else name
+        others = [each for each in names if each != name]
+        # With nothing but an ID beside it, the column of the text is no guess.
+        if (
+            header.row is None
+            and len(others) == 1
+            and not all(is_key(as_text(cells[-1])) for cells in body)
+        ):
+            texts = texts or others
         source = replace(source, options=replace(options, text_column=texts, id_column=name))
         records = [dict(zip(names, cells, strict=False)) for cells in body]
         survey = Survey(records, [(name,) for name in names], are_cells=True)
@@ -40,14 +49,11 @@ class TableFormat(FieldFormat):
             notices=doubts,
         )
         try:
-            table = table.choosing(survey, source)
+            return table.choosing(survey, source)
         except SureparseError as error:
             if table.has_header or options.text_columns:
                 raise
             raise SureparseError(f"{error}. If it is no table, give --format text.") from None
-        # With nothing but an ID beside it, the column of the text is no guess.
-        is_plain = header.row is None and len(names) == 1 + bool(name)
-        return replace(table, notices=doubts) if is_plain else table
 
     def describe(self) -> dict[str, Any]:
         header = list(self.names) if self.has_header else None

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats.base import Match, Window
 from sureparse.corpus.formats.delimited import Dialect, Row, cells_of
+from sureparse.corpus.formats.field_batches import read_fields
 from sureparse.corpus.formats.field_choice import TEXT_NAMES, find_name, is_key
-from sureparse.corpus.formats.fields import TextField, texts_of
+from sureparse.corpus.formats.fields import TextField
 from sureparse.corpus.formats.headers import (
     IDENTIFIER,
     MOST_TITLE_ROWS,
@@ -18,9 +18,8 @@ from sureparse.corpus.formats.headers import (
     is_name,
     wanted_names,
 )
-from sureparse.corpus.formats.line_format import RecordReader, bad_record
-from sureparse.corpus.formats.raw import RawRecord, gather_texts
-from sureparse.corpus.formats.records import MalformedError, Record
+from sureparse.corpus.formats.line_format import RecordReader
+from sureparse.corpus.formats.records import Record
 from sureparse.corpus.formats.sample import Sample, mostly, share
 from sureparse.corpus.formats.table_format import TableFormat
 from sureparse.corpus.io.lines import Line
@@ -75,16 +74,15 @@ def _has_names_above_rows(sample: Sample) -> bool:
 def _has_columns_of_text(texts: Sequence[str]) -> bool:
     """Whether tabs part the lines evenly, and some column has more than a token in it."""
     rows = [text.strip(" \t").split(_TAB) for text in texts]
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    even = [row for row in rows if len(row) == width]
-    has_ids = width == 2 and all(is_key(row[0]) for row in even)
-    has_ids = has_ids and len({row[0] for row in even}) == len(even)
+    width = Counter(len(row) for row in rows if len(row) > 1).most_common(1)
+    even = [row for row in rows if len(row) == width[0][0]] if width else []
     # An item of a list is not an ID.
-    is_list = mostly(lambda row: row[0].endswith((".", ")")) and len(row[0]) < 5, even)
-    has_text = has_ids or mostly(lambda row: " " in "".join(row), even)
-    return (
-        width > 1 and len(even) > 1 and len(even) * 5 >= len(rows) * 4 and has_text and not is_list
-    )
+    if len(even) < 2 or mostly(lambda row: row[0].endswith((".", ")")) and len(row[0]) < 5, even):
+        return False
+    ids = {row[0] for row in even if is_key(row[0])}
+    if len(even[0]) == 2 and len(ids) * 3 >= len(even) * 2:
+        return len(even) * 2 >= len(rows)
+    return len(even) * 5 >= len(rows) * 4 and mostly(lambda row: " " in "".join(row), even)
 
 
 def _delimiter(sample: Sample, is_tsv: bool) -> str | None:
@@ -163,17 +161,11 @@ class Csv(TableFormat, RecordReader):
         )
 
     def read_records(self, found: Iterable[Record], source: InputFile, window: Window) -> Reading:
-        return gather_texts((self._record(row, source, window) for row in found), source)
+        return read_fields(found, self._fields_of, self.fields, source, window)
 
-    def _record(self, row: Record, source: InputFile, window: Window) -> RawRecord | BadRecordError:
+    def _fields_of(self, row: Record) -> dict[str, object]:
         assert isinstance(row, Row)
-        try:
-            if row.fault:
-                raise row.fault
-            named = dict(zip(self.names, row.cells, strict=False))
-            return RawRecord(row.offset, texts_of(named, self.fields, source))
-        except MalformedError as error:
-            return bad_record(row, error, source.path, window)
+        return dict(zip(self.names, row.cells, strict=False))
 
 
 @dataclass(frozen=True, kw_only=True)

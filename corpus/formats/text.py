@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from sureparse.corpus.arrays import Flags
-from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats.base import Match, Output, TextFormat, Window, by_sentence
 from sureparse.corpus.formats.dependencies import one_line
 from sureparse.corpus.formats.line_format import BlockReader, RecordReader, bad_record
 from sureparse.corpus.formats.lookalikes import structure_notice
-from sureparse.corpus.formats.raw import RawRecord, Text, gather_texts
+from sureparse.corpus.formats.raw import RawRecord, Text, gather_texts, raw_batch
 from sureparse.corpus.formats.records import Record, is_blank
 from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.formats.wrapping import Wrapping, ends_sentence, width_of
@@ -79,15 +77,8 @@ class PlainText(BlockReader):
         for block in blocks:
             yield from faulty_lines(block, source, window)
             filled = filled_lines(block)
-            if size := int(filled.sum()):
-                yield Batch.from_columns(
-                    size,
-                    "none",
-                    source=pa.repeat(source.path, size),
-                    offset=pa.array(block.offsets[filled]),
-                    sentence=pa.array(np.zeros(size, np.int32)),
-                    text=block.texts(filled),
-                )
+            if filled.any():
+                yield raw_batch(source.path, block.offsets[filled], block.texts(filled))
 
 
 @dataclass(frozen=True, kw_only=True)

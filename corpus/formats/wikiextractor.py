@@ -16,6 +16,7 @@ from sureparse.corpus.formats.base import Match, Window
 from sureparse.corpus.formats.cuts import whole_records
 from sureparse.corpus.formats.kept_values import fitted, kept_columns, offered_fields
 from sureparse.corpus.formats.line_format import BlockReader
+from sureparse.corpus.formats.raw import raw_batch
 from sureparse.corpus.formats.records import MalformedError, listed, quoted
 from sureparse.corpus.formats.sample import Sample, share
 from sureparse.corpus.formats.text import faulty_lines, filled_lines
@@ -107,15 +108,12 @@ def _read_articles(block: Block, source: InputFile) -> Iterator[Batch]:
             raise SureparseError(f"{source.path}: {error.reason}") from None
         return pa.array(values, field.type).take(articles)
 
-    batch = Batch.from_columns(
-        size,
-        "none",
-        source=pa.repeat(source.path, size),
-        offset=pa.array(block.offsets[firsts]),
-        sentence=pa.array((np.arange(size) - np.searchsorted(firsts, firsts)).astype(np.int32)),
-        id=column(source.options.id_column or "id", SCHEMA.field("id")),
-        text=block.texts(filled),
-        start=pa.array(characters[lines[filled]] - characters[firsts + inside]),
+    numbers = np.arange(size) - np.searchsorted(firsts, firsts)
+    batch = (
+        raw_batch(source.path, block.offsets[firsts], block.texts(filled))
+        .with_column("sentence", pa.array(numbers, pa.int32()))
+        .with_column("id", column(source.options.id_column or "id", SCHEMA.field("id")))
+        .with_column("start", pa.array(characters[lines[filled]] - characters[firsts + inside]))
     )
     names = {each.name: each.field for each in kept_columns(source.options)}
     for field in source.kept:

@@ -112,7 +112,7 @@ def compose(text: str) -> str:
 
 def may_be_decomposed(data: bytes) -> bool:
     """Looks for the first bytes of all that `compose` changes, which is far quicker than it is."""
-    return any(start in data for start in (b"\xcc", b"\xcd", b"\xe1", b"\xe3\x82"))
+    return 0xCC in data or 0xCD in data or 0xE1 in data or (0xE3 in data and b"\xe3\x82" in data)
 
 
 def read_blocks(
@@ -154,6 +154,11 @@ def read_blocks(
 
 def lines_of(blocks: Iterable[Block]) -> Iterator[Line]:
     return chain.from_iterable(block.lines() for block in blocks)
+
+
+def lines_in(text: str) -> Iterator[Line]:
+    """A string's lines. The offset of each is its index."""
+    return (Line(row, row + 1, each.rstrip("\r")) for row, each in enumerate(text.split("\n")))
 
 
 def _as_utf8(chunks: Iterable[bytes], source: InputFile) -> Iterator[bytes]:

@@ -11,15 +11,16 @@ from typing import BinaryIO, cast
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.formats.base import Window
+from sureparse.corpus.formats.base import TextFormat, Window
 from sureparse.corpus.formats.line_format import LineFormat, Parsed, gather
 from sureparse.corpus.formats.raw import clean
 from sureparse.corpus.formats.records import MalformedError
-from sureparse.corpus.formats.registry import format_named, text_format
+from sureparse.corpus.formats.registry import binary_format, text_format
 from sureparse.corpus.formats.sample import Sample
+from sureparse.corpus.formats.text import PlainText
 from sureparse.corpus.formats.wrapping import unwrap
 from sureparse.corpus.io.compression import CHUNK_BYTES, decompress, detect_compression
-from sureparse.corpus.io.lines import Line
+from sureparse.corpus.io.lines import lines_in
 from sureparse.corpus.io.source import InputFile, Need, Reading, ReadOptions, Source
 from sureparse.corpus.reading.kept import with_declared_fields
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
@@ -46,8 +47,8 @@ __all__ = [
 
 _SKIPS_SHOWN = 5
 _IDLE_SECONDS = 0.3
-# A string without any of these is in no annotated format.
-_NOTATION = re.compile(r"[/(\t]|_[A-Z]|\n\s*+\S")
+_TREE_OR_TAG = re.compile(r"\((?<=\S\()[^\s()]*:|\n\s*+\(|\t|_[A-Z]")
+_MOST_COLUMNS = 14
 _REMEDIES = {
     "phrases": "give a treebank of brackets or dependencies",
     "arcs": "give CoNLL-U or KLUE, which `sureparse convert` makes from brackets",
@@ -127,11 +128,25 @@ def _good(items: Iterable[Batch | BadRecordError], options: ReadOptions) -> Iter
 def read_texts(texts: Iterable[str], options: ReadOptions | None = None) -> Iterator[Batch]:
     """Strings, each raw, tagged or in a treebank's format. A row's offset is its text's number."""
     source = InputFile("<text>", options or ReadOptions())
-    if source.options.format:
-        format_named(source.options.format)
+    if binary := binary_format(b"", source.options.format):
+        raise SureparseError(f"The {binary.name} format is read from a plain file only")
     parsed = (each for item in enumerate(texts) for each in _parse_text(*item, source))
     runs = groupby(parsed, lambda each: isinstance(each, Sentence) and not each.tokens)
     return _good(chain.from_iterable(gather(run, is_raw) for is_raw, run in runs), source.options)
+
+
+def _may_be_annotated(text: str) -> bool:
+    """Detection costs more than tagging does, and most prose can do without it."""
+    text = text.strip()
+    spaces = text.count(" ")
+    has_many_slashes = text.count("/") * 10 > spaces
+    has_short_lines = text.count("\n") * _MOST_COLUMNS > spaces
+    return (
+        text.startswith("(")
+        or has_many_slashes
+        or has_short_lines
+        or bool(_TREE_OR_TAG.search(text))
+    )
 
 
 def _parse_text(number: int, text: str, source: InputFile) -> Iterator[Parsed]:
@@ -140,20 +155,26 @@ def _parse_text(number: int, text: str, source: InputFile) -> Iterator[Parsed]:
     except MalformedError as error:
         yield BadRecordError(source.path, number, None, error.reason)
         return
-    reader = None
-    if text.strip() and (source.options.format or _NOTATION.search(text)):
-        sample = Sample.of_text(text, source)
-        if issubclass(format := text_format(sample, annotated_only=True), LineFormat):
-            reader = format.settle(sample)
-    if not isinstance(reader, LineFormat):
+    sample, format = Sample.of_text(text, source), None
+    if text.strip() and (source.options.format or _may_be_annotated(text)):
+        format = text_format(sample, annotated_only=True)
+    if format is None or format is PlainText:
         text = unwrap(text) if source.options.paragraphs else text
         yield Sentence(text=text, source=source.path, offset=number)
         return
-    lines = (Line(row, row + 1, each.rstrip("\r")) for row, each in enumerate(text.split("\n")))
-    for index, result in enumerate(reader.parse_all(reader.split(lines, True), source, Window())):
+    for index, result in enumerate(_parse_sample(sample, format.settle(sample))):
         if isinstance(result, Sentence):
             result.offset, result.sentence = number, index
         yield result
+
+
+def _parse_sample(sample: Sample, reader: TextFormat) -> Iterator[Parsed]:
+    if isinstance(reader, LineFormat):  # a batch for each string would cost more than parsing it
+        records = reader.split(lines_in(sample.text or ""), True)
+        yield from reader.parse_all(records, sample.source, Window())
+        return
+    for item in reader.read_content(sample.content(), sample.source, Window()):
+        yield from item.sentences() if isinstance(item, Batch) else [item]
 
 
 def read_stream(stream: BinaryIO, options: ReadOptions | None = None) -> Iterator[Batch]:

@@ -3,12 +3,14 @@
 import datetime
 import io
 import random
+import unicodedata
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.formats import columnar, field_batches
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.reading.batches import find_sources, read_corpus
 from sureparse.corpus.reading.kept import declared_fields
@@ -162,6 +164,12 @@ def test_cells_are_typed_by_what_they_spell(kept):
     }
 
 
+def test_a_cell_that_makes_strings_of_numbers_is_named(kept, caplog):
+    content = as_table([("text", "stars"), ("a", 4), ("b", "n/a"), ("c", 5)])
+    assert kept(content, keep=["stars"])["stars"] == (pa.string(), ["4", "n/a", "5"])
+    assert "'stars' is read as strings, since 'n/a'" in caplog.text
+
+
 def test_a_workbook_keeps_its_dates(kept):
     day = datetime.datetime(2021, 3, 14)
     content = as_workbook(one=[("text", "day", "stars"), ("a", day, 4)])
@@ -220,3 +228,23 @@ def test_a_kept_column_may_be_renamed_and_is_written_to_json_lines(save):
         save('{"text": "a", "source": "blog"}\n'), ReadOptions(keep=["site=source"])
     )
     assert next(convert([batch], "jsonl")).endswith('"site": "blog"}\n')
+
+
+@pytest.mark.parametrize("format", ["jsonl", "parquet", "csv"])
+def test_whole_columns_give_what_single_records_give(save, monkeypatch, format):
+    rng = random.Random(14)
+    texts = ["가 나", unicodedata.normalize("NFD", "한글"), "", " a ", "😀"]
+    records = [
+        {
+            "id": rng.choice([None, " ", " k ", texts[1]]),
+            "text": rng.choice(texts),
+            "n": rng.choice([1, None]),
+        }
+        for _ in range(300)
+    ]
+    rows = [records[0].keys(), *(record.values() for record in records)]
+    path = save(as_table(rows) if format == "csv" else stored_records(format, records))
+    at_once = read_corpus(path, ReadOptions(keep=["n"])).rows
+    for module in (field_batches, columnar):
+        monkeypatch.setattr(module, "is_flat", lambda *_: False)
+    assert read_corpus(path, ReadOptions(keep=["n"])).rows == at_once

@@ -9,7 +9,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats import json_document, json_events
 from sureparse.corpus.formats.base import Window
-from sureparse.corpus.reading.batches import find_sources
+from sureparse.corpus.reading.batches import ReadOptions, find_sources, read_corpus, read_texts
 from tests.corpus.formats.samples import named_texts, texts_of
 
 CORPUS = {
@@ -125,3 +125,24 @@ def test_memory_does_not_grow_with_the_document(save, item):
     tracemalloc.stop()
     assert count == 60 * 500 + 1
     assert peak < 8 * 2**20
+
+
+def test_nulls_are_blank_and_raw_line_breaks_are_kept(read, small_pieces):
+    content = '[{"text": null, "id": 1}, {"id": 2, "text": "One\n\ttwo \\" and\nthree"}]'
+    assert named_texts(read(content)) == [("1", ""), ("2", 'One\n\ttwo " and\nthree')]
+
+
+def test_fields_beside_the_text_go_by_their_short_names(save):
+    content = '{"rows": [{"key": "k", "stars": 3, "text": "Fine."}]}'
+    rows = read_corpus(save(content), ReadOptions(id_column="key", keep=["stars"])).rows
+    assert (rows["id"].to_pylist(), rows["stars"].to_pylist()) == (["k"], [3])
+
+
+def test_a_line_that_is_nested_too_deeply_is_set_aside(sift):
+    good, (bad,) = sift('{"text": "a"}\n{"text": ' + "[" * 101 + '"b"' + "]" * 101 + "}\n")
+    assert (len(good), "limit of 100 levels" in bad.reason) == (1, True)
+
+
+def test_a_string_may_be_given_a_format():
+    (batch,) = read_texts(['{"text": "One."}', '{"text": "Two."}'], ReadOptions("jsonl"))
+    assert [(each.offset, each.text) for each in batch.sentences()] == [(0, "One."), (1, "Two.")]

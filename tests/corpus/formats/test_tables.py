@@ -116,3 +116,9 @@ def test_damaged_binary_tables_are_refused(read):
     for content in (damaged.getvalue(), damaged.getvalue()[:-99], arrow[:-40]):
         with pytest.raises(SureparseError, match="damaged"):
             read(content)
+
+
+@pytest.mark.parametrize("first", ["Guest book\n1", "n/a", ""])
+def test_an_odd_first_row_is_not_lost(read, first):
+    content = f"{first}\tIt was fine.\n2\tIt was late.\n3\tWe left it.\n"
+    assert len(read(content, name="a.tsv", text_column="2")) == 3
