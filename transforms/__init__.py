@@ -15,8 +15,9 @@ _MODULES: dict[str, str] = {
 
 __all__ = sorted(_MODULES)
 
-# Importing Beam without its Google Cloud extra logs a warning about BigQuery.
-logging.getLogger().addFilter(lambda record: not str(record.msg).startswith("apitools not found"))
+# Importing Beam without its Google Cloud extra logs warnings about it.
+_BEAM_REMARKS = "apitools not found", "crcmod package"
+logging.getLogger().addFilter(lambda record: not str(record.msg).startswith(_BEAM_REMARKS))
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
-from sureparse.corpus.kernel_cache import KernelCache
+from sureparse.corpus.compiled.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

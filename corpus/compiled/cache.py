@@ -25,6 +25,9 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io import storage
+
 COMPILING = logging.getLogger("sureparse.compiling")
 # Numba's and NumPy's versions stand for their sources.
 _LIBRARIES = {"numba", "numpy", "llvmlite", *sys.stdlib_module_names}
@@ -55,11 +58,8 @@ class KernelCache(NullCache):
             return
         name, content = self._file_name(signature, result.target_context), result._reduce()
         for folder in self._folders():
-            with suppress(OSError):
-                folder.mkdir(parents=True, exist_ok=True)
-                partial = folder / f"{name}.{os.getpid()}"
-                partial.write_bytes(serialize.dumps(content))
-                partial.replace(folder / name)
+            with suppress(OSError, SureparseError):
+                storage.write(str(folder / name), serialize.dumps(content), durable=False)
                 if folder == self._beside_source:
                     self._remove_outdated()
                 return
