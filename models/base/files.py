@@ -101,10 +101,19 @@ class ModelFiles:
         return digest.hexdigest()
 
 
-def table_to_bytes(table: pa.Table) -> bytes:
-    """Parquet whose bytes depend on the rows alone, not on how they were chunked."""
+def table_to_bytes(table: pa.Table, coded: bool | list[str] = True) -> bytes:
+    """Parquet whose bytes depend on the rows alone, not on how they were chunked.
+
+    `coded` says which columns Parquet stores through a dictionary.
+    """
     sink = pa.BufferOutputStream()
-    pq.write_table(table.combine_chunks(), sink, compression="zstd", write_page_checksum=True)
+    pq.write_table(
+        table.combine_chunks(),
+        sink,
+        compression="zstd",
+        write_page_checksum=True,
+        use_dictionary=coded,
+    )
     return bytes(sink.getvalue())
 
 
@@ -115,4 +124,6 @@ def arrays_to_bytes(arrays: Mapping[str, NDArray[Any]]) -> bytes:
         for name, array in arrays.items()
     }
     shapes = json.dumps({name: array.shape for name, array in arrays.items()})
-    return table_to_bytes(pa.table(columns, metadata={"shapes": shapes}))
+    # Values of eight bytes seldom repeat.
+    coded = [f"{name}.list.element" for name, array in arrays.items() if array.itemsize < 8]
+    return table_to_bytes(pa.table(columns, metadata={"shapes": shapes}), coded)
