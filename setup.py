@@ -43,7 +43,7 @@ setup(
         "dask": ["dask[distributed]>=2025.1"],
         "s3": ["s3fs>=2025.3"],
         "gcs": ["gcsfs>=2025.3"],
-        "azure": ["adlfs>=2024.12"],
+        "azure": ["adlfs>=2025.8"],
         "dev": [
             "build",
             "conllu",

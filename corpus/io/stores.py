@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import lru_cache
+from http import HTTPStatus
 from threading import Lock
 from typing import Any, BinaryIO, NamedTuple
 
@@ -23,14 +24,17 @@ from sureparse.corpus.io.file_system import DeniedError, Entry, MissingError
 class _Kind(NamedTuple):
     protocol: str
     extra: str
-    # The keys of the time of the last change in a listing, and of the variables that it reads.
+    # Where a listing has the time of the last change.
     time_key: str
+    # How the environment variables that it reads begin.
     variables: tuple[str, ...]
+    # Azure's library drops all that follows a question mark, and so would reach another file.
+    takes_question_marks: bool = True
 
 
 _S3 = _Kind("s3", "s3", "LastModified", ("AWS_",))
 _GOOGLE = _Kind("gs", "gcs", "mtime", ("GOOGLE_", "STORAGE_EMULATOR_"))
-_AZURE = _Kind("abfs", "azure", "last_modified", ("AZURE_",))
+_AZURE = _Kind("abfs", "azure", "last_modified", ("AZURE_",), takes_question_marks=False)
 _KINDS = {"s3": _S3, "gs": _GOOGLE, "gcs": _GOOGLE, "az": _AZURE, "abfs": _AZURE, "abfss": _AZURE}
 
 # Reading ahead starts small, for samples and footers, and grows while a file is read in order.
@@ -62,6 +66,12 @@ def _connect(root: str, kind: _Kind, _circumstances: str) -> "Store":
     return Store(root, kind)
 
 
+def _is_bad_range(error: Exception) -> bool:
+    if isinstance(error, OSError):
+        return error.errno == errno.EINVAL
+    return getattr(error, "status_code", None) == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE
+
+
 class Store:
     def __init__(self, root: str, kind: _Kind) -> None:
         self._root, self._kind = root, kind
@@ -85,7 +95,12 @@ class Store:
                 **keywords,
             )
 
+    def _can_name(self, path: str) -> bool:
+        return self._kind.takes_question_marks or "?" not in path
+
     def _key(self, path: str) -> str:
+        if not self._can_name(path):
+            raise SureparseError(f"{path}: in this store a name cannot hold `?`. Choose another.")
         return f"{self._bucket.rstrip('/')}{path.removeprefix(self._root)}".rstrip("/")
 
     @contextmanager
@@ -126,6 +141,8 @@ class Store:
         return Entry(path, False, details["size"], modified)
 
     def entry(self, path: str) -> Entry | None:
+        if not self._can_name(path):
+            return None
         with suppress(MissingError), self._reporting(path):
             return self._entry(path, self._client.info(self._key(path)))
         return None
@@ -164,8 +181,8 @@ class Store:
         with self._reporting(path):
             try:
                 return bytes(self._client.cat_file(self._key(path), start=start, end=end))
-            except OSError as error:
-                if error.errno == errno.EINVAL and start >= self.size(path):
+            except Exception as error:
+                if _is_bad_range(error) and start >= self.size(path):
                     return b""
                 raise
 
@@ -176,6 +193,7 @@ class Store:
 
     @contextmanager
     def staged(self, path: str) -> Iterator[str]:
+        key = self._key(path)
         if path.endswith("/") or path == self._root:
             raise SureparseError(f"{path} is not a file; give the name of a file to write")
         # An upload from a whole file can be tried again, and its object appears at once.
@@ -183,7 +201,7 @@ class Store:
             partial = os.path.join(folder, "upload")
             yield partial
             with self._reporting(path):
-                self._client.put_file(partial, self._key(path))
+                self._client.put_file(partial, key)
 
     def rename(self, source: str, target: str) -> None:
         with self._reporting(source):

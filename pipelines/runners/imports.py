@@ -28,4 +28,4 @@ def skip_unused_libraries(arguments: Sequence[str]) -> None:
     """For a program that owns its process. A runner that its arguments name may need them all."""
     if not any(each.startswith("--runner") for each in arguments):
         logging.getLogger("apache_beam.io.mongodbio").setLevel(logging.ERROR)
-        sys.meta_path.insert(0, _Hiding())  # type: ignore[arg-type]
+        sys.meta_path.insert(0, _Hiding())
