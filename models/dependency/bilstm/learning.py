@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,16 +16,24 @@ from sureparse.models.nn.vectors import Rows
 
 _WARM_UP = 0.04
 _MASKS = 2048
+_SMALL, _LARGE = 30_000, 300_000
 # The checkpoint is the mean of the weights at so many steps, over this share of its phase. Such a
 # mean parses much as weights do whose learning rate has run out.
 _AVERAGED, _AVERAGED_SHARE = 12, 0.15
 
 
 class Recipe(NamedTuple):
-    rate: float = 0.008
-    weight_decay: float = 0.2
-    dropout: float = 0.25
-    words_a_step: int = 500
+    rate: float
+    weight_decay: float
+    dropout: float
+    words_a_step: float
+
+    @classmethod
+    def suiting(cls, words: int) -> Self:
+        """A small treebank needs more steps and more regularisation than a large one."""
+        small, large = cls(0.006, 0.3, 0.33, 250), cls(0.008, 0.1, 0.22, 500)
+        share = np.interp(math.log(words), np.log([_SMALL, _LARGE]), [0, 1]).item()
+        return cls(*(a + share * (b - a) for a, b in zip(small, large, strict=True)))
 
 
 class Task(NamedTuple):
@@ -76,7 +84,7 @@ def _adam(
 
 
 def _minibatches(
-    visits: Floats, lengths: Ints, words_a_step: int, random: np.random.Generator
+    visits: Floats, lengths: Ints, words_a_step: float, random: np.random.Generator
 ) -> Iterator[Ints]:
     """Sentences in random order, each one's visits evenly spread. A minibatch is longest first."""
     counts = (visits + random.random(len(visits))).astype(np.int32)

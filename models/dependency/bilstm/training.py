@@ -144,7 +144,9 @@ def _prepare(
     epochs = settings.epochs or int(np.clip(_ENOUGH_WORDS // bounds[-1], *_USUAL_EPOCHS))
     sizes = Sizes(len(examples.kept), len(labels), settings.layers, settings.hidden)
     visits = epochs * repeats * _phases(held_out)
-    task = Task(examples, visits, sizes, labels.penalties, Recipe(), rows, vectors)
+    task = Task(
+        examples, visits, sizes, labels.penalties, Recipe.suiting(int(bounds[-1])), rows, vectors
+    )
     return features, labels, task
 
 

@@ -29,9 +29,9 @@ KOREAN_TEXT = {"ko-wikipedia": 3_000_000, "ko-reviews": 600_000}
 ENGLISH_TEXT = {"en-wikipedia": 6_000_000}
 _VECTORS, _VECTOR_SIZE = 30_000, 64
 _RECORDS_AT_ONCE = 200
-# KLUE is the only modern text, and a fortieth of the words.
+# KLUE is the only modern text, and a thirtieth of the words.
 _KLUE_REPEATS = 3
-_KOREAN_EPOCHS, _ENGLISH_EPOCHS = 20, 30
+_KOREAN_EPOCHS, _ENGLISH_EPOCHS = 16, 30
 
 
 def word_vectors(data: Path, words: dict[str, int], tagger: TextTagger) -> WordVectors:
@@ -39,7 +39,7 @@ def word_vectors(data: Path, words: dict[str, int], tagger: TextTagger) -> WordV
     forms, lengths = [], []
     for corpus, count in words.items():
         for records in raw_text(data, corpus, count).split(_RECORDS_AT_ONCE):
-            tagged = tagger.annotate(records)
+            tagged = tagger.tag_tokens(tagger.splitter.split_records(records))
             forms.append(pc.utf8_lower(tagged.forms))
             lengths.append(np.diff(tagged.bounds))
     bounds = bounds_from(np.concatenate(lengths))
