@@ -1,4 +1,4 @@
-"""Training a tagger on Beam."""
+"""Training a tagger on Beam, and labelling text for it to learn from."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.models.base.folds import assign_folds
+from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.learning import learn_without
 from sureparse.models.tagger.model import Tagger
 from sureparse.models.tagger.segmenter import Language
@@ -34,3 +35,19 @@ class LearnTaggers(beam.PTransform):
 
     def expand(self, tasks: Any) -> Any:
         return tasks | beam.Map(_learn, *self._arguments)
+
+
+def _tag(task: tuple[int, Batch], tagger: Shared[TextTagger]) -> tuple[int, Batch]:
+    number, records = task
+    return number, tagger.get().tag_tokens(tagger.get().splitter.split_records(records))
+
+
+class TagText(beam.PTransform):
+    """From `(number, raw records)` to `(number, their tagged sentences)`."""
+
+    def __init__(self, tagger: Shared[TextTagger]) -> None:
+        super().__init__()
+        self._tagger = tagger
+
+    def expand(self, tasks: Any) -> Any:
+        return tasks | beam.Map(_tag, self._tagger)

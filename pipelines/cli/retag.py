@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.source import OUTPUT_FORMATS
+from sureparse.corpus.writing.sentences import OUTPUT_FORMATS
 from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.reading_options import treebank_options
 

@@ -1,0 +1,143 @@
+"""Learns how a Korean treebank's morphemes differ from a tagger's, and rewrites the tagger's so.
+
+Kiwi gives 깨끗/XR + 하/XSA where KLUE has 깨끗하/VA. A small treebank cannot teach a tagger the
+language, but it can teach such conventions, which then correct a large automatic corpus.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from typing import NamedTuple, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.arrays import bounds_from
+from sureparse.corpus.batch import SCHEMA, Batch, nest
+from sureparse.corpus.languages.ko.tags import is_ending
+from sureparse.corpus.text.characters import joined_strings
+
+
+class Morpheme(NamedTuple):
+    """In a rule, an empty form stands for any. Morphemes that match such forms are merged."""
+
+    form: str
+    tag: str
+
+
+Run = tuple[Morpheme, ...]
+
+_LONGEST_RUN = 4
+# A rule with open forms needs this many more successes than failures.
+_LEAST_OPEN_GAIN = 3
+_BETWEEN_MORPHEMES, _BEFORE_TAG = "\x1f", "\x1e"
+# The spellings of one ending, which depend on the stem before it.
+_ALTERNATIONS = {
+    "^으(?=.)": "",
+    "^[아여]": "어",
+    "^[았였]": "었",
+    "^은": "ㄴ",
+    "^을": "ㄹ",
+    "^음": "ㅁ",
+}
+
+
+def _canonical(morpheme: Morpheme) -> Morpheme:
+    form, tag = morpheme
+    for pattern, replacement in _ALTERNATIONS.items() if is_ending(tag) else ():
+        form = re.sub(pattern, replacement, form)
+    return Morpheme(form, tag)
+
+
+def _words(batch: Batch) -> pa.StringArray:
+    pairs = pc.binary_join_element_wise(batch.forms, batch.tags, _BEFORE_TAG)
+    return joined_strings(pairs, batch.word_starts, _BETWEEN_MORPHEMES)
+
+
+def _morphemes(word: str) -> Run:
+    return tuple(Morpheme(*each.split(_BEFORE_TAG)) for each in word.split(_BETWEEN_MORPHEMES))
+
+
+def _patterns(run: Run) -> Iterator[Run]:
+    """The run itself, then with only its last form, then with its tags alone."""
+    yield run
+    if len(run) > 1:
+        tags = tuple(Morpheme("", tag) for _, tag in run)
+        yield from ((*tags[:-1], run[-1]), tags)
+
+
+def _outcomes(found: Run, gold: Run) -> Iterator[tuple[Run, Run | None]]:
+    """Each run of a word, with what the treebank has for it: None if it has the same."""
+    matcher = SequenceMatcher(None, *([*map(_canonical, each)] for each in (found, gold)))
+    for kind, start, end, gold_start, gold_end in matcher.get_opcodes():
+        if kind == "replace" and end - start <= _LONGEST_RUN:
+            yield found[start:end], gold[gold_start:gold_end]
+        for first in range(start, end) if kind == "equal" else ():
+            for limit in range(first + 1, min(first + _LONGEST_RUN, end) + 1):
+                yield found[first:limit], None
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """A rule gives the morphemes that stand for a run. One that gives None protects the run."""
+
+    rules: Mapping[Run, Run | None]
+
+    @classmethod
+    def learn(cls, tagged: Batch, gold: Batch, is_wanted: Callable[[Run, Run], bool]) -> Self:
+        """From the same words in two analyses. Only differences that are wanted are learned."""
+        seen: dict[Run, Counter[Run | None]] = {}
+        for words in zip(_words(tagged).to_pylist(), _words(gold).to_pylist(), strict=True):
+            for run, outcome in _outcomes(*map(_morphemes, words)):
+                if outcome and not is_wanted(run, outcome):
+                    continue
+                exact, *open_patterns = _patterns(run)
+                seen.setdefault(exact, Counter())[outcome] += 1
+                merged = "".join(form for form, _ in run)
+                merges = outcome and [form for form, _ in outcome] == [merged]
+                for pattern in open_patterns:
+                    target = (Morpheme("", outcome[0].tag),) if outcome and merges else None
+                    seen.setdefault(pattern, Counter())[target] += 1
+        rules: dict[Run, Run | None] = {}
+        for pattern, outcomes in seen.items():
+            (best, count), is_open = outcomes.most_common(1)[0], not pattern[0].form
+            gain = 2 * count - outcomes.total()
+            # One morpheme given for another may be an error in that sentence, and no convention.
+            least = _LEAST_OPEN_GAIN if is_open else 1 + (len(pattern) == len(best or ()) == 1)
+            if gain >= least and (best or len(pattern) > 1):
+                rules[pattern] = best
+        return cls(rules)
+
+    def rewrite(self, word: Run) -> Run:
+        """From left to right, by the longest run that has a rule, and by its narrowest rule."""
+        written: list[Morpheme] = []
+        while word:
+            for size in range(min(len(word), _LONGEST_RUN), 0, -1):
+                run = word[:size]
+                rule = next((each for each in _patterns(run) if each in self.rules), None)
+                if rule and (target := self.rules[rule]):
+                    merged = "".join(form for form, _ in run)
+                    written += (Morpheme(form or merged, tag) for form, tag in target)
+                    break
+            else:
+                written.append(word[0])
+            word = word[size:]
+        return tuple(written)
+
+    def apply(self, tagged: Batch) -> Batch:
+        """The same words in the treebank's morphemes, which have no offsets."""
+        coded = _words(tagged).dictionary_encode()
+        runs: Sequence[Run] = [self.rewrite(_morphemes(w)) for w in coded.dictionary.to_pylist()]
+        forms, tags = (
+            pa.array([[each[side] for each in run] for run in runs]).take(coded.indices)
+            for side in (0, 1)
+        )
+        starts = bounds_from(forms.value_lengths().to_numpy())
+        joined = np.ones(starts[-1], np.bool_)
+        joined[starts[:-1]] = False
+        bounds = starts[tagged.word_bounds]
+        tokens = nest("tokens", bounds, form=forms.flatten(), tag=tags.flatten(), joined=joined)
+        return Batch(tagged.unannotated().with_column("tokens", tokens).conformed(SCHEMA))

@@ -1,0 +1,133 @@
+"""The taggers of the built-in models, from the data folder."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sureparse.corpus.arrays import Ints
+from sureparse.corpus.batch import SCHEMA, Batch
+from sureparse.corpus.languages.ko.tags import korean_class
+from sureparse.corpus.languages.tagsets import is_punctuation
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.text.alignment import as_raw
+from sureparse.models.base.folds import FOLDS, assign_folds
+from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.conventions import Conventions, Morpheme, Run
+from sureparse.models.tagger.kiwi import KiwiTagger
+from sureparse.models.tagger.learning import language_of, learn_tokens_and_tags
+from sureparse.models.tagger.model import Tagger
+from sureparse.models.tagger.morphology import Morphologizer
+from sureparse.models.tagger.retagging import retag
+from sureparse.models.tagger.sentences import LearnedSplitter
+from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.pipelines.runners.job import Job
+from sureparse.transforms.tagger import TagText
+
+_KOREAN, _ENGLISH = TaggerSettings(epochs=3, kiwi="never"), TaggerSettings(epochs=8, kiwi="never")
+# Speed is measured on text that the taggers never saw: these, and Wikipedia's last part.
+_UNSEEN_REVIEWS = 10_000
+_SHARD_RECORDS = 2_000
+# KLUE divides Sejong's determiners into numeral, attributive and demonstrative, which is the rest.
+_DETERMINERS = {
+    "MMN": "한 두 세 네 석 넉 닷 엿 스무 한두 두어 두세 서너 네댓 몇 몇몇 여러 모든 온 온갖 첫 총 양",
+    "MMA": "새 헌 옛 순 약 각 별 주 고 만 맨 단 갖은 오랜 딴 뭇",
+}
+
+
+def _treebanks(data: Path, *names: str) -> Batch:
+    return read_corpus([data / "ud" / name / "train.conllu.gz" for name in names])
+
+
+def _wikipedia(data: Path, language: str) -> Batch:
+    return read_corpus(sorted((data / "raw" / f"{language}-wikipedia").glob("part-*"))[:-1])
+
+
+def _label(texts: Sequence[Batch], tagger: TextTagger, job: Job) -> Batch:
+    shards = [shard for each in texts for shard in each.split(_SHARD_RECORDS)]
+    tagged = dict(job.run("Labelling text", enumerate(shards), TagText(job.share(tagger))))
+    return Batch.concat(Batch(tagged[number].conformed(SCHEMA)) for number in range(len(shards)))
+
+
+def label_korean(data: Path, job: Job) -> Batch:
+    """Kiwi's analysis of the treebanks' text, and of every other paragraph and review."""
+    reviews = read_corpus([data / "raw" / "ko-reviews"])
+    raw = _wikipedia(data, "ko"), reviews.slice(0, max(len(reviews) - _UNSEEN_REVIEWS, 0))
+    texts = [each.select(np.arange(0, len(each), 2)) for each in raw]
+    texts.append(as_raw(_treebanks(data, "ko_kaist", "ko_gsd", "ko_ksl")))
+    return _label(texts, KiwiTagger.create(), job)
+
+
+def _is_wanted(run: Run, target: Run) -> bool:
+    """KLUE also cuts up numbers and compound verbs, which are of more use whole: 3.5, 들어가."""
+    if any(tag in ("SN", "SW") or is_punctuation(tag) for _, tag in run):
+        return False
+    splits_stem = len(run) < len(target) and korean_class(run[0].tag) in ("verb", "adjective")
+    return not splits_stem or target[-1] == ("지", "VX")
+
+
+def _klue_conventions(gold: Batch, labelled: Batch) -> Conventions:
+    learned = Conventions.learn(retag(gold, KiwiTagger.create()), gold, _is_wanted).rules
+    kinds = {form: tag for tag, forms in _DETERMINERS.items() for form in forms.split()}
+    determiners: dict[Run, Run | None] = {
+        (Morpheme(form, "MM"),): (Morpheme(form, kinds.get(form, "MMD")),)
+        for form in labelled.forms.filter(labelled.has_tag(["MM"])).unique().to_pylist()
+    }
+    return Conventions({**learned, **determiners})
+
+
+def _distil(labelled: Batch, gold: Batch) -> Tagger:
+    treebank = _klue_conventions(gold, labelled).apply(labelled)
+    return learn_tokens_and_tags(treebank, language_of(treebank, _KOREAN), _KOREAN)
+
+
+def _klue(data: Path) -> Batch:
+    return read_corpus([data / "klue" / "adapt.tsv"])
+
+
+def korean_tagger(data: Path, job: Job, labelled: Batch | None = None) -> Tagger:
+    """Distilled from Kiwi, in KLUE's conventions. `labelled` is `label_korean`'s, if at hand."""
+    tagger = _distil(labelled or label_korean(data, job), _klue(data))
+    sejong = _treebanks(data, "ko_gsd", "ko_ksl")
+    tagger = tagger.with_morphologizer(
+        Morphologizer.learn(sejong, tagger.tag_tokens(as_raw(sejong)))
+    )
+    text = Batch.concat([sejong, _treebanks(data, "ko_kaist")])
+    return tagger.with_splitter(LearnedSplitter.learn(text))
+
+
+def _from_raw_text(treebank: Batch, folds: Ints, taggers: Sequence[Tagger]) -> Batch:
+    parts = [each.tag_tokens(as_raw(treebank.select(folds == n))) for n, each in enumerate(taggers)]
+    return Batch.concat(parts).select(np.argsort(np.argsort(folds, kind="stable")))
+
+
+def held_out_korean(data: Path, job: Job, labelled: Batch | None = None) -> Batch:
+    """KLUE's sentences, row for row, from raw text, by taggers that never saw them."""
+    labelled, gold = labelled or label_korean(data, job), _klue(data)
+    folds = assign_folds(len(gold), 2)
+    taggers = [_distil(labelled, gold.select(folds != fold)) for fold in range(2)]
+    return _from_raw_text(gold, folds, taggers)
+
+
+def _learn_english(treebank: Batch, corpus: Batch | None = None) -> Tagger:
+    return learn_tokens_and_tags(treebank, language_of(treebank, _ENGLISH), _ENGLISH, corpus)
+
+
+def _self_trained(treebank: Batch, text: Batch, job: Job) -> Tagger:
+    """The second tagger knows how the first tagged each word of the text, in all its contexts."""
+    return _learn_english(treebank, _label([text], _learn_english(treebank), job))
+
+
+def english_tagger(data: Path, job: Job) -> Tagger:
+    treebank = _treebanks(data, "en_ewt", "en_gum")
+    tagger = _self_trained(treebank, _wikipedia(data, "en"), job)
+    tagger = tagger.with_morphologizer(Morphologizer.learn(treebank))
+    return tagger.with_splitter(LearnedSplitter.learn(treebank))
+
+
+def held_out_english(data: Path, job: Job) -> Batch:
+    """The treebanks' sentences, row for row, from raw text, by taggers that never saw them."""
+    treebank, text = _treebanks(data, "en_ewt", "en_gum"), _wikipedia(data, "en")
+    folds = assign_folds(len(treebank))
+    taggers = [_self_trained(treebank.select(folds != fold), text, job) for fold in range(FOLDS)]
+    return _from_raw_text(treebank, folds, taggers)
