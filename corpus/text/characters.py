@@ -199,7 +199,10 @@ class Characters:
         return bounds_at(self.spaced | (changes & ~self.is_mark))
 
     def among(self, characters: str) -> Flags:
-        return np.isin(self.folded, codes_of(characters))
+        codes = codes_of(characters)
+        listed = np.zeros(codes.max(initial=0) + 2, np.bool_)
+        listed[codes] = True
+        return listed.take(self.folded, mode="clip")
 
     def spelled(self, starts: Ints, ends: Ints) -> pa.StringArray:
         """These stretches as strings, with one space wherever they had any."""

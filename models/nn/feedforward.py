@@ -91,22 +91,28 @@ def start_learning(
     return Learner(network, *sums, masks, int(feature_dropout * _MASKS), state)
 
 
-def finish_learning(learner: Learner) -> Network:
-    """The network as it will be stored, so that it behaves the same before and after saving."""
+def finish_learning(learner: Learner, levels: int = 127) -> Network:
+    """The network as it will be stored, so that it behaves the same before and after saving.
+
+    Inputs are rounded to this many `levels` on each side of zero. Fewer make a smaller file.
+    """
     inputs, outputs, biases = learner.network
     # Rectifying commutes with scaling, so each hidden unit's scale can move to the outputs.
-    scales = np.maximum(inputs.max(axis=0), -inputs.min(axis=0)) / 127
+    scales = np.maximum(inputs.max(axis=0), -inputs.min(axis=0)) / levels
     rounded = aligned_rows(np.rint(inputs / scales), np.int8)
     return Network(rounded, aligned_rows(outputs * scales), biases)
 
 
 def network_to_bytes(network: Network) -> bytes:
-    return arrays_to_bytes(network._asdict())
+    # Parquet decodes eight bytes as one number several times faster than one by one.
+    return arrays_to_bytes(network._asdict() | {"inputs": network.inputs.view(np.int64)})
 
 
 def read_network(files: ModelFiles, name: str, rows: int, classes: int) -> Network:
     """Kernels do not check their indices, so the stored sizes must be the expected ones."""
     arrays = files.arrays(name)
+    if "inputs" in arrays and arrays["inputs"].dtype == np.int64 and arrays["inputs"].ndim == 2:
+        arrays["inputs"] = arrays["inputs"].view(np.int8)
     shapes = {"inputs": (rows, WIDTH), "outputs": (classes, WIDTH), "biases": (classes,)}
     if {key: array.shape for key, array in arrays.items()} != shapes:
         raise files.damaged(name, "its sizes do not fit the model's other files")

@@ -81,22 +81,29 @@ def combined(*parts: NDArray[Any]) -> Keys:
 
 
 @kernel
-def _find(keys: Keys, buckets: Ints, shift: int, queries: Keys, numbers: Ints) -> None:
-    for query in range(len(queries)):
-        bucket = queries[query] >> shift
-        for i in range(buckets[bucket], buckets[bucket + 1]):
-            if keys[i] == queries[query]:
-                numbers[query] = i + 1
+def _find(keys: Keys, buckets: Keys, shift: int, queries: Keys, numbers: Ints) -> None:
+    """`keys` end with the greatest of all. The first steps do not branch, so lookups overlap."""
+    for i in range(len(queries)):
+        query = queries[i]
+        at = np.uint64(buckets[np.uint64(query >> shift)])
+        at += np.uint64(keys[at] < query)
+        at += np.uint64(keys[at] < query)
+        at += np.uint64(keys[at] < query)
+        while keys[at] < query:
+            at += np.uint64(1)
+        numbers[i] = (np.int64(at) + 1) * ((keys[at] == query) & (np.int64(at) + 1 < len(keys)))
 
 
 class KeyTable:
     """Numbers sorted, well-spread keys from 1. Any other key is 0."""
 
     def __init__(self, keys: Keys) -> None:
-        self.keys = np.array(keys, np.uint32).ravel()
-        bits = len(self.keys).bit_length() + 1
+        self._ended = np.append(np.asarray(keys, np.uint32), np.uint32(0xFFFFFFFF))
+        self.keys = self._ended[:-1]
+        bits = max(len(self.keys).bit_length(), 1)
         self._shift = 32 - bits
-        self._buckets = bounds_from(np.bincount(self.keys >> self._shift, minlength=1 << bits))
+        sizes = np.bincount(self.keys >> self._shift, minlength=1 << bits)
+        self._buckets = bounds_from(sizes).view(np.uint32)
 
     @classmethod
     def counted(cls, keys: Keys, least: int = 1, most: int | None = None) -> Self:
@@ -111,6 +118,7 @@ class KeyTable:
         return len(self.keys) + 1
 
     def find(self, queries: Keys) -> NDArray[np.int32]:
-        numbers = np.zeros(len(queries), np.int32)
-        _find(self.keys, self._buckets, self._shift, np.ascontiguousarray(queries), numbers)
+        numbers = np.empty(len(queries), np.int32)
+        queries = np.require(queries, np.uint32, ["C", "W"])
+        _find(self._ended, self._buckets, self._shift, queries, numbers)
         return numbers

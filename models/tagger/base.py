@@ -100,6 +100,13 @@ class TextTagger(Model):
             batch = self.splitter.split_records(batch)
         return self.tag_sentences(batch)
 
+    def _complete_morphology(self, batch: Batch) -> Batch:
+        return self.morphologizer.complete(batch) if self.morphologizer else batch
+
+    def _in_sentences(self, records: Batch, size: int) -> Iterator[Batch]:
+        self.check_script(records)
+        return map(self.tag_sentences, self.splitter.split_in_batches(records, size))
+
     def check_script(self, records: Batch) -> None:
         """Warn if the first text is in another script. Corpora are mixed, so it is no error."""
         if self._script_checked:

@@ -142,7 +142,7 @@ class View:
     def remembered(self, recalled: Mapping[str, Keys]) -> Ints:
         """The commonest label of each syllable of a known Korean word, and 0 elsewhere."""
         labels = np.zeros(len(self.text), np.int32)
-        if self.script == "korean":
+        if self.script == "korean" and "word" in recalled:
             labels[:] = commonest(recalled["word"]) * (self.text.kinds == HANGUL)
         return labels
 
@@ -156,6 +156,9 @@ class View:
         yield combined(near[-1], near[0])
         yield combined(near[0], near[1])
         yield combined(*(at(kinds, shift) for shift in range(-2, 2)))
+        if "word" not in recalled:
+            yield from self._new_word_features(recalled, proposals)
+            return
         yield combined(at(proposals), at(advice.first_tags) > 0)
         quotes = odd_occurrences(text.among('"'), text.bounds)
         quotes |= odd_occurrences(text.among("'"), text.bounds)
@@ -180,6 +183,15 @@ class View:
                 near[-1] == near[0], near[0] == near[1], near[-2] == near[0], near[-1] == near[1]
             )
             yield with_evidence(at(recalled["trigram"], 1))
+
+    def _new_word_features(
+        self, recalled: Mapping[str, Keys], proposals: Ints
+    ) -> Iterator[NDArray[Any]]:
+        """For Korean words that come one by one, and only when they are not known whole."""
+        yield proposals
+        yield from (with_evidence(recalled[name]) for name in _OF_LABELS["korean"][1:])
+        yield from self._token_features(recalled)
+        yield from self._stem_features(recalled)
 
     def _affix_features(self, recalled: Mapping[str, Keys]) -> Iterator[NDArray[Any]]:
         here = self.window.places
@@ -219,19 +231,23 @@ class View:
         yield combined(crossing, at(crossing, 1))
         yield combined(crossing, starting % 8, at(ending, -1) % 8)
 
-    def _korean_features(
-        self, recalled: Mapping[str, Keys], proposals: Ints, advice: Advice
-    ) -> Iterator[NDArray[Any]]:
+    def _stem_features(self, recalled: Mapping[str, Keys]) -> Iterator[NDArray[Any]]:
         at, text, here = self.window.at, self.text, self.window.places
-        yield two_commonest(recalled["word"])
-        for shift in (-1, 0, 1):
-            yield combined(at(advice.first_tags, shift) > 0, at(proposals, shift) > 3)
         yield from (with_evidence(at(recalled["stem"], shift)) for shift in (-1, 0))
         yield from (with_evidence(at(recalled["ending"], shift)) for shift in (0, 1))
         finals = (text.codes - FIRST_SYLLABLE) % len(FINALS) * (text.kinds == HANGUL)
         yield combined(
             np.minimum(self._in_word, 5), np.minimum(self._end - here, 5), at(finals, -1) > 0
         )
+
+    def _korean_features(
+        self, recalled: Mapping[str, Keys], proposals: Ints, advice: Advice
+    ) -> Iterator[NDArray[Any]]:
+        at, text = self.window.at, self.text
+        yield two_commonest(recalled["word"])
+        for shift in (-1, 0, 1):
+            yield combined(at(advice.first_tags, shift) > 0, at(proposals, shift) > 3)
+        yield from self._stem_features(recalled)
         yield self._pieces.at(self._piece_keys, 1)
         yield self._pieces.at(self.symbols[text.pieces[1:] - 1], -1)
         yield combined(at(advice.last_tags, -1), advice.first_tags, (proposals - 1) % 3)

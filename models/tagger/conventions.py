@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import bounds_from
 from sureparse.corpus.batch import SCHEMA, Batch, nest
+from sureparse.corpus.languages.ko.hangul import surface
 from sureparse.corpus.languages.ko.tags import is_ending
 from sureparse.corpus.text.characters import joined_strings
 
@@ -31,8 +32,8 @@ class Morpheme(NamedTuple):
 Run = tuple[Morpheme, ...]
 
 _LONGEST_RUN = 4
-# A rule with open forms needs this many more successes than failures.
-_LEAST_OPEN_GAIN = 3
+# A rule needs this many more successes than failures; one with open forms needs more.
+_LEAST_GAIN, _LEAST_OPEN_GAIN = 2, 3
 _BETWEEN_MORPHEMES, _BEFORE_TAG = "\x1f", "\x1e"
 # The spellings of one ending, which depend on the stem before it.
 _ALTERNATIONS = {
@@ -80,6 +81,13 @@ def _outcomes(found: Run, gold: Run) -> Iterator[tuple[Run, Run | None]]:
                 yield found[first:limit], None
 
 
+def _is_respelling(run: Run, target: Run) -> bool:
+    """Whether both are written alike and end alike. Otherwise one of them is a mere error."""
+    written = {surface(*zip(*each, strict=True)) for each in (run, target)}
+    loses_ending = is_ending(run[-1].tag) and not any(is_ending(tag) for _, tag in target)
+    return len(written) == 1 and not loses_ending
+
+
 @dataclass(frozen=True)
 class Conventions:
     """A rule gives the morphemes that stand for a run. One that gives None protects the run."""
@@ -92,7 +100,7 @@ class Conventions:
         seen: dict[Run, Counter[Run | None]] = {}
         for words in zip(_words(tagged).to_pylist(), _words(gold).to_pylist(), strict=True):
             for run, outcome in _outcomes(*map(_morphemes, words)):
-                if outcome and not is_wanted(run, outcome):
+                if outcome and not (_is_respelling(run, outcome) and is_wanted(run, outcome)):
                     continue
                 exact, *open_patterns = _patterns(run)
                 seen.setdefault(exact, Counter())[outcome] += 1
@@ -105,8 +113,7 @@ class Conventions:
         for pattern, outcomes in seen.items():
             (best, count), is_open = outcomes.most_common(1)[0], not pattern[0].form
             gain = 2 * count - outcomes.total()
-            # One morpheme given for another may be an error in that sentence, and no convention.
-            least = _LEAST_OPEN_GAIN if is_open else 1 + (len(pattern) == len(best or ()) == 1)
+            least = _LEAST_OPEN_GAIN if is_open else _LEAST_GAIN if best else 1
             if gain >= least and (best or len(pattern) > 1):
                 rules[pattern] = best
         return cls(rules)

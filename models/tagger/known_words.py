@@ -30,14 +30,14 @@ from sureparse.models.tagger.segmenter import Gold, count_labels
 TABLE, _REWRITES = "words.parquet", "words-rewrites.json"
 _MOST_WORDS, _LONGEST = 200_000, 32
 # A rarer reading is taken for a slip.
-_MOST_READINGS, _LEAST_SHARE = 4, 0.02
+_MOST_READINGS, _LEAST_SHARE = 4, 0.01
 # The outline of a word that is not in the table.
 _UNKNOWN = 1
 _SHIFTS = {
     "word": (-1, 0, 1),
     "outline": (0, 1, 2),
-    "last 1": (-2, -1, 0, 1),
-    "last 2": (-1, 1),
+    "last 1": (-2, -1, 1),
+    "last 2": (-1,),
     "first 2": (1,),
 }
 
@@ -191,7 +191,7 @@ class KnownWords:
         problem = table.problem(spellings, found, types, bounds)
         targets = np.where(problem.groups > 0, outlines[types], problem.proposals)
         classes = int(table.outlines.max()) + 1
-        chooser = Labeller.learn(problem, targets, classes, epochs, False, _SHIFTS)
+        chooser = Labeller.learn(problem, targets, classes, 2 * epochs, False, _SHIFTS)
         return cls(table, gold.rewrites, chooser)
 
     def choose(self, spellings: Spellings, found: Ints, types: Ints, bounds: Ints) -> Labelled:

@@ -30,6 +30,7 @@ from sureparse.models.nn.feedforward import (
     start_learning,
 )
 from sureparse.models.nn.hashing import KeyTable, scattered
+from sureparse.models.nn.vectors import prefetch, spread
 
 PROPOSED = 0
 
@@ -47,6 +48,7 @@ _SURE, _REVISED = 0.001, 0.25
 _LEAST_COUNT, _MOST_VALUES = 2, 5000
 # What lies outside a stretch has the key 0, which always gets a row.
 _EDGES = np.zeros(1000, np.uint32)
+_LEVELS = 20
 _TRAIT, _SHIFT, _FIRST_ROW = range(3)
 _SHIFTS = " shifts"
 # A score this far behind the best adds nothing to the doubt.
@@ -161,12 +163,18 @@ class _Examples(NamedTuple):
 
 
 @step
-def _gather(examples: _Examples, example: int, labels: Ints, classes: int, rows: Ints) -> None:
-    """The example's rows of the network: the last labels, its features, and the traits near it."""
-    place, start, end = examples.places[example], examples.starts[example], examples.ends[example]
+def _recall(examples: _Examples, example: int, labels: Ints, classes: int, rows: Ints) -> None:
+    """The example's first rows of the network, which are for the labels before it."""
+    place, start = examples.places[example], examples.starts[example]
     for back in range(_HISTORY):
         label = min(labels[place - back - 1], classes) if place - back > start else 0
         rows[back] = 1 + back * (classes + 1) + label
+
+
+@step
+def _gather(examples: _Examples, example: int, rows: Ints) -> None:
+    """The example's other rows: those of its features, and of the traits near it."""
+    place, start, end = examples.places[example], examples.starts[example], examples.ends[example]
     own, templates = examples.rows.shape[1], examples.templates
     for i in range(own):
         rows[_HISTORY + i] = examples.rows[example, i]
@@ -202,7 +210,8 @@ def _learn_choices(
             good[i] = targets[place] == (proposals[place] if labels[i] == PROPOSED else labels[i])
             possible |= good[i]
         if possible and len(labels) > 1:
-            _gather(examples, example, targets, classes, rows)
+            _recall(examples, example, targets, classes, rows)
+            _gather(examples, example, rows)
             rate = rates[0] + (rates[1] - rates[0]) * done / len(order)
             learn(learner, rows, labels, good, rate, chances)
             wrong = 0.0
@@ -223,10 +232,19 @@ def _decode(
     scores: Floats,
 ) -> None:
     """`labels` come in as proposals. `rows` and `scores` are room to work in."""
-    for example in range(len(examples.places)):
+    hidden = spread(0)
+    for example in range(-1, len(examples.places)):
+        if example >= 0:
+            _recall(examples, example, labels, len(network.biases), rows)
+            hidden = rectify(add_rows(network.inputs, rows))
+        # The next example's weights are fetched from memory while this one is scored.
+        if example + 1 < len(examples.places):
+            _gather(examples, example + 1, rows)
+            for i in range(_HISTORY, len(rows)):
+                prefetch(network.inputs, rows[i])
+        if example < 0:
+            continue
         place = examples.places[example]
-        _gather(examples, example, labels, len(network.biases), rows)
-        hidden = rectify(add_rows(network.inputs, rows))
         proposal, proposed, best = labels[place], -np.inf, -np.inf
         first, limit = choices.bounds[groups[place]], choices.bounds[groups[place] + 1]
         for i in range(first, limit):
@@ -314,12 +332,19 @@ class Labeller:
             values.append(tables[-1].find(keys).astype(np.uint16))
         for name, distances in (shifts or {}).items():
             assert problem.traits
-            keys = np.append(scattered(problem.traits.keys(name))[problem.traits.types], _EDGES)
+            seen = np.zeros(len(labels), np.bool_)
+            for shift in distances:
+                seen[np.clip(problem.window.places + shift, 0, len(labels) - 1)] = True
+            keys = np.append(
+                scattered(problem.traits.keys(name))[problem.traits.types[seen]], _EDGES
+            )
             traits[name] = Trait(KeyTable.counted(keys, _LEAST_COUNT, _MOST_VALUES), distances)
         layout = _layout(tables, traits, classes)
         examples, count = _examples(problem, values, traits, layout), len(problem.window.places)
         facts = problem.choices, problem.groups, problem.proposals, labels.astype(np.int32)
         learner = start_learning(layout.size, classes, 0, _DROPOUT, _FEATURE_DROPOUT)
+        # A row that is seldom met then stays near zero, and takes no room in the file.
+        learner.network.inputs[layout.offsets[_HISTORY] :] = 0
         learner.network.biases[PROPOSED] = _TRUST * trusting
         epochs = max(epochs, min(_LEAST_STEPS // max(count, 1), _MOST_EPOCHS))
         random, rates = np.random.default_rng(0), np.linspace(_RATE, 0, epochs + 1)
@@ -328,7 +353,7 @@ class Labeller:
             # What the network was sure of teaches it next to nothing, so it is seldom shown again.
             order = random.permutation(np.flatnonzero(~sure | (random.random(count) < _REVISED)))
             _learn_choices(learner, examples, *facts, order, rates[epoch:], sure)
-        return cls(tables, traits, finish_learning(learner))
+        return cls(tables, traits, finish_learning(learner, _LEVELS))
 
     def label(self, problem: Problem) -> Labelled:
         """The network's choice at the window's places, and each group's first label elsewhere."""

@@ -1,7 +1,7 @@
 """What a treebank did each time that it met a hashed key."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -16,7 +16,7 @@ LABEL_BITS = 14
 _LABEL_MASK = (1 << LABEL_BITS) - 1
 _EVIDENCE_BITS = 4
 # A memory that would hold more forgets its rarest keys.
-_MOST_KEYS = 150_000
+_MOST_KEYS = 110_000
 
 
 def commonest(summaries: Keys) -> Keys:
@@ -69,7 +69,7 @@ class Memory:
     def of(cls, keys: Keys, summaries: Keys) -> Self:
         if keys.size != summaries.size:
             raise ValueError("a lexicon's keys and values differ in number")
-        return cls(KeyTable(keys), np.append(0, summaries).astype(np.uint32))
+        return cls(KeyTable(keys), np.append(np.uint32(0), summaries.astype(np.uint32, copy=False)))
 
     @classmethod
     def learn(cls, keys: Keys, labels: Ints, folds: Ints, least: int = 1) -> tuple[Self, Keys]:
@@ -100,6 +100,10 @@ class Memory:
         kept = summaries[FOLDS, 1:] > 0
         return cls.of(table.keys[kept], summaries[FOLDS, 1:][kept]), summaries[folds, numbers]
 
+    def without_rivals(self) -> Self:
+        """The smaller memory that serves where only the commonest label is asked for."""
+        return replace(self, summaries=with_evidence(self.summaries))
+
     def recall(self, keys: Keys) -> Keys:
         """The summary of each key, or 0."""
         return self.summaries[self.table.find(keys)]
@@ -120,7 +124,10 @@ class Lexicon:
             name: Memory.learn(keys[name], labels[name], folds, 2 if name.endswith("pair") else 1)
             for name in keys
         }
-        memories = {name: memory for name, (memory, _) in learned.items()}
+        memories = {
+            name: memory if name in ("form", "word") else memory.without_rivals()
+            for name, (memory, _) in learned.items()
+        }
         return cls(memories), {name: recalled for name, (_, recalled) in learned.items()}
 
     def recall(self, keys: Mapping[str, Keys]) -> dict[str, Keys]:
@@ -128,11 +135,16 @@ class Lexicon:
 
     def to_bytes(self) -> bytes:
         memories = self.memories.items()
-        arrays = {f"{name} keys": memory.table.keys for name, memory in memories}
+        # The gaps between sorted keys compress, which the keys do not.
+        zero = np.uint32(0)
+        arrays = {f"{name} gaps": np.diff(each.table.keys, prepend=zero) for name, each in memories}
         return arrays_to_bytes(arrays | {name: memory.summaries[1:] for name, memory in memories})
 
     @classmethod
     def read(cls, files: ModelFiles, file: str) -> Self:
         arrays = files.arrays(file)
-        names = [name for name in arrays if not name.endswith(" keys")]
+        names = [name for name in arrays if not name.endswith((" keys", " gaps"))]
+        for name in names:
+            if f"{name} gaps" in arrays:
+                arrays[f"{name} keys"] = np.cumsum(arrays[f"{name} gaps"], dtype=np.uint32)
         return cls({name: Memory.of(arrays[f"{name} keys"], arrays[name]) for name in names})

@@ -50,7 +50,7 @@ from sureparse.models.tagger.tables import Tables
 _OPENINGS = 3
 _MOST_REWRITES = 500
 # In a large treebank a rewrite that occurs once or twice is a slip.
-_CHARACTERS_A_SLIP = 300_000
+_CHARACTERS_A_SLIP, _MOST_SLIPS = 300_000, 4
 _LOG_STEPS = 4096
 
 
@@ -136,7 +136,7 @@ class _Situations(NamedTuple):
         choices = labels_by_group(self.broad[plain], labels[plain])
         overruled = free & (labels != _labels(ruled.openings, np.zeros_like(labels)))
         special = free & (self.narrow != self.broad) & (overruled | ~self.in_word)
-        least = 1 + len(labels) // _CHARACTERS_A_SLIP
+        least = 1 + min(len(labels) // _CHARACTERS_A_SLIP, _MOST_SLIPS)
         narrow, first = np.unique(self.narrow[special], return_index=True)
         broad_of = dict(zip(narrow.tolist(), self.broad[special][first].tolist(), strict=True))
         for key, found in labels_by_group(self.narrow[special], labels[special], least).items():
@@ -160,11 +160,19 @@ def gold_labels(spelling: Spelling, language: Language) -> Gold:
     counts = np.bincount(numbers, minlength=len(rewrites))
     counts[0] = len(text)
     order = np.argsort(-counts, kind="stable")
-    kept = min(int((counts > len(text) // _CHARACTERS_A_SLIP).sum()), _MOST_REWRITES)
+    kept = min(
+        int((counts > min(len(text) // _CHARACTERS_A_SLIP, _MOST_SLIPS)).sum()), _MOST_REWRITES
+    )
     openings = spelling.openings()
     _force_openings(text, language, openings)
     labels = _labels(openings, np.argsort(order)[numbers])
     return Gold([rewrites[each] for each in order], kept, labels)
+
+
+def _least_memories(language: Language) -> tuple[str, ...]:
+    """A Korean word that is known whole never reaches a segmenter that works by word."""
+    forgets_words = language.script == "korean" and language.by_word
+    return tuple(name for name in MEMORIES[language.script] if name != "word" or not forgets_words)
 
 
 def _view(text: Characters, language: Language, choices: Choices, groups: Ints) -> View:
@@ -202,7 +210,7 @@ class Segmenter:
         view = _view(text, language, choices, groups)
         answers = view.memory_labels(np.minimum(labels, classes), spelling.tokens, tags)
         folds = view.window.at(folds[owners_of(text.bounds)])
-        names = MEMORIES[language.script] + OF_AFFIXES * (language.script == "spaced")
+        names = _least_memories(language) + OF_AFFIXES * (language.script == "spaced")
         names += OF_SYLLABLES * language.spaced_tokens
         lexicon, recalled = Lexicon.learn(view.memory_keys(names), answers, folds)
         advice = ask_kiwi(text, ruled, view.doubtful(recalled, language.kiwi), rewrites)
@@ -242,7 +250,7 @@ class Segmenter:
         if not isinstance(language.inner_marks, str):
             raise TypeError("inner_marks is not a string")
         tables = Tables.read(files, "segmenter", count_labels(rewrites), keyless=1)
-        if not set(MEMORIES[language.script]) <= set(tables.lexicon.memories):
+        if not set(_least_memories(language)) <= set(tables.lexicon.memories):
             raise ValueError("a lexicon is missing")
         return cls(language, rewrites, tables)
 

@@ -89,6 +89,8 @@ def _learn_memories(types: Types, tags: Ints) -> tuple[dict[str, Memory], dict[s
         memories[name], found = Memory.learn(keys[which], answers, types.folds[which])
         recalled[name] = np.zeros(len(keys), np.uint32)
         recalled[name][which] = found
+        if name != OF_FORMS[0]:
+            memories[name] = memories[name].without_rivals()
     return memories, recalled
 
 
@@ -96,7 +98,9 @@ def remember_corpus(corpus: Batch, tags: Vocabulary, script: str) -> Memory:
     """The tags that an earlier tagger gave each form of some raw text, in all its contexts."""
     types = Types(corpus.coded_forms, corpus.joined, corpus.bounds, script)
     keys = types.memory_key(IN_CORPUS)[types.of_token]
-    return Memory.learn(keys, tags.encode(corpus.tags), np.zeros(len(keys), np.int32), least=2)[0]
+    return Memory.learn(keys, tags.encode(corpus.tags), np.zeros(len(keys), np.int32), least=2)[
+        0
+    ].without_rivals()
 
 
 def _problem(

@@ -30,7 +30,7 @@ _UNSEEN_REVIEWS = 10_000
 _SHARD_RECORDS = 2_000
 # KLUE divides Sejong's determiners into numeral, attributive and demonstrative, which is the rest.
 _DETERMINERS = {
-    "MMN": "한 두 세 네 석 넉 닷 엿 스무 한두 두어 두세 서너 네댓 몇 몇몇 여러 모든 온 온갖 첫 총 양",
+    "MMN": "한 두 세 네 석 넉 스무 한두 두어 두세 서너 몇 몇몇 여러 모든 온 온갖 첫 총 양",
     "MMA": "새 헌 옛 순 약 각 별 주 고 만 맨 단 갖은 오랜 딴 뭇",
 }
 
