@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -118,21 +119,32 @@ class Conventions:
                 rules[pattern] = best
         return cls(rules)
 
+    @cached_property
+    def _tag_runs(self) -> set[tuple[str, ...]]:
+        return {tuple(tag for _, tag in run) for run, target in self.rules.items() if target}
+
     def rewrite(self, word: Run) -> Run:
         """From left to right, by the longest run that has a rule, and by its narrowest rule."""
         written: list[Morpheme] = []
-        while word:
-            for size in range(min(len(word), _LONGEST_RUN), 0, -1):
-                run = word[:size]
-                rule = next((each for each in _patterns(run) if each in self.rules), None)
-                if rule and (target := self.rules[rule]):
-                    merged = "".join(form for form, _ in run)
-                    written += (Morpheme(form or merged, tag) for form, tag in target)
+        at, tags = 0, tuple([tag for _, tag in word])
+        while at < len(word):
+            for end in range(min(len(word), at + _LONGEST_RUN), at, -1):
+                if tags[at:end] in self._tag_runs and (target := self._target(word[at:end])):
+                    written += target
                     break
             else:
-                written.append(word[0])
-            word = word[size:]
+                written.append(word[at])
+            at = end
         return tuple(written)
+
+    def _target(self, run: Run) -> Run | None:
+        for pattern in _patterns(run):
+            if pattern in self.rules:
+                merged = "".join(form for form, _ in run)
+                return tuple(
+                    Morpheme(form or merged, tag) for form, tag in self.rules[pattern] or ()
+                )
+        return None
 
     def apply(self, tagged: Batch) -> Batch:
         """The same words in the treebank's morphemes, which have no offsets."""

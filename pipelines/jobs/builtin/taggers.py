@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints
+from sureparse.corpus.arrays import Ints, before
 from sureparse.corpus.batch import SCHEMA, Batch
+from sureparse.corpus.languages.ko.hangul import surface
 from sureparse.corpus.languages.ko.tags import korean_class
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.reading.batches import read_corpus
@@ -66,6 +68,21 @@ def _is_wanted(run: Run, target: Run) -> bool:
     return not splits_stem or target[-1] == ("지", "VX")
 
 
+def _compound_verbs(labelled: Batch) -> dict[Run, Run]:
+    """Kiwi takes 들 for an auxiliary in 줄어들 and its like, which dictionaries list as one verb."""
+    is_last = np.array(pc.equal(labelled.forms, "들")) & labelled.has_tag(["VX"]) & labelled.joined
+    is_last &= before(labelled.has_tag(["EC"])) & before(before(labelled.has_tag(["VV"])))
+    places = (np.flatnonzero(is_last)[:, None] - [2, 1, 0]).ravel()
+    forms, tags = (each.take(places).to_pylist() for each in (labelled.forms, labelled.tags))
+    found = list(map(Morpheme, forms, tags))
+    runs = (tuple(found[first : first + 3]) for first in range(0, len(found), 3))
+    return {
+        run: (Morpheme(surface(*zip(*run, strict=True)), "VV"),)
+        for run in runs
+        if run[1].form in ("어", "아")
+    }
+
+
 def _klue_conventions(gold: Batch, labelled: Batch) -> Conventions:
     learned = Conventions.learn(retag(gold, KiwiTagger.create()), gold, _is_wanted).rules
     kinds = {form: tag for tag, forms in _DETERMINERS.items() for form in forms.split()}
@@ -73,7 +90,7 @@ def _klue_conventions(gold: Batch, labelled: Batch) -> Conventions:
         (Morpheme(form, "MM"),): (Morpheme(form, kinds.get(form, "MMD")),)
         for form in labelled.forms.filter(labelled.has_tag(["MM"])).unique().to_pylist()
     }
-    return Conventions({**learned, **determiners})
+    return Conventions({**learned, **determiners, **_compound_verbs(labelled)})
 
 
 def _distil(labelled: Batch, gold: Batch) -> Tagger:
