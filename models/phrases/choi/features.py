@@ -1,7 +1,8 @@
 """The yes-or-no questions that a group's decision tree may ask of an occurrence.
 
 A question fixes one place's shape, symbol and head, as far as it names them. Its code packs those
-with the place, so that plainer questions have lower codes.
+with the place, so that plainer questions have lower codes. In the substring, whose symbols are
+given, a question may fix a sister in place of the shape and symbol.
 """
 
 from collections.abc import Iterable
@@ -11,7 +12,7 @@ import pyarrow as pa
 
 from sureparse.corpus.arrays import Ints
 from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.template import CONTEXTS, SPACINGS, Window
+from sureparse.models.phrases.choi.template import ALONE, CONTEXTS, SPACINGS, Window
 from sureparse.models.phrases.grammar.automaton import EDGE, JOINED
 from sureparse.models.phrases.grammar.rule import Rule, Symbol
 
@@ -23,9 +24,9 @@ class Questions:
     head's tag, then the head's word.
     """
 
-    def __init__(self, rows: Ints, inventory: Inventory, window: Window) -> None:
-        first_head = CONTEXTS + sum(window)
-        places, tag_count = rows.shape[1] - first_head, len(inventory.tags)
+    def __init__(self, rows: Ints, length: int, inventory: Inventory, window: Window) -> None:
+        first_head = CONTEXTS + window.left + window.right
+        places, tag_count = window.left + length + window.right, len(inventory.tags)
         sides = [*range(window.left), *range(places - window.right, places)]
         scale = places * window.shapes * inventory.symbol_count
         columns = []
@@ -43,6 +44,10 @@ class Questions:
             if asked.any():
                 columns.append((plain + tag * scale) * (asked | (place not in sides)) * (tag > 0))
             columns.append((plain + head * scale) * (head > tag))
+        for place in range(length * window.sisters):
+            sister = rows[:, first_head + places + place].astype(np.int64)
+            if sister.any():
+                columns.append((sister * places + window.left + place + 1) * (sister > 0))
         # Code 0 is there and sorts first, which makes it `NO_QUESTION`.
         hashed = pa.array(np.concatenate([[0], *columns])).dictionary_encode()
         self.codes, numbers = np.unique(hashed.dictionary.to_numpy(), return_inverse=True)
@@ -57,11 +62,14 @@ def conditioned(rule: Rule, codes: Iterable[int], inventory: Inventory, window: 
     right: list[Symbol] = []
     # Sorted, a place's most detailed question comes last and includes the others.
     for code in sorted(codes):
-        rest, place = divmod(code - 1, sum(window) + len(substring))
+        rest, place = divmod(code - 1, window.left + len(substring) + window.right)
         head, context = divmod(rest, window.shapes * inventory.symbol_count)
         place -= window.left
         if 0 <= place < len(substring):
             substring[place] = inventory.with_head(substring[place], head)
+            if context:
+                sister = Symbol("edge") if context == ALONE else inventory.symbol(context - ALONE)
+                substring[place] = substring[place]._replace(sister=sister)
             continue
         side, distance = (left, -place) if place < 0 else (right, place - len(substring) + 1)
         symbol, shape = divmod(context, window.shapes)

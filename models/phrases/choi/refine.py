@@ -123,7 +123,7 @@ class _Group:
 
     @cached_property
     def _questions(self) -> Questions:
-        return Questions(self._rows, self._inventory, self._window)
+        return Questions(self._rows, len(self._bare.substring), self._inventory, self._window)
 
     def _with_figures(self, rule: Rule, gold: int, wrong: int, rows: int) -> Rule:
         # Laplace's estimate, as two clean cases are no proof.

@@ -10,13 +10,16 @@ from sureparse.corpus.batch import Batch
 from sureparse.models.phrases.choi.inventory import Inventory
 
 # The columns of an occurrence. From `CONTEXTS` on come the context symbols from left to right,
-# and then the heads of the left context, the substring and the right context.
+# and then the heads of the left context, the substring and the right context. A window with
+# sisters adds a column for each symbol of the substring: 0 for a token, `ALONE` for a phrase of one
+# child, and else the number of the head child's sister above that.
 GROUP, SENTENCE, STRUCTURE, CONTEXTS = range(4)
 SPACINGS = 3
+ALONE = 1
 
 
 class Window(NamedTuple):
-    """How many symbols of context a rule may have on each side.
+    """How many symbols of context a rule may have on each side, and whether it may name sisters.
 
     A context symbol's cell is its number times `shapes`, plus its shape: the spacings between it
     and the substring as digits of base `SPACINGS`, the nearest lowest.
@@ -24,10 +27,11 @@ class Window(NamedTuple):
 
     left: int = 1
     right: int = 1
+    sisters: bool = False
 
     @property
     def shapes(self) -> int:
-        return int(SPACINGS ** max(self))
+        return int(SPACINGS ** max(self.left, self.right))
 
 
 class Positives(NamedTuple):

@@ -11,16 +11,21 @@ from sureparse.corpus.arrays import Ints, bounds_from
 from sureparse.corpus.compiled import step
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.nn.hashing import mix, narrow
-from sureparse.models.phrases.grammar.rule import Rule, Subtree, Symbol, children_of
+from sureparse.models.phrases.grammar.rule import Rule, Subtree, Symbol, children_of, named_by
 
-# What a test can ask of a token or phrase, and the values of the last.
-SYMBOL, WORD, HEAD_TAG, SPACING = range(4)
+# What a test can ask of a token or phrase, and the values of a spacing.
+SYMBOL, WORD, HEAD_TAG, SPACING, SISTER = range(5)
 SPACED, JOINED, EDGE = range(3)
+NO_SISTER = -1
 
 # A place in the substring (negative in the left context), a field, and the value it must have.
 Test = tuple[int, int, int]
-# The columns of a test, the last being the rule to try if it fails, and those of a bracket.
+# The columns of a test. If it passes, the next row follows, and if not, the row `OTHERWISE`.
 PLACE, FIELD, VALUE, OTHERWISE = range(4)
+# The field of a row that ends the tests. Its value is the rule that fits.
+VERDICT = -1
+NO_RULE = -1
+# The columns of a bracket.
 LABEL, HEAD_CHILD, RULE, UNDERSPECIFIED = range(4)
 # The columns of a hash table.
 _STATE, _KEY, _TARGET = range(3)
@@ -44,10 +49,9 @@ class Automaton(NamedTuple):
     state_anchors: Ints  # [state + 1]: bounds of each state's anchors
     anchors: Ints  # [anchor]: its place
     word_moves: Ints  # [slot, 3]: a `hash_table` from an anchor and a word
-    state_rules: Ints  # [state + 1]: bounds of each state's rules
+    state_tests: Ints  # [state]: its first row of `tests`
     rule_numbers: Ints  # [rule]: its index in the rules as given
-    rule_tests: Ints  # [rule + 1]: bounds of each rule's tests
-    tests: Ints  # [test, PLACE to OTHERWISE]
+    tests: Ints  # [row, PLACE to OTHERWISE]: each rule's tests, and then its verdict
     rule_brackets: Ints  # [rule + 1]: bounds of each rule's brackets, in preorder; null has none
     brackets: Ints  # [bracket, LABEL to UNDERSPECIFIED]
     bracket_children: Ints  # [bracket + 1]: bounds of each bracket's children
@@ -58,7 +62,7 @@ class Alphabet:
     """Numbers what the rules mention. A symbol's number is a tag's, or a label's above those."""
 
     def __init__(self, rules: Sequence[Rule]) -> None:
-        symbols = dict.fromkeys(each for rule in rules for each in rule.symbols())
+        symbols = named_by(rules)
         self.words = Vocabulary(each.word for each in symbols if each.word)
         tags = [each.name for each in symbols if each.kind == "tag"]
         self.tags = Vocabulary(tags + [each.head_tag for each in symbols if each.head_tag])
@@ -85,16 +89,15 @@ def compile_rules(
     anchors, word_moves = _index_by_word(groups, all_tests)
     head_child = cache(heads.head_child)
     children_in = cache(children_of)
-    test_counts: list[int] = []
-    tests: list[tuple[int, ...]] = []
+    entries: list[int] = []
+    tests: list[list[int]] = []
     bracket_counts: list[int] = []
     brackets: list[tuple[int, ...]] = []
     children: list[list[int]] = []
     for group in groups:
-        asked = [all_tests[number] for number in group]
-        for number, linked in zip(group, _link_failures(asked, len(test_counts)), strict=True):
-            test_counts.append(len(linked))
-            tests += linked
+        entries.append(len(tests))
+        tests += _link([all_tests[number] for number in group], len(bracket_counts), len(tests))
+        for number in group:
             subtree: Subtree = rules[number].subtree or ()
             bracket_counts.append(len(subtree))
             substring = rules[number].substring
@@ -111,9 +114,8 @@ def compile_rules(
         state_anchors=bounds_from(np.array([len(each) for each in anchors], np.int32)),
         anchors=np.array([place for each in anchors for place in each], np.int32),
         word_moves=hash_table(word_moves),
-        state_rules=bounds_from(np.array([len(group) for group in groups], np.int32)),
+        state_tests=np.array(entries, np.uint32),
         rule_numbers=np.array([number for group in groups for number in group], np.int32),
-        rule_tests=bounds_from(np.array(test_counts, np.int32)),
         tests=np.array(tests, np.int32).reshape(-1, 4),
         rule_brackets=bounds_from(np.array(bracket_counts, np.int32)),
         brackets=np.array(brackets, np.int32).reshape(-1, 4),
@@ -147,7 +149,7 @@ def _first_slot(state: int, symbol: int, mask: int) -> int:
 
 
 def hash_table(moves: dict[tuple[int, int], int]) -> Ints:
-    mask = (1 << (2 * len(moves) + 1).bit_length()) - 1
+    mask = (1 << (3 * len(moves) + 1).bit_length()) - 1
     slots = [(-1, -1, -1)] * (mask + 1)
     for (state, symbol), target in moves.items():
         with np.errstate(over="ignore"):
@@ -182,6 +184,9 @@ def tests_of(rule: Rule, alphabet: Alphabet) -> list[Test]:
                 tests.append((place, SYMBOL, alphabet.of_symbol(symbol)))
         if symbol.head_tag:
             tests.append((place, HEAD_TAG, alphabet.tags[symbol.head_tag]))
+        if sister := symbol.sister:
+            wanted = NO_SISTER if sister.kind == "edge" else alphabet.of_symbol(sister)
+            tests.append((place, SISTER, wanted))
         if symbol.word:
             tests.append((place, WORD, alphabet.words[symbol.word]))
     return tests
@@ -211,15 +216,25 @@ def _index_by_word(
     return anchors, moves
 
 
-def _link_failures(asked: list[list[Test]], first: int) -> list[list[tuple[int, ...]]]:
-    """Give each test the next rule that does not share it, and ask the widest-reaching first.
+def _link(asked: list[list[Test]], first_rule: int, first_row: int) -> list[list[int]]:
+    """One state's rows of `tests`. A test that fails skips all that is settled by then.
 
-    Rules read off a decision tree are then tried as fast as the tree itself.
+    The tests that most following rules share are asked first, so rules that were read off a
+    decision tree are tried as fast as the tree itself.
     """
-    linked: list[list[tuple[int, ...]]] = []
-    following: dict[Test, int] = {}
+    # Written backwards, so that the next row is the one before and every target is known.
+    rows = [[0, VERDICT, NO_RULE, 0]]
+    sharing: dict[Test, int] = {}
     for index in reversed(range(len(asked))):
-        following = {test: following.get(test, first + index + 1) for test in asked[index]}
-        linked.append([(*test, following[test]) for test in following])
-        linked[-1].sort(key=lambda test: -test[OTHERWISE])
-    return linked[::-1]
+        next_rule = len(rows) - 1
+        rows.append([0, VERDICT, first_rule + index, next_rule])
+        sharing = {test: sharing.get(test, next_rule) for test in asked[index]}
+        passed = {test[:VALUE]: test[VALUE] for test in sharing}
+        for test in sorted(sharing, key=sharing.__getitem__)[::-1]:
+            passed.pop(test[:VALUE], None)
+            target = sharing[test]
+            while (known := passed.get((rows[target][PLACE], rows[target][FIELD]))) is not None:
+                target = target - 1 if known == rows[target][VALUE] else rows[target][OTHERWISE]
+            rows.append([*test, target])
+    last = first_row + len(rows) - 1
+    return [[*row[:OTHERWISE], last - row[OTHERWISE]] for row in reversed(rows)]

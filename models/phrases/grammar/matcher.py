@@ -17,6 +17,7 @@ from sureparse.corpus.compiled import kernel, step
 from sureparse.models.phrases.grammar.automaton import (
     EDGE,
     LABEL,
+    NO_RULE,
     RULE,
     SPACING,
     SYMBOL,
@@ -39,7 +40,6 @@ from sureparse.models.phrases.grammar.nodes import (
     FOUND_PARENT,
     FOUND_ROWS,
     FOUND_START,
-    NO_RULE,
     REACH,
     START,
     bracket_count,
@@ -134,7 +134,7 @@ class Matcher:
         tokens = Tokens(
             batch.bounds,
             self._alphabet.tags.encode(batch.coded_tags),
-            self._alphabet.words.encode(batch.forms),
+            self._alphabet.words.encode(batch.coded_forms),
             (batch.joined if joined is None else joined).astype(np.int32),
         )
         widest = int(np.diff(batch.bounds).max(initial=0)) + 2 * self._widest_context

@@ -4,6 +4,8 @@
 built. `window` lists nodes from left to right, and a rule's substring begins at its index `first`.
 """
 
+import numpy as np
+
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled import step
 from sureparse.models.phrases.grammar.automaton import (
@@ -12,27 +14,31 @@ from sureparse.models.phrases.grammar.automaton import (
     HEAD_CHILD,
     HEAD_TAG,
     LABEL,
+    NO_RULE,
+    NO_SISTER,
     OTHERWISE,
     PLACE,
+    SISTER,
     SPACING,
     SYMBOL,
     VALUE,
+    VERDICT,
     WORD,
     Automaton,
     move,
 )
 
-# These fields follow the four that tests read.
-START, END, _HEAD = 4, 5, 6
-BEFORE, AFTER = 7, 8  # its neighbours while nothing covers it
-REACH = 9  # the last token that the latest failed match from here looked at
+# These fields follow the five that tests read.
+START, END, _HEAD = 5, 6, 7
+BEFORE, AFTER = 8, 9  # its neighbours while nothing covers it
 _SOLE_CHILD, _PARENT, _BRACKET = 10, 11, 12
 _SIZE, _ORDER = 13, 14  # phrases in it; its place in preorder, first within its parent
+# Each matcher has its own use for the last field, so that a node fills one cache line.
+REACH = 15  # the last token that the latest failed match from here looked at
 VETO_RISK = 15  # of the null rules that applied while it was on top of the stack
 FIELDS = 16
 
 BOS = 0
-NO_RULE = -1
 
 # The rows of `found`, which has a column for each phrase.
 FOUND_START, FOUND_END, FOUND_HEAD, FOUND_PARENT, FOUND_BRACKET, FOUND_VETO_RISK = range(6)
@@ -74,22 +80,22 @@ def _repeats_label(grammar: Automaton, rule: int, nodes: Ints, node: int) -> boo
 def _first_in_state(
     grammar: Automaton, state: int, nodes: Ints, window: Ints, first: int, length: int
 ) -> int:
-    tests = grammar.tests
-    rule, last = grammar.state_rules[state], grammar.state_rules[state + 1]
-    while rule < last:
-        test, passed = grammar.rule_tests[rule], grammar.rule_tests[rule + 1]
-        while (
-            test < passed
-            and nodes[window[first + tests[test, PLACE]], tests[test, FIELD]] == tests[test, VALUE]
+    # Unsigned indices spare Numba's check for negative ones.
+    tests, row = grammar.tests, np.uint64(grammar.state_tests[state])
+    while True:
+        field, value = tests[row, FIELD], tests[row, VALUE]
+        if field != VERDICT:
+            node = window[np.uint64(first + tests[row, PLACE])]
+            if nodes[np.uint64(node), np.uint64(field)] == value:
+                row += np.uint64(1)
+                continue
+        elif (
+            value == NO_RULE
+            or length > 1
+            or not _repeats_label(grammar, value, nodes, window[first])
         ):
-            test += 1
-        if test < passed:
-            rule = tests[test, OTHERWISE]
-        elif length == 1 and _repeats_label(grammar, rule, nodes, window[first]):
-            rule += 1
-        else:
-            return int(rule)
-    return NO_RULE
+            return int(value)
+        row = np.uint64(tests[row, OTHERWISE])
 
 
 @step
@@ -116,7 +122,12 @@ def build(grammar: Automaton, rule: int, nodes: Ints, window: Ints, first: int, 
     for bracket in range(grammar.rule_brackets[rule + 1] - 1, outermost - 1, -1):
         node = top - (bracket - outermost)
         eldest, stop = grammar.bracket_children[bracket], grammar.bracket_children[bracket + 1]
-        size = 1
+        size, head, nodes[node, SISTER] = (
+            1,
+            eldest + grammar.brackets[bracket, HEAD_CHILD],
+            NO_SISTER,
+        )
+        sister = head - 1 if head > eldest else head + 1
         for index in range(eldest, stop):
             place = grammar.children[index]
             child = window[first + place] if place >= 0 else top - ~place
@@ -127,7 +138,9 @@ def build(grammar: Automaton, rule: int, nodes: Ints, window: Ints, first: int, 
                 nodes[node, START] = nodes[child, START]
                 nodes[node, SPACING] = nodes[child, SPACING]
                 nodes[node, _SOLE_CHILD] = child if stop - eldest == 1 else -1
-            if index - eldest == grammar.brackets[bracket, HEAD_CHILD]:
+            if index == sister:
+                nodes[node, SISTER] = nodes[child, SYMBOL]
+            if index == head:
                 nodes[node, _HEAD] = nodes[child, _HEAD]
                 nodes[node, WORD] = nodes[child, WORD]
                 nodes[node, HEAD_TAG] = nodes[child, HEAD_TAG]

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.phrases.grammar.rule import OPEN, Bracket, Rule, Subtree, Symbol
+from sureparse.models.phrases.grammar.rule import OPEN, Bracket, Rule, Subtree, Symbol, named_by
 
 __all__ = [
     "GRAMMAR",
@@ -36,6 +36,7 @@ GRAMMAR = "grammar.txt"
 HEADS = "heads.txt"
 FORMAT_VERSION = 1
 MAX_SYMBOLS = 1000
+MAX_CONTEXT = 20
 
 _ARROWS = {"->": True, "→": True, "?>": False}
 _RESERVED = {*_ARROWS, "", "_", "bos", "eos", "null", "%format", "%tags", "%labels"}
@@ -43,9 +44,10 @@ _TEXT = r"(?:\\.|[^\\/\[\]])*"
 _TOKEN = re.compile(r"#.*|[|+()]|(?:[^\s|+()\\]+|\\.?)+")
 _TAGGED = re.compile(rf"({_TEXT})/({_TEXT})")
 _HEADED = re.compile(rf"({_TEXT})\[(?:({_TEXT})/({_TEXT}))?\]")
+_WITH_SISTER = re.compile(r"((?:\\.|[^\\{}])+)\{((?:\\.|[^\\{}])*)\}")
 _BARE = re.compile(_TEXT)
 _NAME = re.compile(r"[\w.-]+:")
-_SPECIAL = re.compile(r"[\\|+()\[\]/]|^#|\?$|[\s\x00-\x1f\x7f-\x9f\ufeff]")
+_SPECIAL = re.compile(r"[\\|+()\[\]{}/]|^#|\?$|[\s\x00-\x1f\x7f-\x9f\ufeff]")
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|.)")
 _MARKED = re.compile(r"((?:\\.|[^\\])+)\?")
 
@@ -78,6 +80,9 @@ def unescaped(text: str) -> str:
 def _format_symbol(symbol: Symbol, labels: Collection[str]) -> str:
     if symbol.kind == "any":
         return "_"
+    if symbol.sister:
+        sister = "" if symbol.sister.kind == "edge" else _format_symbol(symbol.sister, labels)
+        return f"{_format_symbol(symbol._replace(sister=None), labels)}{{{sister}}}"
     name, word = escaped(symbol.name), escaped(symbol.word or "")
     reserved = name in _RESERVED or (name.endswith(":") and len(name) > 1)
     if symbol.kind == "tag":
@@ -150,16 +155,19 @@ def write_rules(
 ) -> str:
     """The text of a grammar file. Rules that are added later may draw on `tags` and `labels`."""
     rules = list(rules)
-    symbols = {each for rule in rules for each in rule.symbols()}
+    symbols = set(named_by(rules))
     labels = {*labels, *(each.name for each in symbols if each.kind == "phrase")}
     labels |= {bracket.label for rule in rules for bracket in rule.subtree or ()}
     tags = [*tags, *(each.name for each in symbols if each.kind == "tag")]
     return join_lines((format_line(rule, labels) for rule in rules), header, tags, labels)
 
 
-def read_rules(text: str, path: str, widest_context: int = 1) -> list[Rule]:
-    """The rules of a grammar file in order. A bad line is an error that names it."""
-    reader = _Reader(widest_context)
+def read_rules(text: str, path: str, extended: bool = False) -> list[Rule]:
+    """The rules of a grammar file in order. A bad line is an error that names it.
+
+    Only an `extended` grammar has contexts of several symbols, and sisters in braces.
+    """
+    reader = _Reader(extended)
     rule_lines: list[tuple[int, Tokens]] = []
     rules: list[Rule] = []
     line = 0
@@ -215,8 +223,8 @@ def _figures(tokens: Tokens) -> tuple[int | None, float | None, int | None]:
 class _Reader:
     """Reads rules once it has seen every line, since a bare name's kind depends on them all."""
 
-    def __init__(self, widest_context: int) -> None:
-        self._widest_context = widest_context
+    def __init__(self, extended: bool) -> None:
+        self._extended = extended
         self._tags: set[str] | None = None
         self._labels: set[str] = set()
         self._built: set[str] = set()
@@ -273,12 +281,10 @@ class _Reader:
         """`tokens` run outwards from the substring."""
         symbols: list[Symbol] = []
         while tokens:
-            if len(symbols) == self._widest_context:
-                raise ValueError(
-                    f"a context has {self._widest_context} symbols at most."
-                    if self._widest_context > 1
-                    else "a context is one symbol, with or without a `+` next to the bar."
-                )
+            if symbols and not self._extended:
+                raise ValueError("a context is one symbol, with or without a `+` next to the bar.")
+            if len(symbols) == MAX_CONTEXT:
+                raise ValueError(f"a context has {MAX_CONTEXT} symbols at most.")
             joined = tokens[0] == "+"
             token = tokens[joined] if len(tokens) > joined else "_"
             symbols.append(Symbol("edge") if tokens == (edge,) else self._symbol(token, joined))
@@ -349,6 +355,15 @@ class _Reader:
             return Symbol("any")
         if token in ("bos", "eos"):
             raise ValueError("`bos` can only open a left context, and `eos` close a right one.")
+        if self._extended and (found := _WITH_SISTER.fullmatch(token)):
+            phrase = self._resolve(found[1])
+            sister = self._resolve(found[2]) if found[2] else Symbol("edge")
+            if phrase.kind != "phrase" or sister.kind == "any" or sister != sister.bare():
+                raise ValueError(
+                    f"`{token}` is not a symbol. Braces follow a label, and hold a tag, a label "
+                    "or nothing."
+                )
+            return phrase._replace(sister=sister)
         if found := _TAGGED.fullmatch(token):
             return Symbol("tag", unescaped(found[2]), word=unescaped(found[1]) or None)
         if found := _HEADED.fullmatch(token):

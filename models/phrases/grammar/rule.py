@@ -1,6 +1,6 @@
 """A grammar rule as plain values: `left | substring | right -> subtree`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 OPEN = "*"
@@ -12,6 +12,8 @@ class Symbol(NamedTuple):
     `name` is the tag or the label; "any" and "edge" (the sentence's start or end) have none.
     `word` and `head_tag` narrow it to a token, or to a phrase with that head. `joined` is the `+`
     between the symbol and the one before it; for a left context, the one after it.
+    `sister` narrows a phrase by the child before its head child, or else the one after it; it is
+    an "edge" where the head child is alone.
     """
 
     kind: Literal["tag", "phrase", "any", "edge"]
@@ -19,9 +21,10 @@ class Symbol(NamedTuple):
     joined: bool = False
     word: str | None = None
     head_tag: str | None = None
+    sister: "Symbol | None" = None
 
     def bare(self) -> "Symbol":
-        """The same symbol with no lexical condition."""
+        """The same symbol with no condition on its words or children."""
         return Symbol(self.kind, self.name, self.joined)
 
 
@@ -95,6 +98,12 @@ class Rule(NamedTuple):
     def symbols(self) -> list[Symbol]:
         """The substring with its contexts."""
         return [*self.left_context[::-1], *self.substring, *self.right_context]
+
+
+def named_by(rules: Iterable[Rule]) -> list[Symbol]:
+    """The distinct symbols of these rules, and their sisters."""
+    symbols = dict.fromkeys(each for rule in rules for each in rule.symbols())
+    return [*symbols, *(each.sister for each in symbols if each.sister)]
 
 
 def children_of(subtree: Subtree) -> list[list[int]]:

@@ -16,6 +16,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel, step
 from sureparse.models.phrases.grammar.automaton import (
     EDGE,
+    NO_RULE,
     SPACING,
     SYMBOL,
     Automaton,
@@ -28,7 +29,6 @@ from sureparse.models.phrases.grammar.nodes import (
     BOS,
     END,
     FOUND_VETO_RISK,
-    NO_RULE,
     VETO_RISK,
     bracket_count,
     build,

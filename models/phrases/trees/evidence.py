@@ -22,17 +22,18 @@ class Feature(NamedTuple):
 
 FEATURES = (
     Feature("rule", "error", "the rule that built the phrase"),
-    Feature("longer", "error", "the null rules of longer substrings, which gave it its turn"),
-    Feature("next", "error", "the null rules that applied next, with the phrase on top"),
+    Feature("longer", "error", "the null rules of longer substrings, which gave that its turn"),
     Feature("left-rules", "error", "the rules of the inner phrases that start where it does"),
     Feature("left-nulls", "error", "the null rules that kept those from joining leftwards"),
     Feature("right-rules", "error", "the rules of the inner phrases that end where it does"),
-    Feature("right-nulls", "error", "the null rules that gave those their turn"),
     Feature("edges", "error", "all of the above together"),
     Feature("inside", "error", "all other rules that applied inside it"),
-    Feature("parent-rule", "error", "the rule of the phrase above it"),
-    Feature("parent-next", "error", "the null rules that applied after that"),
+    Feature("next", "error", "the null rules that applied next, with the phrase on top"),
     Feature("tagger", "error", "the tagger, on its tokens and the next one"),
+    Feature(
+        "main", "count", "1 for a sentence's only top phrase, and for that one's only inner phrase"
+    ),
+    Feature("depth", "count", "the number of phrases above it"),
     Feature("length", "count", "its tokens"),
     Feature("unjoined", "count", "the tokens outside it, if no phrase is above it"),
     Feature("label", "label", "its label"),
@@ -40,28 +41,13 @@ FEATURES = (
     Feature("tag-before", "tag", "the tag before it"),
     Feature("tag-after", "tag", "the tag after it"),
 )
-(
-    _RULE,
-    _LONGER,
-    _NEXT,
-    _LEFT_RULES,
-    _LEFT_NULLS,
-    _RIGHT_RULES,
-    _RIGHT_NULLS,
-    _EDGES,
-    _INSIDE,
-    _PARENT_RULE,
-    _PARENT_NEXT,
-    _TAGGER,
-    _LENGTH,
-    _UNJOINED,
-    _LABEL,
-    _PARENT_LABEL,
-    _TAG_BEFORE,
-    _TAG_AFTER,
-) = range(len(FEATURES))
+_RULE, _LONGER, _LEFT_RULES, _LEFT_NULLS, _RIGHT_RULES, _EDGES, _INSIDE, _NEXT, _TAGGER = range(9)
+_MAIN, _DEPTH, _LENGTH, _UNJOINED, _LABEL, _PARENT_LABEL, _TAG_BEFORE, _TAG_AFTER = range(9, 17)
 # Every feature's values lie below this.
 VALUES = MOST_RISK + 1
+
+# The columns of the running totals over a sentence's tokens.
+_VETOES, _DOUBTS = range(2)
 
 Evidence = NDArray[np.int16]  # [phrase, feature]
 
@@ -87,7 +73,7 @@ def gather_evidence(trace: Trace, labels: Vocabulary, batch: Batch, symbols: Sym
     doubts = np.zeros(batch.bounds[-1], np.int32)
     if batch.tagging == "predicted":
         doubts[:] = -np.log1p(-np.minimum(batch.tag_doubts, 0.99)) * RISK_UNITS
-    evidence = np.empty((len(found.start), len(FEATURES)), np.int16)
+    evidence = np.zeros((len(found.start), len(FEATURES)), np.int16)
     tokens = _Tokens(
         batch.bounds, symbols.tags.encode(batch.coded_tags), trace.token_veto_risks, doubts
     )
@@ -95,7 +81,8 @@ def gather_evidence(trace: Trace, labels: Vocabulary, batch: Batch, symbols: Sym
     phrases = _Phrases(
         found.bounds, found.start, found.end, found.parent, numbers.take(found.label), *risks
     )
-    _gather(tokens, _Phrases(*map(np.ascontiguousarray, phrases)), evidence)
+    sums = np.zeros((np.diff(batch.bounds).max(initial=0) + 1, 2), np.int64)
+    _gather(tokens, phrases, sums, np.zeros(len(evidence), np.int32), evidence)
     return evidence
 
 
@@ -121,52 +108,78 @@ def _capped(value: int) -> int:
     return max(min(value, MOST_RISK), 0)
 
 
+@step
+def _describe(
+    tokens: _Tokens, phrases: _Phrases, sentence: int, sums: Ints, evidence: Evidence
+) -> None:
+    """What a sentence's phrases have of themselves and from above. `sums` is [token + 1, 2]."""
+    shift, size = tokens.bounds[sentence], tokens.bounds[sentence + 1] - tokens.bounds[sentence]
+    first, stop = phrases.bounds[sentence], phrases.bounds[sentence + 1]
+    for token in range(size):
+        sums[token + 1, _VETOES] = sums[token, _VETOES] + tokens.vetoes[shift + token]
+        sums[token + 1, _DOUBTS] = sums[token, _DOUBTS] + tokens.doubt[shift + token]
+    for phrase in range(first, stop):
+        start, end = np.uint32(phrases.start[phrase]), np.uint32(phrases.end[phrase])
+        own, is_top = np.uint32(phrase), phrases.parent[phrase] < 0
+        above = np.uint32(first + max(phrases.parent[own], 0))
+        evidence[own, _RULE], evidence[own, _NEXT] = phrases.risk[own], _capped(phrases.vetoes[own])
+        evidence[own, _LONGER] = _capped(tokens.vetoes[shift + end - 1])
+        evidence[own, _LEFT_NULLS] = _capped(tokens.vetoes[shift + start]) * (end > start + 1)
+        evidence[own, _TAGGER] = _capped(sums[min(end + 1, size), _DOUBTS] - sums[start, _DOUBTS])
+        evidence[own, _LENGTH], evidence[own, _LABEL] = _capped(end - start), phrases.label[own]
+        evidence[own, _UNJOINED] = _capped(size - end + start) * is_top
+        evidence[own, _DEPTH] = _capped(evidence[above, _DEPTH] + 1) * (not is_top)
+        evidence[own, _PARENT_LABEL] = evidence[above, _LABEL] * (not is_top)
+        evidence[own, _TAG_BEFORE] = tokens.tag[shift + start - 1] if start else 0
+        evidence[own, _TAG_AFTER] = tokens.tag[shift + end] if end < size else 0
+
+
+@step
+def _pass_up(
+    phrases: _Phrases, first: int, stop: int, sums: Ints, within: Ints, evidence: Evidence
+) -> None:
+    """What they have from below. `within` is [phrase]: the risks of the phrases inside each."""
+    for phrase in range(stop - 1, first - 1, -1):
+        own = np.uint32(phrase)
+        start, end = np.uint32(phrases.start[own]), np.uint32(phrases.end[own])
+        rule, following, longer = evidence[own, _RULE], evidence[own, _NEXT], evidence[own, _LONGER]
+        left_rules, right_rules = evidence[own, _LEFT_RULES], evidence[own, _RIGHT_RULES]
+        left_nulls = evidence[own, _LEFT_NULLS]
+        below = longer + left_rules + left_nulls + right_rules
+        evidence[own, _EDGES] = _capped(rule + below)
+        evidence[own, _INSIDE] = _capped(
+            within[own] + sums[end, _VETOES] - sums[start, _VETOES] - below
+        )
+        if phrases.parent[own] < 0:
+            continue
+        parent = np.uint32(first + phrases.parent[own])
+        within[parent] = min(within[parent] + within[own] + rule + following, 1 << 24)
+        if end == phrases.end[parent]:
+            evidence[parent, _LONGER] = following
+            evidence[parent, _RIGHT_RULES] = _capped(rule + right_rules)
+        elif start == phrases.start[parent]:
+            evidence[parent, _LEFT_RULES] = _capped(rule + left_rules)
+            nulls = left_nulls if end > start + 1 else longer
+            evidence[parent, _LEFT_NULLS] = _capped(following + nulls)
+
+
+@step
+def _mark_main(phrases: _Phrases, first: int, stop: int, evidence: Evidence) -> None:
+    """A main phrase ends up the same whatever is attached where, so only its own rule counts."""
+    for phrase in range(first, min(first + 2, stop)):
+        if phrases.start[stop - 1] >= phrases.end[phrase]:
+            return
+        evidence[phrase, _MAIN] = 1
+        for feature in range(_LONGER, _TAGGER):
+            evidence[phrase, feature] = 0
+
+
 @kernel
-def _gather(tokens: _Tokens, phrases: _Phrases, evidence: Evidence) -> None:
-    # Running totals over a sentence's tokens, and for each phrase the risks of those inside it.
-    vetoes, doubts = (
-        np.zeros(len(tokens.tag) + 2, np.int64),
-        np.zeros(len(tokens.tag) + 2, np.int64),
-    )
-    within = np.zeros(len(evidence), np.int32)
+def _gather(
+    tokens: _Tokens, phrases: _Phrases, sums: Ints, within: Ints, evidence: Evidence
+) -> None:
     for sentence in range(len(tokens.bounds) - 1):
-        shift, size = tokens.bounds[sentence], tokens.bounds[sentence + 1] - tokens.bounds[sentence]
         first, stop = phrases.bounds[sentence], phrases.bounds[sentence + 1]
-        for token in range(size):
-            vetoes[token + 1] = vetoes[token] + tokens.vetoes[shift + token]
-            doubts[token + 1] = doubts[token] + tokens.doubt[shift + token]
-        for phrase in range(first, stop):
-            start, end, parent = phrases.start[phrase], phrases.end[phrase], phrases.parent[phrase]
-            row, above = evidence[phrase], first + parent
-            row[_RULE], row[_NEXT] = phrases.risk[phrase], _capped(phrases.vetoes[phrase])
-            row[_LONGER] = _capped(tokens.vetoes[shift + end - 1])
-            row[_LEFT_NULLS] = _capped(tokens.vetoes[shift + start]) if end - start > 1 else 0
-            row[_LEFT_RULES] = row[_RIGHT_RULES] = row[_RIGHT_NULLS] = 0
-            row[_TAGGER] = _capped(doubts[min(end + 1, size)] - doubts[start])
-            row[_LENGTH], row[_LABEL] = _capped(end - start), phrases.label[phrase]
-            row[_UNJOINED] = _capped(size - end + start) if parent < 0 else 0
-            row[_PARENT_RULE] = evidence[above, _RULE] if parent >= 0 else 0
-            row[_PARENT_NEXT] = evidence[above, _NEXT] if parent >= 0 else 0
-            row[_PARENT_LABEL] = evidence[above, _LABEL] if parent >= 0 else 0
-            row[_TAG_BEFORE] = tokens.tag[shift + start - 1] if start else 0
-            row[_TAG_AFTER] = tokens.tag[shift + end] if end < size else 0
-        # In reverse preorder, a phrase's children have passed their risks up before it is reached.
-        for phrase in range(stop - 1, first - 1, -1):
-            start, end, row = phrases.start[phrase], phrases.end[phrase], evidence[phrase]
-            below = 0
-            for feature in (_LONGER, _LEFT_RULES, _LEFT_NULLS, _RIGHT_RULES, _RIGHT_NULLS):
-                below += row[feature]
-            row[_EDGES] = _capped(below + row[_RULE] + row[_NEXT])
-            row[_INSIDE] = _capped(within[phrase] + vetoes[end] - vetoes[start] - below)
-            if phrases.parent[phrase] < 0:
-                continue
-            parent = first + phrases.parent[phrase]
-            within[parent] = min(within[parent] + within[phrase] + row[_RULE] + row[_NEXT], 1 << 24)
-            if end == phrases.end[parent]:
-                evidence[parent, _LONGER] = row[_NEXT]
-                evidence[parent, _RIGHT_RULES] = _capped(row[_RULE] + row[_RIGHT_RULES])
-                evidence[parent, _RIGHT_NULLS] = _capped(row[_LONGER] + row[_RIGHT_NULLS])
-            elif start == phrases.start[parent]:
-                evidence[parent, _LEFT_RULES] = _capped(row[_RULE] + row[_LEFT_RULES])
-                nulls = row[_LEFT_NULLS] if end - start > 1 else row[_LONGER]
-                evidence[parent, _LEFT_NULLS] = _capped(row[_NEXT] + nulls)
+        _describe(tokens, phrases, sentence, sums, evidence)
+        _pass_up(phrases, first, stop, sums, within, evidence)
+        _mark_main(phrases, first, stop, evidence)

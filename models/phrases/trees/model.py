@@ -29,7 +29,6 @@ from sureparse.models.phrases.trees.parser import Parser
 from sureparse.models.phrases.trees.rivals import RuleIndex, Span, replay
 from sureparse.models.phrases.trees.scorecard import SCORECARD, Scorecard
 
-WIDEST_CONTEXT = 20
 _TRUSTED = "The rule is your own, so its phrases have the confidence that it states."
 
 
@@ -50,7 +49,7 @@ class TreesGrammar(CalibratedGrammar):
         if manifest.curve("given") is None:
             raise files.damaged(MANIFEST, "the precision curve is missing")
         self._own = {name: files.read(name) for name in (GRAMMAR, HEADS, SCORECARD)}
-        self.rules = read_rules(files.text(GRAMMAR), files.path(GRAMMAR), WIDEST_CONTEXT)
+        self.rules = read_rules(files.text(GRAMMAR), files.path(GRAMMAR), extended=True)
         refuse_proposals(self.rules, manifest.details.labels, files.path(GRAMMAR))
         for rule in self.rules:
             if cause := _fault(rule):

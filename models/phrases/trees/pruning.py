@@ -42,7 +42,7 @@ _TREES = WHOLE + 1
 # What a node is merged into when its whole group is pruned away: a last node, which says null.
 _DROPPED = -1
 # In nats: the loss for each phrase that has no rule, which also costs the phrases above it.
-_LOSS_OF_A_PHRASE = 8.0
+_LOSS_OF_A_PHRASE = 4.0
 # A rule's error starts from that of rules like it, which count as this many occurrences.
 _PRIOR_WEIGHT = 10.0
 # A last null rule builds nothing and holds nothing back. It stays only to warn of this error.
@@ -178,7 +178,7 @@ class Learned:
                 None,
                 self._outcomes[group][nodes[leaf, VERDICT]],
                 support=round(gold * self._thinning[group]),
-                error=round(error, 1),
+                error=max(round(error, 1 if error >= 1 else 2), 0.01),
                 corpus=int(nodes[leaf, SIZE]) - gold or None,
             )
             yield conditioned(rule, asked, inventory, window)

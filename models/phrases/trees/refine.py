@@ -66,7 +66,8 @@ def _grow_group(occurrences: Occurrences, groups: Groups, sentence_folds: Ints) 
         trees = [*(single_leaf(classes[each]) for each in seen), single_leaf(classes)]
         leaves = [np.zeros_like(gold)] * len(trees)
     else:
-        questions = Questions(rows, groups.inventory, groups.template.window)
+        length = int(np.count_nonzero(groups.substrings[rows[0, GROUP]]))
+        questions = Questions(rows, length, groups.inventory, groups.template.window)
         trees = _grow_trees(questions.answers, classes, seen)
         leaves = [growing.leaves_reached(tree, questions.answers, gold) for tree in trees]
         for tree in trees:

@@ -41,13 +41,28 @@ def replay(tokens: Sequence[Token], phrases: Sequence[Span]) -> list[tuple[State
         top = Node(_of_token(token), place, top)
         for index in ending[place + 1]:
             label, start, end, head = phrases[index]
-            first = before = top
-            while first.below and first.start > start:
-                first = first.below
-            symbol = Symbol("phrase", label, tokens[start].joined, *tokens[head][:2])
-            top = Node(symbol, start, first.below)
-            states[index] = State(before, end), State(top, end)
+            children = [top]
+            while (below := children[-1].below) and below.start >= start:
+                children.append(below)
+            word = tokens[head]
+            symbol = Symbol(
+                "phrase",
+                label,
+                tokens[start].joined,
+                word.form,
+                word.tag,
+                _sister(children[::-1], head),
+            )
+            top = Node(symbol, start, children[-1].below)
+            states[index] = State(children[0], end), State(top, end)
     return [states[index] for index in range(len(phrases))]
+
+
+def _sister(children: Sequence[Node], head: int) -> Symbol:
+    if len(children) == 1:
+        return Symbol("edge")
+    before_head = sum(child.start <= head for child in children) - 1
+    return Symbol(*children[before_head - 1 if before_head else 1].symbol[:2])
 
 
 def _of_token(token: Token) -> Symbol:
@@ -59,6 +74,7 @@ def _fits(wanted: Symbol, found: Symbol) -> bool:
         (wanted.kind == "any" or wanted[:2] == found[:2])
         and wanted.word in (None, found.word)
         and wanted.head_tag in (None, found.head_tag)
+        and wanted.sister in (None, found.sister)
     )
 
 
@@ -88,7 +104,9 @@ class RuleIndex:
         while node and len(stack) < self._longest + self._reach:
             stack.append(node.symbol)
             node = node.below
-        right = [_of_token(each) for each in tokens[state.following :][: self._reach]]
+        right = [
+            _of_token(each) for each in tokens[state.following : state.following + self._reach]
+        ]
         # A left context's `+` is the one after it.
         left = [each._replace(joined=above.joined) for above, each in pairwise(stack)]
         for length in range(min(len(stack), self._longest), 0, -1):

@@ -9,7 +9,7 @@ from sureparse.models.base.settings import Settings, setting
 class TreesSettings(Settings):
     max_rules: int = setting(20_000, "Most rules in the grammar.", within=(1, 1_000_000))
     max_error: float = setting(
-        60.0, "Drop a rule whose cross-validated error is above this percentage.", within=(0, 100)
+        75.0, "Drop a rule whose cross-validated error is above this percentage.", within=(0, 100)
     )
     max_length: int = setting(10, "Most symbols in a rule's substring.", within=(1, 20))
     min_count: int = setting(

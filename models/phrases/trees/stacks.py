@@ -15,28 +15,29 @@ from sureparse.corpus.arrays import Flags, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
 from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.template import SPACINGS, Positives, Template, Window
+from sureparse.models.phrases.choi.template import ALONE, SPACINGS, Positives, Template, Window
 from sureparse.models.phrases.grammar.automaton import EDGE, JOINED
 from sureparse.models.phrases.grammar.rule import Symbol
 from sureparse.models.phrases.trees.settings import TreesSettings
 
-WINDOW = Window(left=2, right=4)
+WINDOW = Window(left=2, right=4, sisters=True)
 # Node 0 stands for what lies outside a sentence. The tokens follow it, and then the phrases.
 OUTSIDE = 0
 
 
 @kernel
 def _replay(
-    token_bounds: Ints, phrase_bounds: Ints, starts: Ints, ends: Ints
-) -> tuple[Ints, Ints, Ints]:
-    """The node below each node, and each phrase's last child and number of children.
+    token_bounds: Ints, phrase_bounds: Ints, starts: Ints, ends: Ints, heads: Ints
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """The node below each node, and each phrase's last child, number of children and sister.
 
-    `starts` and `ends` are [node], among the batch's tokens.
+    `starts` and `ends` are [node] and `heads` is [phrase], among the batch's tokens.
     """
     first_phrase = 1 + token_bounds[-1]
     below = np.zeros(len(starts), np.int32)
     last_child = np.zeros(phrase_bounds[-1], np.int32)
     children = np.zeros(phrase_bounds[-1], np.int32)
+    sisters = np.zeros(phrase_bounds[-1], np.int32)
     unclosed = np.zeros(phrase_bounds[-1], np.int32)
     for sentence in range(len(token_bounds) - 1):
         top, depth, following = OUTSIDE, 0, phrase_bounds[sentence]
@@ -51,12 +52,14 @@ def _replay(
             while depth and ends[first_phrase + unclosed[depth - 1]] == token + 1:
                 depth -= 1
                 phrase, node = unclosed[depth], first_phrase + unclosed[depth]
-                last_child[phrase] = top
+                last_child[phrase], younger = top, OUTSIDE
                 while top != OUTSIDE and starts[top] >= starts[node]:
-                    top = below[top]
+                    if starts[top] <= heads[phrase] < ends[top]:
+                        sisters[phrase] = below[top] if starts[top] > starts[node] else younger
+                    top, younger = below[top], top
                     children[phrase] += 1
                 below[node], top = top, node
-    return below, last_child, children
+    return below, last_child, children, sisters
 
 
 class Stacks:
@@ -76,7 +79,11 @@ class Stacks:
         heads, spacing = inventory.heads_of(batch), batch.joined.astype(np.int32)
         spacing[batch.bounds[:-1][np.diff(batch.bounds) > 0]] = EDGE
         self._labels = inventory.labels.encode(batch.flat("phrases", "label")) + len(inventory.tags)
-        self._underspecified = np.array(batch.flat("phrases", "underspecified").fill_null(False))
+        underspecified = np.array(batch.flat("phrases", "underspecified").fill_null(False))
+        self._underspecified, self._first_phrase = (
+            nodes(0, 0 * tokens, underspecified),
+            len(tokens) + 1,
+        )
         self._sentence_ends = batch.bounds[1:]
         self.symbol = nodes(0, heads % len(inventory.tags), self._labels)
         self.sentence = nodes(0, owners_of(batch.bounds), owners)
@@ -85,11 +92,12 @@ class Stacks:
             nodes(EDGE, spacing, spacing[start]),
         )
         self._start, self._end = nodes(-1, tokens, start), nodes(-1, tokens + 1, end)
-        self._below, self.last_child, self._children = _replay(
-            batch.bounds, phrase_bounds, self._start, self._end
+        self._below, self._last_child, self._children, sisters = _replay(
+            batch.bounds, phrase_bounds, self._start, self._end, head
         )
+        self._sister = nodes(0, 0 * tokens, ALONE + self.symbol[sisters])
         self._reduced = np.zeros(len(self.symbol), np.int32)
-        self._reduced[self.last_child] = self._children
+        self._reduced[self._last_child] = self._children
 
     def _down(self, nodes: Ints, steps: int) -> Ints:
         for _ in range(steps):
@@ -111,11 +119,23 @@ class Stacks:
         brackets = np.stack([self._labels[kept], 0 * lengths, lengths], axis=1, dtype=np.int32)
         packed = pa.binary(3 * brackets.itemsize)
         structure = pa.Array.from_buffers(packed, len(brackets), [None, pa.py_buffer(brackets)])
-        return Positives(self.last_child[kept], lengths, structure, self._underspecified[kept])
+        return Positives(
+            self._last_child[kept],
+            lengths,
+            structure,
+            self._underspecified[self._first_phrase :][kept] > 0,
+        )
 
     def decided(self, positions: Ints, length: int) -> Flags:
-        """A substring gets no turn where a longer one is reduced."""
-        return self._reduced.take(positions) <= length
+        """A substring gets no turn where a longer one is reduced.
+
+        Nor does it count with an underspecified phrase in it, whose children are unknown.
+        """
+        decided = self._reduced.take(positions) <= length
+        for _ in range(length):
+            decided &= self._underspecified.take(positions) == 0
+            positions = self._down(positions, 1)
+        return decided
 
     def spans(self, positions: Ints, length: int) -> tuple[Ints, Ints]:
         return self._start.take(self._down(positions, length - 1)), self._end.take(positions)
@@ -133,7 +153,8 @@ class Stacks:
             return [self.symbol[nodes] * window.shapes + shape for nodes, shape in shapes]
 
         contexts = cells(stack[length:], stack[length - 1 : -1])[::-1] + cells(right, right)
-        return contexts + [self._head[nodes] for nodes in stack[::-1] + right]
+        heads = [self._head[nodes] for nodes in stack[::-1] + right]
+        return contexts + heads + [self._sister[nodes] for nodes in stack[:length][::-1]]
 
 
 def stack_template(settings: TreesSettings) -> Template:

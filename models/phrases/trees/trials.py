@@ -32,7 +32,8 @@ left context | substring | right context -> phrase
 After each token, the parser tries the substrings that end at the top of its stack, longest first,
 and of each the first rule that fits; `null` builds nothing. The right context is the next tokens.
 A + joins two symbols in one word, and _ is any symbol. word/tag is a token, and LABEL[word/tag] a
-phrase by its head. support counts the treebank's cases, and error is cross-validated on them.
+phrase by its head. LABEL{x} has x beside its head child, and LABEL{} has one child only.
+support counts the treebank's cases, and error is cross-validated on them.
 Edit freely: a rule that you add without a name goes before all of these."""
 
 

@@ -10,7 +10,7 @@ from sureparse.models.phrases.choi.growing import VERDICT, leaves_reached
 from sureparse.models.phrases.choi.inventory import Inventory
 from sureparse.models.phrases.choi.levels import paper_template
 from sureparse.models.phrases.choi.settings import ChoiSettings
-from sureparse.models.phrases.choi.template import CONTEXTS, STRUCTURE
+from sureparse.models.phrases.choi.template import CONTEXTS, GROUP, STRUCTURE
 from sureparse.models.phrases.choi.trees import fit_tree
 from sureparse.models.phrases.grammar.automaton import EDGE
 from sureparse.models.phrases.grammar.notation import join_lines, read_rules
@@ -60,7 +60,12 @@ def test_the_first_written_rule_that_fits_says_what_the_tree_says():
         text = join_lines(lines.learned["rule"].to_pylist(), "", "ab", {"X", "Y"})
         rules = read_rules(text, "g")
         asked += [symbol for rule in rules for symbol in rule.symbols()]
-        answers = Questions(rows, inventory, groups.template.window).answers
+        answers = Questions(
+            rows,
+            len(inventory.substring(groups.substrings[rows[0, GROUP]])),
+            inventory,
+            groups.template.window,
+        ).answers
         used, classes = np.unique(rows[:, STRUCTURE], return_inverse=True)
         tree = fit_tree(answers, classes)
         verdicts = used[tree[leaves_reached(tree, answers, np.arange(len(rows))), VERDICT]]
