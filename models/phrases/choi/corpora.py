@@ -114,7 +114,7 @@ def _usable_batches(shard: CorpusShard, groups: Groups) -> Iterator[tuple[int, B
         first += len(batch)
 
 
-def _known_candidates(trees: Batch, groups: Groups) -> Iterator[tuple[States, Candidates]]:
+def known_candidates(trees: Batch, groups: Groups) -> Iterator[tuple[States, Candidates]]:
     """A withheld phrase makes the outcome unknown, for its own span and for the phrase above."""
     if not len(trees.forms):
         return
@@ -129,7 +129,7 @@ def take_census(shard: CorpusShard, groups: Groups) -> Census:
     sentences = usable = tokens = 0
     for size, trees, _ in _usable_batches(shard, groups):
         sentences, usable, tokens = sentences + size, usable + len(trees), tokens + len(trees.forms)
-        for _, found in _known_candidates(trees, groups):
+        for _, found in known_candidates(trees, groups):
             counts += np.bincount(2 * found.group + (found.structure > 0), minlength=len(counts))
     return Census(sentences, usable, tokens, counts[::2], counts[1::2])
 
@@ -140,7 +140,7 @@ def sample_occurrences(
     """The sample by bucket. It depends on the corpus alone, and not on how that is divided."""
     buckets = defaultdict(list)
     for _, trees, numbers in _usable_batches(shard, groups):
-        for states, found in _known_candidates(trees, groups):
+        for states, found in known_candidates(trees, groups):
             sentence = states.sentence[found.position]
             starts = states.spans(found.position, found.length)[0] - trees.bounds[sentence]
             lots = wide_keys([numbers[sentence], starts, found.group]) / 2.0**64

@@ -1,7 +1,8 @@
 """From all groups' trees to a grammar of a given size, whose every rule has its own error.
 
 A rule's error is that of cross-validation on the gold occurrences which it decides: how often the
-tree that never saw an occurrence's fold got it wrong.
+tree that never saw an occurrence's fold got it wrong. The folds' trees may keep a split that the
+rule's own tree lost, so the error is never less than the rule's own on those occurrences.
 """
 
 from bisect import bisect_left
@@ -150,7 +151,13 @@ class Learned:
         missed = self._nodes[unseen, VERDICT] != cases[:, CLASS]
         leaves = merged[cases[:, LEAVES + tree]] % len(merged)
         gold = np.bincount(leaves, cases[:, COUNT], len(merged))
-        wrong = np.bincount(leaves, cases[:, COUNT] * missed, len(merged))
+        contradicted = self._nodes[leaves, VERDICT] != cases[:, CLASS]
+        wrong = np.maximum(
+            *(
+                np.bincount(leaves, cases[:, COUNT] * each, len(merged))
+                for each in (missed, contradicted)
+            )
+        )
         # Rules are alike if their leaves are about as large and as pure.
         size = self._nodes[:, SIZE] + 1
         impurity = (self._nodes[:, ERRORS] + 0.5) / size

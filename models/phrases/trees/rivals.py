@@ -10,11 +10,15 @@ from sureparse.models.phrases.grammar.rule import Rule, Symbol
 
 
 class Node(NamedTuple):
-    """A token or a phrase on the stack. Its symbol is whole, with its head and its own `+`."""
+    """A token or a phrase on the stack. Its symbol is whole, with its head and its own `+`.
+
+    `labels` are those that its tokens have already, which no rule over one symbol may repeat.
+    """
 
     symbol: Symbol
     start: int
     below: "Node | None"
+    labels: tuple[str, ...] = ()
 
 
 class Span(NamedTuple):
@@ -53,7 +57,8 @@ def replay(tokens: Sequence[Token], phrases: Sequence[Span]) -> list[tuple[State
                 word.tag,
                 _sister(children[::-1], head),
             )
-            top = Node(symbol, start, children[-1].below)
+            labels = label, *(top.labels if len(children) == 1 else ())
+            top = Node(symbol, start, children[-1].below, labels)
             states[index] = State(children[0], end), State(top, end)
     return [states[index] for index in range(len(phrases))]
 
@@ -116,6 +121,7 @@ class RuleIndex:
                 rule
                 for rule in self._by_substring.get(tuple(each.bare() for each in inside), ())
                 if all(map(_fits, rule.substring, inside))
+                and (length > 1 or rule.label not in state.top.labels)
                 and _context_fits(rule.right_context, right)
                 and _context_fits(rule.left_context, left[length - 1 :])
             ]
