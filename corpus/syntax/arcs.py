@@ -55,6 +55,14 @@ def arcs_of(batch: Batch) -> Arcs:
     return Arcs(np.append(targets, MISSING)[which].astype(np.int32), labels, confidences)
 
 
+def depths_of(heads: Ints) -> Ints:
+    """How many arcs lie between each word and its root."""
+    depths: Ints = (heads != np.arange(len(heads))).astype(np.int32)
+    while (heads != heads[heads]).any():
+        depths, heads = depths + depths[heads], heads[heads]
+    return depths
+
+
 def where_tag(batch: Batch, test: Callable[[str], bool]) -> Flags:
     """Whether each token's tag passes the test."""
     encoded = batch.coded_tags

@@ -5,10 +5,16 @@ from collections.abc import Callable
 import numpy as np
 import pyarrow as pa
 
-from sureparse.corpus.arrays import Flags, Ints, first_where, last_where, owners_of, spread
+from sureparse.corpus.arrays import Flags, first_where, last_where, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.tagsets import is_punctuation
-from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs, punctuation_words, where_tag
+from sureparse.corpus.syntax.arcs import (
+    LONGEST_SENTENCE,
+    Arcs,
+    depths_of,
+    punctuation_words,
+    where_tag,
+)
 from sureparse.models.dependency.regrouping import regrouped, word_morphology
 
 
@@ -44,12 +50,5 @@ def parse_with_marks_apart(batch: Batch, parse: Callable[[Batch], Arcs]) -> Arcs
     morphology = word_morphology(batch).take(pa.array(word_of, mask=leaves))
     parted = regrouped(batch, batch.bounds, joined, morphology)
     heads, labels, confidences = parse(parted)
-    highest = np.lexsort((punctuation_words(parted), _depths(heads), word_of))[part_bounds[:-1]]
+    highest = np.lexsort((punctuation_words(parted), depths_of(heads), word_of))[part_bounds[:-1]]
     return Arcs(word_of[heads[highest]], labels.take(highest), confidences[highest])
-
-
-def _depths(heads: Ints) -> Ints:
-    depths: Ints = (heads != np.arange(len(heads))).astype(np.int32)
-    while (heads != heads[heads]).any():
-        depths, heads = depths + depths[heads], heads[heads]
-    return depths

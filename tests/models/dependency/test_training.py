@@ -1,0 +1,106 @@
+"""What the default parser learns from beside gold tags, and what it holds out."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.sentence import Arc, Morphology, Sentence, Token
+from sureparse.models.dependency.bilstm.held_out import choose_held_out
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
+from sureparse.models.dependency.bilstm.training import Extras, learn_parser
+from sureparse.models.nn.word_vectors import WordVectors
+
+SMALL = BiLSTMSettings(layers=1, epochs=30)
+
+
+def pair(label, form="a", tag="X", feats=None, source="one"):
+    morphology = [Morphology("X", None, feats), Morphology("VERB", None, None)] if feats else None
+    tokens, arcs = [Token(form, tag), Token("b", "V")], [Arc(1, 2, label), Arc(2, 0, "root")]
+    return Sentence(tokens, arcs=arcs, morphology=morphology, source=source)
+
+
+def first_arcs(parser, batch):
+    return [each.arcs[0] for each in parser.annotate(batch.unannotated()).sentences()]
+
+
+def labels(parser, *sentences):
+    return [arc.label for arc in first_arcs(parser, Batch.from_sentences(sentences))]
+
+
+def test_reads_morphology_and_does_without_it():
+    examples = [pair("nsubj", feats="Case=Nom")] * 3 + [pair("obj", feats="Case=Acc")]
+    parser = learn_parser(Batch.from_sentences(examples * 40), SMALL)
+    assert labels(parser, *examples[2:], pair(None)) == ["nsubj", "obj", "nsubj"]
+
+
+def test_learns_how_the_tagger_errs():
+    gold = Batch.from_sentences([pair("nsubj", tag="N"), pair("advmod", tag="R")] * 100)
+    swapped = Batch.from_sentences([pair(None, tag="R"), pair(None, tag="N")] * 100, "predicted")
+    assert labels(learn_parser(gold, SMALL), pair(None, tag="R")) == ["advmod"]
+    assert labels(learn_parser(gold, SMALL, swapped), pair(None, tag="R")) == ["nsubj"]
+
+
+def test_the_taggers_doubt_lowers_confidence():
+    choose = random.Random(0)
+    doubted = [choose.random() < 0.5 for _ in range(1000)]
+    gold = Batch.from_sentences(pair(choose.choice("xy") if each else "x") for each in doubted)
+    doubts = np.array([[0.4 * each, 0] for each in doubted], np.float32).ravel()
+    tagged = replace(gold, tagging="predicted").with_tag_doubts(doubts)
+    parser = learn_parser(gold, replace(SMALL, epochs=5), tagged)
+    confidences = np.array([arc.confidence for arc in first_arcs(parser, tagged)])
+    assert confidences[doubted].max() < 0.75
+    assert confidences[~np.array(doubted)].min() > 0.9
+
+
+def test_follows_the_source_that_has_no_other_convention():
+    treebank = Batch.from_sentences([pair("old", source="old")] * 60 + [pair("new")] * 30)
+    assert labels(learn_parser(treebank, SMALL), pair(None)) == ["old"]
+    parser = learn_parser(treebank, SMALL, extras=Extras(conventions={"old": "old"}))
+    assert labels(parser, pair(None, source="old")) == ["new"]
+
+
+def test_word_vectors_speak_for_words_that_the_treebank_lacks():
+    nouns, adverbs = ([f"{kind}{n}" for n in range(60)] for kind in ("n", "r"))
+    random.Random(0).shuffle(forms := nouns + adverbs)
+    names = {form: f"w{n:03}w" for n, form in enumerate(forms)}
+    text = [each for form in nouns for each in ("the", names[form])] * 6
+    text += [each for form in adverbs for each in (names[form], "so")] * 6
+    vectors = WordVectors.learn(pa.array(text), np.arange(0, len(text) + 1, 2), 200, 4)
+    examples = [pair(form[0], names[form]) for form in forms]
+    extras = Extras(vectors._replace(vectors=4 * vectors.vectors))
+    parser = learn_parser(Batch.from_sentences(examples[:100]), SMALL, extras=extras)
+    assert labels(parser, *examples[100:]) == [form[0] for form in forms[100:]]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "held", "names"),
+    [
+        ({"a": 2000, "data/b": 400, "c": 300}, 300, ["c"]),
+        ({"a": 4000, "data/b": 400, "c": 300, "d": 450}, 700, ["c", "b"]),
+        ({"a": 1000, "b": 1000}, 200, []),
+        ({"a": 1990, "b": 10}, 200, []),
+        ({"a": 19}, 0, []),
+    ],
+)
+def test_small_sources_are_held_out_whole(sizes, held, names):
+    sentences = [Sentence(source=name) for name, size in sizes.items() for _ in range(size)]
+    flags, found = choose_held_out(Batch.from_sentences(sentences))
+    assert (flags.sum(), found) == (held, names)
+
+
+def test_a_held_out_source_is_learnt_in_the_end():
+    treebank = Batch.from_sentences([pair("x")] * 400 + [pair("y", "c", "Y", source="two")] * 100)
+    parser = learn_parser(treebank, replace(SMALL, epochs=10))
+    assert parser.manifest.details.sources_held_out == ["two"]
+    assert parser.manifest.curve("given").points[0].recall <= 50
+    assert labels(parser, pair(None, "c", "Y")) == ["y"]
+
+
+def test_hidden_units_come_in_whole_vectors():
+    with pytest.raises(SureparseError, match="multiple of 64"):
+        BiLSTMSettings(hidden=100)
