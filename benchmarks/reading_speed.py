@@ -42,7 +42,10 @@ def run(bench: Bench) -> list[Table]:
         at_least(f"{name}: tokens/s", rate, _LEAST_TOKENS_A_SECOND)
         for name, _, rate, _ in rows[: len(treebanks)]
     ]
-    return [Table("Reading, with detection", header, [*rows]), targets("Reading", goals)]
+    return [
+        Table("Reading, with detection", header, [list(row) for row in rows]),
+        targets("Reading", goals),
+    ]
 
 
 def _measure(name: str, path: Path) -> tuple[str, int, int, float | str]:

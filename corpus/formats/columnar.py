@@ -90,11 +90,12 @@ class ColumnarFormat(FieldFormat, BinaryFormat):
         """A range's rows, with the number of the first in each batch."""
 
     def choosing_in(
-        self, schema: pa.Schema, first: pa.RecordBatch | None, source: InputFile
+        self, schema: pa.Schema, found: pa.RecordBatch | None, source: InputFile
     ) -> Self:
         """With the fields chosen from the first rows."""
-        records: list[dict[str, object]] = [{} for _ in range(len(first or ()))]
-        for name in first.schema.names if first else ():
+        first = found or pa.RecordBatch.from_pylist([], schema)
+        records: list[dict[str, object]] = [{} for _ in range(len(first))]
+        for name in schema.names:
             for record, row in zip(records, _python_rows(first.select([name])), strict=True):
                 record.update(row or {})
         reader = self.choosing(Survey(records, _leaves(pa.struct(list(schema)), ())), source)

@@ -77,7 +77,7 @@ class Conllu(WordRows):
     def settle(cls, sample: Sample) -> Self:
         rows = word_cells(sample.texts)
         declared = next(filter(None, map(_GLOBAL_COLUMNS.match, sample.texts)), None)
-        columns = _COLUMNS_2009 if _is_2009(rows) else _COLUMNS
+        columns: tuple[str, ...] = _COLUMNS_2009 if _is_2009(rows) else _COLUMNS
         columns = tuple(declared[1].split()) if declared else columns
         if "FORM" not in columns:
             raise SureparseError(f"{sample.source.path}: `# global.columns` names no FORM")

@@ -25,8 +25,8 @@ Parsed = Sentence | BadRecordError
 Taken = tuple[Batch, Flags]
 
 BATCH_CHARACTERS, ROW_COST = 300_000, 16
-# Less text than this does not repay loading a compiled reader.
-LEAST_COMPILED_BYTES = 20_000
+# A smaller file does not repay loading a quick reader, nor a sixteenth of that calling it.
+LEAST_COMPILED_BYTES = 2**18
 # Python objects that live long enough to be swept again and again cost more than parsing does.
 _LOOSE_OBJECTS = 2500
 _OVERRUN_BYTES = 2**15
@@ -97,6 +97,13 @@ def _smaller_past(chunks: Iterable[bytes], position: int) -> Iterator[bytes]:
         position -= len(chunk)
 
 
+def _is_large(size: int, source: InputFile) -> bool:
+    is_pipe = not source.size
+    return size * 16 >= LEAST_COMPILED_BYTES and (
+        is_pipe or source.content_size >= LEAST_COMPILED_BYTES
+    )
+
+
 def bad_record(record: Record, fault: MalformedError, path: str, window: Window) -> BadRecordError:
     line = record.number + fault.line if window.numbered else None
     return BadRecordError(path, record.offset, line, fault.reason)
@@ -142,7 +149,7 @@ class LineFormat(RecordReader):
     ) -> Reading:
         """`quick` is given whole records, and flags the lines that it took."""
         for block in whole_records(blocks, self.is_cut) if self.spans_lines else blocks:
-            if len(block.data) < LEAST_COMPILED_BYTES:
+            if not _is_large(len(block.data), source):
                 yield from self.read_records(self.split(block.lines(), False), source, window)
                 continue
             batch, taken = quick(block, source)
@@ -160,7 +167,7 @@ class LineFormat(RecordReader):
         """`quick` flags the records that it took."""
         for _, group in groupby(found, lambda record: record.offset // CHUNK_BYTES):
             listed = list(group)
-            if listed[-1].offset - listed[0].offset < LEAST_COMPILED_BYTES:
+            if not _is_large(listed[-1].offset - listed[0].offset, source):
                 yield from gather(self.parse_all(listed, source, window), is_raw=False)
                 continue
             batch, taken = quick(listed, source)

@@ -48,7 +48,7 @@ class Block:
     def concat(cls, blocks: Sequence[Self]) -> Self:
         if len(blocks) == 1:
             return blocks[0]
-        faults, before = {}, 0
+        faults, before = dict[int, str](), 0
         for block in blocks:
             faults |= {before + index: fault for index, fault in block.faults.items()}
             before += len(block)
@@ -243,7 +243,7 @@ def _composed(data: bytes) -> bytes:
     marks = leads[(first < 0xE0) | is_jamo | ((first == 0xE3) & (second == 0x82))]
     if not len(marks):
         return data
-    bounds, pieces, done = _line_bounds(data), [], 0
+    bounds, pieces, done = _line_bounds(data), list[bytes](), 0
     for following in np.unique(np.searchsorted(bounds, marks, "right")).tolist():
         start, end = bounds[following - 1], bounds[following]
         pieces += data[done:start], compose(data[start:end].decode()).encode()

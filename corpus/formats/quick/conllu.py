@@ -258,7 +258,9 @@ def _scan(given: Input, found: Found, words: _Words, is_korean: bool) -> int:
 def read_block(block: Block, path: str, is_korean: bool) -> tuple[Batch, Flags]:
     """The ordinary sentences, and which lines those are."""
     lines = len(block)
-    given, found = prepare(block, lines + block.data.count(b"+"))
+    given, found = prepare(
+        block, lines + int(np.count_nonzero(np.frombuffer(block.data, np.uint8) == _PLUS))
+    )
     words = _Words(
         np.empty((lines + 1, MISC + 2), np.int64),
         np.empty((lines, TOKEN_COLUMNS), np.int64),

@@ -57,7 +57,7 @@ def _flag_unusual(given: Input) -> None:
     data = given.data
     for line in range(len(given.usual)):
         for at in range(given.bounds[line], given.bounds[line + 1] - 1):
-            first = data[at]
+            first = data[np.uint64(at)]
             if (first < SPACE and first != TAB) or 0xC2 <= first <= 0xE3:
                 second, third = data[at + 1], data[at + 2]
                 if (
@@ -96,7 +96,7 @@ def spells(data: Ints, start: int, end: int, word: Ints) -> bool:
 @step
 def find(data: Ints, start: int, end: int, byte: int) -> int:
     """The first place of a byte, or the end."""
-    while start < end and data[start] != byte:
+    while start < end and data[np.uint64(start)] != byte:
         start += 1
     return start
 
@@ -145,8 +145,9 @@ def split_cells(data: Ints, start: int, end: int, separator: int, edges: Ints) -
 
 @step
 def append(texts: Ints, size: int, data: Ints, start: int, end: int) -> int:
+    # Unsigned indices need no check for a negative one, so that the loop is vectorised.
     for at in range(end - start):
-        texts[size + at] = data[start + at]
+        texts[np.uint64(size + at)] = data[np.uint64(start + at)]
     return size + end - start
 
 

@@ -75,6 +75,7 @@ def test_a_compiled_reader_agrees_with_the_plain_one(sift, monkeypatch, case):
         left.extend(found := list(found))
         return parse_all(reader, found, *rest)
 
+    monkeypatch.setattr(line_format, "LEAST_COMPILED_BYTES", 0)
     monkeypatch.setattr(LineFormat, "parse_all", counted)
     good, bad = sift("".join(texts), format=format)
     assert len(left) < 0.65 * len(texts) and len(bad) > 50

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.formats import line_format
 from sureparse.corpus.formats.base import Window, in_pieces
 from sureparse.corpus.io.lines import read_blocks
 from sureparse.corpus.io.source import InputFile
@@ -105,6 +106,16 @@ def test_a_compressed_line_over_the_limit_spares_its_neighbours(sift, format):
 def test_a_sentence_over_the_limit_is_set_aside(sift, format, long):
     good, (bad,) = sift(f"{SAMPLES[format]}{long}\n\n{SAMPLES[format]}")
     assert (len(good), "limit of 10,000 tokens" in bad.reason) == (4, True)
+
+
+@pytest.mark.parametrize("format", ["conllu", "bio", "sinica", "tagged", "penn"])
+def test_quick_readers_give_each_record_of_a_range_once(sift, monkeypatch, format):
+    content = (SAMPLES[format] * 9 + '("broken (\n\n') * 3
+    expected, expected_bad = sift(content)
+    monkeypatch.setattr(line_format, "LEAST_COMPILED_BYTES", 0)
+    good, bad = sift(content, 400)
+    assert good == expected
+    assert [each.offset for each in bad] == [each.offset for each in expected_bad]
 
 
 def test_gzip_ranges_give_the_same_batches_in_any_order(save):

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.formats import line_format
 from sureparse.corpus.formats.base import Window
 from sureparse.corpus.formats.quick.tagged import read_block
 from sureparse.corpus.formats.records import single_lines
@@ -56,7 +57,8 @@ def random_line(rng):
     return "".join(piece() for _ in range(rng.randint(0, 5))) + rng.choice(["", "다/ef", "다/ef"])
 
 
-def test_the_compiled_reader_agrees_with_the_plain_one(save, sift):
+def test_the_compiled_reader_agrees_with_the_plain_one(save, sift, monkeypatch):
+    monkeypatch.setattr(line_format, "LEAST_COMPILED_BYTES", 0)
     rng = random.Random(1)
     content = "\n".join(random_line(rng) for _ in range(6000)).encode()
     source = InputFile(save(content))

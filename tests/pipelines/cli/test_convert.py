@@ -1,4 +1,5 @@
 import gzip
+import json
 
 import pytest
 from click.testing import CliRunner
@@ -58,3 +59,15 @@ def test_a_refusal_changes_no_file(convert, tmp_path, line, message):
     assert result.exit_code != 0
     assert message in result.stderr
     assert {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()} == SAMPLES
+
+
+def test_fields_paragraphs_and_kept_columns_from_the_command_line(convert):
+    record = '{"ask": "One\\ntwo", "post": [{"reply": "Three"}], "n": 4}\n'
+    flags = "--text-column ask --text-column post.reply --paragraphs --keep n"
+    rows = map(json.loads, convert(f"- {flags} --to jsonl", record.encode()).stdout.splitlines())
+    assert [(row["text"], row["n"]) for row in rows] == [("One two", 4), ("Three", 4)]
+
+
+def test_a_doubt_goes_to_standard_error(convert):
+    result = convert("- --to text", b"<html>\n<p>Some words.</p>\n")
+    assert (result.exit_code, result.stderr.count("looks like HTML")) == (0, 1)
