@@ -36,7 +36,7 @@ TEXT_NAMES = ("text", "sentence", "content", "body", "document")
 # These are read if they hold more text than any other, and the user is told.
 OTHER_TEXT_NAMES = (
     *("texts", "sentences", "contents", "paragraph", "paragraphs", "documents", "form"),
-    *("문장", "본문", "내용", "텍스트", "원문"),
+    *("문장", "본문", "내용", "텍스트", "원문", "리뷰", "후기", "댓글"),
 )
 ID_NAMES = ("id", "sent_id", "doc_id", "guid", "uuid", "번호")
 _NAMES_KEY = re.compile(r"(?i:(.*[\W_])?(id|guid|uuid|url|uri|link|href))|.*[a-z](Id|ID|Url|URL)")

@@ -22,17 +22,7 @@ MOST_TITLE_ROWS = 10
 IDENTIFIER = re.compile(r"([^\W\d][\w.-]{0,30})?")
 _CODE = re.compile(r"[A-Za-z]|[A-Za-z]+([_:.-][A-Za-z]+)+|[a-f]{8,}")
 # No table's only column starts with one of these as its text.
-_LIKELY_NAMES = (
-    "review",
-    "reviews",
-    "comment",
-    "comments",
-    "title",
-    "리뷰",
-    "후기",
-    "댓글",
-    "제목",
-)
+_LIKELY_NAMES = ("review", "reviews", "comment", "comments", "title", "제목")
 
 
 class Header(NamedTuple):

@@ -28,12 +28,13 @@ _BARE_LISTS = (
     "it looks like lists of tokens or rows, and each string is read as a text of its own. "
     "Write an object for each text; if the strings are texts, give --format json."
 )
+_FOOTNOTES = re.compile(r"(\s*\[\d+\])+\s*")
 _SAMPLE_BYTES = 2**18
 _TYPED_SAMPLE_BYTES = 2**22
 # Texts wait in memory for an ID or a kept field that follows them.
 _MOST_WAITING_BYTES = 32 * 2**20
 # Each range parses all that precedes it.
-_MOST_RANGES = 8
+_MOST_RANGES = 4
 
 
 def _first_values(sample: Sample, size: int) -> tuple[list[Any], bool]:
@@ -77,9 +78,9 @@ class JsonDocument(FieldFormat, TextFormat):
             return Match.clear_if(is_json)
         if objects:
             return Match.clear_if(_has_lists_of_objects(values[0]))
-        survey = Survey(values)
-        has_text = any(map(survey.strings, survey.values))
-        return Match.clear_if(has_text or sample.texts in (["[]"], ["[", "]"]))
+        # Footnotes are numbers in brackets too.
+        is_begun = any(values) or "".join(sample.texts).strip() == "[]"
+        return Match.clear_if(is_begun and not all(map(_FOOTNOTES.fullmatch, sample.texts)))
 
     @classmethod
     def settle(cls, sample: Sample) -> Self:

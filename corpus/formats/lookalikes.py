@@ -14,6 +14,8 @@ _DECLARATION = re.compile(r"\s*<(\?xml|!DOCTYPE|html[\s>])", re.IGNORECASE)
 _HTML = re.compile(r"<(!DOCTYPE html|html|body|div|br|span|a href)[\s>/=]", re.IGNORECASE)
 # A title in angle brackets is prose. Markup has an attribute, or closes.
 _MARKUP = re.compile(rf"</{_NAME}>|<{_NAME}\s+{_NAME}=[^<>]*>|<{_NAME}\s*/>|<(p|li|s)>")
+_OPENING_TAG = re.compile(rf"\s*<({_NAME})(\s+{_NAME}=[^<>]*)?>\s*", re.ASCII)
+_TAGGED_WORD = re.compile(r"\S+[|\\^#_][A-Z.,][A-Z\d$]*")
 _TIMING = re.compile(r"\s*(\d+:)?\d+:\d\d[.,]\d+\s*(-->|,)\s*\d+:\d\d|Dialogue: |\s*<SYNC\s", re.I)
 _TIMESTAMP = re.compile(r"\s*[\[(]?(\d{4}[-/]\d\d[-/]\d\d[ T])?\d\d?:\d\d(:\d\d|[\])])")
 _PRINTED = re.compile(
@@ -46,7 +48,17 @@ def _is_markup(texts: Sequence[str]) -> bool:
     )
     is_common = len(leading) > 1 and len(leading) * 5 >= len(texts)
     is_throughout = len(marked) > 3 and len(marked) * 2 >= len(texts)
-    return bool(_DECLARATION.match(texts[0])) or is_one_element or is_common or is_throughout
+    root = _OPENING_TAG.match(texts[0])
+    is_enclosed = root and any(f"</{root[1]}>" in text for text in texts[1:])
+    is_enclosed = is_enclosed or (
+        root and sum(bool(_OPENING_TAG.fullmatch(t)) for t in texts[:3]) > 1
+    )
+    return (
+        bool(_DECLARATION.match(texts[0]) or is_enclosed)
+        or is_one_element
+        or is_common
+        or is_throughout
+    )
 
 
 def _has_token_columns(texts: Sequence[str]) -> bool:
@@ -64,6 +76,11 @@ def _has_token_columns(texts: Sequence[str]) -> bool:
     return has_tags or sum(share(_FILLER.fullmatch, each) >= 0.9 for each in columns) * 3 >= max(
         width, 6
     )
+
+
+def _has_tagged_words(texts: Sequence[str]) -> bool:
+    words = [word for text in texts[:20] for word in text.split()]
+    return len(words) > 2 and share(_TAGGED_WORD.fullmatch, words) >= 0.8
 
 
 def _has_cells(texts: Sequence[str]) -> bool:
@@ -109,6 +126,7 @@ _LOOKALIKES = (
         "Write each as (S (NP (NN cat)) …) from the start of a line",
         _in_lines(_TREE.search, 0.3),
     ),
+    _Lookalike("tagged text", "Write each token as form/tag", _has_tagged_words),
     _Lookalike("columns of tokens", _CONVERT, _has_token_columns),
     _Lookalike("a table without a header", "Give --format csv and --text-column N", _has_cells),
 )

@@ -19,7 +19,7 @@ from sureparse.corpus.formats.headers import (
     wanted_names,
 )
 from sureparse.corpus.formats.line_format import RecordReader
-from sureparse.corpus.formats.records import Record
+from sureparse.corpus.formats.records import Record, split_id
 from sureparse.corpus.formats.sample import Sample, mostly, share
 from sureparse.corpus.formats.table_format import TableFormat
 from sureparse.corpus.io.lines import Line
@@ -64,6 +64,8 @@ def _has_names_above_rows(sample: Sample) -> bool:
     # A Markdown table has a bar at each end.
     if len(names) < 2 or not are_names or header.text.startswith("|"):
         return False
+    if not named and delimiter == _TAB and not any(" " in text for text in sample.texts):
+        return False  # tokens, with their tags
     body = [line for line in sample.filled if line.offset > header.offset]
     faults = [row.fault for row in Dialect(delimiter, padded=True).rows(body, len(names))]
     if not faults:
@@ -76,6 +78,8 @@ def _has_columns_of_text(texts: Sequence[str]) -> bool:
     rows = [text.strip(" \t").split(_TAB) for text in texts]
     width = Counter(len(row) for row in rows if len(row) > 1).most_common(1)
     even = [row for row in rows if len(row) == width[0][0]] if width else []
+    if len(texts) == 1:
+        return split_id(texts[0])[0] is not None and rows[0][0][-1] != "." and len(rows[0]) == 2
     # An item of a list is not an ID.
     if len(even) < 2 or mostly(lambda row: row[0].endswith((".", ")")) and len(row[0]) < 5, even):
         return False

@@ -15,17 +15,16 @@ from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.text.offsets import spell_out
 
-# With an unknown tag set, tags must be capitals or marks, and must recur.
+# With an unknown tag set, tags must be capitals or marks.
 _TAG = re.compile(r"[A-Z][A-Z\d$+*-]{0,7}|[^\w\s]{1,2}")
-_LEAST_WORDS_TO_COUNT_TAGS = 12
 
 
 def _is_tagged(words: list[str]) -> bool:
     tags = [tag for form, _, tag in (word.rpartition("_") for word in words) if form and tag]
     if len(tags) < 2 or len(tags) * 5 < len(words) * 4:
         return False
-    is_repetitive = len(tags) >= _LEAST_WORDS_TO_COUNT_TAGS and len(set(tags)) * 4 <= len(tags) * 3
-    return bool(detect_tagset(tags)) or (is_repetitive and share(_TAG.fullmatch, tags) >= 0.9)
+    are_constants = mostly(str.isupper, words)
+    return bool(detect_tagset(tags)) or (share(_TAG.fullmatch, tags) >= 0.9 and not are_constants)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -71,9 +71,11 @@ class Vertical(LineFormat):
         if not mostly(lambda row: len(row) > 1 and " " not in row[0] + row[1], rows):
             return Match.NONE
         is_marked = any(_element(text) in _ENCLOSING for text in sample.texts)
-        has_lemmas = mostly(lambda row: len(row) == 3, rows)
-        has_ends = any(row[1:2] == [_LAST_TAG] for row in rows)
-        return Match.clear_if(is_marked or (has_lemmas and has_ends))
+        triples = [row for row in rows if len(row) == 3]
+        has_ends = any(row[1] == _LAST_TAG for row in triples)
+        has_lemmas = share(lambda row: row[0][:2].lower() == row[2][:2].lower(), triples) > 0.5
+        is_tagged = has_ends or (has_lemmas and detect_tagset(row[1] for row in triples))
+        return Match.clear_if(is_marked or (len(triples) * 2 >= len(rows) and is_tagged))
 
     @classmethod
     def settle(cls, sample: Sample) -> Self:

@@ -6,19 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from sureparse.corpus.formats.sample import share
+from sureparse.corpus.languages.ko.word_edges import cannot_start_word, looks_cut, looks_whole
 
 _SENTENCE_END = re.compile(r"""[.!?…。！？:]["'”’)\]」』]*\s*$""")
 _BLANK_LINES = re.compile(r"\n\s*\n")
 _WIDE = re.compile("[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]+")
+_ONE_SPACE = re.compile(r" \S")
 _HANGUL = re.compile("[가-힣]")
 # Scripts that put no space between words, and their punctuation.
 _UNSPACED = re.compile("[\u0e00-\u0eff\u3001-\u30ff\u3400-\u9fff\uff01-\uff60]")
-# Korean particles and endings that are never words by themselves.
-_BOUND = re.compile(
-    r"(을|를|은|는|에|에는|에서|에게|의|로|으로|와|과|부터|까지|야|며|니다|습니다|다(?=\.))(?![가-힣])"
-)
-# A Korean word that ends so is nearly always whole.
-_WHOLE_WORD = re.compile(r"(?:[가-힣][을를은는의와며]|에서|에게|으로|하여|하고|^및|\s및)$")
 _LEAST_MARGIN, _MOST_MARGIN = 30, 140
 
 # The lines before and after a break.
@@ -32,7 +28,7 @@ class Wrapping(NamedTuple):
     margin: int | None = None
     # Whether every line is filled to the margin, even if that cuts a word.
     cuts_words: bool = False
-    # Whether a break between words keeps its space.
+    # Whether such lines keep the space at a break between words.
     keeps_spaces: bool = False
     # Whether the lines could hardly be separate texts.
     is_evident: bool = False
@@ -48,18 +44,9 @@ class Wrapping(NamedTuple):
         # Some programs count characters, and others columns.
         full = max((_forced(breaks, filled, measure) for measure in (len, width_of)), key=len)
         margin = _margin(filled, width_of)
-        if len(full) * 4 < len(breaks) * 3 or margin < _LEAST_MARGIN:
-            return cls()
-        korean = [pair for pair in full if _is_between(_HANGUL, *pair)]
-        is_even = any(
-            _are_even([measure(one) for one, _ in full], slack)
-            for measure, slack in ((len, 0), (width_of, 1))
-        )
-        is_cut = any(_BOUND.match(other) for _, other in korean)
-        ends_words = share(lambda pair: _WHOLE_WORD.search(pair[0]), korean) > 0.5
-        has_space = share(lambda pair: pair[0][-1] == " " or pair[1][0] == " ", full)
-        cuts_words = bool(korean) and (is_cut or (is_even and not ends_words))
-        return cls(margin, cuts_words, 0 < has_space < 1, _is_evident(lines, full))
+        is_filled = len(full) * 4 >= len(breaks) * 3 and margin >= _LEAST_MARGIN
+        is_evident = is_filled and _is_evident(lines, full)
+        return cls(margin if is_filled else None, *_cutting(breaks), is_evident)
 
     def join(self, lines: Sequence[str]) -> str:
         pieces = [lines[0].rstrip()]
@@ -68,23 +55,36 @@ class Wrapping(NamedTuple):
         return "".join(pieces)
 
     def _has_space(self, one: str, other: str) -> bool:
-        if not (one.strip() and other.strip()):
+        before, after = one.strip(), other.strip()
+        if not (before and after) or _is_between(_UNSPACED, one, other):
             return False
-        if _is_between(_UNSPACED, one, other):
+        if self.margin and width_of(one) < self.margin * 0.6:  # a heading, or an item
+            return not cannot_start_word(after)
+        if self.keeps_spaces:
+            return one[-1].isspace() or other[0].isspace()
+        if one[-1] == "-" and one[-2:-1].isalpha() and after[0].isalpha():
             return False
-        if one[-1] == "-" and one[-2:-1].isalpha() and other.lstrip()[0].isalpha():
-            return False
-        if one[-1].isspace() or not _HANGUL.match(other.lstrip()):
+        if one[-1].isspace() or _ONE_SPACE.match(other) or not _HANGUL.match(after):
             return True
-        if _BOUND.match(other.lstrip()):
+        if cannot_start_word(after) or (self.cuts_words and looks_cut(before, after)):
             return False
-        if not self.cuts_words or (self.keeps_spaces and other[0].isspace()):
-            return True
-        if self.margin and width_of(one) < self.margin * 0.85:
-            return True
-        return not self.keeps_spaces and (
-            not one[-1].isalnum() or bool(_WHOLE_WORD.search(one[-4:]))
-        )
+        return not self.cuts_words or not one[-1].isalnum() or looks_whole(before)
+
+
+def _cutting(breaks: list[_Break]) -> tuple[bool, bool]:
+    """Whether Korean is cut inside words, and whether the breaks between words keep a space."""
+    korean = [
+        (one.strip(), other.strip()) for one, other in breaks if _is_between(_HANGUL, one, other)
+    ]
+    is_even = any(
+        _are_even([measure(one) for one, _ in breaks], slack)
+        for measure, slack in ((len, 0), (width_of, 1))
+    )
+    spaced = share(lambda pair: pair[0][-1] == " " or _ONE_SPACE.match(pair[1]), breaks)
+    if korean and is_even and 0 < spaced < 1:
+        return True, True
+    is_open = share(lambda pair: not looks_whole(pair[0]), korean) >= 0.5
+    return share(lambda pair: looks_cut(*pair), korean) >= 0.2 or (is_even and is_open), False
 
 
 def _margin(lines: Sequence[str], measure: Callable[[str], int]) -> int:
@@ -107,7 +107,9 @@ def _is_evident(lines: Sequence[str], forced: list[_Break]) -> bool:
     has_ends = share(ends_sentence, last) >= 0.4 or (
         len(forced) > 5 and any(map(ends_sentence, lines))
     )
-    is_cut_short = any(other.lstrip()[0].islower() or _BOUND.match(other) for _, other in forced)
+    is_cut_short = any(
+        other.lstrip()[0].islower() or cannot_start_word(other) for _, other in forced
+    )
     is_repeated = len(forced) > (1 if is_cut_short or len(last) > 1 else 2)
     return is_repeated and len(forced) * 2 > inner and goes_on and has_ends
 

@@ -13,20 +13,6 @@ from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.encodings import codec_name
 
-OUTPUT_FORMATS = (
-    "brackets",
-    "kaist",
-    "sejong",
-    "penn",
-    "sinica",
-    "conllu",
-    "klue",
-    "bio",
-    "tagged",
-    "text",
-    "jsonl",
-)
-
 # The annotation that a reader must supply.
 Need = Literal["phrases", "chunks", "arcs"] | None
 # The most that a format says of a sentence.

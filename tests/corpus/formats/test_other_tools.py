@@ -99,5 +99,10 @@ def test_treetagger_ends_its_sentences_with_a_tag(read):
     assert [each.text for each in read("Go\tVV\tgo\n.\tSENT\t.\n" * 2)] == ["Go ."] * 2
 
 
+def test_tags_need_no_markup_and_no_known_tag_set(read):
+    assert len(read("Cats\tNNS\tcat\nsleep\tVBP\tsleep\n\n" * 2)) == 2
+    assert read("The_AT0 dog_NN1 barks_VVZ\n")[0].tokens[2].tag == "VVZ"
+
+
 def test_tagged_lines_may_start_with_an_id(read):
     assert [each.id for each in read("s1\tcats/NNS sleep/VBP\ns2\tgo/VB\n")] == ["s1", "s2"]

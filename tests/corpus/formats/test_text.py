@@ -13,6 +13,9 @@ from tests.corpus.formats.samples import named_texts, texts_of
 LOOKALIKES = {
     "XML": '<?xml version="1.0"?>\n<book>\nSome words.\n</book>\n',
     "HTML": '<div class="a">\n<p>Some words.</p>\n<p>More words.</p>\n</div>\n',
+    "like XML": '<story id="a">\n' + "Some words of a long story.\n" * 20 + "</story>\n",
+    "tagged text": "The|DT dog|NN barks|VBZ\n",
+    "of tokens": "Der\tder\tART\nHund\tHund\tNN\nbellt\tbellen\tVVFIN\n",
     "subtitles": "WEBVTT\n\n00:01.000 --> 00:04.000\nSome words.\n",
     "printed Python lists": "[('개', 'Noun'), ('가', 'Josa')]\n['a', 'b']\n",
     "NEGRA": "#BOS 1\nEs\tPPER\t--\tSB\t500\n#500\tS\t--\t--\t0\n#EOS 1\n",
@@ -27,6 +30,8 @@ PROSE = [
     '["Hello," she said.] It was late.\n',
     "<기생충>은 2019년 영화다.\n<괴물> 역시 좋았다.\n",
     "<Alien> is a film.\n<3 you all\n",
+    "[1]\n",
+    "[3 of them came\n",
     "{Braces} open this line.\n",
     "1,000 people came.\n2,500 stayed away.\n",
     "1984 was a year.\n2001 was one too.\n",
@@ -108,6 +113,11 @@ def test_korean_that_is_wrapped_between_words_keeps_its_spaces(read, width):
         ("A well-\nknown\ntale.\n\nNext.", "A well-known tale.\n\nNext."),
         ("貓在\n睡覺。", "貓在睡覺。"),
         ("법률\n을 만든다.", "법률을 만든다."),
+        (
+            "필요한 사\n항을 정하고 이를\n널리 알리도록 노력하\n여야 한다.",
+            "필요한 사항을 정하고 이를 널리 알리도록 노력하여야 한다.",
+        ),
+        ("우리 마을\n도서관은 문을\n일찍 연다.", "우리 마을 도서관은 문을 일찍 연다."),
     ],
 )
 def test_paragraphs_are_joined_inside_a_string_too(text, joined):
