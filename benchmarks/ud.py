@@ -25,7 +25,7 @@ from sureparse.pipelines.cli.output import print_tables
 
 FIGURES = ("Tokens", "Sentences", "Words", "UPOS", "XPOS", "UFeats", "Lemmas", "UAS", "LAS")
 PARAGRAPH_SENTENCES = 10
-_TARGETS = {
+_TARGETS: dict[str, dict[str, float]] = {
     "ko_kaist": {"LAS": 87, "UPOS": 94, "Lemmas": 89},
     "ko_gsd": {"LAS": 79.5, "UPOS": 94, "Lemmas": 88},
     "en_ewt": {"LAS": 83.5, "UPOS": 94, "Lemmas": 95.5},

@@ -51,8 +51,8 @@ def with_beta(score: Score, beta: float) -> Score:
 
 def _official(gold: Batch, predicted: Batch, native: Score | None = None) -> Score:
     with_words = (each.select(np.diff(each.bounds) > 0) for each in (gold, predicted))
-    sides = (ConlluWriter().write(each).to_pylist() for each in with_words)
-    return score_official(*sides, native=native)
+    expected, found = (ConlluWriter().write(each).to_pylist() for each in with_words)
+    return score_official(expected, found, native)
 
 
 def with_official(score: Score, gold: Batch, predicted: Batch) -> Score:

@@ -82,7 +82,7 @@ def _is_alphabetic(character: str) -> bool:
 def _are_alphabetic(characters: pa.Array) -> Flags:
     coded = characters.dictionary_encode()
     flags = [_is_alphabetic(each) for each in coded.dictionary.to_pylist()]
-    return np.array(flags, np.bool_)[coded.indices.to_numpy()]
+    return np.array(flags, np.bool_).take(np.asarray(coded.indices))
 
 
 def _with_clitics(text: Utf8, spans: _Spans, opens_sentence: Flags) -> _Spans:

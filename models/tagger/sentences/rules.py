@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from string import ascii_lowercase, ascii_uppercase, digits
 from typing import NamedTuple, Self
 
@@ -46,6 +46,7 @@ _LOWER, _UPPER, _DIGITS, _CLOSING = map(
     CharacterSet, (ascii_lowercase, ascii_uppercase, digits, ')]"”%')
 )
 _BREAKS, _CALLS = CharacterSet(_LINE_ENDS), CharacterSet("!?")
+_kind_of = cache(kind_of)
 _CASE_BIT = ord("a") - ord("A")
 
 
@@ -131,10 +132,12 @@ class Rules:
         is_word |= is_syllable(last) & is_syllable(second)
         is_year = _DIGITS.has(last) & _DIGITS.has(second) & _DIGITS.has(third) & _DIGITS.has(fourth)
         following = records.at(places + 2)
+        opens_korean = is_syllable(following) | _DIGITS.has(following) | _LOWER.has(following)
         is_plain = (records.at(places) == ord(".")) & (records.at(places + 1) == ord(" "))
-        is_plain &= _UPPER.has(following) | (is_syllable(following) & is_syllable(last))
+        is_plain &= _UPPER.has(following) | (opens_korean & is_syllable(last))
         is_plain &= is_word | is_year | _CLOSING.has(last)
-        return is_plain & ~np.isin(_endings(records, places), self._abbreviation_endings)
+        is_plain &= ~np.isin(_endings(records, places), self._abbreviation_endings)
+        return np.asarray(is_plain)
 
     def _screen(self, records: Records, places: Ints) -> tuple[Ints, Ints]:
         """The ends that leave no doubt, and the starts of the runs of marks that leave some."""
@@ -189,9 +192,9 @@ class Rules:
         if not marks.isascii():
             return not (previous.isdigit() and text[end].isdigit())
         if not space:
-            is_korean = previous in _KOREAN_FINALS and kind_of(text[end]) == HANGUL
-            return not found["closers"] and (is_korean or kind_of(previous) == UNSPACED)
-        may_go_on = (marks == "." or found["closers"]) and kind_of(previous) != HANGUL
+            is_korean = previous in _KOREAN_FINALS and _kind_of(text[end]) == HANGUL
+            return not found["closers"] and (is_korean or _kind_of(previous) == UNSPACED)
+        may_go_on = (marks == "." or found["closers"]) and _kind_of(previous) != HANGUL
         if may_go_on and following.islower() and following.isalpha():
             return False
         return marks != "." or self._ends_at_period(text, start, here, following)
@@ -200,7 +203,7 @@ class Rules:
         if word in _TITLE_WORDS or word.lower() in self._abbreviations:
             return True
         is_letter = self.informal and len(word) == 1 and word.islower()  # c. 1550, Roe v. Wade
-        return is_letter or (bool(_INITIALS.fullmatch(word)) and kind_of(word[-1]) != HANGUL)
+        return is_letter or (bool(_INITIALS.fullmatch(word)) and _kind_of(word[-1]) != HANGUL)
 
     def _ends_at_period(self, text: str, start: int, here: int, following: str) -> bool:
         near, word = max(start, here - _CONTEXT), _last_word(text, start, here)
@@ -223,7 +226,7 @@ def _last_word(text: str, start: int, here: int) -> str:
 def _endings(records: Records, places: Ints) -> Ints:
     """The three characters before each place as one number; of Hangul, two."""
     last, second, third = (records.at(places - back).astype(np.int64) for back in (1, 2, 3))
-    return last << 42 | second << 21 | np.where(is_syllable(last), 0, third | _CASE_BIT)
+    return np.asarray(last << 42 | second << 21 | np.where(is_syllable(last), 0, third | _CASE_BIT))
 
 
 def _ends_at_line(found: re.Match[str]) -> bool:
