@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -215,10 +214,18 @@ class Characters:
     def texts(self) -> pa.StringArray:
         return self.spelled(self.bounds[:-1], self.bounds[1:])
 
-    def matches(self, pattern: re.Pattern[str]) -> Iterator[tuple[int, int]]:
-        """The stretches that match a pattern, which sees the folded text with single spaces."""
-        gaps = np.flatnonzero(self.spaced)
-        spaces = gaps + np.arange(len(gaps))
-        for found in pattern.finditer(text_of(np.insert(self.folded, gaps, ord(" ")))):
-            start, end = found.span() - np.searchsorted(spaces, found.span())
-            yield start, end
+    def matches(self, pattern: re.Pattern[str], clues: Flags) -> tuple[Ints, Ints]:
+        """The starts and ends of a pattern's matches in the spaced words that have a clue.
+
+        The pattern sees those words folded, each after a space.
+        """
+        words = bounds_at(self.spaced)
+        chosen = np.unique(np.searchsorted(words, np.flatnonzero(clues), side="right"))
+        places = ranges(words[chosen - 1], words[chosen])
+        gaps = np.flatnonzero(self.spaced[places])
+        text = text_of(np.insert(self.folded[places], gaps, ord(" ")))
+        spans = np.array([found.span() for found in pattern.finditer(text)], np.int64).reshape(
+            -1, 2
+        )
+        spans -= np.searchsorted(gaps + np.arange(len(gaps)), spans)
+        return places[spans[:, 0]], places[spans[:, 1] - 1] + 1

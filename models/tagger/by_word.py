@@ -27,6 +27,7 @@ from sureparse.models.tagger.segmenter import Language, Segmenter, gold_labels, 
 from sureparse.models.tagger.tagging import Sentences
 
 _LONGEST_OUTLINE = 3
+_SURE = 0.95
 
 
 class Segmented(NamedTuple):
@@ -143,3 +144,21 @@ def learn_by_word(
     outlines = np.unique(outlines, return_inverse=True)[1]
     bounds = bounds_from(has_tokens)[bounds]
     return KnownWords.learn(words, gold, outlines, types, bounds, epochs), segmenter
+
+
+def with_common_words(known: KnownWords, segmenter: Segmenter, texts: pa.Array) -> KnownWords:
+    """Cut the commonest new words of some raw text ahead, where the segmenter is sure of them."""
+    words, types, _, _ = _distinct_words(texts, segmenter.language.script)
+    spellings, counts = Spellings(words), np.bincount(types, minlength=len(words.bounds) - 1)
+    new = np.flatnonzero(
+        (known.table.find(spellings) == 0) & (spellings.lengths > 0) & (counts > 1)
+    )
+    if not len(new):
+        return known
+    words = words.select(new[np.argsort(-counts[new], kind="stable")])
+    labels, chances = segmenter.label(words)[0]
+    is_sure = counts_in(chances < _SURE, words.bounds) == 0
+    table = known.table.extended(
+        words.select(np.flatnonzero(is_sure)), labels[spread(is_sure, words.bounds)]
+    )
+    return replace(known, table=table)

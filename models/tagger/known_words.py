@@ -152,6 +152,33 @@ class WordTable:
         )
         return found
 
+    def extended(self, words: Characters, labels: Ints) -> Self:
+        """The table with as many more words as fit, in this order. They have no outline."""
+        spellings, old = Spellings(words), self.entries
+        new = np.sort(np.unique(spellings.keys, return_index=True)[1])
+        new = new[(spellings.lengths[new] <= _LONGEST) & ~np.isin(spellings.keys[new], old.keys)]
+        new = new[: _MOST_WORDS - len(old.keys)]
+        keys, lengths = (
+            np.append(old.keys, spellings.keys[new]),
+            np.append(old.lengths, spellings.lengths[new]),
+        )
+        counts, order = np.append(old.readings, np.ones_like(new)), np.argsort(keys)
+
+        def in_order(values: Ints, sizes: Ints) -> NDArray[np.uint16]:
+            bounds = bounds_from(sizes)
+            return values[ranges(bounds[order], bounds[order + 1])].astype(np.uint16)
+
+        labels = np.append(old.labels, labels[ranges(words.bounds[new], words.bounds[new + 1])])
+        entries = Entries(
+            keys[order],
+            np.append(old.checks, spellings.checks[new])[order],
+            lengths[order].astype(np.uint8),
+            counts[order].astype(np.uint8),
+            in_order(np.append(old.outlines, np.full(len(new), _UNKNOWN)), counts),
+            in_order(labels, counts * lengths),
+        )
+        return type(self)(entries)
+
     @cached_property
     def _choices(self) -> tuple[Choices, NDArray[np.int32]]:
         """A group for each word with several readings, after one for all others."""

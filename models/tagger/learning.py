@@ -22,13 +22,13 @@ from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.manifest import Details, Manifest
 from sureparse.models.tagger import kiwi
-from sureparse.models.tagger.by_word import learn_by_word
+from sureparse.models.tagger.by_word import learn_by_word, with_common_words
 from sureparse.models.tagger.model import Stages, Tagger
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.segmenter import Language, Segmenter, gold_labels
 from sureparse.models.tagger.sentences import LearnedSplitter
 from sureparse.models.tagger.settings import TaggerSettings
-from sureparse.models.tagger.tagging import Sentences, TokenTagger, remember_corpus
+from sureparse.models.tagger.tagging import Corpus, Sentences, TokenTagger
 
 MAX_TAGS = 10_000
 _SAMPLE = 20_000
@@ -106,9 +106,11 @@ def learn_tokens_and_tags(
     else:
         known, gold = None, gold_labels(spelling, language)
         segmenter, advice = Segmenter.learn(spelling, gold, numbers, folds, language, epochs)
-    memory = None if corpus is None else remember_corpus(corpus, tags, language.script)
+    if corpus and known:
+        known = with_common_words(known, segmenter, corpus.rows["text"])
+    guesses = Corpus.of(corpus, tags, language.script) if corpus else None
     sentences = Sentences(tokens, treebank.bounds, advice)
-    tagger = TokenTagger.learn(sentences, numbers, folds, language.script, epochs, memory)
+    tagger = TokenTagger.learn(sentences, numbers, folds, language.script, epochs, guesses)
     used = asdict(replace(settings, kiwi=language.kiwi))
     manifest = Manifest("tagger", "default", Details(), used, tags.symbols)
     return Tagger.of(manifest, Stages(segmenter, tagger, known))

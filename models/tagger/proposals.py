@@ -95,12 +95,15 @@ def apply_rules(text: Characters, script: str, clitics: bool) -> Ruled:
         given = _in_segmented_text(text) & ~fixed
         opens[given] = by_edge[given]
         fixed |= given
-    patterns = [_ADDRESS] if text.among("@/w").any() else []
-    patterns += [_CLITIC, _ESCAPE] if clitics else []
-    for pattern in patterns:
-        for start, end in text.matches(pattern):
-            opens[start:end], fixed[start:end] = False, True
-            opens[start] = True
+    folded = text.folded
+    clues = {_ADDRESS: text.among("@/") | ((folded == ord(".")) & (before(folded) == ord("w")))}
+    if clitics:
+        clues |= {_CLITIC: folded == ord("'"), _ESCAPE: (folded == ord("-")) & text.spaced}
+    for pattern, flags in clues.items():
+        starts, ends = text.matches(pattern, flags)
+        inside = ranges(starts, ends)
+        opens[inside], fixed[inside] = False, True
+        opens[starts] = True
     unspaced_opening = JOINED if script == "korean" else WORD
     openings = np.where(text.spaced, WORD, np.where(opens, unspaced_opening, INSIDE))
     return Ruled(openings.astype(np.int32), fixed)

@@ -9,7 +9,7 @@ from sureparse.corpus.arrays import Flags, Ints, counts_in, owners_of, spread
 from sureparse.corpus.batch import SCHEMA, Batch, nest
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Chunk, Phrase
-from sureparse.corpus.syntax.arcs import Arcs, arcs_of, punctuation_words
+from sureparse.corpus.syntax.arcs import Arcs, arcs_of, depths_of, punctuation_words
 from sureparse.corpus.syntax.projection import Projector
 from sureparse.corpus.text.alignment import align, as_raw
 from sureparse.corpus.text.characters import Characters
@@ -96,13 +96,6 @@ def _cut_words(treebank: Batch, text: Characters, firsts: Ints, tagger: TextTagg
     return tagged.with_column("tokens", nest("tokens", tagged.bounds, joined=joined, **kept))
 
 
-def _depths(heads: Ints) -> Ints:
-    depths, above = np.zeros(len(heads), np.int32), np.arange(len(heads))
-    while (climbing := heads[above] != above).any():
-        depths, above = depths + climbing, heads[above]
-    return depths
-
-
 def _best_in_each(groups: Ints, costs: Ints | Flags) -> tuple[Ints, Ints]:
     """The groups that occur, and the first of the cheapest items of each."""
     order = np.lexsort((costs, groups))
@@ -123,7 +116,7 @@ def _carry_words(treebank: Batch, firsts: Ints, tagged: Batch) -> Batch:
 
     old = arcs_of(treebank)
     heads = np.where(old.heads < 0, np.arange(len(firsts)), old.heads)
-    merged, highest = _best_in_each(targets, _depths(heads))
+    merged, highest = _best_in_each(targets, depths_of(heads))
     new_heads, has_arc = targets[sources], np.zeros(len(sources), np.bool_)
     new_heads[merged], sources[merged], has_arc[merged] = targets[heads[highest]], highest, True
     labels = np.where(is_mark, "punct", "dep").astype(object)

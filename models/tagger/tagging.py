@@ -1,6 +1,6 @@
 """Gives each token a tag, from its spelling, its neighbours and what the treebank did with them."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple, Self
@@ -13,7 +13,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.nn.hashing import Keys, KeyTable
+from sureparse.models.nn.hashing import Keys, KeyTable, scattered
 from sureparse.models.tagger.labeller import (
     PROPOSED,
     Choices,
@@ -43,6 +43,7 @@ from sureparse.models.tagger.token_features import (
 
 # A form seen this often takes only the tags that it had, and not those that look like slips.
 _FAMILIAR, _LEAST_SHARE = 60, 0.002
+_LEAST_GUESSED_SHARE = 0.01
 _OTHER_WORDS, _OTHER_SYMBOLS = 0, 1
 
 
@@ -54,24 +55,56 @@ class Sentences(NamedTuple):
     advice: Advice | None = None
 
 
-def _groups(types: Types, familiar: KeyTable) -> NDArray[np.int32]:
-    """Each familiar form has its own group, after those for other words and other symbols."""
-    numbers = familiar.find(types.forms)
+class Corpus(NamedTuple):
+    """Raw text as an earlier tagger tagged it: each token's form, with its case, and its tag."""
+
+    keys: Keys
+    tags: Ints
+
+    @classmethod
+    def of(cls, tagged: Batch, tags: Vocabulary, script: str) -> Self:
+        types = Types(tagged.coded_forms, tagged.joined, tagged.bounds, script)
+        types.set_circled_apart()
+        return cls(types.memory_key(IN_CORPUS)[types.of_token], tags.encode(tagged.coded_tags))
+
+
+def _group_keys(types: Types, memories: Container[str]) -> Keys:
+    """A corpus is large enough to tell Park from park."""
+    return types.memory_key(IN_CORPUS) if IN_CORPUS in memories else types.forms
+
+
+def _groups(types: Types, keys: Keys, familiar: KeyTable) -> NDArray[np.int32]:
+    """Each familiar form has its own group, and so has each familiar category of symbols."""
+    numbers = familiar.find(keys)
+    others = np.flatnonzero(types.is_symbol & (numbers == 0))
+    numbers[others] = familiar.find(scattered(types.categories[others]))
     return np.where(numbers > 0, numbers + 1, types.is_symbol).astype(np.int32)[types.of_token]
 
 
-def _learn_groups(types: Types, tags: Ints) -> tuple[KeyTable, Choices]:
-    """A new symbol may take only the tags that mostly go to symbols, so it is never a noun."""
-    forms, is_symbol = types.forms[types.of_token], types.is_symbol[types.of_token]
+def _learn_groups(
+    types: Types, keys: Keys, tags: Ints, corpus: Corpus | None
+) -> tuple[KeyTable, Choices]:
+    """A new symbol takes a tag that mostly goes to symbols, and to its category if any does."""
+    forms, is_symbol = keys[types.of_token], types.is_symbol[types.of_token]
     counts = np.bincount(tags)
     of_symbols = np.bincount(tags[is_symbol], minlength=len(counts))
     for_symbols = 2 * of_symbols > counts
-    exceptions = forms[is_symbol & ~for_symbols[tags]]
-    familiar = KeyTable(np.union1d(KeyTable.counted(forms, _FAMILIAR).keys, exceptions))
-    groups = _groups(types, familiar)
+    frequent = KeyTable.counted(np.append(forms, corpus.keys) if corpus else forms, _FAMILIAR)
+    typical = is_symbol & for_symbols[tags]
+    categories = scattered(types.categories)[types.of_token[typical]]
+    familiar = KeyTable.counted(
+        np.concatenate([frequent.keys, forms[is_symbol & ~typical], categories])
+    )
+    groups = _groups(types, keys, familiar)
     seen = labels_by_group(groups, tags, share=_LEAST_SHARE / 10)
     own = groups > _OTHER_SYMBOLS
     seen |= labels_by_group(groups[own], tags[own], share=_LEAST_SHARE)
+    seen |= labels_by_group(familiar.find(categories) + 1, tags[typical])
+    if corpus:
+        in_corpus = labels_by_group(
+            familiar.find(corpus.keys), corpus.tags, 1, _LEAST_GUESSED_SHARE
+        )
+        seen |= {n + 1: found | seen.get(n + 1, set()) for n, found in in_corpus.items() if n}
     every = np.flatnonzero(counts)
     seen[_OTHER_WORDS] = {PROPOSED, *(seen.get(_OTHER_WORDS) or every.tolist())}
     fitting = next(each for each in (for_symbols, of_symbols, counts) if each.any())
@@ -94,15 +127,6 @@ def _learn_memories(types: Types, tags: Ints) -> tuple[dict[str, Memory], dict[s
     return memories, recalled
 
 
-def remember_corpus(corpus: Batch, tags: Vocabulary, script: str) -> Memory:
-    """The tags that an earlier tagger gave each form of some raw text, in all its contexts."""
-    types = Types(corpus.coded_forms, corpus.joined, corpus.bounds, script)
-    keys = types.memory_key(IN_CORPUS)[types.of_token]
-    return Memory.learn(keys, tags.encode(corpus.tags), np.zeros(len(keys), np.int32), least=2)[
-        0
-    ].without_rivals()
-
-
 def _problem(
     sentences: Sentences,
     types: Types,
@@ -111,7 +135,7 @@ def _problem(
     familiar: KeyTable,
     choices: Choices,
 ) -> Problem:
-    groups = _groups(types, familiar)
+    groups = _groups(types, _group_keys(types, recalled), familiar)
     window = Window(sentences.bounds, choices.are_open(groups))
     features: Features = context.features(window, recalled) if context else ()
     if OF_FORMS[0] in recalled:
@@ -138,23 +162,24 @@ class TokenTagger:
         folds: Ints,
         script: str,
         epochs: int,
-        corpus: Memory | None = None,
+        corpus: Corpus | None = None,
     ) -> Self:
-        """`folds` are the sentences'. `corpus` is from `remember_corpus`."""
+        """`folds` are the sentences'."""
         tokens, bounds, advice = sentences
         folds = spread(folds, bounds)
         types = Types(tokens.forms, tokens.joined, bounds, script, folds)
         types.set_circled_apart()
         memories, recalled = _learn_memories(types, tags)
         if corpus:
-            memories[IN_CORPUS] = corpus
-            recalled[IN_CORPUS] = corpus.recall(types.memory_key(IN_CORPUS))
+            memory, _ = Memory.learn(*corpus, np.zeros(len(corpus.keys), np.int32), least=2)
+            memories[IN_CORPUS] = memory.without_rivals()
+            recalled[IN_CORPUS] = memory.recall(types.memory_key(IN_CORPUS))
         context = Context(types, tokens, bounds, advice) if advice else None
         if context:
             answers = dict.fromkeys(IN_CONTEXT, tags)
             lexicon, found = Lexicon.learn(context.memory_keys(), answers, folds)
             memories, recalled = memories | lexicon.memories, recalled | found
-        familiar, choices = _learn_groups(types, tags)
+        familiar, choices = _learn_groups(types, _group_keys(types, memories), tags, corpus)
         problem = _problem(sentences, types, context, recalled, familiar, choices)
         unused = {IN_CORPUS} - {*memories} | set(LONG_AFFIXES if script != "spaced" else ())
         shifts = {name: each for name, each in SHIFTS.items() if name not in unused}

@@ -123,7 +123,8 @@ class Types:
         shapes = span_keys(kinds[changes], starts, np.minimum(runs[self._ends], starts + 3))
         return combined(shapes, kinds[self._ends - 1])
 
-    def _categories(self) -> Ints:
+    @cached_property
+    def categories(self) -> Ints:
         """Unicode's category of a symbol, which tells a new bracket from a new currency."""
         categories = np.zeros(len(self.forms), np.int32)
         codes = self._spelled.codes[self._starts[self.is_symbol]].tolist()
@@ -153,7 +154,7 @@ class Types:
             case ["shape"]:
                 return combined(self.shapes, self.roles)
             case ["length"]:
-                return combined(np.minimum(self.lengths, 6), self._categories(), self.roles)
+                return combined(np.minimum(self.lengths, 6), self.categories, self.roles)
             case ["usual", "tags"]:
                 return two_commonest(recalled["usual tag"])
             case ["last", length]:

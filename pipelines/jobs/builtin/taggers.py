@@ -13,7 +13,7 @@ from sureparse.corpus.languages.ko.tags import korean_class
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.text.alignment import as_raw
-from sureparse.models.base.folds import FOLDS, assign_folds
+from sureparse.models.base.folds import assign_folds
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.conventions import Conventions, Morpheme, Run
 from sureparse.models.tagger.kiwi import KiwiTagger
@@ -30,6 +30,7 @@ _KOREAN, _ENGLISH = TaggerSettings(epochs=3, kiwi="never"), TaggerSettings(epoch
 # Speed is measured on text that the taggers never saw: these, and Wikipedia's last part.
 _UNSEEN_REVIEWS = 10_000
 _SHARD_RECORDS = 2_000
+_ENGLISH_FOLDS = 4
 # KLUE divides Sejong's determiners into numeral, attributive and demonstrative, which is the rest.
 _DETERMINERS = {
     "MMN": "한 두 세 네 석 넉 스무 한두 두어 두세 서너 몇 몇몇 여러 모든 온 온갖 첫 총 양",
@@ -51,11 +52,15 @@ def _label(texts: Sequence[Batch], tagger: TextTagger, job: Job) -> Batch:
     return Batch.concat(Batch(tagged[number].conformed(SCHEMA)) for number in range(len(shards)))
 
 
+def _every_other(text: Batch) -> Batch:
+    return text.select(np.arange(0, len(text), 2))
+
+
 def label_korean(data: Path, job: Job) -> Batch:
     """Kiwi's analysis of the treebanks' text, and of every other paragraph and review."""
     reviews = read_corpus([data / "raw" / "ko-reviews"])
     raw = _wikipedia(data, "ko"), reviews.slice(0, max(len(reviews) - _UNSEEN_REVIEWS, 0))
-    texts = [each.select(np.arange(0, len(each), 2)) for each in raw]
+    texts = [*map(_every_other, raw)]
     texts.append(as_raw(_treebanks(data, "ko_kaist", "ko_gsd", "ko_ksl")))
     return _label(texts, KiwiTagger.create(), job)
 
@@ -69,7 +74,7 @@ def _is_wanted(run: Run, target: Run) -> bool:
 
 
 def _compound_verbs(labelled: Batch) -> dict[Run, Run]:
-    """Kiwi takes 들 for an auxiliary in 줄어들 and its like, which dictionaries list as one verb."""
+    """Kiwi takes 들 for an auxiliary in 줄어들 and its like, each of which is one verb."""
     is_last = np.array(pc.equal(labelled.forms, "들")) & labelled.has_tag(["VX"]) & labelled.joined
     is_last &= before(labelled.has_tag(["EC"])) & before(before(labelled.has_tag(["VV"])))
     places = (np.flatnonzero(is_last)[:, None] - [2, 1, 0]).ravel()
@@ -119,8 +124,11 @@ def _from_raw_text(treebank: Batch, folds: Ints, taggers: Sequence[Tagger]) -> B
 
 
 def held_out_korean(data: Path, job: Job, labelled: Batch | None = None) -> Batch:
-    """KLUE's sentences, row for row, from raw text, by taggers that never saw them."""
-    labelled, gold = labelled or label_korean(data, job), _klue(data)
+    """KLUE's sentences, row for row, from raw text, by taggers that never saw them.
+
+    To save time these learn from half the labelled text, so they err a little more.
+    """
+    labelled, gold = _every_other(labelled or label_korean(data, job)), _klue(data)
     folds = assign_folds(len(gold), 2)
     taggers = [_distil(labelled, gold.select(folds != fold)) for fold in range(2)]
     return _from_raw_text(gold, folds, taggers)
@@ -145,6 +153,8 @@ def english_tagger(data: Path, job: Job) -> Tagger:
 def held_out_english(data: Path, job: Job) -> Batch:
     """The treebanks' sentences, row for row, from raw text, by taggers that never saw them."""
     treebank, text = _treebanks(data, "en_ewt", "en_gum"), _wikipedia(data, "en")
-    folds = assign_folds(len(treebank))
-    taggers = [_self_trained(treebank.select(folds != fold), text, job) for fold in range(FOLDS)]
+    folds, text = assign_folds(len(treebank), _ENGLISH_FOLDS), _every_other(text)
+    taggers = [
+        _self_trained(treebank.select(folds != fold), text, job) for fold in range(_ENGLISH_FOLDS)
+    ]
     return _from_raw_text(treebank, folds, taggers)
