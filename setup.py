@@ -25,9 +25,9 @@ setup(
         "apache-beam>=2.72,<2.79",  # the releases that were tested
         "charset-normalizer>=3.4",
         "click>=8.2",
-        "defusedxml>=0.7",
+        "defusedxml>=0.7.1",
         "fsspec>=2025.3",
-        "ijson>=3.2",
+        "ijson>=3.3",
         "openpyxl>=3.1",
         "msgspec>=0.19",
         "numba>=0.61",

@@ -14,7 +14,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 FOLDERS = ["corpus", "analysis", "models", "transforms", "pipelines"]
 BUILD_FILES = ["setup.py", "pyproject.toml", "README.md", "LICENSE"]
-EXTRAS = ["kiwipiepy", "dask", "distributed", "nltk", "conllu", "duckdb", "pandas", "psutil"]
+EXTRAS = ["kiwipiepy", "dask", "distributed", "nltk", "conllu", "duckdb", "pandas", "psutil", "s3fs"]
 
 
 def run(*command, **options):
@@ -55,7 +55,9 @@ def test_the_wheel_is_pure_python_and_has_every_file_in_one_namespace(source, wh
         names = set(archive.namelist())
     metadata = {name for name in names if ".dist-info/" in name}
     assert names - metadata == expected
-    assert any(name.endswith("/LICENSE") for name in metadata)
+    expected_licences = [source / "LICENSE", *source.glob("models/builtin/data/LICENSE*")]
+    licences = {name.partition("/licenses/")[2] for name in metadata if "/licenses/" in name}
+    assert licences == {file.relative_to(source).as_posix() for file in expected_licences}
     assert wheel.name.endswith("-py3-none-any.whl")
 
 
