@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sureparse.corpus.formats.base import Match
 from sureparse.corpus.formats.line_format import LineFormat
-from sureparse.corpus.formats.records import MalformedError, Record, is_blank, quoted
+from sureparse.corpus.formats.records import MalformedError, Record, is_blank, paragraphs, quoted
 from sureparse.corpus.formats.sample import Sample, mostly
 from sureparse.corpus.formats.tagged import split_word
 from sureparse.corpus.io.lines import Line
@@ -60,21 +60,16 @@ class Eojeol(LineFormat):
 
     def split(self, lines: Iterable[Line], from_start: bool) -> Iterator[Record]:
         """Blank lines and XML tags part the sentences. A header may have text between its tags."""
-        record, in_header = None, False
-        for line in lines:
+        in_header = False
+
+        def separates(line: Line) -> bool:
+            nonlocal in_header
             if "teiHeader" in line.text:
                 in_header = "</teiHeader" not in line.text
             in_header = in_header and not _is_word(line.text)
-            if in_header or _ends_sentence(line):
-                if record:
-                    yield record
-                record = None
-            elif record:
-                record.add(line)
-            else:
-                record = Record.starting(line)
-        if record:
-            yield record
+            return in_header or _ends_sentence(line)
+
+        return paragraphs(lines, separates)
 
     def parse(self, record: Record, source: InputFile) -> Iterator[Sentence]:
         text, tokens = "", []

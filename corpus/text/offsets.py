@@ -63,7 +63,7 @@ def place_word(
 
 def place(morphemes: Sequence[Morpheme], text: str | None) -> tuple[str, list[Token]]:
     """Tokens in the file's own text if it has one; without offsets if they cannot be found."""
-    if not text:
+    if not (text and morphemes):
         return spell_out(morphemes)
     if exact := find_words(text, [form for form, _, _ in morphemes]):
         return text, [Token(*each, *span) for each, span in zip(morphemes, exact, strict=True)]

@@ -11,7 +11,7 @@ from sureparse.corpus.reading.batches import find_sources, read_corpus
         ("kaist/*.kaist", "kaist", 25_076),
         ("kaist/dev.conllu", "conllu", 2066),
         ("ud-kaist", "conllu", 2066),
-        ("klue", "klue", 2000),
+        ("klue/dev.tsv", "klue", 2000),
         ("kmou", "bio", 11_802),
         ("craft", "penn", 21_731),
         ("sinica", "sinica", 9000),

@@ -249,3 +249,8 @@ def test_leaves_of_other_dialects(read, leaf, form, tag, gap):
 def test_words_in_brackets_of_their_own_after_an_id(read):
     (sentence,) = read("s7\t(S (NP (NN (ice cream))) (VP (VB (melts))) (Z (!)))\n")
     assert (sentence.id, forms_of([sentence])) == ("s7", [["ice cream", "melts", "!"]])
+
+
+def test_a_wordless_tree_under_its_text_is_a_bad_record(sift):
+    good, (bad,) = sift(f"{TREE}\n; Some text\n(S (NN ))\n")
+    assert (len(good), bad.line) == (1, 3)
