@@ -1,6 +1,5 @@
-"""Rules as flat arrays: a trie of substrings, and each substring's ordered tests."""
+"""Rules as flat arrays: a trie of substrings, and each substring's tests."""
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple, Protocol
@@ -11,6 +10,7 @@ from sureparse.corpus.arrays import Ints, bounds_from
 from sureparse.corpus.compiled import step
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.nn.hashing import mix, narrow
+from sureparse.models.phrases.grammar.bit_vectors import BitVectors, Test, to_bit_vectors
 from sureparse.models.phrases.grammar.rule import Rule, Subtree, Symbol, children_of, named_by
 
 # What a test can ask of a token or phrase, and the values of a spacing.
@@ -18,20 +18,11 @@ SYMBOL, WORD, HEAD_TAG, SPACING, SISTER = range(5)
 SPACED, JOINED, EDGE = range(3)
 NO_SISTER = -1
 
-# A place in the substring (negative in the left context), a field, and the value it must have.
-Test = tuple[int, int, int]
-# The columns of a test. If it passes, the next row follows, and if not, the row `OTHERWISE`.
-PLACE, FIELD, VALUE, OTHERWISE = range(4)
-# The field of a row that ends the tests. Its value is the rule that fits.
-VERDICT = -1
 NO_RULE = -1
 # The columns of a bracket.
 LABEL, HEAD_CHILD, RULE, UNDERSPECIFIED = range(4)
 # The columns of a hash table.
 _STATE, _KEY, _TARGET = range(3)
-
-# Fewer rules with words than this are tried sooner than they are looked up.
-_LEAST_INDEXED = 6
 
 
 class HeadFinder(Protocol):
@@ -39,19 +30,11 @@ class HeadFinder(Protocol):
 
 
 class Automaton(NamedTuple):
-    """Rules are numbered by state, then in their own order. The first states are the stages.
-
-    Where many rules of a substring name words, each is moved to a state of its own word, so that
-    only those of the words that are there are tried. An anchor is a place that has such words.
-    """
+    """Rules are numbered by state, then in their own order. The first states are the stages."""
 
     moves: Ints  # [slot, 3]: a `hash_table` from a state, and a symbol with its `+`
-    state_anchors: Ints  # [state + 1]: bounds of each state's anchors
-    anchors: Ints  # [anchor]: its place
-    word_moves: Ints  # [slot, 3]: a `hash_table` from an anchor and a word
-    state_tests: Ints  # [state]: its first row of `tests`
+    tests: BitVectors
     rule_numbers: Ints  # [rule]: its index in the rules as given
-    tests: Ints  # [row, PLACE to OTHERWISE]: each rule's tests, and then its verdict
     rule_brackets: Ints  # [rule + 1]: bounds of each rule's brackets, in preorder; null has none
     brackets: Ints  # [bracket, LABEL to UNDERSPECIFIED]
     bracket_children: Ints  # [bracket + 1]: bounds of each bracket's children
@@ -85,38 +68,29 @@ def compile_rules(
 ) -> Automaton:
     """With `backwards`, the trie reads a substring from its last symbol."""
     moves, groups = _trie(rules, stages, alphabet, backwards)
-    all_tests = [tests_of(rule, alphabet) for rule in rules]
-    anchors, word_moves = _index_by_word(groups, all_tests)
+    numbers = [number for group in groups for number in group]
     head_child = cache(heads.head_child)
     children_in = cache(children_of)
-    entries: list[int] = []
-    tests: list[list[int]] = []
     bracket_counts: list[int] = []
     brackets: list[tuple[int, ...]] = []
     children: list[list[int]] = []
-    for group in groups:
-        entries.append(len(tests))
-        tests += _link([all_tests[number] for number in group], len(bracket_counts), len(tests))
-        for number in group:
-            subtree: Subtree = rules[number].subtree or ()
-            bracket_counts.append(len(subtree))
-            substring = rules[number].substring
-            for bracket, below in zip(
-                subtree, children_in(subtree) if subtree else [], strict=True
-            ):
-                names = tuple(substring[i].name if i >= 0 else subtree[~i].label for i in below)
-                head = head_child(bracket.label, names)
-                symbol = alphabet.of_label(bracket.label)
-                brackets.append((symbol, head, number, bracket.underspecified))
-                children.append(below)
+    for number in numbers:
+        subtree: Subtree = rules[number].subtree or ()
+        bracket_counts.append(len(subtree))
+        substring = rules[number].substring
+        for bracket, below in zip(subtree, children_in(subtree) if subtree else [], strict=True):
+            names = tuple(substring[i].name if i >= 0 else subtree[~i].label for i in below)
+            head = head_child(bracket.label, names)
+            symbol = alphabet.of_label(bracket.label)
+            brackets.append((symbol, head, number, bracket.underspecified))
+            children.append(below)
+    state_rules = bounds_from(np.array([len(group) for group in groups], np.int32))
+    tests = [tests_of(rules[number], alphabet) for number in numbers]
+    values = max(len(alphabet.words), len(alphabet.tags) + len(alphabet.labels), EDGE + 1)
     return Automaton(
         moves=hash_table(moves),
-        state_anchors=bounds_from(np.array([len(each) for each in anchors], np.int32)),
-        anchors=np.array([place for each in anchors for place in each], np.int32),
-        word_moves=hash_table(word_moves),
-        state_tests=np.array(entries, np.uint32),
-        rule_numbers=np.array([number for group in groups for number in group], np.int32),
-        tests=np.array(tests, np.int32).reshape(-1, 4),
+        tests=to_bit_vectors(state_rules, tests, values),
+        rule_numbers=np.array(numbers, np.int32),
         rule_brackets=bounds_from(np.array(bracket_counts, np.int32)),
         brackets=np.array(brackets, np.int32).reshape(-1, 4),
         bracket_children=bounds_from(np.array([len(each) for each in children], np.int32)),
@@ -190,51 +164,3 @@ def tests_of(rule: Rule, alphabet: Alphabet) -> list[Test]:
         if symbol.word:
             tests.append((place, WORD, alphabet.words[symbol.word]))
     return tests
-
-
-def _index_by_word(
-    groups: list[list[int]], tests: Sequence[list[Test]]
-) -> tuple[list[list[int]], dict[tuple[int, int], int]]:
-    """Move rules to new groups by their rarest word. Gives each state's anchors, and word moves."""
-    anchors: list[list[int]] = []
-    moves: dict[tuple[int, int], int] = {}
-    first_anchor = 0
-    for state, group in enumerate(groups.copy()):
-        words = {rule: [test for test in tests[rule] if test[FIELD] == WORD] for rule in group}
-        places: dict[int, int] = {}
-        if sum(map(bool, words.values())) >= _LEAST_INDEXED:
-            counts = Counter(test for each in words.values() for test in each)
-            groups[state] = [rule for rule in group if not words[rule]]
-            for rule in filter(words.get, group):
-                place, _, word = min(words[rule], key=counts.__getitem__)
-                anchor = places.setdefault(place, first_anchor + len(places))
-                if moves.setdefault((anchor, word), len(groups)) == len(groups):
-                    groups.append([])
-                groups[moves[anchor, word]].append(rule)
-        anchors.append(list(places))
-        first_anchor += len(places)
-    return anchors, moves
-
-
-def _link(asked: list[list[Test]], first_rule: int, first_row: int) -> list[list[int]]:
-    """One state's rows of `tests`. A test that fails skips all that is settled by then.
-
-    The tests that most following rules share are asked first, so rules that were read off a
-    decision tree are tried as fast as the tree itself.
-    """
-    # Written backwards, so that the next row is the one before and every target is known.
-    rows = [[0, VERDICT, NO_RULE, 0]]
-    sharing: dict[Test, int] = {}
-    for index in reversed(range(len(asked))):
-        next_rule = len(rows) - 1
-        rows.append([0, VERDICT, first_rule + index, next_rule])
-        sharing = {test: sharing.get(test, next_rule) for test in asked[index]}
-        passed = {test[:VALUE]: test[VALUE] for test in sharing}
-        for test in sorted(sharing, key=sharing.__getitem__)[::-1]:
-            passed.pop(test[:VALUE], None)
-            target = sharing[test]
-            while (known := passed.get((rows[target][PLACE], rows[target][FIELD]))) is not None:
-                target = target - 1 if known == rows[target][VALUE] else rows[target][OTHERWISE]
-            rows.append([*test, target])
-    last = first_row + len(rows) - 1
-    return [[*row[:OTHERWISE], last - row[OTHERWISE]] for row in reversed(rows)]

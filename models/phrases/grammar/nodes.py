@@ -4,28 +4,33 @@
 built. `window` lists nodes from left to right, and a rule's substring begins at its index `first`.
 """
 
+from typing import Any
+
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled import step
 from sureparse.models.phrases.grammar.automaton import (
     EDGE,
-    FIELD,
     HEAD_CHILD,
     HEAD_TAG,
     LABEL,
     NO_RULE,
     NO_SISTER,
-    OTHERWISE,
-    PLACE,
     SISTER,
     SPACING,
     SYMBOL,
-    VALUE,
-    VERDICT,
     WORD,
     Automaton,
-    move,
+)
+from sureparse.models.phrases.grammar.bit_vectors import (
+    NO_FIELD,
+    TESTED,
+    UNTESTED,
+    WORD_BITS,
+    WORDS,
+    BitVectors,
 )
 
 # These fields follow the five that tests read.
@@ -56,7 +61,8 @@ def lay_out(nodes: Ints, tags: Ints, words: Ints, spacing: Ints) -> None:
         nodes[node, SPACING] = spacing[node - 1] if inside and node > 1 else EDGE
         nodes[node, START] = nodes[node, _HEAD] = nodes[node, BEFORE] = node - 1
         nodes[node, END], nodes[node, AFTER] = node, node + 1
-        nodes[node, _SOLE_CHILD], nodes[node, _SIZE], nodes[node, VETO_RISK] = -1, 0, 0
+        nodes[node, SISTER], nodes[node, _SOLE_CHILD] = NO_SISTER, -1
+        nodes[node, _SIZE] = nodes[node, VETO_RISK] = 0
     nodes[size + 1, AFTER] = -1
 
 
@@ -77,25 +83,26 @@ def _repeats_label(grammar: Automaton, rule: int, nodes: Ints, node: int) -> boo
 
 
 @step
-def _first_in_state(
-    grammar: Automaton, state: int, nodes: Ints, window: Ints, first: int, length: int
-) -> int:
+def _fitting(
+    tests: BitVectors, block: int, nodes: Ints, window: Ints, first: int
+) -> tuple[Any, ...]:
+    """The `WORDS` words of a vector of the block's rules that fit."""
+    tested, untested = tests.block_vectors[block, TESTED], tests.block_vectors[block, UNTESTED]
+    a, b, c, d = tested[0], tested[1], tested[2], tested[3]
     # Unsigned indices spare Numba's check for negative ones.
-    tests, row = grammar.tests, np.uint64(grammar.state_tests[state])
-    while True:
-        field, value = tests[row, FIELD], tests[row, VALUE]
-        if field != VERDICT:
-            node = window[np.uint64(first + tests[row, PLACE])]
-            if nodes[np.uint64(node), np.uint64(field)] == value:
-                row += np.uint64(1)
-                continue
-        elif (
-            value == NO_RULE
-            or length > 1
-            or not _repeats_label(grammar, value, nodes, window[first])
-        ):
-            return int(value)
-        row = np.uint64(tests[row, OTHERWISE])
+    index, one = np.uint64(tests.block_probes[block]), np.uint64(1)
+    while a | b | c | d and tests.probes[index].field != NO_FIELD:
+        probe = tests.probes[index]
+        node = window[np.uint64(first + probe.place)]
+        cell = tests.cells[np.uint64(probe.offset + nodes[np.uint32(node), np.uint8(probe.field)])]
+        # A choice in arithmetic, which the compiler does not turn into a branch.
+        owned = np.uint64((np.int64(cell.owner ^ index) - 1) >> 63)
+        at = np.uint64(WORDS) * (index ^ ((index ^ cell.vector) & owned))
+        a, at = a & tests.vectors[at], at + one
+        b, at = b & tests.vectors[at], at + one
+        c, d = c & tests.vectors[at], d & tests.vectors[at + one]
+        index += one
+    return a | untested[0], b | untested[1], c | untested[2], d | untested[3]
 
 
 @step
@@ -103,16 +110,17 @@ def first_rule(
     grammar: Automaton, state: int, nodes: Ints, window: Ints, first: int, length: int
 ) -> int:
     """The first of a substring's rules that fits, null or not."""
-    best = _first_in_state(grammar, state, nodes, window, first, length)
-    for anchor in range(grammar.state_anchors[state], grammar.state_anchors[state + 1]):
-        word = nodes[window[first + grammar.anchors[anchor]], WORD]
-        of_word = move(grammar.word_moves, anchor, word) if word > 0 else -1
-        if of_word >= 0:
-            rule = _first_in_state(grammar, of_word, nodes, window, first, length)
-            numbers = grammar.rule_numbers
-            if rule != NO_RULE and (best == NO_RULE or numbers[rule] < numbers[best]):
-                best = rule
-    return best
+    tests = grammar.tests
+    for block in range(tests.state_blocks[state], tests.state_blocks[state + 1]):
+        lowest = tests.block_rules[block]
+        for word in _fitting(tests, block, nodes, window, first):
+            while word:
+                rule = lowest + np.int64(trailing_zeros(word))
+                if length > 1 or not _repeats_label(grammar, rule, nodes, window[first]):
+                    return int(rule)
+                word &= word - np.uint64(1)
+            lowest += WORD_BITS
+    return NO_RULE
 
 
 @step

@@ -20,6 +20,7 @@ A phrase starts with the base points, and each feature adds those of one line: o
 that it reaches, or of its `=`. The odds that the phrase is right are even at 0 points, and every
 {POINTS_TO_DOUBLE} points double them. A percentage is the chance that any of those rules erred.
 """
+_FEATURE_COUNT = len(FEATURES)
 _NUMBERS = {feature.name: number for number, feature in enumerate(FEATURES)}
 _POINTS = r"([-+]?[0-9]{1,4}(?:\.[0-9]+)?)"
 _BASE = re.compile(rf"base\s+{_POINTS}")
@@ -44,7 +45,7 @@ def least_value(feature: int, threshold: float) -> int:
 def _add_up(table: Ints, evidence: Evidence, totals: Floats) -> None:
     for phrase in range(len(evidence)):
         total = 0
-        for feature in range(evidence.shape[1]):
+        for feature in range(_FEATURE_COUNT):
             total += table[feature, np.uint16(evidence[phrase, feature])]
         totals[phrase] = total
 
