@@ -19,8 +19,10 @@ SPACED, JOINED, EDGE = range(3)
 NO_SISTER = -1
 
 NO_RULE = -1
-# The columns of a bracket.
-LABEL, HEAD_CHILD, RULE, UNDERSPECIFIED = range(4)
+# The columns of a rule: its index in the rules as given, and its brackets, of which null has none.
+NUMBER, FIRST_BRACKET, BRACKETS = range(3)
+# The columns of a bracket. Its children are `children[FIRST_CHILD:STOP_CHILD]`.
+LABEL, UNDERSPECIFIED, HEAD_CHILD, FIRST_CHILD, STOP_CHILD = range(5)
 # The columns of a hash table.
 _STATE, _KEY, _TARGET = range(3)
 
@@ -34,10 +36,8 @@ class Automaton(NamedTuple):
 
     moves: Ints  # [slot, 3]: a `hash_table` from a state, and a symbol with its `+`
     tests: BitVectors
-    rule_numbers: Ints  # [rule]: its index in the rules as given
-    rule_brackets: Ints  # [rule + 1]: bounds of each rule's brackets, in preorder; null has none
-    brackets: Ints  # [bracket, LABEL to UNDERSPECIFIED]
-    bracket_children: Ints  # [bracket + 1]: bounds of each bracket's children
+    rules: Ints  # [rule, NUMBER to BRACKETS]
+    brackets: Ints  # [bracket, LABEL to STOP_CHILD], in preorder; rules share equal subtrees
     children: Ints  # [child]: as `children_of` gives them
 
 
@@ -69,32 +69,37 @@ def compile_rules(
     """With `backwards`, the trie reads a substring from its last symbol."""
     moves, groups = _trie(rules, stages, alphabet, backwards)
     numbers = [number for group in groups for number in group]
-    head_child = cache(heads.head_child)
-    children_in = cache(children_of)
-    bracket_counts: list[int] = []
     brackets: list[tuple[int, ...]] = []
-    children: list[list[int]] = []
+    children: list[int] = []
+
+    @cache
+    def add_brackets(subtree: Subtree, symbols: tuple[str, ...]) -> int:
+        for bracket, below in zip(subtree, children_of(subtree) if subtree else [], strict=True):
+            names = tuple(symbols[i] if i >= 0 else subtree[~i].label for i in below)
+            first = len(children)
+            children.extend(below)
+            head, symbol = (
+                first + heads.head_child(bracket.label, names),
+                alphabet.of_label(bracket.label),
+            )
+            brackets.append((symbol, bracket.underspecified, head, first, len(children)))
+        return len(brackets) - len(subtree)
+
+    rows = []
     for number in numbers:
-        subtree: Subtree = rules[number].subtree or ()
-        bracket_counts.append(len(subtree))
-        substring = rules[number].substring
-        for bracket, below in zip(subtree, children_in(subtree) if subtree else [], strict=True):
-            names = tuple(substring[i].name if i >= 0 else subtree[~i].label for i in below)
-            head = head_child(bracket.label, names)
-            symbol = alphabet.of_label(bracket.label)
-            brackets.append((symbol, head, number, bracket.underspecified))
-            children.append(below)
+        subtree, symbols = rules[number].subtree or (), rules[number].substring
+        rows.append(
+            (number, add_brackets(subtree, tuple(each.name for each in symbols)), len(subtree))
+        )
     state_rules = bounds_from(np.array([len(group) for group in groups], np.int32))
     tests = [tests_of(rules[number], alphabet) for number in numbers]
     values = max(len(alphabet.words), len(alphabet.tags) + len(alphabet.labels), EDGE + 1)
     return Automaton(
         moves=hash_table(moves),
         tests=to_bit_vectors(state_rules, tests, values),
-        rule_numbers=np.array(numbers, np.int32),
-        rule_brackets=bounds_from(np.array(bracket_counts, np.int32)),
-        brackets=np.array(brackets, np.int32).reshape(-1, 4),
-        bracket_children=bounds_from(np.array([len(each) for each in children], np.int32)),
-        children=np.array([child for each in children for child in each], np.int32),
+        rules=np.array(rows, np.int32).reshape(-1, BRACKETS + 1),
+        brackets=np.array(brackets, np.int32).reshape(-1, STOP_CHILD + 1),
+        children=np.array(children, np.int32),
     )
 
 
@@ -138,11 +143,11 @@ def hash_table(moves: dict[tuple[int, int], int]) -> Ints:
 def move(moves: Ints, state: int, symbol: int) -> int:
     """The next state in a `hash_table`, or -1."""
     mask = len(moves) - 1
-    slot = _first_slot(state, symbol, mask)
+    slot = np.uint32(_first_slot(state, symbol, mask))
     while moves[slot, _STATE] >= 0 and (
         moves[slot, _STATE] != state or moves[slot, _KEY] != symbol
     ):
-        slot = (slot + 1) & mask
+        slot = np.uint32((slot + 1) & mask)
     return int(moves[slot, _TARGET])
 
 

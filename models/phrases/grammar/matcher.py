@@ -16,12 +16,9 @@ from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.compiled import kernel, step
 from sureparse.models.phrases.grammar.automaton import (
     EDGE,
-    LABEL,
     NO_RULE,
-    RULE,
     SPACING,
     SYMBOL,
-    UNDERSPECIFIED,
     Alphabet,
     Automaton,
     HeadFinder,
@@ -34,12 +31,13 @@ from sureparse.models.phrases.grammar.nodes import (
     BOS,
     END,
     FIELDS,
-    FOUND_BRACKET,
     FOUND_END,
     FOUND_HEAD,
+    FOUND_ORIGIN,
     FOUND_PARENT,
     FOUND_ROWS,
     FOUND_START,
+    FOUND_SYMBOL,
     REACH,
     START,
     bracket_count,
@@ -158,16 +156,15 @@ class Matcher:
 
     def _matches(self, space: Workspace) -> Matches:
         found = space.found
-        brackets = self._automaton.brackets.take(found[FOUND_BRACKET], axis=0)
         return Matches(
             space.bounds,
             found[FOUND_START],
             found[FOUND_END],
             found[FOUND_HEAD],
             found[FOUND_PARENT],
-            label=brackets[:, LABEL] - len(self._alphabet.tags),
-            rule=brackets[:, RULE],
-            underspecified=brackets[:, UNDERSPECIFIED] > 0,
+            label=found[FOUND_SYMBOL] - len(self._alphabet.tags),
+            rule=found[FOUND_ORIGIN] >> 1,
+            underspecified=(found[FOUND_ORIGIN] & 1).astype(np.bool_),
         )
 
 

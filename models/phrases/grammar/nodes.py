@@ -12,15 +12,21 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled import step
 from sureparse.models.phrases.grammar.automaton import (
+    BRACKETS,
     EDGE,
+    FIRST_BRACKET,
+    FIRST_CHILD,
     HEAD_CHILD,
     HEAD_TAG,
     LABEL,
     NO_RULE,
     NO_SISTER,
+    NUMBER,
     SISTER,
     SPACING,
+    STOP_CHILD,
     SYMBOL,
+    UNDERSPECIFIED,
     WORD,
     Automaton,
 )
@@ -36,7 +42,8 @@ from sureparse.models.phrases.grammar.bit_vectors import (
 # These fields follow the five that tests read.
 START, END, _HEAD = 5, 6, 7
 BEFORE, AFTER = 8, 9  # its neighbours while nothing covers it
-_SOLE_CHILD, _PARENT, _BRACKET = 10, 11, 12
+_SOLE_CHILD, _PARENT = 10, 11
+_ORIGIN = 12  # twice its rule's number, plus one if it is underspecified
 _SIZE, _ORDER = 13, 14  # phrases in it; its place in preorder, first within its parent
 # Each matcher has its own use for the last field, so that a node fills one cache line.
 REACH = 15  # the last token that the latest failed match from here looked at
@@ -46,37 +53,44 @@ FIELDS = 16
 BOS = 0
 
 # The rows of `found`, which has a column for each phrase.
-FOUND_START, FOUND_END, FOUND_HEAD, FOUND_PARENT, FOUND_BRACKET, FOUND_VETO_RISK = range(6)
-FOUND_ROWS = 6
+FOUND_START, FOUND_END, FOUND_HEAD, FOUND_PARENT, FOUND_SYMBOL, FOUND_ORIGIN, FOUND_VETO_RISK = (
+    range(7)
+)
+FOUND_ROWS = 7
+
+
+@step
+def _lay_token(nodes: Ints, node: int, tag: int, word: int, spacing: int) -> None:
+    own = np.uint32(node)
+    nodes[own, SYMBOL], nodes[own, HEAD_TAG], nodes[own, WORD] = tag, tag, word
+    nodes[own, SPACING], nodes[own, SISTER], nodes[own, _SOLE_CHILD] = spacing, NO_SISTER, -1
+    nodes[own, START] = nodes[own, _HEAD] = nodes[own, BEFORE] = node - 1
+    nodes[own, END], nodes[own, AFTER] = node, node + 1
+    nodes[own, _SIZE] = nodes[own, VETO_RISK] = 0
 
 
 @step
 def lay_out(nodes: Ints, tags: Ints, words: Ints, spacing: Ints) -> None:
     """Make a node of each token, between one for each edge of the sentence."""
     size = len(tags)
-    for node in range(size + 2):
-        inside = 0 < node <= size
-        nodes[node, SYMBOL] = nodes[node, HEAD_TAG] = tags[node - 1] if inside else -1
-        nodes[node, WORD] = words[node - 1] if inside else -1
-        nodes[node, SPACING] = spacing[node - 1] if inside and node > 1 else EDGE
-        nodes[node, START] = nodes[node, _HEAD] = nodes[node, BEFORE] = node - 1
-        nodes[node, END], nodes[node, AFTER] = node, node + 1
-        nodes[node, SISTER], nodes[node, _SOLE_CHILD] = NO_SISTER, -1
-        nodes[node, _SIZE] = nodes[node, VETO_RISK] = 0
-    nodes[size + 1, AFTER] = -1
+    for token in range(size):
+        _lay_token(nodes, token + 1, tags[token], words[token], spacing[token])
+    _lay_token(nodes, BOS, -1, -1, EDGE)
+    _lay_token(nodes, size + 1, -1, -1, EDGE)
+    nodes[1, SPACING], nodes[size + 1, AFTER] = EDGE, -1
 
 
 @step
 def bracket_count(grammar: Automaton, rule: int) -> int:
     """How many phrases a rule builds: none if it is null."""
-    return int(grammar.rule_brackets[rule + 1] - grammar.rule_brackets[rule])
+    return int(grammar.rules[np.uint32(rule), BRACKETS])
 
 
 @step
 def _repeats_label(grammar: Automaton, rule: int, nodes: Ints, node: int) -> bool:
     if bracket_count(grammar, rule) == 0:
         return False
-    symbol = grammar.brackets[grammar.rule_brackets[rule], LABEL]
+    symbol = grammar.brackets[grammar.rules[rule, FIRST_BRACKET], LABEL]
     while node >= 0 and nodes[node, SYMBOL] != symbol:
         node = nodes[node, _SOLE_CHILD]
     return node >= 0
@@ -110,8 +124,10 @@ def first_rule(
     grammar: Automaton, state: int, nodes: Ints, window: Ints, first: int, length: int
 ) -> int:
     """The first of a substring's rules that fits, null or not."""
-    tests = grammar.tests
-    for block in range(tests.state_blocks[state], tests.state_blocks[state + 1]):
+    tests, blocks = grammar.tests, grammar.tests.state_blocks
+    for block in range(
+        np.uint32(blocks[np.uint32(state)]), np.uint32(blocks[np.uint32(state + 1)])
+    ):
         lowest = tests.block_rules[block]
         for word in _fitting(tests, block, nodes, window, first):
             while word:
@@ -124,35 +140,33 @@ def first_rule(
 
 
 @step
+def _child(grammar: Automaton, index: int, window: Ints, first: int, top: int) -> np.uint32:
+    place = grammar.children[np.uint32(index)]
+    return np.uint32(window[np.uint32(first + place)] if place >= 0 else top - ~place)
+
+
+@step
 def build(grammar: Automaton, rule: int, nodes: Ints, window: Ints, first: int, top: int) -> None:
     """Make the rule's brackets, innermost first, as the nodes that count down from `top`."""
-    outermost = grammar.rule_brackets[rule]
-    for bracket in range(grammar.rule_brackets[rule + 1] - 1, outermost - 1, -1):
-        node = top - (bracket - outermost)
-        eldest, stop = grammar.bracket_children[bracket], grammar.bracket_children[bracket + 1]
-        size, head, nodes[node, SISTER] = (
-            1,
-            eldest + grammar.brackets[bracket, HEAD_CHILD],
-            NO_SISTER,
-        )
-        sister = head - 1 if head > eldest else head + 1
-        for index in range(eldest, stop):
-            place = grammar.children[index]
-            child = window[first + place] if place >= 0 else top - ~place
+    brackets, own = grammar.brackets, np.uint32(rule)
+    for inner in range(grammar.rules[own, BRACKETS] - 1, -1, -1):
+        node, bracket = np.uint32(top - inner), np.uint32(grammar.rules[own, FIRST_BRACKET] + inner)
+        begin, stop = brackets[bracket, FIRST_CHILD], brackets[bracket, STOP_CHILD]
+        middle, is_alone, size = brackets[bracket, HEAD_CHILD], stop - begin == 1, 1
+        for index in range(begin, stop):
+            child = _child(grammar, index, window, first, top)
             nodes[child, _PARENT], nodes[child, _ORDER] = node, size
             size += nodes[child, _SIZE]
-            nodes[node, END] = nodes[child, END]
-            if index == eldest:
-                nodes[node, START] = nodes[child, START]
-                nodes[node, SPACING] = nodes[child, SPACING]
-                nodes[node, _SOLE_CHILD] = child if stop - eldest == 1 else -1
-            if index == sister:
-                nodes[node, SISTER] = nodes[child, SYMBOL]
-            if index == head:
-                nodes[node, _HEAD] = nodes[child, _HEAD]
-                nodes[node, WORD] = nodes[child, WORD]
-                nodes[node, HEAD_TAG] = nodes[child, HEAD_TAG]
-        nodes[node, SYMBOL], nodes[node, _BRACKET] = grammar.brackets[bracket, LABEL], bracket
+        eldest = _child(grammar, begin, window, first, top)
+        head = _child(grammar, middle, window, first, top)
+        sister = _child(grammar, middle + 1 - 2 * (middle > begin) - is_alone, window, first, top)
+        nodes[node, START], nodes[node, END] = nodes[eldest, START], nodes[child, END]
+        nodes[node, SPACING], nodes[node, _HEAD] = nodes[eldest, SPACING], nodes[head, _HEAD]
+        nodes[node, WORD], nodes[node, HEAD_TAG] = nodes[head, WORD], nodes[head, HEAD_TAG]
+        nodes[node, SISTER] = NO_SISTER if is_alone else nodes[sister, SYMBOL]
+        nodes[node, _SOLE_CHILD] = np.int64(eldest) if is_alone else -1
+        nodes[node, SYMBOL] = brackets[bracket, LABEL]
+        nodes[node, _ORIGIN] = 2 * grammar.rules[own, NUMBER] + brackets[bracket, UNDERSPECIFIED]
         nodes[node, _SIZE], nodes[node, _PARENT], nodes[node, VETO_RISK] = size, -1, 0
 
 
@@ -169,8 +183,8 @@ def write_out(nodes: Ints, first_phrase: int, used: int, found: Ints, written: i
         if parent >= 0:
             parent = nodes[parent, _ORDER]
             nodes[node, _ORDER] += parent
-        at = written + nodes[node, _ORDER]
+        at = np.uint32(written + nodes[node, _ORDER])
         found[FOUND_START, at], found[FOUND_END, at] = nodes[node, START], nodes[node, END]
         found[FOUND_HEAD, at], found[FOUND_PARENT, at] = nodes[node, _HEAD], parent
-        found[FOUND_BRACKET, at] = nodes[node, _BRACKET]
+        found[FOUND_SYMBOL, at], found[FOUND_ORIGIN, at] = nodes[node, SYMBOL], nodes[node, _ORIGIN]
         found[FOUND_VETO_RISK, at] = nodes[node, VETO_RISK]

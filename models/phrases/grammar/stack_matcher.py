@@ -17,6 +17,7 @@ from sureparse.corpus.compiled import kernel, step
 from sureparse.models.phrases.grammar.automaton import (
     EDGE,
     NO_RULE,
+    NUMBER,
     SPACING,
     SYMBOL,
     Automaton,
@@ -56,7 +57,7 @@ class Trace(NamedTuple):
     """
 
     matches: Matches
-    rule_risks: Ints  # [phrase]
+    rule_risks: Ints  # [rule]
     phrase_veto_risks: Ints  # [phrase]
     token_veto_risks: Ints  # [token]
 
@@ -81,7 +82,7 @@ class StackMatcher(Matcher):
         space = self._parse(batch, joined)
         matches = self._matches(space)
         vetoes = space.found[FOUND_VETO_RISK], space.veto_risks
-        return Trace(matches, self._risks.take(matches.rule), *vetoes)
+        return Trace(matches, self._risks, *vetoes)
 
     def _fill(self, tokens: Tokens, space: Workspace) -> bool:
         limits = self._stages, self._widest_context
@@ -90,25 +91,28 @@ class StackMatcher(Matcher):
 
 @step
 def _reduction(
-    grammar: Automaton, risks: Ints, stage: int, nodes: Ints, stack: Ints, top: int, states: Ints
+    grammar: Automaton, risks: Ints, stage: int, top: int, space: Workspace
 ) -> tuple[int, int]:
     """The rule of this stage that reduces the top of the stack, and its substring's length."""
-    state, length, plus = stage, 0, 0
+    nodes, stack = space.nodes, space.lists[0]
+    # The substrings on top that have rules, from the shortest.
+    states, lengths = space.lists[1], space.lists[2]
+    state, length, plus, count, blocks = stage, 0, 0, 0, grammar.tests.state_blocks
     while plus != EDGE:
-        node = stack[top - length]
+        node = np.uint32(stack[np.uint32(top - length)])
         state = move(grammar.moves, state, 2 * nodes[node, SYMBOL] + plus)
         if state < 0:
             break
-        length += 1
-        states[length] = state
-        plus = nodes[node, SPACING]
-    while length > 0:
-        rule = first_rule(grammar, states[length], nodes, stack, top - length + 1, length)
+        length, plus = length + 1, nodes[node, SPACING]
+        states[np.uint32(count)], lengths[np.uint32(count)] = state, length
+        count += blocks[np.uint32(state + 1)] > blocks[np.uint32(state)]
+    for index in range(count - 1, -1, -1):
+        state, length = states[np.uint32(index)], lengths[np.uint32(index)]
+        rule = first_rule(grammar, state, nodes, stack, top - length + 1, length)
         if rule != NO_RULE:
             if bracket_count(grammar, rule):
                 return rule, length
-            nodes[stack[top], VETO_RISK] += risks[grammar.rule_numbers[rule]]
-        length -= 1
+            nodes[stack[top], VETO_RISK] += risks[grammar.rules[rule, NUMBER]]
     return NO_RULE, 0
 
 
@@ -123,7 +127,7 @@ def _read_sentence(
     space: Workspace,
 ) -> int:
     """Shift each uncovered node and reduce. Returns the nodes in use, or -1 if they ran out."""
-    nodes, stack, states = space.nodes, space.lists[0], space.lists[1]
+    nodes, stack = space.nodes, space.lists[0]
     # The stack lies between its contexts: the sentence's start below, and the next tokens above.
     for index in range(context):
         stack[index] = BOS
@@ -134,9 +138,10 @@ def _read_sentence(
         stage, moved = 0, True
         while stage < stages:
             if moved:
+                end = nodes[np.uint32(stack[top]), END]
                 for distance in range(1, context + 1):
-                    stack[top + distance] = min(nodes[stack[top], END] + distance, eos)
-            rule, length = _reduction(grammar, risks, stage, nodes, stack, top, states)
+                    stack[np.uint32(top + distance)] = min(end + distance, eos)
+            rule, length = _reduction(grammar, risks, stage, top, space)
             stage, moved = (0 if length else stage + 1), length > 1
             if length:
                 used += bracket_count(grammar, rule)

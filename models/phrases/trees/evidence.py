@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Ints
+from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel, step
 from sureparse.corpus.vocabulary import Vocabulary
@@ -66,41 +66,49 @@ class Symbols(NamedTuple):
         return {"tag": self.tags, "label": self.labels}.get(feature.kind)
 
 
-def gather_evidence(trace: Trace, labels: Vocabulary, batch: Batch, symbols: Symbols) -> Evidence:
-    """`labels` are the matcher's."""
-    found = trace.matches
-    numbers = np.array([0, *map(symbols.labels.__getitem__, labels.symbols)], np.int32)
-    doubts = np.zeros(batch.bounds[-1], np.int32)
-    if batch.tagging == "predicted":
-        doubts[:] = -np.log1p(-np.minimum(batch.tag_doubts, 0.99)) * RISK_UNITS
-    evidence = np.zeros((len(found.start), len(FEATURES)), np.int16)
-    tokens = _Tokens(
-        batch.bounds, symbols.tags.encode(batch.coded_tags), trace.token_veto_risks, doubts
-    )
-    risks = trace.rule_risks, trace.phrase_veto_risks
-    phrases = _Phrases(
-        found.bounds, found.start, found.end, found.parent, numbers.take(found.label), *risks
-    )
-    sums = np.zeros((np.diff(batch.bounds).max(initial=0) + 1, 2), np.int64)
-    _gather(tokens, phrases, sums, np.zeros(len(evidence), np.int32), evidence)
-    return evidence
+class Parses(NamedTuple):
+    """A batch's parses, as the kernel reads them. Phrases are as in `Matches`."""
 
-
-class _Tokens(NamedTuple):
+    token_bounds: Ints
+    tags: Ints  # [token]
+    token_vetoes: Ints  # [token]
+    doubts: Ints  # [token]: the tagger's, as risks
     bounds: Ints
-    tag: Ints
-    vetoes: Ints
-    doubt: Ints
+    start: Ints  # [phrase]
+    end: Ints  # [phrase]
+    parent: Ints  # [phrase]
+    label: Ints  # [phrase]
+    rule: Ints  # [phrase]
+    vetoes: Ints  # [phrase]
+    label_numbers: Ints  # [the matcher's label]: its number among `Symbols`
+    rule_risks: Ints  # [rule]
 
+    @classmethod
+    def of(cls, trace: Trace, labels: Vocabulary, batch: Batch, symbols: Symbols) -> "Parses":
+        """`labels` are the matcher's."""
+        doubts = np.zeros(batch.bounds[-1], np.int32)
+        if batch.tagging == "predicted":
+            doubts[:] = -np.log1p(-np.minimum(batch.tag_doubts, 0.99)) * RISK_UNITS
+        numbers = np.array([0, *map(symbols.labels.__getitem__, labels.symbols)], np.int32)
+        tokens = batch.bounds, symbols.tags.encode(batch.coded_tags), trace.token_veto_risks, doubts
+        bounds, start, end, _, parent, label, rule, _ = trace.matches
+        phrases = bounds, start, end, parent, label, rule, trace.phrase_veto_risks
+        return cls(*tokens, *phrases, numbers, trace.rule_risks)
 
-class _Phrases(NamedTuple):
-    bounds: Ints
-    start: Ints
-    end: Ints
-    parent: Ints
-    label: Ints
-    risk: Ints
-    vetoes: Ints
+    def evidence(self) -> Evidence:
+        return self._gathered(np.zeros((len(FEATURES), VALUES), np.int32), keep=True)[0][:-1]
+
+    def points(self, table: Ints) -> Floats:
+        """What `add_up` gives for the evidence, with no more than a sentence's in memory."""
+        return self._gathered(table, keep=False)[1]
+
+    def _gathered(self, table: Ints, keep: bool) -> tuple[Evidence, Floats]:
+        most = np.diff(self.bounds).max(initial=0)
+        evidence = np.empty(((len(self.start) if keep else most) + 1, len(FEATURES)), np.int16)
+        sums = np.zeros((np.diff(self.token_bounds).max(initial=0) + 1, 2), np.int64)
+        totals = np.empty(len(self.start), np.float32)
+        _gather(self, keep, table, sums, np.empty(most + 1, np.int32), evidence, totals)
+        return evidence, totals
 
 
 @step
@@ -109,77 +117,106 @@ def _capped(value: int) -> int:
 
 
 @step
-def _describe(
-    tokens: _Tokens, phrases: _Phrases, sentence: int, sums: Ints, evidence: Evidence
-) -> None:
+def _describe(parses: Parses, sentence: int, sums: Ints, within: Ints, rows: Evidence) -> None:
     """What a sentence's phrases have of themselves and from above. `sums` is [token + 1, 2]."""
-    shift, size = tokens.bounds[sentence], tokens.bounds[sentence + 1] - tokens.bounds[sentence]
-    first, stop = phrases.bounds[sentence], phrases.bounds[sentence + 1]
+    shift, first = parses.token_bounds[sentence], parses.bounds[sentence]
+    size = parses.token_bounds[sentence + 1] - shift
     for token in range(size):
-        sums[token + 1, _VETOES] = sums[token, _VETOES] + tokens.vetoes[shift + token]
-        sums[token + 1, _DOUBTS] = sums[token, _DOUBTS] + tokens.doubt[shift + token]
-    for phrase in range(first, stop):
-        start, end = np.uint32(phrases.start[phrase]), np.uint32(phrases.end[phrase])
-        own, is_top = np.uint32(phrase), phrases.parent[phrase] < 0
-        above = np.uint32(first + max(phrases.parent[own], 0))
-        evidence[own, _RULE], evidence[own, _NEXT] = phrases.risk[own], _capped(phrases.vetoes[own])
-        evidence[own, _LONGER] = _capped(tokens.vetoes[shift + end - 1])
-        evidence[own, _LEFT_NULLS] = _capped(tokens.vetoes[shift + start]) * (end > start + 1)
-        evidence[own, _TAGGER] = _capped(sums[min(end + 1, size), _DOUBTS] - sums[start, _DOUBTS])
-        evidence[own, _LENGTH], evidence[own, _LABEL] = _capped(end - start), phrases.label[own]
-        evidence[own, _UNJOINED] = _capped(size - end + start) * is_top
-        evidence[own, _DEPTH] = _capped(evidence[above, _DEPTH] + 1) * (not is_top)
-        evidence[own, _PARENT_LABEL] = evidence[above, _LABEL] * (not is_top)
-        evidence[own, _TAG_BEFORE] = tokens.tag[shift + start - 1] if start else 0
-        evidence[own, _TAG_AFTER] = tokens.tag[shift + end] if end < size else 0
+        sums[token + 1, _VETOES] = sums[token, _VETOES] + parses.token_vetoes[shift + token]
+        sums[token + 1, _DOUBTS] = sums[token, _DOUBTS] + parses.doubts[shift + token]
+    for own in range(len(rows) - 1):
+        # Unsigned indices spare Numba's check for negative ones.
+        phrase = np.uint32(first + own)
+        start, end, is_inner = parses.start[phrase], parses.end[phrase], parses.parent[phrase] >= 0
+        opening, closing = np.uint32(shift + start), np.uint32(shift + end - 1)
+        above = np.uint32(max(parses.parent[phrase], 0))
+        rows[own, _RULE] = parses.rule_risks[np.uint32(parses.rule[phrase])]
+        rows[own, _NEXT] = _capped(parses.vetoes[phrase])
+        rows[own, _LONGER] = _capped(parses.token_vetoes[closing])
+        rows[own, _LEFT_NULLS] = _capped(parses.token_vetoes[opening]) * (closing > opening)
+        rows[own, _LEFT_RULES] = rows[own, _RIGHT_RULES] = rows[own, _MAIN] = within[own] = 0
+        doubts = sums[np.uint32(min(end + 1, size)), _DOUBTS] - sums[np.uint32(start), _DOUBTS]
+        rows[own, _TAGGER], rows[own, _LENGTH] = _capped(doubts), _capped(end - start)
+        rows[own, _UNJOINED] = _capped(size - end + start) * (not is_inner)
+        rows[own, _DEPTH] = _capped(rows[above, _DEPTH] + 1) * is_inner
+        rows[own, _LABEL] = parses.label_numbers[np.uint32(parses.label[phrase])]
+        rows[own, _PARENT_LABEL] = rows[above, _LABEL] * is_inner
+        rows[own, _TAG_BEFORE] = parses.tags[np.uint32(opening - (start > 0))] * (start > 0)
+        rows[own, _TAG_AFTER] = parses.tags[np.uint32(closing + (end < size))] * (end < size)
 
 
 @step
-def _pass_up(
-    phrases: _Phrases, first: int, stop: int, sums: Ints, within: Ints, evidence: Evidence
-) -> None:
-    """What they have from below. `within` is [phrase]: the risks of the phrases inside each."""
-    for phrase in range(stop - 1, first - 1, -1):
-        own = np.uint32(phrase)
-        start, end = np.uint32(phrases.start[own]), np.uint32(phrases.end[own])
-        rule, following, longer = evidence[own, _RULE], evidence[own, _NEXT], evidence[own, _LONGER]
-        left_rules, right_rules = evidence[own, _LEFT_RULES], evidence[own, _RIGHT_RULES]
-        left_nulls = evidence[own, _LEFT_NULLS]
+def _pass_up(parses: Parses, first: int, sums: Ints, within: Ints, rows: Evidence) -> None:
+    """What they have from below. `within` is [phrase]: the risks of the phrases inside each.
+
+    What a phrase does not pass to its parent goes to the spare last row, which saves a branch.
+    """
+    spare = len(rows) - 1
+    for index in range(spare - 1, -1, -1):
+        own, phrase = np.uint32(index), np.uint32(first + index)
+        start, end, parent = parses.start[phrase], parses.end[phrase], parses.parent[phrase]
+        rule, following, longer = rows[own, _RULE], rows[own, _NEXT], rows[own, _LONGER]
+        left_rules, right_rules = rows[own, _LEFT_RULES], rows[own, _RIGHT_RULES]
+        left_nulls = rows[own, _LEFT_NULLS]
         below = longer + left_rules + left_nulls + right_rules
-        evidence[own, _EDGES] = _capped(rule + below)
-        evidence[own, _INSIDE] = _capped(
-            within[own] + sums[end, _VETOES] - sums[start, _VETOES] - below
-        )
-        if phrases.parent[own] < 0:
+        vetoes = sums[np.uint32(end), _VETOES] - sums[np.uint32(start), _VETOES]
+        rows[own, _EDGES] = _capped(rule + below)
+        rows[own, _INSIDE] = _capped(within[own] + vetoes - below)
+        if parent < 0:
             continue
-        parent = np.uint32(first + phrases.parent[own])
+        is_last = end == parses.end[np.uint32(first + parent)]
+        is_first = (start == parses.start[np.uint32(first + parent)]) & (not is_last)
         within[parent] = min(within[parent] + within[own] + rule + following, 1 << 24)
-        if end == phrases.end[parent]:
-            evidence[parent, _LONGER] = following
-            evidence[parent, _RIGHT_RULES] = _capped(rule + right_rules)
-        elif start == phrases.start[parent]:
-            evidence[parent, _LEFT_RULES] = _capped(rule + left_rules)
-            nulls = left_nulls if end > start + 1 else longer
-            evidence[parent, _LEFT_NULLS] = _capped(following + nulls)
+        right = np.uint32(spare + (parent - spare) * is_last)
+        left = np.uint32(spare + (parent - spare) * is_first)
+        rows[right, _LONGER], rows[right, _RIGHT_RULES] = following, _capped(rule + right_rules)
+        rows[left, _LEFT_RULES] = _capped(rule + left_rules)
+        rows[left, _LEFT_NULLS] = _capped(following + left_nulls + longer * (end == start + 1))
 
 
 @step
-def _mark_main(phrases: _Phrases, first: int, stop: int, evidence: Evidence) -> None:
+def _mark_main(parses: Parses, first: int, rows: Evidence) -> None:
     """A main phrase ends up the same whatever is attached where, so only its own rule counts."""
-    for phrase in range(first, min(first + 2, stop)):
-        if phrases.start[stop - 1] >= phrases.end[phrase]:
+    count = len(rows) - 1
+    for own in range(min(count, 2)):
+        if parses.start[first + count - 1] >= parses.end[first + own]:
             return
-        evidence[phrase, _MAIN] = 1
+        rows[own, _MAIN] = 1
         for feature in range(_LONGER, _TAGGER):
-            evidence[phrase, feature] = 0
+            rows[own, feature] = 0
+
+
+@step
+def _add_rows(table: Ints, rows: Evidence, totals: Floats) -> None:
+    for phrase in range(len(totals)):
+        total = 0
+        for feature in range(_TAG_AFTER + 1):
+            total += table[feature, np.uint16(rows[phrase, feature])]
+        totals[phrase] = total
+
+
+@kernel
+def add_up(table: Ints, evidence: Evidence) -> Floats:
+    """Each phrase's sum from a table of [feature, value]."""
+    totals = np.empty(len(evidence), np.float32)
+    _add_rows(table, evidence, totals)
+    return totals
 
 
 @kernel
 def _gather(
-    tokens: _Tokens, phrases: _Phrases, sums: Ints, within: Ints, evidence: Evidence
+    parses: Parses,
+    keep: bool,
+    table: Ints,
+    sums: Ints,
+    within: Ints,
+    evidence: Evidence,
+    totals: Floats,
 ) -> None:
-    for sentence in range(len(tokens.bounds) - 1):
-        first, stop = phrases.bounds[sentence], phrases.bounds[sentence + 1]
-        _describe(tokens, phrases, sentence, sums, evidence)
-        _pass_up(phrases, first, stop, sums, within, evidence)
-        _mark_main(phrases, first, stop, evidence)
+    for sentence in range(len(parses.bounds) - 1):
+        first, stop = parses.bounds[sentence], parses.bounds[sentence + 1]
+        rows = evidence[first * keep :][: stop - first + 1]
+        _describe(parses, sentence, sums, within, rows)
+        _pass_up(parses, first, sums, within, rows)
+        _mark_main(parses, first, rows)
+        _add_rows(table, rows, totals[first:stop])

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from sureparse.corpus.arrays import Flags
+from sureparse.corpus.arrays import Floats
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.models.base.files import ModelFiles
@@ -29,6 +29,7 @@ from sureparse.models.phrases.trees.parser import Parser
 from sureparse.models.phrases.trees.rivals import RuleIndex, Span, replay
 from sureparse.models.phrases.trees.scorecard import SCORECARD, Scorecard
 
+_MEASURED = -1
 _TRUSTED = "The rule is your own, so its phrases have the confidence that it states."
 
 
@@ -66,14 +67,16 @@ class TreesGrammar(CalibratedGrammar):
         return self._own
 
     def _parse(self, batch: Batch) -> Forest:
-        forest, evidence = self._parser.parse(batch)
-        confidence = self._scorecard.confidences(evidence)
-        if self._trusted.any():
-            confidence = np.where(self._trusted.take(forest.rule), forest.confidence, confidence)
+        forest, parses = self._parser.parse(batch)
+        confidence = self._scorecard.confidences(parses)
+        if self._stated.max(initial=_MEASURED) != _MEASURED:
+            stated = self._stated.take(forest.rule)
+            confidence = np.where(stated == _MEASURED, confidence, stated)
         return forest._replace(confidence=confidence)
 
     def _reasons(self, batch: Batch) -> list[list[str]]:
-        forest, evidence = self._parser.parse(batch)
+        forest, parses = self._parser.parse(batch)
+        evidence = parses.evidence()
         joined = iter(usual_joins(batch, self.manifest.details.spacing).tolist())
         columns = (each.tolist() for each in (forest.start, forest.end, forest.head))
         spans = list(map(Span, forest.labels.decode(forest.label).to_pylist(), *columns))
@@ -87,7 +90,7 @@ class TreesGrammar(CalibratedGrammar):
                     if len(rule.subtree or ()) == 1
                     else ()
                 )
-                trusted = self._trusted[forest.rule[phrase]]
+                trusted = self._stated[forest.rule[phrase]] != _MEASURED
                 reasons.append(
                     [
                         self._line(rule),
@@ -107,9 +110,12 @@ class TreesGrammar(CalibratedGrammar):
         )
 
     @cached_property
-    def _trusted(self) -> Flags:
-        """The rules that a person wrote: the scorecard has not measured them."""
-        return np.array([rule.added or rule.error is None for rule in self._parser.rules], np.bool_)
+    def _stated(self) -> Floats:
+        """The confidences of the rules that a person wrote: the scorecard has not measured them."""
+        own = [
+            r.confidence if r.added or r.error is None else _MEASURED for r in self._parser.rules
+        ]
+        return np.array(own, np.float32)
 
     @cached_property
     def _index(self) -> RuleIndex:

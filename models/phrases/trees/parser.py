@@ -11,7 +11,7 @@ from sureparse.models.phrases.grammar.automaton import HeadFinder
 from sureparse.models.phrases.grammar.rule import Rule
 from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
 from sureparse.models.phrases.grammar.stack_matcher import StackMatcher
-from sureparse.models.phrases.trees.evidence import Evidence, Symbols, gather_evidence
+from sureparse.models.phrases.trees.evidence import Parses, Symbols
 
 
 class Parser:
@@ -24,16 +24,14 @@ class Parser:
         self._spacing, self._symbols = spacing, symbols
         self.rules = self._matcher.rules
         self._names = pa.array([rule.name for rule in self.rules], pa.string())
-        self._stated = np.array([rule.confidence for rule in self.rules], np.float32)
 
-    def parse(self, batch: Batch) -> tuple[Forest, Evidence]:
-        """The fullest parses, with the confidences that their rules state."""
+    def parse(self, batch: Batch) -> tuple[Forest, Parses]:
+        """The fullest parses, with no confidences yet."""
         trace, labels = (
             self._matcher.trace(batch, usual_joins(batch, self._spacing)),
             self._matcher.labels,
         )
         bounds, start, end, head, _, label, rule, _ = trace.matches
-        forest = Forest(
-            bounds, start, end, head, label, rule, self._stated.take(rule), labels, self._names
-        )
-        return forest, gather_evidence(trace, labels, batch, self._symbols)
+        unknown = np.zeros(len(rule), np.float32)
+        forest = Forest(bounds, start, end, head, label, rule, unknown, labels, self._names)
+        return forest, Parses.of(trace, labels, batch, self._symbols)

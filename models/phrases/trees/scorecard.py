@@ -7,10 +7,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints
-from sureparse.corpus.compiled import kernel
 from sureparse.models.phrases.grammar.notation import bad_rule, escaped, unescaped
 from sureparse.models.phrases.grammar.stack_matcher import MOST_RISK, RISK_UNITS, risk_of
-from sureparse.models.phrases.trees.evidence import FEATURES, VALUES, Evidence, Symbols
+from sureparse.models.phrases.trees.evidence import (
+    FEATURES,
+    VALUES,
+    Evidence,
+    Parses,
+    Symbols,
+    add_up,
+)
 
 SCORECARD = "confidence.txt"
 POINTS_TO_DOUBLE = 10
@@ -20,7 +26,6 @@ A phrase starts with the base points, and each feature adds those of one line: o
 that it reaches, or of its `=`. The odds that the phrase is right are even at 0 points, and every
 {POINTS_TO_DOUBLE} points double them. A percentage is the chance that any of those rules erred.
 """
-_FEATURE_COUNT = len(FEATURES)
 _NUMBERS = {feature.name: number for number, feature in enumerate(FEATURES)}
 _POINTS = r"([-+]?[0-9]{1,4}(?:\.[0-9]+)?)"
 _BASE = re.compile(rf"base\s+{_POINTS}")
@@ -41,15 +46,6 @@ def least_value(feature: int, threshold: float) -> int:
     return int(risk_of(threshold) if FEATURES[feature].kind == "error" else threshold)
 
 
-@kernel
-def _add_up(table: Ints, evidence: Evidence, totals: Floats) -> None:
-    for phrase in range(len(evidence)):
-        total = 0
-        for feature in range(_FEATURE_COUNT):
-            total += table[feature, np.uint16(evidence[phrase, feature])]
-        totals[phrase] = total
-
-
 class Scorecard:
     """A logistic model of whether a phrase is right."""
 
@@ -63,9 +59,12 @@ class Scorecard:
             else:
                 self._table[feature, least_value(feature, float(value)) :] = round(10 * points)
 
-    def confidences(self, evidence: Evidence) -> Floats:
-        tenths = np.empty(len(evidence), np.float32)
-        _add_up(self._table, evidence, tenths)
+    def confidences(self, phrases: Evidence | Parses) -> Floats:
+        tenths = (
+            add_up(self._table, phrases)
+            if isinstance(phrases, np.ndarray)
+            else phrases.points(self._table)
+        )
         doublings = (tenths + round(10 * self.base)) / (10 * POINTS_TO_DOUBLE)
         confidences: Floats = 1 / (1 + np.exp2(-doublings.clip(-60, 60)))
         return confidences

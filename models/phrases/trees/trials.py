@@ -80,10 +80,11 @@ class Calibration:
         return trials
 
     def _try(self, parser: Parser, batch: Batch, numbers: Ints, from_text: bool) -> Trial:
-        forest, evidence = parser.parse(batch)
+        forest, parses = parser.parse(batch)
         predicted = batch.with_column("phrases", forest.column())
         return Trial(
-            HeldOut.of(self.treebank.select(numbers), predicted, numbers, from_text), evidence
+            HeldOut.of(self.treebank.select(numbers), predicted, numbers, from_text),
+            parses.evidence(),
         )
 
     def halves(self, trial: Trial) -> Ints:

@@ -105,7 +105,7 @@ def test_null_rules_leave_their_risk_with_the_top_of_the_stack():
     grammar = "a: | n | -> (Y n) error=1\nb: | Y Y | -> null error=20\nc: | Y n | -> null error=5"
     matcher = StackMatcher(read_rules(grammar, "g"), Heads())
     trace = matcher.trace(batch_of([tokens_of("물/n 병/n")]))
-    assert trace.rule_risks.tolist() == [risk_of(1)] * 2
+    assert trace.rule_risks[trace.matches.rule].tolist() == [risk_of(1)] * 2
     assert trace.phrase_veto_risks.tolist() == [0, risk_of(20)]
     assert trace.token_veto_risks.tolist() == [0, risk_of(5)]
 

@@ -30,7 +30,8 @@ def test_a_phrase_inherits_the_risks_along_its_edges():
         d: | Y Y | -> null error=30
     """
     parser = Parser(read_rules(grammar, "g"), Heads(), {"joined": [], "spaced": []}, SYMBOLS)
-    forest, evidence = parser.parse(batch_of([tokens_of("u/n v/n +x/j w/n +x/j z/n")]))
+    forest, parses = parser.parse(batch_of([tokens_of("u/n v/n +x/j w/n +x/j z/n")]))
+    evidence = parses.evidence()
     assert list(zip(forest.start, forest.end, strict=True))[1:3] == [(1, 6), (1, 4)]
     one, two, ten, thirty = risk_of([1, 2, 10, 30]).tolist()
     outer = evidence_of(
