@@ -53,7 +53,7 @@ class Wording:
     def sentences(self) -> pa.StringArray:
         """Each on one line."""
         bounds, bare = self._batch.bounds, ~self._is_written
-        composed = self._compose(bounds[:-1][bare], bounds[1:][bare])
+        composed = compose(self._batch, bounds[:-1][bare], bounds[1:][bare])
         return replaced(on_one_line(self._texts), bare, composed)
 
     def offsets(self, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
@@ -69,7 +69,7 @@ class Wording:
         is_cut = (ends < self._batch.bounds[rows + 1]) & (following < lasts)
         bare = ~self._is_written[rows] | (firsts == lasts) | is_cut
         written = on_one_line(substrings(self._texts, rows, firsts, lasts))
-        return replaced(written, bare, self._compose(starts[bare], ends[bare]))
+        return replaced(written, bare, compose(self._batch, starts[bare], ends[bare]))
 
     def in_context(self, starts: Ints, ends: Ints) -> list[pa.StringArray]:
         """What is before each span in its sentence, the span, and what is after it."""
@@ -88,11 +88,11 @@ class Wording:
             pc.if_else(pa.array(opens_word[edges] & is_inside), " ", "")
             for edges, is_inside in ((starts, starts > openings), (ends, ends < closings))
         ]
-        before = pc.binary_join_element_wise(self._compose(openings, starts), gaps[0], "")
-        after = pc.binary_join_element_wise(gaps[1], self._compose(ends, closings), "")
+        before = pc.binary_join_element_wise(compose(self._batch, openings, starts), gaps[0], "")
+        after = pc.binary_join_element_wise(gaps[1], compose(self._batch, ends, closings), "")
         return [
             replaced(left, bare, before),
-            replaced(middle, bare, self._compose(starts, ends)),
+            replaced(middle, bare, compose(self._batch, starts, ends)),
             replaced(right, bare, after),
         ]
 
@@ -100,26 +100,26 @@ class Wording:
     def _offsets(self) -> tuple[Ints, Ints]:
         return self._batch.indices("tokens", "start"), self._batch.indices("tokens", "end")
 
-    def _compose(self, starts: Ints, ends: Ints) -> pa.StringArray:
-        """Spans from their morphemes. Each distinct word is composed once."""
-        if not len(starts):
-            return pa.array([], pa.string())
-        batch = self._batch
-        first_words = np.searchsorted(batch.word_starts, starts, side="right") - 1
-        last_words = np.where(starts < ends, np.searchsorted(batch.word_starts, ends), first_words)
-        words, bounds = ranges(first_words, last_words), bounds_from(last_words - first_words)
-        spans = owners_of(bounds)
-        lefts = np.maximum(batch.word_starts[words], starts[spans])
-        rights = np.minimum(batch.word_starts[words + 1], ends[spans])
 
-        all_tags = batch.tags.fill_null("")
-        keys = span_fingerprints(fingerprints(batch.forms, all_tags), lefts, rights)
-        numbers, count = numbered(keys)
-        samples = np.empty(count, np.int64)
-        samples[numbers] = np.arange(len(numbers))
-        tokens = ranges(lefts[samples], rights[samples])
-        forms, tags = (tuple(each.take(tokens).to_pylist()) for each in (batch.forms, all_tags))
-        edges = bounds_from((rights - lefts)[samples]).tolist()
-        written = [_surface(forms[at], tags[at]) for at in map(slice, edges, edges[1:])]
-        spelt = pa.array(written, pa.string()).take(numbers)
-        return pc.binary_join(pa.ListArray.from_arrays(bounds, spelt), " ")
+def compose(batch: Batch, starts: Ints, ends: Ints) -> pa.StringArray:
+    """Spans of tokens, written from their morphemes. Each distinct word is composed once."""
+    if not len(starts):
+        return pa.array([], pa.string())
+    first_words = np.searchsorted(batch.word_starts, starts, side="right") - 1
+    last_words = np.where(starts < ends, np.searchsorted(batch.word_starts, ends), first_words)
+    words, bounds = ranges(first_words, last_words), bounds_from(last_words - first_words)
+    spans = owners_of(bounds)
+    lefts = np.maximum(batch.word_starts[words], starts[spans])
+    rights = np.minimum(batch.word_starts[words + 1], ends[spans])
+
+    all_tags = batch.tags.fill_null("")
+    keys = span_fingerprints(fingerprints(batch.forms, all_tags), lefts, rights)
+    numbers, count = numbered(keys)
+    samples = np.empty(count, np.int64)
+    samples[numbers] = np.arange(len(numbers))
+    tokens = ranges(lefts[samples], rights[samples])
+    forms, tags = (tuple(each.take(tokens).to_pylist()) for each in (batch.forms, all_tags))
+    edges = bounds_from((rights - lefts)[samples]).tolist()
+    written = [_surface(forms[at], tags[at]) for at in map(slice, edges, edges[1:])]
+    spelt = pa.array(written, pa.string()).take(numbers)
+    return pc.binary_join(pa.ListArray.from_arrays(bounds, spelt), " ")

@@ -12,44 +12,68 @@ from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.stems import Stems
 from sureparse.analysis.scoring.score import Table, percent
 from sureparse.analysis.strings import coded
-from sureparse.corpus.arrays import Flags, Ints, owners_of
+from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.syntax.arcs import arcs_of
-from sureparse.models.base.model import Model
+from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.loading import load
 
-PRECISIONS = (99, 98, 95, 0)
+PRECISIONS = (95, 90, 0)
 WINDOWS = (1, 2, 5)
-CONFIDENCES = (0, 0.9)
+CONFIDENCES = (0, 0.9, 0.99)
 
 Row = list[str | int | float]
 
 
+def _spaced_words(parsed: Batch, gold: Batch) -> Ints:
+    """The gold word of each token that a tagger found in the gold sentences' text."""
+    texts = gold.rows["text"].to_pylist()
+    word_at = bounds_from(np.array([each == " " for each in " ".join(texts)]))
+    records = bounds_from(np.array([len(text) + 1 for text in texts]))
+    firsts = records[np.cumsum(np.array(parsed.rows["sentence"]) == 0) - 1]
+    firsts += np.array(parsed.rows["start"])
+    return np.asarray(word_at[spread(firsts, parsed.bounds) + parsed.indices("tokens", "start")])
+
+
 class Truth:
-    """The gold arcs between content words, which are the words that the extractor may pair."""
+    """The gold dependencies between content words, which are the words that may make pairs.
+
+    An auxiliary stands for its verb. A parse may have other tokens, but must have the same text.
+    """
 
     def __init__(self, gold: Batch, tagset: str) -> None:
         self._tagset = tagset
-        self._word_of = owners_of(gold.word_starts)
+        self._gold = gold
         self._sentence_of = owners_of(gold.word_bounds)
         self._heads = arcs_of(gold).heads
         roles = Stems.of(gold, language_of(tagset)).roles
+        self._through_auxiliaries = self._heads.copy()
+        dependents, heads = self._words_of_pairs(gold, "arcs")
+        self._through_auxiliaries[dependents] = heads
         can_pair = (roles >= Role.NOUN) & (roles < Role.OTHER)
         self._content = np.logical_or.reduceat(can_pair, gold.word_starts[:-1])
         words = np.arange(len(self._heads))
-        self._arcs = int(
-            (self._content & self._content[self._heads] & (self._heads != words)).sum()
-        )
+        counts = self._content & self._content[self._heads] & (self._heads != words)
+        counts[dependents] = True
+        self._arcs = int(counts.sum())
+
+    def _words_of_pairs(self, parsed: Batch, column: str, least: float = 0) -> tuple[Ints, Ints]:
+        """Not those inside one word, on which a treebank of spaced words is silent."""
+        is_raw = parsed.tagging == "predicted"
+        word_of = _spaced_words(parsed, self._gold) if is_raw else owners_of(parsed.word_starts)
+        reading = Reading(self._tagset, column, Cutoffs(least, least))
+        pairs = Pairs(Stems.of(parsed, reading.language), reading)
+        dependents, heads = word_of[pairs.dependents.tokens], word_of[pairs.heads.tokens]
+        return dependents[dependents != heads], heads[dependents != heads]
+
+    def _depend(self, dependents: Ints, heads: Ints) -> Flags:
+        gold = self._heads[dependents], self._through_auxiliaries[dependents]
+        return np.asarray((gold[0] == heads) | (gold[1] == heads))
 
     def of_parse(self, name: str, parsed: Batch, column: str, least_confidence: float = 0) -> Row:
-        """A pair is true if the gold head of its dependent's word is its head's word."""
-        reading = Reading(self._tagset, column, Cutoffs(least_confidence, least_confidence))
-        pairs = Pairs(Stems.of(parsed, reading.language), reading)
-        dependents, heads = (self._word_of[side.tokens] for side in (pairs.dependents, pairs.heads))
-        return self._row(
-            name, dependents, (self._heads[dependents] == heads) & (dependents != heads)
-        )
+        dependents, heads = self._words_of_pairs(parsed, column, least_confidence)
+        return self._row(name, dependents, self._depend(dependents, heads))
 
     def of_window(self, width: int) -> Row:
         """A window has no direction, so an arc either way makes its pair true."""
@@ -58,8 +82,8 @@ class Truth:
         firsts, seconds = firsts[seconds < len(self._heads)], seconds[seconds < len(self._heads)]
         paired = self._content[seconds] & (self._sentence_of[firsts] == self._sentence_of[seconds])
         firsts, seconds = firsts[paired], seconds[paired]
-        dependents = np.where(self._heads[firsts] == seconds, firsts, seconds)
-        are_true = (self._heads[firsts] == seconds) | (self._heads[seconds] == firsts)
+        dependents = np.where(self._depend(firsts, seconds), firsts, seconds)
+        are_true = self._depend(firsts, seconds) | self._depend(seconds, firsts)
         name = "Adjacent words" if width == 1 else f"Words up to {width} apart"
         return self._row(name, dependents, are_true)
 
@@ -69,20 +93,18 @@ class Truth:
         return [name, len(are_true), true, percent(found, self._arcs)]
 
 
-def measure(gold: Batch, grammar: Model, parser: Model) -> Table:
-    truth, tagged = Truth(gold, "kaist"), gold.unannotated()
+def measure_pairs(gold: Batch) -> Table:
+    truth, raw = Truth(gold, "sejong"), as_raw(gold)
     rows = [truth.of_window(width) for width in WINDOWS]
-    best = grammar.manifest.curves["given"][-1]["precision"]
-    for precision in (each for each in PRECISIONS if each <= best):
-        parsed = grammar.annotate(tagged, precision)
-        rows.append(truth.of_parse(f"Phrases, --precision {precision}", parsed, "phrases"))
-    parsed = parser.annotate(tagged)
+    for precision in PRECISIONS:
+        parsed = load("ko-phrases").annotate(raw, precision)
+        rows.append(truth.of_parse(f"ko-phrases, --precision {precision}", parsed, "phrases"))
+    parsed = load("ko-arcs").annotate(raw)
     for least in CONFIDENCES:
-        name = f"Arcs, --min-confidence {least}" if least else "Arcs"
+        name = f"ko-arcs, --min-confidence {least}" if least else "ko-arcs"
         rows.append(truth.of_parse(name, parsed, "arcs", least))
-    rows.append(truth.of_parse("Gold arcs", gold, "arcs"))
     header = ["Pairs from", "Pairs", "True dependencies %", "Dependencies found %"]
-    return Table("Collocation pairs on kaist dev, gold tags", header, rows)
+    return Table("Collocation pairs from the raw text of klue/check.tsv", header, rows)
 
 
 def measure_relations(gold: Batch) -> Table:
@@ -107,9 +129,5 @@ def measure_relations(gold: Batch) -> Table:
 
 
 def run(bench: Bench) -> list[Table]:
-    kaist = bench.data / "kaist"
-    grammar = bench.train("kaist-default", "rules", kaist / "train.kaist")
-    parser = bench.train("kaist-dependency", "dependency", kaist / "train.conllu")
-    gold = read_corpus([str(kaist / "dev.conllu")], need="arcs")
-    klue = read_corpus([str(bench.data / "klue/check.tsv")], need="arcs")
-    return [measure(gold, load(grammar.path), load(parser.path)), measure_relations(klue)]
+    gold = read_corpus([str(bench.data / "klue/check.tsv")], need="arcs")
+    return [measure_pairs(gold), measure_relations(gold)]

@@ -98,7 +98,12 @@ class Language:
     markers: Patterns
     labels: Patterns
     stand_alone: Patterns
+    compounding: Patterns
     suffixes: Patterns
+    bound: Patterns
+    deriving: Patterns
+    not_first: Patterns
+    not_last: Patterns
     citation_ending: str
     uninflected: Patterns
     intransitive: list[str]
@@ -141,6 +146,11 @@ def language_of(tagset: str | None) -> Language:
         labels=by_relation("labels"),
         stand_alone=any_of("stand_alone"),
         suffixes=any_of("suffixes"),
+        bound=any_of("bound"),
+        deriving=any_of("deriving"),
+        not_first=any_of("not_first"),
+        not_last=any_of("not_last"),
+        compounding=any_of("compounding"),
         citation_ending=section.get("citation_ending", ""),
         uninflected=any_of("uninflected"),
         intransitive=listed("intransitive"),

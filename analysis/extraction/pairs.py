@@ -61,6 +61,10 @@ class Pairs:
 
         can_pair = (stems.shapes != Shape.SYMBOL) & ((stems.roles != Role.OTHER) | pronouns)
         kept = can_pair[links.dependents] & can_pair[links.heads]
+        # A word said twice, as in 너무 너무, is no pair.
+        forms = np.asarray(batch.coded_forms.indices)
+        is_twice = (forms[links.dependents] == forms[links.heads]) & (links.markers < 0)
+        kept &= ~is_twice | (np.abs(links.dependents - links.heads) > 1)
         positions = self._positions(links.dependents, links.heads)
         is_named = (links.markers >= 0) | (positions > 0)
         if reading.column == "arcs":

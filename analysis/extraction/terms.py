@@ -17,7 +17,7 @@ from sureparse.analysis.extraction.symbols import Shape
 from sureparse.analysis.extraction.tally import NO_EXAMPLE, column
 from sureparse.analysis.strings import coded, fingerprints, span_fingerprints
 from sureparse.analysis.wording import SPAN_COLUMNS, Wording
-from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, ranges
+from sureparse.corpus.arrays import Flags, Ints, before, bounds_from, owners_of, ranges
 from sureparse.corpus.batch import Batch
 
 MOST_TOKENS = 12
@@ -58,7 +58,7 @@ class Occurrences:
             batch, self.rows, _count_within(stems.folded, starts, ends) > 0
         )
         self.is_outermost = np.diff(np.maximum.accumulate(ends), prepend=0) > 0
-        self.containers, *inner = self._inner_spans(starts, ends)
+        self.containers, *inner = self._inner_spans(stems, starts, ends)
         self.inner_keys = span_fingerprints(tokens, *inner)
 
     def _spans(self, stems: Stems, reading: Reading) -> tuple[Ints, Ints]:
@@ -82,24 +82,33 @@ class Occurrences:
         is_mark[marks] = ~np.array(pc.is_in(batch.forms.take(marks), pa.array(_HYPHENS)))
         fits = (language.in_terms.look_up(stems.tags, stems.lowered) > 0) & ~is_mark
         fits |= self._is_noun | (stems.roles == Role.ADJECTIVE)
+        # A term cannot open inside a word, or be one word said twice.
+        forms = np.asarray(batch.coded_forms.indices)
+        is_fragment = language.not_first.look_up(stems.tags, stems.lowered) > 0
+        is_fragment |= batch.joined & before(stems.content)
+        is_weak = (language.not_last.look_up(stems.tags, stems.lowered) > 0) & ~batch.joined
         kept = (
             self._is_noun[lasts]
+            & ~(is_fragment[starts] | is_weak[lasts])
+            & ((lasts > starts + 1) | (forms[starts] != forms[lasts]))
             & (heads >= stems.starts[lasts])
             & (_count_within(~fits, starts, lasts + 1) == 0)
             & (_count_within(~batch.joined, starts + 1, lasts + 1) > 0)
         )
         return starts[kept], lasts[kept] + 1
 
-    def _inner_spans(self, starts: Ints, ends: Ints) -> tuple[Ints, Ints, Ints]:
+    def _inner_spans(self, stems: Stems, starts: Ints, ends: Ints) -> tuple[Ints, Ints, Ints]:
         """The term, start and end of each shorter stretch that opens and closes as a term does."""
         terms, firsts = owners_of(bounds_from(ends - 1 - starts)), ranges(starts, ends - 1)
-        terms, firsts = terms[self._opens[firsts]], firsts[self._opens[firsts]]
+        opens = self._opens[firsts] & (stems.starts[firsts] == firsts)
+        terms, firsts = terms[opens], firsts[opens]
         each, lasts = (
             owners_of(bounds_from(ends[terms] - firsts - 1)),
             ranges(firsts + 1, ends[terms]),
         )
         terms, firsts = terms[each], firsts[each]
-        kept = self._is_noun[lasts] & (lasts + 1 - firsts < (ends - starts)[terms])
+        kept = self._is_noun[lasts] & (stems.ends[lasts] == lasts + 1)
+        kept &= lasts + 1 - firsts < (ends - starts)[terms]
         return terms[kept], firsts[kept], lasts[kept] + 1
 
     def counts(self, groups: Ints, first_place: int) -> dict[str, Ints]:

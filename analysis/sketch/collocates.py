@@ -57,6 +57,11 @@ class Section(NamedTuple):
     frequency: int
     collocates: list[Collocate]
 
+    def name_of(self, collocate: Collocate) -> str:
+        """With its class, if another collocate is spelt the same."""
+        has_twin = sum(each.word == collocate.word for each in self.collocates) > 1
+        return f"{collocate.word} ({collocate.word_class})" if has_twin else collocate.word
+
 
 class Sketch(NamedTuple):
     """`pairs` and `relations` count all that the word has. The commonest relation is first."""

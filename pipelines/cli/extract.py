@@ -195,7 +195,8 @@ class _Run(NamedTuple):
         print_tables(tops.tables({**headings, "example": "Example"}))
         if groups and self.top and len(groups.values) > _MOST_PRINTED_GROUPS:
             notice(f"These are the first {_MOST_PRINTED_GROUPS} of {len(groups.values):,} groups.")
-        where = f"the {' and '.join(read)} of " if len(dataset) else ""
+        sources = " and ".join(filter(None, [", ".join(read[:-1]), read[-1]]))
+        where = f"the {sources} of " if len(dataset) else ""
         found = counted(ranking.size, name.removesuffix("s"))
         notice(f"Found {found} in {where}{counted(len(dataset), 'sentence')}. {written}")
 

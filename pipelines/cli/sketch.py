@@ -120,7 +120,7 @@ def _side_by_side(sketch: "Sketch", width: int) -> Iterator[str]:
     blocks = []
     for section in sketch.sections:
         rows: list[list[str | int | float]] = [
-            [each.word, each.frequency, each.log_dice] for each in section.collocates
+            [section.name_of(each), each.frequency, each.log_dice] for each in section.collocates
         ]
         title = f"{sketch.title_of(section)}: {section.frequency:,}"
         table = Table(title, ["Collocate", "Frequency", "logDice"], rows)

@@ -26,15 +26,15 @@ def _card(sketch: Sketch, section: Section) -> Html:
         "section.card",
         element("h2", sketch.title_of(section), element("span.total", f"{section.frequency:,}")),
         element("div.row.headings", *(element("span", n) for n in ("", "Frequency", "logDice"))),
-        *map(_collocate, section.collocates),
+        *(_collocate(section.name_of(each), each) for each in section.collocates),
     )
 
 
-def _collocate(collocate: Collocate) -> Html:
+def _collocate(name: str, collocate: Collocate) -> Html:
     share = max(collocate.log_dice, 0) / _MOST_LOG_DICE
     summary = element(
         "summary.row",
-        element("span.collocate", collocate.word, title=collocate.word_class),
+        element("span.collocate", name, title=collocate.word_class),
         element("span", f"{collocate.frequency:,}"),
         element("span.score", f"{collocate.log_dice:.2f}", style=f"--share:{share:.0%}"),
     )

@@ -1,18 +1,27 @@
+import operator
+
 import pytest
 
-from benchmarks.collocations import Truth
+from benchmarks.collocations import Truth, measure_pairs, measure_relations
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_corpus
-from sureparse.corpus.sentence import Arc, Sentence, Token
-from sureparse.models import load
+from sureparse.corpus.sentence import Arc, Sentence
+from sureparse.corpus.text.offsets import spell_out
+
+FLOORS = {
+    "ko-phrases, --precision 95": (95, 34),
+    "ko-arcs": (87, 84),
+    "ko-arcs, --min-confidence 0.9": (97, 56),
+}
 
 
 def test_the_measure_on_a_sentence_worked_by_hand():
-    tokens = [Token("형", "ncn"), Token("밥", "ncn"), Token("먹", "pvg"), Token(".", "sf")]
+    tagged = [("형", "ncn"), ("밥", "ncn"), ("먹", "pvg"), (".", "sf")]
+    text, tokens = spell_out([(*each, False) for each in tagged])
 
     def with_heads(*heads):
         arcs = [Arc(word, head, "dep") for word, head in enumerate(heads, 1)]
-        return Batch.from_sentences([Sentence(tokens, arcs=arcs)] * 2)
+        return Batch.from_sentences([Sentence(tokens, arcs=arcs, text=text)] * 2)
 
     truth = Truth(with_heads(3, 3, 0, 3), "kaist")
     assert truth.of_window(1)[1:] == [4, 50, 50]
@@ -20,13 +29,19 @@ def test_the_measure_on_a_sentence_worked_by_hand():
     assert truth.of_parse("", with_heads(2, 3, 0, 3), "arcs")[1:] == [4, 50, 50]
 
 
-def test_pairs_from_a_grammar_beat_a_window(cli, data, tmp_path):
-    trees = (data / "kaist/train.kaist").read_text().splitlines(keepends=True)
-    (tmp_path / "part.kaist").write_text("".join(trees[::10]))
-    cli("train", "rules", tmp_path / "part.kaist", "--no-tagger", "--out", tmp_path / "model")
-    gold, model = read_corpus([data / "kaist/dev.conllu"]), load(tmp_path / "model")
-    truth = Truth(gold, "kaist")
-    *_, window_true, window_found = truth.of_window(1)
-    *_, true, found = truth.of_parse("", model.annotate(gold.unannotated(), 95), "phrases")
-    assert true > window_true + 20 and found > window_found
-    assert min(truth.of_parse("", gold, "arcs")[2:]) > 98
+@pytest.fixture(scope="module")
+def gold(data):
+    return read_corpus([data / "klue/check.tsv"], need="arcs")
+
+
+def test_pairs_from_raw_text_beat_a_window(gold):
+    figures = {name: (true, found) for name, _, true, found in measure_pairs(gold).rows}
+    assert figures["Adjacent words"][0] < 70
+    for name, floors in FLOORS.items():
+        assert all(map(operator.ge, figures[name], floors)), (name, figures[name])
+
+
+def test_relations_are_named_without_labels(gold):
+    precision = {name: figure for name, _, figure, _ in measure_relations(gold).rows}
+    assert min(precision[f"{each} with a case particle"] for each in ("subjects", "objects")) > 98
+    assert min(precision[f"{each} without one"] for each in ("subjects", "objects")) > 55

@@ -176,6 +176,17 @@ def test_obliques_with_different_particles_stay_apart():
         ("최고/NNG+의/JKG 영화/NNG+ㅋㅋ/NNG", ["최고 possessor 영화"]),
         ("ㅠㅠ/NNG+이/JKS 나/VV", []),
         ("**/SL 영화/NNG", []),
+        ("정문/NNG+(/SSO+旌門/SH+)/SSC+을/JKO 세우/VV", ["정문 object 세우다"]),
+        ("사실/NNG+이/JKS 알리/VV+어/EC+지/VX+었/EP", ["사실 subject 알려지다"]),
+        ("밥/NNG+을/JKO 먹/VV+어야/EC+하/VX", ["밥 object 먹다"]),
+        ("안/MAG 되/VV", []),
+        ("formula/SL+_/SW+1/SN+을/JKO 보/VV", []),
+        ("형/NNG+이/JKS 살해/NNG+당하/VV", ["형 subject 살해당하다"]),
+        ("밥/NNG 및/MAG 국/NNG", ["밥 conjunct 국"]),
+        ("너무/MAG 너무/MAG", []),
+        ("보/VV+ㄹ/ETM 만/NNB+하/XSA", []),
+        ("2/SN+면/NNG 구조/NNG", []),
+        ("19/SN+세기/NNG 후반/NNG", ["19세기 compound 후반"]),
     ],
 )
 def test_korean_dictionary_forms_and_relations(text, expected):

@@ -108,3 +108,22 @@ def test_a_symbol_is_in_no_term_whatever_its_tag(mark, tag):
         tokens.insert(place, Token(mark, tag))
         found |= set(terms(Batch.from_sentences([Sentence(tokens, [Phrase("NP", 0, 3)])])))
     assert found == {"good film"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "굿/NNG 굿/NNG",
+        "같/VA+은/ETM 영화/NNG",
+        "임진왜란/NNP 때/NNG",
+        "번/NNB+째/XSN 앨범/NNG",
+        "승강장/NNG 2/SN+면/NNG",
+        "내/NP+인생/NNG 영화/NNG",
+    ],
+)
+def test_a_fragment_is_no_term(text):
+    def noun_phrase_of(text):
+        return Sentence(words(text), [Phrase("NP", 0, len(words(text)))])
+
+    batch = Batch.from_sentences(map(noun_phrase_of, [text, "좋/VA+은/ETM 영화/NNG"]))
+    assert list(terms(batch, "sejong")) == ["좋은 영화"]
