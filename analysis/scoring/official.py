@@ -4,10 +4,11 @@ Both sides are CoNLL-U with the same characters. Their sentences, tokens and wor
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import product, zip_longest
+from operator import add
 from typing import Any, NamedTuple, Self
 
 from sureparse.analysis.scoring.score import Score, Table, percent, precision_recall
@@ -64,10 +65,7 @@ class _Text(NamedTuple):
 
 @dataclass(frozen=True)
 class OfficialScore(Score):
-    """`native` is sureparse's own score of the same sentences, where their words allow one.
-
-    If any sentence is counted as `unscored`, only that score is shown.
-    """
+    """`native` is sureparse's own score of the same sentences, where their words allow one."""
 
     native: Score | None = None
 
@@ -89,8 +87,6 @@ class OfficialScore(Score):
         return figures
 
     def summary(self) -> dict[str, Any]:
-        if self.native and self.counts["unscored"]:
-            return self.native.summary()
         figures = self.figures()
         if self.native:
             return self.native.summary() | {"official": figures}
@@ -105,7 +101,16 @@ class OfficialScore(Score):
             [[name, *(each.get(key, "") for key in keys)] for name, each in self.figures().items()],
         )
         native = self.native.tables() if self.native else []
-        return native if self.counts["unscored"] else [*native[:1], table, *native[1:]]
+        return [*native[:1], table, *native[1:]]
+
+
+def total(scores: Sequence[Score]) -> Score:
+    """The sum over shards. It has the official figures only if every shard has them."""
+    if not all(isinstance(each, OfficialScore) for each in scores):
+        scores = [
+            each.native or each if isinstance(each, OfficialScore) else each for each in scores
+        ]
+    return reduce(add, scores)
 
 
 def score_official(

@@ -1,11 +1,10 @@
 """Scoring a model against a treebank, in this process or as a job."""
 
-from functools import reduce
-from operator import add
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from sureparse.analysis.scoring.official import total
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.io.source import Need
@@ -73,4 +72,4 @@ def evaluate_as_job(
     scores: list[Score] = job.run(
         "Scoring", tasks, beam.Map(_score_task, job.share(annotator), raw)
     )
-    return reduce(add, scores)
+    return total(scores)

@@ -1,7 +1,6 @@
 """Scoring files of predictions, from any system, against gold files."""
 
 import logging
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +14,7 @@ from sureparse.analysis.scoring.brackets import BracketScore, score_brackets
 from sureparse.analysis.scoring.chunks import score_chunks
 from sureparse.analysis.scoring.evalb import EvalbScore, score_evalb
 from sureparse.analysis.scoring.evalb_input import read_parameters
-from sureparse.analysis.scoring.official import DifferentTextError, OfficialScore, score_official
+from sureparse.analysis.scoring.official import DifferentTextError, score_official
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
@@ -62,8 +61,8 @@ def with_official(score: Score, gold: Batch, predicted: Batch) -> Score:
     try:
         return _official(gold, predicted, score)
     except DifferentTextError:
-        # As when `--text` gives other text than the treebank's. Shards must still add up.
-        return OfficialScore(Counter(unscored=len(gold)), score)
+        # As when `--text` gives other text than the treebank's.
+        return score
 
 
 def _score_arcs(gold: Batch, predicted: Batch) -> Score:

@@ -1,11 +1,13 @@
 import json
 import random
+from collections import Counter
 from itertools import pairwise
 
 import pytest
 from click.testing import CliRunner
 
-from sureparse.analysis.scoring.official import score_official
+from sureparse.analysis.scoring.arcs import ArcScore
+from sureparse.analysis.scoring.official import score_official, total
 from sureparse.corpus.errors import SureparseError
 from sureparse.pipelines.cli import main
 from tests.validation import assert_equal_to_udeval
@@ -61,8 +63,10 @@ def test_the_command_scores_files_whose_words_differ(tmp_path):
 def test_scores_add_up_over_shards():
     generator = random.Random(2)
     gold, predicted = ([random_analysis(generator, "abab" * 9) for _ in "12"] for _ in "gp")
-    total = score_official(gold[0], predicted[0]) + score_official(gold[1], predicted[1])
-    assert total == score_official(gold[0] + gold[1], predicted[0] + predicted[1])
+    one, two = ArcScore(Counter(words=1)), ArcScore(Counter(words=2))
+    shards = [score_official(*sides, one) for sides in zip(gold, predicted, strict=True)]
+    assert total(shards) == score_official(gold[0] + gold[1], predicted[0] + predicted[1], two)
+    assert total([shards[0], one]) == total([one, shards[0]]) == two
 
 
 def test_another_text_is_refused():
