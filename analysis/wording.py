@@ -113,13 +113,15 @@ def compose(batch: Batch, starts: Ints, ends: Ints) -> pa.StringArray:
     rights = np.minimum(batch.word_starts[words + 1], ends[spans])
 
     all_tags = batch.tags.fill_null("")
-    keys = span_fingerprints(fingerprints(batch.forms, all_tags), lefts, rights)
+    tokens, edges = ranges(lefts, rights), bounds_from(rights - lefts)
+    morphemes = fingerprints(batch.forms.take(tokens), all_tags.take(tokens))
+    keys = span_fingerprints(morphemes, edges[:-1], edges[1:])
     numbers, count = numbered(keys)
     samples = np.empty(count, np.int64)
     samples[numbers] = np.arange(len(numbers))
     tokens = ranges(lefts[samples], rights[samples])
     forms, tags = (tuple(each.take(tokens).to_pylist()) for each in (batch.forms, all_tags))
-    edges = bounds_from((rights - lefts)[samples]).tolist()
-    written = [_surface(forms[at], tags[at]) for at in map(slice, edges, edges[1:])]
+    cuts = bounds_from((rights - lefts)[samples]).tolist()
+    written = [_surface(forms[at], tags[at]) for at in map(slice, cuts, cuts[1:])]
     spelt = pa.array(written, pa.string()).take(numbers)
     return pc.binary_join(pa.ListArray.from_arrays(bounds, spelt), " ")

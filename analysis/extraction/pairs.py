@@ -173,7 +173,8 @@ class Pairs:
         """The marker of an oblique or a clause, in its first spelling; otherwise empty."""
         forms, same = self._marker_forms, self._stems.language.same
         spellings = ["", *(same.get(each, each) for each in forms.dictionary.to_pylist())]
-        counts = (self.relations == Relation.OBLIQUE) | (self.relations == Relation.CLAUSE)
+        marked = self._marked_as[self._markers]
+        counts = (marked == Relation.OBLIQUE) | (marked == Relation.CLAUSE)
         return pa.array(spellings).take((np.array(forms.indices.fill_null(-1)) + 1) * counts)
 
     @cached_property

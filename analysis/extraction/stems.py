@@ -123,7 +123,13 @@ class Stems:
         is_whole = np.diff(batch.word_starts)[words] == self.ends[tokens] - self.starts[tokens]
         is_given = is_whole & (np.diff(bounds) == np.diff(batch.word_bounds))[rows]
         entries = pa.array(bounds[rows] + words - batch.word_bounds[rows], mask=~is_given)
-        return pc.coalesce(batch.flat("morphology", "lemma").take(entries), spelt)
+        lemmas = pc.coalesce(batch.flat("morphology", "lemma").take(entries), spelt)
+        # A name stays as it is written: the United States are no "Unite State".
+        is_name = is_given & np.array(pc.utf8_is_upper(pc.utf8_slice_codeunits(lemmas, 0, 1)))
+        names = tokens[is_name]
+        return replaced(
+            lemmas, is_name, run_together(batch.forms, self.starts[names], self.ends[names])
+        )
 
 
 def _is_content(roles: Ints) -> Flags:

@@ -209,11 +209,13 @@ def test_english_words_are_counted_by_lemma_where_there_is_one():
         [
             sleeping("Dogs/NNS slept/VBD", None),
             sleeping("Cats/NNS slept/VBD", ["cat", "sleep"]),
+            sleeping("Giants/NNPS slept/VBD", ["Giant", "sleep"]),
             sleeping("cat/NN sleeps/VBZ", [None, "sleep"]),
         ]
     )
     rows = extracted(Collocations(Reading("penn", "arcs")), batch)
     assert {tuple(map(row.get, LEMMAS.split())): row["frequency"] for row in rows} == {
         ("cat", "subject", "sleep"): 2,
+        ("Giants", "subject", "sleep"): 1,
         ("dogs", "subject", "slept"): 1,
     }
