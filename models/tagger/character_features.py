@@ -156,7 +156,7 @@ class View:
         yield combined(near[-1], near[0])
         yield combined(near[0], near[1])
         yield combined(*(at(kinds, shift) for shift in range(-2, 2)))
-        if "word" not in recalled:
+        if self.script == "korean" and "word" not in recalled:
             yield from self._new_word_features(recalled, proposals)
             return
         yield combined(at(proposals), at(advice.first_tags) > 0)

@@ -129,10 +129,12 @@ class _Situations(NamedTuple):
         groups[ruled.fixed] = 0
         return groups
 
-    def learn(self, labels: Ints, ruled: Ruled, classes: int) -> tuple[KeyTable, Choices]:
+    def learn(
+        self, labels: Ints, ruled: Ruled, classes: int, multiword: bool
+    ) -> tuple[KeyTable, Choices]:
         """Group 0 leaves only the proposal. So does a spelling for which that was always right."""
         free = ~ruled.fixed & (labels < classes)
-        plain = free & ~self.in_word & (labels <= _OPENINGS)
+        plain = free & ~self.in_word & ((labels <= _OPENINGS) | multiword)
         choices = labels_by_group(self.broad[plain], labels[plain])
         overruled = free & (labels != _labels(ruled.openings, np.zeros_like(labels)))
         special = free & (self.narrow != self.broad) & (overruled | ~self.in_word)
@@ -205,7 +207,7 @@ class Segmenter:
         classes = 1 + _OPENINGS * kept
         ruled = apply_rules(text, language.script, language.clitics)
         situations = _Situations.of(text, language, ruled)
-        table, choices = situations.learn(labels, ruled, classes)
+        table, choices = situations.learn(labels, ruled, classes, language.multiword)
         groups = situations.groups(table, ruled)
         view = _view(text, language, choices, groups)
         answers = view.memory_labels(np.minimum(labels, classes), spelling.tokens, tags)
