@@ -168,7 +168,7 @@ class Annotator:
         """Refuse tagged input in a tag set that a model does not know."""
         if batch.tagging != "none" and self.tagger(raw=False) is None:
             for model in self.parsers:
-                model._check_tags(batch)
+                model._check_tags(model._with_known_tags(batch))
 
     def tag(self, batch: Batch) -> Batch:
         """The sentences as the parsers see them: tagged, and with no earlier annotations."""

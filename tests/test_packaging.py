@@ -14,7 +14,17 @@ import pytest
 ROOT = Path(__file__).parents[1]
 FOLDERS = ["corpus", "analysis", "models", "transforms", "pipelines"]
 BUILD_FILES = ["setup.py", "pyproject.toml", "README.md", "LICENSE"]
-EXTRAS = ["kiwipiepy", "dask", "distributed", "nltk", "conllu", "duckdb", "pandas", "psutil", "s3fs"]
+EXTRAS = [
+    "kiwipiepy",
+    "dask",
+    "distributed",
+    "nltk",
+    "conllu",
+    "duckdb",
+    "pandas",
+    "psutil",
+    "s3fs",
+]
 
 
 def run(*command, **options):

@@ -4,6 +4,7 @@ from typing import Any
 
 import apache_beam as beam
 
+from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.projection import Projector
 from sureparse.models.annotator import Annotator
@@ -53,7 +54,7 @@ class LearnParsers(beam.PTransform):
 class LearnConfidence(beam.PTransform):
     """From parts of the examples to (part, what `try_confidence` gives without it)."""
 
-    def __init__(self, examples: Shared[tuple[Examples, Inventory]]) -> None:
+    def __init__(self, examples: Shared[tuple[Examples, Inventory, Flags | None]]) -> None:
         super().__init__()
         self._examples = examples
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.analysis.scoring.score import Score
-from sureparse.corpus.batch import Batch
+from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.vocabulary import Vocabulary
@@ -64,10 +64,12 @@ class Model(ABC):
                     "Give it tagged text, or train it again with its tagger."
                 )
             batch = self.tagger.annotate(batch)
-        self._check_tags(batch)
+        read = self._with_known_tags(batch)
+        self._check_tags(read)
         if self.tagger is not None and batch.tagging == "given":
-            batch = self.tagger._complete_morphology(batch)
-        return batch.with_column(self.column, self._predict(batch, precision))
+            read = self.tagger._complete_morphology(read)
+            batch = batch.with_column("morphology", read.rows["morphology"])
+        return batch.with_column(self.column, self._predict(read, precision))
 
     def parse(self, text: str, precision: float | None = None) -> list[Sentence]:
         """Annotate the sentences of one raw or tagged text."""
@@ -103,6 +105,17 @@ class Model(ABC):
     def _in_sentences(self, records: Batch, size: int) -> Iterator[Batch]:
         """Raw records as a tagger analyses them, `size` sentences at a time."""
         yield self.annotate(records)
+
+    def _with_known_tags(self, batch: Batch) -> Batch:
+        """MeCab gives a contracted word several tags, as in 내렸/VV+EP. The first one counts."""
+        given, known = batch.coded_tags.dictionary.to_pylist(), self.manifest.tags
+        firsts = [tag if not tag or tag in known else tag.partition("+")[0] for tag in given]
+        read = [first if first in known else tag for first, tag in zip(firsts, given, strict=True)]
+        if read == given:
+            return batch
+        fields = {name: batch.flat("tokens", name) for name in ("form", "joined", "start", "end")}
+        tags = pa.array(read, pa.string()).take(batch.coded_tags.indices)
+        return batch.with_column("tokens", nest("tokens", batch.bounds, tag=tags, **fields))
 
     def _check_tags(self, batch: Batch) -> None:
         known = self.manifest.tags

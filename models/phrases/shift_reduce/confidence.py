@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from sureparse.corpus.arrays import Flags, Floats, Ints
+from sureparse.corpus.arrays import Floats, Ints
 from sureparse.models.nn.feedforward import Network, fit, probabilities
 from sureparse.models.phrases.calibrated.curves import HeldOut
 
@@ -32,7 +32,7 @@ class Examples(NamedTuple):
         return sentence * min(_STRETCHES, sentences) // sentences % PARTS
 
 
-def learn_confidence(examples: Examples, rows: int, chosen: Flags | slice = slice(None)) -> Network:
+def learn_confidence(examples: Examples, rows: int, chosen: Ints | slice = slice(None)) -> Network:
     evidence, correct = (
         np.asarray(examples.evidence[chosen], np.int32),
         examples.held_out.correct[chosen],

@@ -43,6 +43,8 @@ WHOLE = -1
 # A treebank smaller than this gets twice the epochs.
 _FEW_TOKENS = 100_000
 _PRETRAINING_EPOCHS = 3
+# How often the confidence model sees a representative phrase for each time that it sees another.
+_EMPHASIS = 3
 
 _HEADER = """\
 left context | substring | right context ?> step
@@ -60,8 +62,8 @@ class Sources(NamedTuple):
 
     `cross_tagged` is the treebank with the tags of taggers that never saw it, and `retagged` has
     its `retagged_rows` as such taggers analyse their text. `taught` has another model's full
-    parses, which train the network first and are never scored on. The curves come from the
-    sentences that are flagged `representative`, or from all.
+    parses, which train the network first and are never scored on. If some sentences are flagged
+    `representative`, they weigh more in training, and the curves come from them alone.
     """
 
     treebank: Batch
@@ -131,7 +133,7 @@ class Trial(NamedTuple):
 
 def learn_parser(fold: int, plan: TrainingPlan, start: Learner | None = None) -> Trial | bytes:
     """Train without a fold, and try the parser on it. For `WHOLE`, give the stored network."""
-    treebank, retagged, retagged_rows, cross_tagged, taught, _ = plan.sources
+    treebank, retagged, retagged_rows, cross_tagged, taught, representative = plan.sources
     held_out = assign_by_source(treebank)[0] == fold
     seen = treebank.select(~held_out)
     inventory = plan.inventory.within(seen) if taught is None else plan.inventory
@@ -140,6 +142,8 @@ def learn_parser(fold: int, plan: TrainingPlan, start: Learner | None = None) ->
     epochs = plan.settings.epochs * (1 + (len(seen.forms) < _FEW_TOKENS))
     if cross_tagged is not None:
         seen, epochs = Batch.concat([seen, cross_tagged.select(~held_out)]), (epochs + 1) // 2
+    if representative is not None:
+        seen = Batch.concat([seen, treebank.select(representative & ~held_out)])
     train(learner, engine, seen, epochs)
     network = finish(learner, engine)
     if fold == WHOLE:
@@ -169,10 +173,17 @@ def try_parser(
     )
 
 
-def try_confidence(part: int, examples: Examples, inventory: Inventory) -> Floats | bytes:
+def try_confidence(
+    part: int, examples: Examples, inventory: Inventory, representative: Flags | None
+) -> Floats | bytes:
     """The confidences of a part, by a model that did not see it. For `WHOLE`, the stored model."""
     inside, rows = examples.parts() == part, evidence_layout(inventory, FeatureNames.latest()).rows
-    model = learn_confidence(examples, rows, ~inside)
+    repeats = (
+        1
+        if representative is None
+        else np.where(representative[examples.held_out.sentence], _EMPHASIS, 1)
+    )
+    model = learn_confidence(examples, rows, np.repeat(np.arange(len(inside)), ~inside * repeats))
     return (
         network_to_bytes(model) if part == WHOLE else confidences(model, examples.evidence[inside])
     )

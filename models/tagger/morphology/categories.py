@@ -84,7 +84,9 @@ def _feature_keys(features: Sequence[Feature], words: Words, at: Ints, remembere
             case "remembered":
                 return remembered
             case "shape":
-                return np.asarray(2 * spellings.shapes[words.spelling[at]] + (words.room[0][at] == 0))
+                return np.asarray(
+                    2 * spellings.shapes[words.spelling[at]] + (words.room[0][at] == 0)
+                )
             case "first tag":
                 return words.token_tags[starts[at]]
             case "last tag":

@@ -48,7 +48,9 @@ def train_on(job: Job, sources: Sources, settings: ShiftReduceSettings) -> Model
         if (found := [trial.examples[tagging] for trial in trials if tagging in trial.examples])
     }
 
-    shared = job.share((Examples.concat(list(examples.values())), plan.inventory))
+    shared = job.share(
+        (Examples.concat(list(examples.values())), plan.inventory, sources.representative)
+    )
     rated = dict(job.run("Learning confidence", range(WHOLE, PARTS), LearnConfidence(shared)))
     confidence_model = rated.pop(WHOLE)
     curves = curves_of(sources, examples, rated)

@@ -1,0 +1,81 @@
+"""The built-in phrase parsers. The dependency parsers teach them first, on raw text."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.syntax.projection import Projector
+from sureparse.corpus.text.characters import joined_strings
+from sureparse.models.annotator import Annotator
+from sureparse.models.base.model import Model
+from sureparse.models.phrases.shift_reduce.crossfit import Sources
+from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
+from sureparse.models.tagger.base import TextTagger
+from sureparse.pipelines.jobs.builtin.treebanks import (
+    KLUE,
+    english_treebank,
+    klue_treebank,
+    korean_treebank,
+    raw_text,
+)
+from sureparse.pipelines.jobs.training.shift_reduce import train_on
+from sureparse.pipelines.runners.job import Job
+from sureparse.transforms.shift_reduce import ParseAndProject
+
+_KOREAN_TEXT = {"ko-wikipedia": 2_400_000, "ko-reviews": 500_000}
+_ENGLISH_WORDS = 3_000_000
+_KOREAN, _ENGLISH = ShiftReduceSettings(epochs=4), ShiftReduceSettings(epochs=8)
+_EXAMINED_SENTENCES = 12_000
+_RECORDS_A_TASK = 200
+_FEWEST_WORDS, _MOST_WORDS = 3, 60
+
+
+def taught_by(teacher: Model, records: Batch, job: Job) -> Batch:
+    """The phrases of the teacher's dependency trees."""
+    tasks = enumerate(records.split(_RECORDS_A_TASK))
+    parse = ParseAndProject(job.share(Annotator([teacher._files()])))
+    parsed = dict(job.run("Parsing raw text", tasks, parse))
+    trees = Batch.concat(parsed[number] for number in sorted(parsed))
+    words = np.diff(trees.word_bounds)
+    return trees.select((words >= _FEWEST_WORDS) & (words <= _MOST_WORDS))
+
+
+def korean_phrases(data: Path, teacher: Model, held_out: Batch, job: Job) -> Model:
+    """`held_out` has KLUE's sentences from raw text. They alone set the cut-offs.
+
+    The other treebanks disagree with KLUE too often to measure by, but they and some of the
+    teacher's parses give the confidence model many more examples.
+    """
+    assert isinstance(teacher.tagger, TextTagger)
+    text = Batch.concat(raw_text(data, corpus, words) for corpus, words in _KOREAN_TEXT.items())
+    taught, projector = taught_by(teacher, text, job), Projector()
+    trees = korean_treebank(data, teacher.tagger)
+    sources = np.array(trees.rows["source"].to_pylist())
+    is_klue = np.char.startswith(sources, KLUE)
+    is_sampled = (sources == "kaist") & (np.arange(len(trees)) % 3 == 0)
+    is_examined = np.arange(len(taught)) % (len(taught) // _EXAMINED_SENTENCES + 1) == 0
+    others = [
+        taught.select(is_examined).with_column("source", pa.repeat("taught", is_examined.sum())),
+        projector.project(trees.select((sources == "gsd") | is_sampled)),
+    ]
+    treebank = Batch.concat([*others, projector.project(klue_treebank(data))])
+    retagged = Batch.concat([*others, projector.project(trees.select(is_klue))])
+    is_gold = np.arange(len(treebank)) >= len(treebank) - len(held_out)
+    rows, taught = np.flatnonzero(is_gold), taught.select(~is_examined)
+    return train_on(job, Sources(treebank, held_out, rows, retagged, taught, is_gold), _KOREAN)
+
+
+def english_phrases(data: Path, teacher: Model, held_out: Batch, job: Job) -> Model:
+    """`held_out` has the treebanks' sentences from raw text, by taggers that never saw them."""
+    taught = taught_by(teacher, raw_text(data, "en-wikipedia", _ENGLISH_WORDS), job)
+    treebank = Projector().project(english_treebank(data))
+    rows = np.arange(len(treebank))
+    # A sentence that the taggers cut otherwise is learned from with its gold tags alone.
+    found, gold = (joined_strings(each.forms, each.bounds, " ") for each in (held_out, treebank))
+    predicted = held_out.with_column("phrases", treebank.rows["phrases"])
+    differs = np.array(pc.not_equal(found, gold))
+    cross_tagged = Batch.concat([predicted, treebank]).select(rows + len(rows) * differs)
+    return train_on(job, Sources(treebank, held_out, rows, cross_tagged, taught), _ENGLISH)
