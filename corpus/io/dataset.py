@@ -176,7 +176,7 @@ def open_dataset(path: str) -> Dataset:
         dataset = Dataset(path, manifest, parts, described_kept(manifest))
     except (TypeError, ValueError, OSError):
         raise _damaged(storage.join(path, MANIFEST), "its `kept_schema` is wrong") from None
-    footers = storage.map_files(_outline, dataset.paths)
+    footers = storage.map_files(read_outline, dataset.paths)
     for part, part_path, (rows, kept) in zip(parts, dataset.paths, footers, strict=True):
         if rows != part.rows:
             raise _damaged(part_path, f"it has {rows} rows, and the manifest says {part.rows}")
@@ -185,7 +185,8 @@ def open_dataset(path: str) -> Dataset:
     return dataset
 
 
-def _outline(path: str) -> tuple[int, list[pa.Field]]:
+def read_outline(path: str) -> tuple[int, list[pa.Field]]:
+    """How many rows a part has, and its kept columns."""
     footer = read_footer(path)
     return footer.num_rows, kept_in(footer.schema.to_arrow_schema())
 

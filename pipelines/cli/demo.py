@@ -65,6 +65,7 @@ def _suggest(demo: DemoFolder) -> None:
     suggestions = {
         "See which rule built each phrase": ["parse", "--model", model, "--explain", _RAW],
         "Score it from raw text": ["evaluate", model, demo.test, "--raw"],
+        "Search the corpus for a tree pattern": ["search", demo.parsed, "NP < NP"],
         "Extract terms": ["extract", "terms", demo.parsed, "--out", terms],
         "Browse the grammar's errors": ["report", model, "--gold", demo.test, "--out", report],
     }
@@ -72,7 +73,10 @@ def _suggest(demo: DemoFolder) -> None:
     for purpose, words in suggestions.items():
         click.echo(f"{purpose}:")
         _show(*words)
-    click.echo("For a real model, run step 1 on a real treebank: brackets, Sinica or CoNLL-U.")
+    click.echo(
+        "For your own text, give a built-in --model: ko-phrases, ko-arcs, en-phrases or en-arcs.\n"
+        "Or run step 1 on a real treebank: brackets, Sinica or CoNLL-U."
+    )
 
 
 @click.command("demo")

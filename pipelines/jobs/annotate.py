@@ -5,14 +5,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pyarrow as pa
-
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.dataset import MANIFEST, part_name, read_footer, set_aside_name
+from sureparse.corpus.io.dataset import MANIFEST, part_name, set_aside_name
 from sureparse.corpus.io.dataset_folder import DatasetFolder
-from sureparse.corpus.io.kept import declare, describe_kept, kept_in
+from sureparse.corpus.io.kept import declare, describe_kept
 from sureparse.corpus.io.parts import first_set_aside, total_counts
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
@@ -48,8 +46,8 @@ def annotate_corpus(
     _try_out(annotator, sources)
     size = sum(source.content_size for source in sources)
     job.expect(size)
-    kept = declare([*declared_fields(sources), *_kept_fields(sources)])
     inherited = Inheritance(sources)
+    kept = declare([*inherited.kept_fields, *declared_fields(sources)])
     plan = planning.describe_job(sources, annotator, options, inherited) | describe_kept(kept)
 
     if inherited.taggings() and annotator.tagger(raw=False):
@@ -83,11 +81,6 @@ def annotate_corpus(
         plan["settings"]["max_bad"] = max_bad
         plan["outlook"] = annotator.outlook(total_counts(parts))
         return folder.write_manifest(plan, parts)
-
-
-def _kept_fields(sources: Sequence[Source]) -> list[pa.Field]:
-    footers = (read_footer(each.location) for each in sources if each.format == "dataset")
-    return [field for footer in footers for field in kept_in(footer.schema.to_arrow_schema())]
 
 
 def _check_apart(paths: Sequence[str], sources: Sequence[Source], folder: DatasetFolder) -> None:

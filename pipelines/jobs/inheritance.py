@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from sureparse.corpus.batch import Tagging
-from sureparse.corpus.io.dataset import MANIFEST, Dataset, read_description
+from sureparse.corpus.io import storage
+from sureparse.corpus.io.dataset import MANIFEST, Dataset, read_description, read_outline
 from sureparse.corpus.io.source import Source
 
 
@@ -18,6 +19,9 @@ class Inheritance:
             folder: Dataset(folder, read_description(folder, MANIFEST) or {}, [])
             for folder in dict.fromkeys(folders.values())
         }
+        locations = [source.location for source in sources if source.format == "dataset"]
+        outlines = storage.map_files(read_outline, locations)
+        self.kept_fields = [field for _, kept in outlines for field in kept]
         self._owners = {path: self._datasets[folder] for path, folder in folders.items()}
 
     def taggings(self) -> dict[str, Tagging]:

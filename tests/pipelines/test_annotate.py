@@ -12,6 +12,7 @@ import pytest
 from sureparse.corpus.batch import SCHEMA
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import open_dataset
+from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
 from sureparse.pipelines.jobs import planning
@@ -186,8 +187,8 @@ def test_a_precision_out_of_reach_is_refused_before_any_work(annotate, sure_gram
 
 def test_several_models_fill_their_columns_from_one_tagging(annotate, sure_grammar, monkeypatch):
     tagger, calls = type(load(sure_grammar).tagger), []
-    tag = tagger.annotate
-    monkeypatch.setattr(tagger, "annotate", lambda *a: calls.append(1) or tag(*a))
+    tag = tagger.tag_sentences
+    monkeypatch.setattr(tagger, "tag_sentences", lambda *a: calls.append(1) or tag(*a))
     records = [{"key": "a", "body": "나는 밥을 먹는다. 개가 짖는다."}, {"key": "b", "body": " "}]
     Path("raw.jsonl").write_text("".join(json.dumps(each) + "\n" for each in records))
     columns = ["--text-column", "body", "--id-column", "key"]
@@ -220,3 +221,31 @@ def test_a_dataset_that_is_annotated_again_keeps_what_it_had(annotate, sure_gram
     assert "other annotations go" in retagged.stderr
     assert pq.read_table("fourth")["phrases"].null_count == len(first)
     assert len(open_dataset("fourth").manifest["models"]) == 1
+
+
+def test_kept_columns_and_a_dictionary_are_part_of_the_plan(annotate, sure_grammar):
+    records = [{"text": "나는 밥을 먹는다. 개가 짖는다.", "stars": 5}, {"text": "비가 온다."}]
+    Path("raw.jsonl").write_text("".join(json.dumps(each) + "\n" for each in records))
+    Path("words.txt").write_text("밥\tncn\n")
+    job = {"inputs": ["raw.jsonl"], "model": sure_grammar}
+    flags = ["--resume", "--keep", "stars", "--dictionary", "words.txt"]
+    annotate(*flags, **job)
+    rows = duckdb.sql("select start, stars from 'out/*.parquet'").fetchall()
+    assert rows == [(0, 5), (11, 5), (0, None)]
+    assert open_dataset("out").manifest["kept"] == {"stars": "int64"}
+    assert "already written" in annotate(*flags, **job).stderr
+    annotate(*flags[:1], *flags[3:], **job, fails="--keep was stars")
+    Path("words.txt").write_text("개\tncn\n")
+    annotate(*flags, **job, fails="--dictionary has changed")
+
+
+def test_a_worker_that_sees_a_shorter_input_says_so(annotate, tagged_lines, monkeypatch):
+    write_plan = DatasetFolder.write_plan
+
+    def write_plan_and_shorten(*arguments):
+        write_plan(*arguments)
+        Path("corpus.txt").write_text(tagged_lines[0])
+
+    monkeypatch.setattr(DatasetFolder, "write_plan", write_plan_and_shorten)
+    annotate(fails="A worker finds that the input corpus.txt has changed")
+    assert not Path("out").exists()

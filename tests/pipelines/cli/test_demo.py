@@ -32,7 +32,7 @@ def test_what_it_suggests_works_as_printed(demo, cli, tmp_path):
     copy = shutil.copytree(demo.folder, tmp_path / "a copy")
     advice = demo.output.partition("Try next")[2].replace(str(demo.folder), str(copy))
     commands = re.findall(r"(?m)^\$ sureparse (.+)", advice)
-    assert len(commands) == 4
+    assert len(commands) == 5
     for command in commands:
         assert cli(*shlex.split(command)).output
 
