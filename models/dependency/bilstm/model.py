@@ -70,7 +70,7 @@ class BiLSTMParser(ArcParser):
             labels = Labels(files.table(_LABELS))
         with reading(files, MANIFEST):
             settings = BiLSTMSettings(**manifest.settings)
-            names = [_NETWORK.format(number + 1) for number in range(settings.networks)]
+            names = [_NETWORK.format(number + 1) for number in range(settings.networks or 1)]
             networks = [_read_network(files, name, features.size, len(labels)) for name in names]
             return cls(manifest, features, labels, networks)
 

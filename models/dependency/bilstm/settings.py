@@ -17,9 +17,9 @@ class BiLSTMSettings(ParserSettings):
         64, "Units in each direction of a layer: more are slower and more exact.", within=(64, 512)
     )
     networks: int = setting(
-        1,
-        "Networks to train in parallel and average: more are slower and more exact.",
-        within=(1, 16),
+        0,
+        "Networks to average: more are slower and more exact. 0 gives 1, or 3 to a small treebank.",
+        within=(0, 16),
     )
 
     def __post_init__(self) -> None:

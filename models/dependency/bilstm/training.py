@@ -5,7 +5,7 @@ confidence model, and the second phase learns from them too, so that no sentence
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -38,7 +38,9 @@ FitAll = Callable[[Task, Sequence[int]], list[Fitted]]
 # With fewer crossing sentences than this, forbidding crossing arcs gains more than it loses.
 _CROSSING_SHARE = 0.1
 _FIRST_PHASE = 0.6
-_ENOUGH_WORDS = 2_000_000
+_ENOUGH_WORDS = 1_200_000
+# Networks that learn from so few words disagree enough for an average to pay. Fewer are a trial.
+_SMALL_TREEBANK, _SMALL_ENSEMBLE = range(5_000, 100_000), 3
 _USUAL_EPOCHS = 20, 60
 
 
@@ -75,6 +77,9 @@ def learn_parser(
     """
     usable = learnable(treebank)
     used = treebank.select(usable)
+    if not settings.networks:
+        is_small = int(used.word_bounds[-1]) in _SMALL_TREEBANK
+        settings = replace(settings, networks=_SMALL_ENSEMBLE if is_small else 1)
     tagged = None if cross_tagged is None else cross_tagged.select(usable)
     chosen, sources = choose_held_out(treebank)
     held_out = chosen[usable]
