@@ -23,7 +23,7 @@ def run(bench: Bench) -> list[Table]:
     goals: list[Row] = []
     for method, corpus, trained in [*chunkers, ("ko-chunks", "kmou", None)]:
         dev = read_corpus([split_of(bench, corpus, "dev")]).unannotated()
-        rate = _tokens_per_second(load(trained.path if trained else method), dev)
+        rate = tokens_per_second(load(trained.path if trained else method), dev)
         ratio = rate / peer.tokens_per_second
         rows.append([method, corpus, round(rate), ratio, trained.seconds if trained else "none"])
         if method == "default":
@@ -32,6 +32,6 @@ def run(bench: Bench) -> list[Table]:
     return [Table("Chunking tagged text", header, rows), targets("Chunkers' speed", goals)]
 
 
-def _tokens_per_second(model: Model, dev: Batch) -> float:
+def tokens_per_second(model: Model, dev: Batch) -> float:
     """Each sentence once: repeating them would flatter the work that is done per distinct word."""
     return len(dev.forms) / median_seconds(lambda: model.annotate(Batch(dev.rows)), repeats=9)

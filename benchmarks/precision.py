@@ -46,7 +46,7 @@ def run(bench: Bench) -> list[Table]:
                 pcfg = Pcfg(read_corpus([train], need="phrases")).annotate(gold)
                 baseline = round(score_brackets(gold, pcfg).summary()["f1"], 2)
                 checks.append(at_least(f"{corpus}, F1 against the PCFG's", got["f1"], baseline))
-        curves[corpus] = _curve_on(model, gold)
+        curves[corpus] = curve_on(model, gold)
     plot = bench.work / "precision-recall.svg"
     _draw(curves, plot)
     header = ["Corpus", "Asked", "Precision", "Recall", "F1"]
@@ -56,7 +56,7 @@ def run(bench: Bench) -> list[Table]:
     ]
 
 
-def _curve_on(model: Model, gold: Batch) -> Curve:
+def curve_on(model: Model, gold: Batch) -> Curve:
     fullest = model.annotate(gold.unannotated(), 0)
     confidence = np.array(fullest.flat("phrases", "confidence"))
     phrases = int(gold.bounds_of("phrases")[-1])

@@ -73,7 +73,7 @@ def _other_languages(bench: Bench) -> Table:
     for corpus in ("craft", "sinica"):
         train, dev = treebank_files(bench, corpus)
         trained = bench.train(f"{corpus}-default", "rules", train)
-        rate = _tokens_per_second(load(trained.path), read_corpus([dev]).unannotated())
+        rate = tokens_per_second(load(trained.path), read_corpus([dev]).unannotated())
         ratio = rate / bench.peers.crfsuite().tokens_per_second
         rows.append([corpus, round(rate), ratio, trained.seconds, trained.peak_bytes / _GB])
     header = ["Corpus", "Tokens/s", "× CRFsuite", "Training (s)", "Training memory (GB)"]
@@ -96,7 +96,7 @@ def _measure_learner(
 
     model = load(whole.path)
     long = _joined(dev, _JOINED_SENTENCES)
-    rate, long_rate = _tokens_per_second(model, dev), _tokens_per_second(model, long)
+    rate, long_rate = tokens_per_second(model, dev), tokens_per_second(model, long)
 
     if not bench.quick:
         _annotate(bench, whole.path, _tagged_corpus(bench, dev, 1000))
@@ -132,7 +132,7 @@ def _measure_learner(
     return [Table(title, ["Figure", "Measured"], figures), targets(f"{title}: targets", ratios)]
 
 
-def _tokens_per_second(model: Model, sentences: Batch) -> float:
+def tokens_per_second(model: Model, sentences: Batch) -> float:
     """Arrow columns in and Arrow phrases out, with nothing cached on the batch."""
     rows = Batch.concat([sentences] * ceil(_BATCH_TOKENS / len(sentences.forms))).rows
     seconds = median_seconds(lambda: model.annotate(Batch(rows)), repeats=9)

@@ -5,7 +5,7 @@ from pathlib import Path
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, targets
 from benchmarks.plots import draw_lines
-from benchmarks.precision import ENDINGS, _curve_on, treebank_files
+from benchmarks.precision import ENDINGS, curve_on, treebank_files
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_corpus
@@ -27,7 +27,7 @@ FIGURES = [
 
 def recall_at(model: Model, gold: Batch, precision: float) -> float:
     """Read off the curve of all phrases."""
-    points = _curve_on(model, gold).points
+    points = curve_on(model, gold).points
     return max((point.recall for point in points if point.precision >= precision), default=0.0)
 
 

@@ -3,7 +3,7 @@
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, at_most, targets
 from benchmarks.precision import treebank_files
-from benchmarks.speed import _tokens_per_second
+from benchmarks.speed import tokens_per_second
 from benchmarks.teaching import differing_files, train, wikipedia
 from benchmarks.trees import TREES
 from sureparse.analysis.scoring.score import Table
@@ -23,7 +23,7 @@ def run(bench: Bench) -> list[Table]:
     )
     dev = read_corpus([treebank_files(bench, "kaist")[1]]).unannotated()
     grammars = {"from the treebank": plain, "with all the text": taught}
-    rates = {name: _tokens_per_second(load(folder), dev) for name, folder in grammars.items()}
+    rates = {name: tokens_per_second(load(folder), dev) for name, folder in grammars.items()}
     crfsuite = bench.peers.crfsuite().tokens_per_second
     measured: list[Row] = [
         *([f"Parsing in memory, {name} (tokens/s)", round(rate)] for name, rate in rates.items()),

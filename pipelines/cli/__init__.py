@@ -1,5 +1,7 @@
 """The command line. Each command is the `command` of the module of its name."""
 
+import ctypes
+from contextlib import suppress
 import atexit
 import gc
 import io
@@ -38,6 +40,7 @@ _COMMANDS = {
     "report": "Write a web page on a model's accuracy and errors.",
 }
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -78,6 +81,15 @@ class _FirstOnly(logging.Filter):
         return is_first
 
 
+def _keep_freed_memory() -> None:
+    """glibc hands each large array back to the system, and faulting it in again costs a tenth."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+            mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
+
+
 def _with_notes(message: str, error: BaseException) -> str:
     return "\n".join([message, *getattr(error, "__notes__", [])])
 
@@ -98,6 +110,7 @@ class _Program(LazyGroup):
         # otherwise go through again and again, and once more at exit.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
+        _keep_freed_memory()
         signal.signal(signal.SIGTERM, _terminate)
         compiling = logging.getLogger("sureparse.compiling")
         compiling.setLevel(logging.INFO)
