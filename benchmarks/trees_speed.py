@@ -1,4 +1,4 @@
-"""`--method trees`: parsing against CRFsuite, and training on all the text by one worker and two."""
+"""`--method trees`: parsing against CRFsuite, and training on all the text by workers."""
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, at_most, targets

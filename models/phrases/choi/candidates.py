@@ -7,7 +7,7 @@ those, so that null candidates are kept only where they are evidence against som
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -45,6 +45,16 @@ class Occurrences(NamedTuple):
 
     rows: Ints  # [occurrence, column], as `template` names them
     structures: list[bytes]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A local shuffle passes through the driver's memory, and the columns compress well.
+        packed = pa.compress(self.rows.T.tobytes(), "zstd", asbytes=True)
+        return _unpacked, (packed, self.rows.shape, self.structures)
+
+
+def _unpacked(packed: bytes, shape: tuple[int, int], structures: list[bytes]) -> Occurrences:
+    content = pa.decompress(packed, shape[0] * shape[1] * np.int32().itemsize, "zstd")
+    return Occurrences(np.frombuffer(content, np.int32).reshape(shape[::-1]).T, structures)
 
 
 class Candidates(NamedTuple):
