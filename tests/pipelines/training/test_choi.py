@@ -185,6 +185,6 @@ def test_accuracy_on_a_tenth_of_kaist(train, data, tmp_path):
     (tmp_path / "tenth.kaist").write_bytes(b"".join(lines[::10]))
     folder, dev = train(tmp_path / "tenth.kaist"), read_corpus([data / "kaist/dev.kaist"])
     sure, wide = (evaluate(load(folder, theta=theta), dev).summary() for theta in (11, 26))
-    assert sure["precision"] > 94.5
-    assert sure["recall"] > 56
-    assert wide["f1"] > 82.5
+    assert sure["precision"] > 95.2
+    assert sure["recall"] > 57.3
+    assert wide["f1"] > 83.3
