@@ -26,7 +26,9 @@ def run(bench: Bench) -> list[Table]:
     rates = {name: tokens_per_second(load(folder), dev) for name, folder in grammars.items()}
     crfsuite = bench.peers.crfsuite().tokens_per_second
     measured: list[Row] = [
-        *([f"Parsing in memory, {name} (tokens/s)", round(rate)] for name, rate in rates.items()),
+        [f"Parsing in memory, {name} (tokens/s)", round(rate)] for name, rate in rates.items()
+    ]
+    measured += [
         ["Training with all the text, one worker (s)", one.seconds],
         ["The same, two workers", two.seconds],
     ]

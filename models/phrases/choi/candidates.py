@@ -68,8 +68,8 @@ class Candidates(NamedTuple):
     incomplete: Flags
 
     def only(self, kept: Flags) -> "Candidates":
-        columns = self.position, self.group, self.structure, self.incomplete
-        return Candidates(self.length, self.structures, *(each[kept] for each in columns))
+        columns = self.position[kept], self.group[kept], self.structure[kept], self.incomplete[kept]
+        return Candidates(self.length, self.structures, *columns)
 
 
 @dataclass(frozen=True)

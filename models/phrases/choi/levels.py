@@ -98,11 +98,13 @@ class Levels:
 
         heads, joined = inventory.heads_of(batch), batch.joined.astype(np.int32)
         head_tokens = batch.indices("phrases", "head") + first_token
-        self.symbol = nodes(heads % len(inventory.tags), self._label, 0)[node].astype(np.int32)
+        self.symbol: Ints = nodes(heads % len(inventory.tags), self._label, 0)[node].astype(
+            np.int32
+        )
         self._head = nodes(heads, heads[head_tokens], 0)[node].astype(np.int32)
         self._spacing = nodes(joined, joined[self._start], EDGE)[node].astype(np.int32)
         self._spacing[1:][self.symbol[:-1] == 0] = EDGE
-        self.sentence = sentence[order]
+        self.sentence: Ints = sentence[order]
         self._node = node
         tokens = np.arange(len(token_owner))
         self._node_spans = nodes(tokens, self._start, 0), nodes(tokens + 1, self._end, 0)

@@ -37,4 +37,5 @@ class Gaps:
         to_last_child = (left >= 0) & (ends == self._ends[left])
         from_first_child = (right >= 0) & (starts == self._starts[right])
         hidden: Flags = self._open[left] & ((left == right) | to_last_child)
-        return hidden | (self._open[right] & from_first_child)
+        hidden |= self._open[right] & from_first_child
+        return hidden

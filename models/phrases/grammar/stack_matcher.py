@@ -47,7 +47,8 @@ MOST_RISK = 4095
 def risk_of(percent: ArrayLike) -> Ints:
     """Errors as risks, in whole units."""
     chance = np.minimum(np.asarray(percent, np.float64) / 100, 0.999)
-    return np.minimum(np.rint(-np.log1p(-chance) * RISK_UNITS), MOST_RISK).astype(np.int32)
+    risks: Ints = np.minimum(np.rint(-np.log1p(-chance) * RISK_UNITS), MOST_RISK).astype(np.int32)
+    return risks
 
 
 class Trace(NamedTuple):

@@ -58,13 +58,13 @@ def _grow_group(occurrences: Occurrences, groups: Groups, sentence_folds: Ints) 
     as_phrase = np.unique(rows[gold[classes[gold] != NULL], SENTENCE])
     # Without a fold, a rare substring would be no group at all.
     elsewhere = len(as_phrase) - np.bincount(sentence_folds[as_phrase], minlength=WHOLE + 1)
-    seen = [
+    seen: list[Ints] = [
         np.flatnonzero((folds != fold) & (elsewhere[fold] >= groups.template.min_count))
         for fold in range(FOLDS)
     ]
     if len(used) == 1:
         trees = [*(single_leaf(classes[each]) for each in seen), single_leaf(classes)]
-        leaves = [np.zeros_like(gold)] * len(trees)
+        leaves: list[Ints] = [np.zeros_like(gold)] * len(trees)
     else:
         length = int(np.count_nonzero(groups.substrings[rows[0, GROUP]]))
         questions = Questions(rows, length, groups.inventory, groups.template.window)

@@ -80,13 +80,14 @@ def _newton(
     cells: Ints, evidence: Evidence, correct: Flags, sums: Floats, falling: Flags
 ) -> Floats:
     """The cells' log-odds, which are `sums @ weights`. No `falling` weight is above 0."""
-    weights, move, best = np.zeros(len(sums)), np.zeros(len(sums)), np.inf
+    weights: Floats = np.zeros(len(sums))
+    move, best = weights.copy(), np.inf
     weights[0] = np.log((correct.sum() + 1) / ((~correct).sum() + 1))
     for _ in range(_MOST_STEPS):
         tried = weights + move
         gradient, upper = np.zeros(len(sums)), np.zeros(sums.shape)
         loss = _derivatives(cells, evidence, correct, sums @ tried, gradient, upper)
-        loss += _RIDGE / 2 * tried[1:] @ tried[1:]
+        loss += _RIDGE / 2 * float(tried[1:] @ tried[1:])
         if loss > best:
             move /= 2
             continue

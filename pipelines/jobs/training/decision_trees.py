@@ -60,7 +60,7 @@ def refine_groups(
             census.usable,
             census.tokens,
             int(known.sum()),
-            round(known @ rates),
+            round(float(known @ rates)),
         ]
         header = ["Sentences", "Usable", "Tokens", "Occurrences", "Sampled, about"]
         tables.append(Table("Annotated corpora", header, [row]))
