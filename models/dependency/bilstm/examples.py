@@ -9,7 +9,7 @@ from sureparse.models.dependency.bilstm.description import KINDS, Description, G
 from sureparse.models.dependency.bilstm.features import Features
 from sureparse.models.dependency.bilstm.words import GoldTrees, Words
 
-_FEATURE_DROPOUT = 0.2
+_FEATURE_DROPOUT = 0.25
 # A feature seen this often is dropped half the time, so that the network learns to do without it.
 _RARE = 3.0
 # The share of sentences that are seen as tagged text would give them: forms and tags alone.

@@ -15,6 +15,8 @@ from sureparse.models.nn.matrices import zeros
 from sureparse.models.nn.vectors import Rows
 
 _WARM_UP = 0.04
+# At the full rate, the embeddings of rare words soon learn their sentences by heart.
+_EMBEDDING_RATE = 0.25
 _MASKS = 2048
 _SMALL, _LARGE = 30_000, 300_000
 # The checkpoint is the mean of the weights at so many steps, over this share of its phase. Such a
@@ -31,7 +33,7 @@ class Recipe(NamedTuple):
     @classmethod
     def suiting(cls, words: int) -> Self:
         """A small treebank needs more steps and more regularisation than a large one."""
-        small, large = cls(0.006, 0.3, 0.33, 250), cls(0.008, 0.1, 0.22, 500)
+        small, large = cls(0.006, 0.4, 0.36, 250), cls(0.008, 0.2, 0.28, 500)
         share = np.interp(math.log(words), np.log([_SMALL, _LARGE]), [0, 1]).item()
         return cls(*(a + share * (b - a) for a, b in zip(small, large, strict=True)))
 
@@ -128,7 +130,8 @@ def fit(task: Task, seed: int) -> Fitted:
         changed["embeddings"] = np.flatnonzero(used)
         for name, rows in changed.items():
             moments = means[name], squares[name]
-            _adam(weights[name], gradients[name], *moments, rows, rate, recipe.weight_decay)
+            own_rate = rate * _EMBEDDING_RATE if name == "embeddings" else rate
+            _adam(weights[name], gradients[name], *moments, rows, own_rate, recipe.weight_decay)
             if done in averaged:
                 checkpoint[name] += weights[name] / len(averaged)
     return Fitted(checkpoint, weights)

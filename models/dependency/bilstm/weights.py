@@ -15,8 +15,8 @@ Stored = dict[str, NDArray[Any]]
 
 _INITIAL_RANGES = {"embeddings": 0.03, "judge": 0.2}
 _INITIAL_RANGE = 0.12
-# Embeddings are nearly all of a model, and parse as well in seven bits and a scale for each row.
-_LEVELS = 63
+# Embeddings are nearly all of a model, and parse as well in six bits and a scale for each row.
+_LEVELS = 31
 # Predicting the gold tags teaches the network to see through a tagger's errors. Parsing skips it.
 TAG_LAYER, TAG_CLASSES = "tags", 2 * WIDTH
 

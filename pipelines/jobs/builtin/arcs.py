@@ -31,7 +31,7 @@ _VECTORS, _VECTOR_SIZE = 30_000, 64
 _RECORDS_AT_ONCE = 200
 # KLUE is the only modern text, and a thirtieth of the words.
 _KLUE_REPEATS = 3
-_KOREAN_EPOCHS, _ENGLISH_EPOCHS = 16, 30
+_KOREAN_EPOCHS, _ENGLISH_EPOCHS = 13, 20
 
 
 def word_vectors(data: Path, words: dict[str, int], tagger: TextTagger) -> WordVectors:
@@ -62,10 +62,16 @@ def korean_arcs(data: Path, tagger: TextTagger, job: Job) -> Model:
     return parser
 
 
+def english_extras(treebank: Batch, vectors: WordVectors) -> Extras:
+    """Where the two treebanks differ, the parser follows GUM, whose text is edited prose."""
+    sources = treebank.rows["source"].unique().to_pylist()
+    return Extras(vectors, conventions={each: "ewt" for each in sources if each.startswith("ewt")})
+
+
 def english_arcs(data: Path, tagger: TextTagger, job: Job) -> Model:
     """The tagger has seen the treebank, so others that saw parts of it show how tagging errs."""
     training = with_own_tagger(Training(job, english_treebank(data)))
-    extras = Extras(word_vectors(data, ENGLISH_TEXT, tagger))
+    extras = english_extras(training.treebank, word_vectors(data, ENGLISH_TEXT, tagger))
     parser = train(training, BiLSTMSettings(epochs=_ENGLISH_EPOCHS), extras)
     parser.tagger = tagger
     return parser
