@@ -1,8 +1,7 @@
 """The command line. Each command is the `command` of the module of its name."""
 
-import ctypes
-from contextlib import suppress
 import atexit
+import ctypes
 import gc
 import io
 import logging
@@ -10,7 +9,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
