@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import pyarrow as pa
 
-from sureparse.corpus.formats.base import MOST_FOLLOWED_RANGES
-from sureparse.corpus.formats.columnar import (
+from sureparse.corpus.formats.base.format import MOST_FOLLOWED_RANGES
+from sureparse.corpus.formats.structured.columnar import (
     SAMPLE_ROWS,
     ColumnarFormat,
     reporting_damage,

@@ -13,12 +13,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
-from sureparse.corpus.formats.base import Match, Output, Window, Writer, by_sentence
-from sureparse.corpus.formats.dependencies import id_comments, one_line
-from sureparse.corpus.formats.escapes import SPACE, escape
-from sureparse.corpus.formats.korean import has_morphemes
-from sureparse.corpus.formats.line_format import LineFormat, Taken
-from sureparse.corpus.formats.records import (
+from sureparse.corpus.formats.base.dependencies import id_comments, one_line
+from sureparse.corpus.formats.base.escapes import SPACE, escape
+from sureparse.corpus.formats.base.format import Match, Output, Window, Writer, by_sentence
+from sureparse.corpus.formats.base.line_format import LineFormat, Taken
+from sureparse.corpus.formats.base.records import (
     MalformedError,
     Record,
     comment_values,
@@ -26,7 +25,8 @@ from sureparse.corpus.formats.records import (
     paragraphs,
     quoted,
 )
-from sureparse.corpus.formats.sample import Sample, mostly
+from sureparse.corpus.formats.base.sample import Sample, mostly
+from sureparse.corpus.formats.korean import has_morphemes
 from sureparse.corpus.io.lines import Block, Line
 from sureparse.corpus.io.source import InputFile, Reading, Source
 from sureparse.corpus.languages.tagsets import detect_tagset

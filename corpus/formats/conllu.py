@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats.base import Match, Output, Window, Writer
-from sureparse.corpus.formats.dependencies import (
+from sureparse.corpus.formats.base.dependencies import (
     WordRows,
     cells,
     check_number,
@@ -17,9 +16,10 @@ from sureparse.corpus.formats.dependencies import (
     read_arcs,
     word_cells,
 )
-from sureparse.corpus.formats.line_format import Taken
-from sureparse.corpus.formats.records import MalformedError, Record, comment_values
-from sureparse.corpus.formats.sample import Sample
+from sureparse.corpus.formats.base.format import Match, Output, Window, Writer
+from sureparse.corpus.formats.base.line_format import Taken
+from sureparse.corpus.formats.base.records import MalformedError, Record, comment_values
+from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.io.lines import Block
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.languages.ko.hangul import HANGUL

@@ -6,16 +6,21 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.formats.base import Match, TextFormat, Window
-from sureparse.corpus.formats.field_choice import FieldFormat, Survey
-from sureparse.corpus.formats.fields import TextField, name_of, no_field, values_at
-from sureparse.corpus.formats.json_events import DAMAGE, InvalidJsonError, ValueBuilder, read_events
+from sureparse.corpus.formats.base.format import Match, TextFormat, Window
+from sureparse.corpus.formats.base.raw import RawRecord, gather_texts
+from sureparse.corpus.formats.base.records import MalformedError, listed
+from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.json_lines import objects_in
-from sureparse.corpus.formats.json_scanner import Found, Scanner
-from sureparse.corpus.formats.kept_values import as_text
-from sureparse.corpus.formats.raw import RawRecord, gather_texts
-from sureparse.corpus.formats.records import MalformedError, listed
-from sureparse.corpus.formats.sample import Sample
+from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey
+from sureparse.corpus.formats.structured.fields import TextField, name_of, no_field, values_at
+from sureparse.corpus.formats.structured.json_events import (
+    DAMAGE,
+    InvalidJsonError,
+    ValueBuilder,
+    read_events,
+)
+from sureparse.corpus.formats.structured.json_scanner import Found, Scanner
+from sureparse.corpus.formats.structured.kept_values import as_text
 from sureparse.corpus.io.source import InputFile, Reading
 
 _OPENING = re.compile(

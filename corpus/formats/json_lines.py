@@ -9,12 +9,12 @@ from typing import Any, Self
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.formats.base import Match, Output, Window
-from sureparse.corpus.formats.field_batches import read_fields
-from sureparse.corpus.formats.field_choice import FieldFormat, Survey
-from sureparse.corpus.formats.line_format import RecordReader
-from sureparse.corpus.formats.records import MalformedError, Record
-from sureparse.corpus.formats.sample import Sample
+from sureparse.corpus.formats.base.format import Match, Output, Window
+from sureparse.corpus.formats.base.line_format import RecordReader
+from sureparse.corpus.formats.base.records import MalformedError, Record
+from sureparse.corpus.formats.base.sample import Sample
+from sureparse.corpus.formats.structured.field_batches import read_fields
+from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.limits import JSON_TOO_DEEP, MAX_NESTING

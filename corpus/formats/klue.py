@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sureparse.corpus.formats.base import Match, Output, by_sentence
-from sureparse.corpus.formats.dependencies import (
+from sureparse.corpus.formats.base.dependencies import (
     WordRows,
     cells,
     check_number,
@@ -14,10 +13,11 @@ from sureparse.corpus.formats.dependencies import (
     read_arcs,
     word_cells,
 )
-from sureparse.corpus.formats.escapes import SPACE, escape
-from sureparse.corpus.formats.records import MalformedError, Record
-from sureparse.corpus.formats.sample import Sample
-from sureparse.corpus.formats.words import written_words
+from sureparse.corpus.formats.base.escapes import SPACE, escape
+from sureparse.corpus.formats.base.format import Match, Output, by_sentence
+from sureparse.corpus.formats.base.records import MalformedError, Record
+from sureparse.corpus.formats.base.sample import Sample
+from sureparse.corpus.formats.base.words import written_words
 from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.sentence import Arc, Sentence, Token
 from sureparse.corpus.syntax.conllu_record import NO_VALUE

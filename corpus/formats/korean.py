@@ -9,13 +9,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from sureparse.corpus.formats import brackets
-from sureparse.corpus.formats.base import Match, Output, Window, by_sentence
-from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
-from sureparse.corpus.formats.line_format import Taken
-from sureparse.corpus.formats.records import MalformedError, Record, quoted
-from sureparse.corpus.formats.sample import Sample
-from sureparse.corpus.formats.tree_builder import TreeBuilder
+from sureparse.corpus.formats.base.escapes import escape, unescape, unescape_tag
+from sureparse.corpus.formats.base.format import Match, Output, Window, by_sentence
+from sureparse.corpus.formats.base.line_format import Taken
+from sureparse.corpus.formats.base.records import MalformedError, Record, quoted
+from sureparse.corpus.formats.base.sample import Sample
+from sureparse.corpus.formats.bracketing import brackets
+from sureparse.corpus.formats.bracketing.tree_builder import TreeBuilder
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.languages.ko.hangul import HANGUL
 from sureparse.corpus.languages.ko.tags import KOREAN_TAGSETS
@@ -132,7 +132,7 @@ class Kaist(brackets.Brackets):
         return self.quickly_by_records(self.read_ordinary, found, source, window)
 
     def read_ordinary(self, records: Sequence[Record], source: InputFile) -> Taken:
-        from sureparse.corpus.formats.bracket_columns import read_trees  # slow to import
+        from sureparse.corpus.formats.bracketing.bracket_columns import read_trees
 
         return read_trees(records, source, self.tagset, is_penn=False)
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from sureparse.corpus.formats.field_choice import is_key
-from sureparse.corpus.formats.sample import share
+from sureparse.corpus.formats.base.sample import share
+from sureparse.corpus.formats.structured.field_choice import is_key
 from sureparse.corpus.languages.tagsets import detect_tagset
 
 _NAME = r"[A-Za-z][\w:.-]*"

@@ -6,16 +6,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
-from sureparse.corpus.formats.base import Match
-from sureparse.corpus.formats.line_format import LineFormat
-from sureparse.corpus.formats.records import (
+from sureparse.corpus.formats.base.format import Match
+from sureparse.corpus.formats.base.line_format import LineFormat
+from sureparse.corpus.formats.base.records import (
     MalformedError,
     Record,
     is_blank,
     paragraphs,
     quoted,
 )
-from sureparse.corpus.formats.sample import Sample, mostly, share
+from sureparse.corpus.formats.base.sample import Sample, mostly, share
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.languages.ko.tags import KOREAN_TAGSETS, korean_class

@@ -7,13 +7,13 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 
 from sureparse.corpus.batch import SCHEMA
-from sureparse.corpus.formats.columnar import (
+from sureparse.corpus.formats.structured.columnar import (
     SAMPLE_ROWS,
     ColumnarFormat,
     reporting_damage,
     rows_at_once,
 )
-from sureparse.corpus.formats.kept_values import kept_columns
+from sureparse.corpus.formats.structured.kept_values import kept_columns
 from sureparse.corpus.io.compression import CHUNK_BYTES
 from sureparse.corpus.io.dataset import read_part
 from sureparse.corpus.io.source import InputFile, Reader, Reading

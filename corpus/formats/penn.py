@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
-from sureparse.corpus.formats import brackets, penn_dialects
-from sureparse.corpus.formats.base import Match, Output, Window, by_sentence
-from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
-from sureparse.corpus.formats.line_format import Taken
-from sureparse.corpus.formats.penn_dialects import is_empty_element
-from sureparse.corpus.formats.records import MalformedError, Record, quoted
-from sureparse.corpus.formats.sample import Sample
-from sureparse.corpus.formats.tree_builder import TreeBuilder
+from sureparse.corpus.formats.base.escapes import escape, unescape, unescape_tag
+from sureparse.corpus.formats.base.format import Match, Output, Window, by_sentence
+from sureparse.corpus.formats.base.line_format import Taken
+from sureparse.corpus.formats.base.records import MalformedError, Record, quoted
+from sureparse.corpus.formats.base.sample import Sample
+from sureparse.corpus.formats.bracketing import brackets, penn_dialects
+from sureparse.corpus.formats.bracketing.penn_dialects import is_empty_element
+from sureparse.corpus.formats.bracketing.tree_builder import TreeBuilder
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.sentence import Sentence
@@ -152,7 +152,7 @@ class Penn(brackets.Brackets):
         return self.quickly_by_records(self.read_ordinary, found, source, window)
 
     def read_ordinary(self, records: Sequence[Record], source: InputFile) -> Taken:
-        from sureparse.corpus.formats.bracket_columns import read_trees  # slow to import
+        from sureparse.corpus.formats.bracketing.bracket_columns import read_trees
 
         return read_trees(records, source, self.tagset, is_penn=True)
 

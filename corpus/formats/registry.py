@@ -2,7 +2,8 @@
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.arrow import Arrow
-from sureparse.corpus.formats.base import BinaryFormat, Format, Match, TextFormat
+from sureparse.corpus.formats.base.format import BinaryFormat, Format, Match, TextFormat
+from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.bio import ChunkColumns
 from sureparse.corpus.formats.conllu import Conllu
 from sureparse.corpus.formats.eojeol import Eojeol
@@ -13,7 +14,6 @@ from sureparse.corpus.formats.korean import Kaist, Sejong
 from sureparse.corpus.formats.mecab import Mecab
 from sureparse.corpus.formats.parquet import Parquet
 from sureparse.corpus.formats.penn import Penn
-from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.formats.sinica import Sinica
 from sureparse.corpus.formats.tables import Csv, Tsv
 from sureparse.corpus.formats.tagged import Tagged

@@ -7,13 +7,13 @@ from itertools import filterfalse
 
 import numpy as np
 
-from sureparse.corpus.formats import brackets
-from sureparse.corpus.formats.base import Match, Output, Window, by_sentence
-from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
-from sureparse.corpus.formats.line_format import LineFormat, Taken
-from sureparse.corpus.formats.records import MalformedError, Record, Title, is_blank, quoted
-from sureparse.corpus.formats.sample import Sample, often
-from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED, TreeBuilder
+from sureparse.corpus.formats.base.escapes import escape, unescape, unescape_tag
+from sureparse.corpus.formats.base.format import Match, Output, Window, by_sentence
+from sureparse.corpus.formats.base.line_format import LineFormat, Taken
+from sureparse.corpus.formats.base.records import MalformedError, Record, Title, is_blank, quoted
+from sureparse.corpus.formats.base.sample import Sample, often
+from sureparse.corpus.formats.bracketing import brackets
+from sureparse.corpus.formats.bracketing.tree_builder import UNDERSPECIFIED, TreeBuilder
 from sureparse.corpus.io.lines import Block, Line
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.sentence import Sentence

@@ -6,22 +6,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sureparse.corpus.formats.base import Match, Window
-from sureparse.corpus.formats.delimited import Dialect, Row, cells_of
-from sureparse.corpus.formats.field_batches import read_fields
-from sureparse.corpus.formats.field_choice import TEXT_NAMES, find_name, is_key
-from sureparse.corpus.formats.fields import TextField
-from sureparse.corpus.formats.headers import (
+from sureparse.corpus.formats.base.format import Match, Window
+from sureparse.corpus.formats.base.line_format import RecordReader
+from sureparse.corpus.formats.base.records import Record, split_id
+from sureparse.corpus.formats.base.sample import Sample, mostly, share
+from sureparse.corpus.formats.structured.delimited import Dialect, Row, cells_of
+from sureparse.corpus.formats.structured.field_batches import read_fields
+from sureparse.corpus.formats.structured.field_choice import TEXT_NAMES, find_name, is_key
+from sureparse.corpus.formats.structured.fields import TextField
+from sureparse.corpus.formats.structured.headers import (
     IDENTIFIER,
     MOST_TITLE_ROWS,
     find_header,
     is_name,
     wanted_names,
 )
-from sureparse.corpus.formats.line_format import RecordReader
-from sureparse.corpus.formats.records import Record, split_id
-from sureparse.corpus.formats.sample import Sample, mostly, share
-from sureparse.corpus.formats.table_format import TableFormat
+from sureparse.corpus.formats.structured.table_format import TableFormat
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.languages.tagsets import detect_tagset

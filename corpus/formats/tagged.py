@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from sureparse.corpus.formats.base import Match, Output, Window, by_sentence
-from sureparse.corpus.formats.escapes import escape, unescape, unescape_tag
-from sureparse.corpus.formats.line_format import LineFormat, Taken
-from sureparse.corpus.formats.records import MalformedError, Record, quoted, split_id
-from sureparse.corpus.formats.sample import Sample, mostly, often
+from sureparse.corpus.formats.base.escapes import escape, unescape, unescape_tag
+from sureparse.corpus.formats.base.format import Match, Output, Window, by_sentence
+from sureparse.corpus.formats.base.line_format import LineFormat, Taken
+from sureparse.corpus.formats.base.records import MalformedError, Record, quoted, split_id
+from sureparse.corpus.formats.base.sample import Sample, mostly, often
 from sureparse.corpus.io.lines import Block
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.languages.tagsets import detect_tagset

@@ -8,14 +8,14 @@ import numpy as np
 
 from sureparse.corpus.arrays import Flags
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats.base import Match, Output, TextFormat, Window, by_sentence
-from sureparse.corpus.formats.dependencies import one_line
-from sureparse.corpus.formats.line_format import BlockReader, RecordReader, bad_record
+from sureparse.corpus.formats.base.dependencies import one_line
+from sureparse.corpus.formats.base.format import Match, Output, TextFormat, Window, by_sentence
+from sureparse.corpus.formats.base.line_format import BlockReader, RecordReader, bad_record
+from sureparse.corpus.formats.base.raw import RawRecord, Text, gather_texts, raw_batch
+from sureparse.corpus.formats.base.records import Record, is_blank
+from sureparse.corpus.formats.base.sample import Sample
+from sureparse.corpus.formats.base.wrapping import Wrapping, ends_sentence, width_of
 from sureparse.corpus.formats.lookalikes import structure_notice
-from sureparse.corpus.formats.raw import RawRecord, Text, gather_texts, raw_batch
-from sureparse.corpus.formats.records import Record, is_blank
-from sureparse.corpus.formats.sample import Sample
-from sureparse.corpus.formats.wrapping import Wrapping, ends_sentence, width_of
 from sureparse.corpus.io.compression import CHUNK_BYTES
 from sureparse.corpus.io.lines import Block, Line
 from sureparse.corpus.io.source import InputFile, Reading

@@ -12,13 +12,13 @@ import pyarrow as pa
 from sureparse.corpus.arrays import Ints, bounds_from
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats.base import Match, Window
-from sureparse.corpus.formats.cuts import whole_records
-from sureparse.corpus.formats.kept_values import fitted, kept_columns, offered_fields
-from sureparse.corpus.formats.line_format import BlockReader
-from sureparse.corpus.formats.raw import raw_batch
-from sureparse.corpus.formats.records import MalformedError, listed, quoted
-from sureparse.corpus.formats.sample import Sample, share
+from sureparse.corpus.formats.base.cuts import whole_records
+from sureparse.corpus.formats.base.format import Match, Window
+from sureparse.corpus.formats.base.line_format import BlockReader
+from sureparse.corpus.formats.base.raw import raw_batch
+from sureparse.corpus.formats.base.records import MalformedError, listed, quoted
+from sureparse.corpus.formats.base.sample import Sample, share
+from sureparse.corpus.formats.structured.kept_values import fitted, kept_columns, offered_fields
 from sureparse.corpus.formats.text import faulty_lines, filled_lines
 from sureparse.corpus.io.compression import CHUNK_BYTES
 from sureparse.corpus.io.lines import Block, Line

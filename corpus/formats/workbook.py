@@ -9,13 +9,13 @@ from itertools import islice
 from typing import Any, BinaryIO
 
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.formats.base import BinaryFormat
-from sureparse.corpus.formats.fields import name_of, texts_of
-from sureparse.corpus.formats.headers import Header, find_header
-from sureparse.corpus.formats.kept_values import as_text
-from sureparse.corpus.formats.raw import RawRecord, gather_texts
-from sureparse.corpus.formats.records import MalformedError, listed, quoted
-from sureparse.corpus.formats.table_format import TableFormat
+from sureparse.corpus.formats.base.format import BinaryFormat
+from sureparse.corpus.formats.base.raw import RawRecord, gather_texts
+from sureparse.corpus.formats.base.records import MalformedError, listed, quoted
+from sureparse.corpus.formats.structured.fields import name_of, texts_of
+from sureparse.corpus.formats.structured.headers import Header, find_header
+from sureparse.corpus.formats.structured.kept_values import as_text
+from sureparse.corpus.formats.structured.table_format import TableFormat
 from sureparse.corpus.io.source import InputFile, Reader, Reading
 from sureparse.corpus.limits import MAX_WORKBOOK_BYTES
 

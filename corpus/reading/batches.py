@@ -11,14 +11,14 @@ from typing import BinaryIO, cast
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.formats.base import TextFormat, Window
-from sureparse.corpus.formats.line_format import LineFormat, Parsed, gather
-from sureparse.corpus.formats.raw import clean
-from sureparse.corpus.formats.records import MalformedError
+from sureparse.corpus.formats.base.format import TextFormat, Window
+from sureparse.corpus.formats.base.line_format import LineFormat, Parsed, gather
+from sureparse.corpus.formats.base.raw import clean
+from sureparse.corpus.formats.base.records import MalformedError
+from sureparse.corpus.formats.base.sample import Sample
+from sureparse.corpus.formats.base.wrapping import unwrap
 from sureparse.corpus.formats.registry import binary_format, text_format
-from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.formats.text import PlainText
-from sureparse.corpus.formats.wrapping import unwrap
 from sureparse.corpus.io.compression import CHUNK_BYTES, decompress, detect_compression
 from sureparse.corpus.io.lines import lines_in
 from sureparse.corpus.io.source import InputFile, Need, Reading, ReadOptions, Source

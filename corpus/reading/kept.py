@@ -6,8 +6,8 @@ from dataclasses import replace
 import pyarrow as pa
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats.kept_values import kept_columns, widened, without_nulls
-from sureparse.corpus.formats.records import listed, quoted
+from sureparse.corpus.formats.base.records import listed, quoted
+from sureparse.corpus.formats.structured.kept_values import kept_columns, widened, without_nulls
 from sureparse.corpus.io.source import Source
 
 

@@ -8,10 +8,10 @@ from os import PathLike, fspath
 from typing import BinaryIO
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats.base import TextFormat
+from sureparse.corpus.formats.base.format import TextFormat
+from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.parquet import DatasetPart
 from sureparse.corpus.formats.registry import binary_format, text_format
-from sureparse.corpus.formats.sample import Sample
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.compression import decompress, detect_compression, file_chunks
 from sureparse.corpus.io.dataset import is_dataset, open_dataset

@@ -11,7 +11,7 @@ import pyarrow as pa
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats import korean, penn
-from sureparse.corpus.formats.base import Output, Writer, by_sentence
+from sureparse.corpus.formats.base.format import Output, Writer, by_sentence
 from sureparse.corpus.formats.registry import FORMATS
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.compression import compressor

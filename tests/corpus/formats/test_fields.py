@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats import columnar, field_batches
+from sureparse.corpus.formats.structured import columnar, field_batches
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.reading.batches import find_sources, read_corpus
 from sureparse.corpus.reading.kept import declared_fields

@@ -7,8 +7,9 @@ import pytest
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats import json_document, json_events
-from sureparse.corpus.formats.base import Window
+from sureparse.corpus.formats import json_document
+from sureparse.corpus.formats.base.format import Window
+from sureparse.corpus.formats.structured import json_events
 from sureparse.corpus.reading.batches import ReadOptions, find_sources, read_corpus, read_texts
 from tests.corpus.formats.samples import named_texts, texts_of
 

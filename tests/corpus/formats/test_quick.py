@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from sureparse.corpus.formats import line_format
-from sureparse.corpus.formats.line_format import LineFormat
+from sureparse.corpus.formats.base import line_format
+from sureparse.corpus.formats.base.line_format import LineFormat
 from sureparse.corpus.writing.sentences import write_sentences
 from tests.corpus.formats.samples import AWKWARD_FORMS, KOREAN, SINICA, random_sentence
 

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.formats import line_format
-from sureparse.corpus.formats.base import Window, in_pieces
+from sureparse.corpus.formats.base import line_format
+from sureparse.corpus.formats.base.format import Window, in_pieces
 from sureparse.corpus.io.lines import read_blocks
 from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import MAX_RECORD_BYTES

@@ -5,10 +5,10 @@ import random
 import pytest
 
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats import line_format
-from sureparse.corpus.formats.base import Window
+from sureparse.corpus.formats.base import line_format
+from sureparse.corpus.formats.base.format import Window
+from sureparse.corpus.formats.base.records import single_lines
 from sureparse.corpus.formats.quick.tagged import read_block
-from sureparse.corpus.formats.records import single_lines
 from sureparse.corpus.formats.tagged import Tagged
 from sureparse.corpus.io.lines import lines_of, read_blocks
 from sureparse.corpus.io.source import InputFile

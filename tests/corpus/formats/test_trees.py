@@ -6,8 +6,8 @@ import re
 import pytest
 
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats.base import Window
-from sureparse.corpus.formats.records import Record
+from sureparse.corpus.formats.base.format import Window
+from sureparse.corpus.formats.base.records import Record
 from sureparse.corpus.formats.registry import format_named
 from sureparse.corpus.io.source import InputFile, ReadOptions
 from sureparse.corpus.limits import MAX_TREE_DEPTH

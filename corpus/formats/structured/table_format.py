@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats.field_choice import FieldFormat, Survey, is_key
-from sureparse.corpus.formats.headers import Header
-from sureparse.corpus.formats.kept_values import as_text
+from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey, is_key
+from sureparse.corpus.formats.structured.headers import Header
+from sureparse.corpus.formats.structured.kept_values import as_text
 from sureparse.corpus.io.source import InputFile
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sureparse.corpus.formats.escapes import escape, unescape_tag
-from sureparse.corpus.formats.line_format import LineFormat
-from sureparse.corpus.formats.records import (
+from sureparse.corpus.formats.base.escapes import escape, unescape_tag
+from sureparse.corpus.formats.base.line_format import LineFormat
+from sureparse.corpus.formats.base.records import (
     MalformedError,
     Record,
     Title,
@@ -16,8 +16,8 @@ from sureparse.corpus.formats.records import (
     quoted,
     split_id,
 )
-from sureparse.corpus.formats.sample import TELLING_CHARACTERS, Sample, mostly, often
-from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED
+from sureparse.corpus.formats.base.sample import TELLING_CHARACTERS, Sample, mostly, often
+from sureparse.corpus.formats.bracketing.tree_builder import UNDERSPECIFIED
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.sentence import Phrase
 from sureparse.corpus.trees import base_label

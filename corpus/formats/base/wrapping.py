@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from sureparse.corpus.formats.sample import share
+from sureparse.corpus.formats.base.sample import share
 from sureparse.corpus.languages.ko.word_edges import cannot_start_word, looks_cut, looks_whole
 
 _SENTENCE_END = re.compile(r"""[.!?…。！？:]["'”’)\]」』]*\s*$""")

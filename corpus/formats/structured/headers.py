@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sureparse.corpus.formats.field_choice import (
+from sureparse.corpus.formats.base.records import listed
+from sureparse.corpus.formats.base.sample import mostly, share
+from sureparse.corpus.formats.structured.field_choice import (
     ID_NAMES,
     OTHER_TEXT_NAMES,
     TEXT_NAMES,
     find_name,
     is_key,
 )
-from sureparse.corpus.formats.records import listed
-from sureparse.corpus.formats.sample import mostly, share
 from sureparse.corpus.io.source import ReadOptions
 
 Cells = Sequence[str]

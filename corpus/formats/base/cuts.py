@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sureparse.corpus.formats.records import is_blank
+from sureparse.corpus.formats.base.records import is_blank
 from sureparse.corpus.io.lines import Block, Line
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats.line_format import BATCH_CHARACTERS, ROW_COST
-from sureparse.corpus.formats.records import MalformedError
+from sureparse.corpus.formats.base.line_format import BATCH_CHARACTERS, ROW_COST
+from sureparse.corpus.formats.base.records import MalformedError
 from sureparse.corpus.io.lines import compose, may_be_decomposed
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats.base import Format
-from sureparse.corpus.formats.fields import (
+from sureparse.corpus.formats.base.format import Format
+from sureparse.corpus.formats.base.records import listed, quoted
+from sureparse.corpus.formats.base.sample import mostly, share
+from sureparse.corpus.formats.structured.fields import (
     ANY_KEY,
     KeptField,
     Path,
@@ -19,15 +21,13 @@ from sureparse.corpus.formats.fields import (
     value_at,
     values_at,
 )
-from sureparse.corpus.formats.kept_values import (
+from sureparse.corpus.formats.structured.kept_values import (
     doubt_about_cells,
     kept_columns,
     offered_fields,
     type_of,
     type_of_cells,
 )
-from sureparse.corpus.formats.records import listed, quoted
-from sureparse.corpus.formats.sample import mostly, share
 from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import MAX_NESTING
 

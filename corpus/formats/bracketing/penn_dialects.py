@@ -2,7 +2,7 @@
 
 import re
 
-from sureparse.corpus.formats.escapes import escape
+from sureparse.corpus.formats.base.escapes import escape
 from sureparse.corpus.languages.tagsets import detect_tagset, is_punctuation, tag_classes
 from sureparse.corpus.trees import base_label
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from sureparse.corpus.formats.kept_values import as_text, fitted
-from sureparse.corpus.formats.raw import Text, clean
-from sureparse.corpus.formats.records import MalformedError, quoted
-from sureparse.corpus.formats.wrapping import unwrap
+from sureparse.corpus.formats.base.raw import Text, clean
+from sureparse.corpus.formats.base.records import MalformedError, quoted
+from sureparse.corpus.formats.base.wrapping import unwrap
+from sureparse.corpus.formats.structured.kept_values import as_text, fitted
 from sureparse.corpus.io.source import InputFile
 
 Path = tuple[str, ...]

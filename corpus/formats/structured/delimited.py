@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from sureparse.corpus.formats.records import MalformedError, Record
+from sureparse.corpus.formats.base.records import MalformedError, Record
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_RECORD_BYTES
 

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import bounds_from, owners_of
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.formats import brackets, penn_dialects
-from sureparse.corpus.formats.escapes import unescape, unescape_tag
-from sureparse.corpus.formats.records import Record
-from sureparse.corpus.formats.tree_builder import UNDERSPECIFIED
+from sureparse.corpus.formats.base.escapes import unescape, unescape_tag
+from sureparse.corpus.formats.base.records import Record
+from sureparse.corpus.formats.bracketing import brackets, penn_dialects
+from sureparse.corpus.formats.bracketing.tree_builder import UNDERSPECIFIED
 from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, MAX_TREE_DEPTH
 from sureparse.corpus.syntax.heads import HeadRules

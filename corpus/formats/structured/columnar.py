@@ -10,13 +10,13 @@ import pyarrow as pa
 
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
-from sureparse.corpus.formats.base import BinaryFormat
-from sureparse.corpus.formats.field_batches import GROUP_BYTES, flat_batch, is_flat
-from sureparse.corpus.formats.field_choice import FieldFormat, Survey
-from sureparse.corpus.formats.fields import KeptField, Path, texts_of
-from sureparse.corpus.formats.kept_values import kept_columns, offered_fields
-from sureparse.corpus.formats.raw import RawRecord, gather_texts
-from sureparse.corpus.formats.records import MalformedError, quoted
+from sureparse.corpus.formats.base.format import BinaryFormat
+from sureparse.corpus.formats.base.raw import RawRecord, gather_texts
+from sureparse.corpus.formats.base.records import MalformedError, quoted
+from sureparse.corpus.formats.structured.field_batches import GROUP_BYTES, flat_batch, is_flat
+from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey
+from sureparse.corpus.formats.structured.fields import KeptField, Path, texts_of
+from sureparse.corpus.formats.structured.kept_values import kept_columns, offered_fields
 from sureparse.corpus.io.source import InputFile, Reading
 
 SAMPLE_ROWS = 128

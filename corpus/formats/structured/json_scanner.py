@@ -5,8 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sureparse.corpus.formats.fields import ANY_KEY, Owners, TextField
-from sureparse.corpus.formats.json_events import DEPTH_STEPS, Event, ValueBuilder, plain_value
+from sureparse.corpus.formats.structured.fields import ANY_KEY, Owners, TextField
+from sureparse.corpus.formats.structured.json_events import (
+    DEPTH_STEPS,
+    Event,
+    ValueBuilder,
+    plain_value,
+)
 
 # A longer list of texts is several records, so that it need not be held whole.
 _RECORD_BYTES = 2**20

@@ -7,12 +7,12 @@ import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError
-from sureparse.corpus.formats.base import Window
-from sureparse.corpus.formats.fields import TextField, texts_of
-from sureparse.corpus.formats.kept_values import fitted
-from sureparse.corpus.formats.line_format import bad_record
-from sureparse.corpus.formats.raw import RawRecord, clean, gather_texts, raw_batch
-from sureparse.corpus.formats.records import MalformedError, Record
+from sureparse.corpus.formats.base.format import Window
+from sureparse.corpus.formats.base.line_format import bad_record
+from sureparse.corpus.formats.base.raw import RawRecord, clean, gather_texts, raw_batch
+from sureparse.corpus.formats.base.records import MalformedError, Record
+from sureparse.corpus.formats.structured.fields import TextField, texts_of
+from sureparse.corpus.formats.structured.kept_values import fitted
 from sureparse.corpus.io.lines import may_be_decomposed
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.limits import MAX_RECORD_BYTES

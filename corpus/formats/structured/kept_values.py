@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from sureparse.corpus.batch import SCHEMA, TAG_DOUBTS
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.formats.records import MalformedError, quoted
+from sureparse.corpus.formats.base.records import MalformedError, quoted
 from sureparse.corpus.io.source import ReadOptions
 
 _TYPES = {"string": pa.string(), "int": pa.int64(), "float": pa.float64(), "bool": pa.bool_()}

@@ -9,7 +9,7 @@ from typing import BinaryIO, ClassVar, NamedTuple
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.formats.sample import Sample
+from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.io.compression import CHUNK_BYTES, content_from
 from sureparse.corpus.io.encodings import has_plain_lines
 from sureparse.corpus.io.source import Column, InputFile, Reader, Reading

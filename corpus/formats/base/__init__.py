@@ -1,0 +1,1 @@
+"""What the formats build on: their interface, records, ranges and samples."""
