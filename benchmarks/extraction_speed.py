@@ -17,7 +17,7 @@ def korean_text(bench: Bench, every: int) -> tuple[Path, int]:
     every *= 200 if bench.quick else 1
     folder, words = bench.scratch(f"korean-1-in-{every}"), 0
     folder.mkdir()
-    for file in sorted(bench.data.glob("raw/ko-*/*.txt.gz")):
+    for file in sorted(bench.raw.glob("ko-*/*.txt.gz")):
         text = gzip.decompress(file.read_bytes()).decode()
         records = re.split(r"(?<=</doc>\n)" if text.startswith("<doc") else r"(?<=\n)", text)
         sample = "".join(records[::every])
