@@ -94,7 +94,7 @@ def _minibatches(
     turns = ranges(np.zeros_like(counts), counts) + random.random(len(sentences))
     order = sentences[np.argsort(turns / counts[sentences], kind="stable")]
     # A tiny treebank would otherwise fill a step with copies, and have too few steps.
-    size = min(words_a_step / lengths.mean(), max(np.count_nonzero(visits), 1))
+    size = min(words_a_step / float(lengths.mean()), max(int(np.count_nonzero(visits)), 1))
     for chosen in np.array_split(order, math.ceil(len(order) / size)) if len(order) else ():
         yield chosen[np.argsort(-lengths[chosen], kind="stable")]
 

@@ -35,7 +35,7 @@ class Squares:
 
     def cells(self, heads: Ints) -> Ints:
         """Where these arcs are among the values."""
-        return self._origins + heads
+        return np.asarray(self._origins + heads)
 
 
 class GoldTrees(NamedTuple):
