@@ -327,8 +327,10 @@ class Labeller:
     ) -> Self:
         """`shifts` names the traits to use, each with the distances at which it is looked at."""
         tables, values, traits = [], [], {}
+        # It takes more evidence to overrule a proposal.
+        least = _LEAST_COUNT * (1 + trusting)
         for keys in map(scattered, problem.features):
-            tables.append(KeyTable.counted(keys, _LEAST_COUNT, _MOST_VALUES))
+            tables.append(KeyTable.counted(keys, least, _MOST_VALUES))
             values.append(tables[-1].find(keys).astype(np.uint16))
         for name, distances in (shifts or {}).items():
             assert problem.traits
@@ -338,7 +340,7 @@ class Labeller:
             keys = np.append(
                 scattered(problem.traits.keys(name))[problem.traits.types[seen]], _EDGES
             )
-            traits[name] = Trait(KeyTable.counted(keys, _LEAST_COUNT, _MOST_VALUES), distances)
+            traits[name] = Trait(KeyTable.counted(keys, least, _MOST_VALUES), distances)
         layout = _layout(tables, traits, classes)
         examples, count = _examples(problem, values, traits, layout), len(problem.window.places)
         facts = problem.choices, problem.groups, problem.proposals, labels.astype(np.int32)

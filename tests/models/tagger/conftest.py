@@ -33,7 +33,9 @@ def treebanks():
 
 @pytest.fixture(scope="session")
 def taggers(learn, treebanks):
-    return {name: learn(each) for name, each in treebanks.items()} | {"kiwi": KiwiTagger.create()}
+    learned = {name: learn(each) for name, each in treebanks.items()}
+    by_word = learn(treebanks["korean"], kiwi="never")
+    return learned | {"korean-by-word": by_word, "kiwi": KiwiTagger.create()}
 
 
 @pytest.fixture(scope="session")

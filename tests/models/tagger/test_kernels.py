@@ -7,7 +7,7 @@ import numpy as np
 from sureparse.models.base.folds import FOLDS
 from sureparse.models.nn.feedforward import Layout
 from sureparse.models.nn.hashing import KeyTable, scattered, span_keys
-from sureparse.models.tagger.labeller import PROPOSED, Choices, Labeller, Problem, Window
+from sureparse.models.tagger.labeller import PROPOSED, Choices, Labeller, Problem, Traits, Window
 from sureparse.models.tagger.memory import Memory, commonest
 
 
@@ -68,3 +68,23 @@ def test_the_labeller_learns_and_decodes_as_its_plain_version_does():
             chances[proposals[place] if label == PROPOSED else label] += np.exp(float(score))
         expected.append(chances.most_common(1)[0][0])
     assert labeller.label(problem._replace(features=[values]))[0].tolist() == expected
+
+
+def test_a_trait_is_a_feature_at_each_of_its_distances():
+    random = np.random.default_rng(0)
+    types, keys = random.integers(0, 9, 900).astype(np.int32), np.arange(9) % 3 + 1
+    window = Window(np.arange(0, 901, 6, dtype=np.int32))
+    gold = 1 + (window.at(keys[types], 1) + window.at(keys[types], -2)) % 3
+    choices, zeros = Choices.of([range(1, 4)]), np.zeros(900, np.int32)
+    problem = Problem(window, [], choices, zeros, zeros + 1, Traits(types, lambda _: keys))
+    labeller = Labeller.learn(problem, gold, 4, 3, shifts={"key": (-2, 1)})
+
+    inputs, outputs, biases = labeller.network
+    table, offsets = labeller.traits["key"].table, Layout([5, 5, 5, 5]).offsets
+    labels, chances = labeller.label(problem)
+    values = [window.at(labels, shift) for shift in (-1, -2)]
+    values += [table.find(scattered(window.at(keys[types], shift))) for shift in (-2, 1)]
+    hidden = np.maximum(inputs[0] + inputs[np.stack(values, 1) + offsets].sum(1), 0)
+    weights = np.exp(hidden @ outputs.T + biases)[:, 1:]
+    assert labels.tolist() == (1 + weights.argmax(1)).tolist() and (labels == gold).mean() > 0.9
+    assert np.allclose(chances, weights.max(1) / weights.sum(1), atol=1e-3)

@@ -19,7 +19,9 @@ from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.loading import load, restore
 from sureparse.models.tagger import kiwi
 
-every_tagger = pytest.mark.parametrize("name", ["korean", "english", "chinese", "kiwi"])
+every_tagger = pytest.mark.parametrize(
+    "name", ["korean", "korean-by-word", "english", "chinese", "kiwi"]
+)
 
 PIECES = [
     *[
