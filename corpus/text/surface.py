@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import (
     Flags,
@@ -84,7 +85,7 @@ def align_with_text(batch: Batch, lacking: Flags) -> Spelling:
     return replace(spelling, text=text)
 
 
-def _anchors(batch: Batch, text: Characters, lacking: Flags) -> tuple[Ints, Ints]:
+def _anchors(batch: Batch, text: Characters, lacking: Flags) -> tuple[Ints, NDArray[np.int32]]:
     """The tokens that are known to start at a character, and those characters, as bounds.
 
     Without them the a of Portuguese à = a + a could be taken for a letter of the word before.

@@ -123,7 +123,10 @@ def learn_by_word(
     unfinished = _have_periods(words, language.script)
     unfinished[bounds[1:] - 1] = False
     forms = np.asarray(tokens.forms.dictionary_encode().indices)
-    keys = [span_keys(text.codes, words.bounds[:-1], words.bounds[1:]), unfinished]
+    keys: list[Ints] = [
+        span_keys(text.codes, words.bounds[:-1], words.bounds[1:]),
+        unfinished.view(np.int8),
+    ]
     keys += [span_keys(each, firsts[:-1], firsts[1:]) for each in (forms * 2 + tokens.joined, tags)]
     # A word that lies within another's token has nothing to teach.
     has_tokens = np.diff(firsts) > 0
@@ -140,10 +143,9 @@ def learn_by_word(
     segmenter, _ = Segmenter.learn(spelling, gold, tags, folds, language, epochs)
 
     sizes = np.minimum(np.diff(edges), _LONGEST_OUTLINE)
-    outlines = wide_keys([tags[edges[:-1]], tags[edges[1:] - 1], sizes])
-    outlines = np.unique(outlines, return_inverse=True)[1]
-    bounds = bounds_from(has_tokens)[bounds]
-    return KnownWords.learn(words, gold, outlines, types, bounds, epochs), segmenter
+    ends = wide_keys([tags[edges[:-1]], tags[edges[1:] - 1], sizes])
+    outlines, sentences = np.unique(ends, return_inverse=True)[1], bounds_from(has_tokens)[bounds]
+    return KnownWords.learn(words, gold, outlines, types, sentences, epochs), segmenter
 
 
 def with_common_words(known: KnownWords, segmenter: Segmenter, texts: pa.Array) -> KnownWords:

@@ -73,7 +73,7 @@ def _patterns(run: Run) -> Iterator[Run]:
 
 def _outcomes(found: Run, gold: Run) -> Iterator[tuple[Run, Run | None]]:
     """Each run of a word, with what the treebank has for it: None if it has the same."""
-    matcher = SequenceMatcher(None, *([*map(_canonical, each)] for each in (found, gold)))
+    matcher = SequenceMatcher(None, [*map(_canonical, found)], [*map(_canonical, gold)])
     for kind, start, end, gold_start, gold_end in matcher.get_opcodes():
         if kind == "replace" and end - start <= _LONGEST_RUN:
             yield found[start:end], gold[gold_start:gold_end]
@@ -82,11 +82,14 @@ def _outcomes(found: Run, gold: Run) -> Iterator[tuple[Run, Run | None]]:
                 yield found[first:limit], None
 
 
+def as_written(run: Run) -> str:
+    return surface([form for form, _ in run], [tag for _, tag in run])
+
+
 def _is_respelling(run: Run, target: Run) -> bool:
     """Whether both are written alike and end alike. Otherwise one of them is a mere error."""
-    written = {surface(*zip(*each, strict=True)) for each in (run, target)}
     loses_ending = is_ending(run[-1].tag) and not any(is_ending(tag) for _, tag in target)
-    return len(written) == 1 and not loses_ending
+    return as_written(run) == as_written(target) and not loses_ending
 
 
 @dataclass(frozen=True)

@@ -100,7 +100,9 @@ def _entries(words: Characters, labels: Ints, outlines: Ints, counts: Ints) -> t
     word = _numbered(spellings.keys, spellings.lengths, spellings.checks)
     cuts = _numbered(word, span_keys(labels, words.bounds[:-1], words.bounds[1:]))
     outlines = outlines[_commonest(cuts, outlines, counts)[0]]
-    # Two ways to cut a word are one reading if they have the same outline.
+    # 들었다 is 들 or 듣 with one outline, so a word's second way of that kind gets another.
+    leaders = _commonest(_numbered(word, outlines), cuts, counts)[0]
+    outlines = 2 * outlines + (cuts != cuts[leaders])
     chosen, often = _commonest(_numbered(word, outlines), cuts, counts)
     totals = np.bincount(word, counts)[word]
     fitting = np.flatnonzero(spellings.lengths <= _LONGEST)
@@ -162,7 +164,8 @@ class WordTable:
             np.append(old.keys, spellings.keys[new]),
             np.append(old.lengths, spellings.lengths[new]),
         )
-        counts, order = np.append(old.readings, np.ones_like(new)), np.argsort(keys)
+        counts: Ints = np.append(old.readings, np.ones(len(new), np.int32))
+        order = np.argsort(keys)
 
         def in_order(values: Ints, sizes: Ints) -> NDArray[np.uint16]:
             bounds = bounds_from(sizes)

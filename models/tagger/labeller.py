@@ -261,7 +261,7 @@ def _decode(
         for i in range(limit - first):
             if scores[i] > best - _HOPELESS:
                 mass += np.exp(np.float32(scores[i] - best))
-        chances[place] = min(1 / mass, 1)
+        chances[place] = 1 / mass if mass > 1 else 1
 
 
 class Trait(NamedTuple):

@@ -53,7 +53,7 @@ _CIRCLED = 0x2460, 0x2500
 
 def _first_characters(forms: Characters) -> Ints:
     """The code of each form of one character, and 0 for the others."""
-    return forms.codes[forms.bounds[:-1]] * (np.diff(forms.bounds) == 1)
+    return np.where(np.diff(forms.bounds) == 1, forms.codes[forms.bounds[:-1]], 0)
 
 
 class Types:

@@ -8,14 +8,13 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Ints, before
 from sureparse.corpus.batch import SCHEMA, Batch
-from sureparse.corpus.languages.ko.hangul import surface
 from sureparse.corpus.languages.ko.tags import korean_class
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.tagger.base import TextTagger
-from sureparse.models.tagger.conventions import Conventions, Morpheme, Run
+from sureparse.models.tagger.conventions import Conventions, Morpheme, Run, as_written
 from sureparse.models.tagger.kiwi import KiwiTagger
 from sureparse.models.tagger.learning import language_of, learn_tokens_and_tags
 from sureparse.models.tagger.model import Tagger
@@ -81,11 +80,7 @@ def _compound_verbs(labelled: Batch) -> dict[Run, Run]:
     forms, tags = (each.take(places).to_pylist() for each in (labelled.forms, labelled.tags))
     found = list(map(Morpheme, forms, tags))
     runs = (tuple(found[first : first + 3]) for first in range(0, len(found), 3))
-    return {
-        run: (Morpheme(surface(*zip(*run, strict=True)), "VV"),)
-        for run in runs
-        if run[1].form in ("어", "아")
-    }
+    return {run: (Morpheme(as_written(run), "VV"),) for run in runs if run[1].form in ("어", "아")}
 
 
 def _klue_conventions(gold: Batch, labelled: Batch) -> Conventions:

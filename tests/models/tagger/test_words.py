@@ -92,10 +92,19 @@ def test_context_chooses_among_the_readings_of_a_known_word(learn, tag):
         return Sentence(tokens, text=f"{before} 산 {after}")
 
     noun, verb = [Token("산", "NNG")], [Token("사", "VV"), Token("ㄴ", "ETM", True)]
-    rows = [sentence("저기", noun, "정상"), sentence("어제", verb, "빵")] * 10
+    other = [Token("살", "VV"), Token("ㄴ", "ETM", True)]
+    rows = [
+        sentence("저기", noun, "정상"),
+        sentence("어제", verb, "빵"),
+        sentence("오래", other, "집"),
+    ] * 10
     tagger = learn(Batch.from_sentences(rows), kiwi="never")
-    found = tag(tagger, "어제 산 빵", "저기 산 정상")
-    assert [[token.form for token in each.tokens[1:-1]] for each in found] == [["사", "ㄴ"], ["산"]]
+    found = tag(tagger, "어제 산 빵", "저기 산 정상", "오래 산 집")
+    assert [[token.form for token in each.tokens[1:-1]] for each in found] == [
+        ["사", "ㄴ"],
+        ["산"],
+        ["살", "ㄴ"],
+    ]
 
 
 def test_words_taken_from_a_corpus_are_cut_as_the_segmenter_would(taggers):

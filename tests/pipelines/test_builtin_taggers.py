@@ -1,0 +1,57 @@
+"""The built-in taggers' recipes, on a data folder of a few sentences."""
+
+import gzip
+from pathlib import Path
+
+import pytest
+
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.text.surface import written_texts
+from sureparse.corpus.writing.conversion import convert
+from sureparse.models.tagger.kiwi import KiwiTagger
+from sureparse.models.tagger.retagging import retag
+from sureparse.pipelines.jobs.builtin import taggers
+from sureparse.pipelines.runners.job import Job
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+@pytest.fixture(scope="module")
+def folder(korean_train, tmp_path_factory):
+    root = tmp_path_factory.mktemp("data")
+
+    def write(name, lines):
+        content = "".join(lines).encode()
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(gzip.compress(content) if name.endswith(".gz") else content)
+
+    korean = retag(read_corpus([DATA / "korean.conllu"]), KiwiTagger.create())
+    english = read_corpus([DATA / "english.trees"])
+    for name in ("ko_kaist", "ko_gsd", "ko_ksl", "en_ewt", "en_gum"):
+        write(
+            f"ud/{name}/train.conllu.gz", convert([english if "en_" in name else korean], "conllu")
+        )
+    write("klue/adapt.tsv", convert([korean], "klue"))
+    write("raw/ko-reviews/part-0.txt.gz", ["도롱뇽 평입니다.\n"])
+    for language, treebank in (("ko", read_corpus([korean_train])), ("en", english)):
+        texts = [f"{text}\n" for text in written_texts(treebank).to_pylist()]
+        write(f"raw/{language}-wikipedia/part-0.txt.gz", texts)
+        write(f"raw/{language}-wikipedia/part-1.txt.gz", ["도롱뇽 글입니다.\n"])
+    return root
+
+
+def test_korean_is_distilled_from_all_but_the_last_texts(folder):
+    with Job(workers=1) as job:
+        labelled = taggers.label_korean(folder, job)
+        tagger = taggers.korean_tagger(folder, job, labelled)
+    assert len(labelled) > 100 and not any("도롱뇽" in each.text for each in labelled.sentences())
+    (sentence,) = tagger.parse("그 고양이가 책을 읽었다.")
+    assert [token.tag for token in sentence.tokens][:5] == ["MMD", "NNG", "JKS", "NNG", "JKO"]
+    assert tagger.manifest.settings["kiwi"] == "never" and len(sentence.morphology) == 4
+
+
+def test_english_learns_from_its_own_tags_too(folder):
+    with Job(workers=1) as job:
+        tagger = taggers.english_tagger(folder, job)
+    assert [token.tag for token in tagger.parse("The cat slept.")[0].tokens][:2] == ["DT", "NN"]
+    assert "tag in corpus" in tagger._stages.tagger.tables.lexicon.memories
