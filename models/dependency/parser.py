@@ -43,7 +43,7 @@ class Conventions:
         # A piece's root is a clause of its own: it takes the vaguest label that the treebank has.
         under_root = labels.filter(is_root[heads] & ~is_root & ~punctuation_words(treebank))
         known = Vocabulary.counted(labels)
-        choices = [each for each in ("parataxis", "dep") if each in known]
+        choices = [each for each in ("parataxis", "dep", "advcl") if each in known]
         choices += Vocabulary.counted(under_root).symbols
         return cls(
             bool(late[is_root].mean() > 0.5), stand_apart(treebank), next(iter(choices), None)
