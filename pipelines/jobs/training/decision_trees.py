@@ -55,7 +55,7 @@ def refine_groups(
         census = Census.total(censuses.values())
         rates = census.sampling_rates(SAMPLE, most_sampled).astype(np.float64)
         known = census.nulls + census.positives
-        row = [
+        row: list[str | int | float] = [
             census.sentences,
             census.usable,
             census.tokens,
