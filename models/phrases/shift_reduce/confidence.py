@@ -37,7 +37,16 @@ def learn_confidence(examples: Examples, rows: int, chosen: Ints | slice = slice
         np.asarray(examples.evidence[chosen], np.int32),
         examples.held_out.correct[chosen],
     )
-    return fit(evidence, correct, rows, WRONG_OR_RIGHT, epochs=3, rate=0.05, dropout=0.2)
+    return fit(
+        evidence,
+        correct,
+        rows,
+        WRONG_OR_RIGHT,
+        epochs=3,
+        rate=0.04,
+        dropout=0.2,
+        feature_dropout=0.25,
+    )
 
 
 def confidences(confidence_model: Network, evidence: Ints) -> Floats:

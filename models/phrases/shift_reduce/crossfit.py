@@ -42,7 +42,7 @@ from sureparse.models.phrases.shift_reduce.tables import action_of
 WHOLE = -1
 # A treebank smaller than this gets twice the epochs.
 _FEW_TOKENS = 100_000
-_PRETRAINING_EPOCHS = 3
+_PRETRAINING_EPOCHS = 4
 # How often the confidence model sees a representative phrase for each time that it sees another.
 _EMPHASIS = 3
 

@@ -27,7 +27,7 @@ from sureparse.transforms.shift_reduce import ParseAndProject
 
 _KOREAN_TEXT = {"ko-wikipedia": 2_400_000, "ko-reviews": 500_000}
 _ENGLISH_WORDS = 3_000_000
-_KOREAN, _ENGLISH = ShiftReduceSettings(epochs=4), ShiftReduceSettings(epochs=8)
+_KOREAN, _ENGLISH = ShiftReduceSettings(epochs=4), ShiftReduceSettings(epochs=10)
 _EXAMINED_SENTENCES = 12_000
 _RECORDS_A_TASK = 200
 _FEWEST_WORDS, _MOST_WORDS = 3, 60
