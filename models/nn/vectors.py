@@ -176,32 +176,16 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
-# Whole numbers multiply twice as fast. They travel as the bits of floats: a lane is one 32-bit sum,
-# or a pair of 16-bit factors.
-_SUMS = ir.VectorType(cgutils.int32_t, WIDTH)
-_SHORTS, _PAIRS = (ir.VectorType(ir.IntType(16), count) for count in (WIDTH, 2 * WIDTH))
+_SHORTS, _INTS = (ir.VectorType(ir.IntType(bits), WIDTH) for bits in (16, 32))
 
 
 def _store_shorts(context: Any, builder: Any, table: Any, half_row: Any, vector: Any) -> Any:
     start = builder.bitcast(
         context.make_array(_TABLE)(context, builder, table).data, _SHORTS.as_pointer()
     )
-    shorts = builder.trunc(builder.fptosi(vector, _SUMS), _SHORTS)
+    shorts = builder.trunc(builder.fptosi(vector, _INTS), _SHORTS)
     builder.store(shorts, builder.gep(start, [half_row]), align=2)
     return context.get_dummy_value()
-
-
-def _add_pair_products(_: Any, builder: Any, one: Any, other: Any, sums: Any) -> Any:
-    wide = ir.VectorType(cgutils.int32_t, 2 * WIDTH)
-    products = builder.mul(*(builder.sext(builder.bitcast(x, _PAIRS), wide) for x in (one, other)))
-    even, odd = (_pick(builder, products, list(range(first, 2 * WIDTH, 2))) for first in (0, 1))
-    return builder.bitcast(
-        builder.add(builder.bitcast(sums, _SUMS), builder.add(even, odd)), _LANES
-    )
-
-
-def _from_sums(_: Any, builder: Any, sums: Any) -> Any:
-    return builder.sitofp(builder.bitcast(sums, _SUMS), _LANES)
 
 
 # Rounds towards zero, and fills half of what `store` would. The values must fit in 16 bits.
@@ -209,7 +193,3 @@ store_shorts = cast(
     Callable[[Rows, Any, Vector], None],
     _instruction(types.void(_TABLE, types.intp, _VECTOR), _store_shorts),
 )
-add_pair_products = cast(
-    _Ternary, _instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _add_pair_products)
-)
-from_sums = cast(Callable[[Vector], Vector], _instruction(_VECTOR(_VECTOR), _from_sums))

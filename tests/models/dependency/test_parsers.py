@@ -205,5 +205,5 @@ def test_accuracy_on_klue(learn, data):
     klue = read_corpus([data / "klue/dev.tsv"])
     parser = learn(klue.slice(0, 200))
     figures = evaluate(parser, klue.slice(1000, 2000)).summary()
-    assert figures["uas"] > 75
+    assert figures["uas"] > {"default": 85, "paper": 81.5}[parser.manifest.method]
     assert parser.manifest.details.notices == []

@@ -15,7 +15,7 @@ from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.training import Extras, learn_parser
 from sureparse.models.nn.word_vectors import WordVectors
 
-SMALL = BiLSTMSettings(layers=1, epochs=30)
+SMALL = BiLSTMSettings(layers=1, epochs=100)
 
 
 def pair(label, form="a", tag="X", feats=None, source="one"):
@@ -51,7 +51,7 @@ def test_the_taggers_doubt_lowers_confidence():
     gold = Batch.from_sentences(pair(choose.choice("xy") if each else "x") for each in doubted)
     doubts = np.array([[0.4 * each, 0] for each in doubted], np.float32).ravel()
     tagged = replace(gold, tagging="predicted").with_tag_doubts(doubts)
-    parser = learn_parser(gold, replace(SMALL, epochs=5), tagged)
+    parser = learn_parser(gold, replace(SMALL, epochs=20), tagged)
     confidences = np.array([arc.confidence for arc in first_arcs(parser, tagged)])
     assert confidences[doubted].max() < 0.75
     assert confidences[~np.array(doubted)].min() > 0.9
@@ -95,7 +95,7 @@ def test_small_sources_are_held_out_whole(sizes, held, names):
 
 def test_a_held_out_source_is_learnt_in_the_end():
     treebank = Batch.from_sentences([pair("x")] * 400 + [pair("y", "c", "Y", source="two")] * 100)
-    parser = learn_parser(treebank, replace(SMALL, epochs=10))
+    parser = learn_parser(treebank, replace(SMALL, epochs=40))
     assert parser.manifest.details.sources_held_out == ["two"]
     assert parser.manifest.curve("given").points[0].recall <= 50
     assert labels(parser, pair(None, "c", "Y")) == ["y"]

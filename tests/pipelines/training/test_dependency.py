@@ -106,6 +106,6 @@ def test_the_user_hears_of_too_many_folds_and_of_left_heads(tmp_path):
 def test_the_defaults_accuracy_and_calibration_on_kaist(data):
     train, dev = (read_corpus([data / f"kaist/{split}.conllu"]) for split in ("train", "dev"))
     figures = evaluate(learn_parser(train, BiLSTMSettings(epochs=1)), dev).summary()
-    assert figures["uas"] > 89.5
-    assert figures["las"] > 88
-    assert figures["calibration_error"] < 2
+    assert figures["uas"] > 89.7
+    assert figures["las"] > 89
+    assert figures["calibration_error"] < 1.3
