@@ -11,7 +11,7 @@ SUBPACKAGES = [f"{folder}.{name}" for folder in FOLDERS for name in find_package
 setup(
     name="sureparse",
     version="0.2.0",
-    description="Learn a readable grammar and annotate large corpora at the precision you choose",
+    description="Annotate large corpora with phrases at the precision you choose, and query them",
     long_description=Path("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     # The code is Apache-2.0, and the built-in models CC BY-SA 4.0.

@@ -6,18 +6,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.strings import (
-    fingerprints,
+from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, ranges
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.hashing import fingerprints, span_fingerprints
+from sureparse.corpus.compiled.strings import (
     numbered,
     on_one_line,
     rejoined,
     replaced,
     run_together,
-    span_fingerprints,
     substrings,
 )
-from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, ranges
-from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.ko.hangul import surface
 
 # What `Wording.sentences` reads, and what its other methods read besides.

@@ -11,9 +11,9 @@ from sureparse.analysis.extraction.pairs import Pairs
 from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.stems import Stems
 from sureparse.analysis.scoring.score import Table, percent
-from sureparse.analysis.strings import coded
 from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, spread
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.strings import coded
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.syntax.arcs import arcs_of
 from sureparse.corpus.text.alignment import as_raw

@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, targets
 from benchmarks.pcfg import Pcfg
+from benchmarks.plots import draw_lines
 from sureparse.analysis.scoring.brackets import correct_phrases, score_brackets
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
@@ -29,7 +30,7 @@ def treebank_files(bench: Bench, corpus: str) -> list[Path]:
 def run(bench: Bench) -> list[Table]:
     rows: list[Row] = []
     checks: list[Row] = []
-    curves = {}
+    lines = {}
     for corpus in ENDINGS:
         train, dev = treebank_files(bench, corpus)
         model = load(bench.train(f"{corpus}-default", "rules", train).path)
@@ -37,7 +38,8 @@ def run(bench: Bench) -> list[Table]:
         promised = model.manifest.curves["given"][-1]["precision"]
         for asked in (each for each in _ASKED if each <= promised):
             got = model.score(gold, model.annotate(gold.unannotated(), asked)).summary()
-            rows.append([corpus, asked, got["precision"], got["recall"], got["f1"]])
+            joining = [got["by_scope"]["joining"][key] for key in ("precision", "recall")]
+            rows.append([corpus, asked, got["precision"], got["recall"], got["f1"], *joining])
             if floor := _LEAST_RECALL.get((corpus, asked)):
                 checks.append(at_least(f"{corpus}, recall at {asked}", got["recall"], floor))
                 checks.append(at_least(f"{corpus}, precision", got["precision"], asked - 1))
@@ -46,10 +48,13 @@ def run(bench: Bench) -> list[Table]:
                 pcfg = Pcfg(read_corpus([train], need="phrases")).annotate(gold)
                 baseline = round(score_brackets(gold, pcfg).summary()["f1"], 2)
                 checks.append(at_least(f"{corpus}, F1 against the PCFG's", got["f1"], baseline))
-        curves[corpus] = curve_on(model, gold)
+        _, precisions, recalls, _ = zip(*curve_on(model, gold).points, strict=True)
+        lines[_NAMES[corpus]] = recalls, precisions
     plot = bench.work / "precision-recall.svg"
-    _draw(curves, plot)
-    header = ["Corpus", "Asked", "Precision", "Recall", "F1"]
+    draw_lines(
+        lines, plot, xlabel="Recall (%)", ylabel="Precision (%)", xlim=(0, 100), ylim=(75, 100.5)
+    )
+    header = ["Corpus", "Asked", "Precision", "Recall", "F1", "Joining words: P", "R"]
     return [
         Table(f"Dev, gold tags; the curves are in {plot}", header, rows),
         targets("Targets", checks),
@@ -61,20 +66,3 @@ def curve_on(model: Model, gold: Batch) -> Curve:
     confidence = np.array(fullest.flat("phrases", "confidence"))
     phrases = int(gold.bounds_of("phrases")[-1])
     return Curve.measure(confidence, correct_phrases(gold, fullest), phrases)
-
-
-def _draw(curves: dict[str, Curve], path: Path) -> None:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    figure = Figure((6.4, 3.8), layout="constrained")
-    axes = figure.subplots()
-    for corpus, curve in curves.items():
-        _, precision, recall, _ = zip(*curve.points, strict=True)
-        axes.plot(recall, precision, linewidth=2, label=_NAMES[corpus])
-    axes.set(xlabel="Recall (%)", ylabel="Precision (%)", xlim=(0, 100), ylim=(75, 100.5))
-    axes.grid(alpha=0.3)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="lower left", frameon=False)
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "sureparse"}):
-        figure.savefig(path, metadata={"Date": None, "Creator": None, "Type": None})

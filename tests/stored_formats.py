@@ -24,12 +24,14 @@ TAGGED = (
     "비/ncn+가/jcs 오/pvg+면/ecs 길/ncn+이/jcs 아주/mag 어둡/paa+다/ef+./sf\n"
 )
 ENGLISH = "The old farmer opened a window. My sister doesn't sell fish in the museum.\n"
+RECORDS = "text,stars\nThe farmer opened a window. My sister sells fish.,5\nIt rained.,2\n"
 CHINESE = "老師喜歡一本字典。妹妹在田裡種西瓜。\n"
 
 # Each model's treebank, its flags, and the text that it is tried on.
 MODELS = {
     "rules-default": (DATA / "english.trees", [], ENGLISH),
     "rules-paper": (KOREAN, ["--no-tagger"], TAGGED),
+    "rules-trees": (KOREAN, ["--no-tagger"], TAGGED),
     "dependency-default": (DATA / "korean.conllu", ["--no-tagger", "--layers", "1"], TAGGED),
     "dependency-paper": (DATA / "korean.conllu", ["--no-tagger"], TAGGED),
     "chunker-default": (DATA / "english.bio", [], ENGLISH),
@@ -63,7 +65,7 @@ def run(*words, stdin=None):
 
 
 def parse(model, text):
-    fullest = ["--precision", "0"] if Path(model).name == "rules-default" else []
+    fullest = ["--precision", "0"] if Path(model).name in ("rules-default", "rules-trees") else []
     return run("parse", "--model", model, *fullest, "--json", stdin=text)
 
 
@@ -116,6 +118,16 @@ def make(folder):
         models = ["models/rules-paper", "models/dependency-paper", "models/chunker-paper"]
         flags = [f"--model={each}" for each in models]
         run("annotate", "inputs/rules-paper.txt", *flags, "--out", "dataset")
+        write("inputs/records.csv", RECORDS)
+        run(
+            "annotate",
+            "inputs/records.csv",
+            "--keep=stars",
+            "--model=models/rules-default",
+            "--out",
+            "kept",
+        )
+        write("expected/kept.jsonl", run("export", "kept", "--to", "jsonl"))
         write("expected/dataset.jsonl", run("export", "dataset", "--to", "jsonl"))
 
 

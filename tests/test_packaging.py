@@ -68,6 +68,9 @@ def test_the_wheel_is_pure_python_and_has_every_file_in_one_namespace(source, wh
     expected_licences = [source / "LICENSE", *source.glob("models/builtin/data/LICENSE*")]
     licences = {name.partition("/licenses/")[2] for name in metadata if "/licenses/" in name}
     assert licences == {file.relative_to(source).as_posix() for file in expected_licences}
+    with zipfile.ZipFile(wheel) as archive:
+        models = [each for each in archive.infolist() if "/builtin/data/" in each.filename]
+    assert 0 < sum(each.file_size for each in models) <= 50_000_000
     assert wheel.name.endswith("-py3-none-any.whl")
 
 
@@ -85,6 +88,8 @@ def test_the_installed_demo_needs_neither_the_checkout_nor_an_extra(wheel, tmp_p
     command = [sys.executable, "-S", installed / "bin/sureparse", "demo"]
     output = run(*command, cwd=elsewhere, env={**os.environ, "PYTHONPATH": str(installed)})
     assert "Try next" in output
+    parse = [*command[:-1], "parse", "--model", "ko-phrases", "--to", "tree", "동생이 책을 읽었다."]
+    assert "+을/JKO" in run(*parse, cwd=elsewhere, env={**os.environ, "PYTHONPATH": str(installed)})
     assert list(elsewhere.glob("sureparse-demo/parsed/*.parquet"))
     tagger = json.loads((elsewhere / "sureparse-demo/model/tagger/manifest.json").read_bytes())
     assert tagger["settings"]["kiwi"] == "never"

@@ -62,4 +62,5 @@ def test_a_stored_rule_file_means_what_it_did(folder, tmp_path):
 
 @each_format
 def test_a_stored_dataset_is_read_as_it_was(folder):
-    assert_gives(run("export", folder / "dataset", "--to", "jsonl"), folder, "dataset")
+    for name in ("dataset", "kept")[: 1 + (folder.name != "format-1")]:
+        assert_gives(run("export", folder / name, "--to", "jsonl"), folder, name)

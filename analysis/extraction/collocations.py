@@ -14,9 +14,10 @@ from sureparse.analysis.extraction.pairs import Pairs, pair_columns
 from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.stems import Stems
 from sureparse.analysis.extraction.tally import column
-from sureparse.analysis.strings import Fingerprints, fingerprints, named, numbered
 from sureparse.corpus.arrays import Ints, owners_of
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints
+from sureparse.corpus.compiled.strings import named, numbered
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ from sureparse.analysis.extraction.stems import Stems, stem_columns
 from sureparse.analysis.extraction.symbols import Shape
 from sureparse.analysis.extraction.tally import NO_EXAMPLE, column
 from sureparse.analysis.extraction.terms import Occurrences, term_columns
-from sureparse.analysis.strings import Fingerprints, fingerprints, named
 from sureparse.corpus.arrays import Ints, counts_in, owners_of
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints
+from sureparse.corpus.compiled.strings import named
 
 KINDS = ["word", "term", "pair"]
 # With a reference corpus, the groups of the two corpora.

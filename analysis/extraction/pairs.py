@@ -12,8 +12,9 @@ from sureparse.analysis.extraction.links import find_links
 from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.stems import Stems, stem_columns
 from sureparse.analysis.extraction.symbols import Shape
-from sureparse.analysis.strings import Fingerprints, coded, fingerprints
 from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_at, owners_of
+from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints
+from sureparse.corpus.compiled.strings import coded
 
 PAIR_SOURCES = ("arcs", "phrases")
 

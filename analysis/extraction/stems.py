@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from sureparse.analysis.extraction.language import Language, Role
 from sureparse.analysis.extraction.symbols import Shape, shapes_of
-from sureparse.analysis.strings import coded, replaced, run_together
 from sureparse.analysis.wording import compose
 from sureparse.corpus.arrays import Flags, Ints, after, before, bounds_at, owners_of, ranges
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.strings import coded, replaced, run_together
 
 
 def stem_columns(language: Language) -> list[str]:

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.strings import numbered
 from sureparse.corpus.arrays import Flags, Ints, bounds_from
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.strings import numbered
 
 # An example is a penalty, then a place: a slice of the dataset, and an occurrence in that slice.
 NO_EXAMPLE = 2**63 - 1

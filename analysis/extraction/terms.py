@@ -15,10 +15,11 @@ from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.stems import Stems, stem_columns
 from sureparse.analysis.extraction.symbols import Shape
 from sureparse.analysis.extraction.tally import NO_EXAMPLE, column
-from sureparse.analysis.strings import coded, fingerprints, span_fingerprints
 from sureparse.analysis.wording import SPAN_COLUMNS, Wording
 from sureparse.corpus.arrays import Flags, Ints, before, bounds_from, owners_of, ranges
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.hashing import fingerprints, span_fingerprints
+from sureparse.corpus.compiled.strings import coded
 
 MOST_TOKENS = 12
 TERM_SOURCES = ("phrases", "chunks")

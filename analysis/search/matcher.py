@@ -18,10 +18,10 @@ from sureparse.analysis.extraction.reading import Reading
 from sureparse.analysis.extraction.stems import Stems, stem_columns
 from sureparse.analysis.search.forest import forest_of
 from sureparse.analysis.search.pattern import All, Either, Name, Not, Pattern, Related
-from sureparse.analysis.strings import coded
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.strings import coded
 from sureparse.corpus.trees import base_label
 
 

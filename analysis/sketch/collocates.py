@@ -22,11 +22,12 @@ from sureparse.analysis.extraction.stems import Stems
 from sureparse.analysis.extraction.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.metadata import Condition
 from sureparse.analysis.search.queries import lemmas_like, not_found
-from sureparse.analysis.strings import fingerprints, numbered
 from sureparse.analysis.tasks import Exchange, Slice, Workers
 from sureparse.analysis.wording import SENTENCE_COLUMNS, SPAN_COLUMNS, Wording
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.hashing import fingerprints
+from sureparse.corpus.compiled.strings import numbered
 from sureparse.corpus.errors import SureparseError
 
 # A pair seen once may have a high logDice by chance, so a word with this many shows none such.

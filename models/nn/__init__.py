@@ -1,1 +1,1 @@
-"""Networks, vector operations and hashing."""
+"""Networks, and the vector operations and optimisers that they are written with."""

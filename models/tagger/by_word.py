@@ -18,9 +18,9 @@ from sureparse.corpus.arrays import (
     ranges,
     spread,
 )
+from sureparse.corpus.compiled.hashing import span_keys, wide_keys
 from sureparse.corpus.text.characters import Characters
 from sureparse.corpus.text.spelling import Spelling, Tokens
-from sureparse.models.nn.hashing import span_keys, wide_keys
 from sureparse.models.tagger.known_words import KnownWords, Spellings
 from sureparse.models.tagger.labeller import Labelled
 from sureparse.models.tagger.segmenter import Language, Segmenter, gold_labels, tokens_from

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Ints, after, before, bounds_at, counts_in, owners_of
+from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
 from sureparse.corpus.languages.ko.hangul import FINALS, FIRST_SYLLABLE
 from sureparse.corpus.text.characters import DIGIT, HANGUL, Characters
 from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.text.surface import odd_occurrences
-from sureparse.models.nn.hashing import Keys, combined, span_keys
 from sureparse.models.tagger.labeller import Window
 from sureparse.models.tagger.memory import commonest, evidence, two_commonest, with_evidence
 from sureparse.models.tagger.proposals import Advice

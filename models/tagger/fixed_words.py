@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, owners_of, ranges
 from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined, span_keys
 from sureparse.corpus.languages.ko.hangul import FINALS, FIRST_SYLLABLE, is_syllable
 from sureparse.corpus.languages.ko.tags import PREDICATE_CLASSES, is_ending, korean_class
 from sureparse.corpus.text.characters import (
@@ -24,7 +25,6 @@ from sureparse.corpus.text.characters import (
     Characters,
     joined_strings,
 )
-from sureparse.models.nn.hashing import Keys, KeyTable, combined, span_keys
 
 # Korean words that end in a vowel, in ㄹ and in another consonant, which take different particles.
 _STAND_INS = {

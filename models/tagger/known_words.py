@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, bounds_at, bounds_from, owners_of, ranges, spread
+from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined, span_keys, wide_keys
 from sureparse.corpus.text.characters import Characters
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
-from sureparse.models.nn.hashing import Keys, KeyTable, combined, span_keys, wide_keys
 from sureparse.models.tagger.labeller import (
     PROPOSED,
     Choices,

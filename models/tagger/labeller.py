@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from, owners_of
 from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled.hashing import KeyTable, scattered
 from sureparse.corpus.errors import SureparseError
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.nn.feedforward import (
@@ -29,7 +30,6 @@ from sureparse.models.nn.feedforward import (
     rectify,
     start_learning,
 )
-from sureparse.models.nn.hashing import KeyTable, scattered
 from sureparse.models.nn.vectors import prefetch, spread
 
 PROPOSED = 0

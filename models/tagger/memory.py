@@ -8,9 +8,9 @@ import numpy as np
 
 from sureparse.corpus.arrays import Ints, bounds_at
 from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.hashing import Keys, KeyTable
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.base.folds import FOLDS
-from sureparse.models.nn.hashing import Keys, KeyTable
 
 LABEL_BITS = 14
 _LABEL_MASK = (1 << LABEL_BITS) - 1

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Ints, after, before, owners_of
+from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined
 from sureparse.corpus.languages.ko.hangul import FIRST_SYLLABLE
 from sureparse.corpus.text.characters import HANGUL, LETTER, PUNCTUATION, Characters
 from sureparse.corpus.text.multiword import spell_multiword
@@ -26,7 +27,6 @@ from sureparse.corpus.text.spelling import (
     spell,
 )
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.nn.hashing import Keys, KeyTable, combined
 from sureparse.models.tagger.character_features import (
     MEMORIES,
     OF_AFFIXES,

@@ -3,8 +3,8 @@
 from collections.abc import Container
 from typing import NamedTuple, Self
 
+from sureparse.corpus.compiled.hashing import KeyTable
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
-from sureparse.models.nn.hashing import KeyTable
 from sureparse.models.tagger.labeller import Choices, Labeller
 from sureparse.models.tagger.memory import Lexicon
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, spread
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.hashing import Keys, KeyTable, scattered
 from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.nn.hashing import Keys, KeyTable, scattered
 from sureparse.models.tagger.labeller import (
     PROPOSED,
     Choices,

@@ -10,10 +10,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Ints, after, before, bounds_at, counts_in, owners_of
+from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
 from sureparse.corpus.text.characters import EMOJI, Characters
 from sureparse.corpus.text.spelling import Tokens, visible_forms
 from sureparse.corpus.text.surface import odd_occurrences
-from sureparse.models.nn.hashing import Keys, combined, span_keys
 from sureparse.models.tagger.character_features import symbols_of
 from sureparse.models.tagger.labeller import Window
 from sureparse.models.tagger.memory import two_commonest, with_evidence

@@ -37,6 +37,7 @@ _COMMANDS = {
     "retag": "Give a treebank a tagger's tokens and tags.",
     "rules": "List and filter a model's rules.",
     "report": "Write a web page on a model's accuracy and errors.",
+    "compile": "Compile every loop now, for an image or a cluster.",
 }
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
@@ -159,4 +160,4 @@ class _Program(LazyGroup):
 )
 @click.version_option(package_name="sureparse", message="%(package)s %(version)s")
 def main() -> None:
-    """Learn a readable grammar, and annotate large corpora with the phrases it is sure of."""
+    """Annotate large corpora with the phrases that a parser is sure of, and query the result."""

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints, bounds_from, spread
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled.strings import cut_bytes
 from sureparse.corpus.io.lines import Block
 
 TAB, NEWLINE, SPACE, HASH, DASH, UNDERSCORE, ZERO, NINE, EQUALS = b"\t\n #-_09="
@@ -211,13 +213,6 @@ def take_lines(found: Found, sentence: int, first: int, last: int) -> None:
         found.taken[line] = True
 
 
-@kernel
-def _copy_pieces(data: Ints, starts: Ints, bounds: Ints, content: Ints) -> None:
-    for piece in range(len(starts)):
-        start = starts[piece]
-        append(content, bounds[piece], data, start, start + bounds[piece + 1] - bounds[piece])
-
-
 def strings_from(bounds: Ints, content: Ints, valid: Flags | None = None) -> pa.StringArray:
     """String `i` is `content[bounds[i]:bounds[i + 1]]`."""
     bitmap = None if valid is None else pa.py_buffer(np.packbits(valid, bitorder="little"))
@@ -229,10 +224,8 @@ def strings_from(bounds: Ints, content: Ints, valid: Flags | None = None) -> pa.
 def pieces(data: Ints, starts: Ints, ends: Ints) -> pa.StringArray:
     """Pieces of the input as strings. One that starts at MISSING is null."""
     valid = starts != MISSING
-    bounds = bounds_from(np.where(valid, ends - starts, 0))
-    content = np.empty(bounds[-1], np.uint8)
-    _copy_pieces(data, starts.copy(), bounds.astype(np.int64), content)
-    return strings_from(bounds, content, None if valid.all() else valid)
+    strings = cut_bytes(np.asarray(data, np.uint8), starts, np.where(valid, ends, starts))
+    return strings if valid.all() else pc.if_else(valid, strings, None)
 
 
 def batch_of(given: Input, found: Found, count: int, path: str, offsets: Ints) -> Batch:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints
-from sureparse.models.nn.hashing import wide_keys
+from sureparse.corpus.compiled.hashing import wide_keys
 
 # Events by column: the numbers of their symbols, or small integers such as lengths.
 Events = Mapping[str, Ints]

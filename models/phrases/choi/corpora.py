@@ -12,10 +12,10 @@ import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints, counts_in
 from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.compiled.hashing import wide_keys
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset, read_part
 from sureparse.corpus.vocabulary import UNKNOWN
-from sureparse.models.nn.hashing import wide_keys
 from sureparse.models.phrases.choi.candidates import (
     Candidates,
     Groups,

@@ -11,7 +11,7 @@ import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.compiled import kernel, step
-from sureparse.models.nn.hashing import mix, narrow
+from sureparse.corpus.compiled.hashing import mix, narrow
 
 # It fills the unused cells of `answers`, and stands for the question of a leaf.
 NO_QUESTION = 0

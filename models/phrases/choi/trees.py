@@ -9,7 +9,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.compiled import kernel, step
-from sureparse.models.nn.hashing import mix, narrow
+from sureparse.corpus.compiled.hashing import mix, narrow
 from sureparse.models.phrases.choi import growing
 from sureparse.models.phrases.choi.growing import LEAST_IN_A_LEAF, NO, NO_QUESTION, QUESTION, YES
 

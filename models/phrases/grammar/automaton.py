@@ -8,8 +8,8 @@ import numpy as np
 
 from sureparse.corpus.arrays import Ints, bounds_from
 from sureparse.corpus.compiled import step
+from sureparse.corpus.compiled.hashing import mix, narrow
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.nn.hashing import mix, narrow
 from sureparse.models.phrases.grammar.bit_vectors import BitVectors, Test, to_bit_vectors
 from sureparse.models.phrases.grammar.rule import Rule, Subtree, Symbol, children_of, named_by
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sureparse.corpus.arrays import Ints
+from sureparse.corpus.compiled.hashing import wide_keys
 from sureparse.models.base.folds import FOLDS
-from sureparse.models.nn.hashing import wide_keys
 from sureparse.models.phrases.choi import growing
 from sureparse.models.phrases.choi.candidates import Groups, Occurrences, split_groups, thinned
 from sureparse.models.phrases.choi.features import Questions

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import MISSING, Ints, bounds_from, owners_of
 from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.hashing import Keys, KeyTable, scattered
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.nn import feedforward
 from sureparse.models.nn.feedforward import Learner, Network, add_rows, class_score, learn, rectify
-from sureparse.models.nn.hashing import Keys, KeyTable, scattered
 from sureparse.models.tagger.morphology.lookup import Arrays, Lookup, Tally
 from sureparse.models.tagger.morphology.words import Words, string_keys
 

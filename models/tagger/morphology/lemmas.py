@@ -17,8 +17,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints, or_else
+from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined
 from sureparse.corpus.strings import Utf8
-from sureparse.models.nn.hashing import Keys, KeyTable, combined
 from sureparse.models.tagger.morphology.lookup import Arrays, Lookup, Tally
 from sureparse.models.tagger.morphology.words import Spellings, string_keys
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints, bounds_at
-from sureparse.models.nn.hashing import Keys, KeyTable
+from sureparse.corpus.compiled.hashing import Keys, KeyTable
 
 Arrays = Mapping[str, NDArray[Any]]
 

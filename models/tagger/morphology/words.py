@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, spread
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
 from sureparse.corpus.strings import Utf8
 from sureparse.corpus.text.characters import joined_strings
-from sureparse.models.nn.hashing import Keys, combined, span_keys
 
 NO_CAPITAL, CAPITALISED, CAPITALS, MIXED = range(4)
 

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from sureparse.corpus.arrays import Flags, Ints
+from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
 from sureparse.corpus.text.characters import kind_of
-from sureparse.models.nn.hashing import Keys, combined, span_keys
 from sureparse.models.tagger.sentences.records import SEPARATOR, Records
 from sureparse.models.tagger.sentences.splitter import Verdicts
 

@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.hashing import Keys, scattered
 from sureparse.corpus.text.characters import joined_strings
 from sureparse.corpus.text.surface import written_texts
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
-from sureparse.models.nn.hashing import Keys, scattered
 from sureparse.models.tagger.sentences.gaps import FACTS, TEMPLATES, Gaps
 from sureparse.models.tagger.sentences.records import Records
 from sureparse.models.tagger.sentences.splitter import Splitter

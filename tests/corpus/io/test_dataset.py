@@ -44,7 +44,7 @@ def test_one_field_of_some_row_groups(folder):
     [
         ("_manifest.json", None, "is not a dataset"),
         ("_manifest.json", lambda old: old[:-9], "is not a dataset"),
-        ("_manifest.json", lambda old: old.replace(b'version": 1', b'version": 2'), "Upgrade"),
+        ("_manifest.json", lambda old: old.replace(b'version": ', b'version": 9'), "Upgrade"),
         ("_manifest.json", lambda old: old.replace(b'"part-', b'"../part-'), "list of parts"),
         ("_manifest.json", lambda old: old.replace(b'"rows": 3', b'"rows": 4'), "it has 3 rows"),
         ("part-00001.parquet", None, "missing"),

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
+from sureparse.corpus.compiled.hashing import KeyTable, scattered, span_keys
 from sureparse.models.base.folds import FOLDS
 from sureparse.models.nn.feedforward import Layout
-from sureparse.models.nn.hashing import KeyTable, scattered, span_keys
 from sureparse.models.tagger.labeller import PROPOSED, Choices, Labeller, Problem, Traits, Window
 from sureparse.models.tagger.memory import Memory, commonest
 

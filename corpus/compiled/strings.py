@@ -6,15 +6,12 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Ints, bounds_from
-from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled import kernel
 
-# A fingerprint stands for what it was made from. Among 100 million, the odds that any two are the
-# same are 1 in 3,000.
-Fingerprints = NDArray[np.int64]
 Bytes = NDArray[np.uint8]
 
 
-def _buffers(strings: pa.StringArray) -> tuple[NDArray[np.int32], Bytes]:
+def utf8_buffers(strings: pa.StringArray) -> tuple[NDArray[np.int32], Bytes]:
     """String `i` is `content[bounds[i]:bounds[i + 1]]`."""
     if not len(strings):
         strings = pa.array([""])[:0]
@@ -26,60 +23,6 @@ def _buffers(strings: pa.StringArray) -> tuple[NDArray[np.int32], Bytes]:
     return bounds, content
 
 
-@step
-def _absorb(state: np.uint64, value: np.uint64) -> np.uint64:
-    state = (state ^ value) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(32))) * np.uint64(0x94D049BB133111EB)
-    return (state ^ (state >> np.uint64(29))) + np.uint64(1)
-
-
-@kernel
-def _of_strings(bounds: Ints, content: Bytes, out: Fingerprints) -> None:
-    for string in range(len(out)):
-        state, waiting = np.uint64(bounds[string + 1] - bounds[string]), np.uint64(0)
-        state = _absorb(state, waiting)
-        for at in range(bounds[string], bounds[string + 1]):
-            waiting = waiting << np.uint64(8) | np.uint64(content[at])
-            if (at - bounds[string]) & 7 == 7:
-                state, waiting = _absorb(state, waiting), np.uint64(0)
-        out[string] = np.int64(_absorb(state, waiting))
-
-
-@kernel
-def _extend(states: Fingerprints, values: Fingerprints) -> None:
-    for row in range(len(states)):
-        states[row] = np.int64(_absorb(np.uint64(states[row]), np.uint64(values[row])))
-
-
-@kernel
-def _of_spans(values: Fingerprints, starts: Ints, ends: Ints, out: Fingerprints) -> None:
-    for span in range(len(out)):
-        state = np.uint64(0)
-        for at in range(starts[span], ends[span]):
-            state = _absorb(state, np.uint64(values[at]))
-        out[span] = np.int64(state)
-
-
-def fingerprints(*columns: pa.StringArray | Ints) -> Fingerprints:
-    """For each row of some columns of strings or integers. It is the same in every process."""
-    states = np.zeros(len(columns[0]), np.int64)
-    for column in columns:
-        if isinstance(column, np.ndarray):
-            values = np.require(column, np.int64, ["C", "W"])
-        else:
-            values = np.empty(len(column), np.int64)
-            _of_strings(*_buffers(column), values)
-        _extend(states, values)
-    return states
-
-
-def span_fingerprints(values: Fingerprints, starts: Ints, ends: Ints) -> Fingerprints:
-    """For each `values[start:end]`."""
-    out = np.empty(len(starts), np.int64)
-    _of_spans(values, starts.astype(np.int32), ends.astype(np.int32), out)
-    return out
-
-
 @kernel
 def _copy(content: Bytes, starts: Ints, bounds: Ints, out: Bytes) -> None:
     for span in range(len(starts)):
@@ -88,7 +31,8 @@ def _copy(content: Bytes, starts: Ints, bounds: Ints, out: Bytes) -> None:
             out[at] = content[at + shift]
 
 
-def _cut(content: Bytes, starts: Ints, ends: Ints) -> pa.StringArray:
+def cut_bytes(content: Bytes, starts: Ints, ends: Ints) -> pa.StringArray:
+    """Each `content[start:end]` as a string."""
     bounds = bounds_from(ends - starts)
     out = np.empty(bounds[-1], np.uint8)
     _copy(content, starts.astype(np.int32), bounds, out)
@@ -97,18 +41,20 @@ def _cut(content: Bytes, starts: Ints, ends: Ints) -> pa.StringArray:
 
 def run_together(strings: pa.StringArray, starts: Ints, ends: Ints) -> pa.StringArray:
     """Each `"".join(strings[start:end])`."""
-    bounds, content = _buffers(strings)
-    return _cut(content, bounds[starts], bounds[ends])
+    bounds, content = utf8_buffers(strings)
+    return cut_bytes(content, bounds[starts], bounds[ends])
 
 
 def substrings(strings: pa.StringArray, rows: Ints, starts: Ints, ends: Ints) -> pa.StringArray:
     """Each `strings[row][start:end]`, in code points."""
-    bounds, content = _buffers(strings)
+    bounds, content = utf8_buffers(strings)
     characters = np.append(np.flatnonzero((content & 0xC0) != 0x80), len(content))
     firsts = np.searchsorted(characters, bounds)
     first, length = firsts[rows], np.diff(firsts)[rows]
     ends = np.clip(ends, 0, length)
-    return _cut(content, characters[first + np.clip(starts, 0, ends)], characters[first + ends])
+    return cut_bytes(
+        content, characters[first + np.clip(starts, 0, ends)], characters[first + ends]
+    )
 
 
 def rejoined(strings: pa.StringArray, between: str) -> pa.StringArray:
@@ -132,7 +78,7 @@ def _may_have_odd_spaces(bounds: Ints, content: Bytes) -> Flags:
 
 def on_one_line(strings: pa.StringArray) -> pa.StringArray:
     """With one space between words, and none at the ends."""
-    are_odd = _may_have_odd_spaces(*_buffers(strings))
+    are_odd = _may_have_odd_spaces(*utf8_buffers(strings))
     return replaced(strings, are_odd, rejoined(strings.filter(are_odd), " "))
 
 

@@ -1,15 +1,23 @@
-"""Hashing of integers, spans and tuples. Stored taggers hold these keys, so they never change."""
+"""All hashing: quick 32-bit keys for tables, and 64-bit fingerprints that stand for their values.
+
+Stored taggers hold keys, so those never change.
+"""
 
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, bounds_from
 from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled.strings import Bytes, utf8_buffers
 
 Keys = NDArray[np.uint32]
+# A fingerprint stands for what it was made from. Among 100 million, the odds that any two are the
+# same are 1 in 3,000.
+Fingerprints = NDArray[np.int64]
 
 # 2⁶⁴ and 2³² over the golden ratio, as in Fibonacci hashing.
 _WIDE_FACTOR, _PRIME = 0x9E3779B97F4A7C15, 0x9E3779B1
@@ -122,3 +130,57 @@ class KeyTable:
         queries = np.require(queries, np.uint32, ["C", "W"])
         _find(self._ended, self._buckets, self._shift, queries, numbers)
         return numbers
+
+
+@step
+def _absorb(state: np.uint64, value: np.uint64) -> np.uint64:
+    state = (state ^ value) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(32))) * np.uint64(0x94D049BB133111EB)
+    return (state ^ (state >> np.uint64(29))) + np.uint64(1)
+
+
+@kernel
+def _of_strings(bounds: Ints, content: Bytes, out: Fingerprints) -> None:
+    for string in range(len(out)):
+        state, waiting = np.uint64(bounds[string + 1] - bounds[string]), np.uint64(0)
+        state = _absorb(state, waiting)
+        for at in range(bounds[string], bounds[string + 1]):
+            waiting = waiting << np.uint64(8) | np.uint64(content[at])
+            if (at - bounds[string]) & 7 == 7:
+                state, waiting = _absorb(state, waiting), np.uint64(0)
+        out[string] = np.int64(_absorb(state, waiting))
+
+
+@kernel
+def _extend(states: Fingerprints, values: Fingerprints) -> None:
+    for row in range(len(states)):
+        states[row] = np.int64(_absorb(np.uint64(states[row]), np.uint64(values[row])))
+
+
+@kernel
+def _of_spans(values: Fingerprints, starts: Ints, ends: Ints, out: Fingerprints) -> None:
+    for span in range(len(out)):
+        state = np.uint64(0)
+        for at in range(starts[span], ends[span]):
+            state = _absorb(state, np.uint64(values[at]))
+        out[span] = np.int64(state)
+
+
+def fingerprints(*columns: pa.StringArray | Ints) -> Fingerprints:
+    """For each row of some columns of strings or integers. It is the same in every process."""
+    states = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        if isinstance(column, np.ndarray):
+            values = np.require(column, np.int64, ["C", "W"])
+        else:
+            values = np.empty(len(column), np.int64)
+            _of_strings(*utf8_buffers(column), values)
+        _extend(states, values)
+    return states
+
+
+def span_fingerprints(values: Fingerprints, starts: Ints, ends: Ints) -> Fingerprints:
+    """For each `values[start:end]`."""
+    out = np.empty(len(starts), np.int64)
+    _of_spans(values, starts.astype(np.int32), ends.astype(np.int32), out)
+    return out

@@ -4,14 +4,9 @@ import sys
 import numpy as np
 import pyarrow as pa
 
-from sureparse.analysis.strings import (
-    fingerprints,
-    on_one_line,
-    run_together,
-    span_fingerprints,
-    substrings,
-)
 from sureparse.analysis.wording import Wording
+from sureparse.corpus.compiled.hashing import fingerprints, span_fingerprints
+from sureparse.corpus.compiled.strings import on_one_line, run_together, substrings
 from sureparse.corpus.languages import data_files
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.text.display import Speller

@@ -1,0 +1,85 @@
+import json
+
+import pytest
+
+from benchmarks.builtin import klue_figures
+from sureparse.models import load
+from sureparse.models.builtin import DATA, TRAINED
+
+KOREAN = "정부는 지난 3일 새 교통 정책을 발표했다."
+ENGLISH = "The city council approved a new transport plan on Monday."
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "phrase"),
+    [("ko-phrases", KOREAN, "지난 3일"), ("en-phrases", ENGLISH, "a new transport plan")],
+)
+def test_the_phrase_parsers_read_raw_text(name, text, phrase):
+    (sentence,) = load(name).parse(text)
+    assert ("NP", phrase) in [(each.label, sentence.surface(each)) for each in sentence.phrases]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "arc"), [("ko-arcs", KOREAN, (6, 7)), ("en-arcs", ENGLISH, (8, 4))]
+)
+def test_the_dependency_parsers_find_the_object(name, text, arc):
+    (sentence,) = load(name).parse(text)
+    assert (*arc, "obj") in [each[:3] for each in sentence.arcs]
+    assert all(word.upos and word.lemma for word in sentence.morphology)
+
+
+def test_mecabs_compound_tag_is_read_as_its_first_part():
+    (sentence,) = load("ko-phrases").parse("비/NNG+가/JKS 내렸/VV+다/EF", 0)
+    rows = ("비", "NNG"), ("가", "JKS"), ("내렸", "VV+EP"), ("다", "EF")
+    mecab = "".join(f"{form}\t{tag},*,F,{form},*,*,*,*\n" for form, tag in rows) + "EOS\n"
+    (compound,) = load("ko-phrases").parse(mecab, 0)
+    assert compound.tokens[2].tag == "VV+EP"
+    assert ("VP", 0, 3) in [each[:3] for each in compound.phrases]
+    assert ("VP", 0, 3) in [each[:3] for each in sentence.phrases]
+
+
+def test_a_folder_of_the_same_name_wins_and_a_saved_copy_is_whole(tmp_path, monkeypatch):
+    load("en-phrases").save(tmp_path / "ko-arcs")
+    monkeypatch.chdir(tmp_path)
+    assert load("ko-arcs").parse(ENGLISH) == load("en-phrases").parse(ENGLISH)
+
+
+@pytest.mark.parametrize("name", TRAINED)
+def test_each_model_has_a_card(name):
+    card = (DATA / name / "README.md").read_text("utf-8")
+    assert all(word in card for word in ("## Sources", "## Figures", "## Limits", "CC BY-SA 4.0"))
+
+
+def test_korean_from_raw_text(data, tmp_path):
+    figures = klue_figures(data, tmp_path)
+    assert figures["morphemes"]["f1"] >= 92.5
+    assert figures["phrases"]["precision"] >= 94
+    assert figures["phrases"]["recall"] >= 45
+    assert figures["links"]["precision"] >= 88
+    assert figures["links"]["recall_at"]["95"] >= 76
+    assert figures["objects"]["recall_at"]["99"] >= 95
+
+
+def test_english_from_raw_text(cli, data):
+    def figures(model):
+        gold = data / "ud/en_gum_other/dev.conllu"
+        return json.loads(cli("evaluate", model, gold, "--raw", "--json").stdout)
+
+    joining = figures("en-phrases")["by_scope"]["joining"]
+    assert joining["precision"] >= 94
+    assert joining["recall"] >= 57
+    assert figures("en-arcs")["official"]["LAS"]["f1"] >= 83.5
+
+
+@pytest.mark.parametrize(
+    ("model", "corpus", "unlike"),
+    [
+        ("en-phrases", "ud/en_gum_other/dev.conllu", False),
+        ("en-phrases", "craft/dev.trees", True),
+        ("ko-phrases", "klue/check.tsv", False),
+    ],
+)
+def test_the_notice_comes_only_for_unlike_text(cli, data, tmp_path, model, corpus, unlike):
+    cli("convert", data / corpus, "--to", "text", "--out", tmp_path / "in.txt")
+    said = cli("annotate", tmp_path / "in.txt", "--model", model, "--out", tmp_path / "out").stderr
+    assert ("unlike what the model learned from" in said) == unlike
