@@ -8,6 +8,7 @@ phrase splits a pair of brackets.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import takewhile
 
 from sureparse.corpus.languages.ko.hangul import HANGUL
@@ -29,6 +30,7 @@ _ADNOMINAL_TAGS = frozenset({"etm", "jcm", "jcj", "ETM", "JKG", "JC"})
 _ADNOMINAL_RELATIONS = frozenset(
     {"amod", "compound", "det", "flat", "nummod", "NP", "NP_CNJ", "DP"}
 )
+_SEJONG_SYMBOLS, _QUANTITIES = ("SW", "SB", "W_EMOJI"), ("SN", "NR", "SL")
 _SERIES_RELATIONS = ("conj", "compound", "flat")
 _AUXILIARY_RELATIONS = ("aux", "fixed")
 
@@ -58,11 +60,22 @@ class _Projection:
         self._relations = universal.relations_of(sentence)
         self._tags = [token.tag for token in sentence.tokens]
         self._classes = [korean_class(tag) or "noun" for tag in self._tags]
+        for word in self._words if "symbol" in self._classes else ():
+            for at in filter(partial(self._is_ornament, word), word):
+                self._classes[at] = "punctuation"
         is_sejong = any(tag.isupper() for tag in self._tags)
         self._rules = HeadRules.for_tagset("sejong" if is_sejong else "kaist")
         self._pairs = bracket_pairs([token.form for token in sentence.tokens])
         # Each word's largest phrase so far; a word of particles or marks has none.
         self._tops: list[Phrase | None] = [None] * len(self._words)
+
+    def _is_ornament(self, word: range, at: int) -> bool:
+        """A bullet, an item's number or an emoticon, as against 3%, C++ or ☆을."""
+        if self._tags[at] not in _SEJONG_SYMBOLS:
+            return False
+        before, after = (self._tags[each] if each in word else "" for each in (at - 1, at + 1))
+        is_noun = korean_class(after) in ("particle", "copula")
+        return not is_noun and before not in _QUANTITIES and after != "SN"
 
     def _add(self, label: str, start: int, end: int, head: int | None = None) -> Phrase:
         if head is None:

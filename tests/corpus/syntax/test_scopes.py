@@ -53,3 +53,18 @@ def test_a_projected_korean_phrase_takes_the_other_half_of_its_bracket():
         tokens, arcs=[Arc(1, 2, "nsubj"), Arc(2, 0, "root")], text="민수(25)가 왔다"
     )
     assert ("NP", 0, 4) in [phrase[:3] for phrase in Projector().phrases(sentence)]
+
+
+@pytest.mark.parametrize(
+    ("word", "span"),
+    [
+        ("①/SW 국회/NNG", (1, 2)),
+        ("최고/NNG ^^/SW", (0, 1)),
+        ("3/SN %/SW", (0, 2)),
+        ("☆/SW 은/JX", (0, 1)),
+    ],
+)
+def test_a_bullet_or_an_emoticon_is_outside_the_noun_phrase(word, span):
+    tokens = [Token(*each.split("/"), place > 0) for place, each in enumerate(word.split())]
+    sentence = Sentence(tokens, arcs=[Arc(1, 0, "root")], text="가")
+    assert [each[1:3] for each in Projector().phrases(sentence) if each.label == "NP"] == [span]
