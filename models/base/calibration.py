@@ -12,7 +12,7 @@ _POINTS = 200
 # A handful of lucky predictions must not promise a precision.
 _LEAST_KEPT = 30
 # Standard deviations. With none, every second new text would get less than was asked.
-_CAUTION = 0.5
+CAUTION = 0.5
 
 
 class Point(NamedTuple):
@@ -39,6 +39,7 @@ class Curve(NamedTuple):
         correct: NDArray[Any],
         gold: int,
         texts: NDArray[Any] | None = None,
+        caution: float = CAUTION,
     ) -> Self:
         """The curve of predictions that were `correct` or not, out of `gold` true items.
 
@@ -61,7 +62,7 @@ class Curve(NamedTuple):
         )
         overall = right.sum(0) / kept.sum(0)
         variance = np.average((right / np.maximum(kept, 1) - overall) ** 2, axis=0, weights=kept)
-        precisions = (100 * (overall - _CAUTION * np.sqrt(variance))).clip(0).round(2)
+        precisions = (100 * (overall - caution * np.sqrt(variance))).clip(0).round(2)
         recalls = (100 * right.sum(0) / max(gold, 1)).round(2)
         sums = np.cumsum(ranked[::-1], dtype=np.float64)[kept.sum(0) - 1]
         means = (100 * sums / kept.sum(0)).round(2)

@@ -16,7 +16,7 @@ from sureparse.corpus.syntax.scopes import (
     token_spans,
 )
 from sureparse.corpus.text.alignment import onto_gold
-from sureparse.models.base.calibration import Curve
+from sureparse.models.base.calibration import CAUTION, Curve
 from sureparse.models.base.promise import curve_name
 
 # With fewer phrases, a scope has no curve of its own and follows that of all phrases.
@@ -70,7 +70,9 @@ class HeldOut(NamedTuple):
         return {WITHIN: (whole & ~self.joins, within), JOINING: (whole & self.joins, joining)}
 
 
-def measure_curves(by_tagging: Mapping[str, HeldOut], texts: Ints | None) -> dict[str, Curve]:
+def measure_curves(
+    by_tagging: Mapping[str, HeldOut], texts: Ints | None, caution: float = CAUTION
+) -> dict[str, Curve]:
     """The curves of all phrases and of each scope. `texts` numbers each sentence's text."""
     curves = {}
     for tagging, held in by_tagging.items():
@@ -81,6 +83,6 @@ def measure_curves(by_tagging: Mapping[str, HeldOut], texts: Ints | None) -> dic
         for name, (chosen, gold) in samples.items():
             own_texts = None if texts is None else texts[held.sentence[chosen]]
             curves[name] = Curve.measure(
-                held.confidence[chosen], held.correct[chosen], gold, own_texts
+                held.confidence[chosen], held.correct[chosen], gold, own_texts, caution
             )
     return curves

@@ -13,7 +13,7 @@ from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.heads import HeadRules
-from sureparse.models.base.calibration import Curve
+from sureparse.models.base.calibration import CAUTION, Curve
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folds import FOLDS, assign_by_source
 from sureparse.models.base.manifest import Manifest
@@ -72,6 +72,7 @@ class Sources(NamedTuple):
     cross_tagged: Batch | None = None
     taught: Batch | None = None
     representative: Flags | None = None
+    caution: float = CAUTION
 
     def trees(self) -> Batch:
         return self.treebank if self.taught is None else Batch.concat([self.treebank, self.taught])
@@ -133,7 +134,7 @@ class Trial(NamedTuple):
 
 def learn_parser(fold: int, plan: TrainingPlan, start: Learner | None = None) -> Trial | bytes:
     """Train without a fold, and try the parser on it. For `WHOLE`, give the stored network."""
-    treebank, retagged, retagged_rows, cross_tagged, taught, representative = plan.sources
+    treebank, retagged, retagged_rows, cross_tagged, taught, representative, _ = plan.sources
     held_out = assign_by_source(treebank)[0] == fold
     seen = treebank.select(~held_out)
     inventory = plan.inventory.within(seen) if taught is None else plan.inventory
@@ -205,7 +206,7 @@ def curves_of(
         )
         wanted = sources.representative
         held_out[tagging] = held if wanted is None else held.of_sentences(wanted)
-    return measure_curves(held_out, assign_by_source(sources.treebank)[1])
+    return measure_curves(held_out, assign_by_source(sources.treebank)[1], sources.caution)
 
 
 def assemble(

@@ -28,6 +28,8 @@ from sureparse.transforms.shift_reduce import ParseAndProject
 _KOREAN_TEXT = {"ko-wikipedia": 2_400_000, "ko-reviews": 500_000}
 _ENGLISH_WORDS = 3_000_000
 _KOREAN, _ENGLISH = ShiftReduceSettings(epochs=4), ShiftReduceSettings(epochs=10)
+# The teacher learned from the genres that are left out, so they look easier than new text is.
+_ENGLISH_CAUTION = 1.25
 _EXAMINED_SENTENCES = 12_000
 _RECORDS_A_TASK = 200
 _FEWEST_WORDS, _MOST_WORDS = 3, 60
@@ -78,4 +80,5 @@ def english_phrases(data: Path, teacher: Model, held_out: Batch, job: Job) -> Mo
     predicted = held_out.with_column("phrases", treebank.rows["phrases"])
     differs = np.array(pc.not_equal(found, gold))
     cross_tagged = Batch.concat([predicted, treebank]).select(rows + len(rows) * differs)
-    return train_on(job, Sources(treebank, held_out, rows, cross_tagged, taught), _ENGLISH)
+    sources = Sources(treebank, held_out, rows, cross_tagged, taught, caution=_ENGLISH_CAUTION)
+    return train_on(job, sources, _ENGLISH)
