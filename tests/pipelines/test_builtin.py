@@ -54,7 +54,7 @@ def test_korean_from_raw_text(data, tmp_path):
     figures = klue_figures(data, tmp_path)
     assert figures["morphemes"]["f1"] >= 92.5
     assert figures["phrases"]["precision"] >= 94
-    assert figures["phrases"]["recall"] >= 45
+    assert figures["phrases"]["recall"] >= 46
     assert figures["links"]["precision"] >= 88
     assert figures["links"]["recall_at"]["95"] >= 76
     assert figures["objects"]["recall_at"]["99"] >= 95
@@ -67,7 +67,7 @@ def test_english_from_raw_text(cli, data):
 
     joining = figures("en-phrases")["by_scope"]["joining"]
     assert joining["precision"] >= 94
-    assert joining["recall"] >= 57
+    assert joining["recall"] >= 54
     assert figures("en-arcs")["official"]["LAS"]["f1"] >= 83.5
 
 

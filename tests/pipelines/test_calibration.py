@@ -52,7 +52,7 @@ def test_annotate_says_what_to_expect_and_when_text_is_unlike(
     said, usual = annotate(cli, sure_grammar, tagged_lines, tmp_path / "usual")
     assert f"{usual['precision']['joining']:.0f}% for phrases that join words" in said
     assert "unlike" not in said
-    strange = [re.sub(r"/(ncn|pvg|paa|mag)", r"뷁/\1", line) for line in tagged_lines]
+    strange = [re.sub(r"/(n|p|m|j)", r"뷁/\1", line) for line in tagged_lines]
     said, other = annotate(cli, sure_grammar, strange, tmp_path / "strange")
     assert "unlike what the model learned from" in said
     assert other["unfamiliar"] > 2 * usual["unfamiliar"]

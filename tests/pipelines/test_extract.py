@@ -76,7 +76,9 @@ def test_an_example_holds_its_item(cli, dataset):
     assert all(row["term"] in row["example"] for row in pq.read_table("out").to_pylist())
 
 
-def test_two_workers_write_the_same_bytes(cli, dataset, in_pieces):
+def test_two_workers_write_the_same_bytes(cli, dataset, monkeypatch):
+    # Only what the driver reads: a worker that is not forked sees no patch.
+    monkeypatch.setattr(tasks, "_LEAST_SLICE_TOKENS", 500)
     for workers in (1, 2):
         cli("extract", "collocations", dataset, "--out", workers, "--workers", workers)
     assert (
