@@ -13,7 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first use and keep the machine code on disk."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
@@ -24,5 +24,7 @@ def step(function: Function) -> Function:
     Without Numba's reference counting, passing arrays to it costs nothing. It is compiled into the
     kernels that call it, and has no entry of its own: called from Python, it is plain Python.
     """
-    compiler = register_jitable(error_model="numpy", _nrt=False, forceinline=True)
+    compiler = register_jitable(
+        error_model="numpy", _nrt=False, forceinline=True, no_cfunc_wrapper=True
+    )
     return cast(Function, compiler(function))

@@ -32,6 +32,8 @@ COMPILING = logging.getLogger("sureparse.compiling")
 # Numba's and NumPy's versions stand for their sources.
 _LIBRARIES = {"numba", "numpy", "llvmlite", *sys.stdlib_module_names}
 _SUFFIX = ".kernel"
+# They hold the compiler's options and the stored form.
+_OWN_FILES = "__init__.py", "cache.py"
 
 
 class KernelCache(NullCache):
@@ -74,7 +76,7 @@ class KernelCache(NullCache):
     def _sources(self) -> str:
         # Not before the first call: the kernel's helpers may be defined below it.
         versions = f"{numba.__version__} {np.__version__} {sys.version}".encode()
-        own = _content(__file__)
+        own = b"".join(_content(str(Path(__file__).with_name(name))) for name in _OWN_FILES)
         return _digest(versions, own, *_ingredients(self._function, set()))
 
     def _file_name(self, signature: Any, context: Any) -> str:
