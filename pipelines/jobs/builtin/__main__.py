@@ -5,7 +5,6 @@ from pathlib import Path
 
 import click
 
-from sureparse.models.base.familiar_words import FamiliarWords
 from sureparse.models.base.model import Model
 from sureparse.models.builtin import DATA
 from sureparse.pipelines.jobs.builtin import arcs, phrases, taggers, treebanks
@@ -18,7 +17,7 @@ def _korean(data: Path, job: Job) -> Iterator[tuple[str, Model]]:
     held_out = taggers.held_out_korean(data, job, labelled)
     del labelled
     yield "ko-tagger", tagger
-    familiar = FamiliarWords.learn(treebanks.korean_treebank(data, tagger))
+    familiar = treebanks.familiar_words(data, "ko", treebanks.korean_treebank(data, tagger), tagger)
     parser = arcs.korean_arcs(data, tagger, job)
     grammar = phrases.korean_phrases(data, parser, held_out, job)
     parser.familiar_words = grammar.familiar_words = familiar
@@ -28,7 +27,7 @@ def _korean(data: Path, job: Job) -> Iterator[tuple[str, Model]]:
 def _english(data: Path, job: Job) -> Iterator[tuple[str, Model]]:
     tagger = taggers.english_tagger(data, job)
     yield "en-tagger", tagger
-    familiar = FamiliarWords.learn(treebanks.english_treebank(data))
+    familiar = treebanks.familiar_words(data, "en", treebanks.english_treebank(data), tagger)
     parser = arcs.english_arcs(data, tagger, job)
     grammar = phrases.english_phrases(data, parser, taggers.held_out_english(data, job), job)
     parser.familiar_words = grammar.familiar_words = familiar

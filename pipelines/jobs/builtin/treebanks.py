@@ -14,12 +14,14 @@ import pyarrow.compute as pc
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.ko.head_final import head_final
 from sureparse.corpus.reading.batches import read_batches, read_corpus
+from sureparse.models.base.familiar_words import FamiliarWords
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.retagging import retag
 
 KLUE = "klue/"
 # The end of each corpus is left for measuring on text that no model has seen.
 _HELD_OUT_REVIEWS = 10_000
+_FAMILIAR_WIKIPEDIA_WORDS = 100_000
 
 
 def _read(data: Path, name: str, file: str, genre: str | None = None) -> Batch:
@@ -73,3 +75,10 @@ def raw_text(data: Path, corpus: str, words: int) -> Batch:
     total = pc.sum(pc.count_substring(records.rows["text"][:usable], " ")).as_py() + usable
     count = min(usable, usable * words // total)
     return records.select(np.arange(count) * usable // count)
+
+
+def familiar_words(data: Path, language: str, treebank: Batch, tagger: TextTagger) -> FamiliarWords:
+    """Wikipedia counts as familiar too, since the taggers and parsers learn from it."""
+    text = tagger.annotate(raw_text(data, f"{language}-wikipedia", _FAMILIAR_WIKIPEDIA_WORDS))
+    text = text.with_column("source", pa.repeat("wikipedia", len(text)))
+    return FamiliarWords.learn(Batch.concat([treebank, text]))
