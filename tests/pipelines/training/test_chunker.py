@@ -167,7 +167,7 @@ def test_the_memory_is_a_table_of_plain_text(korean):
 
 
 @pytest.mark.parametrize(
-    ("corpus", "least"), [("conll2000/%s.txt", 93.5), ("kmou/%s.conllc", 92.7)]
+    ("corpus", "least"), [("conll2000/%s.txt", 93.9), ("kmou/%s.conllc", 93.7)]
 )
 def test_accuracy_of_the_default(cli, data, tmp_path, corpus, least):
     model = trained(

@@ -131,9 +131,9 @@ def test_the_smallest_treebanks_train(cli, tmp_path, trees):
 @pytest.mark.parametrize(
     ("corpus", "ending", "floors", "f1"),
     [
-        ("kaist", "kaist", {95: 84, 98: 77}, 90),
-        ("craft", "trees", {95: 50}, 80),
-        ("sinica", "sinica", {90: 40}, 65),
+        ("kaist", "kaist", {95: 84.4, 98: 77.7}, 92.3),
+        ("craft", "trees", {95: 65.5}, 82.2),
+        ("sinica", "sinica", {90: 57.5}, 76.5),
     ],
 )
 def test_real_treebanks_get_the_precision_asked(cli, data, tmp_path, corpus, ending, floors, f1):
