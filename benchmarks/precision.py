@@ -17,8 +17,8 @@ from sureparse.models.base.model import Model
 from sureparse.models.loading import load
 
 ENDINGS = {"kaist": "kaist", "craft": "trees", "sinica": "sinica"}
-_LEAST_RECALL = {("kaist", 95): 84, ("kaist", 98): 77, ("craft", 95): 50, ("sinica", 90): 40}
-_LEAST_F1 = {"kaist": 90, "craft": 80, "sinica": 65}
+_LEAST_RECALL = {("kaist", 95): 85, ("kaist", 98): 78, ("craft", 95): 68, ("sinica", 90): 54}
+_LEAST_F1 = {"kaist": 92.7, "craft": 83, "sinica": 75}
 _ASKED = (0, 90, 95, 98)
 _NAMES = {"kaist": "Korean (kaist)", "craft": "English (craft)", "sinica": "Chinese (sinica)"}
 
