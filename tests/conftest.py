@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -6,6 +7,11 @@ import pytest
 from click.testing import CliRunner
 
 from sureparse.pipelines.cli import main
+
+
+def pytest_configure():
+    # A shell's background jobs inherit an ignored Ctrl-C, which some tests need to send.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
