@@ -49,12 +49,6 @@ class Speller:
             return " ".join(self._texts[row][first:last].split())
         return self._compose(start, after)
 
-    def count_words(self, row: int, start: int, length: int) -> int:
-        """The words of a span. A hyphen or a slash is none, though it may be a token."""
-        start += self._bounds[row]
-        later = (at for at in range(start + 1, start + length) if not self._joined[at])
-        return 1 + sum(any(map(str.isalnum, self._forms[at])) for at in later)
-
     def _compose(self, start: int, end: int) -> str:
         edges = [start, *(at for at in range(start + 1, end) if not self._joined[at]), end]
         words = (slice(left, right) for left, right in pairwise(edges))

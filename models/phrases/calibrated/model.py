@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from sureparse.corpus.arrays import Flags
+from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.scopes import joins_words, splits_brackets
 from sureparse.models.base.promise import Promise
@@ -55,12 +55,14 @@ class CalibratedGrammar(GrammarModel):
     def reasons(self, batch: Batch) -> list[list[str]]:
         """Lines for `--explain` on each phrase that precision 0 gives; empty if there are none."""
         lines = self._reasons(batch)
-        return lines and list(compress(lines, self._admissible(batch, self._parse(batch))))
+        if not lines:
+            return []
+        return list(compress(lines, self._admissible(batch, *self._parse(batch).spans_in(batch))))
 
-    def _admissible(self, batch: Batch, forest: Forest) -> Flags:
+    def _admissible(self, batch: Batch, starts: Ints, ends: Ints) -> Flags:
         if not self.pairs_brackets:
-            return np.ones(len(forest.start), np.bool_)
-        return ~splits_brackets(batch, *forest.spans_in(batch))
+            return np.ones(len(starts), np.bool_)
+        return ~splits_brackets(batch, starts, ends)
 
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
         cutoffs = np.array(Promise.of(self.manifest, batch.tagging, precision).cutoffs, np.float32)
@@ -68,7 +70,8 @@ class CalibratedGrammar(GrammarModel):
         is_large = len(batch) > _SENTENCES_AT_ONCE
         for part in batch.split(_SENTENCES_AT_ONCE) if is_large else [batch]:
             forest = self._parse(part)
-            joins = joins_words(part, *forest.spans_in(part))
+            spans = forest.spans_in(part)
+            joins = joins_words(part, *spans)
             is_sure = forest.confidence >= cutoffs.take(joins.view(np.int8))
-            columns.append(forest.column(is_sure & self._admissible(part, forest)))
+            columns.append(forest.column(is_sure & self._admissible(part, *spans)))
         return pa.concat_arrays(columns)
