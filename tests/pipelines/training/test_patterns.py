@@ -111,4 +111,4 @@ def test_a_foreign_table_or_manifest_is_an_error(chinese):
 def test_accuracy_with_gold_tags(cli, data, tmp_path):
     model, flags = tmp_path / "model", ["--workers", 1]
     cli("train", "patterns", data / "sinica/train.sinica", "--no-tagger", "--out", model, *flags)
-    assert figures(cli, "evaluate", model, data / "sinica/dev.sinica", *flags)["f1"] >= 48
+    assert figures(cli, "evaluate", model, data / "sinica/dev.sinica", *flags)["f1"] >= 53.5
