@@ -33,7 +33,7 @@ COMPILING = logging.getLogger("sureparse.compiling")
 _LIBRARIES = {"numba", "numpy", "llvmlite", *sys.stdlib_module_names}
 _SUFFIX = ".kernel"
 # They hold the compiler's options and the stored form.
-_OWN_FILES = "__init__.py", "cache.py"
+_OWN_FILES = "__init__.py", "cache.py", "inlining.py"
 
 
 class KernelCache(NullCache):
