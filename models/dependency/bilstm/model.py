@@ -23,6 +23,7 @@ from sureparse.models.dependency.bilstm.labels import Labels
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.weights import Sizes, Stored, Weights, expand
 from sureparse.models.dependency.bilstm.words import Words
+from sureparse.models.dependency.chains import are_turned, with_heads_first
 from sureparse.models.dependency.marks import parse_with_marks_apart
 from sureparse.models.dependency.parser import ArcParser, ParserDetails, reading
 
@@ -89,7 +90,8 @@ class BiLSTMParser(ArcParser):
         def parse_words(parts: Batch) -> Arcs:
             rows = self.features.rows(description if parts is batch else Description(parts))
             heads, labels, chances = self._ensemble.parse(Words(parts.word_bounds, rows))
-            return Arcs(heads, self._labels.names.take(labels), chances)
+            arcs = Arcs(heads, self._labels.names.take(labels), chances)
+            return with_heads_first(arcs) if are_turned(self._labels.names) else arcs
 
         apart = self.conventions.marks_apart
         arcs = parse_with_marks_apart(batch, parse_words) if apart else parse_words(batch)
