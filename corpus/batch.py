@@ -72,8 +72,8 @@ def nest(column: str, bounds: NDArray[Any], **fields: Any) -> pa.ListArray:
             is_flag = field.type == pa.bool_()
             values = pa.repeat(False, size) if is_flag else pa.nulls(size, field.type)
         elif isinstance(values, np.ndarray):
-            missing = values < 0 if field.type == _INDEX else None
-            values = pa.array(values, mask=missing)
+            has_nulls = field.type == _INDEX and values.min(initial=0) < 0
+            values = pa.array(values, mask=values < 0 if has_nulls else None)
         arrays.append(values.cast(field.type))
     items = pa.StructArray.from_arrays(arrays, fields=list(item_type))
     return pa.ListArray.from_arrays(pa.array(bounds, _INDEX), items)

@@ -33,9 +33,9 @@ def mix(key: Any, value: Any) -> np.uint64:
 
 
 @step
-def narrow(key: Any) -> int:
+def narrow(key: Any) -> Any:
     """The best 32 bits of a key, to choose a table's slot by."""
-    return int(np.int64(np.uint64(key) >> np.uint64(32)))
+    return np.int64(np.uint64(key) >> np.uint64(32))
 
 
 @kernel

@@ -21,6 +21,7 @@ PLAN = "_plan.json"
 
 _FORMAT = "sureparse dataset"
 _READ_ROWS = 4096
+_VALUES_AT_ONCE = 16_384
 # The manifests of dataset format 1 do not say which inputs had text.
 _FIRST_RAW_FORMATS = ("text", "jsonl", "csv", "tsv", "parquet")
 _FIRST_FORMATS_WITH_TEXT = (*_FIRST_RAW_FORMATS, "conllu", "klue")
@@ -261,6 +262,7 @@ def part_writer(file: BinaryIO, kept: Sequence[pa.Field] = ()) -> pq.ParquetWrit
         # Queries filter on these; on the nested columns statistics would only cost time.
         write_statistics=["source", "offset", *(each.name for each in kept)],
         write_page_checksum=True,
+        write_batch_size=_VALUES_AT_ONCE,
     )
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from sureparse.corpus.arrays import Flags, Ints
+from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.syntax.scopes import joins_words, splits_brackets
+from sureparse.corpus.syntax.scopes import joins_words
 from sureparse.models.base.promise import Promise
+from sureparse.models.phrases.calibrated.brackets import splits_brackets
 from sureparse.models.phrases.calibrated.forest import Forest
 from sureparse.models.phrases.grammar.model import GrammarModel
 
@@ -34,6 +35,8 @@ class CloseCall(NamedTuple):
 
 class CalibratedGrammar(GrammarModel):
     """Its manifest has the curves that `measure_curves` gives."""
+
+    _last_cutoffs: tuple[object, Floats] | None = None
 
     @property
     def pairs_brackets(self) -> bool:
@@ -64,9 +67,16 @@ class CalibratedGrammar(GrammarModel):
             return np.ones(len(starts), np.bool_)
         return ~splits_brackets(batch, starts, ends)
 
+    def _cutoffs(self, tagging: str, precision: float | None) -> Floats:
+        """Those of the last batch are kept, so that the curves are not read again for each."""
+        asked = tagging, precision, dict(self.manifest.curves)
+        if self._last_cutoffs is None or self._last_cutoffs[0] != asked:
+            cutoffs = Promise.of(self.manifest, tagging, precision).cutoffs
+            self._last_cutoffs = asked, np.array(cutoffs, np.float32)
+        return self._last_cutoffs[1]
+
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
-        cutoffs = np.array(Promise.of(self.manifest, batch.tagging, precision).cutoffs, np.float32)
-        columns = []
+        cutoffs, columns = self._cutoffs(batch.tagging, precision), []
         is_large = len(batch) > _SENTENCES_AT_ONCE
         for part in batch.split(_SENTENCES_AT_ONCE) if is_large else [batch]:
             forest = self._parse(part)

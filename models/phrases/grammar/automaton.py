@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -123,16 +123,16 @@ def _trie(
 
 
 @step
-def _first_slot(state: int, symbol: int, mask: int) -> int:
+def _first_slot(state: Any, symbol: Any, mask: int) -> Any:
     return narrow(mix(state * 1021, symbol)) & mask
 
 
 def hash_table(moves: dict[tuple[int, int], int]) -> Ints:
     mask = (1 << (3 * len(moves) + 1).bit_length()) - 1
     slots = [(-1, -1, -1)] * (mask + 1)
-    for (state, symbol), target in moves.items():
-        with np.errstate(over="ignore"):
-            slot = _first_slot(state, symbol, mask)
+    states, symbols = np.array([*moves], np.int64).reshape(-1, 2).T
+    firsts: Any = _first_slot(states, symbols, mask)
+    for ((state, symbol), target), slot in zip(moves.items(), firsts.tolist(), strict=True):
         while slots[slot][_STATE] >= 0:
             slot = (slot + 1) & mask
         slots[slot] = state, symbol, target

@@ -6,7 +6,8 @@ import pytest
 from sureparse.corpus import Arc, Sentence, Token
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.projection import Projector
-from sureparse.corpus.syntax.scopes import bracket_pairs, joins_words, splits_brackets
+from sureparse.corpus.syntax.scopes import bracket_pairs, joins_words
+from sureparse.models.phrases.calibrated.brackets import splits_brackets
 
 
 @pytest.mark.parametrize(
@@ -26,9 +27,10 @@ def test_brackets_find_their_partners(forms, pairs):
 @pytest.mark.parametrize("seed", range(20))
 def test_every_span_agrees_with_a_plain_reference(seed):
     chance = random.Random(seed)
+    forms = [*"ab()[]", "(a)", ")(", "]]", "-LRB-", "[" * 9]
     sentences = [
-        Sentence([Token(chance.choice("ab()[]"), "X", chance.random() < 0.5) for _ in range(size)])
-        for size in chance.choices(range(9), k=5)
+        Sentence([Token(chance.choice(forms), "X", chance.random() < 0.5) for _ in range(size)])
+        for size in chance.choices(range(14), k=5)
     ]
     batch, spans, splits, joins = Batch.from_sentences(sentences), [], [], []
     for first, sentence in zip(batch.bounds.tolist(), sentences, strict=False):
