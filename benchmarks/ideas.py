@@ -31,6 +31,7 @@ from sureparse.models.phrases.shift_reduce.induction import (
 from sureparse.models.phrases.shift_reduce.inventory import Inventory
 from sureparse.models.phrases.shift_reduce.layout import DOUBT_NAMES
 from sureparse.models.phrases.shift_reduce.tables import action_of
+from sureparse.models.phrases.shift_reduce.witness import WitnessedParser
 
 _EPOCHS = 6
 _PRECISION = {"kaist": 98, "craft": 95, "sinica": 90}
@@ -73,7 +74,8 @@ def _variants(train: Batch, dev: Batch) -> Iterator[tuple[str, float, Curve]]:
         learning.train(learner, engine, seen, _EPOCHS, name != _EXPLORING)
         network = learning.finish(learner, engine)
         known, new = (
-            try_parser(engine, network, each, np.arange(len(each)))[0] for each in (held_out, dev)
+            try_parser(WitnessedParser(engine, network), each, np.arange(len(each)))[0]
+            for each in (held_out, dev)
         )
         correct = new.held_out.correct
         f1 = precision_recall(int(correct.sum()), len(correct), phrases)["f1"]

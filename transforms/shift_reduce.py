@@ -12,12 +12,12 @@ from sureparse.models.nn.feedforward import Learner
 from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
 from sureparse.models.phrases.shift_reduce.confidence import Examples
 from sureparse.models.phrases.shift_reduce.crossfit import (
-    TrainingPlan,
     learn_parser,
+    pretrain,
     try_confidence,
 )
 from sureparse.models.phrases.shift_reduce.induction import count_steps
-from sureparse.models.phrases.shift_reduce.inventory import Inventory
+from sureparse.models.phrases.shift_reduce.plan import TrainingPlan
 from sureparse.transforms.shared import Shared
 
 
@@ -37,24 +37,42 @@ class CountSteps(beam.PTransform):
         return fold, count_steps(shard, usual_joins(shard, self._spacing))
 
 
+class Pretrain(beam.PTransform):
+    """From the number of a plan to (that number, the network that its teacher's parses give)."""
+
+    def __init__(self, plans: Shared[list[TrainingPlan]]) -> None:
+        super().__init__()
+        self._plans = plans
+
+    def expand(self, numbers: Any) -> Any:
+        return numbers | "Learn" >> beam.Map(self._learn)
+
+    def _learn(self, number: int) -> tuple[int, Any]:
+        return number, pretrain(self._plans.get()[number])
+
+
 class LearnParsers(beam.PTransform):
     """From folds to (fold, what `learn_parser` gives without it)."""
 
-    def __init__(self, plan: Shared[TrainingPlan], start: Shared[Learner | None]) -> None:
+    def __init__(
+        self, plans: Shared[list[TrainingPlan]], starts: Shared[list[Learner | None]]
+    ) -> None:
         super().__init__()
-        self._plan, self._start = plan, start
+        self._plans, self._starts = plans, starts
 
     def expand(self, folds: Any) -> Any:
         return folds | "Learn" >> beam.Map(self._learn)
 
     def _learn(self, fold: int) -> tuple[int, Any]:
-        return fold, learn_parser(fold, self._plan.get(), self._start.get())
+        return fold, learn_parser(fold, self._plans.get(), self._starts.get())
 
 
 class LearnConfidence(beam.PTransform):
     """From parts of the examples to (part, what `try_confidence` gives without it)."""
 
-    def __init__(self, examples: Shared[tuple[Examples, Inventory, Flags | None]]) -> None:
+    def __init__(
+        self, examples: Shared[tuple[Examples, int, Flags | None, Learner | None]]
+    ) -> None:
         super().__init__()
         self._examples = examples
 

@@ -245,14 +245,21 @@ def fit(
     feature_dropout: float = 0.1,
     seed: int = 0,
 ) -> Network:
-    """Learn each example's class from its line of `rows`. The rate falls to zero as it goes."""
+    """Learn each example's class from its line of `rows`."""
     learner = start_learning(size, classes, seed, dropout, feature_dropout)
+    learn_examples(learner, rows, targets, epochs, rate, seed)
+    return finish_learning(learner)
+
+
+def learn_examples(
+    learner: Learner, rows: Ints, targets: NDArray[Any], epochs: int, rate: float, seed: int = 0
+) -> None:
+    """Go on training. The rate falls to zero as it goes."""
     rows, targets = np.ascontiguousarray(rows, np.int32), targets.astype(np.int32)
     random, rates = np.random.default_rng(seed), np.linspace(rate, 0, epochs + 1)
     for epoch in range(epochs):
         order = random.permutation(len(rows))
         _learn_examples(learner, rows, targets, order, rates[epoch], rates[epoch + 1])
-    return finish_learning(learner)
 
 
 @kernel

@@ -1,48 +1,51 @@
 """The stages of training. Parsers that each miss one fold give the confidence model examples."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass
-from typing import NamedTuple, Self
+from dataclasses import asdict
+from typing import NamedTuple
 
 import numpy as np
 
+from sureparse.analysis.scoring.brackets import correct_phrases
 from sureparse.analysis.scoring.score import percent
 from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.syntax.heads import HeadRules
-from sureparse.models.base.calibration import CAUTION, Curve
+from sureparse.models.base.calibration import Curve
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.base.folds import FOLDS, assign_by_source
+from sureparse.models.base.folds import assign_by_source
 from sureparse.models.base.manifest import Manifest
 from sureparse.models.base.promise import promise_table
 from sureparse.models.nn.feedforward import Learner, Network, network_to_bytes
 from sureparse.models.phrases.calibrated.curves import HeldOut, measure_curves
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, write_rules
-from sureparse.models.phrases.grammar.rule import OPEN, Rule, Subtree, Symbol
-from sureparse.models.phrases.grammar.spacing import Spacing
-from sureparse.models.phrases.shift_reduce.confidence import Examples, confidences, learn_confidence
+from sureparse.models.phrases.grammar.rule import Subtree, Symbol
+from sureparse.models.phrases.shift_reduce.confidence import (
+    Examples,
+    confidences,
+    learn_confidence,
+    pretrain_confidence,
+)
 from sureparse.models.phrases.shift_reduce.engine import Engine
-from sureparse.models.phrases.shift_reduce.induction import Step, head_productions, induce_rules
-from sureparse.models.phrases.shift_reduce.inventory import INVENTORY, Inventory
-from sureparse.models.phrases.shift_reduce.layout import FeatureNames, evidence_layout
+from sureparse.models.phrases.shift_reduce.inventory import INVENTORY
+from sureparse.models.phrases.shift_reduce.layout import FeatureNames
 from sureparse.models.phrases.shift_reduce.learning import finish, new_learner, train
 from sureparse.models.phrases.shift_reduce.model import (
     CONFIDENCE,
     NETWORK,
+    WITNESS,
     ShiftReduceDetails,
     ShiftReduceParser,
 )
-from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
-from sureparse.models.phrases.shift_reduce.tables import action_of
+from sureparse.models.phrases.shift_reduce.parser import Parses
+from sureparse.models.phrases.shift_reduce.plan import WHOLE, Sources, TrainingPlan
+from sureparse.models.phrases.shift_reduce.witness import Witness, WitnessedParser
 
-# The fold or part that leaves nothing out: what is learned without it goes into the model.
-WHOLE = -1
 # A treebank smaller than this gets twice the epochs.
 _FEW_TOKENS = 100_000
 _PRETRAINING_EPOCHS = 4
+_SENTENCES_AT_ONCE = 5000
 # How often the confidence model sees a representative phrase for each time that it sees another.
 _EMPHASIS = 3
 
@@ -53,72 +56,16 @@ A + joins two symbols in one word, _ is any symbol, and LABEL* is a phrase that 
 support counts the step in the treebank; error is the share of wrong phrases that it finished in
 sentences held out, before any was withheld.
 Edit freely. A rule with `->` applies wherever it fits, and `-> null` forbids a step."""
+_WITNESS_HEADER = """\
+The rules of the witness, for sentences that are read from their end. It builds no phrase of the
+output, and only bears on the confidences. The rules to edit are in grammar.txt."""
 
 Outcomes = Counter[tuple[tuple[Symbol, ...], Subtree | None, bool]]
 
 
-class Sources(NamedTuple):
-    """What a parser learns from.
-
-    `cross_tagged` is the treebank with the tags of taggers that never saw it, and `retagged` has
-    its `retagged_rows` as such taggers analyse their text. `taught` has another model's full
-    parses, which train the network first and are never scored on. If some sentences are flagged
-    `representative`, they weigh more in training, and the curves come from them alone.
-    """
-
-    treebank: Batch
-    retagged: Batch | None = None
-    retagged_rows: Ints = np.zeros(0, np.int32)
-    cross_tagged: Batch | None = None
-    taught: Batch | None = None
-    representative: Flags | None = None
-    caution: float = CAUTION
-
-    def trees(self) -> Batch:
-        return self.treebank if self.taught is None else Batch.concat([self.treebank, self.taught])
-
-
-@dataclass(frozen=True)
-class TrainingPlan:
-    """`rules` holds a grammar for each fold left out."""
-
-    sources: Sources
-    spacing: Spacing
-    head_rules: HeadRules
-    inventory: Inventory
-    rules: dict[int, list[Rule]]
-    settings: ShiftReduceSettings
-
-    @classmethod
-    def of(
-        cls,
-        sources: Sources,
-        spacing: Spacing,
-        counts: Iterable[tuple[int, Counter[Step]]],
-        settings: ShiftReduceSettings,
-    ) -> Self:
-        """`counts` has the steps of each fold; those under `WHOLE` are never left out."""
-        by_fold: dict[int, Counter[Step]] = {fold: Counter() for fold in range(WHOLE, FOLDS)}
-        for fold, steps in counts:
-            by_fold[fold] += steps
-        every = sum(by_fold.values(), Counter[Step]())
-        by_fold[WHOLE].clear()
-        rules = {fold: induce_rules(every - by_fold[fold]) for fold in by_fold}
-        actions = (action_of(rule) for grammar in rules.values() for rule in grammar)
-        inventory = Inventory.of(sources.trees(), actions)
-        for label in inventory.labels.symbols:
-            if label + OPEN in inventory.labels:
-                raise SureparseError(
-                    f"The treebank has the labels {label} and {label}{OPEN}, and the grammar "
-                    "needs the star for itself. Rename the second."
-                )
-        head_rules = HeadRules.for_treebank(sources.treebank, head_productions(every))
-        return cls(sources, spacing, head_rules, inventory, rules, settings)
-
-
 def pretrain(plan: TrainingPlan) -> Learner:
     """The network that every fold's parser starts from."""
-    engine = Engine(plan.rules[WHOLE], plan.inventory, plan.head_rules, plan.spacing)
+    engine = plan.engine(WHOLE)
     learner = new_learner(engine)
     assert plan.sources.taught is not None
     train(learner, engine, plan.sources.taught, _PRETRAINING_EPOCHS)
@@ -132,13 +79,18 @@ class Trial(NamedTuple):
     outcomes: Outcomes
 
 
-def learn_parser(fold: int, plan: TrainingPlan, start: Learner | None = None) -> Trial | bytes:
-    """Train without a fold, and try the parser on it. For `WHOLE`, give the stored network."""
-    treebank, retagged, retagged_rows, cross_tagged, taught, representative, _ = plan.sources
+class Final(NamedTuple):
+    """The stored networks, and a confidence model that knows where they depart from the teacher."""
+
+    networks: list[bytes]
+    confidence_start: Learner | None
+
+
+def _fit(fold: int, plan: TrainingPlan, start: Learner | None) -> tuple[Engine, Network]:
+    treebank, _, _, cross_tagged, taught, representative, _ = plan.sources
     held_out = assign_by_source(treebank)[0] == fold
     seen = treebank.select(~held_out)
-    inventory = plan.inventory.within(seen) if taught is None else plan.inventory
-    engine = Engine(plan.rules[fold], inventory, plan.head_rules, plan.spacing)
+    engine = plan.engine(fold, plan.inventory.within(seen) if taught is None else None)
     learner = new_learner(engine) if start is None else deepcopy(start)
     epochs = plan.settings.epochs * (1 + (len(seen.forms) < _FEW_TOKENS))
     if cross_tagged is not None:
@@ -146,27 +98,54 @@ def learn_parser(fold: int, plan: TrainingPlan, start: Learner | None = None) ->
     if representative is not None:
         seen = Batch.concat([seen, treebank.select(representative & ~held_out)])
     train(learner, engine, seen, epochs)
-    network = finish(learner, engine)
+    return engine, finish(learner, engine)
+
+
+def learn_parser(
+    fold: int, plans: Sequence[TrainingPlan], starts: Sequence[Learner | None]
+) -> Trial | Final:
+    """Train without a fold, and try the parser on it. `WHOLE` gives the final parser.
+
+    A second plan, and a second start, are the witness's.
+    """
+    fitted = [_fit(fold, plan, start) for plan, start in zip(plans, starts, strict=True)]
+    parser = WitnessedParser(*fitted[0], Witness(*fitted[1]) if fitted[1:] else None)
+    treebank, retagged, retagged_rows, _, taught, _, _ = plans[0].sources
     if fold == WHOLE:
-        return network_to_bytes(network)
-    given, outcomes = try_parser(engine, network, treebank, np.flatnonzero(held_out))
+        networks = [network_to_bytes(network) for _, network in fitted]
+        return Final(networks, None if taught is None else _compare_with_teacher(parser, taught))
+    held_out = assign_by_source(treebank)[0] == fold
+    given, outcomes = try_parser(parser, treebank, np.flatnonzero(held_out))
     examples = {"given": given}
     if retagged is not None and (own := held_out[retagged_rows]).any():
-        from_text = retagged.select(own)
         examples["predicted"], _ = try_parser(
-            engine, network, treebank, retagged_rows[own], from_text
+            parser, treebank, retagged_rows[own], retagged.select(own)
         )
     return Trial(examples, outcomes)
 
 
+def _with_phrases(batch: Batch, engine: Engine, parses: Parses) -> Batch:
+    column = engine.forest(parses, np.ones(len(parses.rule), np.float32)).column()
+    return batch.with_column("phrases", column)
+
+
+def _compare_with_teacher(parser: WitnessedParser, taught: Batch) -> Learner:
+    evidence, agrees = [], []
+    for part in taught.split(_SENTENCES_AT_ONCE):
+        parses = parser.parse(part, predicted_tags=True)
+        evidence.append(parses.evidence.copy())
+        agrees.append(correct_phrases(part, _with_phrases(part, parser.engine, parses)))
+    rows = parser.engine.evidence_layout.rows
+    return pretrain_confidence(np.concatenate(evidence), np.concatenate(agrees), rows)
+
+
 def try_parser(
-    engine: Engine, network: Network, treebank: Batch, rows: Ints, from_text: Batch | None = None
+    parser: WitnessedParser, treebank: Batch, rows: Ints, from_text: Batch | None = None
 ) -> tuple[Examples, Outcomes]:
     gold, is_raw = treebank.select(rows), from_text is not None
     batch = gold if from_text is None else from_text
-    parses = engine.parse(network, batch, is_raw)
-    column = engine.forest(parses, np.ones(len(parses.rule), np.float32)).column()
-    held_out = HeldOut.of(gold, batch.with_column("phrases", column), rows, is_raw)
+    parses, engine = parser.parse(batch, is_raw), parser.engine
+    held_out = HeldOut.of(gold, _with_phrases(batch, engine, parses), rows, is_raw)
     counts = np.bincount(2 * parses.rule + held_out.correct, minlength=2 * len(engine.rules))
     keys = ((r.substring, r.subtree, right) for r in engine.rules for right in (False, True))
     return Examples(parses.evidence, held_out), Counter(
@@ -175,16 +154,21 @@ def try_parser(
 
 
 def try_confidence(
-    part: int, examples: Examples, inventory: Inventory, representative: Flags | None
+    part: int,
+    examples: Examples,
+    rows: int,
+    representative: Flags | None,
+    start: Learner | None,
 ) -> Floats | bytes:
     """The confidences of a part, by a model that did not see it. For `WHOLE`, the stored model."""
-    inside, rows = examples.parts() == part, evidence_layout(inventory, FeatureNames.latest()).rows
+    inside = examples.parts() == part
     repeats = (
         1
         if representative is None
         else np.where(representative[examples.held_out.sentence], _EMPHASIS, 1)
     )
-    model = learn_confidence(examples, rows, np.repeat(np.arange(len(inside)), ~inside * repeats))
+    chosen = np.repeat(np.arange(len(inside)), ~inside * repeats)
+    model = learn_confidence(examples, rows, chosen, start)
     return (
         network_to_bytes(model) if part == WHOLE else confidences(model, examples.evidence[inside])
     )
@@ -210,13 +194,13 @@ def curves_of(
 
 
 def assemble(
-    plan: TrainingPlan,
-    network: bytes,
+    plans: Sequence[TrainingPlan],
+    networks: Sequence[bytes],
     confidence_model: bytes,
     outcomes: Outcomes,
     curves: Mapping[str, Curve],
 ) -> ShiftReduceParser:
-    rules = []
+    plan, rules = plans[0], []
     for rule in plan.rules[WHOLE]:
         wrong, right = (outcomes[rule.substring, rule.subtree, each] for each in (False, True))
         # A step that mostly leads on to another finishes few phrases, and those by mistake.
@@ -226,16 +210,22 @@ def assemble(
     details = ShiftReduceDetails(
         spacing=plan.spacing,
         pairs_brackets=True,
-        features=FeatureNames.latest(),
+        features=FeatureNames.latest(plan.settings.witness),
+        witness_spacing=plans[1].spacing if plans[1:] else None,
         tables=[promise_table(curves)],
     )
     manifest = Manifest("rules", "default", details, asdict(plan.settings), tags)
     manifest.curves = {name: curve.to_json() for name, curve in curves.items()}
-    contents = {
-        GRAMMAR: write_rules(rules, _HEADER, tags).encode(),
-        HEADS: plan.head_rules.to_text().encode(),
-        INVENTORY: plan.inventory.to_bytes(),
-        NETWORK: network,
-        CONFIDENCE: confidence_model,
-    }
+    grammars = [write_rules(rules, _HEADER, tags)]
+    grammars += [write_rules(each.rules[WHOLE], _WITNESS_HEADER, tags) for each in plans[1:]]
+    contents = {CONFIDENCE: confidence_model}
+    for prefix, each, grammar, network in zip(
+        ("", WITNESS), plans, grammars, networks, strict=False
+    ):
+        contents |= {
+            prefix + GRAMMAR: grammar.encode(),
+            prefix + HEADS: each.head_rules.to_text().encode(),
+            prefix + INVENTORY: each.inventory.to_bytes(),
+            prefix + NETWORK: network,
+        }
     return ShiftReduceParser(manifest, ModelFiles("the new model", contents))

@@ -43,6 +43,7 @@ class Engine:
         # A rule that was added at the file's end must not lose to the learned ones.
         self.rules = sorted(rules, key=lambda rule: not rule.added)
         self.tables, self._alphabet = compile_tables(self.rules, inventory, heads)
+        self.labels = self._alphabet.labels
         self._names = pa.array([rule.name for rule in self.rules], pa.string())
         self._stated = np.array([r.confidence if r.firm else -1 for r in self.rules], np.float32)
         early = [i for i, r in enumerate(self.rules) if r.firm and extended_place(r) < 0]
@@ -80,13 +81,13 @@ class Engine:
         return np.where(stated < 0, rated, stated)
 
     def forest(self, parses: Parses, confidence: Floats) -> Forest:
-        return Forest(*parses[:6], confidence, self._alphabet.labels, self._names)
+        return Forest(*parses[:6], confidence, self.labels, self._names)
 
     def _find_early(self, batch: Batch, joined: Flags) -> Matches | None:
         if self._matcher is None:
             return None
         found = self._matcher.match(batch, joined)
-        labels = self._alphabet.labels.encode(self._matcher.labels.decode(found.label))
+        labels = self.labels.encode(self._matcher.labels.decode(found.label))
         return found._replace(label=labels, rule=self._early[found.rule])
 
     def _given(self, found: Matches, batch: Batch) -> Ints:

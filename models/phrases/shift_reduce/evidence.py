@@ -45,7 +45,7 @@ _STARTING, _ENDING, _BEFORE, _LATEST = range(4)
 # For each place, sums over the tokens before it: the tagger's doubts, new words, and all words.
 _TAG_DOUBT, _NEW_WORDS, _WORDS = range(3)
 
-_BANDS = 32
+BANDS = 32
 _BELOW_LEAST_DOUBT = 2 * (127 - 13)  # the first bits of 2 ** -13
 
 
@@ -130,7 +130,7 @@ def note_phrase(doubts: Doubts, stack: Stack, node: int, own: float) -> None:
 def _band(doubt: float) -> int:
     """Half an octave to a band, read off the float's exponent and first bit."""
     bits = int(np.float32(doubt).view(np.int32))
-    return min(max((bits >> 22) - _BELOW_LEAST_DOUBT, 0), _BANDS - 1)
+    return min(max((bits >> 22) - _BELOW_LEAST_DOUBT, 0), BANDS - 1)
 
 
 @step

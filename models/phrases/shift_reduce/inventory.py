@@ -42,12 +42,12 @@ class Inventory(NamedTuple):
         )
 
     @classmethod
-    def read(cls, files: ModelFiles) -> Self:
+    def read(cls, files: ModelFiles, name: str = INVENTORY) -> Self:
         try:
-            lists = json.loads(files.text(INVENTORY))
-            return cls(**{name: Vocabulary(symbols) for name, symbols in lists.items()})
+            lists = json.loads(files.text(name))
+            return cls(**{kind: Vocabulary(symbols) for kind, symbols in lists.items()})
         except (ValueError, TypeError, AttributeError) as error:
-            raise files.damaged(INVENTORY, f"not a model's lists of symbols ({error})") from None
+            raise files.damaged(name, f"not a model's lists of symbols ({error})") from None
 
     def within(self, seen: Batch) -> Self:
         """The same numbers, but words that are rare in `seen` are unknown, as new ones will be."""

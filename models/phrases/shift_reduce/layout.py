@@ -5,7 +5,7 @@ it lacks all point at one row of zeros.
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -70,6 +70,13 @@ _ADDED_IN_FORMAT_2 = """
 """.split()  # noqa: SIM905
 EVIDENCE_NAMES = DOUBT_NAMES + _SURROUNDINGS + _ADDED_IN_FORMAT_2
 EVIDENCE = len(EVIDENCE_NAMES)
+# What a witness adds, in the order of `witness.py`: each is paired with its verdict on the phrase.
+WITNESSED_DOUBTS = """
+    doubt.sum doubt.own doubt.start doubt.end doubt.next doubt.start.later doubt.end.later
+    doubt.before.latest
+""".split()  # noqa: SIM905
+_TESTIMONY = [f"witness.{name}" for name in ("parent", "children", *WITNESSED_DOUBTS)]
+_TESTIMONY_VALUES = 256
 
 
 @dataclass(frozen=True)
@@ -80,11 +87,12 @@ class FeatureNames:
     small: list[str]
     words: list[str]
     evidence: list[str]
+    testimony: list[str] = field(default_factory=list)
 
     @classmethod
-    def latest(cls) -> Self:
+    def latest(cls, witness: bool = False) -> Self:
         symbols, small, words = (" ".join(kind).split() for kind in zip(*_PARTS, strict=True))
-        return cls(symbols, small, words, EVIDENCE_NAMES)
+        return cls(symbols, small, words, EVIDENCE_NAMES, _TESTIMONY * witness)
 
     @classmethod
     def of_format_1(cls) -> Self:
@@ -92,7 +100,7 @@ class FeatureNames:
         return cls(*([name for name in kind if name not in _ADDED_IN_FORMAT_2] for kind in kinds))
 
     def unknown(self) -> list[str]:
-        pairs = zip(vars(self).values(), vars(self.latest()).values(), strict=True)
+        pairs = zip(vars(self).values(), vars(self.latest(witness=True)).values(), strict=True)
         return [name for own, known in pairs for name in own if name not in known]
 
 
@@ -137,7 +145,8 @@ def parser_layout(inventory: Inventory, names: FeatureNames) -> Layout:
 
 def evidence_layout(inventory: Inventory, names: FeatureNames) -> Layout:
     values = max(2 * inventory.symbol_count, COMMON_WORDS, len(inventory.actions))
-    return _lay_out(EVIDENCE_NAMES, [(names.evidence, values)])
+    order = EVIDENCE_NAMES + _TESTIMONY * bool(names.testimony)
+    return _lay_out(order, [(names.evidence, values), (names.testimony, _TESTIMONY_VALUES)])
 
 
 def family_rows(inventory: Inventory, layout: Layout) -> Ints:

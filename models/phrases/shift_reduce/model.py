@@ -22,9 +22,13 @@ from sureparse.models.phrases.shift_reduce.inventory import INVENTORY, Inventory
 from sureparse.models.phrases.shift_reduce.layout import FeatureNames, Layout
 from sureparse.models.phrases.shift_reduce.stack import SHIFT
 from sureparse.models.phrases.shift_reduce.tables import action_of, extended_place, outcome_of
+from sureparse.models.phrases.shift_reduce.witness import Witness, WitnessedParser
 
 NETWORK = "network.parquet"
 CONFIDENCE = "judge.parquet"
+# A witness has the files of a parser, under names that start with this.
+WITNESS = "witness-"
+_PARSER_FILES = GRAMMAR, HEADS, INVENTORY, NETWORK
 
 
 @dataclass(kw_only=True)
@@ -32,6 +36,7 @@ class ShiftReduceDetails(Details):
     spacing: Spacing
     pairs_brackets: bool = False
     features: FeatureNames = field(default_factory=FeatureNames.of_format_1)
+    witness_spacing: Spacing | None = None
 
 
 class ShiftReduceParser(CalibratedGrammar):
@@ -42,27 +47,24 @@ class ShiftReduceParser(CalibratedGrammar):
 
     def __init__(self, manifest: Manifest[ShiftReduceDetails], files: ModelFiles) -> None:
         super().__init__(manifest)
-        self._own = {
-            name: files.read(name) for name in (GRAMMAR, HEADS, INVENTORY, NETWORK, CONFIDENCE)
-        }
+        details, names = manifest.details, manifest.details.features
         if manifest.curve("given") is None:
             raise files.damaged(MANIFEST, "the precision curve is missing")
-        names = manifest.details.features
         if unknown := names.unknown():
             raise files.damaged(MANIFEST, f"the feature {unknown[0]} is not known")
-        inventory = Inventory.read(files)
-        self.rules = read_rules(files.text(GRAMMAR), files.path(GRAMMAR))
-        for rule in self.rules:
-            if cause := _fault(rule, inventory):
-                raise bad_rule(files.path(GRAMMAR), rule.line, cause)
-        self.head_rules = HeadRules.from_text(files.text(HEADS), files.path(HEADS))
-        self._engine = Engine(
-            self.rules, inventory, self.head_rules, manifest.details.spacing, names
+        if bool(names.testimony) != (details.witness_spacing is not None):
+            raise files.damaged(MANIFEST, "the witness and its features do not go together")
+        own = [CONFIDENCE, *_PARSER_FILES]
+        self.rules, self.head_rules, engine, network = _read_parser(
+            files, "", details.spacing, names
         )
-        self._network = _read_padded(files, NETWORK, self._engine.layout, len(inventory.actions))
-        self._confidence = _read_padded(
-            files, CONFIDENCE, self._engine.evidence_layout, WRONG_OR_RIGHT
-        )
+        witness = None
+        if details.witness_spacing is not None:
+            own += [WITNESS + name for name in _PARSER_FILES]
+            witness = Witness(*_read_parser(files, WITNESS, details.witness_spacing, names)[2:])
+        self._own = {name: files.read(name) for name in own}
+        self._parser = WitnessedParser(engine, network, witness)
+        self._confidence = _read_padded(files, CONFIDENCE, engine.evidence_layout, WRONG_OR_RIGHT)
 
     @classmethod
     def _read(cls, manifest: Manifest[ShiftReduceDetails], files: ModelFiles) -> Self:
@@ -77,17 +79,33 @@ class ShiftReduceParser(CalibratedGrammar):
 
     def _parse(self, batch: Batch) -> Forest:
         predicted_tags = batch.tagging == "predicted" and "predicted" in self.manifest.curves
-        parses = self._engine.parse(self._network, batch, predicted_tags)
-        return self._engine.forest(parses, self._engine.confidences(self._confidence, parses))
+        parses, engine = self._parser.parse(batch, predicted_tags), self._parser.engine
+        return engine.forest(parses, engine.confidences(self._confidence, parses))
 
     def close_calls(self, batch: Batch) -> list[list[CloseCall]]:
-        names = {SHIFT: None} | dict(enumerate(rule.name for rule in self._engine.rules))
+        engine, network, _ = self._parser
+        names = {SHIFT: None} | dict(enumerate(rule.name for rule in engine.rules))
         found: list[list[CloseCall]] = [[] for _ in range(len(batch))]
-        calls = self._engine.parse(self._network, batch, with_calls=True).calls.tolist()
+        calls = engine.parse(network, batch, with_calls=True).calls.tolist()
         for row, start, end, taken, chance, rival, rival_chance in calls:
             call = CloseCall(int(start), int(end), names[taken], chance, names[rival], rival_chance)
             found[int(row)].append(call)
         return found
+
+
+def _read_parser(
+    files: ModelFiles, prefix: str, spacing: Spacing, names: FeatureNames
+) -> tuple[list[Rule], HeadRules, Engine, Network]:
+    grammar, heads, symbols, weights = (prefix + name for name in _PARSER_FILES)
+    inventory = Inventory.read(files, symbols)
+    rules = read_rules(files.text(grammar), files.path(grammar))
+    for rule in rules:
+        if cause := _fault(rule, inventory):
+            raise bad_rule(files.path(grammar), rule.line, cause)
+    head_rules = HeadRules.from_text(files.text(heads), files.path(heads))
+    engine = Engine(rules, inventory, head_rules, spacing, names)
+    network = _read_padded(files, weights, engine.layout, len(inventory.actions))
+    return rules, head_rules, engine, network
 
 
 def _read_padded(files: ModelFiles, name: str, layout: Layout, classes: int) -> Network:

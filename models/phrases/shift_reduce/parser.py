@@ -23,7 +23,7 @@ from sureparse.models.phrases.shift_reduce.features import (
     look_at_top,
     look_behind,
 )
-from sureparse.models.phrases.shift_reduce.layout import AHEAD, BEHIND, EVIDENCE, TOP, Layout
+from sureparse.models.phrases.shift_reduce.layout import AHEAD, BEHIND, TOP, Layout
 from sureparse.models.phrases.shift_reduce.memo import Memo, new_memo, recall_options
 from sureparse.models.phrases.shift_reduce.stack import (
     ABSORBED,
@@ -68,7 +68,7 @@ class Parses(NamedTuple):
     head: Ints
     label: Ints
     rule: Ints
-    evidence: Ints  # (phrases, EVIDENCE): rows of the confidence model's inputs
+    evidence: Ints  # (phrases, features): rows of the confidence model's inputs
     calls: Floats  # (close calls, 7), if they were asked for
 
 
@@ -108,7 +108,8 @@ def parse(
         np.zeros(1, np.int64),
     )
     bounds = np.zeros(len(text.bounds), np.int32)
-    found, evidence = np.empty((5, room), np.int32), np.empty((room, EVIDENCE), np.int32)
+    found = np.empty((5, room), np.int32)
+    evidence = np.empty((room, len(evidence_layout.first)), np.int32)
     _parse_all(
         network,
         tables,
@@ -233,7 +234,7 @@ def _parse_all(
     scratch: _Scratch,
     bounds: Ints,
     found: Ints,  # (5, room)
-    evidence: Ints,  # (room, EVIDENCE)
+    evidence: Ints,  # (room, features)
 ) -> None:
     nodes, written = stack.nodes, 0
     for sentence in range(len(bounds) - 1):

@@ -11,7 +11,7 @@ from sureparse.corpus.syntax.projection import Projector
 from sureparse.corpus.text.characters import joined_strings
 from sureparse.models.annotator import Annotator
 from sureparse.models.base.model import Model
-from sureparse.models.phrases.shift_reduce.crossfit import Sources
+from sureparse.models.phrases.shift_reduce.plan import Sources
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs.builtin.treebanks import (
@@ -26,8 +26,9 @@ from sureparse.pipelines.runners.job import Job
 from sureparse.transforms.shift_reduce import ParseAndProject
 
 _KOREAN_TEXT = {"ko-wikipedia": 2_400_000, "ko-reviews": 500_000}
-_ENGLISH_WORDS = 3_000_000
-_KOREAN, _ENGLISH = ShiftReduceSettings(epochs=4), ShiftReduceSettings(epochs=10)
+_ENGLISH_WORDS = 6_000_000
+# Korean has no time to spare for a witness.
+_KOREAN, _ENGLISH = ShiftReduceSettings(epochs=4), ShiftReduceSettings(epochs=10, witness=True)
 # The teacher learned from the genres that are left out, so they look easier than new text is.
 _ENGLISH_CAUTION = 1.25
 _EXAMINED_SENTENCES = 12_000

@@ -9,19 +9,16 @@ from sureparse.models.base.promise import TAGGINGS
 from sureparse.models.phrases.grammar.spacing import learn_spacing
 from sureparse.models.phrases.shift_reduce.confidence import PARTS, Examples
 from sureparse.models.phrases.shift_reduce.crossfit import (
-    WHOLE,
     Outcomes,
-    Sources,
-    TrainingPlan,
     assemble,
     curves_of,
-    pretrain,
 )
 from sureparse.models.phrases.shift_reduce.method import SHIFT_REDUCE
+from sureparse.models.phrases.shift_reduce.plan import WHOLE, Sources, TrainingPlan
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
 from sureparse.pipelines.jobs.training.inputs import Training, trains
 from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.shift_reduce import CountSteps, LearnConfidence, LearnParsers
+from sureparse.transforms.shift_reduce import CountSteps, LearnConfidence, LearnParsers, Pretrain
 
 _SHARD_SENTENCES = 2500
 # Rules are read off no more than this many of a teacher's parses.
@@ -36,9 +33,11 @@ def train(training: Training, settings: ShiftReduceSettings) -> Model:
 
 
 def train_on(job: Job, sources: Sources, settings: ShiftReduceSettings) -> Model:
-    plan = _plan(job, sources, settings)
-    start = None if sources.taught is None else pretrain(plan)
-    learn = LearnParsers(job.share(plan), job.share(start))
+    directions = [sources, sources.mirrored()] if settings.witness else [sources]
+    plans = [_plan(job, each, settings) for each in directions]
+    planned, taught = job.share(plans), range(len(plans) * (sources.taught is not None))
+    starts = dict(job.run("Learning from the teacher", taught, Pretrain(planned)))
+    learn = LearnParsers(planned, job.share([starts.get(n) for n in range(len(plans))]))
     parsers = dict(job.run("Learning to parse", range(WHOLE, FOLDS), learn))
     trials = [parsers[fold] for fold in range(FOLDS)]
     outcomes = sum((trial.outcomes for trial in trials), Outcomes())
@@ -48,13 +47,13 @@ def train_on(job: Job, sources: Sources, settings: ShiftReduceSettings) -> Model
         if (found := [trial.examples[tagging] for trial in trials if tagging in trial.examples])
     }
 
-    shared = job.share(
-        (Examples.concat(list(examples.values())), plan.inventory, sources.representative)
-    )
+    final, every = parsers[WHOLE], Examples.concat(list(examples.values()))
+    rows = plans[0].engine(WHOLE).evidence_layout.rows
+    shared = job.share((every, rows, sources.representative, final.confidence_start))
     rated = dict(job.run("Learning confidence", range(WHOLE, PARTS), LearnConfidence(shared)))
     confidence_model = rated.pop(WHOLE)
     curves = curves_of(sources, examples, rated)
-    return assemble(plan, parsers[WHOLE], confidence_model, outcomes, curves)
+    return assemble(plans, final.networks, confidence_model, outcomes, curves)
 
 
 def _plan(job: Job, sources: Sources, settings: ShiftReduceSettings) -> TrainingPlan:
