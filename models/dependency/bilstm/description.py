@@ -9,7 +9,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import MISSING, Ints, after, before, first_where, last_where, or_else
+from sureparse.corpus.arrays import (
+    MISSING,
+    Floats,
+    Ints,
+    after,
+    before,
+    first_where,
+    last_where,
+    or_else,
+)
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.syntax.arcs import where_tag
@@ -50,6 +59,13 @@ def _joined(one: Column, other: Column, separator: str) -> Column:
     firsts, seconds = np.divmod(pairs.to_numpy(), len(other.values))
     parts = one.values.take(firsts), other.values.take(seconds)
     return Column(pc.binary_join_element_wise(*parts, separator), which)
+
+
+def _doubted(tags: Column, doubts: Floats) -> Column:
+    levels = np.searchsorted(_DOUBT_LEVELS, doubts)
+    names = pa.array([str(level) for level in (0, *_DOUBT_LEVELS)])
+    values, which = _joined(tags, Column(names, levels), " ")
+    return Column(values, np.where(levels > 0, which, MISSING))
 
 
 class Description:
@@ -132,10 +148,11 @@ class Description:
 
     def doubted_tags(self) -> Column:
         """The first tag of a word that the tagger doubted, and how much."""
-        levels = np.searchsorted(_DOUBT_LEVELS, self.word_doubts)
-        names = pa.array([str(level) for level in (0, *_DOUBT_LEVELS)])
-        values, which = _joined(self.tags.at(self.first), Column(names, levels), " ")
-        return Column(values, np.where(levels > 0, which, MISSING))
+        return _doubted(self.tags.at(self.first), self.word_doubts)
+
+    def doubted_morphemes(self) -> Column:
+        """Each tag that the tagger doubted, and how much: an ending's doubt is not its stem's."""
+        return _doubted(self.tags, self.batch.tag_doubts).at(self.ends)
 
 
 class Group(Enum):
@@ -175,8 +192,26 @@ KINDS = {
     "attribute": Kind(Description.attributes, optional=True),
     "spacing": Kind(Description.spacing, optional=True),
     "doubt": Kind(Description.doubted_tags, optional=True),
+    "morpheme doubt": Kind(Description.doubted_morphemes, optional=True),
 }
-_COMMON = "token", "tag", "final", "form", "shape", "upos", "attribute", "spacing", "doubt"
+_COMMON = "token", "tag", "final", "form", "shape", "upos", "attribute", "spacing"
 # For a treebank that splits its words into morphemes, and for one that does not.
-MORPHEME_KINDS = *_COMMON, "tags", "first tag", "last tag", "last token", "initial"
-WORD_KINDS = *_COMMON, "ending", "short ending", "prefix", "first part", "last part", "lemma"
+MORPHEME_KINDS = (
+    *_COMMON,
+    "tags",
+    "first tag",
+    "last tag",
+    "last token",
+    "initial",
+    "morpheme doubt",
+)
+WORD_KINDS = (
+    *_COMMON,
+    "ending",
+    "short ending",
+    "prefix",
+    "first part",
+    "last part",
+    "lemma",
+    "doubt",
+)
