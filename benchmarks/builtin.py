@@ -21,7 +21,7 @@ _GOLD = {
     "ko": ["klue/check.tsv"],
     "en": [f"ud/{name}/dev.conllu" for name in ("en_gum_other", "en_gum", "en_ewt")],
 }
-_SAMPLE, _DRAWS = 200, 10
+_SAMPLE, _DRAWS = 200, 20
 
 
 def klue_figures(data: Path, work: Path) -> dict[str, Any]:
@@ -59,7 +59,7 @@ def run(bench: Bench) -> list[Table]:
         Table("Labelled phrases from raw text", scopes, list(_delivered(bench))),
         Table(
             f"After calibrate on {_SAMPLE} sentences: phrases that join words, on the others",
-            ["Model", "Gold", "Before", "Mean", "Lowest", "Highest"],
+            ["Model", "Gold", "Before", "Mean", "Lowest", "Highest", "Within 1.5"],
             list(_calibrated(bench)),
         ),
     ]
@@ -91,6 +91,7 @@ def _calibrated(bench: Bench) -> Iterator[Row]:
             "ud/en_ewt/dev.conllu",
         ),
         ("en-phrases", _GOLD["en"][2]),
+        ("ko-phrases", _GOLD["ko"][0]),
     ]
     for name, file in pairs:
         model, gold = load(name), read_corpus([bench.corpora / file], need="phrases")
@@ -104,4 +105,5 @@ def _calibrated(bench: Bench) -> Iterator[Row]:
             order = np.random.default_rng(seed).permutation(len(gold))
             recalibrate(model, gold.select(order[:_SAMPLE]))
             after.append(delivered(order[_SAMPLE:]))
-        yield [Path(name).name, file, before, float(np.mean(after)), min(after), max(after)]
+        near = f"{sum(abs(each - 95) <= 1.5 for each in after)} of {_DRAWS}"
+        yield [Path(name).name, file, before, float(np.mean(after)), min(after), max(after), near]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logit
-from sklearn.linear_model import LogisticRegression
+from scipy.optimize import minimize
+from scipy.special import expit, log_expit, logit
 
 from sureparse.analysis.scoring.arcs import right_arcs, scored_words
 from sureparse.analysis.scoring.score import Table
@@ -25,6 +25,22 @@ LEAST_SENTENCES = 20
 _LEAST_ITEMS = 50
 _SHOWN = (90, 95, 98)
 _SURE = 1e-5
+# The log-odds may shift freely, but only much evidence tilts or bends them. Fitted freely to 200
+# sentences, those two would follow a few confident errors.
+_STIFFNESS = np.array([0.0, 300, 300])
+
+
+def _corrected(odds: Floats, correct: Flags) -> Floats:
+    """The chances that fit the outcomes best, from the model's own log-odds."""
+    middle = odds - np.median(odds)
+    terms = np.stack([np.ones(len(odds)), middle, np.maximum(middle, 0)], axis=1)
+
+    def loss(weights: Floats) -> tuple[float, Floats]:
+        fitted, pull = odds + terms @ weights, _STIFFNESS * weights
+        surprise = -log_expit(np.where(correct, fitted, -fitted)).sum()
+        return surprise + pull @ weights / 2, (expit(fitted) - correct) @ terms + pull
+
+    return np.asarray(expit(odds + terms @ minimize(loss, np.zeros(3), jac=True).x))
 
 
 class _Sample(NamedTuple):
@@ -40,9 +56,7 @@ class _Sample(NamedTuple):
         if self.correct.all() or not self.correct.any():
             return Curve.measure(self.confidence, self.correct, self.gold)
         odds = logit(self.confidence.astype(np.float64).clip(_SURE, 1 - _SURE))
-        features = np.stack([odds, np.maximum(odds - np.median(odds), 0)], axis=1)
-        fitted = LogisticRegression(C=10).fit(features, self.correct).predict_proba(features)
-        return Curve.measure(self.confidence, fitted[:, 1], self.gold)
+        return Curve.measure(self.confidence, _corrected(odds, self.correct), self.gold)
 
     def margin(self, cutoff: float) -> float:
         """Half the 95% interval of the precision, in points. A sentence's errors come together."""

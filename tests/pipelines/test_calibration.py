@@ -4,11 +4,14 @@ import json
 import random
 import re
 
+import numpy as np
 import pytest
+from scipy.special import expit
 
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
 from sureparse.models.base.folder import read_folder
+from sureparse.models.recalibration import _Sample
 
 
 @pytest.mark.parametrize("flags", [[], ["--raw"]])
@@ -94,3 +97,15 @@ def test_explain_shows_the_rival_of_each_close_call(cli, sure_grammar, korean_de
     assert len(re.findall(r"(?m)^ +rival +\d+%  (r\d+: \||read the next token)", said)) == len(
         calls
     )
+
+
+@pytest.mark.parametrize("shift", [-1.0, 0.0, 0.5])
+def test_small_samples_of_an_overconfident_or_timid_model_give_the_precision_asked(shift):
+    chance = np.random.default_rng(0)
+    odds = chance.normal(2.5, 2, 200_000)
+    confidence, correct = expit(odds), chance.random(len(odds)) < expit(odds + shift)
+    delivered = []
+    for rows in np.arange(40_000).reshape(20, -1):
+        sample = _Sample(confidence[rows], correct[rows], rows, len(rows))
+        delivered.append(100 * correct[confidence >= sample.curve().point_at(95).cutoff].mean())
+    assert delivered == pytest.approx([95] * 20, abs=1)
