@@ -1,8 +1,10 @@
 """Whole jobs from raw text with the built-in models, against the tools that users would run."""
 
+import compileall
 import gzip
 import os
 import statistics
+from importlib import import_module
 from pathlib import Path
 from unittest import mock
 
@@ -123,7 +125,9 @@ def _ratios(jobs: dict[str, Run], peers: dict[str, PeerSpeed], words: int) -> li
 
 
 def _start_up(bench: Bench) -> list[Row]:
-    """The first `parse` has an empty kernel cache."""
+    """The first `parse` has an empty kernel cache, and the bytecode that pip would have written."""
+    for package in ("corpus", "analysis", "models", "transforms", "pipelines"):
+        compileall.compile_dir(import_module(f"sureparse.{package}").__path__[0], quiet=1)
     command = "parse", "--model", "ko-phrases", _SENTENCE
     empty = str(bench.scratch("kernels"))
     with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty, XDG_CACHE_HOME=empty):

@@ -1,8 +1,8 @@
 """Coordination and names in a head-final language, with the head where the language has it.
 
-Universal Dependencies hangs every conjunct on the first. In Korean or Turkish the last one bears
-the case or ending of them all, and an arc from the first crosses others. So a parser learns trees
-in which each member of such a chain hangs on the next, and its parses are turned back.
+Universal Dependencies hangs every conjunct on the first. In Korean the last one bears the case or
+ending of them all, and arcs from the first may cross others. A parser can then learn trees in which
+each member of such a chain hangs on the next, and its parses are turned back.
 """
 
 import numpy as np
@@ -12,22 +12,13 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.compiled import kernel
 from sureparse.corpus.syntax.arcs import Arcs
+from sureparse.models.dependency.decoding import are_trees
 
 # Ends the label of an arc between members, and that of a later word which the first member heads.
 _TURNED, _CARRIED = " (turned)", " (carried)"
-_CHAINS = "conj", "flat"
-_PRECEDE_THEIR_HEADS = "obj", "obl", "nmod", "acl"
-_HEAD_FINAL_SHARE = 0.7
-
-
-def _matching(labels: pa.Array, pattern: str) -> Flags:
-    coded = pc.dictionary_encode(labels.fill_null(""))
-    found = np.array(pc.match_substring_regex(coded.dictionary, pattern), np.bool_)
-    return np.asarray(found[coded.indices.to_numpy()])
-
-
-def _among(labels: pa.Array, relations: tuple[str, ...]) -> Flags:
-    return _matching(labels, f"^({'|'.join(relations)})(:|$)")
+_CHAINS = "^(conj|flat)(:|$)"
+# Turning pays if this many sentences have crossing arcs, and it leaves at most this share of them.
+_LEAST_CROSSING, _MOST_LEFT = 0.05, 0.25
 
 
 def _marked(labels: pa.Array, mark: str) -> Flags:
@@ -59,12 +50,9 @@ def _reversed(heads: Ints, is_member: Flags, direction: int) -> tuple[Ints, Ints
 
 
 def with_heads_last(arcs: Arcs) -> Arcs:
-    """The trees to learn from. Those of a treebank that is not head-final stay as they are."""
     heads, words = arcs.heads, np.arange(len(arcs.heads))
-    precedes = (heads > words)[_among(arcs.labels, _PRECEDE_THEIR_HEADS)]
-    if precedes.sum() <= _HEAD_FINAL_SHARE * len(precedes):
-        return arcs
-    is_member = _among(arcs.labels, _CHAINS) & (heads < words)
+    in_chain = pc.match_substring_regex(arcs.labels, _CHAINS).fill_null(False)
+    is_member = np.array(in_chain, np.bool_) & (heads < words)
     moved, sources, lasts = _reversed(heads, is_member, 1)
     # A member that lies within the chain of the one before it could not be turned back.
     while (interleaved := is_member[sources] & (sources < words)).any():
@@ -78,6 +66,13 @@ def with_heads_last(arcs: Arcs) -> Arcs:
     return Arcs(
         np.where(is_carried, lasts[moved], moved).astype(np.int32), labels, arcs.confidences
     )
+
+
+def trees_to_learn(arcs: Arcs, bounds: Ints) -> Arcs:
+    """A treebank's own, unless its chains are what makes their arcs cross."""
+    turned = with_heads_last(arcs)
+    crossing, left = (np.mean(~are_trees(each.heads, bounds, False)) for each in (arcs, turned))
+    return turned if crossing >= _LEAST_CROSSING and left <= _MOST_LEFT * crossing else arcs
 
 
 def are_turned(labels: pa.Array) -> bool:

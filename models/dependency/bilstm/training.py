@@ -28,7 +28,7 @@ from sureparse.models.dependency.bilstm.model import BiLSTMDetails, BiLSTMParser
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.weights import TAG_CLASSES, Sizes, Weights, compress, expand
 from sureparse.models.dependency.bilstm.words import GoldTrees
-from sureparse.models.dependency.chains import with_heads_last
+from sureparse.models.dependency.chains import trees_to_learn
 from sureparse.models.dependency.decoding import are_trees
 from sureparse.models.dependency.parser import learnable, parser_details
 from sureparse.models.nn.word_vectors import WordVectors
@@ -129,8 +129,8 @@ def _prepare(
     treebank: Batch, tagged: Batch | None, held_out: Flags, settings: BiLSTMSettings, extras: Extras
 ) -> tuple[Features, Labels, Task]:
     given, predicted = Description(treebank), None if tagged is None else Description(tagged)
-    arcs, bounds = with_heads_last(arcs_of(treebank)), treebank.word_bounds
-    forms, vectors = extras.vectors
+    bounds, (forms, vectors) = treebank.word_bounds, extras.vectors
+    arcs = trees_to_learn(arcs_of(treebank), bounds)
     features, labels = Features.learn(given, predicted, forms), Labels.learn(arcs)
     projective = are_trees(arcs.heads, bounds, False)
     crossing = (are_trees(arcs.heads, bounds, True) & ~projective).mean() > _CROSSING_SHARE

@@ -50,18 +50,25 @@ class TreesGrammar(CalibratedGrammar):
         if manifest.curve("given") is None:
             raise files.damaged(MANIFEST, "the precision curve is missing")
         self._own = {name: files.read(name) for name in (GRAMMAR, HEADS, SCORECARD)}
-        self.rules = read_rules(files.text(GRAMMAR), files.path(GRAMMAR), extended=True)
-        refuse_proposals(self.rules, manifest.details.labels, files.path(GRAMMAR))
-        for rule in self.rules:
-            if cause := _fault(rule):
-                raise bad_rule(files.path(GRAMMAR), rule.line, cause)
+        self._grammar = files.text(GRAMMAR), files.path(GRAMMAR)
         self.head_rules = HeadRules.from_text(files.text(HEADS), files.path(HEADS))
         symbols = Symbols.of(manifest.tags, manifest.details.labels)
         self._scorecard = Scorecard.from_text(files.text(SCORECARD), files.path(SCORECARD), symbols)
 
     @classmethod
     def _read(cls, manifest: Manifest[TreesDetails], files: ModelFiles) -> Self:
-        return cls(manifest, files)
+        model = cls(manifest, files)
+        path = files.path(GRAMMAR)
+        refuse_proposals(model.rules, manifest.details.labels, path)
+        for rule in model.rules:
+            if cause := _fault(rule):
+                raise bad_rule(path, rule.line, cause)
+        return model
+
+    @cached_property
+    def rules(self) -> list[Rule]:  # type: ignore[override]
+        """A model that is trained only to be saved never reads them."""
+        return read_rules(*self._grammar, extended=True)
 
     def _write(self) -> dict[str, bytes]:
         return self._own

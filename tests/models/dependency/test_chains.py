@@ -4,8 +4,17 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from sureparse.corpus import Arc, Sentence, Token
+from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.arcs import Arcs
-from sureparse.models.dependency.chains import are_turned, with_heads_first, with_heads_last
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
+from sureparse.models.dependency.bilstm.training import learn_parser
+from sureparse.models.dependency.chains import (
+    are_turned,
+    trees_to_learn,
+    with_heads_first,
+    with_heads_last,
+)
 from sureparse.models.dependency.decoding import are_trees
 
 
@@ -35,10 +44,24 @@ def test_each_conjunct_hangs_on_the_next_and_the_last_takes_their_arc():
     assert are_turned(turned.labels)
 
 
-def test_a_head_initial_treebank_is_left_alone():
-    arcs = arcs_from([0, 0, 1], ["root", "obj", "conj"])
-    assert with_heads_last(arcs) is arcs
-    assert not are_turned(arcs.labels)
+# 나는 먹고 잔 사람: the subject of the second verb crosses the first verb's arc to the noun.
+CROSSING = arcs_from([2, 3, 1, 3], ["nsubj", "acl", "conj", "root"])
+
+
+@pytest.mark.parametrize(("arcs", "turns"), [(FRUIT, False), (CROSSING, True)])
+def test_chains_are_turned_only_where_that_uncrosses_arcs(arcs, turns):
+    bounds = np.array([0, len(arcs.heads)], np.int32)
+    assert are_turned(trees_to_learn(arcs, bounds).labels) == turns
+
+
+def test_a_parser_of_turned_chains_gives_the_treebanks_trees():
+    tokens = [Token(*each.split("/")) for each in ("나는/N", "먹고/V", "잔/V", "사람/N")]
+    arcs = [Arc(1, 3, "nsubj"), Arc(2, 4, "acl"), Arc(3, 2, "conj"), Arc(4, 0, "root")]
+    treebank = Batch.from_sentences([Sentence(tokens, arcs=arcs)] * 10)
+    parser = learn_parser(treebank, BiLSTMSettings())
+    assert not parser.manifest.details.crossing
+    parsed = parser.annotate(treebank.unannotated()).sentences()[0]
+    assert [each[:3] for each in parsed.arcs] == [each[:3] for each in arcs]
 
 
 def test_an_arc_that_is_turned_back_keeps_the_doubts_that_decide_it():
@@ -51,10 +74,9 @@ def test_any_tree_comes_back_as_it_was(seed):
     chance = random.Random(seed)
     size = chance.randint(1, 12)
     labels = chance.choices(["conj", "conj", "flat:name", "case", None], k=size)
-    # The last two words make the treebank head-final.
-    arcs = arcs_from([*random_heads(chance, size), size + 1, size + 1], [*labels, "obj", "root"])
+    arcs = arcs_from(random_heads(chance, size), labels)
     turned = with_heads_last(arcs)
-    assert are_trees(turned.heads, np.array([0, size, size + 2], np.int32), True).all()
+    assert is_tree(turned)
     back = with_heads_first(turned)
     assert back.heads.tolist() == arcs.heads.tolist()
     assert back.labels.equals(arcs.labels)
