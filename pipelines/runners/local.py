@@ -20,6 +20,10 @@ from apache_beam.runners.worker.data_plane import InMemoryDataChannel
 
 from sureparse.pipelines.runners.pool import Ask, Pool
 
+# A shuffle's large groups go first, or one of them may end the stage alone. Small bundles, whose
+# size says nothing of their work, keep their order.
+_BYTES_A_WEIGHT = 2**18
+
 
 class _Bundle(NamedTuple):
     """Serialised Fn API messages, and each input's transform and encoded elements."""
@@ -112,7 +116,8 @@ class _PoolHandler(worker_handlers.EmbeddedWorkerHandler):
             descriptor = self._manager.get_process_bundle_descriptor(request.process_bundle)
             stage = descriptor.SerializeToString(deterministic=True)
             bundle = _Bundle(request.SerializeToString(), stage, inputs)
-            reply, outputs = self._pool.call(_run_bundle, bundle, self._read_state)
+            weight = sum(len(data) for _, data in inputs) // _BYTES_A_WEIGHT
+            reply, outputs = self._pool.call(_run_bundle, bundle, self._read_state, weight)
             response.ParseFromString(reply)
             _write(channel, instruction, outputs)
         return worker_handlers.ControlFuture(instruction, response)

@@ -3,14 +3,16 @@
 import multiprocessing
 import os
 import pickle
-import queue
 import signal
 import sys
 import threading
 import traceback
 from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
+from queue import SimpleQueue
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -20,6 +22,7 @@ from sureparse.corpus.errors import SureparseError
 # A task gets its argument and a function with which it can ask the driver a question.
 Ask = Callable[[Any], Any]
 Task = Callable[[Any, Ask], Any]
+Worker = tuple[BaseProcess, Connection]
 
 _ORPHAN_CHECK_SECONDS = 0.2
 
@@ -74,6 +77,30 @@ def _serve(pipe: Connection, driver: int) -> None:
         os._exit(1)
 
 
+class _IdleWorkers:
+    """Of the calls that wait for a worker, the heaviest gets the next; of equals, the first."""
+
+    def __init__(self) -> None:
+        self._lock, self._tickets = threading.Lock(), count()
+        self._workers: list[Worker] = []
+        self._waiting: list[tuple[int, int, SimpleQueue[Worker]]] = []
+
+    def get(self, weight: int) -> Worker:
+        with self._lock:
+            if self._workers:
+                return self._workers.pop(0)
+            inbox = SimpleQueue[Worker]()
+            heappush(self._waiting, (-weight, next(self._tickets), inbox))
+        return inbox.get()
+
+    def put(self, worker: Worker) -> None:
+        with self._lock:
+            if self._waiting:
+                heappop(self._waiting)[-1].put(worker)
+            else:
+                self._workers.append(worker)
+
+
 class Pool:
     """Runs tasks from many threads on a few processes. The first failure stops them all."""
 
@@ -85,7 +112,7 @@ class Pool:
         self.failure: BaseException | None = None
         self._lock = threading.Lock()
         self._processes: list[BaseProcess] = []
-        self._idle: queue.Queue[tuple[BaseProcess, Connection]] = queue.Queue()
+        self._idle = _IdleWorkers()
         for _ in range(size):
             near, far = context.Pipe()
             process = context.Process(target=_serve, args=(far, os.getpid()), daemon=True)
@@ -94,9 +121,9 @@ class Pool:
             self._processes.append(process)
             self._idle.put((process, near))
 
-    def call(self, task: Task, argument: Any, answer: Ask) -> Any:
-        """Run `task` on the next free worker; `answer` replies to its questions."""
-        process, pipe = worker = self._idle.get()
+    def call(self, task: Task, argument: Any, answer: Ask, weight: int = 0) -> Any:
+        """Run `task` on a free worker, before lighter ones; `answer` replies to its questions."""
+        process, pipe = worker = self._idle.get(weight)
         try:
             if self.failure is None:
                 return self._converse(pipe, task, argument, answer)
