@@ -63,7 +63,7 @@ _ZERO = ir.Constant(_LANES, None)
 register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LANES))
 
 
-def _instruction(signature: Any, emit: Callable[..., Any]) -> Any:
+def instruction(signature: Any, emit: Callable[..., Any]) -> Any:
     """Make a function for kernels from `emit(context, builder, *arguments)`."""
     typed = signature, lambda context, builder, _, arguments: emit(context, builder, *arguments)
     typers = {
@@ -129,21 +129,21 @@ def _total(_: Any, builder: Any, vector: Any) -> Any:
 
 
 # `load` and `store` take a C-ordered float32 table, and do not check the row.
-load = cast(Callable[[Rows, Any], Vector], _instruction(_VECTOR(_TABLE, types.intp), _load))
+load = cast(Callable[[Rows, Any], Vector], instruction(_VECTOR(_TABLE, types.intp), _load))
 store = cast(
     Callable[[Rows, Any, Vector], None],
-    _instruction(types.void(_TABLE, types.intp, _VECTOR), _store),
+    instruction(types.void(_TABLE, types.intp, _VECTOR), _store),
 )
-spread = cast(Callable[[Any], Vector], _instruction(_VECTOR(types.float32), _spread))
-total = cast(Callable[[Vector], float], _instruction(types.float32(_VECTOR), _total))
+spread = cast(Callable[[Any], Vector], instruction(_VECTOR(types.float32), _spread))
+total = cast(Callable[[Vector], float], instruction(types.float32(_VECTOR), _total))
 # The second vector where the first is positive, and zero elsewhere.
 where_positive = cast(
-    Callable[[Vector, Vector], Vector], _instruction(_VECTOR(_VECTOR, _VECTOR), _where_positive)
+    Callable[[Vector, Vector], Vector], instruction(_VECTOR(_VECTOR, _VECTOR), _where_positive)
 )
 _Ternary = Callable[[Vector, Vector, Vector], Vector]
 # `a * b + c`, in one rounding where the processor can.
-multiply_add = cast(_Ternary, _instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _multiply_add))
-clamp = cast(_Ternary, _instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _clamp))
+multiply_add = cast(_Ternary, instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _multiply_add))
+clamp = cast(_Ternary, instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _clamp))
 
 
 def _sum_rows(_: Any, table: Any, rows: Any) -> Any:
@@ -167,12 +167,12 @@ def _sum_rows(_: Any, table: Any, rows: Any) -> Any:
 # The sum of up to 256 rows of a table of bytes, each of them one cache line.
 sum_rows = cast(Callable[[ByteRows, NDArray[Any]], Vector], intrinsic(_sum_rows))
 prefetch = cast(
-    Callable[[ByteRows, Any], None], _instruction(types.void(_BYTE_TABLE, types.intp), _prefetch)
+    Callable[[ByteRows, Any], None], instruction(types.void(_BYTE_TABLE, types.intp), _prefetch)
 )
 
 
 def _define(function: Callable[..., Any], name: str) -> None:
-    apply = _instruction(
+    apply = instruction(
         _VECTOR(_VECTOR, _VECTOR), lambda _, builder, a, b: getattr(builder, name)(a, b)
     )
     overload(function, jit_options={"forceinline": True})(
@@ -202,5 +202,5 @@ def _store_shorts(context: Any, builder: Any, table: Any, half_row: Any, vector:
 # Rounds towards zero, and fills half of what `store` would. The values must fit in 16 bits.
 store_shorts = cast(
     Callable[[Rows, Any, Vector], None],
-    _instruction(types.void(_TABLE, types.intp, _VECTOR), _store_shorts),
+    instruction(types.void(_TABLE, types.intp, _VECTOR), _store_shorts),
 )

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, bounds_from, owners_of
 from sureparse.corpus.compiled import kernel
+from sureparse.models.phrases.grammar.bits import WORD_BITS, WORDS
 
 # A place in the substring (negative in the left context), a field, and the value it must have.
 Test = tuple[int, int, int]
 
-WORDS, WORD_BITS = 4, 64
 BLOCK = WORDS * WORD_BITS
 TESTED, UNTESTED = range(2)
 # The field of the probe that ends a block's. Given a count, LLVM would use slow vector gathers.
@@ -34,7 +34,7 @@ class BitVectors(NamedTuple):
 
     state_blocks: Ints  # [state + 1]: bounds of each state's blocks
     block_rules: Ints  # [block]: its first rule
-    block_vectors: NDArray[np.uint64]  # [block, TESTED or UNTESTED, WORDS]: its rules of each kind
+    block_vectors: NDArray[np.uint64]  # [block, TESTED or UNTESTED, WORDS], flat: its rules
     block_probes: Ints  # [block]: its first probe
     probes: NDArray[Any]  # [probe] of _PROBE
     cells: NDArray[Any]  # [cell] of _CELL
@@ -84,7 +84,13 @@ def to_bit_vectors(state_rules: Ints, tests: Sequence[list[Test]], values: int) 
     )
     block_rules = bounds_from(np.bincount(blocks))[:-1]
     return BitVectors(
-        state_blocks, block_rules, block_vectors, block_probes, probes, cells, vectors.ravel()
+        state_blocks,
+        block_rules,
+        block_vectors.ravel(),
+        block_probes,
+        probes,
+        cells,
+        vectors.ravel(),
     )
 
 

@@ -34,9 +34,15 @@ from sureparse.models.phrases.grammar.bit_vectors import (
     NO_FIELD,
     TESTED,
     UNTESTED,
-    WORD_BITS,
-    WORDS,
     BitVectors,
+)
+from sureparse.models.phrases.grammar.bits import (
+    WORD_BITS,
+    any_bit,
+    in_both,
+    in_either,
+    load_bits,
+    words_of,
 )
 
 # These fields follow the five that tests read.
@@ -97,26 +103,20 @@ def _repeats_label(grammar: Automaton, rule: int, nodes: Ints, node: int) -> boo
 
 
 @step
-def _fitting(
-    tests: BitVectors, block: int, nodes: Ints, window: Ints, first: int
-) -> tuple[Any, ...]:
-    """The `WORDS` words of a vector of the block's rules that fit."""
-    tested, untested = tests.block_vectors[block, TESTED], tests.block_vectors[block, UNTESTED]
-    a, b, c, d = tested[0], tested[1], tested[2], tested[3]
+def _fitting(tests: BitVectors, block: int, nodes: Ints, window: Ints, first: int) -> Any:
+    """The words of a vector of the block's rules that fit."""
+    fitting = load_bits(tests.block_vectors, 2 * block + TESTED)
     # Unsigned indices spare Numba's check for negative ones.
-    index, one = np.uint64(tests.block_probes[block]), np.uint64(1)
-    while a | b | c | d and tests.probes[index].field != NO_FIELD:
+    index = np.uint64(tests.block_probes[block])
+    while any_bit(fitting) and tests.probes[index].field != NO_FIELD:
         probe = tests.probes[index]
         node = window[np.uint64(first + probe.place)]
         cell = tests.cells[np.uint64(probe.offset + nodes[np.uint32(node), np.uint8(probe.field)])]
         # A choice in arithmetic, which the compiler does not turn into a branch.
         owned = np.uint64((np.int64(cell.owner ^ index) - 1) >> 63)
-        at = np.uint64(WORDS) * (index ^ ((index ^ cell.vector) & owned))
-        a, at = a & tests.vectors[at], at + one
-        b, at = b & tests.vectors[at], at + one
-        c, d = c & tests.vectors[at], d & tests.vectors[at + one]
-        index += one
-    return a | untested[0], b | untested[1], c | untested[2], d | untested[3]
+        allowed = load_bits(tests.vectors, index ^ ((index ^ cell.vector) & owned))
+        fitting, index = in_both(fitting, allowed), index + np.uint64(1)
+    return words_of(in_either(fitting, load_bits(tests.block_vectors, 2 * block + UNTESTED)))
 
 
 @step
