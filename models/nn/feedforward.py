@@ -262,14 +262,18 @@ def learn_examples(
         _learn_examples(learner, rows, targets, order, rates[epoch], rates[epoch + 1])
 
 
-@kernel
 def probabilities(network: Network, rows: Ints) -> Rows:
     """The probability of each class, a line for each example."""
+    result = np.empty((len(rows), len(network.biases)), np.float32)
+    _classify(network, rows, result)
+    return result
+
+
+@kernel
+def _classify(network: Network, rows: Ints, result: Rows) -> None:
     classes = len(network.biases)
-    result = np.empty((len(rows), classes), np.float32)
     for example in range(len(rows)):
         hidden = rectify(add_rows(network.inputs, rows[example]))
         for which in range(classes):
             result[example, which] = class_score(network, hidden, which)
         softmax(result[example], classes)
-    return result

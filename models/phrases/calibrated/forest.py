@@ -52,13 +52,28 @@ class Forest(NamedTuple):
         )
 
 
-@kernel
 def prune(bounds: Ints, start: Ints, end: Ints, keep: Flags) -> tuple[Ints, Ints, Ints, Flags]:
     """The kept phrases' bounds, indices and parents, and whether each lost a child."""
-    kept_bounds = np.zeros(len(bounds), np.int32)
-    indices, parents = np.empty(len(keep), np.int32), np.empty(len(keep), np.int32)
-    lost_child = np.zeros(len(keep), np.bool_)
-    enclosing, kept = np.empty(len(keep), np.int32), 0
+    kept = np.count_nonzero(keep)
+    kept_bounds, lost_child = np.zeros(len(bounds), np.int32), np.zeros(kept, np.bool_)
+    indices, parents, enclosing = (np.empty(kept, np.int32) for _ in range(3))
+    _prune(bounds, start, end, keep, kept_bounds, indices, parents, lost_child, enclosing)
+    return kept_bounds, indices, parents, lost_child
+
+
+@kernel
+def _prune(
+    bounds: Ints,
+    start: Ints,
+    end: Ints,
+    keep: Flags,
+    kept_bounds: Ints,
+    indices: Ints,
+    parents: Ints,
+    lost_child: Flags,
+    enclosing: Ints,
+) -> None:
+    kept = 0
     for sentence in range(len(bounds) - 1):
         depth, first = 0, kept
         for phrase in range(bounds[sentence], bounds[sentence + 1]):
@@ -70,4 +85,3 @@ def prune(bounds: Ints, start: Ints, end: Ints, keep: Flags) -> tuple[Ints, Ints
             elif depth:
                 lost_child[enclosing[depth - 1]] = True
         kept_bounds[sentence + 1] = kept
-    return kept_bounds, indices[:kept], parents[:kept], lost_child[:kept]

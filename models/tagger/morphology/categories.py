@@ -43,9 +43,10 @@ _ENDING = 2
 
 
 @kernel
-def _choose(network: Network, rows: Ints, groups: Ints, bounds: Ints, choices: Ints) -> Ints:
+def _choose(
+    network: Network, rows: Ints, groups: Ints, bounds: Ints, choices: Ints, chosen: Ints
+) -> None:
     """`rows` is (words, features). Word `w` may have `choices[bounds[g]:bounds[g + 1]]`."""
-    chosen = np.empty(len(rows), np.int32)
     for word in range(len(rows)):
         hidden, best = rectify(add_rows(network.inputs, rows[word])), -np.inf
         chosen[word] = choices[bounds[groups[word]]]
@@ -53,7 +54,6 @@ def _choose(network: Network, rows: Ints, groups: Ints, bounds: Ints, choices: I
             score = class_score(network, hidden, choices[at])
             if score > best:
                 best, chosen[word] = score, choices[at]
-    return chosen
 
 
 @kernel
@@ -191,7 +191,9 @@ class CategoryClassifier:
         if len(at):
             keys = _feature_keys(self.features, words, at, self.memory.find(words.tagged_forms(at)))
             candidates = self.candidates.of(words.tags[at])
-            chosen[at] = _choose(self.network, _rows(self.table, keys), *candidates)
+            found = np.empty(len(at), np.int32)
+            _choose(self.network, _rows(self.table, keys), *candidates, found)
+            chosen[at] = found
         return chosen
 
     def arrays(self) -> Arrays:
