@@ -67,7 +67,7 @@ def test_english_from_raw_text(cli, data):
 
     joining = figures("en-phrases")["by_scope"]["joining"]
     assert joining["precision"] >= 94
-    assert joining["recall"] >= 54
+    assert joining["recall"] >= 58
     assert figures("en-arcs")["official"]["LAS"]["f1"] >= 83.5
 
 
