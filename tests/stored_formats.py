@@ -25,14 +25,17 @@ TAGGED = (
 )
 ENGLISH = "The old farmer opened a window. My sister doesn't sell fish in the museum.\n"
 RECORDS = "text,stars\nThe farmer opened a window. My sister sells fish.,5\nIt rained.,2\n"
+CHAINS = "책/ncn+과/jcj 연필/ncn+을/jco 사/pvg+았/ep+다/ef\n"
 CHINESE = "老師喜歡一本字典。妹妹在田裡種西瓜。\n"
 
 # Each model's treebank, its flags, and the text that it is tried on.
 MODELS = {
     "rules-default": (DATA / "english.trees", [], ENGLISH),
+    "rules-default-witness": (KOREAN, ["--no-tagger", "--witness"], TAGGED),
     "rules-paper": (KOREAN, ["--no-tagger"], TAGGED),
     "rules-trees": (KOREAN, ["--no-tagger"], TAGGED),
     "dependency-default": (DATA / "korean.conllu", ["--no-tagger", "--layers", "1"], TAGGED),
+    "dependency-default-chains": (DATA / "chains.conllu", ["--no-tagger", "--layers", "1"], CHAINS),
     "dependency-paper": (DATA / "korean.conllu", ["--no-tagger"], TAGGED),
     "chunker-default": (DATA / "english.bio", [], ENGLISH),
     "chunker-paper": ("korean.bio", ["--no-tagger"], TAGGED),
@@ -65,7 +68,8 @@ def run(*words, stdin=None):
 
 
 def parse(model, text):
-    fullest = ["--precision", "0"] if Path(model).name in ("rules-default", "rules-trees") else []
+    is_calibrated = Path(model).name.startswith(("rules-default", "rules-trees"))
+    fullest = ["--precision", "0"] * is_calibrated
     return run("parse", "--model", model, *fullest, "--json", stdin=text)
 
 
@@ -94,20 +98,25 @@ def with_rules(model, rules, folder):
     return folder
 
 
-def make(folder):
-    def write(name, text):
-        Path(name).parent.mkdir(exist_ok=True)
-        Path(name).write_text(text, encoding="utf-8")
+def write(name, text):
+    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).write_text(text, encoding="utf-8")
 
+
+def add_model(name):
+    (treebank, flags, text), (kind, method, *_) = MODELS[name], name.split("-")
+    run("train", kind, treebank, "--method", method, *flags, "--out", f"models/{name}")
+    shrink(f"models/{name}")
+    write(f"inputs/{name}.txt", text)
+    write(f"expected/{name}.jsonl", parse(f"models/{name}", text))
+
+
+def make(folder):
     folder.mkdir()
     with chdir(folder), TemporaryDirectory() as scratch:
         run("convert", DATA / "korean.conllu", "--to", "bio", "--out", "korean.bio")
-        for name, (treebank, flags, text) in MODELS.items():
-            kind, method = name.split("-")
-            run("train", kind, treebank, "--method", method, *flags, "--out", f"models/{name}")
-            shrink(f"models/{name}")
-            write(f"inputs/{name}.txt", text)
-            write(f"expected/{name}.jsonl", parse(f"models/{name}", text))
+        for name in MODELS:
+            add_model(name)
         Path("korean.bio").unlink()
         load("ko-chunks").save("models/ko-chunks")
         write("inputs/ko-chunks.txt", TAGGED)
