@@ -3,6 +3,7 @@
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,6 +31,7 @@ class CrfSuite(NamedTuple):
     f1: float
     train_seconds: float
     tokens_per_second: float
+    measure_again: Callable[[], float]
 
 
 class Peers:
@@ -85,7 +87,11 @@ def _measure_crfsuite(train: Batch, dev: Batch) -> CrfSuite:
         for sentence, tags in zip(sentences, tag_all(), strict=True)
     )
     f1 = score_chunks(dev, predicted).summary()["f1"]
-    return CrfSuite(f1, train_seconds, len(dev.forms) / median_seconds(tag_all, repeats=5))
+
+    def rate() -> float:
+        return len(dev.forms) / median_seconds(tag_all, repeats=5)
+
+    return CrfSuite(f1, train_seconds, rate(), rate)
 
 
 def _window_features(sentence: Sentence) -> list[list[str]]:

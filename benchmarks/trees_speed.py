@@ -1,5 +1,7 @@
 """`--method trees`: parsing against CRFsuite, and training on all the text by workers."""
 
+import numpy as np
+
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, at_least, at_most, targets
 from benchmarks.precision import treebank_files
@@ -10,7 +12,7 @@ from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.loading import load
 
-_GB = 1e9
+_GB, _ROUNDS = 1e9, 15
 
 
 def run(bench: Bench) -> list[Table]:
@@ -23,8 +25,16 @@ def run(bench: Bench) -> list[Table]:
     )
     dev = read_corpus([treebank_files(bench, "kaist")[1]]).unannotated()
     grammars = {"from the treebank": plain, "with all the text": taught}
-    rates = {name: tokens_per_second(load(folder), dev) for name, folder in grammars.items()}
-    crfsuite = bench.peers.crfsuite().tokens_per_second
+    models, crfsuite = list(map(load, grammars.values())), bench.peers.crfsuite()
+    # A shared machine's speed drifts, so each round measures the peer beside the grammars.
+    rounds = np.array(
+        [
+            [*(tokens_per_second(model, dev) for model in models), crfsuite.measure_again()]
+            for _ in range(_ROUNDS)
+        ]
+    )
+    rates = dict(zip([*grammars, "CRFsuite"], np.median(rounds, axis=0).tolist(), strict=True))
+    ratios = zip(grammars, np.median(rounds[:, :-1] / rounds[:, -1:], axis=0).tolist(), strict=True)
     measured: list[Row] = [
         [f"Parsing in memory, {name} (tokens/s)", round(rate)] for name, rate in rates.items()
     ]
@@ -33,7 +43,7 @@ def run(bench: Bench) -> list[Table]:
         ["The same, two workers", two.seconds],
     ]
     checks = [
-        *(at_least(f"Parsing / CRFsuite, {n}", rate / crfsuite, 25) for n, rate in rates.items()),
+        *(at_least(f"Parsing / CRFsuite, {name}", ratio, 25) for name, ratio in ratios),
         at_least("Two workers / one", one.seconds / two.seconds, 1.7),
         at_most("Largest process (GB)", max(one.largest_bytes, two.largest_bytes) / _GB, 3),
         at_most("Files that differ, one worker and two", differing_files(taught, shared), 0),
