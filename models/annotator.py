@@ -186,7 +186,7 @@ class Annotator:
         return self.parse(tagged)
 
     def tag_in_parts(self, batch: Batch) -> Iterator[Batch]:
-        """What `tag` gives, a few thousand sentences at a time however long a record is."""
+        """What `tag` gives, some thousands of sentences at a time however long a record is."""
         if self.is_raw(batch) and (tagger := self.tagger(raw=True)):
             return tagger._in_sentences(batch, SENTENCES_AT_ONCE)
         return iter([self.tag(batch)])

@@ -22,8 +22,8 @@ from sureparse.models.annotator import Annotator
 from sureparse.transforms.shared import Shared
 
 _TEXTS_A_BATCH = 1000
-# A smaller batch costs more in calls and in Parquet's headers than in parsing.
-_LEAST_BATCH_BYTES = 500_000
+# The tagger works on each distinct word of a batch once, so small batches cost more.
+_LEAST_BATCH_BYTES = 1_500_000
 
 
 class Annotate(beam.PTransform):

@@ -2,7 +2,7 @@
 
 Numba optimises each helper with all that it calls, and makes machine code of it, which never runs.
 It also takes a named tuple apart into hundreds of numbers at each call. In a kernel whose helpers
-are nested five deep, that is half of the time that compiling takes.
+are nested five deep, that is about half of the time that compiling takes.
 """
 
 from functools import cache

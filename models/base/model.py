@@ -20,7 +20,7 @@ from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 
 TAGGER_FOLDER = "tagger"
 # One record may hold a whole book.
-SENTENCES_AT_ONCE = 4000
+SENTENCES_AT_ONCE = 16_000
 
 
 class Model(ABC):
