@@ -18,6 +18,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
+from sureparse.corpus.compiled.instructions import instruction
+
 WIDTH = 64
 _CACHE_LINE, _HUGE_PAGE = 64, 2**21
 
@@ -61,17 +63,6 @@ _BYTE_TABLE = types.Array(types.int8, 2, "C")
 _LANES = ir.VectorType(ir.FloatType(), WIDTH)
 _ZERO = ir.Constant(_LANES, None)
 register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LANES))
-
-
-def instruction(signature: Any, emit: Callable[..., Any]) -> Any:
-    """Make a function for kernels from `emit(context, builder, *arguments)`."""
-    typed = signature, lambda context, builder, _, arguments: emit(context, builder, *arguments)
-    typers = {
-        1: lambda _, a: typed,
-        2: lambda _, a, b: typed,
-        3: lambda _, a, b, c: typed,
-    }
-    return intrinsic(typers[len(signature.args)])
 
 
 def _address(context: Any, builder: Any, table: Any, row: Any) -> Any:

@@ -60,14 +60,9 @@ class Alphabet:
 
 
 def compile_rules(
-    rules: Sequence[Rule],
-    stages: Sequence[int],
-    alphabet: Alphabet,
-    heads: HeadFinder,
-    backwards: bool = False,
+    rules: Sequence[Rule], stages: Sequence[int], alphabet: Alphabet, heads: HeadFinder
 ) -> Automaton:
-    """With `backwards`, the trie reads a substring from its last symbol."""
-    moves, groups = _trie(rules, stages, alphabet, backwards)
+    moves, groups = _trie(rules, stages, alphabet)
     numbers = [number for group in groups for number in group]
     brackets: list[tuple[int, ...]] = []
     children: list[int] = []
@@ -104,17 +99,15 @@ def compile_rules(
 
 
 def _trie(
-    rules: Sequence[Rule], stages: Sequence[int], alphabet: Alphabet, backwards: bool
+    rules: Sequence[Rule], stages: Sequence[int], alphabet: Alphabet
 ) -> tuple[dict[tuple[int, int], int], list[list[int]]]:
     """The trie's moves, and the rules that end in each state."""
     moves: dict[tuple[int, int], int] = {}
     groups: list[list[int]] = [[] for _ in range(max(stages, default=0) + 1)]
     of_symbol = cache(alphabet.of_symbol)
     for number, (rule, state) in enumerate(zip(rules, stages, strict=True)):
-        symbols, joins = rule.substring, [each.joined for each in rule.substring[1:]]
-        if backwards:
-            symbols, joins = symbols[::-1], joins[::-1]
-        for symbol, joined in zip(symbols, [False, *joins], strict=True):
+        for place, symbol in enumerate(rule.substring):
+            joined = place > 0 and symbol.joined
             state = moves.setdefault((state, 2 * of_symbol(symbol) + joined), len(groups))
             if state == len(groups):
                 groups.append([])

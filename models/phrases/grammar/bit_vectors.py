@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, bounds_from, owners_of
@@ -86,12 +87,19 @@ def to_bit_vectors(state_rules: Ints, tests: Sequence[list[Test]], values: int) 
     return BitVectors(
         state_blocks,
         block_rules,
-        block_vectors.ravel(),
+        _aligned(block_vectors),
         block_probes,
         probes,
         cells,
-        vectors.ravel(),
+        _aligned(vectors),
     )
+
+
+def _aligned(vectors: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Flat, in Arrow's memory, where no vector straddles two cache lines."""
+    flat = np.frombuffer(pa.allocate_buffer(vectors.nbytes), np.uint64)
+    flat[:] = vectors.ravel()
+    return flat
 
 
 @kernel

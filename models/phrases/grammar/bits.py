@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
-from sureparse.models.nn.vectors import instruction
+from sureparse.corpus.compiled.instructions import instruction
 
 WORDS, WORD_BITS = 4, 64
 

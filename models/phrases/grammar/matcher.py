@@ -89,15 +89,13 @@ class Matches(NamedTuple):
 class Matcher:
     """Applies firm rules to batches. The rules of stage 0 are exhausted first, then stage 1's."""
 
-    _backwards = False
-
     def __init__(
         self, rules: Sequence[Rule], head_rules: HeadFinder, stages: Sequence[int] | None = None
     ) -> None:
         stages = stages or [0] * len(rules)
         self._alphabet = Alphabet(rules)
         self.labels = self._alphabet.labels
-        self._automaton = compile_rules(rules, stages, self._alphabet, head_rules, self._backwards)
+        self._automaton = compile_rules(rules, stages, self._alphabet, head_rules)
         self._stages = max(stages, default=0) + 1
         self._longest = max((len(rule.substring) for rule in rules), default=0)
         contexts = (side for rule in rules for side in (rule.left_context, rule.right_context))

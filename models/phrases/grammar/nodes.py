@@ -11,6 +11,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled import step
+from sureparse.corpus.compiled.instructions import choose
 from sureparse.models.phrases.grammar.automaton import (
     BRACKETS,
     EDGE,
@@ -112,9 +113,7 @@ def _fitting(tests: BitVectors, block: int, nodes: Ints, window: Ints, first: in
         probe = tests.probes[index]
         node = window[np.uint64(first + probe.place)]
         cell = tests.cells[np.uint64(probe.offset + nodes[np.uint32(node), np.uint8(probe.field)])]
-        # A choice in arithmetic, which the compiler does not turn into a branch.
-        owned = np.uint64((np.int64(cell.owner ^ index) - 1) >> 63)
-        allowed = load_bits(tests.vectors, index ^ ((index ^ cell.vector) & owned))
+        allowed = load_bits(tests.vectors, choose(cell.owner == index, cell.vector, index))
         fitting, index = in_both(fitting, allowed), index + np.uint64(1)
     return words_of(in_either(fitting, load_bits(tests.block_vectors, 2 * block + UNTESTED)))
 

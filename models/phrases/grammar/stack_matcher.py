@@ -15,14 +15,13 @@ from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel, step
 from sureparse.models.phrases.grammar.automaton import (
-    EDGE,
+    JOINED,
     NO_RULE,
     NUMBER,
     SPACING,
     SYMBOL,
     Automaton,
     HeadFinder,
-    move,
 )
 from sureparse.models.phrases.grammar.matcher import Matcher, Matches, Tokens, Workspace
 from sureparse.models.phrases.grammar.nodes import (
@@ -38,6 +37,7 @@ from sureparse.models.phrases.grammar.nodes import (
     write_out,
 )
 from sureparse.models.phrases.grammar.rule import Rule
+from sureparse.models.phrases.grammar.suffixes import LENGTH, NO_STATE, SHORTER, Suffixes
 
 # A risk is -log(1 - error), so the risks of several decisions add up to that of any being wrong.
 RISK_UNITS = 1000
@@ -69,14 +69,14 @@ class StackMatcher(Matcher):
     `rules` is the list that `Matches.rule` indexes.
     """
 
-    _backwards = True
-
     def __init__(self, rules: Sequence[Rule], head_rules: HeadFinder) -> None:
         added = [rule for rule in rules if rule.added]
         # In the learned rules' stage, an added null rule holds back those of its substring.
         self.rules = [*added, *added, *(rule for rule in rules if not rule.added)]
         stages = [0] * len(added) + [int(bool(added))] * len(rules)
         super().__init__(self.rules, head_rules, stages)
+        symbols = len(self._alphabet.tags) + len(self.labels)
+        self._suffixes = Suffixes.of(self._automaton, self._stages, symbols)
         self._risks = risk_of([rule.error or 0 for rule in self.rules])
 
     def trace(self, batch: Batch, joined: Flags | None = None) -> Trace:
@@ -87,39 +87,34 @@ class StackMatcher(Matcher):
 
     def _fill(self, tokens: Tokens, space: Workspace) -> bool:
         limits = self._stages, self._widest_context
-        return _parse_all(self._automaton, self._risks, *limits, tokens, space)
+        return _parse_all(self._automaton, self._suffixes, self._risks, *limits, tokens, space)
 
 
 @step
 def _reduction(
-    grammar: Automaton, risks: Ints, stage: int, top: int, space: Workspace
+    grammar: Automaton, suffixes: Suffixes, risks: Ints, stage: int, top: int, space: Workspace
 ) -> tuple[int, int]:
     """The rule of this stage that reduces the top of the stack, and its substring's length."""
-    nodes, stack = space.nodes, space.lists[0]
-    # The substrings on top that have rules, from the shortest.
-    states, lengths = space.lists[1], space.lists[2]
-    state, length, plus, count, blocks = stage, 0, 0, 0, grammar.tests.state_blocks
-    while plus != EDGE:
-        node = np.uint32(stack[np.uint32(top - length)])
-        state = move(grammar.moves, state, 2 * nodes[node, SYMBOL] + plus)
-        if state < 0:
-            break
-        length, plus = length + 1, nodes[node, SPACING]
-        states[np.uint32(count)], lengths[np.uint32(count)] = state, length
-        count += blocks[np.uint32(state + 1)] > blocks[np.uint32(state)]
-    for index in range(count - 1, -1, -1):
-        state, length = states[np.uint32(index)], lengths[np.uint32(index)]
+    nodes, stack, states = space.nodes, space.lists[0], space.lists[1 + stage]
+    node = np.uint32(stack[np.uint32(top)])
+    key = 2 * nodes[node, SYMBOL] + (nodes[node, SPACING] == JOINED)
+    state = np.int64(suffixes.moves[np.uint32(states[np.uint32(top - 1)]), np.uint32(key)])
+    states[np.uint32(top)] = state
+    while state != NO_STATE:
+        length = suffixes.substrings[np.uint32(state), LENGTH]
         rule = first_rule(grammar, state, nodes, stack, top - length + 1, length)
         if rule != NO_RULE:
             if bracket_count(grammar, rule):
                 return rule, length
-            nodes[stack[top], VETO_RISK] += risks[grammar.rules[rule, NUMBER]]
+            nodes[node, VETO_RISK] += risks[np.uint32(grammar.rules[np.uint32(rule), NUMBER])]
+        state = suffixes.substrings[np.uint32(state), SHORTER]
     return NO_RULE, 0
 
 
 @step
 def _read_sentence(
     grammar: Automaton,
+    suffixes: Suffixes,
     risks: Ints,
     stages: int,
     context: int,
@@ -132,6 +127,9 @@ def _read_sentence(
     # The stack lies between its contexts: the sentence's start below, and the next tokens above.
     for index in range(context):
         stack[index] = BOS
+    # The next lists have each stage's state for each height of the stack.
+    for stage in range(stages):
+        space.lists[1 + stage, context - 1] = stage
     top, following = context - 1, nodes[BOS, AFTER]
     while following != eos:
         top += 1
@@ -142,7 +140,7 @@ def _read_sentence(
                 end = nodes[np.uint32(stack[top]), END]
                 for distance in range(1, context + 1):
                     stack[np.uint32(top + distance)] = min(end + distance, eos)
-            rule, length = _reduction(grammar, risks, stage, top, space)
+            rule, length = _reduction(grammar, suffixes, risks, stage, top, space)
             stage, moved = (0 if length else stage + 1), length > 1
             if length:
                 used += bracket_count(grammar, rule)
@@ -159,7 +157,13 @@ def _read_sentence(
 
 @kernel
 def _parse_all(
-    grammar: Automaton, risks: Ints, stages: int, context: int, tokens: Tokens, space: Workspace
+    grammar: Automaton,
+    suffixes: Suffixes,
+    risks: Ints,
+    stages: int,
+    context: int,
+    tokens: Tokens,
+    space: Workspace,
 ) -> bool:
     nodes, bounds = space.nodes, space.bounds
     for sentence in range(len(bounds) - 1):
@@ -168,7 +172,7 @@ def _parse_all(
         eos = own.stop - own.start + 1
         used = eos + 1
         for stage in range(stages):
-            used = _read_sentence(grammar, risks, stage + 1, context, eos, used, space)
+            used = _read_sentence(grammar, suffixes, risks, stage + 1, context, eos, used, space)
             if used < 0:
                 return False
         bounds[sentence + 1] = bounds[sentence] + used - eos - 1
