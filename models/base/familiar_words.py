@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, counts_in
+from sureparse.corpus.arrays import Flags, Ints, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.files import ModelFiles
@@ -37,23 +37,26 @@ class FamiliarWords:
         self._vocabulary = Vocabulary(self.words)
 
     @classmethod
-    def _commonest(cls, treebank: Batch) -> Self:
-        (forms, has_letter), codes = _words(treebank), np.asarray(treebank.coded_forms.indices)
-        return cls(Vocabulary.counted(forms.take(codes[has_letter[codes]]), 1, _MOST_WORDS).symbols)
-
-    @classmethod
     def learn(cls, treebank: Batch) -> Self:
         folds, texts = assign_by_source(treebank)
-        counts = np.zeros((2, len(treebank)))
+        (forms, has_letter), codes = _words(treebank), np.asarray(treebank.coded_forms.indices)
+        # Words are numbered in alphabetical order, which breaks ties.
+        listed = pc.unique(forms.filter(has_letter)).sort()
+        is_word = has_letter[codes]
+        words = np.asarray(pc.index_in(forms, listed).fill_null(0))[codes[is_word]]
+        folds, texts = (spread(each, treebank.bounds)[is_word] for each in (folds, texts))
+
+        def commonest(seen: Ints) -> Ints:
+            counts = np.bincount(seen)
+            return np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_WORDS)]
+
+        familiar = np.zeros((FOLDS, len(listed)), np.bool_)
         for fold in range(FOLDS):
-            unseen, others = treebank.select(folds == fold), treebank.select(folds != fold)
-            flags = cls._commonest(others).flags(unseen)
-            counts[:, folds == fold] = [counts_in(each, unseen.bounds) for each in flags]
-        new, words = (np.bincount(texts, each) for each in counts)
-        usual, highest = new.sum() / max(words.sum(), 1), (new / np.maximum(words, 1)).max()
-        return cls(
-            cls._commonest(treebank).words, *(round(100 * float(x), 1) for x in (usual, highest))
-        )
+            familiar[fold, commonest(words[folds != fold])] = True
+        new, sizes = np.bincount(texts, ~familiar[folds, words]), np.bincount(texts)
+        shares = new.sum() / max(len(words), 1), (new / np.maximum(sizes, 1)).max(initial=0)
+        usual, highest = (round(100 * float(each), 1) for each in shares)
+        return cls(listed.take(commonest(words)).to_pylist(), usual, highest)
 
     def expect(self, sample: Batch) -> None:
         """From now on, text like this sample is usual."""

@@ -12,6 +12,7 @@ from sureparse.models.base.familiar_words import FamiliarWords
 from sureparse.models.base.method import TAGGER, Method
 from sureparse.models.base.model import Model
 from sureparse.models.base.settings import Settings
+from sureparse.models.phrases.choi.trees import TREE_LIBRARY
 from sureparse.models.registry import find_method
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate
@@ -20,6 +21,7 @@ from sureparse.pipelines.jobs.training.tagger import with_given_tagger, with_own
 from sureparse.pipelines.runners.job import Job
 
 _BYTES_IN_MEMORY_FOR_ONE_READ = 4
+_BYTES_A_SENTENCE = 100
 
 
 def _prepared(method: Method, training: Training, tagger: bool | TextTagger) -> Training:
@@ -81,11 +83,16 @@ def train_and_score(
     assert chosen is not None
     options, need = options or ReadOptions(), NEEDS[chosen.kind.column]
     gold, corpora = _gold_and_corpora([str(each) for each in paths], chosen)
+    corpus_bytes = _BYTES_A_SENTENCE * sum(part.rows for each in corpora for part in each.parts)
+    if corpora:
+        job.expect(corpus_bytes)
+        trainer_of(chosen)  # forked workers then need not import it
+        job.start_workers([TREE_LIBRARY])
     treebank = read_corpus(gold, options, need)
     if not len(treebank.forms):
         raise SureparseError(f"{paths[0]} has no tagged sentence to learn from. Give a treebank.")
     held_out = None if dev is None else read_corpus([str(dev)], options, need)
     if held_out is not None and not isinstance(tagger, TextTagger):
         _check_dev(held_out, treebank, str(dev))
-    job.expect(treebank.rows.nbytes // _BYTES_IN_MEMORY_FOR_ONE_READ)
+    job.expect(corpus_bytes + treebank.rows.nbytes // _BYTES_IN_MEMORY_FOR_ONE_READ)
     return train_model(chosen, Training(job, treebank, held_out, corpora=corpora), settings, tagger)

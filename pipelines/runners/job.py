@@ -6,7 +6,7 @@ import pickle
 import tempfile
 import uuid
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from typing import Any, Self, TypeVar
 
@@ -74,6 +74,7 @@ class Job:
         self.workers: int = self._asked or (1 if self._is_remote else available_cores())
         self._workers_known = bool(self._asked)
         self._pool: Pool | None = None
+        self._pool_fits = False
         self._client: Any = None
         self._scratch_mark: Shared[None] | None = None
         self._cleanup = ExitStack()
@@ -121,6 +122,13 @@ class Job:
         else:
             self.workers = min(input_bytes // _BYTES_A_REMOTE_WORKER + 1, _MOST_BUNDLES)
 
+    def start_workers(self, modules: Sequence[str]) -> None:
+        """Let local workers import slow modules while the driver is busy with something else."""
+        if self._runner == LOCAL and self.workers > 1 and self._pool is None:
+            with suppress(Exception):  # the trial pipeline finds that Beam does not fit
+                import_module("sureparse.pipelines.runners.local")
+            self._pool = Pool(self.workers, modules)
+
     def share(self, value: Value) -> Shared[Value]:
         """Write a large value once, for the workers to `get`."""
         path = self.scratch_path()
@@ -165,9 +173,11 @@ class Job:
         return storage.join(self._scratch, uuid.uuid4().hex)
 
     def _start_pool(self) -> None:
-        if self._runner != LOCAL or self.workers == 1 or self._pool is not None:
+        if self._runner != LOCAL or self.workers == 1:
             return
-        if not self._start_fitting_pool():
+        self.start_workers(())
+        self._pool_fits = self._pool_fits or self._try_pool()
+        if not self._pool_fits:
             self._stop_pool()
             self.workers, self._workers_known = 1, True
             logging.getLogger("sureparse.pipelines").warning(
@@ -175,11 +185,9 @@ class Job:
                 "process. For more, give --runner DaskRunner, or install another release of Beam."
             )
 
-    def _start_fitting_pool(self) -> bool:
+    def _try_pool(self) -> bool:
         """Whether a trial pipeline reaches the workers, which rests on Beam's private classes."""
         try:
-            import_module("sureparse.pipelines.runners.local")
-            self._pool = Pool(self.workers)
             (pid,) = self._execute([pickled(None)], beam.Map(_process_id), self.scratch_path())
         except Exception as error:
             original = interruption_behind(error) or original_error(error)

@@ -46,11 +46,11 @@ class _DriverState:
         return nullcontext()
 
 
-class _PromptSampler(statesampler.StateSampler):
-    """A bundle ends only when Beam's profiler wakes, which by default idles a worker for 0.2 s."""
+class _IdleSampler(statesampler.StateSampler):
+    """Beam's profiler without its thread, for whose waking each bundle would wait at its end."""
 
-    def __init__(self, prefix: str, counter_factory: Any) -> None:
-        super().__init__(prefix, counter_factory, sampling_period_ms=5)
+    def start(self) -> None:
+        statesampler.set_current_tracker(self)
 
 
 def _write(channel: Any, instruction: str, streams: list[tuple[str, bytes]]) -> None:
@@ -73,7 +73,7 @@ def _handler_for(stage: bytes, ask: Ask) -> Any:
     if stage not in _ready:
         while _ready:
             _ready.popitem()[1].close()
-        statesampler.StateSampler = _PromptSampler
+        statesampler.StateSampler = _IdleSampler
         descriptor = fn_api.ProcessBundleDescriptor.FromString(stage)
         manager = SimpleNamespace(_process_bundle_descriptors={descriptor.id: descriptor})
         _ready[stage] = worker_handlers.EmbeddedWorkerHandler(

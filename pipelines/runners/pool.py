@@ -7,8 +7,9 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
+from importlib import import_module
 from itertools import count
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
@@ -53,11 +54,13 @@ def _exit_when_orphaned(driver: int) -> None:
     os._exit(1)
 
 
-def _serve(pipe: Connection, driver: int) -> None:
+def _serve(pipe: Connection, driver: int, modules: Sequence[str]) -> None:
     # Ctrl-C reaches the whole process group; the driver alone acts on it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_exit_when_orphaned, args=(driver,), daemon=True).start()
+    for module in modules:
+        import_module(module)
     threadpool_limits(1)
 
     def ask(question: Any) -> Any:
@@ -104,7 +107,8 @@ class _IdleWorkers:
 class Pool:
     """Runs tasks from many threads on a few processes. The first failure stops them all."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, modules: Sequence[str] = ()) -> None:
+        """Each process begins by importing the `modules`."""
         # A fork inherits the loaded models and kernels, which saves each worker seconds.
         can_fork = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
@@ -115,7 +119,7 @@ class Pool:
         self._idle = _IdleWorkers()
         for _ in range(size):
             near, far = context.Pipe()
-            process = context.Process(target=_serve, args=(far, os.getpid()), daemon=True)
+            process = context.Process(target=_serve, args=(far, os.getpid(), modules), daemon=True)
             process.start()
             far.close()
             self._processes.append(process)

@@ -8,8 +8,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from sklearn.tree import DecisionTreeClassifier
 
 from sureparse.corpus.arrays import Ints, owners_of
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
@@ -70,6 +68,10 @@ def learn_rules(
     examples: Examples, conditions: Sequence[Condition], names: Sequence[str], least_gain: int
 ) -> list[ChunkRule]:
     """The rules of one tag. Each mends `least_gain` tokens that the rules after it get wrong."""
+    # Every trainer's module is imported before any training, and these take a second.
+    from scipy.sparse import csr_matrix
+    from sklearn.tree import DecisionTreeClassifier
+
     token, slot = np.nonzero(examples.conditions >= 0)
     holds = csr_matrix(
         (

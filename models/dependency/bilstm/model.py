@@ -54,6 +54,7 @@ class BiLSTMParser(ArcParser):
         """Each network comes as it is stored, and as `expand` makes it."""
         super().__init__(manifest)
         self.features, self._labels = features, labels
+        self._turns_chains = are_turned(labels.names)
         self._stored, weights = zip(*networks, strict=True)
         self._ensemble = Ensemble(weights, labels.penalties, manifest.details.crossing)
         self._calibrations = {
@@ -91,7 +92,7 @@ class BiLSTMParser(ArcParser):
             rows = self.features.rows(description if parts is batch else Description(parts))
             heads, labels, chances = self._ensemble.parse(Words(parts.word_bounds, rows))
             arcs = Arcs(heads, self._labels.names.take(labels), chances)
-            return with_heads_first(arcs) if are_turned(self._labels.names) else arcs
+            return with_heads_first(arcs) if self._turns_chains else arcs
 
         apart = self.conventions.marks_apart
         arcs = parse_with_marks_apart(batch, parse_words) if apart else parse_words(batch)

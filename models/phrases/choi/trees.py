@@ -3,9 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csc_array
-from sklearn import config_context
-from sklearn.tree import DecisionTreeClassifier
 
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.compiled import kernel, step
@@ -13,6 +10,8 @@ from sureparse.corpus.compiled.hashing import mix, narrow
 from sureparse.models.phrases.choi import growing
 from sureparse.models.phrases.choi.growing import LEAST_IN_A_LEAF, NO, NO_QUESTION, QUESTION, YES
 
+# It takes a second to import, which only the processes that grow trees should spend.
+TREE_LIBRARY = "sklearn.tree"
 _MOST_QUESTIONS = 1000
 
 
@@ -38,6 +37,10 @@ def fit_tree(answers: Ints, classes: Ints) -> Ints:
 
 def grow_tree(answers: Ints, classes: Ints, questions: Ints, least_gain: float = 0) -> Ints:
     """Scikit-learn's unpruned tree over these questions, laid out as `growing` describes."""
+    from scipy.sparse import csc_array
+    from sklearn import config_context
+    from sklearn.tree import DecisionTreeClassifier
+
     columns = np.full(answers.max() + 1, -1)
     columns[questions] = np.arange(len(questions))
     cells, bounds, kinds, weights = _distinct_rows(columns[answers], classes, len(questions))

@@ -29,7 +29,6 @@ from sureparse.models.phrases.shift_reduce.confidence import (
 )
 from sureparse.models.phrases.shift_reduce.engine import Engine
 from sureparse.models.phrases.shift_reduce.inventory import INVENTORY
-from sureparse.models.phrases.shift_reduce.layout import FeatureNames
 from sureparse.models.phrases.shift_reduce.learning import finish, new_learner, train
 from sureparse.models.phrases.shift_reduce.model import (
     CONFIDENCE,
@@ -86,9 +85,10 @@ class Final(NamedTuple):
     confidence_start: Learner | None
 
 
-def _fit(fold: int, plan: TrainingPlan, start: Learner | None) -> tuple[Engine, Network]:
+def _fit(
+    fold: int, held_out: Flags, plan: TrainingPlan, start: Learner | None
+) -> tuple[Engine, Network]:
     treebank, _, _, cross_tagged, taught, representative, _ = plan.sources
-    held_out = assign_by_source(treebank)[0] == fold
     seen = treebank.select(~held_out)
     engine = plan.engine(fold, plan.inventory.within(seen) if taught is None else None)
     learner = new_learner(engine) if start is None else deepcopy(start)
@@ -108,13 +108,13 @@ def learn_parser(
 
     A second plan, and a second start, are the witness's.
     """
-    fitted = [_fit(fold, plan, start) for plan, start in zip(plans, starts, strict=True)]
-    parser = WitnessedParser(*fitted[0], Witness(*fitted[1]) if fitted[1:] else None)
     treebank, retagged, retagged_rows, _, taught, _, _ = plans[0].sources
+    held_out = assign_by_source(treebank)[0] == fold
+    fitted = [_fit(fold, held_out, *each) for each in zip(plans, starts, strict=True)]
+    parser = WitnessedParser(*fitted[0], Witness(*fitted[1]) if fitted[1:] else None)
     if fold == WHOLE:
         networks = [network_to_bytes(network) for _, network in fitted]
         return Final(networks, None if taught is None else _compare_with_teacher(parser, taught))
-    held_out = assign_by_source(treebank)[0] == fold
     given, outcomes = try_parser(parser, treebank, np.flatnonzero(held_out))
     examples = {"given": given}
     if retagged is not None and (own := held_out[retagged_rows]).any():
@@ -210,7 +210,7 @@ def assemble(
     details = ShiftReduceDetails(
         spacing=plan.spacing,
         pairs_brackets=True,
-        features=FeatureNames.latest(plan.settings.witness),
+        features=plan.names,
         witness_spacing=plans[1].spacing if plans[1:] else None,
         tables=[promise_table(curves)],
     )

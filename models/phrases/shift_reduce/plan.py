@@ -95,7 +95,11 @@ class TrainingPlan:
         head_rules = HeadRules.for_treebank(sources.treebank, head_productions(every))
         return cls(sources, spacing, head_rules, inventory, rules, settings)
 
+    @property
+    def names(self) -> FeatureNames:
+        return FeatureNames.latest(self.settings.witness)
+
     def engine(self, fold: int, inventory: Inventory | None = None) -> Engine:
         """The one that has the fold left out."""
-        inventory, names = inventory or self.inventory, FeatureNames.latest(self.settings.witness)
-        return Engine(self.rules[fold], inventory, self.head_rules, self.spacing, names)
+        inventory = inventory or self.inventory
+        return Engine(self.rules[fold], inventory, self.head_rules, self.spacing, self.names)

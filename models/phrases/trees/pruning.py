@@ -10,7 +10,6 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import entr
 
 from sureparse.corpus.arrays import Floats, Ints, bounds_from, spread
 from sureparse.corpus.compiled import kernel
@@ -94,6 +93,9 @@ class Learned:
         self._thinning = np.array([each.thinning for each in listed])
         self._bounds = bounds_from(np.array([len(tree) for tree in trees], np.int32))
         self._nodes = np.concatenate([*trees, np.zeros((1, COLUMNS), np.int64)])
+        numbers = spread(np.arange(len(trees)) % _TREES, self._bounds)
+        is_tip = self._nodes[:-1, QUESTION] == NO_QUESTION
+        self._tips = [np.flatnonzero(is_tip & (numbers == tree)) for tree in range(_TREES)]
         empty = np.zeros((0, LEAVES + _TREES), np.int64)
         self._cases = cases = np.concatenate([empty, *(each.cases for each in listed)])
         owners = np.repeat(np.arange(len(listed)), np.array([len(e.cases) for e in listed], int))
@@ -108,7 +110,8 @@ class Learned:
         scales = gold[:, None] / np.maximum(self._nodes[roots, SIZE], 1)
         size = self._nodes[:, SIZE]
         wrong = self._nodes[:, ERRORS] / np.maximum(size, 1)
-        self._losses = size * (entr(wrong) + entr(1 - wrong))
+        shares = np.stack([wrong, 1 - wrong])
+        self._losses = -size * (shares * np.log(shares + (shares == 0))).sum(axis=0)
         self._losses[:-1] *= spread(scales.ravel(), self._bounds)
         self._loss_without = np.repeat(phrases * _LOSS_OF_A_PHRASE, _TREES)
 
@@ -117,9 +120,9 @@ class Learned:
 
     def _leaves(self, merged: Ints, tree: int) -> Ints:
         """The leaves of every group's tree of this number."""
-        own = spread(np.arange(len(self._bounds) - 1) % _TREES == tree, self._bounds)
-        ends = merged[:-1][own & (self._nodes[:-1, QUESTION] == NO_QUESTION)]
-        return np.setdiff1d(ends, _DROPPED)
+        is_leaf = np.zeros(len(merged), np.bool_)
+        is_leaf[merged[self._tips[tree]]] = True
+        return np.flatnonzero(is_leaf[:_DROPPED])
 
     def size(self, penalty: float = 0) -> int:
         """How many leaves are left where each must save this loss."""

@@ -5,8 +5,6 @@ raise its phrases' confidence.
 """
 
 import numpy as np
-from scipy.linalg import block_diag
-from scipy.optimize import Bounds, minimize
 
 from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.compiled import kernel
@@ -50,6 +48,9 @@ def _derivatives(
 
 
 def fit_scorecard(evidence: Evidence, correct: Flags, symbols: Symbols) -> Scorecard:
+    # As with scikit-learn, only the workers spend the time to import SciPy.
+    from scipy.linalg import block_diag
+
     cells = np.zeros((len(FEATURES), VALUES), np.int32)
     entries: list[Entry] = []
     # A threshold's weight is the step from the one before it, so `sums` adds the steps up.
@@ -102,6 +103,8 @@ def _newton(
 
 
 def _bounded_step(gradient: Floats, hessian: Floats, most: Floats) -> Floats:
+    from scipy.optimize import Bounds, minimize
+
     scale = np.sqrt(hessian.diagonal())
     slope, curvature = gradient / scale, hessian / np.outer(scale, scale)
 

@@ -13,6 +13,7 @@ from sureparse.models.phrases.shift_reduce.crossfit import (
     assemble,
     curves_of,
 )
+from sureparse.models.phrases.shift_reduce.layout import evidence_layout
 from sureparse.models.phrases.shift_reduce.method import SHIFT_REDUCE
 from sureparse.models.phrases.shift_reduce.plan import WHOLE, Sources, TrainingPlan
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
@@ -48,7 +49,7 @@ def train_on(job: Job, sources: Sources, settings: ShiftReduceSettings) -> Model
     }
 
     final, every = parsers[WHOLE], Examples.concat(list(examples.values()))
-    rows = plans[0].engine(WHOLE).evidence_layout.rows
+    rows = evidence_layout(plans[0].inventory, plans[0].names).rows
     shared = job.share((every, rows, sources.representative, final.confidence_start))
     rated = dict(job.run("Learning confidence", range(WHOLE, PARTS), LearnConfidence(shared)))
     confidence_model = rated.pop(WHOLE)

@@ -35,6 +35,8 @@ _SIZES = (100, 250, 500, 1000, 2500, 5000)
 def train(training: Training, settings: TreesSettings) -> Model:
     treebank = training.treebank
     folds, texts = assign_by_source(treebank)
+    # Before the pipelines, while the workers may still be starting.
+    head_rules, spacing = HeadRules.for_treebank(treebank), learn_spacing(treebank)
     parts = enumerate(treebank.split(_SHARD_SENTENCES))
     shards = [Shard(number * _SHARD_SENTENCES, part) for number, part in parts]
     refine = partial(grow_bucket, folds=folds.astype(np.int8))
@@ -48,8 +50,8 @@ def train(training: Training, settings: TreesSettings) -> Model:
         training.retagged,
         folds,
         texts,
-        HeadRules.for_treebank(treebank),
-        learn_spacing(treebank),
+        head_rules,
+        spacing,
         Symbols.of(groups.inventory.tags.symbols, groups.inventory.labels.symbols),
         settings,
     )

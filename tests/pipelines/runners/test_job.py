@@ -71,6 +71,16 @@ def test_a_dead_worker_ends_the_job_with_a_message():
         job.run("Dying", range(8), die)
 
 
+def test_workers_that_start_early_import_what_they_are_told(tmp_path, monkeypatch):
+    (tmp_path / "slow_library.py").touch()
+    monkeypatch.syspath_prepend(tmp_path)
+    with Job(2) as job:
+        job.start_workers(["slow_library"])
+        found = job.run("Asking", range(4), beam.Map(lambda _: "slow_library" in sys.modules))
+    assert found == [True] * 4
+    assert "slow_library" not in sys.modules
+
+
 def test_a_small_job_stays_in_this_process():
     with Job(runner="DirectRunner") as job:
         job.expect(1000)

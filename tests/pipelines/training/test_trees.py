@@ -12,8 +12,11 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
 from sureparse.models.base.calibration import Curve
+from sureparse.models.phrases.trees.settings import TreesSettings
 from sureparse.pipelines.jobs.evaluate import evaluate
+from sureparse.pipelines.jobs.train import train_and_score
 from sureparse.pipelines.jobs.training import decision_trees
+from sureparse.pipelines.runners import job
 
 SAMPLES = Path(__file__).parents[2] / "data"
 NOUNS = [f"명{number}" for number in range(20)]
@@ -190,6 +193,16 @@ def test_runners_do_not_change_a_byte_of_a_sampled_model(
     alone = contents(train(files / "small.kaist", corpus))
     assert alone["grammar.txt"] != contents(student)["grammar.txt"]
     assert contents(train(files / "small.kaist", corpus, *flags)) == alone
+
+
+def test_a_corpus_counts_towards_the_number_of_workers(files, corpus, monkeypatch):
+    monkeypatch.setattr(job, "available_cores", lambda: 2)
+    monkeypatch.setattr(job, "SMALL_JOB_BYTES", 100_000)
+    for corpora, workers in ([], 1), ([corpus], 2):
+        with job.Job() as own:
+            paths = [files / "small.kaist", *corpora]
+            train_and_score("rules", "trees", paths, TreesSettings(), own, tagger=False)
+        assert own.workers == workers
 
 
 def test_a_corpus_of_another_treebank_is_refused(cli, corpus, tmp_path):
