@@ -8,7 +8,7 @@ from sureparse.corpus.arrays import Ints
 from sureparse.models.tagger.sentences.records import SEPARATOR, CharacterSet, Records, is_syllable
 
 _FIRST_SYLLABLE, _SYLLABLES, _FINALS = 0xAC00, 11_172, 28
-_FINAL_SS = 20
+_FINAL_B, _FINAL_SS = 17, 20
 
 
 def _syllables_with(final: int) -> str:
@@ -16,11 +16,13 @@ def _syllables_with(final: int) -> str:
 
 
 _PAST = _syllables_with(_FINAL_SS)
+# 니까 asks a question only after ㅂ, as in 합니까. Elsewhere it links a reason to what follows.
+_FORMAL = _syllables_with(_FINAL_B)
 # Each looks back from an ending's last syllable. Nouns such as 필요, 바다 and 판다 fit none.
 _POLITE = (
     "(?<=[어아해네내세에예게께군데나가까래지고구려워와봐줘돼되여져쳐셔써떠퍼뻐빠파라러서대걸든]요)"
     "(?<![^가-힣][가고대]요)(?<!중가요)|(?<=[가-힣]죠)|(?<=[으십하]시오)"
-    "|(?<=니[다까])(?<![아그러보하으다]니[다까])"
+    f"|(?<=니다)(?<![아그러보하으다]니다)|(?<=[{_FORMAL}]니까)"
 )
 _PLAIN = f"(?<=[{_PAST}는한된난온진준본든없좋같싶않많싫]다)|(?<=아니다)|(?<=[것곳듯뿐]이다)"
 _CASUAL = f"(?<=[가-힣][다요함됨임])|(?<=[{_PAST}없좋같싶않][음네지어냐])|(?<=[하되이][네냐])"
