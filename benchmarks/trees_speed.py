@@ -12,17 +12,19 @@ from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.loading import load
 
-_GB, _ROUNDS = 1e9, 15
+_GB, _ROUNDS, _PAIRS = 1e9, 15, 3
 
 
 def run(bench: Bench) -> list[Table]:
     corpus = wikipedia(bench)
     # This also compiles the kernels, which a user waits for only once.
     plain = train(bench, "treebank", *TREES)[0]
-    (taught, one, _), (shared, two, _) = (
-        train(bench, f"workers-{workers}", corpus, *TREES, "--workers", workers)
-        for workers in (1, 2)
-    )
+    pairs = [
+        [train(bench, f"workers-{count}", corpus, *TREES, "--workers", count) for count in (1, 2)]
+        for _ in range(1 if bench.quick else _PAIRS)
+    ]
+    pairs.sort(key=lambda pair: pair[0][1].seconds / pair[1][1].seconds)
+    (taught, one, _), (shared, two, _) = pairs[len(pairs) // 2]
     dev = read_corpus([treebank_files(bench, "kaist")[1]]).unannotated()
     grammars = {"from the treebank": plain, "with all the text": taught}
     models, crfsuite = list(map(load, grammars.values())), bench.peers.crfsuite()
@@ -41,6 +43,7 @@ def run(bench: Bench) -> list[Table]:
     measured += [
         ["Training with all the text, one worker (s)", one.seconds],
         ["The same, two workers", two.seconds],
+        *(["Two workers / one, each pair", a[1].seconds / b[1].seconds] for a, b in pairs),
     ]
     checks = [
         *(at_least(f"Parsing / CRFsuite, {name}", ratio, 25) for name, ratio in ratios),
