@@ -10,7 +10,7 @@ from sureparse.corpus.arrays import Floats, Ints, ranges
 from sureparse.corpus.compiled import kernel
 from sureparse.models.dependency.bilstm.examples import Examples
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
-from sureparse.models.dependency.bilstm.weights import Sizes, Weights, initial_weights
+from sureparse.models.dependency.bilstm.weights import Sizes, Weights, initial_weights, sharpened
 from sureparse.models.nn.matrices import zeros
 from sureparse.models.nn.vectors import Rows
 
@@ -18,6 +18,8 @@ _WARM_UP = 0.04
 # At the full rate, the embeddings of rare words soon learn their sentences by heart.
 _EMBEDDING_RATE = 0.25
 _MASKS = 2048
+# The decoder picks better trees from scores that are this much further apart than those learned.
+_SHARPENING = 1.4
 _SMALL, _LARGE = 30_000, 300_000
 # The checkpoint is the mean of the weights at so many steps, over this share of its phase. Such a
 # mean parses much as weights do whose learning rate has run out.
@@ -134,4 +136,4 @@ def fit(task: Task, seed: int) -> Fitted:
             _adam(weights[name], gradients[name], *moments, rows, own_rate, recipe.weight_decay)
             if done in averaged:
                 checkpoint[name] += weights[name] / len(averaged)
-    return Fitted(checkpoint, weights)
+    return Fitted(sharpened(checkpoint, _SHARPENING), sharpened(weights, _SHARPENING))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.models.dependency.bilstm.attachment import ALL_ROLES, ARC_ROLES, DISTANCES
+from sureparse.models.dependency.bilstm.attachment import ALL_ROLES, ARC_ROLES, DISTANCES, QUERY
 from sureparse.models.nn.lstm import GATES
 from sureparse.models.nn.matrices import aligned, empty, zeros
 from sureparse.models.nn.vectors import WIDTH, Rows
@@ -59,6 +59,14 @@ def initial_weights(sizes: Sizes, random: np.random.Generator) -> Weights:
         weights[name] = zeros(*shape)
         weights[name][:] = random.uniform(-limit, limit, shape) * (WIDTH / sizes.hidden) ** 0.5
     return weights
+
+
+def sharpened(weights: Weights, factor: float) -> Weights:
+    """The network whose arc scores are `factor` times these."""
+    queries = np.arange(weights["roles"].shape[1]) // WIDTH == QUERY
+    scales = np.where(queries, factor, 1).astype(np.float32)
+    scaled = {name: weights[name] * scales for name in ("roles", "role_biases")}
+    return weights | scaled | {"judge": weights["judge"] * np.float32(factor)}
 
 
 def compress(weights: Weights) -> Stored:

@@ -9,7 +9,7 @@ from sureparse.corpus.arrays import bounds_from
 from sureparse.models.dependency.bilstm.confidence import Calibration
 from sureparse.models.dependency.bilstm.ensemble import Ensemble
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
-from sureparse.models.dependency.bilstm.weights import Sizes, initial_weights
+from sureparse.models.dependency.bilstm.weights import Sizes, initial_weights, sharpened
 from sureparse.models.dependency.bilstm.words import GoldTrees, Words
 from sureparse.models.nn.matrices import zeros
 from tests.models.dependency.brute_force import all_trees, tree_score
@@ -59,6 +59,14 @@ def example(request):
         array += random.normal(0, 0.03, array.shape)
     bounds = bounds_from(list(map(len, TREES)))
     return random, weights, Words(bounds, random.integers(0, FEATURES, (bounds[-1], 4), np.int32))
+
+
+def test_sharpening_scales_the_scores_of_arcs_and_not_of_labels(example):
+    _, weights, words = example
+    arcs, labels, _ = plain_scores(weights, words.rows[:5])
+    sharp_arcs, sharp_labels, _ = plain_scores(sharpened(weights, 1.5), words.rows[:5])
+    assert sharp_arcs == pytest.approx(1.5 * arcs, abs=1e-4)
+    assert sharp_labels == pytest.approx(labels)
 
 
 def test_parses_as_the_plain_network_does(example):
