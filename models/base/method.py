@@ -30,6 +30,7 @@ class Method:
     `model_class` imports the class, so that loading one model does not pay for all the others.
     A method without `settings` has no `train` command. One with its `own_tagger` trains that too.
     One that `takes_corpora` learns from annotated datasets too, which workers read themselves.
+    `tagger_epochs` replaces the usual number for the tagger that is trained beside it.
     """
 
     kind: Kind
@@ -38,3 +39,4 @@ class Method:
     settings: type[Settings] | None = None
     own_tagger: bool = False
     takes_corpora: bool = False
+    tagger_epochs: int | None = None

@@ -7,7 +7,7 @@ from sureparse.models.base.settings import Settings, setting
 
 @dataclass(frozen=True)
 class TaggerSettings(Settings):
-    epochs: int = setting(6, "Passes over the treebank; a small one gets more.", within=(1, 100))
+    epochs: int = setting(3, "Passes over the treebank; a small one gets more.", within=(1, 100))
     kiwi: str = setting(
         "new-stems",
         "Which Korean words Kiwi analyses: those with a stem that the treebank lacks, "

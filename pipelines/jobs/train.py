@@ -28,7 +28,7 @@ def _prepared(method: Method, training: Training, tagger: bool | TextTagger) -> 
     if isinstance(tagger, TextTagger):
         return with_given_tagger(training, tagger)
     if tagger and method.kind != TAGGER and not method.own_tagger:
-        return with_own_tagger(training)
+        return with_own_tagger(training, method.tagger_epochs)
     return training
 
 

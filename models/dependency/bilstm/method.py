@@ -11,4 +11,5 @@ def _model() -> type[Model]:
     return BiLSTMParser
 
 
-BILSTM = Method(DEPENDENCY, "default", _model, BiLSTMSettings)
+# A tagger that trains longer helps this parser a little, and costs the phrase parser as much.
+BILSTM = Method(DEPENDENCY, "default", _model, BiLSTMSettings, tagger_epochs=6)

@@ -47,9 +47,9 @@ def _from_raw_text(treebank: Batch, tagger: TextTagger) -> Batch:
     return tagger.tag_sentences(as_raw(treebank.select(assign_folds(len(treebank)) == 0)))
 
 
-def with_own_tagger(training: Training) -> Training:
+def with_own_tagger(training: Training, epochs: int | None = None) -> Training:
     """Train a tagger on the treebank, and others on parts of it to show how they err."""
-    treebank, settings = training.treebank, TaggerSettings()
+    treebank, settings = training.treebank, TaggerSettings(epochs or TaggerSettings.epochs)
     taggers = _learn(training, settings, [_WHOLE, _CALIBRATING])
 
     def cross_tag() -> Batch:
