@@ -43,8 +43,8 @@ def run(bench: Bench) -> list[Table]:
     measured += [
         ["Training with all the text, one worker (s)", one.seconds],
         ["The same, two workers", two.seconds],
-        *(["Two workers / one, each pair", a[1].seconds / b[1].seconds] for a, b in pairs),
     ]
+    measured += [["Two workers / one, each pair", a[1].seconds / b[1].seconds] for a, b in pairs]
     checks = [
         *(at_least(f"Parsing / CRFsuite, {name}", ratio, 25) for name, ratio in ratios),
         at_least("Two workers / one", one.seconds / two.seconds, 1.7),

@@ -20,7 +20,6 @@ from sureparse.models.phrases.grammar.bits import WORD_BITS, WORDS
 Test = tuple[int, int, int]
 
 BLOCK = WORDS * WORD_BITS
-TESTED, UNTESTED = range(2)
 # The field of the probe that ends a block's. Given a count, LLVM would use slow vector gathers.
 NO_FIELD = -1
 _PROBE = np.dtype([("place", np.int16), ("field", np.int16), ("offset", np.int32)], align=True)
@@ -35,7 +34,7 @@ class BitVectors(NamedTuple):
 
     state_blocks: Ints  # [state + 1]: bounds of each state's blocks
     block_rules: Ints  # [block]: its first rule
-    block_vectors: NDArray[np.uint64]  # [block, TESTED or UNTESTED, WORDS], flat: its rules
+    block_vectors: NDArray[np.uint64]  # [block * WORDS]: its rules
     block_probes: Ints  # [block]: its first probe
     probes: NDArray[Any]  # [probe] of _PROBE
     cells: NDArray[Any]  # [cell] of _CELL
@@ -50,18 +49,16 @@ def to_bit_vectors(state_rules: Ints, tests: Sequence[list[Test]], values: int) 
     blocks += state_blocks[states]
     words, bits = bits // WORD_BITS, np.uint64(1) << (bits % WORD_BITS).astype(np.uint64)
     counts = np.array([len(each) for each in tests], np.int32)
-    block_vectors = np.zeros((state_blocks[-1], 2, WORDS), np.uint64)
-    np.bitwise_or.at(block_vectors, (blocks, np.where(counts, TESTED, UNTESTED), words), bits)
+    block_vectors = np.zeros((state_blocks[-1], WORDS), np.uint64)
+    np.bitwise_or.at(block_vectors, (blocks, words), bits)
 
     rules = owners_of(bounds_from(counts))
     place, field, value = np.array([t for each in tests for t in each], np.int64).reshape(-1, 3).T
     lowest = place.min(initial=0)
     shape = state_blocks[-1] + 1, place.max(initial=0) - lowest + 1, field.max(initial=0) + 1
     keys = np.ravel_multi_index((blocks[rules], place - lowest, field), shape)
-    _, examples, probe, users = np.unique(keys, True, True, True)
-    # The probes that most rules use come first, since probing stops when no rule is left.
-    ranks = np.lexsort((-users, blocks[rules[examples]])).argsort()
-    probe, size = ranks[probe] + blocks[rules], len(users) + int(state_blocks[-1])
+    distinct, probe = np.unique(keys, return_inverse=True)
+    probe, size = probe + blocks[rules], len(distinct) + int(state_blocks[-1])
     pairs, pair = np.unique(probe * (values + 1) + value + 1, return_inverse=True)
     owners, wanted = np.divmod(pairs, values + 1)
 

@@ -17,7 +17,7 @@ class _BitsType(types.Type):
 
 
 _BITS, _TABLE = _BitsType("Bits"), types.Array(types.uint64, 1, "C")
-_LANES, _WHOLE = ir.VectorType(ir.IntType(WORD_BITS), WORDS), ir.IntType(WORDS * WORD_BITS)
+_LANES = ir.VectorType(ir.IntType(WORD_BITS), WORDS)
 _SPLIT = types.UniTuple(types.uint64, WORDS)
 register_model(_BitsType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LANES))
 
@@ -25,10 +25,6 @@ register_model(_BitsType)(lambda manager, kind: models.PrimitiveModel(manager, k
 def _load(context: Any, builder: Any, table: Any, row: Any) -> Any:
     start = context.make_array(_TABLE)(context, builder, table).data
     return builder.load(builder.gep(builder.bitcast(start, _LANES.as_pointer()), [row]), align=8)
-
-
-def _any(_: Any, builder: Any, bits: Any) -> Any:
-    return builder.icmp_unsigned("!=", builder.bitcast(bits, _WHOLE), _WHOLE(0))
 
 
 def _words(context: Any, builder: Any, bits: Any) -> Any:
@@ -39,6 +35,4 @@ def _words(context: Any, builder: Any, bits: Any) -> Any:
 # From a flat array with `WORDS` words to a row, which is not checked.
 load_bits = instruction(_BITS(_TABLE, types.uint64), _load)
 in_both = instruction(_BITS(_BITS, _BITS), lambda _, builder, a, b: builder.and_(a, b))
-in_either = instruction(_BITS(_BITS, _BITS), lambda _, builder, a, b: builder.or_(a, b))
-any_bit = instruction(types.boolean(_BITS), _any)
 words_of = instruction(_SPLIT(_BITS), _words)

@@ -31,20 +31,8 @@ from sureparse.models.phrases.grammar.automaton import (
     WORD,
     Automaton,
 )
-from sureparse.models.phrases.grammar.bit_vectors import (
-    NO_FIELD,
-    TESTED,
-    UNTESTED,
-    BitVectors,
-)
-from sureparse.models.phrases.grammar.bits import (
-    WORD_BITS,
-    any_bit,
-    in_both,
-    in_either,
-    load_bits,
-    words_of,
-)
+from sureparse.models.phrases.grammar.bit_vectors import NO_FIELD, BitVectors
+from sureparse.models.phrases.grammar.bits import WORD_BITS, in_both, load_bits, words_of
 
 # These fields follow the five that tests read.
 START, END, _HEAD = 5, 6, 7
@@ -106,16 +94,18 @@ def _repeats_label(grammar: Automaton, rule: int, nodes: Ints, node: int) -> boo
 @step
 def _fitting(tests: BitVectors, block: int, nodes: Ints, window: Ints, first: int) -> Any:
     """The words of a vector of the block's rules that fit."""
-    fitting = load_bits(tests.block_vectors, 2 * block + TESTED)
+    fitting = load_bits(tests.block_vectors, block)
     # Unsigned indices spare Numba's check for negative ones.
     index = np.uint64(tests.block_probes[block])
-    while any_bit(fitting) and tests.probes[index].field != NO_FIELD:
+    # Stopping when no rule is left would cost more in mispredicted branches than it saves.
+    while tests.probes[index].field != NO_FIELD:
         probe = tests.probes[index]
         node = window[np.uint64(first + probe.place)]
-        cell = tests.cells[np.uint64(probe.offset + nodes[np.uint32(node), np.uint8(probe.field)])]
+        value = nodes.flat[np.uint64(node * FIELDS + probe.field)]
+        cell = tests.cells[np.uint64(probe.offset + value)]
         allowed = load_bits(tests.vectors, choose(cell.owner == index, cell.vector, index))
         fitting, index = in_both(fitting, allowed), index + np.uint64(1)
-    return words_of(in_either(fitting, load_bits(tests.block_vectors, 2 * block + UNTESTED)))
+    return words_of(fitting)
 
 
 @step

@@ -6,7 +6,7 @@ each attachment is decided once. The left context is the stack, and the right co
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -98,7 +98,7 @@ def _reduction(
     nodes, stack, states = space.nodes, space.lists[0], space.lists[1 + stage]
     node = np.uint32(stack[np.uint32(top)])
     key = 2 * nodes[node, SYMBOL] + (nodes[node, SPACING] == JOINED)
-    state = np.int64(suffixes.moves[np.uint32(states[np.uint32(top - 1)]), np.uint32(key)])
+    state: Any = np.int64(suffixes.moves[np.uint32(states[np.uint32(top - 1)]), np.uint32(key)])
     states[np.uint32(top)] = state
     while state != NO_STATE:
         length = suffixes.substrings[np.uint32(state), LENGTH]

@@ -20,6 +20,8 @@ from sureparse.models.phrases.trees.evidence import (
 
 SCORECARD = "confidence.txt"
 POINTS_TO_DOUBLE = 10
+# Rows a power of two apart would all compete for the same few lines of the cache.
+_STAGGER = 80
 
 _HEADER = f"""\
 A phrase starts with the base points, and each feature adds those of one line: of the highest `>=`
@@ -52,7 +54,7 @@ class Scorecard:
     def __init__(self, base: float, entries: Iterable[Entry], symbols: Symbols) -> None:
         self.base, self.entries, self.symbols = base, sorted(entries), symbols
         # In tenths of a point, so that sums are exact.
-        self._table = np.zeros((len(FEATURES), VALUES), np.int32)
+        self._table = np.zeros((len(FEATURES), VALUES + _STAGGER), np.int32)
         for feature, value, points in self.entries:
             if names := symbols.naming(FEATURES[feature]):
                 self._table[feature, names[str(value)]] = round(10 * points)

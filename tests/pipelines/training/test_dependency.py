@@ -62,6 +62,13 @@ def test_parse_writes_conllu_for_raw_and_tagged_text(model, text):
     assert [word["head"] for word in sentence].count(0) == 1
 
 
+def test_the_default_parser_s_tagger_trains_longer(model):
+    manifest = load(model).manifest
+    assert load(model).tagger.manifest.settings["epochs"] == (
+        3 if manifest.method == "paper" else 6
+    )
+
+
 def test_score_agrees_with_evaluate(model, tmp_path):
     predicted = tmp_path / "predicted.conllu"
     predicted.write_text(run("parse", "--model", model, text=TREEBANK.read_bytes()).stdout, "utf-8")
