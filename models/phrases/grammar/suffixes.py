@@ -12,7 +12,10 @@ LENGTH, SHORTER = range(2)
 
 
 class Suffixes(NamedTuple):
-    """The states are the trie's. A stack's is that of its longest suffix in the trie."""
+    """The states are the trie's. A stack's is that of its longest suffix in the trie.
+
+    `moves` is dense, for speed: four bytes for each state and symbol, or 0.3 MB for KAIST.
+    """
 
     moves: Ints  # [state, twice a symbol, plus one if it is joined]
     substrings: Ints  # [state, LENGTH or SHORTER]: `SHORTER` is its longest suffix that has rules

@@ -190,7 +190,9 @@ def test_no_match_is_an_error(tmp_path, pattern):
         read_corpus([tmp_path / pattern])
 
 
-@pytest.mark.parametrize("content", ["", "   ", "\n\n", "\u3000\n", "\ufeff", gzip.compress(b"")])
+@pytest.mark.parametrize(
+    "content", ["", "   ", "\n\n", "\u3000\n", "\ufeff", gzip.compress(b"", mtime=0)]
+)
 def test_blank_files_give_no_rows_and_the_same_schema(save, content):
     batch = read_corpus(save(content))
     assert (len(batch), batch.rows.schema) == (0, SCHEMA)
