@@ -17,8 +17,8 @@ from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, config
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Floats
 from sureparse.corpus.compiled import kernel, step
 from sureparse.models.nn.loops import rolled_loop
 from sureparse.models.nn.vectors import WIDTH, Rows, Vector, clamp, load, spread, store_shorts
@@ -34,13 +34,13 @@ _HAS_AVX512 = "+avx512bw" in (config.CPU_FEATURES or binding.get_host_cpu_featur
 _TILE_ROWS, _TILE_COLUMNS = 4, 64 if _HAS_AVX512 else 16
 
 
-def empty(*shape: int) -> Rows:
+def empty(*shape: int, kind: type[np.generic] = np.float32) -> NDArray[Any]:
     """Arrow's memory starts on a cache line, so no load straddles two."""
-    return np.ndarray(shape, np.float32, pa.allocate_buffer(4 * math.prod(shape)))
+    return np.ndarray(shape, kind, pa.allocate_buffer(np.dtype(kind).itemsize * math.prod(shape)))
 
 
-def aligned(values: Floats) -> Rows:
-    array = empty(*values.shape)
+def aligned(values: NDArray[Any], kind: type[np.generic] = np.float32) -> NDArray[Any]:
+    array = empty(*values.shape, kind=kind)
     array[:] = values
     return array
 

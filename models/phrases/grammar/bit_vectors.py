@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, bounds_from, owners_of
 from sureparse.corpus.compiled import kernel
+from sureparse.models.nn.matrices import aligned
 from sureparse.models.phrases.grammar.bits import WORD_BITS, WORDS
 
 # A place in the substring (negative in the left context), a field, and the value it must have.
@@ -84,19 +84,12 @@ def to_bit_vectors(state_rules: Ints, tests: Sequence[list[Test]], values: int) 
     return BitVectors(
         state_blocks,
         block_rules,
-        _aligned(block_vectors),
+        aligned(block_vectors.ravel(), np.uint64),
         block_probes,
         probes,
         cells,
-        _aligned(vectors),
+        aligned(vectors.ravel(), np.uint64),
     )
-
-
-def _aligned(vectors: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """Flat, in Arrow's memory, where no vector straddles two cache lines."""
-    flat = np.frombuffer(pa.allocate_buffer(vectors.nbytes), np.uint64)
-    flat[:] = vectors.ravel()
-    return flat
 
 
 @kernel
