@@ -113,6 +113,24 @@ def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) ->
     return Segmented(sentences, starts, ends, cut[which] * chosen[word])
 
 
+def readings_of(texts: pa.Array, known: KnownWords, language: Language) -> list[list[list[str]]]:
+    """For each word, the forms of each way in which training saw it cut."""
+    table, words = known.table, Characters.of(texts)
+    words = replace(words, unfinished=_have_periods(words, language.script))
+    found = table.find(Spellings(words))
+    counts = table.counts[found] * (found > 0)
+    if not counts.any():
+        return [[] for _ in found]
+    readings = ranges(table.first_readings[found], table.first_readings[found] + counts)
+    stored = ranges(table.first_labels[readings], table.first_labels[readings + 1])
+    labels = table.entries.labels[stored].astype(np.int32)
+    text = words.select(owners_of(bounds_from(counts)))
+    sure = Labelled(labels, np.ones(len(labels), np.float32))
+    tokens, _ = tokens_from(text, sure, known.rewrites, language)
+    cuts = pa.ListArray.from_arrays(tokens.bounds_in(text), tokens.forms)
+    return list(pa.ListArray.from_arrays(bounds_from(counts), cuts).to_pylist())
+
+
 def learn_by_word(
     spelling: Spelling, tags: Ints, folds: Ints, language: Language, epochs: int
 ) -> tuple[KnownWords, Segmenter]:

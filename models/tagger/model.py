@@ -21,6 +21,7 @@ from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import CHECKSUMS
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
+from sureparse.models.tagger.adnominals import COMMON_NOUN, Adnominals
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.by_word import Segmented, segment_by_word
 from sureparse.models.tagger.known_words import KnownWords
@@ -130,6 +131,13 @@ class Tagger(TextTagger):
         return Vocabulary(self.manifest.tags)
 
     @cached_property
+    def _adnominals(self) -> Adnominals | None:
+        _, tagger, known = self._stages
+        if known and self.script == "korean" and COMMON_NOUN in self.manifest.tags:
+            return Adnominals(known, self._language, tagger, self._tags)
+        return None
+
+    @cached_property
     def splitter(self) -> Splitter:
         with self._unpacking():
             splitter = LearnedSplitter.read(self._conventions["sentences"], self._stored)
@@ -186,12 +194,15 @@ class Tagger(TextTagger):
         if block.tagging != "none":
             if not len(block.forms):
                 return block
-            sentences, starts, ends, cut = self._given(block)
+            segmented = self._given(block)
         elif pc.max(pc.binary_length(pc.utf8_ltrim(block.rows["text"], BLANKS))).as_py():
-            sentences, starts, ends, cut = self._segment(block.rows["text"])
+            segmented = self._segment(block.rows["text"])
         else:
             return block.with_column("tokens", nest("tokens", np.zeros(len(block) + 1, np.int32)))
-        tags, chances = self._stages.tagger.tag(sentences)
+        labelled = self._stages.tagger.tag(segmented.sentences)
+        if block.tagging == "none" and self._adnominals:
+            segmented, labelled = self._adnominals.reread(segmented, labelled)
+        (sentences, starts, ends, cut), (tags, chances) = segmented, labelled
         if self._language.clitics:
             self._tag_clitics(sentences, tags)
         tokens = nest(

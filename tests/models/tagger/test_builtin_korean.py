@@ -1,0 +1,88 @@
+"""The built-in Korean tagger, on kinds of word that a treebank of formal prose teaches badly."""
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from sureparse.corpus.batch import Batch
+from sureparse.models import load
+from sureparse.models.tagger.by_word import readings_of
+
+RELATIVE_CLAUSES = {
+    "어제 산 빵을 동생이 먹었다.": "어제/MAG 사/VV+ㄴ/ETM 빵/NNG+을/JKO",
+    "밭에서 캔 감자를 삶았다.": "캐/VV+ㄴ/ETM",
+    "함께 논 친구가 이사했다.": "놀/VV+ㄴ/ETM",
+    "어제 부친 소포가 왔다.": "부치/VV+ㄴ/ETM",
+}
+NOUNS = {
+    "주말에 산 입구에서 만나자.": "산/NNG",
+    "그녀가 문 안쪽으로 갔다.": "문/NNG",
+    "그는 빨리 돈 문제를 풀었다.": "돈/NNG",
+    "높은 산 구경을 갔다.": "산/NNG",
+}
+OTHERS = {
+    "사과·배·포도를 샀다.": "·/SP",
+    "｢도로교통법｣을 개정한다.": "｣/SS+을/JKO",
+    "제5조 국회는 법률을 만든다.": "제/XPN+5/SN",
+    "①국회는 법률을 만든다.": "①/SW",
+    "정말 재밌다 ^^": "재밌/VA+다/EF",
+    "돈을 모았다.": "모으/VV+았/EP",
+    "인구가 줄어드는 도시가 많다.": "줄어들/VV+는/ETM",
+    "AP통신 기자가 왔다.": "AP/SL+통신/NNG",
+}
+
+
+@pytest.fixture(scope="module")
+def tagger():
+    return load("ko-phrases").tagger
+
+
+def analysis(sentence):
+    return "".join(f"{'+' if t.joined else ' '}{t.form}/{t.tag}" for t in sentence.tokens)
+
+
+def tag_rows(tagger, texts):
+    return tagger.tag_tokens(Batch.from_columns(len(texts), "none", text=pa.array(texts)))
+
+
+@pytest.mark.parametrize(("text", "expected"), (RELATIVE_CLAUSES | NOUNS | OTHERS).items())
+def test_words(tagger, tag, text, expected):
+    assert expected in analysis(tag(tagger, text)[0])
+
+
+def test_a_reread_verb_shares_its_last_syllable_with_its_ending_and_stays_doubted(tagger):
+    tagged = tag_rows(tagger, ["어제 부친 소포가 왔다."])
+    (sentence,) = tagged.sentences()
+    surfaces = [sentence.text[token.start : token.end] for token in sentence.tokens[:4]]
+    assert surfaces == ["어제", "부친", "친", "소포"]
+    assert tagged.tag_doubts[1:3].min() >= 0.5
+
+
+def test_rereading_depends_on_the_sentence_alone(tagger):
+    random = np.random.default_rng(0)
+    slots = (
+        ["어제", "밭에서", "높은", ""],
+        ["산", "캔", "언", "유한", "부친"],
+        ["빵을", "강을", "앞", ""],
+    )
+    texts = [
+        " ".join(random.choice(words) for words in slots * random.integers(1, 4))
+        for _ in range(150)
+    ]
+    texts += ["어제", "산 빵을 먹었다.", "어제 산", "빵을 먹었다.", *RELATIVE_CLAUSES]
+    together, alone = tag_rows(tagger, texts), [tag_rows(tagger, [text]) for text in texts]
+    assert together.sentences() == [each.sentences()[0] for each in alone]
+    assert together.tag_doubts.tolist() == [d for each in alone for d in each.tag_doubts.tolist()]
+
+
+def test_a_dictionary_keeps_its_noun(tag, tmp_path):
+    (tmp_path / "words.txt").write_text("산\tNNG\n", "utf-8")
+    tagger = load("ko-phrases", dictionary=tmp_path / "words.txt").tagger
+    assert "산/NNG" in analysis(tag(tagger, "어제 산 빵을 동생이 먹었다.")[0])
+
+
+def test_only_a_known_word_has_readings(tagger):
+    known, language = tagger._stages.known, tagger._language
+    new, mountain = readings_of(pa.array(["뷁쀍뷁", "산"]), known, language)
+    assert new == [] and sorted(mountain) == [["사", "ㄴ"], ["산"], ["살", "ㄴ"]]
+    assert readings_of(pa.array(["뷁쀍뷁"]), known, language) == [[]]
