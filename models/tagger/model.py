@@ -10,20 +10,19 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import after
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.text.characters import BLANKS, Characters
 from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.text.surface import align_with_text, lacks_text
-from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
+from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import CHECKSUMS
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.tagger.adnominals import COMMON_NOUN, Adnominals
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.by_word import Segmented, segment_by_word
+from sureparse.models.tagger.fixed_tags import tag_clitics, tag_middle_dots
 from sureparse.models.tagger.known_words import KnownWords
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.segmenter import Language, Segmenter, tokens_from
@@ -36,8 +35,6 @@ _CONVENTIONS = "conventions.json"
 _TABLES = [f"{stage}-{part}.parquet" for stage in ("segmenter", "tags") for part in PARTS]
 # The more words a block has, the more of them are alike.
 _BY_WORD_BLOCK_CHARACTERS = 1_000_000
-# The rules split these off even if the treebank, being formal prose, has none to learn from.
-_CLITIC_TAGS = {"n't": "RB", "'re": "VBP", "'m": "VBP", "'ll": "MD", "wo": "MD", "ca": "MD"}
 
 
 class Stages(NamedTuple):
@@ -178,18 +175,6 @@ class Tagger(TextTagger):
         sure = np.ones(len(starts), np.float32)
         return Segmented(Sentences(tokens, block.bounds, advice), starts, ends, sure)
 
-    def _tag_clitics(self, sentences: Sentences, tags: NDArray[np.int32]) -> None:
-        coded = sentences.tokens.forms
-        forms = pc.replace_substring(pc.ascii_lower(coded.dictionary), "’", "'")
-        numbers = Vocabulary(_CLITIC_TAGS).encode(forms).astype(np.int8)[np.asarray(coded.indices)]
-        places = np.flatnonzero(numbers)
-        clitics = numbers[places]
-        fixed = np.array([UNKNOWN, *(self._tags[tag] for tag in _CLITIC_TAGS.values())])[clitics]
-        is_negated = after(numbers == 1)[places] & ~np.isin(places + 1, sentences.bounds)
-        has_apostrophe = np.array([False, *("'" in form for form in _CLITIC_TAGS)])[clitics]
-        known = (fixed != UNKNOWN) & (has_apostrophe | is_negated)
-        tags[places[known]] = fixed[known]
-
     def _tag_block(self, block: Batch) -> Batch:
         if block.tagging != "none":
             if not len(block.forms):
@@ -204,7 +189,9 @@ class Tagger(TextTagger):
             segmented, labelled = self._adnominals.reread(segmented, labelled)
         (sentences, starts, ends, cut), (tags, chances) = segmented, labelled
         if self._language.clitics:
-            self._tag_clitics(sentences, tags)
+            tag_clitics(sentences, tags, self._tags)
+        elif self.script == "korean":
+            tag_middle_dots(sentences, tags, self._tags)
         tokens = nest(
             "tokens",
             sentences.bounds,

@@ -50,6 +50,13 @@ def test_words(tagger, tag, text, expected):
     assert expected in analysis(tag(tagger, text)[0])
 
 
+@pytest.mark.parametrize("dot", "·\u318d\u30fb\uff65\u2219\u2027")
+def test_every_middle_dot_is_punctuation(tagger, tag, dot):
+    assert f"교육/NNG+{dot}/SP+문화/NNG" in analysis(
+        tag(tagger, f"교육{dot}문화 예산을 늘렸다.")[0]
+    )
+
+
 def test_a_reread_verb_shares_its_last_syllable_with_its_ending_and_stays_doubted(tagger):
     tagged = tag_rows(tagger, ["어제 부친 소포가 왔다."])
     (sentence,) = tagged.sentences()
