@@ -18,14 +18,13 @@ from sureparse.models.nn.matrices import (
     Pairs,
     add_input_gradient,
     add_weight_gradient,
-    empty,
     multiply,
     multiply_rows,
     pair_rows,
     store_fixed,
     transposed_factor,
-    zeros,
 )
+from sureparse.models.nn.memory import empty, zeros
 from sureparse.models.nn.vectors import WIDTH, Rows, load, spread, store
 
 GATES = 3

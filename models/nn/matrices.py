@@ -8,19 +8,17 @@ A matrix's columns come in blocks of `WIDTH`. Factors are clipped to ±16, and a
 pairs of products must lie within ±512, which is far beyond what trained networks reach.
 """
 
-import math
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, config
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
 from sureparse.corpus.compiled import kernel, step
 from sureparse.models.nn.loops import rolled_loop
+from sureparse.models.nn.memory import aligned, empty
 from sureparse.models.nn.vectors import WIDTH, Rows, Vector, clamp, load, spread, store_shorts
 
 # Each float holds the bits of two 16-bit factors, which are neighbours along the summed axis.
@@ -32,23 +30,6 @@ _STRETCH = 64
 # A tile's sums fill half of the vector registers. The results do not depend on its size.
 _HAS_AVX512 = "+avx512bw" in (config.CPU_FEATURES or binding.get_host_cpu_features().flatten())
 _TILE_ROWS, _TILE_COLUMNS = 4, 64 if _HAS_AVX512 else 16
-
-
-def empty(*shape: int, kind: type[np.generic] = np.float32) -> NDArray[Any]:
-    """Arrow's memory starts on a cache line, so no load straddles two."""
-    return np.ndarray(shape, kind, pa.allocate_buffer(np.dtype(kind).itemsize * math.prod(shape)))
-
-
-def aligned(values: NDArray[Any], kind: type[np.generic] = np.float32) -> NDArray[Any]:
-    array = empty(*values.shape, kind=kind)
-    array[:] = values
-    return array
-
-
-def zeros(*shape: int) -> Rows:
-    array = empty(*shape)
-    array.fill(0)
-    return array
 
 
 @step

@@ -5,7 +5,7 @@ import numpy as np
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.compiled import kernel
 from sureparse.models.nn.activations import exp
-from sureparse.models.nn.matrices import zeros
+from sureparse.models.nn.memory import zeros
 from sureparse.models.nn.vectors import WIDTH, Rows, load, store
 
 

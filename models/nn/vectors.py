@@ -5,10 +5,8 @@ on the processor. These operations do neither, which makes the networks several 
 Vectors take `+`, `-`, `*` and `/`; `spread` makes one from a number.
 """
 
-import mmap
 import operator
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, Protocol, cast
 
 import numpy as np
@@ -19,9 +17,9 @@ from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
 from sureparse.corpus.compiled.instructions import instruction
+from sureparse.models.nn.memory import empty_table
 
 WIDTH = 64
-_CACHE_LINE, _HUGE_PAGE = 64, 2**21
 
 Rows = NDArray[np.float32]
 ByteRows = NDArray[np.int8]
@@ -34,21 +32,9 @@ class Vector(Protocol):
     def __truediv__(self, other: "Vector") -> "Vector": ...
 
 
-def _memory(size: int) -> NDArray[np.uint8]:
-    """A large table is read at random, which in small pages misses the address cache each time."""
-    if size < _HUGE_PAGE // 4 or not hasattr(mmap, "MADV_HUGEPAGE"):
-        memory = np.empty(size + _CACHE_LINE, np.uint8)
-        return memory[-memory.ctypes.data % _CACHE_LINE :][:size]
-    pages = mmap.mmap(-1, size + 2 * _HUGE_PAGE, mmap.MAP_PRIVATE)
-    with suppress(OSError):
-        pages.madvise(mmap.MADV_HUGEPAGE)
-    memory = np.frombuffer(pages, np.uint8)
-    return memory[-memory.ctypes.data % _HUGE_PAGE :][:size]
-
-
 def aligned_rows(values: NDArray[Any], kind: type[np.generic] = np.float32) -> NDArray[Any]:
     """Copy a table of `WIDTH` columns so that no load straddles two cache lines."""
-    rows = _memory(values.size * np.dtype(kind).itemsize).view(kind).reshape(-1, WIDTH)
+    rows = empty_table(values.size // WIDTH, WIDTH, kind=kind)
     rows[:] = values
     return rows
 

@@ -12,7 +12,7 @@ from sureparse.models.dependency.bilstm.network import ArcNetwork, normalise_lab
 from sureparse.models.dependency.bilstm.weights import Weights
 from sureparse.models.dependency.bilstm.words import Squares, Words
 from sureparse.models.dependency.decoding import best_trees
-from sureparse.models.nn.matrices import zeros
+from sureparse.models.nn.memory import zeros
 from sureparse.models.nn.vectors import Rows
 
 # More would not stay in the cache, and fewer would not repay the calls.

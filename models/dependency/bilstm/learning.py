@@ -11,7 +11,7 @@ from sureparse.corpus.compiled import kernel
 from sureparse.models.dependency.bilstm.examples import Examples
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
 from sureparse.models.dependency.bilstm.weights import Sizes, Weights, initial_weights, sharpened
-from sureparse.models.nn.matrices import zeros
+from sureparse.models.nn.memory import zeros
 from sureparse.models.nn.vectors import Rows
 
 _WARM_UP = 0.04

@@ -18,7 +18,7 @@ from numba.extending import intrinsic
 from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.compiled import kernel, step
 from sureparse.models.nn.loops import rolled_loop
-from sureparse.models.nn.matrices import empty
+from sureparse.models.nn.memory import empty
 
 # No arc is impossible, or a sentence whose likely arcs conflict would have no tree at all.
 _LEAST_WEIGHT = 1e-9

@@ -19,12 +19,11 @@ from sureparse.models.nn.matrices import (
     Pairs,
     add_input_gradient,
     add_weight_gradient,
-    empty,
     multiply,
     pair_columns,
     pair_rows,
-    zeros,
 )
+from sureparse.models.nn.memory import empty, zeros
 from sureparse.models.nn.softmax import softmax
 from sureparse.models.nn.vectors import WIDTH, Rows
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sureparse.models.dependency.bilstm.attachment import ALL_ROLES, ARC_ROLES, DISTANCES, QUERY
 from sureparse.models.nn.lstm import GATES
-from sureparse.models.nn.matrices import aligned, empty, zeros
+from sureparse.models.nn.memory import aligned, empty, zeros
 from sureparse.models.nn.vectors import WIDTH, Rows
 
 Weights = dict[str, Rows]

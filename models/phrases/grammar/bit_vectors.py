@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, bounds_from, owners_of
 from sureparse.corpus.compiled import kernel
-from sureparse.models.nn.matrices import aligned
+from sureparse.models.nn.memory import aligned
 from sureparse.models.phrases.grammar.bits import WORD_BITS, WORDS
 
 # A place in the substring (negative in the left context), a field, and the value it must have.

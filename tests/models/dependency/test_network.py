@@ -11,7 +11,7 @@ from sureparse.models.dependency.bilstm.ensemble import Ensemble
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
 from sureparse.models.dependency.bilstm.weights import Sizes, initial_weights, sharpened
 from sureparse.models.dependency.bilstm.words import GoldTrees, Words
-from sureparse.models.nn.matrices import zeros
+from sureparse.models.nn.memory import zeros
 from tests.models.dependency.brute_force import all_trees, tree_score
 
 LAYERS, LABELS, FEATURES = 2, 5, 12
