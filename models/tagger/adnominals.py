@@ -40,13 +40,11 @@ def _verb_stem(readings: list[list[str]]) -> str | None:
 
 def _split(segmented: Segmented, places: Ints, stems: list[str]) -> tuple[Segmented, Ints]:
     """The tokens with a stem and its ending at each place, and where each one came from."""
-    (tokens, bounds, _), starts, ends, chances = segmented
-    sources = np.insert(np.arange(len(starts)), places, places)
+    tokens, bounds, _ = segmented.sentences
+    sources = np.insert(np.arange(len(tokens.joined)), places, places)
     firsts = places + np.arange(len(places))
-    forms, joined, starts, ends, chances = (
-        each[sources]
-        for each in (np.asarray(tokens.forms.indices), tokens.joined, starts, ends, chances)
-    )
+    forms, joined = np.asarray(tokens.forms.indices)[sources], tokens.joined[sources]
+    starts, ends, chances = tokens.first[sources], tokens.end[sources], segmented.chances[sources]
     added = pa.array([*stems, _ENDING])
     coded = pa.concat_arrays([tokens.forms.dictionary, added]).dictionary_encode()
     numbers = np.asarray(coded.indices)[-len(added) :]
@@ -72,13 +70,14 @@ class Adnominals:
         """The doubted nouns that are whole words, and stand where a clause's verb would."""
         tokens, bounds, _ = segmented.sentences
         noun = self.tags[COMMON_NOUN]
-        at = np.flatnonzero(segmented.chances[1:-1] <= _MOST_CHANCE) + 1
+        at: Ints = np.flatnonzero(segmented.chances[1:-1] <= _MOST_CHANCE) + 1
         at = at[(tags[at] == noun) & (tags[at + 1] == noun)]
         at = at[np.isin(tags[at - 1], [self.tags[tag] for tag in _WANT_A_VERB])]
         for place in (0, 1):
             at = at[~tokens.joined[at + place] & ~np.isin(at + place, bounds)]
         following = tokens.forms.take(at + 1).dictionary_decode()
-        return at[~np.array(pc.match_substring_regex(following, _RELATIONAL))]
+        at = at[~np.array(pc.match_substring_regex(following, _RELATIONAL))]
+        return at
 
     def _with_verbs(
         self, segmented: Segmented, labelled: Labelled, stems: dict[int, str]
@@ -93,7 +92,7 @@ class Adnominals:
         which = ranges(bounds[rows], bounds[rows + 1])
         forms = tokens.forms.take(which).dictionary_decode().dictionary_encode()
         changed = Tokens(forms, tokens.joined[which], tokens.first[which], tokens.end[which])
-        tags, chances = (each[sources] for each in labelled)
+        tags, chances = labelled.labels[sources], labelled.chances[sources]
         tags[which], chances[which] = self.tagger.tag(
             Sentences(changed, bounds_from(np.diff(bounds)[rows]))
         )

@@ -22,7 +22,7 @@ from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.tagger.adnominals import COMMON_NOUN, Adnominals
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.by_word import Segmented, segment_by_word
-from sureparse.models.tagger.fixed_tags import tag_clitics, tag_middle_dots
+from sureparse.models.tagger.fixed_tags import tag_clitics, tag_item_numbers, tag_middle_dots
 from sureparse.models.tagger.known_words import KnownWords
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.segmenter import Language, Segmenter, tokens_from
@@ -190,8 +190,10 @@ class Tagger(TextTagger):
         (sentences, starts, ends, cut), (tags, chances) = segmented, labelled
         if self._language.clitics:
             tag_clitics(sentences, tags, self._tags)
-        elif self.script == "korean":
+        elif self.script == "korean" and self._language.by_word:
             tag_middle_dots(sentences, tags, self._tags)
+            if block.tagging == "none":
+                tag_item_numbers(block.rows["text"], sentences, labelled, self._tags)
         tokens = nest(
             "tokens",
             sentences.bounds,

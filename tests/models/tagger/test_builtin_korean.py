@@ -57,6 +57,23 @@ def test_every_middle_dot_is_punctuation(tagger, tag, dot):
     )
 
 
+@pytest.mark.parametrize(
+    "item",
+    ["① ", "1. ", "12.", "1.2. ", "2) ", "2)", "(3) ", "가. ", "나) ", "(다) ", "Ⅱ. ", "a) "],
+)
+def test_an_items_number_is_in_no_noun_phrase(item):
+    (sentence,) = load("ko-phrases").parse(item + "위원장은 회의를 연다.", 0)
+    nouns = [sentence.surface(each) for each in sentence.phrases if each.label == "NP"]
+    assert nouns == ["위원장", "회의"]
+
+
+@pytest.mark.parametrize(
+    "text", ["5. 18 운동을 기린다.", "3.1운동을 기린다.", "나.참 어이가 없다."]
+)
+def test_what_only_looks_like_an_item_is_no_symbol(tagger, text):
+    assert "SW" not in tag_rows(tagger, [text]).tags.to_pylist()
+
+
 def test_a_reread_verb_shares_its_last_syllable_with_its_ending_and_stays_doubted(tagger):
     tagged = tag_rows(tagger, ["어제 부친 소포가 왔다."])
     (sentence,) = tagged.sentences()
@@ -76,7 +93,14 @@ def test_rereading_depends_on_the_sentence_alone(tagger):
         " ".join(random.choice(words) for words in slots * random.integers(1, 4))
         for _ in range(150)
     ]
-    texts += ["어제", "산 빵을 먹었다.", "어제 산", "빵을 먹었다.", *RELATIVE_CLAUSES]
+    texts += [
+        "어제",
+        "산 빵을 먹었다.",
+        "어제 산",
+        "빵을 먹었다.",
+        "2) 어제 산 빵",
+        *RELATIVE_CLAUSES,
+    ]
     together, alone = tag_rows(tagger, texts), [tag_rows(tagger, [text]) for text in texts]
     assert together.sentences() == [each.sentences()[0] for each in alone]
     assert together.tag_doubts.tolist() == [d for each in alone for d in each.tag_doubts.tolist()]
