@@ -5,9 +5,10 @@ come from 했.
 """
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -250,6 +251,15 @@ def _absolute(codes: Ints, written: Ints) -> NDArray[np.int32]:
         new = old - (old - FIRST_SYLLABLE) % size + codes[places] - first
         spelled[places] = np.where(_are_syllables(old), new, old)
     return spelled
+
+
+@lru_cache(maxsize=1 << 14)
+def invents_text(rewrite: str) -> bool:
+    """Whether it adds a digit or a mark, as one learned from the 2020. of 2020. 7. 1 would.
+
+    A contraction hides only letters, and the marks with which treebanks write its words.
+    """
+    return any(unicodedata.category(each)[0] in "NPS" and each not in "_-'’" for each in rewrite)
 
 
 def spell(text: Characters, openings: Ints, rewrites: Sequence[str], numbers: Ints) -> Tokens:

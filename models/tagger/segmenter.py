@@ -24,6 +24,7 @@ from sureparse.corpus.text.spelling import (
     WORD,
     Spelling,
     Tokens,
+    invents_text,
     spell,
 )
 from sureparse.models.base.files import ModelFiles
@@ -271,6 +272,7 @@ def tokens_from(
 ) -> tuple[Tokens, NDArray[np.float32]]:
     """The tokens that the characters' labels make, and the chance that each is rightly cut."""
     numbers, openings = np.divmod(labelled.labels - 1, _OPENINGS)
+    numbers[np.array(list(map(invents_text, rewrites)))[numbers]] = 0
     spelled = spell_multiword if language.multiword else spell
     tokens = spelled(text, openings, rewrites, numbers)
     # Whole numbers add up to the same in any batch.

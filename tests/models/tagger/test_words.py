@@ -107,6 +107,13 @@ def test_context_chooses_among_the_readings_of_a_known_word(learn, tag):
     ]
 
 
+def test_a_token_that_spans_spaces_lends_its_digits_to_no_other_word(learn, tag):
+    tokens = [Token("개정", "NNG"), Token("2020.7.1", "SN"), Token("시행", "NNG")]
+    rows = [Sentence(tokens, text="개정 2020. 7. 1 시행")] * 10
+    (sentence,) = tag(learn(Batch.from_sentences(rows), kiwi="never"), "개정 1999. 3. 4 시행")
+    assert "".join(token.form for token in sentence.tokens) == "개정1999.3.4시행"
+
+
 def test_words_taken_from_a_corpus_are_cut_as_the_segmenter_would(taggers):
     segmenter, _, known = taggers["english"]._stages
     words = ["zebras,", "(quite", "okapi", "A cat's"]
