@@ -40,21 +40,15 @@ def _verb_stem(readings: list[list[str]]) -> str | None:
 
 def _split(segmented: Segmented, places: Ints, stems: list[str]) -> tuple[Segmented, Ints]:
     """The tokens with a stem and its ending at each place, and where each one came from."""
-    tokens, bounds, _ = segmented.sentences
-    sources = np.insert(np.arange(len(tokens.joined)), places, places)
-    firsts = places + np.arange(len(places))
-    forms, joined = np.asarray(tokens.forms.indices)[sources], tokens.joined[sources]
-    starts, ends, chances = tokens.first[sources], tokens.end[sources], segmented.chances[sources]
-    added = pa.array([*stems, _ENDING])
-    coded = pa.concat_arrays([tokens.forms.dictionary, added]).dictionary_encode()
-    numbers = np.asarray(coded.indices)[-len(added) :]
-    forms[firsts], forms[firsts + 1] = numbers[:-1], numbers[-1]
-    joined[firsts + 1], starts[firsts + 1] = True, ends[firsts] - 1
+    sources = np.insert(np.arange(len(segmented.ends)), places, places)
+    firsts = np.searchsorted(sources, places)
+    both, forms = np.append(firsts, firsts + 1), pa.array(stems + [_ENDING] * len(stems))
+    split = segmented.respelled(sources, both, forms)
+    split.sentences.tokens.joined[firsts + 1] = True
+    split.starts[firsts + 1] = split.ends[firsts] - 1
     # The network's doubt stands, so that no sure phrase rests on the rule alone.
-    chances[firsts] = chances[firsts + 1] = np.minimum(chances[firsts], 1 - chances[firsts])
-    tokens = Tokens(pa.DictionaryArray.from_arrays(forms, coded.dictionary), joined, starts, ends)
-    bounds = (bounds + np.searchsorted(places, bounds)).astype(np.int32)
-    return Segmented(Sentences(tokens, bounds), starts, ends, chances), sources
+    split.chances[both] = np.minimum(split.chances[both], 1 - split.chances[both])
+    return split, sources
 
 
 @dataclass(frozen=True)
@@ -70,14 +64,13 @@ class Adnominals:
         """The doubted nouns that are whole words, and stand where a clause's verb would."""
         tokens, bounds, _ = segmented.sentences
         noun = self.tags[COMMON_NOUN]
-        at: Ints = np.flatnonzero(segmented.chances[1:-1] <= _MOST_CHANCE) + 1
+        at = np.flatnonzero(segmented.chances[1:-1] <= _MOST_CHANCE) + 1
         at = at[(tags[at] == noun) & (tags[at + 1] == noun)]
         at = at[np.isin(tags[at - 1], [self.tags[tag] for tag in _WANT_A_VERB])]
         for place in (0, 1):
             at = at[~tokens.joined[at + place] & ~np.isin(at + place, bounds)]
         following = tokens.forms.take(at + 1).dictionary_decode()
-        at = at[~np.array(pc.match_substring_regex(following, _RELATIONAL))]
-        return at
+        return np.delete(at, np.array(pc.match_substring_regex(following, _RELATIONAL)))
 
     def _with_verbs(
         self, segmented: Segmented, labelled: Labelled, stems: dict[int, str]

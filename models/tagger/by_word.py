@@ -1,7 +1,7 @@
 """Cuts text word by word: each distinct word once, and by the segmenter only if it is new."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -37,6 +37,18 @@ class Segmented(NamedTuple):
     starts: Ints
     ends: Ints
     chances: NDArray[np.float32]
+
+    def respelled(self, sources: Ints, places: Ints, forms: pa.Array) -> Self:
+        """Copies of the tokens `sources`, which never fall, with new `forms` at some `places`."""
+        tokens, bounds, _ = self.sentences
+        coded = pa.concat_arrays([tokens.forms.dictionary, forms]).dictionary_encode()
+        numbers = np.asarray(tokens.forms.indices)[sources]
+        numbers[places] = np.asarray(coded.indices)[len(tokens.forms.dictionary) :]
+        starts, ends = tokens.first[sources], tokens.end[sources]
+        spelled = pa.DictionaryArray.from_arrays(numbers, coded.dictionary, safe=False)
+        tokens = Tokens(spelled, tokens.joined[sources], starts, ends)
+        bounds = np.searchsorted(sources, bounds).astype(np.int32)
+        return type(self)(Sentences(tokens, bounds), starts, ends, self.chances[sources])
 
 
 def _have_periods(words: Characters, script: str) -> Flags:

@@ -22,8 +22,10 @@ from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.tagger.adnominals import COMMON_NOUN, Adnominals
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.by_word import Segmented, segment_by_word
-from sureparse.models.tagger.fixed_tags import tag_clitics, tag_item_numbers, tag_middle_dots
+from sureparse.models.tagger.fixed_tags import SEJONG_SYMBOL, tag_clitics, tag_korean_marks
+from sureparse.models.tagger.item_numbers import with_item_numbers
 from sureparse.models.tagger.known_words import KnownWords
+from sureparse.models.tagger.labeller import Labelled
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.segmenter import Language, Segmenter, tokens_from
 from sureparse.models.tagger.sentences import LearnedSplitter, Splitter
@@ -128,13 +130,6 @@ class Tagger(TextTagger):
         return Vocabulary(self.manifest.tags)
 
     @cached_property
-    def _adnominals(self) -> Adnominals | None:
-        _, tagger, known = self._stages
-        if known and self.script == "korean" and COMMON_NOUN in self.manifest.tags:
-            return Adnominals(known, self._language, tagger, self._tags)
-        return None
-
-    @cached_property
     def splitter(self) -> Splitter:
         with self._unpacking():
             splitter = LearnedSplitter.read(self._conventions["sentences"], self._stored)
@@ -175,6 +170,22 @@ class Tagger(TextTagger):
         sure = np.ones(len(starts), np.float32)
         return Segmented(Sentences(tokens, block.bounds, advice), starts, ends, sure)
 
+    def _by_sejong_rules(
+        self, block: Batch, segmented: Segmented, labelled: Labelled
+    ) -> tuple[Segmented, Labelled]:
+        """Only a tagger that cuts by word follows them, and tokens that were given stay whole."""
+        _, tagger, known = self._stages
+        if not known:
+            return segmented, labelled
+        if block.tagging == "none":
+            adnominals = Adnominals(known, self._language, tagger, self._tags)
+            segmented, labelled = adnominals.reread(segmented, labelled)
+            if symbol := self._tags[SEJONG_SYMBOL]:
+                texts = block.rows["text"]
+                segmented, labelled = with_item_numbers(texts, segmented, labelled, symbol)
+        tag_korean_marks(segmented.sentences, labelled.labels, self._tags)
+        return segmented, labelled
+
     def _tag_block(self, block: Batch) -> Batch:
         if block.tagging != "none":
             if not len(block.forms):
@@ -185,15 +196,11 @@ class Tagger(TextTagger):
         else:
             return block.with_column("tokens", nest("tokens", np.zeros(len(block) + 1, np.int32)))
         labelled = self._stages.tagger.tag(segmented.sentences)
-        if block.tagging == "none" and self._adnominals:
-            segmented, labelled = self._adnominals.reread(segmented, labelled)
-        (sentences, starts, ends, cut), (tags, chances) = segmented, labelled
         if self._language.clitics:
-            tag_clitics(sentences, tags, self._tags)
-        elif self.script == "korean" and self._language.by_word:
-            tag_middle_dots(sentences, tags, self._tags)
-            if block.tagging == "none":
-                tag_item_numbers(block.rows["text"], sentences, labelled, self._tags)
+            tag_clitics(segmented.sentences, labelled.labels, self._tags)
+        if self.script == "korean" and COMMON_NOUN in self._tags:
+            segmented, labelled = self._by_sejong_rules(block, segmented, labelled)
+        (sentences, starts, ends, cut), (tags, chances) = segmented, labelled
         tokens = nest(
             "tokens",
             sentences.bounds,

@@ -29,7 +29,7 @@ _ABBREVIATIONS = (
 )
 _STARTERS = "The This These That It He She They We I You But However In There"
 _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]|[A-Z]")
-ITEM_NUMBER = re.compile(r"\d{1,3}(?:\.\d{1,3})*|[IVX]{1,4}|[a-zⅠ-Ⅻ가나다라마]")
+ITEM_NUMBER = re.compile(r"\d{1,3}(?:[.-]\d{1,3})*|[IVX]{1,4}|[a-zⅠ-Ⅻ가나다라마]")
 _DATE = re.compile(r"\d{4}\. ?\d\d?\. ?\d\d?\Z")  # as Korean writes it: 2020. 3. 14.
 _WORD = re.compile(r"[\w.]+")
 _NEXT_WORD = re.compile(r"(\s*+)\W{0,12}+(\w{0,30})")

@@ -20,11 +20,13 @@ NOUNS = {
     "그는 빨리 돈 문제를 풀었다.": "돈/NNG",
     "높은 산 구경을 갔다.": "산/NNG",
 }
+ITEMS = "① |1. |12.|1.2. |1-1. |2) |2)|(3) |가. |나) |(다) |Ⅱ. |a) "
 OTHERS = {
     "사과·배·포도를 샀다.": "·/SP",
     "｢도로교통법｣을 개정한다.": "｣/SS+을/JKO",
     "제5조 국회는 법률을 만든다.": "제/XPN+5/SN",
     "①국회는 법률을 만든다.": "①/SW",
+    "요건은 ① 국내 거주자이다.": "①/SW",
     "정말 재밌다 ^^": "재밌/VA+다/EF",
     "돈을 모았다.": "모으/VV+았/EP",
     "인구가 줄어드는 도시가 많다.": "줄어들/VV+는/ETM",
@@ -57,14 +59,13 @@ def test_every_middle_dot_is_punctuation(tagger, tag, dot):
     )
 
 
-@pytest.mark.parametrize(
-    "item",
-    ["① ", "1. ", "12.", "1.2. ", "2) ", "2)", "(3) ", "가. ", "나) ", "(다) ", "Ⅱ. ", "a) "],
-)
+@pytest.mark.parametrize("item", ITEMS.split("|"))
 def test_an_items_number_is_in_no_noun_phrase(item):
     (sentence,) = load("ko-phrases").parse(item + "위원장은 회의를 연다.", 0)
     nouns = [sentence.surface(each) for each in sentence.phrases if each.label == "NP"]
     assert nouns == ["위원장", "회의"]
+    first = sentence.tokens[0]
+    assert (first.form, first.tag, first.end) == (item.strip(), "SW", len(item.strip()))
 
 
 @pytest.mark.parametrize(
@@ -72,6 +73,14 @@ def test_an_items_number_is_in_no_noun_phrase(item):
 )
 def test_what_only_looks_like_an_item_is_no_symbol(tagger, text):
     assert "SW" not in tag_rows(tagger, [text]).tags.to_pylist()
+
+
+def test_a_token_without_hangul_is_spelled_as_written(tagger):
+    random = np.random.default_rng(0)
+    pieces = ["2020", "7", "12", "1559", ".", ". ", "-", "- ", ":", ": ", "``", "~", ")", " ", "AP"]
+    texts = ["개정 " + "".join(random.choice(pieces, 5)) for _ in range(2000)]
+    for sentence in tag_rows(tagger, texts).sentences():
+        assert "".join(token.form for token in sentence.tokens) == sentence.text.replace(" ", "")
 
 
 def test_a_reread_verb_shares_its_last_syllable_with_its_ending_and_stays_doubted(tagger):
