@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import after
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
+from sureparse.models.tagger.sentences.rules import CIRCLED_NUMBERS
 from sureparse.models.tagger.tagging import Sentences
 
 # The rules split these off even if the treebank, being formal prose, has none to learn from.
@@ -13,7 +14,7 @@ _CLITIC_TAGS = {"n't": "RB", "'re": "VBP", "'m": "VBP", "'ll": "MD", "wo": "MD",
 SEJONG_SYMBOL = "SW"
 # Korean keyboards and statutes put these for the middle dot. The first is a letter to Unicode.
 _MARK_TAGS = dict.fromkeys("\u318d\u30fb\uff65\u2219\u2027", "SP")
-_MARK_TAGS |= dict.fromkeys(map(chr, range(ord("①"), ord("⑳") + 1)), SEJONG_SYMBOL)
+_MARK_TAGS |= dict.fromkeys(CIRCLED_NUMBERS, SEJONG_SYMBOL)
 _MARKS = Vocabulary(_MARK_TAGS)
 
 

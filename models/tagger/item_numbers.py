@@ -8,11 +8,10 @@ from sureparse.corpus.arrays import bounds_from, counts_in, ranges
 from sureparse.corpus.compiled.strings import substrings
 from sureparse.models.tagger.by_word import Segmented
 from sureparse.models.tagger.labeller import Labelled
-from sureparse.models.tagger.sentences.rules import ITEM_NUMBER
+from sureparse.models.tagger.sentences.rules import ITEM_MARKER
 
-_ITEM = rf"^(?:\(?(?:{ITEM_NUMBER.pattern})\)|(?:{ITEM_NUMBER.pattern})\.)"
 # 5. 18 is a date. Only digits open an item without a space.
-_OPENS_ITEM = rf"{_ITEM} +(?:[^\d ]|\d+[가-힣])|^(?:\(?\d{{1,3}}\)|\d{{1,3}}\.)[가-힣]"
+_OPENS_ITEM = rf"^{ITEM_MARKER} +(?:[^\d ]|\d+[가-힣])|^(?:\(?\d{{1,3}}\)|\d{{1,3}}\.)[가-힣]"
 
 
 def with_item_numbers(
@@ -22,7 +21,7 @@ def with_item_numbers(
     rows = np.flatnonzero(np.array(pc.match_substring_regex(texts, _OPENS_ITEM).fill_null(False)))
     if not len(rows):
         return segmented, labelled
-    items = pc.extract_regex(texts.take(rows), f"(?P<item>{_ITEM})").field("item")
+    items = pc.extract_regex(texts.take(rows), f"^(?P<item>{ITEM_MARKER})").field("item")
     firsts, limits = (segmented.sentences.bounds[rows + side] for side in (0, 1))
     lengths = np.repeat(pc.utf8_length(items).to_numpy(), limits - firsts)
     sizes = counts_in(

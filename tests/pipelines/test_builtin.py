@@ -28,6 +28,19 @@ def test_the_dependency_parsers_find_the_object(name, text, arc):
     assert all(word.upos and word.lemma for word in sentence.morphology)
 
 
+@pytest.mark.parametrize("bullet", "•■①")
+def test_a_bullet_stays_with_its_item(bullet):
+    items = [f"{bullet} The tenant pays the rent.", f"{bullet} The owner pays the tax."]
+    for between in " \n":
+        assert [each.text for each in load("en-phrases").parse(between.join(items))] == items
+
+
+@pytest.mark.parametrize("marker", ["2.1", "[3]", "##", ">", "–", "→", "iv."])
+def test_a_marker_that_opens_a_line_is_no_sentence(marker):
+    items = [f"{marker} The tenant pays the rent.", f"{marker} The owner pays the tax."]
+    assert [each.text for each in load("en-phrases").parse("\n".join(items))] == items
+
+
 def test_mecabs_compound_tag_is_read_as_its_first_part():
     (sentence,) = load("ko-phrases").parse("비/NNG+가/JKS 내렸/VV+다/EF", 0)
     rows = ("비", "NNG"), ("가", "JKS"), ("내렸", "VV+EP"), ("다", "EF")

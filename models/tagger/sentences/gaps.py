@@ -9,7 +9,7 @@ import numpy as np
 
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
-from sureparse.corpus.text.characters import kind_of
+from sureparse.corpus.text.characters import DIGIT, EMOJI, PUNCTUATION, kind_of
 from sureparse.models.tagger.sentences.records import SEPARATOR, Records
 from sureparse.models.tagger.sentences.splitter import Verdicts
 
@@ -78,6 +78,14 @@ class Gaps:
         """The gaps that are one space between two words of a record."""
         is_space = self.records.codes.take(self.ends[:-1]) == _SPACE
         return np.flatnonzero(is_space & (self.starts[1:] == self.ends[:-1] + 1))
+
+    def follow_a_marker(self, gaps: Ints) -> Flags:
+        """Whether the word before each gap opens its line, and is like 2.1, [3] or ##."""
+        codes, starts = self.records.codes, self.starts[gaps]
+        opens_line = np.isin(codes[starts - 1], (_SEPARATOR, ord("\n")))
+        edges = _kinds(codes[np.stack([starts, self.ends[gaps] - 1])])
+        is_marker = np.isin(edges, (DIGIT, EMOJI, PUNCTUATION)).all(axis=0)
+        return np.asarray(opens_line & is_marker & ~self.ruled[gaps])
 
     def near_features(self, gaps: Ints) -> Iterator[Keys]:
         """Those of the characters beside each gap, which rule most gaps out."""

@@ -29,7 +29,11 @@ _ABBREVIATIONS = (
 )
 _STARTERS = "The This These That It He She They We I You But However In There"
 _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]|[A-Z]")
-ITEM_NUMBER = re.compile(r"\d{1,3}(?:[.-]\d{1,3})*|[IVX]{1,4}|[a-zⅠ-Ⅻ가나다라마]")
+_ITEM_NUMBER = re.compile(r"\d{1,3}(?:[.-]\d{1,3})*|[IVX]{1,4}|[ivx]{2,4}|[a-zⅠ-Ⅻ가나다라마]")
+ITEM_MARKER = rf"(?:\(?(?:{_ITEM_NUMBER.pattern})\)|(?:{_ITEM_NUMBER.pattern})\.)"
+CIRCLED_NUMBERS = "".join(map(chr, range(ord("①"), ord("⑳") + 1)))
+BULLETS = "•‣◦▪■□●○◆◇▶►※" + CIRCLED_NUMBERS
+_OPENS_ITEM = re.compile(rf"{ITEM_MARKER} |[{BULLETS}]")
 _DATE = re.compile(r"\d{4}\. ?\d\d?\. ?\d\d?\Z")  # as Korean writes it: 2020. 3. 14.
 _WORD = re.compile(r"[\w.]+")
 _NEXT_WORD = re.compile(r"(\s*+)\W{0,12}+(\w{0,30})")
@@ -65,7 +69,7 @@ class MarkedEnds(NamedTuple):
 class Rules:
     """A treebank's further `enders` and `abbreviations`, and the words that start its sentences.
 
-    `informal` adds the rules for footnotes, quotations and Korean that has no full stops.
+    `informal` adds the rules for footnotes, quotations, lists and Korean without full stops.
     """
 
     enders: str = ""
@@ -166,7 +170,7 @@ class Rules:
             taken, start = origin + found.end(), max(start, ends[-1], origin) - origin
             if found.end() == len(found.string):
                 continue
-            if self._ends_at_marks(found, start) if found["marks"] else _ends_at_line(found):
+            if self._ends_at_marks(found, start) if found["marks"] else self._ends_at_break(found):
                 ends.append(taken)
             elif found[0] == "." and self._is_shortened(
                 _last_word(found.string, start, here - origin)
@@ -199,6 +203,11 @@ class Rules:
             return False
         return marks != "." or self._ends_at_period(text, start, here, following)
 
+    def _ends_at_break(self, found: re.Match[str]) -> bool:
+        """A list's item starts a sentence, even after a long line or in lower case."""
+        opens_item = self.informal and _OPENS_ITEM.match(found.string, found.end())
+        return bool(opens_item) or _ends_at_line(found)
+
     def _is_shortened(self, word: str) -> bool:
         if word in _TITLE_WORDS or word.lower() in self._abbreviations:
             return True
@@ -209,7 +218,7 @@ class Rules:
         near, word = max(start, here - _CONTEXT), _last_word(text, start, here)
         if word in _TITLE_WORDS:
             return False
-        if near == start and ITEM_NUMBER.fullmatch(text[start:here].strip()):
+        if near == start and _ITEM_NUMBER.fullmatch(text[start:here].strip()):
             return False
         if word[-1:].isdigit() and (
             (word.isdigit() and following.isdigit()) or _DATE.search(text, near, here)

@@ -14,18 +14,19 @@ from sureparse.corpus.text.characters import BLANKS
 from sureparse.models.tagger.sentences.korean import final_endings
 from sureparse.models.tagger.sentences.quotations import Quotations
 from sureparse.models.tagger.sentences.records import CharacterSet, Records, is_syllable
-from sureparse.models.tagger.sentences.rules import Rules
+from sureparse.models.tagger.sentences.rules import BULLETS, Rules
 
 MAX_SENTENCE_CHARACTERS = 2_000
 _BRACKETS = CharacterSet("])")
+_BULLETS = CharacterSet(BULLETS)
 
 
 class Verdicts(NamedTuple):
     """What the rules say of a joined text. `ends` are sorted.
 
     `quoted` would be ends but for a quotation around them. No model overrules what is `settled`:
-    plain full stops, abbreviations, Korean endings, footnotes, and the inside of brackets and of
-    quotations in Korean.
+    plain full stops, abbreviations, bullets, Korean endings, footnotes, and the inside of brackets
+    and of quotations in Korean.
     """
 
     ends: Ints
@@ -83,6 +84,7 @@ class Splitter(Rules):
         is_firm |= _BRACKETS.has(records.at(closes))
         is_settled = embedded.select(is_firm).hold(ends) | _BRACKETS.has(records.at(ends - 1))
         settled = [bare, ends[is_settled], plain[~embedded.hold(plain)], abbreviated]
+        settled.append(records.find(_BULLETS) + 1)
         return Verdicts(
             np.union1d(ends[~quoted], bare), ends[quoted], np.concatenate(settled), quotations
         )

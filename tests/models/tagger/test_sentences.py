@@ -48,6 +48,8 @@ INFORMAL = [
     "장에 갔다 오는 길에 나갔다 들어와 보니 늦었다 판단한 모양입니다 |여기 살았다 전해진다",
     "주말이니까~ |늦잠을 잤다",
     "눈이 왔다.[1] |차가 섰다.[2][주 3] |다 늦었다.(사진) |끝이다.",
+    "The tenant shall\n|a) pay the rent,\n|(b) keep the garden.\n|iv. Pets are not allowed.",
+    "The owner shall mend the roof and the gutters before the winter\n|2. Taxes\n|• rates",
     "It snowed.[1] |Cars stopped.[note 2] |All were late.",
     "그는 “길이 멀다. 그래도 간다”며 “곧 닿는다”고 했다. |'춥다. 가자' 하고 떠났다.",
     "“춥다. |가자.” |그가 말했다. |“열린 따옴표다. |닫히지 않았다.",
