@@ -41,6 +41,12 @@ def test_a_marker_that_opens_a_line_is_no_sentence(marker):
     assert [each.text for each in load("en-phrases").parse("\n".join(items))] == items
 
 
+@pytest.mark.parametrize("date", ["2018. 5. 3.", "1999. 12. 31.", "2021.3. 4.", "2020. 01. 07."])
+def test_a_korean_date_ends_no_sentence(date):
+    texts = [f"원고는 {date} 피고에게 돈을 빌려주었다.", f"법원은 {date} 2명을 불렀다."]
+    assert [each.text for each in load("ko-phrases").parse(" ".join(texts))] == texts
+
+
 def test_mecabs_compound_tag_is_read_as_its_first_part():
     (sentence,) = load("ko-phrases").parse("비/NNG+가/JKS 내렸/VV+다/EF", 0)
     rows = ("비", "NNG"), ("가", "JKS"), ("내렸", "VV+EP"), ("다", "EF")

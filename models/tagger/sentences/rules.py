@@ -34,7 +34,8 @@ ITEM_MARKER = rf"(?:\(?(?:{_ITEM_NUMBER.pattern})\)|(?:{_ITEM_NUMBER.pattern})\.
 CIRCLED_NUMBERS = "".join(map(chr, range(ord("①"), ord("⑳") + 1)))
 BULLETS = "•‣◦▪■□●○◆◇▶►※" + CIRCLED_NUMBERS
 _OPENS_ITEM = re.compile(rf"{ITEM_MARKER} |[{BULLETS}]")
-_DATE = re.compile(r"\d{4}\. ?\d\d?\. ?\d\d?\Z")  # as Korean writes it: 2020. 3. 14.
+_DATE = re.compile(r"\d{4}\. ?\d\d?\. ?\d\d?\.")  # as Korean writes it: 2020. 3. 14.
+_LONGEST_DATE = len("2020. 12. 31.")
 _WORD = re.compile(r"[\w.]+")
 _NEXT_WORD = re.compile(r"(\s*+)\W{0,12}+(\w{0,30})")
 # What ties a Korean quotation to the rest of its sentence.
@@ -57,7 +58,8 @@ _CASE_BIT = ord("a") - ord("A")
 class MarkedEnds(NamedTuple):
     """Places in a joined text, each just after a mark or a line break. All are sorted.
 
-    `plain` are those of the `ends` that leave no doubt, and `abbreviated` are no ends.
+    `plain` are those of the `ends` that leave no doubt, and `abbreviated` are no ends: they
+    follow an abbreviation or a part of a date.
     """
 
     ends: Ints
@@ -172,8 +174,9 @@ class Rules:
                 continue
             if self._ends_at_marks(found, start) if found["marks"] else self._ends_at_break(found):
                 ends.append(taken)
-            elif found[0] == "." and self._is_shortened(
-                _last_word(found.string, start, here - origin)
+            elif found[0] == "." and (
+                self._is_shortened(_last_word(found.string, start, here - origin))
+                or _is_in_date(found.string, here - origin)
             ):
                 abbreviated.append(taken)
         doubtful = np.array(ends[1:], np.int64)
@@ -220,9 +223,7 @@ class Rules:
             return False
         if near == start and _ITEM_NUMBER.fullmatch(text[start:here].strip()):
             return False
-        if word[-1:].isdigit() and (
-            (word.isdigit() and following.isdigit()) or _DATE.search(text, near, here)
-        ):
+        if (word.isdigit() and following.isdigit()) or _is_in_date(text, here):
             return False
         return following in self._starters or not self._is_shortened(word)
 
@@ -230,6 +231,13 @@ class Rules:
 def _last_word(text: str, start: int, here: int) -> str:
     backwards = _WORD.match(text[max(start, here - _CONTEXT) : here][::-1])
     return backwards[0][::-1] if backwards else ""
+
+
+def _is_in_date(text: str, period: int) -> bool:
+    if not text[period - 1 : period].isdigit():
+        return False
+    dates = _DATE.finditer(text, max(period - _LONGEST_DATE, 0), period + _LONGEST_DATE)
+    return any(date.start() < period < date.end() for date in dates)
 
 
 def _endings(records: Records, places: Ints) -> Ints:
