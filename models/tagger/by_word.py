@@ -102,8 +102,7 @@ def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) ->
 
     is_new = spread(readings == 0, text.bounds)
     labels, chances = np.zeros(len(text), np.int32), np.ones(len(text), np.float32)
-    stored = ranges(table.first_labels[readings], table.first_labels[readings + 1])
-    labels[~is_new] = table.entries.labels[stored]
+    labels[~is_new] = table.labels_of(readings)
     if is_new.any():
         labels[is_new], chances[is_new] = segmenter.label(words.select(np.flatnonzero(found == 0)))[
             0
@@ -134,8 +133,7 @@ def readings_of(texts: pa.Array, known: KnownWords, language: Language) -> list[
     if not counts.any():
         return [[] for _ in found]
     readings = ranges(table.first_readings[found], table.first_readings[found] + counts)
-    stored = ranges(table.first_labels[readings], table.first_labels[readings + 1])
-    labels = table.entries.labels[stored].astype(np.int32)
+    labels = table.labels_of(readings).astype(np.int32)
     text = words.select(owners_of(bounds_from(counts)))
     sure = Labelled(labels, np.ones(len(labels), np.float32))
     tokens, _ = tokens_from(text, sure, known.rewrites, language)

@@ -154,6 +154,11 @@ class WordTable:
         )
         return found
 
+    def labels_of(self, readings: Ints) -> NDArray[np.uint16]:
+        """The labels of these readings' characters, one reading after another."""
+        stored = ranges(self.first_labels[readings], self.first_labels[readings + 1])
+        return self.entries.labels[stored]
+
     def extended(self, words: Characters, labels: Ints) -> Self:
         """The table with as many more words as fit, in this order. They have no outline."""
         spellings, old = Spellings(words), self.entries
