@@ -6,22 +6,18 @@ and the noun that the clause describes comes after.
 """
 
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints, bounds_from, ranges
-from sureparse.corpus.text.spelling import Tokens
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.tagger.by_word import Segmented, readings_of
 from sureparse.models.tagger.known_words import KnownWords
-from sureparse.models.tagger.labeller import Labelled
+from sureparse.models.tagger.rereading import Rereading, tags_like
 from sureparse.models.tagger.segmenter import Language
-from sureparse.models.tagger.tagging import Sentences, TokenTagger
 
-COMMON_NOUN, _VERB, _ADNOMINAL, _ENDING = "NNG", "VV", "ETM", "ㄴ"
+COMMON_NOUN, _VERB, _ENDING = "NNG", "VV", "ㄴ"
 # An adverb, and the particles of a subject, an object and an adverbial.
 _WANT_A_VERB = ("MAG", "JKS", "JKO", "JKB")
 # A bare noun is at home before a noun of position or part: 문 앞, 산 정상.
@@ -38,26 +34,12 @@ def _verb_stem(readings: list[list[str]]) -> str | None:
     return min((forms[0] for forms in readings if forms[1:] == [_ENDING]), default=None)
 
 
-def _split(segmented: Segmented, places: Ints, stems: list[str]) -> tuple[Segmented, Ints]:
-    """The tokens with a stem and its ending at each place, and where each one came from."""
-    sources = np.insert(np.arange(len(segmented.ends)), places, places)
-    firsts = np.searchsorted(sources, places)
-    both, forms = np.append(firsts, firsts + 1), pa.array(stems + [_ENDING] * len(stems))
-    split = segmented.respelled(sources, both, forms)
-    split.sentences.tokens.joined[firsts + 1] = True
-    split.starts[firsts + 1] = split.ends[firsts] - 1
-    # The network's doubt stands, so that no sure phrase rests on the rule alone.
-    split.chances[both] = np.minimum(split.chances[both], 1 - split.chances[both])
-    return split, sources
-
-
 @dataclass(frozen=True)
 class Adnominals:
     """For a tagger that cuts by word and has Sejong's `tags`."""
 
     known: KnownWords
     language: Language
-    tagger: TokenTagger
     tags: Vocabulary
 
     def _suspects(self, segmented: Segmented, tags: Ints) -> Ints:
@@ -72,35 +54,15 @@ class Adnominals:
         following = tokens.forms.take(at + 1).dictionary_decode()
         return np.delete(at, np.array(pc.match_substring_regex(following, _RELATIONAL)))
 
-    def _with_verbs(
-        self, segmented: Segmented, labelled: Labelled, stems: dict[int, str]
-    ) -> tuple[Segmented, Labelled]:
-        """Their sentences are tagged again, and a stem that is not then a verb is withdrawn."""
-        if not stems:
-            return segmented, labelled
-        places = np.array(list(stems))
-        rows = np.unique(np.searchsorted(segmented.sentences.bounds, places, "right") - 1)
-        split, sources = _split(segmented, places, list(stems.values()))
-        tokens, bounds, _ = split.sentences
-        which = ranges(bounds[rows], bounds[rows + 1])
-        forms = tokens.forms.take(which).dictionary_decode().dictionary_encode()
-        changed = Tokens(forms, tokens.joined[which], tokens.first[which], tokens.end[which])
-        tags, chances = labelled.labels[sources], labelled.chances[sources]
-        tags[which], chances[which] = self.tagger.tag(
-            Sentences(changed, bounds_from(np.diff(bounds)[rows]))
-        )
-        firsts = np.searchsorted(sources, places)
-        agreed = (tags[firsts] == self.tags[_VERB]) & (tags[firsts + 1] == self.tags[_ADNOMINAL])
-        if agreed.all():
-            return split, Labelled(tags, chances)
-        return self._with_verbs(segmented, labelled, dict(compress(stems.items(), agreed)))
-
-    def reread(self, segmented: Segmented, labelled: Labelled) -> tuple[Segmented, Labelled]:
+    def find(self, segmented: Segmented, tags: Ints) -> list[Rereading]:
         """Only a reading that training met is taken."""
-        places = self._suspects(segmented, labelled.labels)
+        places = self._suspects(segmented, tags)
         if not len(places):
-            return segmented, labelled
+            return []
         words = segmented.sentences.tokens.forms.take(places).dictionary_decode()
-        stems = map(_verb_stem, readings_of(words, self.known, self.language))
-        found = {place: stem for place, stem in zip(places.tolist(), stems, strict=True) if stem}
-        return self._with_verbs(segmented, labelled, found)
+        readings = readings_of(words, self.known, self.language)
+        return [
+            Rereading(place, 1, word, [stem, _ENDING], tags_like(_VERB, self.tags))
+            for place, word in zip(places.tolist(), words.to_pylist(), strict=True)
+            if (stem := _verb_stem(readings.get(word, [])))
+        ]

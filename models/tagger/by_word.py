@@ -124,21 +124,26 @@ def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) ->
     return Segmented(sentences, starts, ends, cut[which] * chosen[word])
 
 
-def readings_of(texts: pa.Array, known: KnownWords, language: Language) -> list[list[list[str]]]:
-    """For each word, the forms of each way in which training saw it cut."""
+def readings_of(
+    texts: pa.Array, known: KnownWords, language: Language
+) -> dict[str, list[list[str]]]:
+    """For each known word, the forms of each way in which training saw it cut."""
     table, words = known.table, Characters.of(texts)
     words = replace(words, unfinished=_have_periods(words, language.script))
     found = table.find(Spellings(words))
-    counts = table.counts[found] * (found > 0)
-    if not counts.any():
-        return [[] for _ in found]
+    which = np.flatnonzero(found)
+    if not len(which):
+        return {}
+    found = found[which]
+    counts = table.counts[found]
     readings = ranges(table.first_readings[found], table.first_readings[found] + counts)
     labels = table.labels_of(readings).astype(np.int32)
-    text = words.select(owners_of(bounds_from(counts)))
+    text = words.select(np.repeat(which, counts))
     sure = Labelled(labels, np.ones(len(labels), np.float32))
     tokens, _ = tokens_from(text, sure, known.rewrites, language)
     cuts = pa.ListArray.from_arrays(tokens.bounds_in(text), tokens.forms)
-    return list(pa.ListArray.from_arrays(bounds_from(counts), cuts).to_pylist())
+    listed = pa.ListArray.from_arrays(bounds_from(counts), cuts).to_pylist()
+    return dict(zip(texts.take(which).to_pylist(), listed, strict=True))
 
 
 def learn_by_word(

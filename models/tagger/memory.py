@@ -27,6 +27,10 @@ def two_commonest(summaries: Keys) -> Keys:
     return summaries >> np.uint32(_EVIDENCE_BITS)
 
 
+def second_commonest(summaries: Keys) -> Keys:
+    return two_commonest(summaries) & np.uint32(_LABEL_MASK)
+
+
 def with_evidence(summaries: Keys) -> Keys:
     """The commonest label, with how often and how regularly it was given."""
     return summaries & ~np.uint32(_LABEL_MASK << _EVIDENCE_BITS)

@@ -22,11 +22,13 @@ from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.tagger.adnominals import COMMON_NOUN, Adnominals
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.by_word import Segmented, segment_by_word
+from sureparse.models.tagger.conjugations import Conjugations
 from sureparse.models.tagger.fixed_tags import SEJONG_SYMBOL, tag_clitics, tag_korean_marks
 from sureparse.models.tagger.item_numbers import with_item_numbers
 from sureparse.models.tagger.known_words import KnownWords
 from sureparse.models.tagger.labeller import Labelled
 from sureparse.models.tagger.morphology import Morphologizer
+from sureparse.models.tagger.rereading import reread
 from sureparse.models.tagger.segmenter import Language, Segmenter, tokens_from
 from sureparse.models.tagger.sentences import LearnedSplitter, Splitter
 from sureparse.models.tagger.settings import TaggerSettings
@@ -178,10 +180,12 @@ class Tagger(TextTagger):
         if not known:
             return segmented, labelled
         if block.tagging == "none":
-            adnominals = Adnominals(known, self._language, tagger, self._tags)
-            segmented, labelled = adnominals.reread(segmented, labelled)
-            if symbol := self._tags[SEJONG_SYMBOL]:
-                texts = block.rows["text"]
+            texts, language, tags = block.rows["text"], self._language, self._tags
+            conjugations = Conjugations(known, language, tagger, tags)
+            rereadings = conjugations.find(texts, segmented, labelled.labels)
+            rereadings += Adnominals(known, language, tags).find(segmented, labelled.labels)
+            segmented, labelled = reread(segmented, labelled, rereadings, tagger, tags)
+            if symbol := tags[SEJONG_SYMBOL]:
                 segmented, labelled = with_item_numbers(texts, segmented, labelled, symbol)
         tag_korean_marks(segmented.sentences, labelled.labels, self._tags)
         return segmented, labelled

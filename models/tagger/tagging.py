@@ -6,6 +6,7 @@ from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, spread
@@ -25,7 +26,7 @@ from sureparse.models.tagger.labeller import (
     Window,
     labels_by_group,
 )
-from sureparse.models.tagger.memory import Lexicon, Memory, commonest
+from sureparse.models.tagger.memory import Lexicon, Memory, commonest, second_commonest
 from sureparse.models.tagger.proposals import Advice
 from sureparse.models.tagger.segmenter import Language
 from sureparse.models.tagger.tables import Tables
@@ -196,6 +197,12 @@ class TokenTagger:
         keys = {name: types.memory_key(name) for name in lexicon.memories if name in SHIFTS}
         recalled = lexicon.recall(keys | (context.memory_keys() if context else {}))
         return labeller.label(_problem(sentences, types, context, recalled, familiar, choices))
+
+    def usual_tags(self, forms: pa.Array) -> tuple[Keys, Keys]:
+        """The two commonest tags that training gave each form, or 0."""
+        types = Types(forms, np.zeros(len(forms), np.bool_), np.array([0, len(forms)]), self.script)
+        summaries = self.tables.lexicon.memories[OF_FORMS[0]].recall(types.forms)[types.of_token]
+        return commonest(summaries), second_commonest(summaries)
 
     def write(self) -> dict[str, bytes]:
         return self.tables.write("tags")

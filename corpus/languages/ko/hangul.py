@@ -45,19 +45,19 @@ def is_syllable(character: str) -> bool:
 
 
 @cache
-def _letters(syllable: str) -> tuple[str, str, str]:
+def letters_of(syllable: str) -> tuple[str, str, str]:
     rest, final = divmod(ord(syllable) - FIRST_SYLLABLE, len(FINALS))
     initial, vowel = divmod(rest, len(VOWELS))
     return INITIALS[initial], VOWELS[vowel], FINALS[final]
 
 
-def _syllable(initial: str, vowel: str, final: str = "") -> str:
+def syllable_of(initial: str, vowel: str, final: str = "") -> str:
     number = (INITIALS.index(initial) * len(VOWELS) + VOWELS.index(vowel)) * len(FINALS)
     return chr(FIRST_SYLLABLE + number + FINALS.index(final))
 
 
-def _with_final(text: str, final: str) -> str:
-    return text[:-1] + _syllable(*_letters(text[-1])[:2], final)
+def with_final(text: str, final: str) -> str:
+    return text[:-1] + syllable_of(*letters_of(text[-1])[:2], final)
 
 
 def _final(text: str) -> str:
@@ -67,7 +67,7 @@ def _final(text: str) -> str:
 def _attach(text: str, ending: str) -> str:
     """Join, moving an ending's leading consonant under an open syllable."""
     if ending[0] in FINALS and not _final(text):
-        return _with_final(text, ending[0]) + ending[1:]
+        return with_final(text, ending[0]) + ending[1:]
     return text + ending
 
 
@@ -75,11 +75,11 @@ def _before_vowel(stem: str) -> tuple[str, bool]:
     """An irregular stem as it is before a vowel, and whether it still counts as closed."""
     final = _final(stem)
     if final == "ㅂ" and not stem.endswith(_REGULAR_IN_B):
-        return _with_final(stem, "") + "우", False
+        return with_final(stem, "") + "우", False
     if stem.endswith(_IRREGULAR_IN_D) and not stem.endswith(_REGULAR_IN_D):
-        return _with_final(stem, "ㄹ"), True
+        return with_final(stem, "ㄹ"), True
     if stem.endswith(_IRREGULAR_IN_S):
-        return _with_final(stem, ""), True
+        return with_final(stem, ""), True
     return stem, bool(final)
 
 
@@ -91,27 +91,27 @@ def _add_eo(stem: str, ending: str, copula: bool, usual: bool) -> str:
     """Add an ending that starts with 아 or 어, whichever of the two the treebank wrote."""
     final, rest = _final(ending[0]), ending[1:]
     if _drops_h(stem):
-        initial, vowel, _ = _letters(stem[-1])
-        return stem[:-1] + _syllable(initial, "ㅒ" if vowel == "ㅑ" else "ㅐ", final) + rest
+        initial, vowel, _ = letters_of(stem[-1])
+        return stem[:-1] + syllable_of(initial, "ㅒ" if vowel == "ㅑ" else "ㅐ", final) + rest
     if stem.endswith(("돕", "곱")):
-        return _with_final(stem, "") + _syllable("ㅇ", "ㅘ", final) + rest
+        return with_final(stem, "") + syllable_of("ㅇ", "ㅘ", final) + rest
     changed, closed = _before_vowel(stem)
-    before, (initial, vowel, _) = changed[:-1], _letters(changed[-1])
+    before, (initial, vowel, _) = changed[:-1], letters_of(changed[-1])
     follows_syllable = bool(before) and is_syllable(before[-1])
-    deciding = _letters(before[-1])[1] if vowel == "ㅡ" and follows_syllable else vowel
+    deciding = letters_of(before[-1])[1] if vowel == "ㅡ" and follows_syllable else vowel
     harmonic = "ㅏ" if deciding in "ㅏㅗㅑ" and _final(stem) != "ㅆ" else "ㅓ"
     if closed:
-        return changed + _syllable("ㅇ", "ㅓ" if vowel == "ㅡ" else harmonic, final) + rest
+        return changed + syllable_of("ㅇ", "ㅓ" if vowel == "ㅡ" else harmonic, final) + rest
     if stem[-1] == "하":
         return (
-            before + (_with_final("해", final) if usual else "하" + _with_final("여", final)) + rest
+            before + (with_final("해", final) if usual else "하" + with_final("여", final)) + rest
         )
     if stem.endswith(_TAKE_REO):
-        return stem + _with_final("러", final) + rest
+        return stem + with_final("러", final) + rest
     if stem[-1] == "르" and follows_syllable and not stem.endswith(_REGULAR_IN_REU):
-        return _with_final(before, "ㄹ") + _syllable("ㄹ", harmonic, final) + rest
+        return with_final(before, "ㄹ") + syllable_of("ㄹ", harmonic, final) + rest
     if vowel in "ㅡㅏㅓㅕ" or (vowel in "ㅐㅔ" and usual):
-        return before + _syllable(initial, harmonic if vowel == "ㅡ" else vowel, final) + rest
+        return before + syllable_of(initial, harmonic if vowel == "ㅡ" else vowel, final) + rest
     if stem.endswith("아니") or vowel not in _MERGED_VOWEL:
         merges = False
     elif copula:
@@ -121,8 +121,8 @@ def _add_eo(stem: str, ending: str, copula: bool, usual: bool) -> str:
     else:
         merges = changed[-1] in "오우" or not usual
     if merges:
-        return before + _syllable(initial, _MERGED_VOWEL[vowel], final) + rest
-    return changed + _syllable("ㅇ", harmonic, final) + rest
+        return before + syllable_of(initial, _MERGED_VOWEL[vowel], final) + rest
+    return changed + syllable_of("ㅇ", harmonic, final) + rest
 
 
 def _conjugate(stem: str, ending: str, copula: bool, usual: bool) -> str:
@@ -137,16 +137,16 @@ def _conjugate(stem: str, ending: str, copula: bool, usual: bool) -> str:
         bare = ending
     else:
         drops_l = _final(stem) == "ㄹ" and first in "는느냐네나노니오소"
-        return (_with_final(stem, "") if drops_l else stem) + ending
+        return (with_final(stem, "") if drops_l else stem) + ending
     if not bare:
         return stem + ending
     if _final(stem) == "ㄹ":
         if bare[0] == "ㅁ":
-            return _with_final(stem, "ㄻ") + bare[1:]
-        return _attach(_with_final(stem, "") if bare[0] in "ㄴㄹㅂ니시세셔" else stem, bare)
+            return with_final(stem, "ㄻ") + bare[1:]
+        return _attach(with_final(stem, "") if bare[0] in "ㄴㄹㅂ니시세셔" else stem, bare)
     if _final(stem) and bare.startswith(("ㅂ니", "ㄴ다")):
         return stem + ("습" if bare[0] == "ㅂ" else "는") + bare[1:]
-    changed, closed = (_with_final(stem, ""), False) if _drops_h(stem) else _before_vowel(stem)
+    changed, closed = (with_final(stem, ""), False) if _drops_h(stem) else _before_vowel(stem)
     return _attach(changed + "으" if closed else changed, bare)
 
 

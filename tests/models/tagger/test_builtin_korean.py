@@ -20,6 +20,18 @@ NOUNS = {
     "그는 빨리 돈 문제를 풀었다.": "돈/NNG",
     "높은 산 구경을 갔다.": "산/NNG",
 }
+RARE_CONJUGATIONS = {
+    "문을 잠갔다.": "잠그/VV+았/EP+다/EF",
+    "김치를 담갔다.": "담그/VV+았/EP",
+    "하늘이 파랬다.": "파랗/VA+았/EP",
+    "정부가 대책을 내놨다.": "내놓/VV+았/EP",
+    "불길이 잦아드는 밤이다.": "잦아들/VV+는/ETM",
+    "손이 묶였고, 입이 막혔다.": "묶이/VV+었/EP+고/EC+,/SP",
+    "비가 퍼부었다.": "퍼붓/VV+었/EP",
+    "잘못을 깨달으면 고친다.": "깨닫/VV+으면/EC",
+    '"우스웠어?"': '"/SS+우습/VA+었/EP',
+    "소문이 떠돈다는 말이다.": "떠돌/VV+ㄴ다는/ETM",
+}
 ITEMS = "① |1. |12.|1.2. |1-1. |2) |2)|(3) |가. |나) |(다) |Ⅱ. |a) "
 OTHERS = {
     "사과·배·포도를 샀다.": "·/SP",
@@ -47,7 +59,9 @@ def tag_rows(tagger, texts):
     return tagger.tag_tokens(Batch.from_columns(len(texts), "none", text=pa.array(texts)))
 
 
-@pytest.mark.parametrize(("text", "expected"), (RELATIVE_CLAUSES | NOUNS | OTHERS).items())
+@pytest.mark.parametrize(
+    ("text", "expected"), (RELATIVE_CLAUSES | NOUNS | RARE_CONJUGATIONS | OTHERS).items()
+)
 def test_words(tagger, tag, text, expected):
     assert expected in analysis(tag(tagger, text)[0])
 
@@ -91,11 +105,23 @@ def test_a_reread_verb_shares_its_last_syllable_with_its_ending_and_stays_doubte
     assert tagged.tag_doubts[1:3].min() >= 0.5
 
 
+def test_a_stem_found_in_a_new_word_keeps_its_offsets_and_its_marks(tagger):
+    (sentence,) = tag_rows(tagger, ["문을  (잠갔다)."]).sentences()
+    found = [(token.form, sentence.text[token.start : token.end]) for token in sentence.tokens[2:]]
+    assert found[:5] == [("(", "("), ("잠그", "잠갔"), ("았", "갔"), ("다", "다"), (")", ")")]
+    assert [token.joined for token in sentence.tokens[2:6]] == [False, True, True, True]
+
+
+@pytest.mark.parametrize("text", ["그는 '좋다'는 말을 했다.", "사과는 17개인 셈이다."])
+def test_no_stem_is_sought_after_a_closing_quote_or_a_number(tagger, text):
+    assert not {"늘", "개이"} & set(tag_rows(tagger, [text]).forms.to_pylist())
+
+
 def test_rereading_depends_on_the_sentence_alone(tagger):
     random = np.random.default_rng(0)
     slots = (
         ["어제", "밭에서", "높은", ""],
-        ["산", "캔", "언", "유한", "부친"],
+        ["산", "캔", "언", "유한", "부친", "잠갔다", "(파랬다)", "오가리"],
         ["빵을", "강을", "앞", ""],
     )
     texts = [
@@ -109,6 +135,7 @@ def test_rereading_depends_on_the_sentence_alone(tagger):
         "빵을 먹었다.",
         "2) 어제 산 빵",
         *RELATIVE_CLAUSES,
+        *RARE_CONJUGATIONS,
     ]
     together, alone = tag_rows(tagger, texts), [tag_rows(tagger, [text]) for text in texts]
     assert together.sentences() == [each.sentences()[0] for each in alone]
@@ -123,6 +150,6 @@ def test_a_dictionary_keeps_its_noun(tag, tmp_path):
 
 def test_only_a_known_word_has_readings(tagger):
     known, language = tagger._stages.known, tagger._language
-    new, mountain = readings_of(pa.array(["뷁쀍뷁", "산"]), known, language)
-    assert new == [] and sorted(mountain) == [["사", "ㄴ"], ["산"], ["살", "ㄴ"]]
-    assert readings_of(pa.array(["뷁쀍뷁"]), known, language) == [[]]
+    ((word, readings),) = readings_of(pa.array(["뷁쀍뷁", "산"]), known, language).items()
+    assert word == "산" and sorted(readings) == [["사", "ㄴ"], ["산"], ["살", "ㄴ"]]
+    assert readings_of(pa.array(["뷁쀍뷁"]), known, language) == {}
