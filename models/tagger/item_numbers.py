@@ -8,10 +8,13 @@ from sureparse.corpus.arrays import bounds_from, counts_in, ranges
 from sureparse.corpus.compiled.strings import substrings
 from sureparse.models.tagger.by_word import Segmented
 from sureparse.models.tagger.labeller import Labelled
-from sureparse.models.tagger.sentences.rules import ITEM_MARKER
+from sureparse.models.tagger.sentences.rules import ITEM_DIGITS, ITEM_MARKER
 
 # 5. 18 is a date. Only digits open an item without a space.
-_OPENS_ITEM = rf"^{ITEM_MARKER} +(?:[^\d ]|\d+[가-힣])|^(?:\(?\d{{1,3}}\)|\d{{1,3}}\.)[가-힣]"
+_OPENS_ITEM = (
+    rf"^{ITEM_MARKER} +(?:[^\d ]|\d+[가-힣])"
+    f"|^(?:[(\uff08]?{ITEM_DIGITS}[)\uff09]|{ITEM_DIGITS}[.\uff0e])[가-힣]"
+)
 
 
 def with_item_numbers(

@@ -29,8 +29,17 @@ _ABBREVIATIONS = (
 )
 _STARTERS = "The This These That It He She They We I You But However In There"
 _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]|[A-Z]")
-_ITEM_NUMBER = re.compile(r"\d{1,3}(?:[.-]\d{1,3})*|[IVX]{1,4}|[ivx]{2,4}|[a-zⅠ-Ⅻ가나다라마]")
-ITEM_MARKER = rf"(?:\(?(?:{_ITEM_NUMBER.pattern})\)|(?:{_ITEM_NUMBER.pattern})\.)"
+# To Arrow's patterns a full-width digit is no \d.
+ITEM_DIGITS = "[\\d\uff10-\uff19]{1,3}"
+# Before a period 아, 자 and 하 are more often interjections, and the later capitals initials.
+_ITEM_LETTERS, _BRACKETED_LETTERS = "[a-zA-EⅠ-Ⅻ가나다라마바사차카타파]", "[A-Z아자하]"
+_ITEM_NUMBER = re.compile(
+    f"{ITEM_DIGITS}(?:[.-]{ITEM_DIGITS})*|[IVX]{{1,4}}|[ivx]{{2,4}}|{_ITEM_LETTERS}"
+)
+ITEM_MARKER = (
+    f"(?:[(\uff08]?(?:{_ITEM_NUMBER.pattern}|{_BRACKETED_LETTERS})[)\uff09]"
+    f"|(?:{_ITEM_NUMBER.pattern})[.\uff0e])"
+)
 CIRCLED_NUMBERS = "".join(map(chr, range(ord("①"), ord("⑳") + 1)))
 BULLETS = "•‣◦▪■□●○◆◇▶►※" + CIRCLED_NUMBERS
 _OPENS_ITEM = re.compile(rf"{ITEM_MARKER} |[{BULLETS}]")

@@ -33,6 +33,7 @@ RARE_CONJUGATIONS = {
     "소문이 떠돈다는 말이다.": "떠돌/VV+ㄴ다는/ETM",
 }
 ITEMS = "① |1. |12.|1.2. |1-1. |2) |2)|(3) |가. |나) |(다) |Ⅱ. |a) "
+ITEMS += "|바. |(하) |B. |(K) |\uff11\uff0e|\uff082\uff09 "
 OTHERS = {
     "사과·배·포도를 샀다.": "·/SP",
     "｢도로교통법｣을 개정한다.": "｣/SS+을/JKO",
@@ -83,7 +84,14 @@ def test_an_items_number_is_in_no_noun_phrase(item):
 
 
 @pytest.mark.parametrize(
-    "text", ["5. 18 운동을 기린다.", "3.1운동을 기린다.", "나.참 어이가 없다."]
+    "text",
+    [
+        "5. 18 운동을 기린다.",
+        "3.1운동을 기린다.",
+        "나.참 어이가 없다.",
+        "아. 좋다.",
+        "J. 롤링이 썼다.",
+    ],
 )
 def test_what_only_looks_like_an_item_is_no_symbol(tagger, text):
     assert "SW" not in tag_rows(tagger, [text]).tags.to_pylist()

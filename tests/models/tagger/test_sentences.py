@@ -26,6 +26,7 @@ from sureparse.models.tagger.sentences import MAX_SENTENCE_CHARACTERS, LearnedSp
         '"Stop." |He did. |"Why?" she asked. |(It hurt.) |Well... maybe.',
         "We bought pens , ink , etc. , and left . |They stayed .",
         "1. Mix well. |2. Bake.",
+        "A. The board meets.\n|B. It votes.\n|바. 임원은 셋이다.\n|아. |그렇구나.",
         "A heading\n|The text is wrapped\nhere.\r\n\r\n|and this is a new paragraph",
         "This line is long enough to have been wrapped by an editor in\nNew York.",
         "비가 온다. |우산이 없다.|정말요? |iPhone을 샀다. |kiwi도 샀다.",
