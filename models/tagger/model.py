@@ -29,6 +29,7 @@ from sureparse.models.tagger.known_words import KnownWords
 from sureparse.models.tagger.labeller import Labelled
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.rereading import reread
+from sureparse.models.tagger.rival_stems import find_rival_stems
 from sureparse.models.tagger.segmenter import Language, Segmenter, tokens_from
 from sureparse.models.tagger.sentences import LearnedSplitter, Splitter
 from sureparse.models.tagger.settings import TaggerSettings
@@ -184,6 +185,7 @@ class Tagger(TextTagger):
             conjugations = Conjugations(known, language, tagger, tags)
             rereadings = conjugations.find(texts, segmented, labelled.labels)
             rereadings += Adnominals(known, language, tags).find(segmented, labelled.labels)
+            rereadings += find_rival_stems(segmented, labelled.labels, tags)
             segmented, labelled = reread(segmented, labelled, rereadings, tagger, tags)
             if symbol := tags[SEJONG_SYMBOL]:
                 segmented, labelled = with_item_numbers(texts, segmented, labelled, symbol)

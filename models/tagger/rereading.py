@@ -19,7 +19,7 @@ from sureparse.models.tagger.tagging import Sentences, TokenTagger
 
 
 class Rereading(NamedTuple):
-    """`size` tokens from the `first` are `written` so, and may be a stem and its endings."""
+    """`size` tokens from the `first` are `written` so, and may be a stem with any endings."""
 
     first: int
     size: int
@@ -55,9 +55,10 @@ def _recut(
     shifts = spread(segmented.starts[firsts] - words.bounds[:-1], edges)
     recut.starts[places], recut.ends[places] = aligned.first + shifts, aligned.end + shifts
     recut.sentences.tokens.joined[places] |= joined
-    # The networks' doubt stands, so that no sure phrase rests on a rule alone.
+    # A new cut stays doubted, so that no sure phrase rests on a rule alone.
     chances = np.minimum.reduceat(segmented.chances[old], bounds_from(sizes)[:-1])
-    recut.chances[places] = spread(np.minimum(chances, 1 - chances), edges)
+    is_recut = np.diff(edges) > 1
+    recut.chances[places] = spread(np.minimum(chances, 1 - chances * is_recut), edges)
     return recut, sources, stems
 
 

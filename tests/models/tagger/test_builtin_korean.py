@@ -32,6 +32,17 @@ RARE_CONJUGATIONS = {
     '"우스웠어?"': '"/SS+우습/VA+었/EP',
     "소문이 떠돈다는 말이다.": "떠돌/VV+ㄴ다는/ETM",
 }
+RIVAL_STEMS = {
+    "음악을 들었다.": "듣/VV+었/EP",
+    "영화가 마음에 들었지만 길다.": "들/VV+었/EP",
+    "말을 듣고 고개를 들었다.": "고개/NNG+를/JKO 들/VV",
+    "음반에 노래가 들어 있다.": "들/VV+어/EC",
+    "우체국까지 걸었다.": "걷/VV+었/EP",
+    "친구에게 말을 걸었다.": "걸/VV+었/EP",
+    "담배를 꺼내 물었다.": "물/VV+었/EP",
+    "길을 물었다.": "묻/VV+었/EP",
+    "노래를 들고 나왔다.": "들/VV+고/EC",
+}
 ITEMS = "① |1. |12.|1.2. |1-1. |2) |2)|(3) |가. |나) |(다) |Ⅱ. |a) "
 ITEMS += "|바. |(하) |B. |(K) |\uff11\uff0e|\uff082\uff09 "
 OTHERS = {
@@ -61,7 +72,8 @@ def tag_rows(tagger, texts):
 
 
 @pytest.mark.parametrize(
-    ("text", "expected"), (RELATIVE_CLAUSES | NOUNS | RARE_CONJUGATIONS | OTHERS).items()
+    ("text", "expected"),
+    (RELATIVE_CLAUSES | NOUNS | RARE_CONJUGATIONS | RIVAL_STEMS | OTHERS).items(),
 )
 def test_words(tagger, tag, text, expected):
     assert expected in analysis(tag(tagger, text)[0])
@@ -125,6 +137,13 @@ def test_no_stem_is_sought_after_a_closing_quote_or_a_number(tagger, text):
     assert not {"늘", "개이"} & set(tag_rows(tagger, [text]).forms.to_pylist())
 
 
+def test_a_rival_stem_keeps_its_place_and_adds_no_doubt(tagger):
+    tagged = tag_rows(tagger, ["담배를 물었다.", "담배를 물고 있다."])
+    stems = [sentence.tokens[2] for sentence in tagged.sentences()]
+    assert {(stem.form, stem.start, stem.end) for stem in stems} == {("물", 4, 5)}
+    assert tagged.tag_doubts[2] < 0.5
+
+
 def test_rereading_depends_on_the_sentence_alone(tagger):
     random = np.random.default_rng(0)
     slots = (
@@ -144,6 +163,11 @@ def test_rereading_depends_on_the_sentence_alone(tagger):
         "2) 어제 산 빵",
         *RELATIVE_CLAUSES,
         *RARE_CONJUGATIONS,
+        *RIVAL_STEMS,
+        "소리를",
+        "들었다.",
+        "걸어",
+        "다닌다.",
     ]
     together, alone = tag_rows(tagger, texts), [tag_rows(tagger, [text]) for text in texts]
     assert together.sentences() == [each.sentences()[0] for each in alone]
