@@ -31,13 +31,14 @@ _MEMBERS = {
     for column in _LIST_COLUMNS
     for member in SCHEMA.field(column).type.value_type
 }
+# Korean lemmas hold a word's endings, so too many are distinct to repay a dictionary.
 _REPETITIVE_COLUMNS = [
     "source",
     *(
         f"{column}.list.element.{member.name}"
         for column in _LIST_COLUMNS
         for member in SCHEMA.field(column).type.value_type
-        if member.type == pa.string()
+        if member.type in (pa.string(), pa.int32()) and member.name != "lemma"
     ),
 ]
 
