@@ -49,8 +49,8 @@ class Adnominals:
         at = np.flatnonzero(segmented.chances[1:-1] <= _MOST_CHANCE) + 1
         at = at[(tags[at] == noun) & (tags[at + 1] == noun)]
         at = at[np.isin(tags[at - 1], [self.tags[tag] for tag in _WANT_A_VERB])]
-        for place in (0, 1):
-            at = at[~tokens.joined[at + place] & ~np.isin(at + place, bounds)]
+        at = at[~tokens.joined[at] & ~tokens.joined[at + 1]]
+        at = at[np.searchsorted(bounds, at) == np.searchsorted(bounds, at + 2)]
         following = tokens.forms.take(at + 1).dictionary_decode()
         return np.delete(at, np.array(pc.match_substring_regex(following, _RELATIONAL)))
 

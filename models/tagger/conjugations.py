@@ -63,7 +63,7 @@ class Conjugations:
     tags: Vocabulary
 
     def _like(self, pattern: str, tags: Ints) -> Flags:
-        flags: Flags = tags_like(pattern, self.tags)[tags]
+        flags: Flags = tags_like(pattern, self.tags).take(tags)
         return flags
 
     def _are_odd(self, segmented: Segmented, tags: Ints, opens: Flags, at: Ints) -> Flags:
