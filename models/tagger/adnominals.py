@@ -14,10 +14,10 @@ from sureparse.corpus.arrays import Ints
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.tagger.by_word import Segmented, readings_of
 from sureparse.models.tagger.known_words import KnownWords
-from sureparse.models.tagger.rereading import Rereading, tags_like
+from sureparse.models.tagger.rereading import Rereading
 from sureparse.models.tagger.segmenter import Language
 
-COMMON_NOUN, _VERB, _ENDING = "NNG", "VV", "ㄴ"
+COMMON_NOUN, _VERB, _ADNOMINAL, _ENDING = "NNG", "VV", "ETM", "ㄴ"
 # An adverb, and the particles of a subject, an object and an adverbial.
 _WANT_A_VERB = ("MAG", "JKS", "JKO", "JKB")
 # A bare noun is at home before a noun of position or part: 문 앞, 산 정상.
@@ -62,7 +62,7 @@ class Adnominals:
         words = segmented.sentences.tokens.forms.take(places).dictionary_decode()
         readings = readings_of(words, self.known, self.language)
         return [
-            Rereading(place, 1, word, [stem, _ENDING], tags_like(_VERB, self.tags))
+            Rereading(place, 1, word, [stem, _ENDING], _VERB, _ADNOMINAL)
             for place, word in zip(places.tolist(), words.to_pylist(), strict=True)
             if (stem := _verb_stem(readings.get(word, [])))
         ]

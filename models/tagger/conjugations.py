@@ -157,9 +157,8 @@ class Conjugations:
         if not are_hangul.true_count:
             return []
         readings = self._readings(words.filter(are_hangul).unique())
-        stem_tags = tags_like(_STEMS, self.tags)
         return [
-            Rereading(first, limit - first, word, readings[word], stem_tags)
+            Rereading(first, limit - first, word, readings[word], _STEMS)
             for first, limit, word in zip(
                 firsts.tolist(), limits.tolist(), words.to_pylist(), strict=True
             )

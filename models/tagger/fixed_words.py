@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, owners_of, ranges
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined, span_keys
-from sureparse.corpus.languages.ko.hangul import FINALS, FIRST_SYLLABLE, is_syllable
+from sureparse.corpus.languages.ko.hangul import is_syllable, letters_of
 from sureparse.corpus.languages.ko.tags import PREDICATE_CLASSES, is_ending, korean_class
 from sureparse.corpus.text.characters import (
     DIGIT,
@@ -95,9 +95,7 @@ class FixedWords:
         if self._script != "korean":
             return form if self._script == "unspaced" else _FOREIGN_STAND_IN
         words = _STAND_INS.get(korean_class(self._tags[form]) or "", _STAND_INS["noun"])
-        final = (
-            FINALS[(ord(form[-1]) - FIRST_SYLLABLE) % len(FINALS)] if is_syllable(form[-1]) else ""
-        )
+        final = letters_of(form[-1])[2] if is_syllable(form[-1]) else ""
         return words[(final != "") + (final not in ("", "ㄹ"))]
 
     def tag(self, records: Batch, tag_block: Callable[[Batch], Batch]) -> Batch:

@@ -19,13 +19,17 @@ from sureparse.models.tagger.tagging import Sentences, TokenTagger
 
 
 class Rereading(NamedTuple):
-    """`size` tokens from the `first` are `written` so, and may be a stem with any endings."""
+    """`size` tokens from the `first` are `written` so, and may be a stem with any endings.
+
+    The stem and the token after it must then get tags that start as the two patterns say.
+    """
 
     first: int
     size: int
     written: str
     forms: list[str]
-    stem_tags: Flags
+    stem_tag: str
+    ending_tag: str = "E"
 
 
 @lru_cache(maxsize=256)
@@ -83,7 +87,7 @@ def reread(
     by_place = {each.first: each for each in rereadings}
     if not by_place:
         return segmented, labelled
-    kept, is_ending = [by_place[first] for first in sorted(by_place)], tags_like("E", tags)
+    kept = [by_place[first] for first in sorted(by_place)]
     rows = np.unique(np.searchsorted(segmented.sentences.bounds, list(by_place), "right") - 1)
     excerpt, which = _excerpt(segmented, rows)
     while kept:
@@ -91,7 +95,8 @@ def reread(
         trial, _, stems = _recut(excerpt, firsts, kept)
         found = tagger.tag(trial.sentences)
         agreed = [
-            each.stem_tags[found.labels[stem]] and is_ending[found.labels[stem + 1]]
+            tags_like(each.stem_tag, tags)[found.labels[stem]]
+            and tags_like(each.ending_tag, tags)[found.labels[stem + 1]]
             for each, stem in zip(kept, stems, strict=True)
         ]
         if all(agreed):

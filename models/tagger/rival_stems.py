@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Ints, ranges
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.tagger.by_word import Segmented
-from sureparse.models.tagger.rereading import Rereading, tags_like
+from sureparse.models.tagger.rereading import Rereading
 
 # The nouns, adverbs, particles and endings that come before each verb.
 _BEFORE = {
@@ -81,5 +81,5 @@ def find_rival_stems(segmented: Segmented, tags: Ints, names: Vocabulary) -> lis
         near, first = slice(first, first + end - start), first + end - start
         stem = _likelier(forms[near], named[near], place - start)
         if stem != forms[near][place - start]:
-            found.append(Rereading(place, 1, _RIVALS[stem][1], [stem], tags_like(_VERB, names)))
+            found.append(Rereading(place, 1, _RIVALS[stem][1], [stem], _VERB))
     return found
