@@ -6,14 +6,14 @@ from typing import ClassVar
 import numpy as np
 import pyarrow as pa
 
-from sureparse.analysis.extraction import tally
+from sureparse.analysis import tally
 from sureparse.analysis.extraction.extractor import Counted, Extractor
-from sureparse.analysis.extraction.language import RELATION_NAMES, ROLE_NAMES
-from sureparse.analysis.extraction.measures import log_dice, log_likelihood
-from sureparse.analysis.extraction.pairs import Pairs, pair_columns
-from sureparse.analysis.extraction.reading import Reading
-from sureparse.analysis.extraction.stems import Stems
-from sureparse.analysis.extraction.tally import column
+from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES
+from sureparse.analysis.measures import log_dice, log_likelihood
+from sureparse.analysis.words.pairs import Pairs, pair_columns
+from sureparse.analysis.words.reading import Reading
+from sureparse.analysis.words.stems import Stems
+from sureparse.analysis.tally import column
 from sureparse.corpus.arrays import Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints

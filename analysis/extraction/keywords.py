@@ -8,15 +8,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction import tally
+from sureparse.analysis import tally
 from sureparse.analysis.extraction.extractor import Counted, Extractor
-from sureparse.analysis.extraction.language import ROLE_NAMES, Role
-from sureparse.analysis.extraction.measures import log_likelihood, log_ratio
-from sureparse.analysis.extraction.pairs import Pairs, pair_columns
-from sureparse.analysis.extraction.reading import Reading
-from sureparse.analysis.extraction.stems import Stems, stem_columns
-from sureparse.analysis.extraction.symbols import Shape
-from sureparse.analysis.extraction.tally import NO_EXAMPLE, column
+from sureparse.analysis.words.language import ROLE_NAMES, Role
+from sureparse.analysis.measures import log_likelihood, log_ratio
+from sureparse.analysis.words.pairs import Pairs, pair_columns
+from sureparse.analysis.words.reading import Reading
+from sureparse.analysis.words.stems import Stems, stem_columns
+from sureparse.analysis.words.symbols import Shape
+from sureparse.analysis.tally import NO_EXAMPLE, column
 from sureparse.analysis.extraction.terms import Occurrences, term_columns
 from sureparse.corpus.arrays import Ints, counts_in, owners_of
 from sureparse.corpus.batch import Batch

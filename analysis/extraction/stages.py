@@ -19,9 +19,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sureparse.analysis.extraction import tally
+from sureparse.analysis import tally
 from sureparse.analysis.extraction.extractor import Extractor
-from sureparse.analysis.extraction.tally import OCCURRENCE_BITS, column
+from sureparse.analysis.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.metadata import Groups, free_name
 from sureparse.analysis.tasks import Exchange, Slice, Workers
 from sureparse.analysis.wording import SENTENCE_COLUMNS, Wording

@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction import tally
+from sureparse.analysis import tally
 from sureparse.analysis.extraction.extractor import Counted, Extractor
-from sureparse.analysis.extraction.heads import checked_spans, phrase_heads
-from sureparse.analysis.extraction.language import Role
-from sureparse.analysis.extraction.reading import Reading
-from sureparse.analysis.extraction.stems import Stems, stem_columns
-from sureparse.analysis.extraction.symbols import Shape
-from sureparse.analysis.extraction.tally import NO_EXAMPLE, column
+from sureparse.analysis.words.heads import checked_spans, phrase_heads
+from sureparse.analysis.words.language import Role
+from sureparse.analysis.words.reading import Reading
+from sureparse.analysis.words.stems import Stems, stem_columns
+from sureparse.analysis.words.symbols import Shape
+from sureparse.analysis.tally import NO_EXAMPLE, column
 from sureparse.analysis.wording import SPAN_COLUMNS, Wording
 from sureparse.corpus.arrays import Flags, Ints, before, bounds_from, owners_of, ranges
 from sureparse.corpus.batch import Batch

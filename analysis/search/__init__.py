@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pyarrow as pa
 
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.extraction.reading import survey
+from sureparse.analysis.words.reading import survey
 from sureparse.analysis.metadata import Condition
 from sureparse.analysis.search.hits import find_hits
 from sureparse.analysis.search.queries import make_query

@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sureparse.analysis.extraction.heads import phrase_heads
-from sureparse.analysis.extraction.reading import Reading
-from sureparse.analysis.extraction.stems import Stems, stem_columns
+from sureparse.analysis.words.heads import phrase_heads
+from sureparse.analysis.words.reading import Reading
+from sureparse.analysis.words.stems import Stems, stem_columns
 from sureparse.analysis.search.forest import forest_of
 from sureparse.analysis.search.pattern import All, Either, Name, Not, Pattern, Related
 from sureparse.corpus.arrays import Flags, Ints

@@ -13,13 +13,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction import tally
-from sureparse.analysis.extraction.language import RELATION_NAMES, ROLE_NAMES
-from sureparse.analysis.extraction.measures import log_dice
-from sureparse.analysis.extraction.pairs import Pairs, pair_columns
-from sureparse.analysis.extraction.reading import Reading
-from sureparse.analysis.extraction.stems import Stems
-from sureparse.analysis.extraction.tally import OCCURRENCE_BITS, column
+from sureparse.analysis import tally
+from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES
+from sureparse.analysis.measures import log_dice
+from sureparse.analysis.words.pairs import Pairs, pair_columns
+from sureparse.analysis.words.reading import Reading
+from sureparse.analysis.words.stems import Stems
+from sureparse.analysis.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.metadata import Condition
 from sureparse.analysis.search.queries import lemmas_like, not_found
 from sureparse.analysis.tasks import Exchange, Slice, Workers

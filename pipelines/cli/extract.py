@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from sureparse.analysis.extraction.extractor import Extractor
-    from sureparse.analysis.extraction.reading import Survey
+    from sureparse.analysis.words.reading import Survey
 
 _WIDEST_CELL = 44
 _MOST_PRINTED_GROUPS = 10
@@ -93,7 +93,7 @@ def _collocations(
 ) -> None:
     """Heads and dependents with their relation, ranked by log-likelihood."""
     from sureparse.analysis.extraction.collocations import Collocations
-    from sureparse.analysis.extraction.pairs import PAIR_SOURCES
+    from sureparse.analysis.words.pairs import PAIR_SOURCES
 
     survey, sources = open_survey(dataset), [column] if column else PAIR_SOURCES
     reading = Sureness(precision, min_confidence).reading(survey, sources, "collocations")
@@ -116,7 +116,7 @@ def _keywords(
 ) -> None:
     """Words, terms and pairs typical of a corpus or a group, ranked by log-likelihood."""
     from sureparse.analysis.extraction.keywords import Keywords
-    from sureparse.analysis.extraction.pairs import PAIR_SOURCES
+    from sureparse.analysis.words.pairs import PAIR_SOURCES
     from sureparse.analysis.extraction.terms import TERM_SOURCES
 
     if (against is None) == (run["by"] is None):

@@ -10,7 +10,7 @@ from sureparse.pipelines.cli.output import notice
 
 if TYPE_CHECKING:
     from sureparse.analysis.cutoffs import Cutoffs
-    from sureparse.analysis.extraction.reading import Reading, Survey
+    from sureparse.analysis.words.reading import Reading, Survey
 
 Decorator = Callable[[Any], Any]
 
@@ -69,7 +69,7 @@ def result_options(name: str, required: bool = True) -> Decorator:
 
 
 def open_survey(path: str, uses_word_classes: bool = True) -> "Survey":
-    from sureparse.analysis.extraction.reading import survey
+    from sureparse.analysis.words.reading import survey
     from sureparse.corpus.io.dataset import open_dataset
 
     found = survey(open_dataset(path))

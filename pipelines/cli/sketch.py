@@ -73,7 +73,7 @@ def command(
     \b
     sureparse sketch parsed 먹다 --out 먹다.html
     """
-    from sureparse.analysis.extraction.pairs import PAIR_SOURCES
+    from sureparse.analysis.words.pairs import PAIR_SOURCES
     from sureparse.analysis.metadata import Condition
     from sureparse.analysis.search.queries import as_typed
     from sureparse.analysis.sketch.collocates import Limits, sketch_word

@@ -13,7 +13,7 @@ from nltk.metrics import BigramAssocMeasures
 from sureparse.analysis import metadata, tasks
 from sureparse.analysis.extraction import stages
 from sureparse.analysis.extraction.collocations import Collocations
-from sureparse.analysis.extraction.reading import Reading
+from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.extraction.terms import Terms
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.io.dataset import open_dataset

@@ -7,8 +7,8 @@ from nltk.metrics import BigramAssocMeasures
 
 from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.analysis.extraction.collocations import Collocations
-from sureparse.analysis.extraction.measures import log_likelihood
-from sureparse.analysis.extraction.reading import Reading
+from sureparse.analysis.measures import log_likelihood
+from sureparse.analysis.words.reading import Reading
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_texts
 from sureparse.corpus.sentence import Arc, Morphology, Phrase, Sentence

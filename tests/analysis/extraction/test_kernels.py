@@ -6,10 +6,10 @@ from itertools import pairwise
 import pytest
 
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.extraction.heads import heads_from_phrases
-from sureparse.analysis.extraction.language import Role, language_of
-from sureparse.analysis.extraction.links import find_links
-from sureparse.analysis.extraction.stems import Stems
+from sureparse.analysis.words.heads import heads_from_phrases
+from sureparse.analysis.words.language import Role, language_of
+from sureparse.analysis.words.links import find_links
+from sureparse.analysis.words.stems import Stems
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Phrase, Sentence, Token
 from sureparse.corpus.trees import children_of

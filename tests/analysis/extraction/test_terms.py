@@ -3,7 +3,7 @@ import math
 import pytest
 
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.extraction.reading import Reading
+from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.extraction.terms import MOST_TOKENS, Terms
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_texts

@@ -6,7 +6,7 @@ import pytest
 from nltk import tgrep
 from nltk.tree import ParentedTree
 
-from sureparse.analysis.extraction.reading import Reading
+from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.search.matcher import Matcher
 from sureparse.analysis.search.pattern import parse_pattern
 from sureparse.corpus.batch import Batch

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sureparse.analysis.extraction.heads import owners
-from sureparse.analysis.extraction.language import Role
-from sureparse.analysis.extraction.stems import Stems
+from sureparse.analysis.words.heads import owners
+from sureparse.analysis.words.language import Role
+from sureparse.analysis.words.stems import Stems
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel, step

@@ -1,7 +1,7 @@
 import pyarrow as pa
 import pytest
 
-from sureparse.analysis.extraction.symbols import Shape, shapes_of
+from sureparse.analysis.words.symbols import Shape, shapes_of
 
 FORMS = {
     Shape.WORD: "영화 3D 小貓 wild-type U.S. AT&T C++ C# d'água हिन्दी naïve 3·1운동 XP".split(),  # noqa: SIM905

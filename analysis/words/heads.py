@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sureparse.analysis.extraction.stems import Stems
+from sureparse.analysis.words.stems import Stems
 from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel

@@ -6,12 +6,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction.heads import heads_from_arcs, heads_from_phrases
-from sureparse.analysis.extraction.language import RELATION_NAMES, Relation, Role
-from sureparse.analysis.extraction.links import find_links
-from sureparse.analysis.extraction.reading import Reading
-from sureparse.analysis.extraction.stems import Stems, stem_columns
-from sureparse.analysis.extraction.symbols import Shape
+from sureparse.analysis.words.heads import heads_from_arcs, heads_from_phrases
+from sureparse.analysis.words.language import RELATION_NAMES, Relation, Role
+from sureparse.analysis.words.links import find_links
+from sureparse.analysis.words.reading import Reading
+from sureparse.analysis.words.stems import Stems, stem_columns
+from sureparse.analysis.words.symbols import Shape
 from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_at, owners_of
 from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints
 from sureparse.corpus.compiled.strings import coded

@@ -4,7 +4,7 @@ from collections import Counter
 import numpy as np
 import pyarrow as pa
 
-from sureparse.analysis.extraction import tally
+from sureparse.analysis import tally
 
 
 def tally_of(items, examples):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.extraction.language import Language, language_of
+from sureparse.analysis.words.language import Language, language_of
 from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
