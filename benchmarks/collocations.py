@@ -6,11 +6,11 @@ import pyarrow.compute as pc
 
 from benchmarks.harness import Bench
 from sureparse.analysis.cutoffs import Cutoffs
+from sureparse.analysis.scoring.score import Table, percent
 from sureparse.analysis.words.language import Relation, Role, language_of
 from sureparse.analysis.words.pairs import Pairs
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.stems import Stems
-from sureparse.analysis.scoring.score import Table, percent
 from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.strings import coded

@@ -45,7 +45,7 @@ SCHEMA = pa.schema(
     }
 )
 # For each token, the chance that its tagger got it wrong. It is passed to parsers, and not stored.
-TAG_DOUBTS = pa.field("tag_doubts", pa.list_(pa.float32()))
+TAG_UNCERTAINTY = pa.field("tag_doubts", pa.list_(pa.float32()))
 _ITEM_TYPES = {
     "tokens": Token,
     "phrases": Phrase,
@@ -127,7 +127,9 @@ class Batch:
     @property
     def kept_fields(self) -> list[pa.Field]:
         """The user's own columns."""
-        return [field for field in list(self.rows.schema)[len(SCHEMA) :] if field != TAG_DOUBTS]
+        return [
+            field for field in list(self.rows.schema)[len(SCHEMA) :] if field != TAG_UNCERTAINTY
+        ]
 
     def with_extra(self, name: str, values: pa.Array) -> Self:
         """The same rows with a column beyond the schema's, added or replaced."""
@@ -135,18 +137,18 @@ class Batch:
         rows = self.rows if at < 0 else self.rows.remove_column(at)
         return replace(self, rows=rows.append_column(name, values))
 
-    def with_tag_doubts(self, doubts: NDArray[np.float32]) -> Self:
-        column = pa.ListArray.from_arrays(self.bounds, pa.array(doubts, pa.float32()))
-        return self.with_extra(TAG_DOUBTS.name, column)
+    def with_tag_uncertainty(self, uncertainty: NDArray[np.float32]) -> Self:
+        column = pa.ListArray.from_arrays(self.bounds, pa.array(uncertainty, pa.float32()))
+        return self.with_extra(TAG_UNCERTAINTY.name, column)
 
     @cached_property
-    def tag_doubts(self) -> NDArray[np.float32]:
-        """For each token, from 0 to 1. Tags that were given have no doubt."""
-        doubts = np.zeros(self.bounds[-1], np.float32)
-        if TAG_DOUBTS.name in self.rows.schema.names:
-            column = self.rows[TAG_DOUBTS.name]
-            doubts[spread(np.array(column.is_valid()), self.bounds)] = column.flatten()
-        return doubts
+    def tag_uncertainty(self) -> NDArray[np.float32]:
+        """For each token, from 0 to 1. Tags that were given are certain."""
+        uncertainty = np.zeros(self.bounds[-1], np.float32)
+        if TAG_UNCERTAINTY.name in self.rows.schema.names:
+            column = self.rows[TAG_UNCERTAINTY.name]
+            uncertainty[spread(np.array(column.is_valid()), self.bounds)] = column.flatten()
+        return uncertainty
 
     def __len__(self) -> int:
         return int(self.rows.num_rows)

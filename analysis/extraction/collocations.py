@@ -8,12 +8,12 @@ import pyarrow as pa
 
 from sureparse.analysis import tally
 from sureparse.analysis.extraction.extractor import Counted, Extractor
-from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES
 from sureparse.analysis.measures import log_dice, log_likelihood
+from sureparse.analysis.tally import column
+from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES
 from sureparse.analysis.words.pairs import Pairs, pair_columns
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.stems import Stems
-from sureparse.analysis.tally import column
 from sureparse.corpus.arrays import Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints

@@ -10,14 +10,14 @@ import pyarrow.compute as pc
 
 from sureparse.analysis import tally
 from sureparse.analysis.extraction.extractor import Counted, Extractor
-from sureparse.analysis.words.language import ROLE_NAMES, Role
+from sureparse.analysis.extraction.terms import Occurrences, term_columns
 from sureparse.analysis.measures import log_likelihood, log_ratio
+from sureparse.analysis.tally import NO_EXAMPLE, column
+from sureparse.analysis.words.language import ROLE_NAMES, Role
 from sureparse.analysis.words.pairs import Pairs, pair_columns
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.stems import Stems, stem_columns
 from sureparse.analysis.words.symbols import Shape
-from sureparse.analysis.tally import NO_EXAMPLE, column
-from sureparse.analysis.extraction.terms import Occurrences, term_columns
 from sureparse.corpus.arrays import Ints, counts_in, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints

@@ -21,8 +21,8 @@ from numpy.typing import NDArray
 
 from sureparse.analysis import tally
 from sureparse.analysis.extraction.extractor import Extractor
-from sureparse.analysis.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.metadata import Groups, free_name
+from sureparse.analysis.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.tasks import Exchange, Slice, Workers
 from sureparse.analysis.wording import SENTENCE_COLUMNS, Wording
 from sureparse.corpus.batch import Batch

@@ -9,13 +9,13 @@ import pyarrow.compute as pc
 
 from sureparse.analysis import tally
 from sureparse.analysis.extraction.extractor import Counted, Extractor
+from sureparse.analysis.tally import NO_EXAMPLE, column
+from sureparse.analysis.wording import SPAN_COLUMNS, Wording
 from sureparse.analysis.words.heads import checked_spans, phrase_heads
 from sureparse.analysis.words.language import Role
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.stems import Stems, stem_columns
 from sureparse.analysis.words.symbols import Shape
-from sureparse.analysis.tally import NO_EXAMPLE, column
-from sureparse.analysis.wording import SPAN_COLUMNS, Wording
 from sureparse.corpus.arrays import Flags, Ints, before, bounds_from, owners_of, ranges
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import fingerprints, span_fingerprints

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import pyarrow as pa
 
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.words.reading import survey
 from sureparse.analysis.metadata import Condition
 from sureparse.analysis.search.hits import find_hits
 from sureparse.analysis.search.queries import make_query
 from sureparse.analysis.tasks import in_this_process, slices_of
+from sureparse.analysis.words.reading import survey
 from sureparse.corpus.io.dataset import open_dataset
 
 __all__ = ["search"]

@@ -13,11 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from sureparse.analysis.search.forest import forest_of
+from sureparse.analysis.search.pattern import All, Either, Name, Not, Pattern, Related
 from sureparse.analysis.words.heads import phrase_heads
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.stems import Stems, stem_columns
-from sureparse.analysis.search.forest import forest_of
-from sureparse.analysis.search.pattern import All, Either, Name, Not, Pattern, Related
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel

@@ -11,12 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.analysis.cutoffs import Cutoffs
+from sureparse.analysis.search.matcher import Matcher, tree_columns
+from sureparse.analysis.search.pattern import Name, Pattern, names_in, parse_pattern
 from sureparse.analysis.words.language import RELATION_NAMES
 from sureparse.analysis.words.pairs import PAIR_SOURCES, Pairs, Side, pair_columns
 from sureparse.analysis.words.reading import Reading, Survey
 from sureparse.analysis.words.stems import Stems
-from sureparse.analysis.search.matcher import Matcher, tree_columns
-from sureparse.analysis.search.pattern import Name, Pattern, names_in, parse_pattern
 from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError

@@ -14,16 +14,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.analysis import tally
-from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES
 from sureparse.analysis.measures import log_dice
+from sureparse.analysis.metadata import Condition
+from sureparse.analysis.search.queries import lemmas_like, not_found
+from sureparse.analysis.tally import OCCURRENCE_BITS, column
+from sureparse.analysis.tasks import Exchange, Slice, Workers
+from sureparse.analysis.wording import SENTENCE_COLUMNS, SPAN_COLUMNS, Wording
+from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES
 from sureparse.analysis.words.pairs import Pairs, pair_columns
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.stems import Stems
-from sureparse.analysis.tally import OCCURRENCE_BITS, column
-from sureparse.analysis.metadata import Condition
-from sureparse.analysis.search.queries import lemmas_like, not_found
-from sureparse.analysis.tasks import Exchange, Slice, Workers
-from sureparse.analysis.wording import SENTENCE_COLUMNS, SPAN_COLUMNS, Wording
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import fingerprints

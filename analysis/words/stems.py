@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sureparse.analysis.wording import compose
 from sureparse.analysis.words.language import Language, Role
 from sureparse.analysis.words.symbols import Shape, shapes_of
-from sureparse.analysis.wording import compose
 from sureparse.corpus.arrays import Flags, Ints, after, before, bounds_at, owners_of, ranges
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.strings import coded, replaced, run_together

@@ -24,4 +24,4 @@ def regrouped(batch: Batch, bounds: Ints, joined: Flags, morphology: pa.StructAr
     tokens = nest("tokens", bounds, joined=joined, **fields)
     result = Batch.from_columns(len(tokens), batch.tagging, tokens=tokens)
     column = pa.ListArray.from_arrays(pa.array(result.word_bounds), morphology)
-    return result.with_column("morphology", column).with_tag_doubts(batch.tag_doubts)
+    return result.with_column("morphology", column).with_tag_uncertainty(batch.tag_uncertainty)

@@ -176,8 +176,8 @@ class FixedWords:
             start=new_starts[order] & 0xFFFFFFFF,
             end=np.append(highs + shifts, true_ends)[order] & 0xFFFFFFFF,
         )
-        doubts = np.append(tagged.tag_doubts[sources], np.zeros(len(words), np.float32))
-        return tagged.with_column("tokens", tokens).with_tag_doubts(doubts[order])
+        doubts = np.append(tagged.tag_uncertainty[sources], np.zeros(len(words), np.float32))
+        return tagged.with_column("tokens", tokens).with_tag_uncertainty(doubts[order])
 
     def _join_stems(self, tagged: Batch) -> Batch:
         """A stem that conjugation changed is found among the morphemes: 했다 has 하."""
@@ -208,4 +208,6 @@ class FixedWords:
             start=tagged.indices("tokens", "start")[kept],
             end=tagged.indices("tokens", "end")[edges[1:] - 1],
         )
-        return tagged.with_column("tokens", tokens).with_tag_doubts(tagged.tag_doubts[kept])
+        return tagged.with_column("tokens", tokens).with_tag_uncertainty(
+            tagged.tag_uncertainty[kept]
+        )

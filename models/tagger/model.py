@@ -216,4 +216,4 @@ class Tagger(TextTagger):
             start=starts,
             end=ends,
         )
-        return block.with_column("tokens", tokens).with_tag_doubts(1 - chances * cut)
+        return block.with_column("tokens", tokens).with_tag_uncertainty(1 - chances * cut)

@@ -116,8 +116,8 @@ def _keywords(
 ) -> None:
     """Words, terms and pairs typical of a corpus or a group, ranked by log-likelihood."""
     from sureparse.analysis.extraction.keywords import Keywords
-    from sureparse.analysis.words.pairs import PAIR_SOURCES
     from sureparse.analysis.extraction.terms import TERM_SOURCES
+    from sureparse.analysis.words.pairs import PAIR_SOURCES
 
     if (against is None) == (run["by"] is None):
         raise click.UsageError("Give either --against, for another corpus, or --by, for groups.")

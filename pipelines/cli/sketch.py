@@ -73,11 +73,11 @@ def command(
     \b
     sureparse sketch parsed 먹다 --out 먹다.html
     """
-    from sureparse.analysis.words.pairs import PAIR_SOURCES
     from sureparse.analysis.metadata import Condition
     from sureparse.analysis.search.queries import as_typed
     from sureparse.analysis.sketch.collocates import Limits, sketch_word
     from sureparse.analysis.tasks import slices_of
+    from sureparse.analysis.words.pairs import PAIR_SOURCES
     from sureparse.corpus.io import storage
     from sureparse.pipelines.jobs.workers import open_workers
     from sureparse.pipelines.sketch.page import sketch_page

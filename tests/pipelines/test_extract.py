@@ -13,8 +13,8 @@ from nltk.metrics import BigramAssocMeasures
 from sureparse.analysis import metadata, tasks
 from sureparse.analysis.extraction import stages
 from sureparse.analysis.extraction.collocations import Collocations
-from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.extraction.terms import Terms
+from sureparse.analysis.words.reading import Reading
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.pipelines.jobs import planning

@@ -64,7 +64,9 @@ def test_kept_columns_get_one_schema_and_outlast_a_job(cli, paper_grammar, korea
     first = first.with_extra("stars", pa.array([5], pa.int8()))
     second = second.with_extra("stars", pa.nulls(1)).with_extra("by.who", pa.array([["김", "이"]]))
     third = third.with_extra("seen", pa.array([86_400], pa.timestamp("s")))
-    write_dataset([third.with_tag_doubts([0] * len(third.forms)), first, second], tmp_path / "a")
+    write_dataset(
+        [third.with_tag_uncertainty([0] * len(third.forms)), first, second], tmp_path / "a"
+    )
     cli("annotate", tmp_path / "a", "--model", paper_grammar, "--out", tmp_path / "b")
     for folder in (tmp_path / "a", tmp_path / "b"):
         dataset = open_dataset(str(folder))

@@ -91,7 +91,7 @@ def test_rows_are_tagged_by_taggers_that_never_saw_them():
     with Job(workers=1) as job:
         training = with_own_tagger(Training(job, treebank))
         crossed = training.cross_tagged
-    assert crossed.forms == treebank.forms and crossed.tag_doubts.any()
+    assert crossed.forms == treebank.forms and crossed.tag_uncertainty.any()
     for sentence, fold in zip(crossed.sentences(), folds, strict=True):
         assert not any(token.tag.endswith(str(fold)) for token in sentence.tokens)
     assert len(training.retagged) == (folds == 0).sum()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from sureparse.corpus.batch import SCHEMA, TAG_DOUBTS
+from sureparse.corpus.batch import SCHEMA, TAG_UNCERTAINTY
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.base.records import MalformedError, quoted
 from sureparse.corpus.io.source import ReadOptions
@@ -39,7 +39,7 @@ class KeptColumn(NamedTuple):
 
 def kept_columns(options: ReadOptions) -> list[KeptColumn]:
     """Refuses names that clash. SQL ignores their case, so this does too."""
-    taken = dict.fromkeys([*SCHEMA.names, TAG_DOUBTS.name], "the dataset has its own")
+    taken = dict.fromkeys([*SCHEMA.names, TAG_UNCERTAINTY.name], "the dataset has its own")
     columns = []
     for given in options.keep:
         if not (match := _COLUMN.fullmatch(given)):

@@ -144,7 +144,7 @@ class Description:
 
     @cached_property
     def word_doubts(self) -> np.ndarray[tuple[int], np.dtype[np.float32]]:
-        return np.maximum.reduceat(self.batch.tag_doubts, self.starts[:-1])
+        return np.maximum.reduceat(self.batch.tag_uncertainty, self.starts[:-1])
 
     def doubted_tags(self) -> Column:
         """The first tag of a word that the tagger doubted, and how much."""
@@ -152,7 +152,7 @@ class Description:
 
     def doubted_morphemes(self) -> Column:
         """Each tag that the tagger doubted, and how much: an ending's doubt is not its stem's."""
-        return _doubted(self.tags, self.batch.tag_doubts).at(self.ends)
+        return _doubted(self.tags, self.batch.tag_uncertainty).at(self.ends)
 
 
 class Group(Enum):

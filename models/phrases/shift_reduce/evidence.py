@@ -66,11 +66,11 @@ def new_doubts(stack: Stack, predicted_tags: bool) -> Doubts:
 
 
 @step
-def note_sentence(doubts: Doubts, stack: Stack, tag_doubts: Floats) -> None:
+def note_sentence(doubts: Doubts, stack: Stack, tag_uncertainty: Floats) -> None:
     sums = doubts.sums
-    for at in range(len(tag_doubts) + 1):
-        inside = at < len(tag_doubts)
-        sums[at + 1, _TAG_DOUBT] = sums[at, _TAG_DOUBT] + (tag_doubts[at] if inside else 0)
+    for at in range(len(tag_uncertainty) + 1):
+        inside = at < len(tag_uncertainty)
+        sums[at + 1, _TAG_DOUBT] = sums[at, _TAG_DOUBT] + (tag_uncertainty[at] if inside else 0)
         sums[at + 1, _NEW_WORDS] = sums[at, _NEW_WORDS] + (stack.tokens[at, WORD] == 0)
         sums[at + 1, _WORDS] = sums[at, _WORDS] + 1 - stack.tokens[at, JOINED]
 

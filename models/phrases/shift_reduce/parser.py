@@ -192,7 +192,7 @@ def _parse_sentence(
 ) -> int:
     size, top, used, position = begin(stack, text, sentence), BOTTOM - 1, 1, 0
     nodes, first = stack.nodes, text.bounds[sentence]
-    note_sentence(doubts, stack, text.tag_doubts[first : first + size])
+    note_sentence(doubts, stack, text.tag_uncertainty[first : first + size])
     while position < size:
         expect_word(network.inputs, layout, stack.tokens[position + 3, WORD])
         top += 1

@@ -61,7 +61,7 @@ class Text(NamedTuple):
     rule_tags: Ints
     rule_words: Ints
     is_landmark: Flags
-    tag_doubts: Floats
+    tag_uncertainty: Floats
     given: Ints  # (tokens, 3): GIVEN_END is 0 where there is none
 
 
@@ -88,7 +88,7 @@ def encode(batch: Batch, joined: Flags, inventory: Inventory, alphabet: Alphabet
         alphabet.tags.encode(batch.coded_tags),
         alphabet.words.encode(batch.coded_forms) if alphabet.words.symbols else none,
         inventory.is_landmark(),
-        batch.tag_doubts,
+        batch.tag_uncertainty,
         np.zeros((0, 3), np.int32),
     )
 

@@ -35,7 +35,7 @@ def mirrored(batch: Batch) -> Batch:
     mirror = Batch.from_columns(
         len(batch), batch.tagging, source=batch.rows["source"], tokens=tokens
     )
-    mirror = mirror.with_tag_doubts(batch.tag_doubts[order])
+    mirror = mirror.with_tag_uncertainty(batch.tag_uncertainty[order])
     if not batch.has("phrases"):
         return mirror
     bounds = batch.bounds_of("phrases")

@@ -88,7 +88,7 @@ class Parses(NamedTuple):
         """`labels` are the matcher's."""
         doubts = np.zeros(batch.bounds[-1], np.int32)
         if batch.tagging == "predicted":
-            doubts[:] = -np.log1p(-np.minimum(batch.tag_doubts, 0.99)) * RISK_UNITS
+            doubts[:] = -np.log1p(-np.minimum(batch.tag_uncertainty, 0.99)) * RISK_UNITS
         numbers = np.array([0, *map(symbols.labels.__getitem__, labels.symbols)], np.int32)
         tokens = batch.bounds, symbols.tags.encode(batch.coded_tags), trace.token_veto_risks, doubts
         bounds, start, end, _, parent, label, rule, _ = trace.matches

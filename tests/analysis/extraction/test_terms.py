@@ -3,8 +3,8 @@ import math
 import pytest
 
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.extraction.terms import MOST_TOKENS, Terms
+from sureparse.analysis.words.reading import Reading
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_texts
 from sureparse.corpus.sentence import Chunk, Phrase, Sentence, Token

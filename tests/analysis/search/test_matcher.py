@@ -6,9 +6,9 @@ import pytest
 from nltk import tgrep
 from nltk.tree import ParentedTree
 
-from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.search.matcher import Matcher
 from sureparse.analysis.search.pattern import parse_pattern
+from sureparse.analysis.words.reading import Reading
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Chunk, Phrase, Sentence, Token

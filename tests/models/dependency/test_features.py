@@ -48,7 +48,7 @@ def described(batch, kind):
 )
 def test_kinds_of_feature(kind, expected):
     batch = Batch.from_sentences([PLAIN, Sentence(), RICH])
-    batch = batch.with_tag_doubts(np.array([0, 0.5, 0, 0.01, 0.05, 0], np.float32))
+    batch = batch.with_tag_uncertainty(np.array([0, 0.5, 0, 0.01, 0.05, 0], np.float32))
     assert described(batch, kind) == expected
 
 
@@ -88,7 +88,7 @@ def test_marks_that_are_set_apart_leave_the_word_its_morphology_and_doubts():
     batch = Batch.from_sentences(
         [Sentence(PLAIN.tokens, morphology=[Morphology("NOUN", "책", None)])]
     )
-    batch = batch.with_tag_doubts(np.array([0.5, 0, 0], np.float32))
+    batch = batch.with_tag_uncertainty(np.array([0.5, 0, 0], np.float32))
     parts = seen_by_the_parser(parse_with_marks_apart, batch)
     assert described(parts, "upos") == [["NOUN"], []]
     assert described(parts, "doubt") == [["ncn 0.3"], []]

@@ -50,7 +50,7 @@ def test_the_taggers_doubt_lowers_confidence():
     doubted = [choose.random() < 0.5 for _ in range(1000)]
     gold = Batch.from_sentences(pair(choose.choice("xy") if each else "x") for each in doubted)
     doubts = np.array([[0.4 * each, 0] for each in doubted], np.float32).ravel()
-    tagged = replace(gold, tagging="predicted").with_tag_doubts(doubts)
+    tagged = replace(gold, tagging="predicted").with_tag_uncertainty(doubts)
     parser = learn_parser(gold, replace(SMALL, epochs=20), tagged)
     confidences = np.array([arc.confidence for arc in first_arcs(parser, tagged)])
     assert confidences[doubted].max() < 0.75

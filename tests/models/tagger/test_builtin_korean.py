@@ -122,7 +122,7 @@ def test_a_reread_verb_shares_its_last_syllable_with_its_ending_and_stays_doubte
     (sentence,) = tagged.sentences()
     surfaces = [sentence.text[token.start : token.end] for token in sentence.tokens[:4]]
     assert surfaces == ["어제", "부친", "친", "소포"]
-    assert tagged.tag_doubts[1:3].min() >= 0.5
+    assert tagged.tag_uncertainty[1:3].min() >= 0.5
 
 
 def test_a_stem_found_in_a_new_word_keeps_its_offsets_and_its_marks(tagger):
@@ -141,7 +141,7 @@ def test_a_rival_stem_keeps_its_place_and_adds_no_doubt(tagger):
     tagged = tag_rows(tagger, ["담배를 물었다.", "담배를 물고 있다."])
     stems = [sentence.tokens[2] for sentence in tagged.sentences()]
     assert {(stem.form, stem.start, stem.end) for stem in stems} == {("물", 4, 5)}
-    assert tagged.tag_doubts[2] < 0.5
+    assert tagged.tag_uncertainty[2] < 0.5
 
 
 def test_rereading_depends_on_the_sentence_alone(tagger):
@@ -171,7 +171,9 @@ def test_rereading_depends_on_the_sentence_alone(tagger):
     ]
     together, alone = tag_rows(tagger, texts), [tag_rows(tagger, [text]) for text in texts]
     assert together.sentences() == [each.sentences()[0] for each in alone]
-    assert together.tag_doubts.tolist() == [d for each in alone for d in each.tag_doubts.tolist()]
+    assert together.tag_uncertainty.tolist() == [
+        d for each in alone for d in each.tag_uncertainty.tolist()
+    ]
 
 
 def test_a_dictionary_keeps_its_noun(tag, tmp_path):

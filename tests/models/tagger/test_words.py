@@ -141,6 +141,6 @@ def test_a_symbol_that_was_never_seen_gets_a_tag_of_symbols(taggers, treebanks, 
 
 def test_a_new_word_is_doubted_more_than_a_common_one(taggers):
     records = Batch.from_sentences([Sentence(text="The blorf zings the quux.")], "none")
-    doubts = taggers["english"].annotate(records).tag_doubts
+    doubts = taggers["english"].annotate(records).tag_uncertainty
     assert len(doubts) == 6 and doubts.min() >= 0 and doubts.max() <= 1
     assert doubts[[1, 2, 4]].max() > 10 * doubts[[0, 3]].max()
