@@ -4,7 +4,7 @@ import click
 
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.models.outlook import describe_outlook
-from sureparse.pipelines.cli.job_options import JobCommand, OpenJob
+from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.models import (
     dictionary_option,
     models_option,
@@ -15,6 +15,7 @@ from sureparse.pipelines.cli.options import Number, precision_option, theta_opti
 from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.reading_options import text_options
 from sureparse.pipelines.jobs.planning import MAX_BAD_PERCENT
+from sureparse.pipelines.runners.placement import Placement, open_job
 
 
 @click.command("annotate", cls=JobCommand)
@@ -45,7 +46,7 @@ def command(
     overwrite: bool,
     max_bad: float,
     options: ReadOptions,
-    open_job: OpenJob,
+    placement: Placement,
 ) -> None:
     """Annotate a corpus of any size, to a Parquet dataset.
 
@@ -62,7 +63,7 @@ def command(
     annotator = open_annotator(models, precision, theta, dictionary)
     from sureparse.pipelines.jobs.annotate import annotate_corpus
 
-    with open_job() as job:
+    with open_job(placement) as job:
         manifest = annotate_corpus(
             corpora,
             annotator,

@@ -4,13 +4,14 @@ import click
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import ReadOptions, read_corpus
-from sureparse.pipelines.cli.job_options import JobCommand, OpenJob, job_was_asked_for
+from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.models import open_annotator
 from sureparse.pipelines.cli.options import beta_option, json_option, precision_option, theta_option
 from sureparse.pipelines.cli.output import print_score
 from sureparse.pipelines.cli.reading_options import treebank_options
 from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate, evaluate_as_job
 from sureparse.pipelines.jobs.score import with_beta
+from sureparse.pipelines.runners.placement import Placement, asks_for_job, open_job
 
 
 @click.command("evaluate", cls=JobCommand)
@@ -37,7 +38,7 @@ def command(
     beta: float,
     as_json: bool,
     options: ReadOptions,
-    open_job: OpenJob,
+    placement: Placement,
 ) -> None:
     """Score a model against a treebank.
 
@@ -49,7 +50,7 @@ def command(
     annotator = open_annotator([model], precision, theta)
     raw = raw or text is not None
     annotator.check(raw)
-    job = open_job() if job_was_asked_for() else None
+    job = open_job(placement) if asks_for_job(placement) else None
     [loaded] = annotator.models
     treebank = read_corpus(gold, options, NEEDS[loaded.column])
     if not len(treebank.forms):

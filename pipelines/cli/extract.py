@@ -7,7 +7,7 @@ import click
 from rich.cells import cell_len, set_cell_size
 
 from sureparse.analysis.scoring.score import Table
-from sureparse.pipelines.cli.job_options import JobCommand, OpenJob, job_was_asked_for
+from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.query_options import (
     Sureness,
@@ -17,6 +17,7 @@ from sureparse.pipelines.cli.query_options import (
     open_survey,
     result_options,
 )
+from sureparse.pipelines.runners.placement import Placement
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -161,7 +162,7 @@ class _Run(NamedTuple):
     by: str | None
     min_count: int
     top: int
-    open_job: OpenJob
+    placement: Placement
 
     def extract(
         self,
@@ -188,7 +189,7 @@ class _Run(NamedTuple):
             for piece in slices_of(survey.dataset)
         ]
         slices = [each.slice for each in inputs]
-        with open_workers(slices, self.open_job, job_was_asked_for()) as workers:
+        with open_workers(slices, self.placement) as workers:
             ranking = extract(inputs, workers, self.min_count)
             tops = _Tops(self.top, self.by and ranking.schema.names[0])
             written = folder.write(ranking.schema, tops.watch(ranking.tables()))

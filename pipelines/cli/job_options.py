@@ -1,33 +1,15 @@
 """The flags that say where a job runs."""
 
-from collections.abc import Callable
-from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-if TYPE_CHECKING:
-    from sureparse.pipelines.runners.job import Job
-
-OpenJob = Callable[[], "Job"]
-
-
-_JOB_ASKED = "sureparse.job_asked"
-_BEAM_WORDS = "sureparse.beam_words"
-
-
-def _open_job(workers: int | None, runner: str | None, beam_args: list[str]) -> "Job":
-    from sureparse.pipelines.runners.job import Job
-
-    return Job(workers, runner, beam_args)
+from sureparse.pipelines.runners.placement import Placement, placed
 
 
 class JobCommand(click.Command):
-    """A command that takes `--workers`, `--runner` and Beam's options.
-
-    Its callback gets `open_job`, which imports Beam and gives a `Job` to use in a `with`.
-    """
+    """A command whose callback gets `--workers`, `--runner` and Beam's options as `placement`."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -50,20 +32,11 @@ class JobCommand(click.Command):
         own, beam_args = self._split(ctx, args)
         rest = super().parse_args(ctx, own)
         workers, runner = ctx.params.pop("workers"), ctx.params.pop("runner")
-        ctx.params["open_job"] = partial(_open_job, workers, runner, beam_args)
-        ctx.meta[_JOB_ASKED] = bool(runner or beam_args or (workers or 1) > 1)
-        ctx.meta[_BEAM_WORDS] = runner, beam_args
+        ctx.params["placement"] = Placement(workers=workers, runner=runner, beam_args=beam_args)
         return rest
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Options such as `--s3_endpoint_url` hold for all that the command reads and writes."""
-        runner, beam_args = ctx.meta[_BEAM_WORDS]
-        if not beam_args:
-            return super().invoke(ctx)
-        from sureparse.corpus.io.store_settings import StoreSettings
-        from sureparse.pipelines.runners.options import parse_beam_args, runner_name
-
-        with StoreSettings.from_beam(parse_beam_args(beam_args, runner_name(runner))).applied():
+        with placed(ctx.params["placement"]):
             return super().invoke(ctx)
 
     def _split(self, ctx: click.Context, args: list[str]) -> tuple[list[str], list[str]]:
@@ -89,8 +62,3 @@ class JobCommand(click.Command):
             if has_value and not equals:
                 target.extend(islice(words, 1))
         return own, beam_args
-
-
-def job_was_asked_for() -> bool:
-    """Whether the running `JobCommand` was given a runner, Beam options or several workers."""
-    return bool(click.get_current_context().meta.get(_JOB_ASKED))

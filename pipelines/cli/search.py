@@ -10,7 +10,7 @@ import click
 
 from sureparse.corpus.drawing import printable
 from sureparse.pipelines.cli.concordance import concordance
-from sureparse.pipelines.cli.job_options import JobCommand, OpenJob, job_was_asked_for
+from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.query_options import (
     Sureness,
@@ -21,6 +21,7 @@ from sureparse.pipelines.cli.query_options import (
     result_options,
     where_option,
 )
+from sureparse.pipelines.runners.placement import Placement
 
 _USUAL_TOP = 20
 _WIDTH_IN_A_PIPE = 140
@@ -63,7 +64,7 @@ def command(
     csv: bool,
     tsv: bool,
     overwrite: bool,
-    open_job: OpenJob,
+    placement: Placement,
 ) -> None:
     """Find a tree pattern, in the notation of Tregex and TGrep2, or pairs of words.
 
@@ -92,7 +93,7 @@ def command(
     top = _USUAL_TOP if top is None and not as_json else top
 
     slices = slices_of(survey.dataset)
-    with open_workers(slices, open_job, job_was_asked_for()) as workers:
+    with open_workers(slices, placement) as workers:
         kept, most = survey.dataset.kept_fields, None if folder else top
         hits = find_hits(query, slices, workers, conditions, kept, most)
         if folder:

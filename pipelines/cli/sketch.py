@@ -11,7 +11,7 @@ from rich.cells import cell_len, set_cell_size
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.drawing import printable
 from sureparse.corpus.errors import SureparseError
-from sureparse.pipelines.cli.job_options import JobCommand, OpenJob, job_was_asked_for
+from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.output import format_table, notice
 from sureparse.pipelines.cli.query_options import (
     Decorator,
@@ -22,6 +22,7 @@ from sureparse.pipelines.cli.query_options import (
     open_survey,
     where_option,
 )
+from sureparse.pipelines.runners.placement import Placement
 
 if TYPE_CHECKING:
     from sureparse.analysis.sketch.collocates import Sketch
@@ -66,7 +67,7 @@ def command(
     precision: float | None,
     min_confidence: float,
     column: str | None,
-    open_job: OpenJob,
+    placement: Placement,
 ) -> None:
     """Show the collocates of WORD, a dictionary form, by relation and ranked by logDice.
 
@@ -88,7 +89,7 @@ def command(
     if out is not None:
         _check_page(out, overwrite)
     slices, limits = slices_of(survey.dataset), Limits(relations, top, examples, min_count)
-    with open_workers(slices, open_job, job_was_asked_for()) as workers:
+    with open_workers(slices, placement) as workers:
         sketch = sketch_word(as_typed(word), reading, slices, workers, limits, conditions)
 
     sentences = counted(len(survey.dataset), "sentence")

@@ -10,9 +10,10 @@ from sureparse.models.base.folder import check_destination, write_folder
 from sureparse.models.base.settings import Settings
 from sureparse.models.registry import KINDS, settings_by_method
 from sureparse.pipelines.cli.groups import LazyGroup
-from sureparse.pipelines.cli.job_options import JobCommand, OpenJob
+from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
+from sureparse.pipelines.runners.placement import Placement, open_job
 
 if TYPE_CHECKING:
     from sureparse.corpus.io.source import ReadOptions
@@ -99,7 +100,7 @@ def _kind_command(kind: str) -> click.Command:
         no_tagger: bool,
         tagger: str | None,
         options: "ReadOptions",
-        open_job: OpenJob,
+        placement: Placement,
         **flags: Any,
     ) -> None:
         settings = _settings(methods, method, flags)
@@ -112,7 +113,7 @@ def _kind_command(kind: str) -> click.Command:
         from sureparse.pipelines.jobs.train import train_and_score
 
         carried = tagger_of(load(tagger), tagger) if tagger else not no_tagger
-        with open_job() as job:
+        with open_job(placement) as job:
             model, score = train_and_score(
                 kind, method, treebanks, settings, job, dev, options, carried
             )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from sureparse.analysis.tasks import Result, Slice, Task, Workers, in_this_process
+from sureparse.pipelines.runners.placement import Placement, asks_for_job, open_job
 
 if TYPE_CHECKING:
     from sureparse.pipelines.runners.job import Job
@@ -32,15 +33,13 @@ class _BeamWorkers:
 
 
 @contextmanager
-def open_workers(
-    slices: Sequence[Slice], open_job: Callable[[], "Job"], job_asked: bool
-) -> Iterator[Workers]:
+def open_workers(slices: Sequence[Slice], placement: Placement) -> Iterator[Workers]:
     """A Beam job, unless the slices are small and none was asked for."""
     tokens = sum(each.tokens for each in slices)
-    if tokens < SMALL_TOKENS and not job_asked:
+    if tokens < SMALL_TOKENS and not asks_for_job(placement):
         with in_this_process() as workers:
             yield workers
     else:
-        with open_job() as job:
+        with open_job(placement) as job:
             job.expect(tokens * _BYTES_A_TOKEN)
             yield _BeamWorkers(job)

@@ -1,0 +1,19 @@
+"""A function for each job. They return tables, and raise `SureparseError`."""
+
+from importlib import import_module
+from typing import Any
+
+# Named, not imported, so that a search does not load the models. No module has a function's name.
+_MODULES: dict[str, str] = {}
+
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
