@@ -14,7 +14,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.kept import described_kept, kept_in
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # Readers of Parquet folders pass over names that start with an underscore.
 MANIFEST = "_manifest.json"
 PLAN = "_plan.json"

@@ -9,7 +9,7 @@ import msgspec
 from sureparse.analysis.scoring.score import Table
 from sureparse.models.base.calibration import Curve
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 
 
