@@ -30,7 +30,7 @@ setup(
         "ijson>=3.3",
         "openpyxl>=3.1",
         "msgspec>=0.19",
-        "numba>=0.61",
+        "numba>=0.61,<0.69",  # the kernels use private names, tested at both ends
         "numpy>=2",
         "pyarrow>=19",
         "rich>=13",

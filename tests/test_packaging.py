@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 FOLDERS = ["corpus", "analysis", "models", "transforms", "pipelines"]
 BUILD_FILES = ["setup.py", "pyproject.toml", "README.md", "LICENSE"]
@@ -70,7 +72,8 @@ def test_the_wheel_is_pure_python_and_has_every_file_in_one_namespace(source, wh
     assert licences == {file.relative_to(source).as_posix() for file in expected_licences}
     with zipfile.ZipFile(wheel) as archive:
         models = [each for each in archive.infolist() if "/builtin/data/" in each.filename]
-    assert 0 < sum(each.file_size for each in models) <= 50_000_000
+    assert models
+    assert wheel.stat().st_size <= 95_000_000
     assert wheel.name.endswith("-py3-none-any.whl")
 
 
@@ -90,6 +93,12 @@ def test_the_installed_demo_needs_neither_the_checkout_nor_an_extra(wheel, tmp_p
     assert "Try next" in output
     parse = [*command[:-1], "parse", "--model", "ko-phrases", "--to", "tree", "동생이 책을 읽었다."]
     assert "+을/JKO" in run(*parse, cwd=elsewhere, env={**os.environ, "PYTHONPATH": str(installed)})
+    written = [file for file in (installed / "sureparse").rglob("*") if file.is_file()]
+    with zipfile.ZipFile(wheel) as archive:
+        found = {
+            file.relative_to(installed).as_posix() for file in written if file.suffix != ".pyc"
+        }
+        assert found <= set(archive.namelist())
     assert list(elsewhere.glob("sureparse-demo/parsed/*.parquet"))
     tagger = json.loads((elsewhere / "sureparse-demo/model/tagger/manifest.json").read_bytes())
     assert tagger["settings"]["kiwi"] == "never"

@@ -10,6 +10,7 @@ import logging
 import os
 import pickle
 import sys
+import sysconfig
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -34,6 +35,9 @@ _LIBRARIES = {"numba", "numpy", "llvmlite", *sys.stdlib_module_names}
 _SUFFIX = ".kernel"
 # They hold the compiler's options and the stored form.
 _OWN_FILES = "__init__.py", "cache.py", "inlining.py"
+# Not inside the package: pip leaves files that it did not write, and their folders would then
+# shadow the next install.
+_ENVIRONMENT = Path(sysconfig.get_path("data"), "var", "cache", "sureparse")
 
 
 class KernelCache(NullCache):
@@ -42,7 +46,6 @@ class KernelCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._name = f"{function.__module__}.{function.__qualname__}".replace("<locals>", "")
-        self._beside_source = Path(inspect.getfile(function)).parent / "__pycache__"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         name = self._file_name(signature, context)
@@ -62,13 +65,13 @@ class KernelCache(NullCache):
         for folder in self._folders():
             with suppress(OSError, SureparseError):
                 storage.write(str(folder / name), serialize.dumps(content), durable=False)
-                if folder == self._beside_source:
+                if folder == _ENVIRONMENT:
                     self._remove_outdated()
                 return
 
     def _remove_outdated(self) -> None:
         """The other folders may serve several installations, so nothing there is outdated."""
-        for file in self._beside_source.glob(f"{self._name}-*{_SUFFIX}"):
+        for file in _ENVIRONMENT.glob(f"{self._name}-*{_SUFFIX}"):
             if self._sources not in file.name:
                 file.unlink(missing_ok=True)
 
@@ -84,10 +87,7 @@ class KernelCache(NullCache):
         return f"{self._name}-{self._sources}-{_digest(target.encode())}{_SUFFIX}"
 
     def _folders(self) -> Iterator[Path]:
-        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-            yield Path(chosen)
-        else:
-            yield self._beside_source
+        yield Path(os.environ.get("NUMBA_CACHE_DIR") or _ENVIRONMENT)
         users = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
         if os.path.isabs(users) and os.path.isdir(os.path.dirname(users)):
             yield Path(users, "sureparse")

@@ -68,7 +68,7 @@ def command(no_training: bool) -> None:
     """Compile every loop now, so that no later command waits. It takes a few minutes.
 
     Run it when you build an image or set up a cluster's machines. The code is for this kind of
-    processor, and is kept beside the package, or in NUMBA_CACHE_DIR if that is set.
+    processor, and is kept in the Python environment, or in NUMBA_CACHE_DIR if that is set.
     """
     methods = [each for each in METHODS if each.settings and not no_training]
     with tempfile.TemporaryDirectory() as folder, chdir(folder):

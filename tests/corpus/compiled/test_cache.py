@@ -1,10 +1,13 @@
 """Each run is a new process, which has only the cache on disk to go by."""
 
 import os
+import site
 import subprocess
-import sys
+import venv
 
 import pytest
+
+pytestmark = pytest.mark.slow
 
 KERNEL = """
 import logging
@@ -39,6 +42,10 @@ def project(tmp_path):
     files = {"main": KERNEL, "helpers": HELPERS, "shapes": SHAPES, "constants": "FACTOR = 10"}
     for name, text in files.items():
         (tmp_path / f"{name}.py").write_text(text)
+    venv.create(tmp_path / "env", symlinks=True)
+    (packages,) = tmp_path.glob("env/lib/*/site-packages")
+    links = (f"import site; site.addsitedir({folder!r})" for folder in site.getsitepackages())
+    (packages / "outer.pth").write_text("\n".join(links))
     return tmp_path
 
 
@@ -46,7 +53,7 @@ def run(project, **variables):
     """The result, and whether the kernel was compiled for it."""
     unset = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
     environment = {k: v for k, v in os.environ.items() if k not in unset} | variables
-    command = [sys.executable, "-B", "main.py"]
+    command = [project / "env/bin/python", "-B", "main.py"]
     done = subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return int(done.stdout), "Compiling" in done.stderr
@@ -62,14 +69,15 @@ def test_an_edit_to_anything_that_goes_into_a_kernel_is_seen(project):
     assert run(project) == (30, True)
     edit(project / "constants.py", "10", "20")
     assert run(project) == (60, True)
-    assert len(list(project.glob("__pycache__/*.kernel"))) == 1
+    (kept,) = project.rglob("*.kernel")
+    assert kept.parent == project / "env/var/cache/sureparse"
     edit(project / "shapes.py", "first second", "second first")
     assert run(project) == (60, True)
 
 
 def test_a_read_only_install_with_no_home_keeps_its_kernels_in_a_private_folder(project):
     # A file in the folder's place stops root too.
-    (project / "__pycache__").write_text("")
+    (project / "env/var").write_text("")
     (project / "tmp").mkdir()
     variables = {"HOME": str(project / "nobody"), "TMPDIR": str(project / "tmp")}
     assert [run(project, **variables), run(project, **variables)] == [(20, True), (20, False)]
