@@ -37,7 +37,7 @@ class Wording:
         self._batch = batch
         self._texts = batch.rows["text"].fill_null("")
         self._is_written: Flags = np.ones(len(batch), np.bool_)
-        if not as_written:
+        if not (as_written or batch.tagging == "predicted" or batch.has("conllu")):
             letters = rejoined(self._texts, "")
             morphemes = run_together(batch.forms, batch.bounds[:-1], batch.bounds[1:])
             is_korean = pc.match_substring_regex(letters, "[가-힣]")
@@ -69,6 +69,9 @@ class Wording:
         bare = ~self._is_written[rows] | (firsts == lasts) | is_cut
         written = on_one_line(substrings(self._texts, rows, firsts, lasts))
         return replaced(written, bare, compose(self._batch, starts[bare], ends[bare]))
+
+    def span(self, start: int, end: int) -> str:
+        return str(self.spans(np.array([start]), np.array([end]))[0].as_py())
 
     def in_context(self, starts: Ints, ends: Ints) -> list[pa.StringArray]:
         """What is before each span in its sentence, the span, and what is after it."""
