@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from sureparse.analysis.wording import Wording
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.drawing import draw_text, printable
 from sureparse.corpus.drawing.layout import percentage
 from sureparse.corpus.sentence import Phrase, Sentence
-from sureparse.corpus.text.display import Speller
 from sureparse.corpus.trees import children_of, walk
 from sureparse.models.base.model import Model
 from sureparse.models.base.promise import Promise
@@ -41,7 +41,6 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
     """Annotate raw or tagged sentences, and give a block of text for each."""
     prediction = Prediction.of(model, batch, precision)
     rules = _rule_lines(model)
-    speller = Speller(prediction.annotated)
     bounds = prediction.fullest.bounds_of(model.column)
     units = chunk_steps(model, prediction.annotated) if isinstance(model, RuleChunker) else []
     reasons, calls = [], []
@@ -50,13 +49,14 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
         reasons, calls = model.reasons(tagged), model.close_calls(tagged)
     pairs = zip(prediction.annotated.sentences(), prediction.fullest.sentences(), strict=True)
     for row, (sentence, fullest) in enumerate(pairs):
-        sections = [[speller.sentence(row)], draw_text(sentence, model.column).split("\n")]
+        wording = Wording(prediction.annotated.slice(row, row + 1))
+        sections = [wording.sentences().to_pylist(), draw_text(sentence, model.column).split("\n")]
         if model.column == "phrases":
             phrases, kept = fullest.phrases or [], prediction.kept[bounds[row] : bounds[row + 1]]
             steps = [
                 _Step(
                     phrases[index],
-                    _words(speller, row, *phrases[index][1:3]),
+                    _words(wording, *phrases[index][1:3]),
                     bool(kept[index]),
                     reasons[bounds[row] + index] if reasons else (),
                 )
@@ -65,11 +65,11 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
             ]
             sections += [
                 _steps(model, steps, rules),
-                _close_calls(calls[row] if calls else [], speller, row, rules),
+                _close_calls(calls[row] if calls else [], wording, rules),
                 _withheld(steps, prediction.promise) + _unjoined(fullest),
             ]
         elif units:
-            sections.append(_chunk_lines(units[row], speller, row, rules))
+            sections.append(_chunk_lines(units[row], wording, rules))
         yield "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
 
 
@@ -79,15 +79,15 @@ def _rule_lines(model: Model) -> dict[str, str]:
     return {rule.name: rule.line() for rule in list_rules(model)}
 
 
-def _words(speller: Speller, row: int, start: int, end: int) -> str:
+def _words(wording: Wording, start: int, end: int) -> str:
     """Only a long phrase's ends are spelled, or a deep tree would take the square of its size."""
     if end - start > 2 * _TOKENS_AT_AN_END:
         spans = (
-            speller.span(row, at, _TOKENS_AT_AN_END) for at in (start, end - _TOKENS_AT_AN_END)
+            wording.span(at, at + _TOKENS_AT_AN_END) for at in (start, end - _TOKENS_AT_AN_END)
         )
         words = " … ".join(spans).split()
     else:
-        words = speller.span(row, start, end - start).split()
+        words = wording.span(start, end).split()
     if len(words) > _MOST_WORDS:
         words[_MOST_WORDS // 2 : -_MOST_WORDS // 2 + 1] = ["…"]
     return " ".join(words)
@@ -108,28 +108,24 @@ def _steps(model: Model, steps: Sequence[_Step], rules: dict[str, str]) -> list[
     return lines
 
 
-def _close_calls(
-    calls: Sequence[CloseCall], speller: Speller, row: int, rules: dict[str, str]
-) -> list[str]:
+def _close_calls(calls: Sequence[CloseCall], wording: Wording, rules: dict[str, str]) -> list[str]:
     def step(verb: str, probability: float, rule: str | None) -> str:
         action = "read the next token" if rule is None else rules[rule].partition("  ")[0]
         return f"{_INDENT}{verb} {probability:>4.0%}  {action}"
 
     lines = ["Close calls, from left to right"] if calls else []
     for call in calls:
-        lines.append(f"  At {_words(speller, row, call.start, call.end)}")
+        lines.append(f"  At {_words(wording, call.start, call.end)}")
         lines.append(step("taken", call.probability, call.taken))
         lines.append(step("rival", call.rival_probability, call.rival))
     return lines
 
 
-def _chunk_lines(
-    steps: Sequence[ChunkStep], speller: Speller, row: int, rules: dict[str, str]
-) -> list[str]:
+def _chunk_lines(steps: Sequence[ChunkStep], wording: Wording, rules: dict[str, str]) -> list[str]:
     lines = ["Steps, from left to right"] if steps else []
     for number, (start, end, rule, proposed, tag) in enumerate(steps, 1):
         note = "  (no rule)" if rule is None else "  (the rule is overruled)" * (tag != proposed)
-        lines.append(f"{number:>3}. {tag}  {speller.span(row, start, end - start)}{note}")
+        lines.append(f"{number:>3}. {tag}  {wording.span(start, end)}{note}")
         lines += [] if rule is None else [_INDENT + rules[rule]]
     return lines
 

@@ -15,7 +15,6 @@ from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.reading.batches import read_stream, read_texts
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.text.display import Speller
 from sureparse.corpus.writing.sentences import OUTPUT_FORMATS, OUTPUTS, write_batches
 from sureparse.models.annotator import Annotator
 from sureparse.models.base.model import Model
@@ -173,14 +172,16 @@ def _written(batches: Iterable[Batch], format: str, annotator: Annotator) -> Ite
 
 def _chunk_lines(batch: Batch) -> Iterator[str]:
     """The words as they are written: `[NP the cat] [VP sat] .`"""
-    speller = Speller(batch)
+    from sureparse.analysis.wording import Wording
+
     for row, sentence in enumerate(batch.sentences()):
         opening = {chunk.start: f"[{chunk.label} " for chunk in sentence.chunks or []}
         closing = {chunk.end for chunk in sentence.chunks or []}
-        cuts = {0, *opening, *closing, len(sentence.tokens)}
+        cuts = np.array(sorted({0, *opening, *closing, len(sentence.tokens)}))
+        words = Wording(batch.slice(row, row + 1)).spans(cuts[:-1], cuts[1:]).to_pylist()
         pieces = (
-            opening.get(start, "") + speller.span(row, start, end - start) + "]" * (end in closing)
-            for start, end in pairwise(sorted(cuts))
+            opening.get(start, "") + written + "]" * (end in closing)
+            for written, (start, end) in zip(words, pairwise(cuts.tolist()), strict=True)
         )
         yield printable(" ".join(pieces)) + "\n"
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from sureparse.analysis.wording import Wording
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.drawing import draw_svg, printable
 from sureparse.corpus.sentence import Sentence
-from sureparse.corpus.text.display import Speller
 from sureparse.models.inspection.findings import Findings
 from sureparse.pipelines.report.markup import Html, controls, element, joined, select
 
@@ -40,7 +40,7 @@ def sentences_section(findings: Findings, blamed: Sequence[str], count: int) -> 
     if not rows:
         return Html()
     gold = findings.gold.select(np.array(rows))
-    texts = map(Speller(gold).sentence, range(len(rows)))
+    texts = Wording(gold).sentences().to_pylist()
     sentences = zip(rows, texts, gold.sentences(), strict=True)
     filters = [select("outcome", "Outcome", [("", "All sentences"), *_OUTCOMES.items()])]
     if blamed:
