@@ -2,6 +2,7 @@
 
 from copy import copy
 from os import PathLike
+from pathlib import PurePath
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
@@ -19,6 +20,11 @@ def locate(path: str | PathLike[str]) -> ModelFiles:
     """The files of a model folder, or of the built-in model of that name."""
     if str(path) in BUILT_IN and not storage.exists(storage.join(str(path), MANIFEST)):
         return built_in_files(str(path))
+    if not PurePath(path).parent.name and not storage.exists(str(path)):
+        raise SureparseError(
+            f"{path} is not a model: there is no such folder, and the built-in models are "
+            f"{', '.join(BUILT_IN)}. `sureparse train` makes others."
+        )
     return read_folder(path)
 
 
@@ -29,6 +35,8 @@ def restore(files: ModelFiles, theta: float | None = None) -> Model:
         raise files.damaged(MANIFEST, f"unknown model: {named.kind}, method {named.method}")
     model_class = method.model_class()
     manifest = files.manifest_with(model_class.details_type)
+    if foreign := set(manifest.columns) - {model_class.column, *model_class.optional_columns}:
+        raise files.damaged(MANIFEST, f"a model of this method cannot fill {min(foreign)}")
     if theta is not None:
         if "theta" not in manifest.settings:
             raise SureparseError(f"{files.origin} has no θ: only `--method paper` models do.")
@@ -46,14 +54,15 @@ def with_dictionary(model: Model, dictionary: UserDictionary | None) -> Model:
     """The model, with its tagger keeping the dictionary's words whole."""
     if dictionary is None:
         return model
-    from sureparse.models.tagger.base import TextTagger
-
-    if isinstance(model, TextTagger):
-        return model.with_dictionary(dictionary)
-    if not isinstance(model.tagger, TextTagger):
+    if model.tagger is None and model.column != "tokens":
         raise SureparseError("A dictionary is for raw text, and this model carries no tagger.")
+    from sureparse.models.tagger.retagging import tagger_of
+
+    tagger = tagger_of(model, "This model").with_dictionary(dictionary)
+    if model.tagger is None:
+        return tagger
     model = copy(model)
-    model.tagger = model.tagger and with_dictionary(model.tagger, dictionary)
+    model.tagger = tagger
     return model
 
 

@@ -15,11 +15,11 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.arcs import arcs_of
 from sureparse.corpus.syntax.scopes import SCOPES
 from sureparse.corpus.text.alignment import as_raw, onto_gold
+from sureparse.models.base.abilities import Ability
 from sureparse.models.base.calibration import Curve
 from sureparse.models.base.model import Model
-from sureparse.models.base.promise import TAGGINGS, curve_name
+from sureparse.models.base.operating_point import TAGGINGS, curve_name
 from sureparse.models.phrases.calibrated.curves import HeldOut
-from sureparse.models.phrases.calibrated.model import CalibratedGrammar
 
 LEAST_SENTENCES = 20
 _LEAST_ITEMS = 50
@@ -69,7 +69,7 @@ class _Sample(NamedTuple):
 
 def recalibrate(model: Model, gold: Batch) -> Table:
     """Replace the model's curves, and give the new cut-offs with their uncertainty."""
-    if not model.manifest.curves:
+    if Ability.CALIBRATE not in model.abilities:
         raise SureparseError(
             "This model has no cut-offs to fit. `calibrate` takes a model of `train rules` or "
             "`train dependency` that was not trained with --method paper."
@@ -79,18 +79,16 @@ def recalibrate(model: Model, gold: Batch) -> Table:
             f"The sample has {len(gold)} sentences. Give {LEAST_SENTENCES} at the least; 200 fit "
             "the precision to about 1.5 points."
         )
-    curves, rows = {}, list[list[str | int | float]]()
+    rows: list[list[str | int | float]] = []
     for tagging, predicted in _predictions(model, gold):
-        samples = _samples(model, gold, predicted, tagging == "predicted")
-        for scope, sample in samples.items():
-            curve = curves[curve_name(tagging, scope) if scope else tagging] = sample.curve()
-            if scope or len(samples) == 1:
-                name = f"{TAGGINGS[tagging].capitalize()}, {model.column} {SCOPES.get(scope, '')}"
-                rows += ([name.rstrip(), *row] for row in _rows(sample, curve))
-    # Without the sample's own tags, the curves for tagged text stay as they were.
-    fitted = {name.partition(":")[0] for name in curves}
-    stay = {n: c for n, c in model.manifest.curves.items() if n.partition(":")[0] not in fitted}
-    model.manifest.curves = stay | {name: curve.to_json() for name, curve in curves.items()}
+        for column in filter(gold.has, model.columns):
+            samples, curves = _samples(column, gold, predicted, tagging == "predicted"), {}
+            for scope, sample in samples.items():
+                curve = curves[curve_name(tagging, scope) if scope else tagging] = sample.curve()
+                if scope or len(samples) == 1:
+                    name = f"{TAGGINGS[tagging].capitalize()}, {column} {SCOPES.get(scope, '')}"
+                    rows += ([name.rstrip(), *row] for row in _rows(sample, curve))
+            model.manifest.set_curves(column, curves)
     if model.familiar_words is not None:
         model.familiar_words.expect(gold)
     header = ["Input", "--precision", "Cut-off", "Precision", "± at 95%", "Recall"]
@@ -106,9 +104,9 @@ def _predictions(model: Model, gold: Batch) -> Iterator[tuple[str, Batch]]:
         yield "predicted", model.annotate(as_raw(gold), 0)
 
 
-def _samples(model: Model, gold: Batch, predicted: Batch, from_text: bool) -> dict[str, _Sample]:
+def _samples(column: str, gold: Batch, predicted: Batch, from_text: bool) -> dict[str, _Sample]:
     """By scope, with all the items under the empty name."""
-    if not isinstance(model, CalibratedGrammar):
+    if column == "arcs":
         expected, found = (arcs_of(each) for each in (gold, onto_gold(predicted, gold)))
         scored = scored_words(gold, expected)
         own = scored & ~np.isnan(found.confidences)

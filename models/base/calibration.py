@@ -9,7 +9,7 @@ from sureparse.corpus.errors import SureparseError
 
 DEFAULT_PRECISION = 95.0
 _POINTS = 200
-# A handful of lucky predictions must not promise a precision.
+# A handful of lucky predictions must not vouch for a precision.
 _LEAST_KEPT = 30
 # Standard deviations. With none, every second new text would get less than was asked.
 CAUTION = 0.5
@@ -44,7 +44,7 @@ class Curve(NamedTuple):
         """The curve of predictions that were `correct` or not, out of `gold` true items.
 
         `correct` may also be each one's chance of being right. `texts` numbers the stretch of text
-        that each came from. The precision is then a promise for other text, and is lowered by a
+        that each came from. The precision is then meant for other text, and is lowered by a
         share of how much it varies among these.
         """
         if not len(confidence):

@@ -1,22 +1,28 @@
 """The interface that every kind of model offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from os import PathLike
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pyarrow as pa
 
+from sureparse.analysis.cutoffs import Cutoffs
+from sureparse.analysis.scoring.arcs import score_arcs
+from sureparse.analysis.scoring.brackets import score_brackets
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.base.abilities import Ability, Explanation, ListedRule
 from sureparse.models.base.familiar_words import FAMILIAR_WORDS, FamiliarWords
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import write_folder
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
+from sureparse.models.base.operating_point import OperatingPoint
 
 TAGGER_FOLDER = "tagger"
 # One record may hold a whole book.
@@ -24,16 +30,56 @@ SENTENCES_AT_ONCE = 16_000
 
 
 class Model(ABC):
-    """A trained model. It fills one column of a batch, and may carry a tagger for raw text."""
+    """A trained model. It fills columns of a batch, and may carry a tagger for raw text.
 
-    column: ClassVar[str]
+    `column` is the first of them. A class sets it to the one of its kind, and its models' manifests
+    may also name `optional_columns`.
+    """
+
+    column: str
+    optional_columns: ClassVar[tuple[str, ...]] = ()
+    declared_abilities: ClassVar[Ability] = Ability.NONE
     details_type: ClassVar[type[Details]] = Details
     manifest: Manifest[Details]
 
     def __init__(self, manifest: Manifest[Details]) -> None:
-        self.manifest = manifest
+        manifest.columns = manifest.columns or [self.column]
+        self.manifest, self.column = manifest, manifest.columns[0]
         self.tagger: Model | None = None
         self.familiar_words: FamiliarWords | None = None
+        self._last_cutoffs: tuple[object, Cutoffs] | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """All that the model fills in one pass."""
+        return tuple(self.manifest.columns)
+
+    @property
+    def abilities(self) -> Ability:
+        has_curves = Ability.CALIBRATE if self.manifest.curves else Ability.NONE
+        return self.declared_abilities | has_curves
+
+    @property
+    def withholds(self) -> bool:
+        """Whether the precision has an effect. Arcs have curves too, but each word gets its arc."""
+        return "phrases" in self.columns and bool(self.manifest.only("phrases").curves)
+
+    def only(self, column: str | None) -> Self:
+        """The model for one of its columns, by default the first. The two share their weights."""
+        column = column or self.column
+        if column not in self.columns:
+            raise SureparseError(
+                f"This model fills {' and '.join(self.columns)}, and no {column}. "
+                f"Give --column {self.column}, or leave it out."
+            )
+        if len(self.columns) == 1:
+            return self
+        narrowed = copy(self)
+        narrowed.manifest, narrowed.column = self.manifest.only(column), column
+        return narrowed
+
+    def by_column(self) -> list[Self]:
+        return [self.only(column) for column in self.columns]
 
     @classmethod
     @abstractmethod
@@ -46,16 +92,44 @@ class Model(ABC):
 
     @abstractmethod
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
-        """The model's column for a tagged batch."""
+        """The column of the model's kind, for a tagged batch."""
 
-    @abstractmethod
+    def _predict_columns(self, batch: Batch, precision: float | None) -> Mapping[str, pa.Array]:
+        """At least `columns`, by name. A class with `optional_columns` overrides this."""
+        return {self.column: self._predict(batch, precision)}
+
+    def _phrase_cutoffs(self, tagging: str, precision: float | None) -> Cutoffs:
+        """Those of the last batch are kept, so that the curves are not read again for each."""
+        asked = tagging, precision, dict(self.manifest.curves)
+        if self._last_cutoffs is None or self._last_cutoffs[0] != asked:
+            point = OperatingPoint.of(self.manifest.only("phrases"), tagging, precision)
+            self._last_cutoffs = asked, point.cutoffs
+        return self._last_cutoffs[1]
+
     def score(self, gold: Batch, predicted: Batch) -> Score:
-        """Compare the model's column in two batches of the same tokens."""
+        """Compare `column` in two batches of the same tokens. Chunkers and taggers override it."""
+        return (score_arcs if self.column == "arcs" else score_brackets)(gold, predicted)
+
+    def as_scored(self, gold: Batch) -> Batch:
+        """A treebank as this model is meant to annotate it."""
+        return gold
+
+    def list_rules(self) -> list[ListedRule]:
+        """With `Ability.LIST_RULES`: the rules, in the order of their file."""
+        return []
+
+    def explain(self, annotated: Batch) -> Explanation:
+        """With `Ability.EXPLAIN`: what is to be said of a batch, beyond its items' own rules."""
+        return Explanation()
+
+    def alternatives(self, rule: str) -> list[tuple[str, int]]:
+        """With `Ability.ALTERNATIVES`: the structures merged into a rule, commonest first."""
+        return []
 
     def annotate(self, batch: Batch, precision: float | None = None) -> Batch:
-        """Fill the model's column. Raw text is first split into sentences and tagged.
+        """Fill the model's columns. Raw text is first split into sentences and tagged.
 
-        `precision` is in percent, 95 by default. Only calibrated grammars withhold phrases by it.
+        `precision` is in percent, 95 by default. It matters to a model that `withholds`.
         """
         if batch.tagging == "none":
             if self.tagger is None:
@@ -69,7 +143,10 @@ class Model(ABC):
         if self.tagger is not None and batch.tagging == "given":
             read = self.tagger._complete_morphology(read)
             batch = batch.with_column("morphology", read.rows["morphology"])
-        return batch.with_column(self.column, self._predict(read, precision))
+        predicted = self._predict_columns(read, precision)
+        for column in self.columns:
+            batch = batch.with_column(column, predicted[column])
+        return batch
 
     def parse(self, text: str, precision: float | None = None) -> list[Sentence]:
         """Annotate the sentences of one raw or tagged text."""

@@ -10,14 +10,11 @@ from sureparse.corpus.drawing import draw_text, printable
 from sureparse.corpus.drawing.layout import percentage
 from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.trees import children_of, walk
+from sureparse.models.base.abilities import Ability, ChunkStep, CloseCall
 from sureparse.models.base.model import Model
-from sureparse.models.base.promise import Promise
-from sureparse.models.chunker.base import RuleChunker
-from sureparse.models.inspection.chunk_steps import ChunkStep, chunk_steps
-from sureparse.models.inspection.listing import BUILT_IN, list_rules
+from sureparse.models.base.operating_point import OperatingPoint
+from sureparse.models.inspection.listing import BUILT_IN
 from sureparse.models.inspection.withholding import Prediction
-from sureparse.models.phrases.calibrated.model import CalibratedGrammar, CloseCall
-from sureparse.models.phrases.grammar.model import GrammarModel
 
 _MOST_WORDS = 8
 _TOKENS_AT_AN_END = 24
@@ -39,14 +36,18 @@ class _Step(NamedTuple):
 
 def explain(model: Model, batch: Batch, precision: float | None = None) -> Iterator[str]:
     """Annotate raw or tagged sentences, and give a block of text for each."""
+    blocks = zip(*(_explain(each, batch, precision) for each in model.by_column()), strict=True)
+    for columns in blocks:
+        # Each column's sections begin with the sentence.
+        sections = [columns[0][0], *(lines for own in columns for lines in own[1:])]
+        yield "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
+
+
+def _explain(model: Model, batch: Batch, precision: float | None) -> Iterator[list[list[str]]]:
     prediction = Prediction.of(model, batch, precision)
     rules = _rule_lines(model)
     bounds = prediction.fullest.bounds_of(model.column)
-    units = chunk_steps(model, prediction.annotated) if isinstance(model, RuleChunker) else []
-    reasons, calls = [], []
-    if isinstance(model, CalibratedGrammar):
-        tagged = prediction.annotated.unannotated()
-        reasons, calls = model.reasons(tagged), model.close_calls(tagged)
+    reasons, calls, units = model.explain(prediction.annotated)
     pairs = zip(prediction.annotated.sentences(), prediction.fullest.sentences(), strict=True)
     for row, (sentence, fullest) in enumerate(pairs):
         wording = Wording(prediction.annotated.slice(row, row + 1))
@@ -66,17 +67,17 @@ def explain(model: Model, batch: Batch, precision: float | None = None) -> Itera
             sections += [
                 _steps(model, steps, rules),
                 _close_calls(calls[row] if calls else [], wording, rules),
-                _withheld(steps, prediction.promise) + _unjoined(fullest),
+                _withheld(steps, prediction.operating_point) + _unjoined(fullest),
             ]
         elif units:
             sections.append(_chunk_lines(units[row], wording, rules))
-        yield "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
+        yield sections
 
 
 # Standard input may come a line at a time.
 @lru_cache(maxsize=4)
 def _rule_lines(model: Model) -> dict[str, str]:
-    return {rule.name: rule.line() for rule in list_rules(model)}
+    return {rule.name: rule.line() for rule in model.list_rules()}
 
 
 def _words(wording: Wording, start: int, end: int) -> str:
@@ -96,14 +97,15 @@ def _words(wording: Wording, start: int, end: int) -> str:
 def _steps(model: Model, steps: Sequence[_Step], rules: dict[str, str]) -> list[str]:
     if not steps:
         return []
-    lines = ["Steps, inner phrases first"]
+    has_rules = Ability.EXPLAIN in model.abilities
+    lines = [f"{'Steps' if has_rules else 'Phrases'}, inner phrases first"]
     for number, step in enumerate(steps, 1):
         lines.append(step.heading(number) + ("" if step.is_kept else "  (withheld)"))
         if step.reasons:
             lines += [_INDENT + line for line in step.reasons]
-        elif rule := step.phrase.rule:
+        elif has_rules and (rule := step.phrase.rule):
             lines.append(_INDENT + rules.get(rule, f"{rule}: {BUILT_IN}"))
-            if step.phrase.underspecified and isinstance(model, GrammarModel):
+            if step.phrase.underspecified:
                 lines += _alternatives(model.alternatives(rule))
     return lines
 
@@ -140,8 +142,8 @@ def _alternatives(structures: Sequence[tuple[str, int]]) -> list[str]:
     return [_INDENT + line for line in lines]
 
 
-def _withheld(steps: Sequence[_Step], promise: Promise | None) -> list[str]:
-    if promise is None:
+def _withheld(steps: Sequence[_Step], operating_point: OperatingPoint | None) -> list[str]:
+    if operating_point is None:
         return []
     headings = [step.heading(number) for number, step in enumerate(steps, 1) if not step.is_kept]
     if not headings:
@@ -149,7 +151,7 @@ def _withheld(steps: Sequence[_Step], promise: Promise | None) -> list[str]:
     needs = [
         f"a precision of {point.precision:.1f} needs a confidence of {point.cutoff:.1%}"
         + f" for {phrases}" * (phrases != "phrases")
-        for phrases, point in promise.named().items()
+        for phrases, point in operating_point.named().items()
         if 0 < point.cutoff <= 1
     ]
     return [f"Withheld, since {', and '.join(needs) or 'the precision is out of reach'}", *headings]

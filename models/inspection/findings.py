@@ -14,10 +14,9 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.syntax.arcs import punctuation_words
 from sureparse.corpus.syntax.chunk_tags import tags_from_chunks
+from sureparse.models.base.abilities import Ability
 from sureparse.models.base.calibration import Curve, Point
 from sureparse.models.base.model import Model
-from sureparse.models.chunker.base import RuleChunker
-from sureparse.models.inspection.chunk_steps import chunk_steps
 from sureparse.models.inspection.withholding import Prediction, found_in
 
 # Calibrated confidences crowd towards 1, so the bands narrow there.
@@ -54,8 +53,7 @@ class Findings:
     """
 
     def __init__(self, model: Model, gold: Batch, prediction: Prediction) -> None:
-        if isinstance(model, RuleChunker):
-            gold = model.as_scored(gold)
+        gold = model.as_scored(gold)
         self._model, self._from_text = model, prediction.from_text
         self.gold, self.fullest, self.column = gold, prediction.fullest, prediction.column
         self.correct = found_in(gold, self.fullest, self.column)
@@ -100,16 +98,16 @@ class Findings:
     @cached_property
     def uses(self) -> list[Use]:
         """Each phrase that a rule built and the model kept; each chunk tag that a rule gave."""
-        if isinstance(self._model, RuleChunker):
-            return [] if self._from_text else list(self._chunk_uses(self._model))
-        if self.column != "phrases":
+        if Ability.EXPLAIN not in self._model.abilities:
             return []
+        if self.column == "chunks":
+            return [] if self._from_text else list(self._chunk_uses())
         rows = owners_of(self._bounds)[self.kept].tolist()
         rules = self.fullest.flat("phrases", "rule").filter(self.kept).to_pylist()
         return [use for use in map(Use, rules, rows, self.wrong[self.kept].tolist()) if use.rule]
 
-    def _chunk_uses(self, chunker: RuleChunker) -> Iterator[Use]:
-        steps = chunk_steps(chunker, self.fullest)
+    def _chunk_uses(self) -> Iterator[Use]:
+        steps = self._model.explain(self.fullest).chunk_steps
         for row, gold in enumerate(self.gold.sentences()):
             true = tags_from_chunks(gold.chunks or [], len(gold.tokens))
             for start, _, rule, proposed, tag in steps[row]:

@@ -11,7 +11,7 @@ from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.text.alignment import onto_gold
 from sureparse.models.base.calibration import Curve
 from sureparse.models.base.model import Model
-from sureparse.models.base.promise import Promise
+from sureparse.models.base.operating_point import OperatingPoint
 
 
 def found_in(reference: Batch, batch: Batch, column: str) -> Flags:
@@ -39,8 +39,8 @@ def as_phrases(batch: Batch, column: str) -> Batch:
 class Prediction:
     """A batch as a model annotates it at a precision, and with nothing withheld.
 
-    `curve` is the one in the manifest, and `promise` what the precision chose. A model that
-    withholds nothing has no promise.
+    `curve` is the one in the manifest, and `operating_point` what the precision chose, if
+    the model withholds anything. The model fills one column.
     """
 
     column: str
@@ -48,7 +48,7 @@ class Prediction:
     fullest: Batch
     kept: Flags  # for each item of the fullest prediction
     curve: Curve | None = None
-    promise: Promise | None = None
+    operating_point: OperatingPoint | None = None
     # From raw text: the fullest prediction over its own sentences and tokens.
     from_text: Batch | None = None
 
@@ -56,13 +56,13 @@ class Prediction:
     def of(cls, model: Model, batch: Batch, precision: float | None) -> Self:
         annotated = model.annotate(batch, precision)
         curve = model.manifest.curve(annotated.tagging)
-        if model.column != "phrases" or curve is None:
+        if not model.withholds:
             kept = np.ones(annotated.bounds_of(model.column)[-1], np.bool_)
             return cls(model.column, annotated, annotated, kept, curve)
         fullest = model.annotate(annotated.unannotated(), 0)
-        promise = Promise.of(model.manifest, annotated.tagging, precision)
+        operating_point = OperatingPoint.of(model.manifest, annotated.tagging, precision)
         kept = found_in(annotated, fullest, model.column)
-        return cls(model.column, annotated, fullest, kept, curve, promise)
+        return cls(model.column, annotated, fullest, kept, curve, operating_point)
 
     def onto(self, gold: Batch) -> Self:
         """A prediction from raw text, over the gold's tokens."""

@@ -28,7 +28,9 @@ def command(model: str, gold: tuple[str, ...], out: str, options: ReadOptions) -
 
     check_destination(out)
     loaded = load(model)
-    table = recalibrate(loaded, read_corpus(gold, options, NEEDS[loaded.column]))
+    # Phrases are projected from arcs, which then stay, so one treebank serves both columns.
+    need = "phrases" if "phrases" in loaded.columns else loaded.column
+    table = recalibrate(loaded, read_corpus(gold, options, NEEDS[need]))
     for backup in write_folder(out, loaded._files()):
         notice(f"Kept an edited file of the earlier model as {backup}.")
     print_tables([table])

@@ -5,7 +5,7 @@ import click
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import ReadOptions, read_corpus
 from sureparse.pipelines.cli.job_options import JobCommand
-from sureparse.pipelines.cli.models import open_annotator
+from sureparse.pipelines.cli.models import column_option, open_annotator
 from sureparse.pipelines.cli.options import beta_option, json_option, precision_option, theta_option
 from sureparse.pipelines.cli.output import print_score
 from sureparse.pipelines.cli.reading_options import treebank_options
@@ -17,6 +17,7 @@ from sureparse.pipelines.runners.placement import Placement, asks_for_job, open_
 @click.command("evaluate", cls=JobCommand)
 @click.argument("model")
 @click.argument("gold", metavar="GOLD...", nargs=-1, required=True)
+@column_option
 @precision_option
 @theta_option
 @click.option("--raw", is_flag=True, help="Start from the sentences' text, not their gold tags.")
@@ -31,6 +32,7 @@ from sureparse.pipelines.runners.placement import Placement, asks_for_job, open_
 def command(
     model: str,
     gold: tuple[str, ...],
+    column: str | None,
     precision: float | None,
     theta: float | None,
     raw: bool,
@@ -45,13 +47,13 @@ def command(
     On CoNLL-U, it adds the official figures of the CoNLL 2018 shared task.
 
     \b
-    sureparse evaluate ko dev.kaist --precision 90
+    sureparse evaluate my-model dev.kaist --precision 90
     """
     annotator = open_annotator([model], precision, theta)
     raw = raw or text is not None
     annotator.check(raw)
     job = open_job(placement) if asks_for_job(placement) else None
-    [loaded] = annotator.models
+    loaded = annotator.models[0].only(column)
     treebank = read_corpus(gold, options, NEEDS[loaded.column])
     if not len(treebank.forms):
         raise SureparseError(f"{gold[0]} has no tagged sentence to score on. Give a treebank.")
@@ -62,7 +64,7 @@ def command(
         texts = texts_for(treebank, read_corpus([text]))
     if job:
         with job:
-            score = evaluate_as_job(job, annotator, treebank, raw, texts)
+            score = evaluate_as_job(job, annotator, treebank, raw, texts, column)
     else:
         score = evaluate(loaded, treebank, precision, raw, texts)
     print_score(with_beta(score, beta), as_json)

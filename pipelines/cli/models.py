@@ -26,6 +26,13 @@ dictionary_option = click.option(
 )
 
 
+column_option = click.option(
+    "--column",
+    type=click.Choice(["phrases", "arcs", "chunks", "tokens"]),
+    help="Which column to score, of a model that fills several.  [default: its first]",
+)
+
+
 def open_annotator(
     paths: Sequence[str],
     precision: float | None,
@@ -36,7 +43,7 @@ def open_annotator(
     if precision is not None and not annotator.is_calibrated:
         has_theta = any("theta" in model.manifest.settings for model in annotator.models)
         notice(
-            "--precision has no effect: only a grammar with confidences withholds by it."
+            "--precision has no effect: only phrases with confidences are withheld by it."
             + " This model's control is --theta." * has_theta
         )
     return annotator

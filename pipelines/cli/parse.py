@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise, tee
-from typing import TYPE_CHECKING
 
 import click
 import numpy as np
@@ -17,6 +16,7 @@ from sureparse.corpus.reading.batches import read_stream, read_texts
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.writing.sentences import OUTPUT_FORMATS, OUTPUTS, write_batches
 from sureparse.models.annotator import Annotator
+from sureparse.models.base.abilities import Ability
 from sureparse.models.base.model import Model
 from sureparse.pipelines.cli.models import (
     dictionary_option,
@@ -27,9 +27,6 @@ from sureparse.pipelines.cli.models import (
 from sureparse.pipelines.cli.options import precision_option, theta_option
 from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.reading_options import reading_options
-
-if TYPE_CHECKING:
-    from sureparse.models.phrases.choi.model import ChoiGrammar
 
 _USUAL_FORMATS = {"phrases": "brackets", "chunks": "chunks", "arcs": "conllu", "tokens": "tagged"}
 
@@ -98,17 +95,22 @@ def _print(pieces: Iterable[str]) -> None:
 
 def _formats(annotator: Annotator, asked: str | None) -> list[str]:
     if asked is None:
-        return [_usual_format(model) for model in annotator.parsers or annotator.models]
+        return [
+            _usual_format(each)
+            for model in annotator.parsers or annotator.models
+            for each in model.by_column()
+        ]
     needed = OUTPUTS[asked].needs if asked in OUTPUTS else asked
     # A tagger's CoNLL-U has words and no heads.
     if (
         needed in ("phrases", "chunks", "arcs")
         and asked != "conllu"
-        and all(model.column != needed for model in annotator.models)
+        and all(needed not in model.columns for model in annotator.models)
     ):
         model = annotator.models[0]
         raise click.UsageError(
-            f"--to {asked} shows {needed}, and {annotator.files[0].origin} gives {model.column}: "
+            f"--to {asked} shows {needed}, and {annotator.files[0].origin} gives "
+            f"{' and '.join(model.columns)}: "
             f"try --to {_usual_format(model)}."
         )
     return [asked]
@@ -162,7 +164,7 @@ def _written(batches: Iterable[Batch], format: str, annotator: Annotator) -> Ite
     if format == "chunks":
         return chain.from_iterable(map(_chunk_lines, batches))
     if format == "tree":
-        columns: list[str | None] = [model.column for model in annotator.parsers]
+        columns: list[str | None] = [each for model in annotator.parsers for each in model.columns]
         return (
             "".join(draw_text(sentence, column) + "\n\n" for column in columns or [None])
             for sentence in _sentences(batches)
@@ -186,16 +188,14 @@ def _chunk_lines(batch: Batch) -> Iterator[str]:
         yield printable(" ".join(pieces)) + "\n"
 
 
-def _paper_grammar(annotator: Annotator) -> "ChoiGrammar":
-    from sureparse.models.phrases.choi.model import ChoiGrammar
-
+def _paper_grammar(annotator: Annotator) -> Model:
     for model in annotator.models:
-        if isinstance(model, ChoiGrammar):
+        if Ability.ALTERNATIVES in model.abilities:
             return model
     raise click.UsageError("--alternatives needs a grammar from `train rules --method paper`.")
 
 
-def _alternatives(grammar: "ChoiGrammar", sentence: Sentence) -> str:
+def _alternatives(grammar: Model, sentence: Sentence) -> str:
     lines = []
     for phrase in sentence.phrases or []:
         merged = grammar.alternatives(phrase.rule) if phrase.underspecified and phrase.rule else []

@@ -6,6 +6,7 @@ import click
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
+from sureparse.pipelines.cli.models import column_option, open_annotator
 from sureparse.pipelines.cli.options import precision_option, theta_option
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
@@ -28,6 +29,7 @@ _MOST_SENTENCES = 5000
 @click.option(
     "--out", metavar="FILE", default="report.html", show_default=True, help="The page to write."
 )
+@column_option
 @precision_option
 @theta_option
 @click.option("--raw", is_flag=True, help="Start from the sentences' text, not their gold tags.")
@@ -45,6 +47,7 @@ def command(
     model: str,
     gold: tuple[str, ...],
     out: str,
+    column: str | None,
     precision: float | None,
     theta: float | None,
     raw: bool,
@@ -55,11 +58,10 @@ def command(
     """Write a web page on a model's accuracy and errors. It is one file, and needs no network.
 
     \b
-    sureparse report ko --gold dev.kaist --out report.html
+    sureparse report my-model --gold dev.kaist --out report.html
     """
     from sureparse.corpus.reading.batches import read_corpus
     from sureparse.corpus.writing.sentences import write_file
-    from sureparse.pipelines.cli.models import open_annotator
     from sureparse.pipelines.jobs.evaluate import NEEDS
     from sureparse.pipelines.report.markup import is_report
     from sureparse.pipelines.report.page import build_report
@@ -68,7 +70,7 @@ def command(
         raise SureparseError(f"{out} exists and is not a report; give --overwrite to replace it.")
     annotator = open_annotator([model], precision, theta)
     annotator.check(raw)
-    [loaded] = annotator.models
+    loaded = annotator.models[0].only(column)
     treebank = read_corpus(gold, options, NEEDS[loaded.column])
     if treebank.tagging == "none" or not len(treebank):
         raise SureparseError(f"{gold[0]} has no tagged sentence to score on; give a treebank.")

@@ -57,16 +57,17 @@ def command(
     A rule must pass every filter. --tag, --word and --name may be repeated.
     """
     from sureparse.corpus.drawing import printable
-    from sureparse.models.inspection.listing import RuleFilter, list_rules
+    from sureparse.models.base.abilities import Ability
+    from sureparse.models.inspection.listing import RuleFilter
     from sureparse.models.loading import load
 
     loaded = load(model, theta=theta)
-    rules = list_rules(loaded)
-    if not rules and loaded.column in ("arcs", "tokens"):
+    if Ability.LIST_RULES not in loaded.abilities:
         raise SureparseError(
             f"{model} is a {loaded.manifest.kind} model, which has no rules. "
             "`sureparse report` shows what it gets right and wrong."
         )
+    rules = loaded.list_rules()
     found = list(filter(RuleFilter(**conditions).accepts, rules))
     if sort:
         found.sort(key=lambda rule: -(getattr(rule, sort) or 0))

@@ -29,8 +29,9 @@ def evaluate(
 ) -> Score:
     """With `raw`, the model sees only text, and its tokens are aligned by characters.
 
-    That is each sentence's own text, unless `texts` has one for each.
+    That is each sentence's own text, unless `texts` has one for each. The first column is scored.
     """
+    model = model.only(None)
     if not raw:
         predicted = model.annotate(gold.unannotated(), precision)
         score = model.score(gold, predicted)
@@ -45,15 +46,20 @@ def evaluate(
     return score
 
 
-def _score_task(task: Any, shared: Any, raw: bool) -> Score:
+def _score_task(task: Any, shared: Any, column: str | None, raw: bool) -> Score:
     (gold, texts), annotator = task, shared.get()
-    return evaluate(annotator.models[0], gold, annotator.precision, raw, texts)
+    return evaluate(annotator.models[0].only(column), gold, annotator.precision, raw, texts)
 
 
 def evaluate_as_job(
-    job: "Job", annotator: Annotator, gold: Batch, raw: bool = False, texts: pa.Array | None = None
+    job: "Job",
+    annotator: Annotator,
+    gold: Batch,
+    raw: bool = False,
+    texts: pa.Array | None = None,
+    column: str | None = None,
 ) -> Score:
-    """The score that `evaluate` gives for the annotator's one model."""
+    """The score that `evaluate` gives for a column of the annotator's one model."""
     import apache_beam as beam
 
     if raw and texts is None:
@@ -70,6 +76,6 @@ def evaluate_as_job(
         for at in range(0, len(gold), size)
     ]
     scores: list[Score] = job.run(
-        "Scoring", tasks, beam.Map(_score_task, job.share(annotator), raw)
+        "Scoring", tasks, beam.Map(_score_task, job.share(annotator), column, raw)
     )
     return total(scores)

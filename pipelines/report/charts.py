@@ -51,11 +51,11 @@ class _Chart:
         )
 
 
-def precision_chart(measured: Sequence[Point], promised: Sequence[Point], chosen: Point) -> str:
+def precision_chart(measured: Sequence[Point], expected: Sequence[Point], chosen: Point) -> str:
     """The curve on the gold file, the one in the model's manifest, and the point in use."""
-    lowest = min(point.precision for point in [*measured, *promised, chosen])
+    lowest = min(point.precision for point in [*measured, *expected, chosen])
     chart = _Chart("Recall", "Precision", max(lowest - 0.5, 0))
-    for style, points in (("promised", promised), ("curve", measured)):
+    for style, points in (("expected", expected), ("curve", measured)):
         chart.line(style, [(point.recall, point.precision) for point in points])
     for cutoff, precision, recall, _ in measured:
         hint = f"confidence ≥ {cutoff:.3f}: precision {precision:.1f}, recall {recall:.1f}"

@@ -10,9 +10,8 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.scopes import SCOPES
 from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.model import Model
-from sureparse.models.base.promise import Promise
+from sureparse.models.base.operating_point import OperatingPoint
 from sureparse.models.inspection.findings import Findings
-from sureparse.models.inspection.listing import list_rules
 from sureparse.models.inspection.withholding import Prediction, as_phrases
 from sureparse.pipelines.report.charts import calibration_chart, precision_chart
 from sureparse.pipelines.report.markup import Html, card, document, element, table
@@ -47,7 +46,7 @@ def build_report(
         prediction = prediction.onto(gold)
     score = score or model.score(gold, prediction.annotated)
     findings = Findings(model, gold, prediction)
-    rules, summary = list_rules(model), score.summary()
+    rules, summary = model.list_rules(), score.summary()
     blamed = blamed_rules(findings)
     sections = {
         "Confidence": _confidence(findings, prediction),
@@ -68,7 +67,7 @@ def build_report(
         "header",
         element("p.brand", "sureparse report"),
         element("h1", name),
-        element("p.note", _subject(model, gold, prediction.promise, raw)),
+        element("p.note", _subject(model, gold, prediction.operating_point, raw)),
         figures,
     )
     navigation = element("nav", element("div", *links))
@@ -76,7 +75,7 @@ def build_report(
     return page, score
 
 
-def _subject(model: Model, gold: Batch, promise: Promise | None, raw: bool) -> str:
+def _subject(model: Model, gold: Batch, operating_point: OperatingPoint | None, raw: bool) -> str:
     kind = _KINDS[model.manifest.kind]
     method = ", by the paper's method," * (model.manifest.method == "paper")
     # Only the names: a page that is passed on should not show where its author keeps files.
@@ -88,7 +87,7 @@ def _subject(model: Model, gold: Batch, promise: Promise | None, raw: bool) -> s
         f"{phrases} of {point.cutoff:.1%} confidence or more"
         if point.cutoff <= 1
         else f"no {phrases}"
-        for phrases, point in (promise.named() if promise else {}).items()
+        for phrases, point in (operating_point.named() if operating_point else {}).items()
     )
     return f"{kind}{method} scored on {where}, {start}." + f" It keeps {kept}." * bool(kept)
 
@@ -111,17 +110,17 @@ def _confidence(findings: Findings, prediction: Prediction) -> Html:
     if reliability is None:
         return Html()
     curve, chosen, bands = reliability
-    promised = prediction.curve.points if prediction.curve else []
+    expected = prediction.curve.points if prediction.curve else []
     items = findings.column
-    dashed = " The dashed line is what the model expects, from its training." * bool(promised)
+    dashed = " The dashed line is what the model expects, from its training." * bool(expected)
     raw = " These confidences come from the rules' errors, and were not calibrated." * (
-        not promised
+        not expected
     )
     return element(
         "div.cards",
         card(
             "Precision and recall",
-            Html(precision_chart(curve.points, promised, chosen)),
+            Html(precision_chart(curve.points, expected, chosen)),
             note=f"Keeping only the more confident {items} trades recall for precision.{dashed}",
         ),
         card(

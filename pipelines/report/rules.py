@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from sureparse.analysis.scoring.score import percent
 from sureparse.corpus.drawing import printable
+from sureparse.models.base.abilities import ListedRule
 from sureparse.models.inspection.findings import Findings
-from sureparse.models.inspection.listing import BUILT_IN, ListedRule
+from sureparse.models.inspection.listing import BUILT_IN
 from sureparse.models.phrases.grammar.rule import OPEN
 from sureparse.pipelines.report.markup import (
     Html,

@@ -1,4 +1,4 @@
-"""The promise as a user meets it: both scopes, paired brackets, the outlook and `calibrate`."""
+"""Precision as a user meets it: both scopes, paired brackets, its estimate and `calibrate`."""
 
 import json
 import random

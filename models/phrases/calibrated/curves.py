@@ -11,7 +11,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.scopes import JOINING, WITHIN, joins_words, token_spans
 from sureparse.corpus.text.alignment import onto_gold
 from sureparse.models.base.calibration import CAUTION, Curve
-from sureparse.models.base.promise import curve_name
+from sureparse.models.base.operating_point import curve_name
 from sureparse.models.phrases.calibrated.brackets import splits_brackets
 
 # With fewer phrases, a scope has no curve of its own and follows that of all phrases.

@@ -1,14 +1,17 @@
-"""Drops the doubtful phrases of a parse. What is left is a forest again."""
+"""Drops the uncertain phrases of a parse. What is left is a forest again."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.corpus.arrays import Flags, Floats, Ints, spread
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.compiled import kernel
+from sureparse.corpus.syntax.scopes import joins_words
 from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.phrases.calibrated.brackets import splits_brackets
 
 
 class Forest(NamedTuple):
@@ -32,6 +35,13 @@ class Forest(NamedTuple):
         """Each phrase's start and end among all the batch's tokens."""
         firsts = spread(batch.bounds[:-1], self.bounds)
         return firsts + self.start, firsts + self.end
+
+    def sure(self, batch: Batch, cutoffs: Cutoffs, pairs_brackets: bool = True) -> pa.ListArray:
+        """The column of the phrases that reach their cut-off, and split no pair of brackets."""
+        spans = self.spans_in(batch)
+        least = np.array(cutoffs, np.float32).take(joins_words(batch, *spans).view(np.int8))
+        keep = self.confidence >= least
+        return self.column(keep & ~splits_brackets(batch, *spans) if pairs_brackets else keep)
 
     def column(self, keep: Flags | None = None) -> pa.ListArray:
         """The phrases to `keep`, or all."""

@@ -15,6 +15,7 @@ from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.models.base.abilities import Ability
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.phrases.choi.evidence import DROPPED, LEARNED, Evidence, group_of
@@ -54,6 +55,7 @@ class ChoiDetails(Details):
 class ChoiGrammar(GrammarModel):
     """Runs the rules of `text`, a grammar file. `evidence` has the rules of every other θ."""
 
+    declared_abilities = GrammarModel.declared_abilities | Ability.ALTERNATIVES
     details_type = ChoiDetails
     manifest: Manifest[ChoiDetails]
 

@@ -16,7 +16,7 @@ from sureparse.models.base.calibration import Curve
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folds import assign_by_source
 from sureparse.models.base.manifest import Manifest
-from sureparse.models.base.promise import promise_table
+from sureparse.models.base.operating_point import recall_table
 from sureparse.models.nn.feedforward import Learner, Network, network_to_bytes
 from sureparse.models.phrases.calibrated.curves import HeldOut, measure_curves
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, write_rules
@@ -212,7 +212,7 @@ def assemble(
         pairs_brackets=True,
         features=plan.names,
         witness_spacing=plans[1].spacing if plans[1:] else None,
-        tables=[promise_table(curves)],
+        tables=[recall_table(curves)],
     )
     manifest = Manifest("rules", "default", details, asdict(plan.settings), tags)
     manifest.curves = {name: curve.to_json() for name, curve in curves.items()}

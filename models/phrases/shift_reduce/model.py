@@ -7,12 +7,13 @@ import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.models.base.abilities import CloseCall
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.nn.feedforward import Network, read_network
 from sureparse.models.nn.vectors import aligned_rows
 from sureparse.models.phrases.calibrated.forest import Forest
-from sureparse.models.phrases.calibrated.model import CalibratedGrammar, CloseCall
+from sureparse.models.phrases.calibrated.model import CalibratedGrammar
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, bad_rule, read_rules
 from sureparse.models.phrases.grammar.rule import OPEN, Rule
 from sureparse.models.phrases.grammar.spacing import Spacing

@@ -13,7 +13,7 @@ from sureparse.models.base.calibration import Curve
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.manifest import Manifest
-from sureparse.models.base.promise import promise_table
+from sureparse.models.base.operating_point import recall_table
 from sureparse.models.phrases.calibrated.curves import HeldOut, measure_curves
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, write_rules
 from sureparse.models.phrases.grammar.spacing import Spacing
@@ -114,7 +114,7 @@ class Calibration:
         return measure_curves(held_out, self.texts)
 
     def model(self, grammar: str, scorecard: str, curves: Mapping[str, Curve]) -> TreesGrammar:
-        labels, tables = self.symbols.labels.symbols, [promise_table(curves)]
+        labels, tables = self.symbols.labels.symbols, [recall_table(curves)]
         details = TreesDetails(labels=labels, spacing=self.spacing, tables=tables)
         manifest = Manifest(
             "rules", "trees", details, asdict(self.settings), self.symbols.tags.symbols

@@ -5,7 +5,7 @@ import numpy as np
 from sureparse.corpus.batch import Batch
 from sureparse.models.base.folds import FOLDS, assign_by_source, assign_folds
 from sureparse.models.base.model import Model
-from sureparse.models.base.promise import TAGGINGS
+from sureparse.models.base.operating_point import TAGGINGS
 from sureparse.models.phrases.grammar.spacing import learn_spacing
 from sureparse.models.phrases.shift_reduce.confidence import PARTS, Examples
 from sureparse.models.phrases.shift_reduce.crossfit import (

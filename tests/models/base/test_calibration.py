@@ -36,7 +36,7 @@ def test_every_fold_gets_its_share(sentences):
     assert sizes.max() - sizes.min() <= 1
 
 
-def test_texts_that_differ_make_the_promise_more_cautious():
+def test_texts_that_differ_make_the_curve_more_cautious():
     (easy, right), (hard, less_right) = sample(0), sample(1, best=0.9)
     both = np.concatenate([easy, hard]), np.concatenate([right, less_right]), 120_000
     texts = np.repeat([0, 3], 50_000)

@@ -5,7 +5,7 @@ import pytest
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.models import load
-from sureparse.models.base.promise import Promise
+from sureparse.models.base.operating_point import OperatingPoint
 
 SENTENCE = "그/mmd 아이/ncn+가/jcs 밥/ncn+을/jco 먹/pvg+는다/ef+./sf"
 
@@ -29,7 +29,7 @@ def spans(model, text=SENTENCE, precision=0):
 def test_a_higher_precision_keeps_a_forest_of_fewer_phrases(sure_grammar, tagged_lines):
     model = load(sure_grammar)
     best = model.manifest.curves["given:joining"][-1]["precision"]
-    cutoffs = Promise.of(model.manifest, "given", best).cutoffs
+    cutoffs = OperatingPoint.of(model.manifest, "given", best).cutoffs
     assert cutoffs.within != cutoffs.joining
     fullest, sure = (list(model.parse_all(tagged_lines, each)) for each in (0, best))
     names = {rule.name for rule in model.rules}

@@ -10,7 +10,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.arcs import punctuation_words
 from sureparse.corpus.syntax.scopes import JOINING, SCOPES, WITHIN, joins_words, token_spans
 from sureparse.models.base.model import Model
-from sureparse.models.base.promise import Promise
+from sureparse.models.base.operating_point import OperatingPoint
 
 # Confidences are summed as whole numbers, so that the order of the shards makes no difference.
 _SCALE = 10_000
@@ -21,7 +21,7 @@ _UNLIKE = 1.5
 
 
 def tally(model: Model, batch: Batch) -> Counter[str]:
-    """The counts that `outlook` needs of a batch that the model annotated."""
+    """What `estimate_precision` needs of a batch that a model of one column annotated."""
     counts: Counter[str] = Counter()
     column = model.column
     if model.familiar_words is not None:
@@ -42,13 +42,15 @@ def tally(model: Model, batch: Batch) -> Counter[str]:
     return counts
 
 
-def outlook(model: Model, counts: Mapping[str, int], precision: float | None) -> dict[str, Any]:
+def estimate_precision(
+    model: Model, counts: Mapping[str, int], precision: float | None
+) -> dict[str, Any]:
     """The expected precision by scope, and how unfamiliar the words are, all in percent."""
     column, found = model.column, dict[str, Any]()
     if model.manifest.curves:
         tagging = "predicted" if counts.get("predicted_tokens") else "given"
-        promise = Promise.of(model.manifest, tagging, precision if column == "phrases" else 0)
-        for scope, point in zip(SCOPES, promise, strict=True):
+        points = OperatingPoint.of(model.manifest, tagging, precision if column == "phrases" else 0)
+        for scope, point in zip(SCOPES, points, strict=True):
             if kept := counts.get(f"{column}_{scope}"):
                 mean = 100 * counts[f"{column}_{scope}_confidence"] / _SCALE / kept
                 # The errors that confidence predicts, scaled as the held-out errors were.
@@ -63,7 +65,7 @@ def outlook(model: Model, counts: Mapping[str, int], precision: float | None) ->
     return found
 
 
-def describe_outlook(by_column: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
+def describe_estimates(by_column: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
     """The lines with which `annotate` ends."""
     for column, found in by_column.items():
         if expected := found.get("precision"):

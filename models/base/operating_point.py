@@ -1,4 +1,4 @@
-"""What a model's curves promise at a precision, for phrases inside one word and across words."""
+"""Where on its curves a model works, for phrases inside one word and across words."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -25,7 +25,7 @@ def _scoped_curves(manifest: Manifest[Details], tagging: str) -> list[Curve]:
     return [Curve.from_json(manifest.curves.get(n) or manifest.curves[tagging]) for n in names]
 
 
-class Promise(NamedTuple):
+class OperatingPoint(NamedTuple):
     """The point for each scope. A model with one curve for all phrases has the same for both."""
 
     within: Point
@@ -62,12 +62,12 @@ def cutoff_table(manifest: Manifest[Details]) -> dict[str, dict[str, str]]:
         curves, highest = _scoped_curves(manifest, tagging), dict[Cutoffs, float]()
         with suppress(SureparseError):
             for halves in range(100, 201):
-                highest[Promise.on(curves, halves / 2).cutoffs] = halves / 2
+                highest[OperatingPoint.on(curves, halves / 2).cutoffs] = halves / 2
         tables[tagging] = {f"{p:g}": f"{c.within!r} {c.joining!r}" for c, p in highest.items()}
     return tables
 
 
-def promise_table(curves: Mapping[str, Curve]) -> Table:
+def recall_table(curves: Mapping[str, Curve]) -> Table:
     """The recall to expect at the usual precisions."""
     shown = {
         f"{text.capitalize()}, {name}": curves.get(curve_name(tagging, scope), curves[tagging])

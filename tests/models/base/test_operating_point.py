@@ -5,7 +5,7 @@ from sureparse.corpus import Sentence, SureparseError
 from sureparse.corpus.batch import Batch
 from sureparse.models.base.folds import FOLDS, assign_by_source, assign_folds
 from sureparse.models.base.manifest import Details, Manifest
-from sureparse.models.base.promise import NOTHING_KEPT, Promise, cutoff_table
+from sureparse.models.base.operating_point import NOTHING_KEPT, OperatingPoint, cutoff_table
 from sureparse.models.phrases.calibrated.curves import HeldOut, measure_curves
 
 
@@ -34,7 +34,7 @@ def test_easy_phrases_do_not_pay_for_the_hard_ones():
     def precision_of_joining(cutoff):
         return 100 * new.correct[new.joins & (new.confidence >= cutoff)].mean()
 
-    cutoffs = Promise.of(manifest, "predicted", 95).cutoffs
+    cutoffs = OperatingPoint.of(manifest, "predicted", 95).cutoffs
     assert precision_of_joining(cutoffs.joining) == pytest.approx(95, abs=0.5)
     assert cutoffs.within == 0
     assert precision_of_joining(manifest.curve("given").point_at(95).cutoff) < 92
@@ -43,12 +43,12 @@ def test_easy_phrases_do_not_pay_for_the_hard_ones():
 
 def test_a_scope_that_cannot_reach_the_precision_keeps_nothing():
     manifest = manifest_of(held_out(0, best_joining=0.7))
-    assert Promise.of(manifest, "given", 95).joining == NOTHING_KEPT
-    assert Promise.of(manifest, "given", None).joining.precision < 95
+    assert OperatingPoint.of(manifest, "given", 95).joining == NOTHING_KEPT
+    assert OperatingPoint.of(manifest, "given", None).joining.precision < 95
     del manifest.curves["given:within"], manifest.curves["given:joining"]
     manifest.curves["given"] = manifest.curves["given"][:1]
     with pytest.raises(SureparseError, match="cannot reach"):
-        Promise.of(manifest, "given", 95)
+        OperatingPoint.of(manifest, "given", 95)
 
 
 def treebank_of(**sizes):
