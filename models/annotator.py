@@ -15,9 +15,9 @@ from sureparse.corpus.syntax.arcs import count_long
 from sureparse.models.base.calibration import DEFAULT_PRECISION, Point
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.model import SENTENCES_AT_ONCE, Model
-from sureparse.models.base.promise import NOTHING_KEPT, Promise, cutoff_table
+from sureparse.models.base.operating_point import NOTHING_KEPT, OperatingPoint, cutoff_table
+from sureparse.models.estimated_precision import estimate_precision, tally
 from sureparse.models.loading import locate, restore, with_dictionary
-from sureparse.models.outlook import outlook, tally
 from sureparse.models.tagger.user_dictionary import UserDictionary
 
 _NOTICES = logging.getLogger("sureparse.models")
@@ -35,11 +35,6 @@ def _restore_once(files: ModelFiles, theta: float | None) -> Model:
                 del _restored[next(iter(_restored))]
             _restored[key] = restore(files, theta)
         return _restored[key]
-
-
-def _withholds(model: Model) -> bool:
-    """A dependency parser has a curve too, but it always gives every word an arc."""
-    return model.column == "phrases" and bool(model.manifest.curves)
 
 
 @dataclass(frozen=True)
@@ -70,12 +65,13 @@ class Annotator:
             annotator.tagger(raw=True)
         filled: dict[str, str] = {}
         for files, model in zip(annotator.files, annotator.models, strict=True):
-            if model.column in filled:
-                raise SureparseError(
-                    f"{filled[model.column]} and {files.origin} both fill the column "
-                    f"`{model.column}`. Give one of them, and run again for the other."
-                )
-            filled[model.column] = files.origin
+            for column in model.columns:
+                if column in filled:
+                    raise SureparseError(
+                        f"{filled[column]} and {files.origin} both fill the column "
+                        f"`{column}`. Give one of them, and run again for the other."
+                    )
+                filled[column] = files.origin
         return annotator
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -99,7 +95,11 @@ class Annotator:
     @property
     def is_calibrated(self) -> bool:
         """Whether `precision` has any effect."""
-        return any(map(_withholds, self.models))
+        return any(model.withholds for model in self.models)
+
+    @property
+    def columns(self) -> list[str]:
+        return [column for model in self.models for column in model.columns]
 
     @property
     def parsers(self) -> list[Model]:
@@ -127,13 +127,13 @@ class Annotator:
         for files, model in zip(self.files, self.models, strict=True):
             if tagger is not None and tagger not in (model, model.tagger):
                 self._check_shared_tags(tagger, model, files.origin)
-            if _withholds(model) and tagging not in self.expected:
-                promise = Promise.of(model.manifest, tagging, self.precision)
-                self.expected[tagging] = promise.joining
-                self._warn_of_shortfall(promise, files.origin, raw)
+            if model.withholds and tagging not in self.expected:
+                points = OperatingPoint.of(model.manifest.only("phrases"), tagging, self.precision)
+                self.expected[tagging] = points.joining
+                self._warn_of_shortfall(points, files.origin, raw)
 
-    def _warn_of_shortfall(self, promise: Promise, model: str, raw: bool) -> None:
-        for phrases, point in promise.named().items():
+    def _warn_of_shortfall(self, points: OperatingPoint, model: str, raw: bool) -> None:
+        for phrases, point in points.named().items():
             where = f"{f' for {phrases}' * (phrases != 'phrases')}{' on raw text' * raw}"
             if point == NOTHING_KEPT:
                 _NOTICES.warning(
@@ -200,13 +200,14 @@ class Annotator:
         """Counts that add up over a corpus, for `outlook`."""
         counts = Counter(long_sentences=self.count_long(annotated))
         counts["predicted_tokens"] = len(annotated.forms) * (annotated.tagging == "predicted")
-        for model in self.parsers:
+        for model in (each for parser in self.parsers for each in parser.by_column()):
             counts.update(tally(model, annotated))
         return counts
 
     def outlook(self, counts: Mapping[str, int]) -> dict[str, dict[str, Any]]:
         """For each column, the precision to expect on the corpus that gave these counts."""
-        found = {model.column: outlook(model, counts, self.precision) for model in self.parsers}
+        models = (each for parser in self.parsers for each in parser.by_column())
+        found = {each.column: estimate_precision(each, counts, self.precision) for each in models}
         return {column: each for column, each in found.items() if each}
 
     def settings(self) -> dict[str, Any]:
@@ -216,12 +217,12 @@ class Annotator:
 
     def count_long(self, annotated: Batch) -> int:
         """How many of the sentences a dependency parser had to take in pieces."""
-        if all(model.column != "arcs" for model in self.models):
+        if "arcs" not in self.columns:
             return 0
         return count_long(annotated)
 
     def describe(self) -> list[dict[str, Any]]:
-        """The models, for a dataset's manifest."""
+        """A record for each column of each model, for a dataset's manifest."""
         return [
             {
                 "path": files.origin,
@@ -231,5 +232,6 @@ class Annotator:
                 "fingerprint": files.fingerprint(),
                 "cutoffs": cutoff_table(model.manifest),
             }
-            for files, model in zip(self.files, self.models, strict=True)
+            for files, whole in zip(self.files, self.models, strict=True)
+            for model in whole.by_column()
         ]

@@ -9,7 +9,6 @@ from typing import Self
 import numpy as np
 import pyarrow as pa
 
-from sureparse.analysis.scoring.arcs import ArcScore, score_arcs
 from sureparse.corpus.arrays import Flags, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
@@ -76,9 +75,6 @@ class ArcParser(Model):
             return Arcs(np.zeros(0, np.int32), batch.tags, np.zeros(0)).to_column(batch)
         root_last, label = self.conventions.root_last, self.conventions.link_label
         return parse_in_pieces(batch, self._parse, root_last, label).to_column(batch)
-
-    def score(self, gold: Batch, predicted: Batch) -> ArcScore:
-        return score_arcs(gold, predicted)
 
 
 @contextmanager

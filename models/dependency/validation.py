@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sureparse.analysis.scoring.arcs import ArcScore
+from sureparse.analysis.scoring.arcs import ArcScore, score_arcs
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
 from sureparse.models.base.folds import assign_folds
@@ -17,7 +17,7 @@ def score_fold(treebank: Batch, fold: int, folds: int, learn: Learn) -> ArcScore
     """Learn from the other folds, and parse this one."""
     inside = assign_folds(len(treebank), folds) == fold
     parser, gold = learn(treebank.select(~inside)), treebank.select(inside)
-    return parser.score(gold, parser.annotate(gold.unannotated()))
+    return score_arcs(gold, parser.annotate(gold.unannotated()))
 
 
 def fold_table(scores: Sequence[ArcScore]) -> Table:

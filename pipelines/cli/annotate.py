@@ -3,7 +3,7 @@
 import click
 
 from sureparse.corpus.io.source import ReadOptions
-from sureparse.models.outlook import describe_outlook
+from sureparse.models.estimated_precision import describe_estimates
 from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.models import (
     dictionary_option,
@@ -75,10 +75,10 @@ def command(
             max_bad=max_bad,
         )
     counts = manifest["counts"]
-    columns = dict.fromkeys(["sentences", "tokens", *(each.column for each in annotator.models)])
+    columns = dict.fromkeys(["sentences", "tokens", *annotator.columns])
     click.echo(f"Wrote {out}: {', '.join(f'{counts[name]:,} {name}' for name in columns)}.")
     report_long_sentences(counts["long_sentences"])
     if not counts["records_read"]:
         notice("The input holds no records.")
-    for line in describe_outlook(manifest.get("outlook", {})):
+    for line in describe_estimates(manifest.get("outlook", {})):
         notice(line)

@@ -6,7 +6,7 @@ from typing import Any
 from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset
-from sureparse.models.base.promise import cutoff_table
+from sureparse.models.base.operating_point import cutoff_table
 from sureparse.models.loading import locate
 
 

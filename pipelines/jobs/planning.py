@@ -29,11 +29,10 @@ def describe_job(
 ) -> dict[str, Any]:
     """All that decides the rows of the dataset."""
     reading = {name: value for name, value in asdict(options).items() if name != "skip_bad"}
-    refilled = [model.column for model in annotator.models]
     plan = {
         "sureparse_version": version("sureparse"),
         "inputs": list(map(inherited.describe, sources)),
-        "models": inherited.models(refilled) + annotator.describe(),
+        "models": inherited.models(annotator.columns) + annotator.describe(),
         "settings": annotator.settings() | reading,
         "expected": {tagging: point._asdict() for tagging, point in annotator.expected.items()},
     }
