@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints
-from sureparse.models.dependency.bilstm.marginals import to_marginals
-from sureparse.models.dependency.bilstm.network import ArcNetwork, normalise_labels
+from sureparse.models.dependency.bilstm.network import ArcNetwork
 from sureparse.models.dependency.bilstm.weights import Weights
-from sureparse.models.dependency.bilstm.words import Squares, Words
+from sureparse.models.dependency.bilstm.words import Words
+from sureparse.models.dependency.chart.labels import normalise_labels
+from sureparse.models.dependency.chart.marginals import to_marginals
+from sureparse.models.dependency.chart.matrices import ArcMatrices
 from sureparse.models.dependency.decoding import best_trees
 from sureparse.models.nn.memory import zeros
 from sureparse.models.nn.vectors import Rows
@@ -55,7 +57,7 @@ class Ensemble:
         return parse
 
     def _parse_together(self, words: Words) -> Parse:
-        bounds, squares = words.bounds, Squares(words.bounds)
+        bounds, squares = words.bounds, ArcMatrices(words.bounds)
         encoded = [(network, network.encode(words).roles) for network in self._networks]
         for network, roles in encoded:
             network.add_arc_scores(roles, bounds, squares.values)

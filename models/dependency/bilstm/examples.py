@@ -7,7 +7,8 @@ import numpy as np
 from sureparse.corpus.arrays import Flags, Floats, Ints, spread
 from sureparse.models.dependency.bilstm.description import KINDS, Description, Group
 from sureparse.models.dependency.bilstm.features import Features
-from sureparse.models.dependency.bilstm.words import GoldTrees, Words
+from sureparse.models.dependency.bilstm.words import Words
+from sureparse.models.dependency.chart.matrices import GoldTrees
 
 _FEATURE_DROPOUT = 0.25
 # A feature seen this often is dropped half the time, so that the network learns to do without it.

@@ -10,20 +10,20 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.arcs import Arcs
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes, table_to_bytes
 from sureparse.models.base.manifest import MANIFEST, Manifest
-from sureparse.models.dependency.bilstm.confidence import (
+from sureparse.models.dependency.bilstm.description import Description
+from sureparse.models.dependency.bilstm.ensemble import Ensemble
+from sureparse.models.dependency.bilstm.features import Features
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
+from sureparse.models.dependency.bilstm.weights import Sizes, Stored, Weights, expand
+from sureparse.models.dependency.bilstm.words import Words
+from sureparse.models.dependency.chains import are_turned, with_heads_first
+from sureparse.models.dependency.chart.confidence import (
     EVIDENCE,
     Calibration,
     Evidence,
     gather_evidence,
 )
-from sureparse.models.dependency.bilstm.description import Description
-from sureparse.models.dependency.bilstm.ensemble import Ensemble
-from sureparse.models.dependency.bilstm.features import Features
-from sureparse.models.dependency.bilstm.labels import Labels
-from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
-from sureparse.models.dependency.bilstm.weights import Sizes, Stored, Weights, expand
-from sureparse.models.dependency.bilstm.words import Words
-from sureparse.models.dependency.chains import are_turned, with_heads_first
+from sureparse.models.dependency.chart.labels import Labels
 from sureparse.models.dependency.marks import parse_with_marks_apart
 from sureparse.models.dependency.parser import ArcParser, ParserDetails, reading
 

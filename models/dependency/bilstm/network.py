@@ -11,9 +11,10 @@ import numpy as np
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.models.dependency.bilstm import attachment
 from sureparse.models.dependency.bilstm.embedding import embed, embed_backward
-from sureparse.models.dependency.bilstm.marginals import to_marginals
 from sureparse.models.dependency.bilstm.weights import TAG_CLASSES, TAG_LAYER, Weights
-from sureparse.models.dependency.bilstm.words import GoldTrees, Squares, Words
+from sureparse.models.dependency.bilstm.words import Words
+from sureparse.models.dependency.chart.labels import normalise_labels
+from sureparse.models.dependency.chart.matrices import ArcMatrices, GoldTrees
 from sureparse.models.nn import lstm
 from sureparse.models.nn.matrices import (
     Pairs,
@@ -29,12 +30,7 @@ from sureparse.models.nn.vectors import WIDTH, Rows
 
 # Gradients are this much larger than the loss's, or the small ones would vanish in fixed point.
 LOSS_SCALE = 8
-# The part of the loss in which each word chooses its head alone. A tree's likelihood is blind to
-# some changes, such as one to all root scores, and without this they drift until they overflow.
-_ALONE = 0.1
 _TAGGING = 0.5
-# Marginals cannot see an arc that is less likely than this.
-_VISIBLE = 1e-20
 
 
 class Encoding(NamedTuple):
@@ -79,9 +75,9 @@ class ArcNetwork:
         roles = multiply(read(self.layers), self._factors["roles"], weights["role_biases"])
         return Encoding(roles, inputs, activations)
 
-    def add_arc_scores(self, roles: Rows, bounds: Ints, squares: Floats) -> None:
+    def add_arc_scores(self, roles: Rows, bounds: Ints, matrices: Floats) -> None:
         scorer = self.weights["distances"], self.weights["judge"]
-        attachment.add_arc_scores(roles, *scorer, bounds, squares)
+        attachment.add_arc_scores(roles, *scorer, bounds, matrices)
 
     def add_label_scores(self, roles: Rows, heads: Ints, scores: Rows) -> Rows:
         """Returns the hidden layer of each word's arc."""
@@ -123,15 +119,9 @@ class ArcNetwork:
     def _heads_backward(
         self, roles: Rows, bounds: Ints, gold: GoldTrees, to_roles: Rows, gradients: Weights
     ) -> None:
-        squares = Squares(bounds)
-        alone, true = squares.values, squares.cells(gold.heads)
-        self.add_arc_scores(roles, bounds, alone)
-        squares.normalise()
-        visible = np.minimum.reduceat(alone[true], bounds[:-1]) > _VISIBLE
-        marginals = alone.copy()
-        to_marginals(marginals, bounds, gold.projective & visible)
-        errors = LOSS_SCALE * (1 - _ALONE) * marginals + LOSS_SCALE * _ALONE * alone
-        errors[true] -= LOSS_SCALE
+        matrices = ArcMatrices(bounds)
+        self.add_arc_scores(roles, bounds, matrices.values)
+        errors = matrices.gradients(gold, LOSS_SCALE)
         scorer = self.weights["distances"], self.weights["judge"]
         to_scorer = gradients["distances"], gradients["judge"]
         attachment.arc_scores_backward(roles, *scorer, bounds, errors, to_roles, *to_scorer)
@@ -163,15 +153,3 @@ class ArcNetwork:
         errors *= LOSS_SCALE * _TAGGING
         add_weight_gradient(paired, pair_rows(errors), gradients[TAG_LAYER])
         add_input_gradient(errors, weights, to_vectors)
-
-
-def normalise_labels(scores: Rows, penalties: Rows, heads: Ints) -> None:
-    """Turn label scores into probabilities in place.
-
-    `penalties` has a row for arcs and one for roots, which rule out the other kind's labels.
-    """
-    labels, words = penalties.shape[1], np.arange(len(heads), dtype=np.int32)
-    scores[:, :labels] += penalties.take(heads == words, axis=0)
-    starts = words * scores.shape[1]
-    softmax(scores.reshape(-1), starts, starts + labels)
-    scores[:, labels:] = 0

@@ -17,18 +17,18 @@ from sureparse.corpus.syntax.arcs import arcs_of
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.manifest import Manifest
-from sureparse.models.dependency.bilstm.confidence import Calibration
 from sureparse.models.dependency.bilstm.description import Column, Description
 from sureparse.models.dependency.bilstm.examples import Examples
 from sureparse.models.dependency.bilstm.features import LEAST_COUNT, Features
-from sureparse.models.dependency.bilstm.held_out import calibrate, choose_held_out
-from sureparse.models.dependency.bilstm.labels import Labels
 from sureparse.models.dependency.bilstm.learning import Fitted, Recipe, Task, fit
 from sureparse.models.dependency.bilstm.model import BiLSTMDetails, BiLSTMParser
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.weights import TAG_CLASSES, Sizes, Weights, compress, expand
-from sureparse.models.dependency.bilstm.words import GoldTrees
 from sureparse.models.dependency.chains import trees_to_learn
+from sureparse.models.dependency.chart.confidence import Calibration
+from sureparse.models.dependency.chart.held_out import calibrate, choose_held_out
+from sureparse.models.dependency.chart.labels import Labels
+from sureparse.models.dependency.chart.matrices import GoldTrees
 from sureparse.models.dependency.decoding import are_trees
 from sureparse.models.dependency.parser import learnable, parser_details
 from sureparse.models.nn.word_vectors import WordVectors

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import softmax
 
 from sureparse.corpus.arrays import bounds_from
-from sureparse.models.dependency.bilstm.marginals import to_marginals
+from sureparse.models.dependency.chart.marginals import to_marginals
 from sureparse.models.dependency.chung.chart import parse_head_final
 from sureparse.models.dependency.decoding import are_trees, best_trees
 from tests.models.dependency.brute_force import (

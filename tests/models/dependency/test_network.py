@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from sureparse.corpus.arrays import bounds_from
-from sureparse.models.dependency.bilstm.confidence import Calibration
 from sureparse.models.dependency.bilstm.ensemble import Ensemble
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
 from sureparse.models.dependency.bilstm.weights import Sizes, initial_weights, sharpened
-from sureparse.models.dependency.bilstm.words import GoldTrees, Words
+from sureparse.models.dependency.bilstm.words import Words
+from sureparse.models.dependency.chart.confidence import Calibration
+from sureparse.models.dependency.chart.matrices import GoldTrees
 from sureparse.models.nn.memory import zeros
 from tests.models.dependency.brute_force import all_trees, tree_score
 

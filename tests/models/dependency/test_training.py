@@ -10,9 +10,9 @@ import pytest
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Arc, Morphology, Sentence, Token
-from sureparse.models.dependency.bilstm.held_out import choose_held_out
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.training import Extras, learn_parser
+from sureparse.models.dependency.chart.held_out import choose_held_out
 from sureparse.models.nn.word_vectors import WordVectors
 
 SMALL = BiLSTMSettings(layers=1, epochs=100)

@@ -9,6 +9,8 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.syntax.arcs import Arcs
+from sureparse.models.nn.softmax import softmax
+from sureparse.models.nn.vectors import Rows
 
 _SCHEMA = pa.schema({"label": pa.string(), "arcs": pa.int64(), "roots": pa.int64()})
 _RULED_OUT = -1e4
@@ -38,3 +40,15 @@ class Labels:
 
     def encode(self, labels: pa.StringArray) -> Ints:
         return np.array(pc.index_in(labels, self.names), np.int32)
+
+
+def normalise_labels(scores: Rows, penalties: Rows, heads: Ints) -> None:
+    """Turn label scores into probabilities in place.
+
+    `penalties` has a row for arcs and one for roots, which rule out the other kind's labels.
+    """
+    labels, words = penalties.shape[1], np.arange(len(heads), dtype=np.int32)
+    scores[:, :labels] += penalties.take(heads == words, axis=0)
+    starts = words * scores.shape[1]
+    softmax(scores.reshape(-1), starts, starts + labels)
+    scores[:, labels:] = 0

@@ -10,9 +10,9 @@ from sureparse.corpus.syntax.arcs import arcs_of
 from sureparse.corpus.text.alignment import onto_gold
 from sureparse.models.base.calibration import Curve
 from sureparse.models.base.folds import assign_folds
-from sureparse.models.dependency.bilstm.confidence import Calibration
 from sureparse.models.dependency.bilstm.description import Description
 from sureparse.models.dependency.bilstm.model import BiLSTMParser
+from sureparse.models.dependency.chart.confidence import Calibration
 
 _ENOUGH, _FEWEST = 1000, 100
 _FEWEST_SENTENCES, _FEWEST_PARTS = 20, 10
