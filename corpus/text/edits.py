@@ -1,0 +1,107 @@
+"""Texts that patterns have rewritten, with a map back to the offsets of what was written."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.corpus.arrays import Ints, owners_of
+from sureparse.corpus.batch import Batch, nest
+
+
+class Rule(NamedTuple):
+    """Each match of `pattern` gives way to its `replacement`.
+
+    `clue` is one of Arrow's patterns, which are far quicker. Texts that lack it are passed over.
+    """
+
+    clue: str
+    pattern: re.Pattern[str]
+    replacement: Callable[[re.Match[str]], str]
+
+
+class _Shifts(NamedTuple):
+    """The replacements of one rule that changed a length, in order, after one in the row -1."""
+
+    rows: Ints
+    old_starts: Ints
+    old_ends: Ints
+    new_starts: Ints
+    new_ends: Ints
+
+    def sources(self, rows: Ints, offsets: Ints) -> tuple[Ints, Ints]:
+        """The start and the end of what each character of the new texts stands for."""
+        places = rows.astype(np.int64) << 32 | offsets
+        last = np.searchsorted(self.rows << 32 | self.new_starts, places, side="right") - 1
+        last[self.rows[last] != rows] = 0
+        beyond, ends = offsets - self.new_ends[last], self.old_ends[last]
+        is_replaced = beyond < 0
+        return (
+            np.where(is_replaced, self.old_starts[last], ends + beyond),
+            np.where(is_replaced, ends, ends + beyond + 1),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Edited:
+    """`texts` are what some rules, one after another, made of the `written` ones."""
+
+    written: pa.Array
+    texts: pa.Array
+    _shifts: tuple[_Shifts, ...] = ()
+
+    @classmethod
+    def of(cls, texts: pa.Array) -> Self:
+        return cls(texts, texts)
+
+    @property
+    def is_changed(self) -> bool:
+        return self.texts is not self.written
+
+    def by(self, rule: Rule) -> Self:
+        suspects = pc.match_substring_regex(self.texts, rule.clue).fill_null(False)
+        rows = np.flatnonzero(suspects.to_numpy(zero_copy_only=False))
+        if not len(rows):
+            return self
+        shifts = [(-1, 0, 0, 0, 0)]
+
+        def replaced(row: int, found: re.Match[str]) -> str:
+            new, (start, end) = rule.replacement(found), found.span()
+            if len(new) != end - start:
+                last_row, _, old_end, _, new_end = shifts[-1]
+                moved = start + (new_end - old_end) * (last_row == row)
+                shifts.append((row, start, end, moved, moved + len(new)))
+            return new
+
+        old = self.texts.take(rows).to_pylist()
+        pairs = zip(rows.tolist(), old, strict=True)
+        new = [rule.pattern.sub(partial(replaced, row), text) for row, text in pairs]
+        if new == old:
+            return self
+        texts = pc.replace_with_mask(self.texts, suspects, pa.array(new, pa.string()))
+        moved = (_Shifts(*np.array(shifts, np.int64).T),) * (len(shifts) > 1)
+        return type(self)(self.written, texts, self._shifts + moved)
+
+    def as_written(self, rows: Ints, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+        """Where some stretches of the texts, none of them empty, are in the written ones.
+
+        What was removed at a stretch's edge is outside it.
+        """
+        for shifts in reversed(self._shifts):
+            starts, ends = shifts.sources(rows, starts)[0], shifts.sources(rows, ends - 1)[1]
+        return starts, ends
+
+    def restore(self, tagged: Batch) -> Batch:
+        """The batch that has these texts, with the written ones and its tokens' offsets in them."""
+        if self._shifts:
+            offsets = (tagged.indices("tokens", name) for name in ("start", "end"))
+            starts, ends = self.as_written(owners_of(tagged.bounds), *offsets)
+            kept = {name: tagged.flat("tokens", name) for name in ("form", "tag", "joined")}
+            tokens = nest("tokens", tagged.bounds, start=starts, end=ends, **kept)
+            tagged = tagged.with_column("tokens", tokens)
+        return tagged.with_column("text", self.written) if self.is_changed else tagged
