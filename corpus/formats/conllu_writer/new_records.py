@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import counts_in, spread
+from sureparse.corpus.arrays import Flags, counts_in, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.formats.conllu_writer.cells import (
     SPACE,
@@ -76,6 +76,12 @@ def _with_morphemes(batch: Batch, lemmas: pa.Array) -> tuple[pa.Array, pa.Array]
     return lemmas, morphemes
 
 
+def _with_misc(ends: pa.Array, words: Flags, name: str, values: pa.Array) -> pa.Array:
+    """The line ends, with these words' values first in MISC."""
+    rest = pc.if_else(pc.equal(ends.filter(words), _LINE_ENDS[0]), "|SpaceAfter=No\n", "\n")
+    return patched(ends, words, joined(f"_\t{name}=", values.filter(words), rest))
+
+
 def _lemma_columns(batch: Batch, lemmas: pa.Array, ends: pa.Array) -> tuple[pa.Array, pa.Array]:
     """LEMMA, and the line ends with `OrigLemma` where a lemma is not its word's morphemes."""
     is_compound = np.diff(batch.word_starts) > 1
@@ -84,9 +90,28 @@ def _lemma_columns(batch: Batch, lemmas: pa.Array, ends: pa.Array) -> tuple[pa.A
         differs = is_compound & flags_of(pc.not_equal(lemmas, morphemes))
         others = morphemes.filter(differs)
         differs[differs.copy()] = ~contains(others, SPACE) & ~may_contain(others, "||")
-        rest = pc.if_else(pc.equal(ends.filter(differs), _LINE_ENDS[0]), "|SpaceAfter=No\n", "\n")
-        ends = patched(ends, differs, joined("_\tOrigLemma=", morphemes.filter(differs), rest))
+        ends = _with_misc(ends, differs, "OrigLemma", morphemes)
     return tidy(lemmas), ends
+
+
+def _with_clean_forms(batch: Batch, forms: pa.Array, ends: pa.Array) -> pa.Array:
+    """FORM must spell the text, so `CorrectForm` has a word that normalising made of raw text."""
+    clean = batch.forms.take(batch.word_starts[:-1])
+    differs = spread(flags_of(batch.rows["start"].is_valid()), batch.word_bounds)
+    differs &= (np.diff(batch.word_starts) == 1) & flags_of(pc.not_equal(forms, clean))
+    others = clean.filter(differs)
+    differs[differs.copy()] = ~contains(others, SPACE) & ~may_contain(others, "||")
+    return _with_misc(ends, differs, "CorrectForm", clean)
+
+
+def _document_lines(batch: Batch, ids: pa.Array) -> pa.Array:
+    """`# newdoc` above the first sentence of each record of raw text."""
+    rows = batch.rows
+    opens = flags_of(pc.and_(rows["start"].is_valid(), pc.equal(rows["sentence"], 0)))
+    is_named = flags_of(pc.not_equal(rows["id"], ""))
+    return pc.if_else(
+        opens, pc.if_else(is_named, joined("# newdoc id = ", ids, "\n"), "# newdoc\n"), ""
+    )
 
 
 def _normalised(records: pa.Array, texts: pa.Array) -> pa.Array:
@@ -110,7 +135,7 @@ def new_records(batch: Batch, ids: pa.Array) -> pa.Array:
 
     upos, lemmas, feats = morphology_of(batch)
     ends = _LINE_ENDS.take((np.repeat(tokens.space_after, sizes) | is_part).astype(np.int8))
-    lemmas, ends = _lemma_columns(batch, lemmas, ends)
+    lemmas, ends = _lemma_columns(batch, lemmas, _with_clean_forms(batch, forms, ends))
     openings = word_numerals(numbers)
     if is_part.any():
         # The token's own line goes before that of its first word.
@@ -123,5 +148,6 @@ def new_records(batch: Batch, ids: pa.Array) -> pa.Array:
     tags = *_tag_columns(batch, upos), tidy(feats, "_")
     lines = joined(openings, forms, lemmas, *tags, *arc_columns(batch), ends, by="\t")
     body = joined_strings(lines, bounds)
-    records = joined("# sent_id = ", ids, "\n# text = ", tokens.texts, "\n", body, "\n")
+    comments = _document_lines(batch, ids), "# sent_id = ", ids, "\n# text = ", tokens.texts
+    records = joined(*comments, "\n", body, "\n")
     return _normalised(records, joined(ids, tokens.texts, by=" "))

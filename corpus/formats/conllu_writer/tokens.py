@@ -91,13 +91,16 @@ def _with_clitics(text: Utf8, spans: _Spans, opens_sentence: Flags) -> _Spans:
     following = pc.utf8_ltrim(text.cut(spans.starts[at], spans.ends[at]), "'’")
     at = at[_are_alphabetic(pc.utf8_slice_codeunits(following, 0, 1))]
     at = at[_are_alphabetic(text.cut(spans.starts[at] - 1, spans.starts[at]))]
+    # A multiword token cannot have a space, which the markup round a word may.
+    for side in (-1, 0):
+        at = at[~contains(text.cut(spans.starts[at + side], spans.ends[at + side]), SPACE)]
     opens = np.ones(len(spans.starts), np.bool_)
     opens[at] = False
     return spans.merged(opens)
 
 
 def _cover(text: Utf8, spans: _Spans, rows: Ints) -> None:
-    """Widens the spans over what no word holds and is no space, such as a zero-width one."""
+    """Widens the spans over what no word holds and is no space: markup, or a zero-width one."""
     edges = text.bounds
     starts = np.sort(np.append(spans.ends, edges[:-1]), kind="stable")
     ends = np.sort(np.append(spans.starts, edges[1:]), kind="stable")
@@ -125,9 +128,10 @@ def tokens_of(batch: Batch) -> Tokens:
         np.arange(len(starts) + 1), starts + origins, np.maximum.accumulate(ends + origins)
     )
     spans = words.merged(np.append(True, words.starts[1:] >= words.ends[:-1]))
-    spans = _with_clitics(text, spans, np.diff(word_rows[spans.bounds[:-1]], prepend=-1) > 0)
     rows = word_rows[spans.bounds[:-1]]
     _cover(text, spans, rows)
+    spans = _with_clitics(text, spans, np.diff(rows, prepend=-1) > 0)
+    rows = word_rows[spans.bounds[:-1]]
 
     written, is_multiword = text.cut(spans.starts, spans.ends), np.diff(spans.bounds) > 1
     forms = tidy(written)

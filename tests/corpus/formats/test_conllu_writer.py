@@ -122,3 +122,42 @@ def test_a_parsed_record_gets_only_what_it_lacked(read, tmp_path):
         "1\tCats\tcat\tNOUN\tN\tNumber=Plur\t2\tnsubj\t_\t_",
         "2\trun\t_\tVERB\tV\t_\t0\troot\t_\tA=b",
     ]
+
+
+def from_raw_text(text, *words, **place):
+    """Each word is its surface and its morphemes."""
+    sentence, end = Sentence(text=text, arcs=[], morphology=[], **{"start": 0} | place), 0
+    for number, (surface, *forms) in enumerate(words):
+        start = text.index(surface, end)
+        end = start + len(surface)
+        sentence.tokens += [Token(form, "t", at > 0, start, end) for at, form in enumerate(forms)]
+        sentence.arcs.append(Arc(number + 1, min(number, 1), "dep" if number else "root", 0.5))
+        sentence.morphology.append(Morphology("X", "+".join(forms)))
+    return sentence
+
+
+def test_normalised_and_respaced_words_leave_the_text_as_written(tmp_path):
+    clitics = ("is", "is"), ("n&#39;t", "n't")
+    sentences = [
+        from_raw_text("ﬁg&amp;oil", ("ﬁg", "fig"), ("&amp;", "&"), ("oil", "oil")),
+        from_raw_text('It <a href="x">isn&#39;t</a> so', ("It", "It"), *clitics, ("so", "so")),
+        from_raw_text("국물진하고", ("국물", "국물"), ("진하고", "진하", "고")),
+    ]
+    texts = write(sentences)
+    assert validation_errors("".join(texts), tmp_path) == ""
+    found = [conllu.parse(text)[0] for text in texts]
+    assert [each.metadata["text"] for each in found] == [each.text for each in sentences]
+    assert [word["misc"] for word in found[0]] == [
+        {"CorrectForm": "fig", "SpaceAfter": "No"},
+        {"CorrectForm": "&", "SpaceAfter": "No"},
+        None,
+    ]
+    assert [word["misc"] for word in found[2]] == [{"SpaceAfter": "No"}, None]
+
+
+def test_newdoc_marks_where_each_record_of_raw_text_starts(tmp_path):
+    places = [{"id": "r 1"}, {"id": "r 1", "sentence": 1}, {}, {"start": None}]
+    texts = write([from_raw_text("a", ("a", "a"), **each) for each in places], 1)
+    assert validation_errors("".join(texts), tmp_path) == ""
+    firsts = ["# newdoc id = r_1", "# sent_id = r_1-2", "# newdoc", "# sent_id = 4"]
+    assert [text.split("\n")[0] for text in texts] == firsts
