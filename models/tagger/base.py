@@ -15,21 +15,19 @@ from sureparse.analysis.scoring.score import Score
 from sureparse.analysis.scoring.tags import score_tags
 from sureparse.corpus.arrays import bounds_at
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.text.characters import HANGUL, LETTER, LOWER, UNSPACED, UPPER, Characters
+from sureparse.corpus.languages.profiles import Profile, count_matches, profiles
+from sureparse.models.base.manifest import Details, Manifest
 from sureparse.models.base.model import Model
-from sureparse.models.tagger.fixed_words import FixedWords
+from sureparse.models.tagger.dictionary.fixed_words import FixedWords
+from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.sentences import Splitter
-from sureparse.models.tagger.user_dictionary import UserDictionary
+from sureparse.models.tagger.steps import Steps
 
 # Bounds the memory that features take, and keeps them in the processor's cache.
 _BLOCK_CHARACTERS = 60_000
-# Each script's kinds of letter, and its name for users.
-_SCRIPTS = {
-    "korean": ((HANGUL,), "Korean"),
-    "unspaced": ((UNSPACED,), "a script without spaces, such as Chinese"),
-    "spaced": ((LOWER, UPPER, LETTER), "an alphabet, such as Latin"),
-}
+# The steps that a tagger with no segmenter of ours follows too.
+SHARED_STEPS = ("sentences", "final-endings", "dictionary", "stand-ins")
 _SAMPLED_RECORDS = _SAMPLED_CHARACTERS = 200
 _LEAST_LETTERS, _LEAST_OWN_SHARE = 5, 0.05
 
@@ -47,10 +45,13 @@ class TextTagger(Model):
     fixed_words: FixedWords | None = None
     _script_checked = False
 
+    def __init__(self, manifest: Manifest[Details], steps: Steps) -> None:
+        super().__init__(manifest)
+        self.steps = steps
+
     @property
-    @abstractmethod
-    def script(self) -> str:
-        """korean, unspaced or spaced."""
+    def language(self) -> Profile:
+        return self.steps.language
 
     @property
     @abstractmethod
@@ -68,7 +69,7 @@ class TextTagger(Model):
         """A tagger that keeps the dictionary's words whole in raw text, with their tags."""
         tagger = copy(self)
         tags = dictionary.tags_among(self.manifest.tags)
-        tagger.fixed_words = FixedWords(tags, self.script) if tags else None
+        tagger.fixed_words = FixedWords(tags, self.steps) if tags else None
         return tagger
 
     def _tokenise(self, texts: pa.Array) -> pa.Array:
@@ -83,7 +84,7 @@ class TextTagger(Model):
         return self.tag_tokens(batch).rows[self.column]
 
     def _tag_block(self, block: Batch) -> Batch:
-        """A tagger that knows its doubts adds them here."""
+        """A tagger that knows its uncertainty adds it here."""
         is_raw = block.tagging == "none"
         tokens = self._tokenise(block.rows["text"]) if is_raw else self._retag(block)
         return block.with_column(self.column, tokens)
@@ -112,14 +113,14 @@ class TextTagger(Model):
         if self._script_checked:
             return
         texts = records.rows["text"][:_SAMPLED_RECORDS]
-        kinds = Characters.of(pc.utf8_slice_codeunits(texts, 0, _SAMPLED_CHARACTERS)).kinds
-        counts = {name: int(np.isin(kinds, own).sum()) for name, (own, _) in _SCRIPTS.items()}
-        letters, found = sum(counts.values()), max(counts, key=counts.__getitem__)
+        texts = pc.utf8_slice_codeunits(texts, 0, _SAMPLED_CHARACTERS)
+        counts = {each.script: each.count_letters(texts) for each in profiles().values()}
+        letters, own = count_matches(texts, r"\pL"), self.language
         self._script_checked = letters >= _LEAST_LETTERS
-        if self._script_checked and counts[self.script] < _LEAST_OWN_SHARE * letters:
+        if self._script_checked and own.count_letters(texts) < _LEAST_OWN_SHARE * letters:
             logging.getLogger("sureparse.models").warning(
-                f"The text starts in {_SCRIPTS[found][1]}, and the model is for "
-                f"{_SCRIPTS[self.script][1]}. Such text gets meaningless tags: check --model."
+                f"The text starts in {max(counts, key=counts.__getitem__)}, and the model is for "
+                f"{own.script}. Such text gets meaningless tags: check --model."
             )
 
     def tag_sentences(self, batch: Batch) -> Batch:

@@ -1,99 +1,29 @@
-"""Kiwi, the Korean analyser of the extra `ko`, and the tagger that is Kiwi and nothing more."""
+"""The tagger that is Kiwi and nothing more."""
 
-import re
 from collections.abc import Iterator
-from functools import cache, cached_property, lru_cache
-from importlib.util import find_spec
-from threading import Lock
-from typing import Any, Self
+from functools import cached_property
+from typing import Self
 
-import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import bounds_from
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.languages.profiles import profiles
 from sureparse.corpus.sentence import Sentence, Token
-from sureparse.corpus.text.characters import BLANKS, Characters
-from sureparse.corpus.text.spelling import Spelling
-from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.corpus.text.characters import BLANKS
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import Details, Manifest
-from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.base import SHARED_STEPS, TextTagger
+from sureparse.models.tagger.segmenting.kiwi import (
+    SEJONG_TAGS,
+    SENTENCE_CUTOFF,
+    morphemes,
+    sejong_tag,
+)
 from sureparse.models.tagger.sentences import Splitter
+from sureparse.models.tagger.steps import Steps
 
-# What the extra `ko` holds, so that the advice serves however sureparse was installed.
-INSTALL_KIWI = 'pip install "kiwipiepy==0.24.*"'
-
-_SEJONG_TAGS = re.findall(
-    r"\w+",
-    "NNG NNP NNB NP NR VV VA VX VCP VCN MM MAG MAJ IC JKS JKC JKG JKO JKB JKV JKQ JX JC "
-    "EP EF EC ETN ETM XPN XSN XSV XSA XR SF SP SS SE SO SW SL SH SN NA",
-)
-TAG_NUMBERS = Vocabulary(_SEJONG_TAGS)
-# Kiwi's additions to the Sejong tags. It also marks stems as regular or not, after a hyphen.
-_NEAREST_TAG = {"SSO": "SS", "SSC": "SS", "XSM": "XSA", "SB": "SN", "W_SERIAL": "SN"}
-_NEAREST_TAG |= {"W_EMOJI": "SW"} | dict.fromkeys(
-    ("W_URL", "W_EMAIL", "W_HASHTAG", "W_MENTION"), "SL"
-)
-_REMEMBERED = 1 << 16
-# How far behind the best analysis Kiwi still follows another. The first is Kiwi's own default.
-_SENTENCE_CUTOFF, _WORD_CUTOFF = 8.0, 4.0
-_ONE_AT_A_TIME = Lock()
 _SPACES = dict.fromkeys(map(ord, BLANKS), " ")
-
-Analysis = tuple[tuple[str, ...], tuple[str, ...]]
-
-
-def is_installed() -> bool:
-    return find_spec("kiwipiepy") is not None
-
-
-@cache
-def _kiwi() -> Any:
-    try:
-        from kiwipiepy import Kiwi
-    except ImportError:
-        raise SureparseError(
-            f"This model needs kiwipiepy for raw Korean text. Run {INSTALL_KIWI}, "
-            "or give it tagged text."
-        ) from None
-    # The dictionaries of typos and of names with spaces double the time to load.
-    return Kiwi(
-        num_workers=1, integrate_allomorph=False, load_typo_dict=False, load_multi_dict=False
-    )
-
-
-@cache
-def _sejong_tag(tag: str) -> str:
-    tag = _NEAREST_TAG.get(tag, tag.partition("-")[0])
-    return tag if tag in _SEJONG_TAGS else "NA"
-
-
-def _morphemes(text: str, cutoff: float) -> list[Any]:
-    # Kiwi builds its dictionary during its first analysis, and `cutoff` is shared.
-    with _ONE_AT_A_TIME:
-        _kiwi().global_config.cutoff_threshold = cutoff
-        found = _kiwi().tokenize(text, compatible_jamo=True, z_coda=False)
-    return [each for each in found if each.form]
-
-
-@lru_cache(maxsize=_REMEMBERED)
-def _analyse(text: str) -> Analysis:
-    found = _morphemes(text, _WORD_CUTOFF)
-    forms, tags = tuple(each.form for each in found), tuple(_sejong_tag(each.tag) for each in found)
-    return (forms, tags) if found else ((text,), ("NA",))
-
-
-def analyse(texts: pa.Array) -> tuple[Spelling, NDArray[np.int32]]:
-    """The morphemes of some short texts, none blank, and each one's tag as a number from 1."""
-    analyses = [_analyse(text) for text in texts.to_pylist()]
-    bounds = bounds_from(np.array([len(forms) for forms, _ in analyses], np.int32))
-    forms = pa.array([form for forms, _ in analyses for form in forms], pa.string())
-    tags = pa.array([tag for _, tags in analyses for tag in tags], pa.string())
-    spelling = Spelling.align(Characters.of(texts), forms, np.ones(len(forms), np.bool_), bounds)
-    return spelling, TAG_NUMBERS.encode(tags)
 
 
 class KiwiTagger(TextTagger):
@@ -102,22 +32,20 @@ class KiwiTagger(TextTagger):
     @classmethod
     def create(cls) -> Self:
         settings = {"sentences": {"informal": True}}
-        return cls(Manifest("tagger", "kiwi", Details(), settings, list(_SEJONG_TAGS)))
+        manifest = Manifest("tagger", "kiwi", Details(), settings, list(SEJONG_TAGS))
+        steps = Steps.newest(profiles()["ko"])
+        return cls(manifest, steps.only(SHARED_STEPS))
 
     @classmethod
     def _read(cls, manifest: Manifest[Details], files: ModelFiles) -> Self:
-        return cls(manifest)
+        return cls(manifest, Steps.read(files) or Steps.unlisted("korean").only(SHARED_STEPS))
 
     def _write(self) -> dict[str, bytes]:
-        return {}
+        return self.steps.write()
 
     @cached_property
     def splitter(self) -> Splitter:
-        return Splitter(**self.manifest.settings.get("sentences", {}))
-
-    @property
-    def script(self) -> str:
-        return "korean"
+        return Splitter(**self.manifest.settings.get("sentences", {}), steps=self.steps)
 
     def _retag(self, batch: Batch) -> pa.Array:
         raise SureparseError("Kiwi finds its own morphemes: give it raw text, not tokens.")
@@ -131,8 +59,8 @@ class KiwiTagger(TextTagger):
 
 def _tokens(text: str) -> Iterator[Token]:
     last_end = 0
-    for each in _morphemes(text, _SENTENCE_CUTOFF) if text.strip() else []:
-        start, end, tag = each.start, each.start + each.len, _sejong_tag(each.tag)
+    for each in morphemes(text, SENTENCE_CUTOFF) if text.strip() else []:
+        start, end, tag = each.start, each.start + each.len, sejong_tag(each.tag)
         if start == end and last_end:  # an unwritten copula belongs to the syllable before it
             start, end = last_end - 1, last_end
         yield Token(each.form, tag, last_end > 0 and start <= last_end, start, end)

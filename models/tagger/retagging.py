@@ -28,13 +28,13 @@ def tagger_of(model: Model, name: str) -> TextTagger:
 
 
 def retag(treebank: Batch, tagger: TextTagger, same_words: bool = True) -> Batch:
-    """The treebank's rows and annotations over the tagger's tokens, with its tags and doubts.
+    """The treebank's rows and annotations over the tagger's tokens, with its tags and uncertainty.
 
     Korean words are cut into morphemes again, from their text; other tokens stay as they are.
     Without `same_words` the tagger also decides where a Korean word ends, as it does in raw text,
     so that a period that the treebank sets apart may join the word before it.
     """
-    if tagger.script != "korean" or not len(treebank.forms):
+    if not tagger.language.morphemes or not len(treebank.forms):
         tagged = replace(tagger.tag_tokens(treebank), tagging="given")
         return tagged.with_column("conllu", None)
     text, firsts = _printed(treebank)

@@ -54,4 +54,4 @@ def test_english_learns_from_its_own_tags_too(folder):
     with Job(workers=1) as job:
         tagger = taggers.english_tagger(folder, job)
     assert [token.tag for token in tagger.parse("The cat slept.")[0].tokens][:2] == ["DT", "NN"]
-    assert "tag in corpus" in tagger._stages.tagger.tables.lexicon.memories
+    assert "tag in corpus" in tagger._pipeline.networks.tagger.tables.lexicon.memories

@@ -20,7 +20,7 @@ from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 _CONJUGATION = re.compile(r"-[RI]$")
 
 
-class Morpheme(NamedTuple):
+class RulePlace(NamedTuple):
     """One place in a rule. With no `forms`, any form matches."""
 
     tag: str
@@ -28,14 +28,14 @@ class Morpheme(NamedTuple):
 
 
 @cache
-def auxiliary_rules() -> list[list[Morpheme]]:
+def auxiliary_rules() -> list[list[RulePlace]]:
     lines = (line.partition("#")[0].strip() for line in data_text("auxiliaries.txt").splitlines())
     return [[_morpheme(each) for each in re.split("[ +]+", line)] for line in lines if line]
 
 
-def _morpheme(written: str) -> Morpheme:
+def _morpheme(written: str) -> RulePlace:
     tag, _, forms = written.partition("_")
-    return Morpheme(tag, tuple(forms.split("|")) if forms else ())
+    return RulePlace(tag, tuple(forms.split("|")) if forms else ())
 
 
 @cache
@@ -62,7 +62,7 @@ def in_auxiliary_phrase(batch: Batch) -> NDArray[np.bool_]:
     forms = known_forms.encode(batch.forms)
 
     @cache
-    def matches(rule: tuple[Morpheme, ...]) -> NDArray[np.intp]:
+    def matches(rule: tuple[RulePlace, ...]) -> NDArray[np.intp]:
         """The last token of each match. Rules that begin alike share the work."""
         if len(rule) == 1:
             ends = np.flatnonzero(tags == known_tags[rule[0].tag])

@@ -6,6 +6,7 @@ It serves treebanks that give morphemes and no text, in KAIST or Sejong tags.
 import re
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 HANGUL = re.compile("[가-힣ㄱ-ㅣ]")
 
@@ -17,14 +18,43 @@ FINALS = ["", *"ㄱㄲㄳㄴㄵㄶㄷㄹㄺㄻㄼㄽㄾㄿㅀㅁㅂㅄㅅㅆㅇ�
 # Some treebanks write the ending ㄴ with Unicode's conjoining final, U+11AB.
 LETTER_OF_FINAL = {0x11A7 + number: final for number, final in enumerate(FINALS) if final}
 
-# Stems are matched by their ends. Most in ㅂ and adjectives in ㅎ are irregular; few others are.
-_REGULAR_IN_B = ("잡", "입", "좁", "씹", "뽑", "접", "집", "업", "꼽", "수줍", "헤집")
-_IRREGULAR_IN_D = ("듣", "걷", "싣", "깨닫", "일컫", "치닫", "내닫", "붇", "긷", "묻")
-_REGULAR_IN_D = ("파묻",)
-_IRREGULAR_IN_S = ("잇", "짓", "낫", "붓", "긋", "젓", "잣")
-_REGULAR_IN_H = ("좋", "놓", "넣", "낳", "닿", "쌓", "찧", "빻", "땋")
-_REGULAR_IN_REU = ("따르", "치르", "들르", "다다르", "우러르")
-_TAKE_REO = ("이르", "푸르")
+
+class Irregulars(NamedTuple):
+    """Stems are matched by their ends. Most in ㅂ and adjectives in ㅎ are irregular."""
+
+    regular_in_b: tuple[str, ...] = (
+        "잡",
+        "입",
+        "좁",
+        "씹",
+        "뽑",
+        "접",
+        "집",
+        "업",
+        "꼽",
+        "수줍",
+        "헤집",
+    )
+    irregular_in_d: tuple[str, ...] = (
+        "듣",
+        "걷",
+        "싣",
+        "깨닫",
+        "일컫",
+        "치닫",
+        "내닫",
+        "붇",
+        "긷",
+        "묻",
+    )
+    regular_in_d: tuple[str, ...] = ("파묻",)
+    irregular_in_s: tuple[str, ...] = ("잇", "짓", "낫", "붓", "긋", "젓", "잣")
+    regular_in_h: tuple[str, ...] = ("좋", "놓", "넣", "낳", "닿", "쌓", "찧", "빻", "땋")
+    regular_in_reu: tuple[str, ...] = ("따르", "치르", "들르", "다다르", "우러르")
+    take_reo: tuple[str, ...] = ("이르", "푸르")
+
+
+IRREGULARS = Irregulars()
 # Endings that take 으 after a consonant.
 _AFTER_EU = ("니", "며", "면", "므로", "려", "러", "리", "시", "세", "셔")
 _MERGED_VOWEL = {"ㅣ": "ㅕ", "ㅗ": "ㅘ", "ㅜ": "ㅝ", "ㅚ": "ㅙ"}
@@ -71,31 +101,31 @@ def _attach(text: str, ending: str) -> str:
     return text + ending
 
 
-def _before_vowel(stem: str) -> tuple[str, bool]:
+def _before_vowel(stem: str, irregulars: Irregulars) -> tuple[str, bool]:
     """An irregular stem as it is before a vowel, and whether it still counts as closed."""
     final = _final(stem)
-    if final == "ㅂ" and not stem.endswith(_REGULAR_IN_B):
+    if final == "ㅂ" and not stem.endswith(irregulars.regular_in_b):
         return with_final(stem, "") + "우", False
-    if stem.endswith(_IRREGULAR_IN_D) and not stem.endswith(_REGULAR_IN_D):
+    if stem.endswith(irregulars.irregular_in_d) and not stem.endswith(irregulars.regular_in_d):
         return with_final(stem, "ㄹ"), True
-    if stem.endswith(_IRREGULAR_IN_S):
+    if stem.endswith(irregulars.irregular_in_s):
         return with_final(stem, ""), True
     return stem, bool(final)
 
 
-def _drops_h(stem: str) -> bool:
-    return _final(stem) == "ㅎ" and not stem.endswith(_REGULAR_IN_H)
+def _drops_h(stem: str, irregulars: Irregulars) -> bool:
+    return _final(stem) == "ㅎ" and not stem.endswith(irregulars.regular_in_h)
 
 
-def _add_eo(stem: str, ending: str, copula: bool, usual: bool) -> str:
+def _add_eo(stem: str, ending: str, copula: bool, usual: bool, irregulars: Irregulars) -> str:
     """Add an ending that starts with 아 or 어, whichever of the two the treebank wrote."""
     final, rest = _final(ending[0]), ending[1:]
-    if _drops_h(stem):
+    if _drops_h(stem, irregulars):
         initial, vowel, _ = letters_of(stem[-1])
         return stem[:-1] + syllable_of(initial, "ㅒ" if vowel == "ㅑ" else "ㅐ", final) + rest
     if stem.endswith(("돕", "곱")):
         return with_final(stem, "") + syllable_of("ㅇ", "ㅘ", final) + rest
-    changed, closed = _before_vowel(stem)
+    changed, closed = _before_vowel(stem, irregulars)
     before, (initial, vowel, _) = changed[:-1], letters_of(changed[-1])
     follows_syllable = bool(before) and is_syllable(before[-1])
     deciding = letters_of(before[-1])[1] if vowel == "ㅡ" and follows_syllable else vowel
@@ -106,9 +136,9 @@ def _add_eo(stem: str, ending: str, copula: bool, usual: bool) -> str:
         return (
             before + (with_final("해", final) if usual else "하" + with_final("여", final)) + rest
         )
-    if stem.endswith(_TAKE_REO):
+    if stem.endswith(irregulars.take_reo):
         return stem + with_final("러", final) + rest
-    if stem[-1] == "르" and follows_syllable and not stem.endswith(_REGULAR_IN_REU):
+    if stem[-1] == "르" and follows_syllable and not stem.endswith(irregulars.regular_in_reu):
         return with_final(before, "ㄹ") + syllable_of("ㄹ", harmonic, final) + rest
     if vowel in "ㅡㅏㅓㅕ" or (vowel in "ㅐㅔ" and usual):
         return before + syllable_of(initial, harmonic if vowel == "ㅡ" else vowel, final) + rest
@@ -125,12 +155,12 @@ def _add_eo(stem: str, ending: str, copula: bool, usual: bool) -> str:
     return changed + syllable_of("ㅇ", harmonic, final) + rest
 
 
-def _conjugate(stem: str, ending: str, copula: bool, usual: bool) -> str:
+def _conjugate(stem: str, ending: str, copula: bool, usual: bool, irregulars: Irregulars) -> str:
     first = ending[0]
     if first in "아어았었" or (first in "여였" and stem[-1] == "하"):
-        return _add_eo(stem, ending, copula, usual)
+        return _add_eo(stem, ending, copula, usual, irregulars)
     if first == "ㅆ" and not _final(stem):
-        return _add_eo(stem, "었" + ending[1:], copula, usual)
+        return _add_eo(stem, "었" + ending[1:], copula, usual, irregulars)
     if first in "으은을음":
         bare = _final(first) + ending[1:]
     elif first in "ㄴㄹㅁㅂ" or ending.startswith(_AFTER_EU):
@@ -146,7 +176,11 @@ def _conjugate(stem: str, ending: str, copula: bool, usual: bool) -> str:
         return _attach(with_final(stem, "") if bare[0] in "ㄴㄹㅂ니시세셔" else stem, bare)
     if _final(stem) and bare.startswith(("ㅂ니", "ㄴ다")):
         return stem + ("습" if bare[0] == "ㅂ" else "는") + bare[1:]
-    changed, closed = (with_final(stem, ""), False) if _drops_h(stem) else _before_vowel(stem)
+    changed, closed = (
+        (with_final(stem, ""), False)
+        if _drops_h(stem, irregulars)
+        else _before_vowel(stem, irregulars)
+    )
     return _attach(changed + "으" if closed else changed, bare)
 
 
@@ -174,7 +208,11 @@ def _shortened(word: str, form: str, tag: str, previous: str, clipped: bool) -> 
 
 
 def surface(
-    forms: Sequence[str], tags: Sequence[str], usual: bool = True, clipped: bool = False
+    forms: Sequence[str],
+    tags: Sequence[str],
+    usual: bool = True,
+    clipped: bool = False,
+    irregulars: Irregulars = IRREGULARS,
 ) -> str:
     """The written form of a word.
 
@@ -199,7 +237,7 @@ def surface(
             ):
                 word = word[:-1] + form
             else:
-                word = _conjugate(word, form, copula, usual)
+                word = _conjugate(word, form, copula, usual, irregulars)
         else:
             word = _attach(word, form) if tag.startswith(("e", "E", "j", "J")) else word + form
         previous = tag

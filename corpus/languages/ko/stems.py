@@ -5,7 +5,14 @@ It knows no verbs, so it offers many stems that do not exist.
 
 from functools import cache
 
-from sureparse.corpus.languages.ko.hangul import letters_of, surface, syllable_of, with_final
+from sureparse.corpus.languages.ko.hangul import (
+    IRREGULARS,
+    Irregulars,
+    letters_of,
+    surface,
+    syllable_of,
+    with_final,
+)
 
 # A vowel that holds the ending 아 or 어, and the vowels of the stems that give it.
 _CONTRACTED = {"ㅏ": "ㅏㅡ", "ㅓ": "ㅓㅡ", "ㅕ": "ㅕㅣ", "ㅘ": "ㅗ", "ㅝ": "ㅜ", "ㅙ": "ㅚ"}
@@ -59,6 +66,9 @@ def endings_after(stem: str, word: str) -> list[str]:
     return [start + rest for start in _hidden_starts(stem[-1], written) if start or rest]
 
 
-def conjugates_to(stem: str, ending: str, word: str) -> bool:
+def conjugates_to(stem: str, ending: str, word: str, irregulars: Irregulars = IRREGULARS) -> bool:
     spellings = word, word.translate(_SPELLED_OUT)
-    return any(surface((stem, ending), ("VV", "EC"), usual) in spellings for usual in (True, False))
+    return any(
+        surface((stem, ending), ("VV", "EC"), usual, irregulars=irregulars) in spellings
+        for usual in (True, False)
+    )

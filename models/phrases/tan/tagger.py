@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
+import msgspec
 import numpy as np
 import pyarrow as pa
 
@@ -20,10 +21,11 @@ from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.files import ModelFiles, table_to_bytes
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.phrases.tan.words import word_spans
-from sureparse.models.tagger.base import TextTagger
-from sureparse.models.tagger.learning import language_of
+from sureparse.models.tagger.base import SHARED_STEPS, TextTagger
 from sureparse.models.tagger.sentences import Splitter
 from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.steps import Steps
+from sureparse.models.tagger.training.learning import tokenisation_of
 
 Pairs = Counter[tuple[str, str]]
 
@@ -48,16 +50,21 @@ def count_tags(treebank: Batch) -> tuple[Pairs, Pairs]:
 
 @dataclass(kw_only=True)
 class DictionaryDetails(Details):
-    script: str
-    sentences: Splitter
+    """`script` stands for the language in a tagger that stores no steps."""
+
+    script: str = ""
+    sentences: dict[str, Any]
 
 
 class DictionaryTagger(TextTagger):
     details_type = DictionaryDetails
     manifest: Manifest[DictionaryDetails]
 
-    def __init__(self, manifest: Manifest[DictionaryDetails], tables: dict[str, pa.Table]) -> None:
-        super().__init__(manifest)
+    def __init__(
+        self, manifest: Manifest[DictionaryDetails], tables: dict[str, pa.Table], steps: Steps
+    ) -> None:
+        super().__init__(manifest, steps)
+        self._splitter = Splitter(**manifest.details.sentences, steps=steps)
         self._tables = tables
         words, neighbours = (tables[name].to_batches()[0] for name in (_WORDS, _NEIGHBOURS))
         self._words, self._tags = (Vocabulary(words[k].to_pylist()) for k in ("word", "tag"))
@@ -88,11 +95,11 @@ class DictionaryTagger(TextTagger):
             total: Pairs = sum(counts, Counter())
             rows = sorted((*pair, count) for pair, count in total.items())
             tables[name] = pa.table(list(map(list, zip(*rows, strict=True))), _SCHEMAS[name].names)
-        splitter = Splitter.learn(treebank.select(np.diff(treebank.bounds) > 0))
-        script = language_of(treebank, TaggerSettings()).script
-        details = DictionaryDetails(script=script, sentences=splitter)
+        steps = tokenisation_of(treebank, TaggerSettings()).steps.only(SHARED_STEPS)
+        splitter = Splitter.learn(treebank.select(np.diff(treebank.bounds) > 0), steps)
+        details = DictionaryDetails(sentences=splitter.stored())
         tags = Vocabulary.counted(treebank.tags).symbols
-        return cls(Manifest("tagger", "paper", details, tags=tags), tables)
+        return cls(Manifest("tagger", "paper", details, tags=tags), tables, steps)
 
     @classmethod
     def _read(cls, manifest: Manifest[DictionaryDetails], files: ModelFiles) -> Self:
@@ -104,20 +111,20 @@ class DictionaryTagger(TextTagger):
                 or table["count"].to_numpy().min() < 1
             ):
                 raise files.damaged(name, "this is not a table of counts")
-        if manifest.details.script not in ("korean", "unspaced", "spaced"):
-            raise files.damaged(MANIFEST, "it does not name the script")
-        return cls(manifest, tables)
+        try:
+            steps = Steps.read(files) or Steps.unlisted(manifest.details.script).only(SHARED_STEPS)
+            msgspec.convert(manifest.details.sentences, Splitter)
+            return cls(manifest, tables, steps)
+        except (KeyError, TypeError, msgspec.ValidationError):
+            raise files.damaged(MANIFEST, "its script or its sentence rules are unknown") from None
 
     def _write(self) -> dict[str, bytes]:
-        return {name: table_to_bytes(table) for name, table in self._tables.items()}
-
-    @property
-    def script(self) -> str:
-        return self.manifest.details.script
+        tables = {name: table_to_bytes(table) for name, table in self._tables.items()}
+        return tables | self.steps.write()
 
     @property
     def splitter(self) -> Splitter:
-        return self.manifest.details.sentences
+        return self._splitter
 
     def _tag(self, forms: pa.Array, bounds: Ints) -> pa.Array:
         words = self._words.encode(forms)

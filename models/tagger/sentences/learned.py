@@ -16,6 +16,7 @@ from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.tagger.sentences.gaps import FACTS, TEMPLATES, Gaps
 from sureparse.models.tagger.sentences.records import Records
 from sureparse.models.tagger.sentences.splitter import Splitter
+from sureparse.models.tagger.steps import Steps
 
 _FILE = "sentences.parquet"
 _BITS = 18
@@ -86,9 +87,9 @@ class LearnedSplitter(Splitter):
     weights: Weights | None = None
 
     @classmethod
-    def learn(cls, treebank: Batch) -> Self:
+    def learn(cls, treebank: Batch, steps: Steps) -> Self:
         """The treebank's sentences must be in the order of its documents."""
-        splitter = super().learn(treebank)
+        splitter = super().learn(treebank, steps)
         kept = np.arange(len(treebank)) // _PARAGRAPH % (1 + len(treebank) // _MOST_SENTENCES) == 0
         records, ends = _paragraphs(treebank.select(kept))
         gaps = Gaps.of(records, splitter.verdicts(records))
@@ -122,8 +123,8 @@ class LearnedSplitter(Splitter):
         return {} if self.weights is None else {_FILE: arrays_to_bytes(self.weights._asdict())}
 
     @classmethod
-    def read(cls, fields: Mapping[str, Any], files: ModelFiles) -> Self:
-        splitter = cls(**fields)
+    def read(cls, fields: Mapping[str, Any], files: ModelFiles, steps: Steps) -> Self:
+        splitter = cls(**fields, steps=steps)
         if _FILE in files.contents:
             arrays = files.arrays(_FILE)
             shapes = {name: array.shape for name, array in arrays.items()}

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cache, cached_property
 from string import ascii_lowercase, ascii_uppercase, digits
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -15,19 +15,11 @@ from sureparse.corpus.arrays import Flags, Ints, before, bounds_at
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.text.characters import HANGUL, UNSPACED, kind_of
 from sureparse.models.tagger.sentences.records import SEPARATOR, CharacterSet, Records, is_syllable
+from sureparse.models.tagger.steps import Steps
 
 _ENDERS = ".!?…。！？｡।؟"
 _CLOSERS = ")]}”’»」』》〉）】"
 _LINE_ENDS = "\n\r\v\f\x85\u2028\u2029"
-# These are followed by a name or a number, never by a new sentence.
-_TITLES = "Mr Mrs Ms Messrs Dr Prof Rev Gen Sen Rep Gov Lt Col Capt Mt vs Cf cf E.g e.g i.e"
-_TITLE_WORDS = frozenset(_TITLES.split())
-# These end a sentence only before a word that usually starts one.
-_ABBREVIATIONS = (
-    "al etc approx ca no vol pp fig figs eq ref inc co corp ltd jr sr st dept "
-    "jan feb mar apr aug sep sept oct nov dec"
-)
-_STARTERS = "The This These That It He She They We I You But However In There"
 _INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]|[A-Z]")
 # To Arrow's patterns a full-width digit is no \d.
 ITEM_DIGITS = "[\\d\uff10-\uff19]{1,3}"
@@ -87,9 +79,16 @@ class Rules:
     abbreviations: list[str] = field(default_factory=list)
     starters: list[str] = field(default_factory=list)
     informal: bool = False
+    steps: Steps = field(default_factory=lambda: Steps.unlisted("spaced"))
+
+    def stored(self) -> dict[str, Any]:
+        """The steps have a file of their own."""
+        return {
+            each.name: getattr(self, each.name) for each in fields(self) if each.name != "steps"
+        }
 
     @classmethod
-    def learn(cls, treebank: Batch) -> Self:
+    def learn(cls, treebank: Batch, steps: Steps) -> Self:
         treebank = treebank.select(np.diff(treebank.bounds) > 0)
         counts = Counter({e["values"]: e["counts"] for e in treebank.forms.value_counts().tolist()})
         firsts = Counter(treebank.forms.take(treebank.bounds[:-1]).to_pylist())
@@ -112,7 +111,7 @@ class Rules:
             for form, count in firsts.items()
             if form.istitle() and count >= max(_LEAST_COUNT, _LEAST_FINAL_SHARE * counts[form])
         ]
-        return cls("".join(sorted(enders)), sorted(abbreviations), sorted(starters), informal=True)
+        return cls("".join(sorted(enders)), sorted(abbreviations), sorted(starters), True, steps)
 
     @cached_property
     def _candidates(self) -> re.Pattern[str]:
@@ -129,16 +128,22 @@ class Rules:
 
     @cached_property
     def _abbreviation_endings(self) -> Ints:
-        words = Records.of(pa.array([*self._abbreviations, *_TITLES.lower().split()]))
+        words = Records.of(
+            pa.array([*self._abbreviations, *map(str.lower, self._titles)], pa.string())
+        )
         return _endings(words, words.starts[1:] - 1)
 
     @cached_property
+    def _titles(self) -> frozenset[str]:
+        return frozenset(self.steps.words("sentences", "titles"))
+
+    @cached_property
     def _abbreviations(self) -> frozenset[str]:
-        return frozenset(_ABBREVIATIONS.split() + self.abbreviations)
+        return frozenset(self.steps.words("sentences", "abbreviations") + self.abbreviations)
 
     @cached_property
     def _starters(self) -> frozenset[str]:
-        return frozenset(_STARTERS.split() + self.starters)
+        return frozenset(self.steps.words("sentences", "starters") + self.starters)
 
     def _is_plain_end(self, records: Records, places: Ints) -> Flags:
         """The periods that leave no doubt: after an ordinary word, before a capital or Hangul."""
@@ -221,14 +226,14 @@ class Rules:
         return bool(opens_item) or _ends_at_line(found)
 
     def _is_shortened(self, word: str) -> bool:
-        if word in _TITLE_WORDS or word.lower() in self._abbreviations:
+        if word in self._titles or word.lower() in self._abbreviations:
             return True
         is_letter = self.informal and len(word) == 1 and word.islower()  # c. 1550, Roe v. Wade
         return is_letter or (bool(_INITIALS.fullmatch(word)) and _kind_of(word[-1]) != HANGUL)
 
     def _ends_at_period(self, text: str, start: int, here: int, following: str) -> bool:
         near, word = max(start, here - _CONTEXT), _last_word(text, start, here)
-        if word in _TITLE_WORDS:
+        if word in self._titles:
             return False
         if near == start and _ITEM_NUMBER.fullmatch(text[start:here].strip()):
             return False

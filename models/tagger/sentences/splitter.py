@@ -74,7 +74,9 @@ class Splitter(Rules):
         if not self.informal:
             return Verdicts(ends, none, none, Quotations(none, none))
         quotations = Quotations.find(records)
-        syllables, bare = final_endings(records)
+        syllables, bare = (
+            final_endings(records) if self.steps.get("final-endings") else (none, none)
+        )
         # In 좋다! ㅎㅎ 또, the sentence ends after the laughter, and not before it too.
         ends = ends[np.searchsorted(syllables, ends) == np.searchsorted(bare, ends, side="right")]
         bare = bare[~quotations.hold(bare)]

@@ -14,14 +14,19 @@ from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.tagger.base import TextTagger
-from sureparse.models.tagger.conventions import Conventions, Morpheme, Run, as_written
 from sureparse.models.tagger.kiwi import KiwiTagger
-from sureparse.models.tagger.learning import language_of, learn_tokens_and_tags
 from sureparse.models.tagger.model import Tagger
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.retagging import retag
 from sureparse.models.tagger.sentences import LearnedSplitter
 from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.training.conventions import (
+    Morpheme,
+    MorphemeConventions,
+    Run,
+    as_written,
+)
+from sureparse.models.tagger.training.learning import learn_tokens_and_tags, tokenisation_of
 from sureparse.pipelines.runners.job import Job
 from sureparse.transforms.tagger import TagText
 
@@ -83,19 +88,19 @@ def _compound_verbs(labelled: Batch) -> dict[Run, Run]:
     return {run: (Morpheme(as_written(run), "VV"),) for run in runs if run[1].form in ("어", "아")}
 
 
-def _klue_conventions(gold: Batch, labelled: Batch) -> Conventions:
-    learned = Conventions.learn(retag(gold, KiwiTagger.create()), gold, _is_wanted).rules
+def _klue_conventions(gold: Batch, labelled: Batch) -> MorphemeConventions:
+    learned = MorphemeConventions.learn(retag(gold, KiwiTagger.create()), gold, _is_wanted).rules
     kinds = {form: tag for tag, forms in _DETERMINERS.items() for form in forms.split()}
     determiners: dict[Run, Run | None] = {
         (Morpheme(form, "MM"),): (Morpheme(form, kinds.get(form, "MMD")),)
         for form in labelled.forms.filter(labelled.has_tag(["MM"])).unique().to_pylist()
     }
-    return Conventions({**learned, **determiners, **_compound_verbs(labelled)})
+    return MorphemeConventions({**learned, **determiners, **_compound_verbs(labelled)})
 
 
 def _distil(labelled: Batch, gold: Batch) -> Tagger:
     treebank = _klue_conventions(gold, labelled).apply(labelled)
-    return learn_tokens_and_tags(treebank, language_of(treebank, _KOREAN), _KOREAN)
+    return learn_tokens_and_tags(treebank, tokenisation_of(treebank, _KOREAN), _KOREAN)
 
 
 def _klue(data: Path) -> Batch:
@@ -110,7 +115,7 @@ def korean_tagger(data: Path, job: Job, labelled: Batch | None = None) -> Tagger
         Morphologizer.learn(sejong, tagger.tag_tokens(as_raw(sejong)))
     )
     text = Batch.concat([sejong, _treebanks(data, "ko_kaist")])
-    return tagger.with_splitter(LearnedSplitter.learn(text))
+    return tagger.with_splitter(LearnedSplitter.learn(text, tagger.steps))
 
 
 def _from_raw_text(treebank: Batch, folds: Ints, taggers: Sequence[Tagger]) -> Batch:
@@ -130,7 +135,7 @@ def held_out_korean(data: Path, job: Job, labelled: Batch | None = None) -> Batc
 
 
 def _learn_english(treebank: Batch, corpus: Batch | None = None) -> Tagger:
-    return learn_tokens_and_tags(treebank, language_of(treebank, _ENGLISH), _ENGLISH, corpus)
+    return learn_tokens_and_tags(treebank, tokenisation_of(treebank, _ENGLISH), _ENGLISH, corpus)
 
 
 def _self_trained(treebank: Batch, text: Batch, job: Job) -> Tagger:
@@ -142,7 +147,7 @@ def english_tagger(data: Path, job: Job) -> Tagger:
     treebank = _treebanks(data, "en_ewt", "en_gum")
     tagger = _self_trained(treebank, _wikipedia(data, "en"), job)
     tagger = tagger.with_morphologizer(Morphologizer.learn(treebank))
-    return tagger.with_splitter(LearnedSplitter.learn(treebank))
+    return tagger.with_splitter(LearnedSplitter.learn(treebank, tagger.steps))
 
 
 def held_out_english(data: Path, job: Job) -> Batch:

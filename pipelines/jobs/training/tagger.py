@@ -10,11 +10,11 @@ from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.model import Model
 from sureparse.models.tagger.base import TextTagger
-from sureparse.models.tagger.kiwi import INSTALL_KIWI
-from sureparse.models.tagger.learning import language_of
 from sureparse.models.tagger.method import LEARNED_TAGGER
 from sureparse.models.tagger.retagging import retag, tag_words
+from sureparse.models.tagger.segmenting.kiwi import INSTALL_KIWI
 from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.training.learning import tokenisation_of
 from sureparse.pipelines.jobs.training.inputs import Training, trains
 from sureparse.transforms.tagger import Folds, LearnTaggers
 
@@ -27,14 +27,14 @@ _OTHERS: list[Folds] = [(1, 2), (3, 4)]
 def _learn(
     training: Training, settings: TaggerSettings, tasks: list[Folds]
 ) -> dict[Folds, TextTagger]:
-    language = language_of(training.treebank, settings)
-    if language.script == "korean" and language.kiwi != settings.kiwi and _WHOLE in tasks:
+    tokenisation = tokenisation_of(training.treebank, settings)
+    if tokenisation.language.kiwi and tokenisation.kiwi != settings.kiwi and _WHOLE in tasks:
         logging.getLogger("sureparse.pipelines").warning(
             "kiwipiepy is not installed, so the tagger learns Korean from the treebank alone. "
             f"For better analyses of new words, run {INSTALL_KIWI} and train again."
         )
     treebank = training.job.share(training.treebank.unannotated())
-    transform = LearnTaggers(treebank, language, settings)
+    transform = LearnTaggers(treebank, tokenisation, settings)
     return dict(training.job.run("Training the tagger", tasks, transform))
 
 

@@ -7,8 +7,8 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.sentence import Sentence
 from sureparse.models.tagger.kiwi import KiwiTagger
-from sureparse.models.tagger.learning import language_of, learn_tagger
 from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.training.learning import learn_tagger, tokenisation_of
 
 TREEBANKS = {
     "korean": files("sureparse.corpus.languages.ko") / "data" / "demo-train.kaist",
@@ -21,7 +21,7 @@ TREEBANKS = {
 def learn():
     def run(treebank, **flags):
         settings = TaggerSettings(**flags)
-        return learn_tagger(treebank, language_of(treebank, settings), settings)
+        return learn_tagger(treebank, tokenisation_of(treebank, settings), settings)
 
     return run
 

@@ -6,7 +6,7 @@ import pytest
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.models.loading import load
-from sureparse.models.tagger.user_dictionary import UserDictionary
+from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 
 STORED = Path(__file__).parents[2] / "data" / "format-1" / "models" / "tagger-default"
 

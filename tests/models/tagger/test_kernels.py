@@ -7,8 +7,15 @@ import numpy as np
 from sureparse.corpus.compiled.hashing import KeyTable, scattered, span_keys
 from sureparse.models.base.folds import FOLDS
 from sureparse.models.nn.feedforward import Layout
-from sureparse.models.tagger.labeller import PROPOSED, Choices, Labeller, Problem, Traits, Window
-from sureparse.models.tagger.memory import Memory, commonest
+from sureparse.models.tagger.labelling.labeller import (
+    PROPOSED,
+    Choices,
+    Labeller,
+    LexicalFeatures,
+    Neighbourhood,
+    Problem,
+)
+from sureparse.models.tagger.labelling.memory import LabelMemory, commonest
 
 
 def test_spans_have_the_same_key_when_they_have_the_same_symbols():
@@ -42,7 +49,7 @@ def test_an_example_recalls_only_what_other_folds_saw():
         counts = Counter(label for label, fold in seen[key] if label and fold != without)
         return max(counts, key=lambda label: (counts[label], label), default=0)
 
-    memory, recalled = Memory.learn(keys, labels, folds)
+    memory, recalled = LabelMemory.learn(keys, labels, folds)
     assert commonest(recalled).tolist() == list(map(expected, keys, folds))
     assert commonest(memory.recall(keys)).tolist() == [expected(key, None) for key in keys]
 
@@ -52,7 +59,7 @@ def test_the_labeller_learns_and_decodes_as_its_plain_version_does():
     values, proposals = random.integers(1, 4, 600), random.integers(1, 7, 600).astype(np.int32)
     # The value 3 means that the proposal is right, and that may be a label without a class.
     gold = np.where(values == 3, proposals, values)
-    window, choices = Window(np.arange(0, 601, 6, dtype=np.int32)), Choices.of([range(4)])
+    window, choices = Neighbourhood(np.arange(0, 601, 6, dtype=np.int32)), Choices.of([range(4)])
     problem = Problem(window, [values], choices, np.zeros(600, np.int32), proposals)
     labeller = Labeller.learn(problem, gold, 4, epochs=3)
     assert labeller.label(problem)[0].tolist() == gold.tolist()
@@ -73,14 +80,14 @@ def test_the_labeller_learns_and_decodes_as_its_plain_version_does():
 def test_a_trait_is_a_feature_at_each_of_its_distances():
     random = np.random.default_rng(0)
     types, keys = random.integers(0, 9, 900).astype(np.int32), np.arange(9) % 3 + 1
-    window = Window(np.arange(0, 901, 6, dtype=np.int32))
+    window = Neighbourhood(np.arange(0, 901, 6, dtype=np.int32))
     gold = 1 + (window.at(keys[types], 1) + window.at(keys[types], -2)) % 3
     choices, zeros = Choices.of([range(1, 4)]), np.zeros(900, np.int32)
-    problem = Problem(window, [], choices, zeros, zeros + 1, Traits(types, lambda _: keys))
+    problem = Problem(window, [], choices, zeros, zeros + 1, LexicalFeatures(types, lambda _: keys))
     labeller = Labeller.learn(problem, gold, 4, 3, shifts={"key": (-2, 1)})
 
     inputs, outputs, biases = labeller.network
-    table, offsets = labeller.traits["key"].table, Layout([5, 5, 5, 5]).offsets
+    table, offsets = labeller.lexical["key"].table, Layout([5, 5, 5, 5]).offsets
     labels, chances = labeller.label(problem)
     values = [window.at(labels, shift) for shift in (-1, -2)]
     values += [table.find(scattered(window.at(keys[types], shift))) for shift in (-2, 1)]

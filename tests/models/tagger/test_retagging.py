@@ -5,8 +5,8 @@ import pytest
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_corpus, read_texts
 from sureparse.corpus.sentence import Sentence, Token
-from sureparse.models.tagger.conventions import Conventions
 from sureparse.models.tagger.retagging import retag
+from sureparse.models.tagger.training.conventions import MorphemeConventions
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +77,7 @@ def test_conventions_are_learned_and_chance_errors_are_not():
     gold = batch(
         *(f"{r}하/VA+였/EP" for r in roots), *["이/MMD+날/NNG"] * 2, "배/NNP", *["가/JKS"] * 2
     )
-    conventions = Conventions.learn(tagged, gold, lambda *_: True)
+    conventions = MorphemeConventions.learn(tagged, gold, lambda *_: True)
     found = conventions.apply(
         batch("씩씩/XR+하/XSA+었/EP", "이날/NNG+도/JX", "배/NNG", "가/VV+아/EC")
     )

@@ -1,6 +1,5 @@
 import random
 import unicodedata
-from dataclasses import asdict
 from itertools import accumulate, chain, pairwise
 
 import numpy as np
@@ -15,6 +14,9 @@ from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.text.characters import BLANKS
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.tagger.sentences import MAX_SENTENCE_CHARACTERS, LearnedSplitter, Splitter
+from sureparse.models.tagger.steps import Steps
+
+STEPS = Steps.unlisted("spaced")
 
 
 @pytest.mark.parametrize(
@@ -68,7 +70,7 @@ def test_reviews_footnotes_and_quotations(marked, learned):
 
 
 def test_a_stored_splitter_has_none_of_those_rules():
-    stored = LearnedSplitter.read({"enders": ""}, ModelFiles("model", {}))
+    stored = LearnedSplitter.read({"enders": ""}, ModelFiles("model", {}), STEPS)
     assert len(stored.split("면이 쫄깃해요 또 간다...눈이 왔다.[1] 차가 섰다.")) == 1
     assert len(stored.split("그는 “길이 멀다. 그래도 간다”고 했다.")) == 2
 
@@ -83,8 +85,8 @@ def messages(seed, count):
 @pytest.fixture(scope="module")
 def learned():
     sentences = [Sentence([Token("x", "X")], text=text) for text in messages(0, 400)]
-    splitter = LearnedSplitter.learn(Batch.from_sentences(sentences))
-    return LearnedSplitter.read(asdict(splitter), ModelFiles("model", splitter.write()))
+    splitter = LearnedSplitter.learn(Batch.from_sentences(sentences), STEPS)
+    return LearnedSplitter.read(splitter.stored(), ModelFiles("model", splitter.write()), STEPS)
 
 
 def test_a_treebank_teaches_ends_that_have_no_mark(learned):
@@ -95,7 +97,7 @@ def test_a_treebank_teaches_ends_that_have_no_mark(learned):
 def test_damaged_weights_are_named():
     files = ModelFiles("model", {"sentences.parquet": arrays_to_bytes({"near": np.zeros(3)})})
     with pytest.raises(SureparseError, match=r"model/sentences\.parquet"):
-        LearnedSplitter.read({}, files)
+        LearnedSplitter.read({}, files, STEPS)
 
 
 def test_rows_keep_their_places_numbers_and_columns():
@@ -121,8 +123,8 @@ def test_rows_keep_their_places_numbers_and_columns():
 def test_a_treebank_of_clauses_teaches_splitting_at_commas(treebanks):
     text = "天氣很好，我們出門。有１，０００人"
     expected = ["天氣很好，", "我們出門。", "有１，０００人"]
-    assert Splitter.learn(treebanks["chinese"]).split(text) == expected
-    assert Splitter.learn(treebanks["english"]).enders == ""
+    assert Splitter.learn(treebanks["chinese"], STEPS).split(text) == expected
+    assert Splitter.learn(treebanks["english"], STEPS).enders == ""
 
 
 def test_decomposed_hangul_is_composed():
@@ -175,6 +177,8 @@ def test_accuracy_on_paragraphs(data, name, floor):
         return set(pairwise(accumulate((len("".join(t.split())) for t in texts), initial=0)))
 
     train, dev = data / "ud" / name / "train.conllu.gz", data / "ud" / name / "dev.conllu"
-    split = split_all(LearnedSplitter.learn(read_corpus([train])), [*paragraphs(dev.read_text())])
+    split = split_all(
+        LearnedSplitter.learn(read_corpus([train]), STEPS), [*paragraphs(dev.read_text())]
+    )
     found, gold = spans(chain(*split)), spans(read_corpus([dev]).rows["text"].to_pylist())
     assert 200 * len(found & gold) / (len(found) + len(gold)) >= floor

@@ -17,7 +17,7 @@ from sureparse.corpus.text.alignment import as_raw
 from sureparse.corpus.text.characters import BLANKS
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.loading import load, restore
-from sureparse.models.tagger import kiwi
+from sureparse.models.tagger.segmenting import kiwi
 
 every_tagger = pytest.mark.parametrize(
     "name", ["korean", "korean-by-word", "english", "chinese", "kiwi"]

@@ -11,8 +11,8 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_texts
 from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.text.characters import Characters
-from sureparse.models.tagger.by_word import with_common_words
-from sureparse.models.tagger.known_words import Spellings
+from sureparse.models.tagger.segmenting.by_word import with_common_words
+from sureparse.models.tagger.segmenting.known_words import WordKeys
 
 CONTRACTIONS = {
     "à": "a/ADP a/DET",
@@ -115,11 +115,11 @@ def test_a_token_that_spans_spaces_lends_its_digits_to_no_other_word(learn, tag)
 
 
 def test_words_taken_from_a_corpus_are_cut_as_the_segmenter_would(taggers):
-    segmenter, _, known = taggers["english"]._stages
+    segmenter, _, known = taggers["english"]._pipeline.networks
     words = ["zebras,", "(quite", "okapi", "A cat's"]
     larger = with_common_words(known, segmenter, pa.array([" ".join(words * 2) + " x"]))
     text = Characters.of(pa.array(["okapi", "zebras,", "gnu"]))
-    spellings = Spellings(replace(text, unfinished=np.zeros(3, bool)))
+    spellings = WordKeys(replace(text, unfinished=np.zeros(3, bool)))
     found = larger.table.find(spellings)
     assert (found > 0).tolist() == [True, True, False] and not known.table.find(spellings).any()
     table, readings = larger.table, larger.table.first_readings[found[:2]]
@@ -141,6 +141,6 @@ def test_a_symbol_that_was_never_seen_gets_a_tag_of_symbols(taggers, treebanks, 
 
 def test_a_new_word_is_doubted_more_than_a_common_one(taggers):
     records = Batch.from_sentences([Sentence(text="The blorf zings the quux.")], "none")
-    doubts = taggers["english"].annotate(records).tag_uncertainty
-    assert len(doubts) == 6 and doubts.min() >= 0 and doubts.max() <= 1
-    assert doubts[[1, 2, 4]].max() > 10 * doubts[[0, 3]].max()
+    uncertainty = taggers["english"].annotate(records).tag_uncertainty
+    assert len(uncertainty) == 6 and uncertainty.min() >= 0 and uncertainty.max() <= 1
+    assert uncertainty[[1, 2, 4]].max() > 10 * uncertainty[[0, 3]].max()

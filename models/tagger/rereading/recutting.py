@@ -1,6 +1,7 @@
 """Puts a rule's reading of a Korean predicate in place of the networks', if the tagger agrees."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain, compress
@@ -13,9 +14,11 @@ from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, ranges,
 from sureparse.corpus.text.characters import Characters
 from sureparse.corpus.text.spelling import Spelling, Tokens
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.tagger.by_word import Segmented
-from sureparse.models.tagger.labeller import Labelled
-from sureparse.models.tagger.tagging import Sentences, TokenTagger
+from sureparse.models.tagger.labelling.labeller import Labelled
+from sureparse.models.tagger.segmenting.known_words import KnownWords
+from sureparse.models.tagger.segmenting.tokens import Segmented, Tokenisation, Tokenised
+from sureparse.models.tagger.steps import TaggerStep
+from sureparse.models.tagger.tagging.token_tagger import TokenTagger
 
 
 class Rereading(NamedTuple):
@@ -30,6 +33,27 @@ class Rereading(NamedTuple):
     forms: list[str]
     stem_tag: str
     ending_tag: str = "E"
+
+
+class Analyser(NamedTuple):
+    """The parts of a tagger that cuts by word and has Sejong's `tags`."""
+
+    known: KnownWords
+    tokenisation: Tokenisation
+    tagger: TokenTagger
+    tags: Vocabulary
+
+
+class Rereader(ABC):
+    """A step that proposes rereadings."""
+
+    def __init__(self, step: TaggerStep, analyser: Analyser) -> None:
+        self.step = step
+        self.known, self.tokenisation, self.tagger, self.tags = analyser
+
+    @abstractmethod
+    def find(self, texts: pa.Array, segmented: Segmented, tags: Ints) -> list[Rereading]:
+        """The `texts` are those of the sentences, and the `tags` those of their tokens."""
 
 
 @lru_cache(maxsize=256)
@@ -59,7 +83,7 @@ def _recut(
     shifts = spread(segmented.starts[firsts] - words.bounds[:-1], edges)
     recut.starts[places], recut.ends[places] = aligned.first + shifts, aligned.end + shifts
     recut.sentences.tokens.joined[places] |= joined
-    # A new cut stays doubted, so that no sure phrase rests on a rule alone.
+    # A new cut stays uncertain, so that no sure phrase rests on a rule alone.
     chances = np.minimum.reduceat(segmented.chances[old], bounds_from(sizes)[:-1])
     is_recut = np.diff(edges) > 1
     recut.chances[places] = spread(np.minimum(chances, 1 - chances * is_recut), edges)
@@ -72,7 +96,7 @@ def _excerpt(segmented: Segmented, rows: Ints) -> tuple[Segmented, Ints]:
     which = ranges(bounds[rows], bounds[rows + 1])
     forms = tokens.forms.take(which).dictionary_decode().dictionary_encode()
     tokens = Tokens(forms, tokens.joined[which], tokens.first[which], tokens.end[which])
-    sentences = Sentences(tokens, bounds_from(np.diff(bounds)[rows]))
+    sentences = Tokenised(tokens, bounds_from(np.diff(bounds)[rows]))
     return Segmented(sentences, starts[which], ends[which], chances[which]), which
 
 

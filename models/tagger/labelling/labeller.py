@@ -49,9 +49,9 @@ _LEAST_COUNT, _MOST_VALUES = 2, 5000
 # What lies outside a stretch has the key 0, which always gets a row.
 _EDGES = np.zeros(1000, np.uint32)
 _LEVELS = 20
-_TRAIT, _SHIFT, _FIRST_ROW = range(3)
+_FEATURE, _SHIFT, _FIRST_ROW = range(3)
 _SHIFTS = " shifts"
-# A score this far behind the best adds nothing to the doubt.
+# A score this far behind the best adds nothing to the uncertainty.
 _HOPELESS = 9
 
 
@@ -62,7 +62,7 @@ class Labelled(NamedTuple):
     chances: NDArray[np.float32]
 
 
-class Window:
+class Neighbourhood:
     """Looks at the neighbours of some `places` of a flat array, never past their own stretch."""
 
     def __init__(self, bounds: Ints, places: Ints | None = None) -> None:
@@ -129,10 +129,10 @@ def labels_by_group(
     return found
 
 
-class Traits(NamedTuple):
+class LexicalFeatures(NamedTuple):
     """What is worked out once for all items of one type, such as all tokens with one form.
 
-    `keys` gives the named trait of each type. Each trait is a feature at several distances.
+    `keys` gives the named feature of each type. Each is looked at from several distances.
     """
 
     types: NDArray[np.int32]
@@ -142,15 +142,15 @@ class Traits(NamedTuple):
 class Problem(NamedTuple):
     """A sequence to label. Every item has a group and a proposal; the window's have features."""
 
-    window: Window
+    window: Neighbourhood
     features: Features
     choices: Choices
     groups: NDArray[np.int32]
     proposals: NDArray[np.int32]
-    traits: Traits | None = None
+    lexical: LexicalFeatures | None = None
 
 
-class _Examples(NamedTuple):
+class _NetworkInputs(NamedTuple):
     """Example `e` is item `places[e]`, in the stretch from `starts[e]` to `ends[e]`."""
 
     places: Ints
@@ -158,12 +158,12 @@ class _Examples(NamedTuple):
     ends: Ints
     rows: Ints  # [example, feature]
     types: Ints  # [item]
-    values: Ints  # [type, trait]; the last type is what lies outside a stretch
-    templates: Ints  # [template, _TRAIT | _SHIFT | _FIRST_ROW]
+    values: Ints  # [type, feature]; the last type is what lies outside a stretch
+    templates: Ints  # [template, _FEATURE | _SHIFT | _FIRST_ROW]
 
 
 @step
-def _recall(examples: _Examples, example: int, labels: Ints, classes: int, rows: Ints) -> None:
+def _recall(examples: _NetworkInputs, example: int, labels: Ints, classes: int, rows: Ints) -> None:
     """The example's first rows of the network, which are for the labels before it."""
     place, start = examples.places[example], examples.starts[example]
     for back in range(_HISTORY):
@@ -172,8 +172,8 @@ def _recall(examples: _Examples, example: int, labels: Ints, classes: int, rows:
 
 
 @step
-def _gather(examples: _Examples, example: int, rows: Ints) -> None:
-    """The example's other rows: those of its features, and of the traits near it."""
+def _gather(examples: _NetworkInputs, example: int, rows: Ints) -> None:
+    """The example's other rows: those of its features, and the lexical ones near it."""
     place, start, end = examples.places[example], examples.starts[example], examples.ends[example]
     own, templates = examples.rows.shape[1], examples.templates
     for i in range(own):
@@ -181,14 +181,14 @@ def _gather(examples: _Examples, example: int, rows: Ints) -> None:
     for i in range(len(templates)):
         item = place + templates[i, _SHIFT]
         which = examples.types[np.uint32(item)] if start <= item < end else len(examples.values) - 1
-        value = examples.values[np.uint32(which), np.uint32(templates[i, _TRAIT])]
+        value = examples.values[np.uint32(which), np.uint32(templates[i, _FEATURE])]
         rows[_HISTORY + own + i] = templates[i, _FIRST_ROW] + value
 
 
 @kernel
 def _learn_choices(
     learner: Learner,
-    examples: _Examples,
+    examples: _NetworkInputs,
     choices: Choices,
     groups: Ints,
     proposals: Ints,
@@ -223,7 +223,7 @@ def _learn_choices(
 @kernel
 def _decode(
     network: Network,
-    examples: _Examples,
+    examples: _NetworkInputs,
     choices: Choices,
     groups: Ints,
     labels: Ints,
@@ -264,14 +264,16 @@ def _decode(
         chances[place] = 1 / mass if mass > 1 else 1
 
 
-class Trait(NamedTuple):
+class LexicalFeature(NamedTuple):
     table: KeyTable
     shifts: tuple[int, ...]
 
 
-def _layout(tables: Sequence[KeyTable], traits: Mapping[str, Trait], classes: int) -> Layout:
-    of_traits = [len(table) for table, shifts in traits.values() for _ in shifts]
-    return Layout([classes + 1] * _HISTORY + [len(table) for table in tables] + of_traits)
+def _layout(
+    tables: Sequence[KeyTable], lexical: Mapping[str, LexicalFeature], classes: int
+) -> Layout:
+    of_lexical = [len(table) for table, shifts in lexical.values() for _ in shifts]
+    return Layout([classes + 1] * _HISTORY + [len(table) for table in tables] + of_lexical)
 
 
 def _columns(values: Sequence[Ints], count: int) -> NDArray[np.int32]:
@@ -284,19 +286,21 @@ def _columns(values: Sequence[Ints], count: int) -> NDArray[np.int32]:
 
 
 def _examples(
-    problem: Problem, values: Sequence[Ints], traits: Mapping[str, Trait], layout: Layout
-) -> _Examples:
+    problem: Problem, values: Sequence[Ints], lexical: Mapping[str, LexicalFeature], layout: Layout
+) -> _NetworkInputs:
     window, offsets = problem.window, layout.offsets[_HISTORY:]
     rows = _columns(values, len(window.places))
     rows += offsets[: len(values)]
     types, found = np.zeros(0, np.int32), []
-    if problem.traits:
-        types, keys = problem.traits
-        for name, (table, _) in traits.items():
+    if problem.lexical:
+        types, keys = problem.lexical
+        for name, (table, _) in lexical.items():
             found.append(table.find(np.append(scattered(keys(name)), np.uint32(0))))
-    uses = [(number, shift) for number, each in enumerate(traits.values()) for shift in each.shifts]
+    uses = [
+        (number, shift) for number, each in enumerate(lexical.values()) for shift in each.shifts
+    ]
     templates = [(*use, first) for use, first in zip(uses, offsets[len(values) :], strict=True)]
-    return _Examples(
+    return _NetworkInputs(
         window.places,
         window.start,
         window.end,
@@ -312,7 +316,7 @@ class Labeller:
     """`tables` number the values of each feature; a rare or new value shares the number 0."""
 
     tables: list[KeyTable]
-    traits: dict[str, Trait]
+    lexical: dict[str, LexicalFeature]
     network: Network
 
     @classmethod
@@ -325,24 +329,24 @@ class Labeller:
         trusting: bool = True,
         shifts: Mapping[str, tuple[int, ...]] | None = None,
     ) -> Self:
-        """`shifts` names the traits to use, each with the distances at which it is looked at."""
-        tables, values, traits = [], [], {}
+        """`shifts` names the lexical features, and the distances at which each is looked at."""
+        tables, values, lexical = [], [], {}
         # It takes more evidence to overrule a proposal.
         least = _LEAST_COUNT * (1 + trusting)
         for keys in map(scattered, problem.features):
             tables.append(KeyTable.counted(keys, least, _MOST_VALUES))
             values.append(tables[-1].find(keys).astype(np.uint16))
         for name, distances in (shifts or {}).items():
-            assert problem.traits
+            assert problem.lexical
             seen = np.zeros(len(labels), np.bool_)
             for shift in distances:
                 seen[np.clip(problem.window.places + shift, 0, len(labels) - 1)] = True
             keys = np.append(
-                scattered(problem.traits.keys(name))[problem.traits.types[seen]], _EDGES
+                scattered(problem.lexical.keys(name))[problem.lexical.types[seen]], _EDGES
             )
-            traits[name] = Trait(KeyTable.counted(keys, least, _MOST_VALUES), distances)
-        layout = _layout(tables, traits, classes)
-        examples, count = _examples(problem, values, traits, layout), len(problem.window.places)
+            lexical[name] = LexicalFeature(KeyTable.counted(keys, least, _MOST_VALUES), distances)
+        layout = _layout(tables, lexical, classes)
+        examples, count = _examples(problem, values, lexical, layout), len(problem.window.places)
         facts = problem.choices, problem.groups, problem.proposals, labels.astype(np.int32)
         learner = start_learning(layout.size, classes, 0, _DROPOUT, _FEATURE_DROPOUT)
         # A row that is seldom met then stays near zero, and takes no room in the file.
@@ -355,7 +359,7 @@ class Labeller:
             # What the network was sure of teaches it next to nothing, so it is seldom shown again.
             order = random.permutation(np.flatnonzero(~sure | (random.random(count) < _REVISED)))
             _learn_choices(learner, examples, *facts, order, rates[epoch:], sure)
-        return cls(tables, traits, finish_learning(learner, _LEVELS))
+        return cls(tables, lexical, finish_learning(learner, _LEVELS))
 
     def label(self, problem: Problem) -> Labelled:
         """The network's choice at the window's places, and each group's first label elsewhere."""
@@ -365,8 +369,8 @@ class Labeller:
         values = [
             table.find(scattered(each)) for table, each in zip(self.tables, features, strict=True)
         ]
-        layout = _layout(self.tables, self.traits, len(self.network.biases))
-        examples = _examples(problem, values, self.traits, layout)
+        layout = _layout(self.tables, self.lexical, len(self.network.biases))
+        examples = _examples(problem, values, self.lexical, layout)
         firsts = choices.labels[choices.bounds[:-1]][groups]
         labels = np.where(firsts == PROPOSED, problem.proposals, firsts)
         chances = np.ones(len(labels), np.float32)
@@ -379,8 +383,8 @@ class Labeller:
         features: dict[str, NDArray[Any]] = {
             str(number): table.keys for number, table in enumerate(self.tables)
         }
-        for trait, (table, shifts) in self.traits.items():
-            features |= {trait: table.keys, trait + _SHIFTS: np.array(shifts, np.int8)}
+        for feature, (table, shifts) in self.lexical.items():
+            features |= {feature: table.keys, feature + _SHIFTS: np.array(shifts, np.int8)}
         return {
             f"{name}-features.parquet": arrays_to_bytes(features),
             f"{name}-network.parquet": network_to_bytes(self.network),
@@ -388,13 +392,13 @@ class Labeller:
 
     @classmethod
     def read(cls, files: ModelFiles, name: str, classes: int, known: Container[str] = ()) -> Self:
-        """`known` has the names of the traits that a problem will offer."""
+        """`known` has the names of the lexical features that a problem will offer."""
         arrays = files.arrays(f"{name}-features.parquet")
         tables = [KeyTable(keys) for key, keys in arrays.items() if key.isdecimal()]
-        traits = {
-            key: Trait(KeyTable(keys), tuple(arrays[key + _SHIFTS].tolist()))
+        lexical = {
+            key: LexicalFeature(KeyTable(keys), tuple(arrays[key + _SHIFTS].tolist()))
             for key, keys in arrays.items()
             if key in known
         }
-        size = _layout(tables, traits, classes).size
-        return cls(tables, traits, read_network(files, f"{name}-network.parquet", size, classes))
+        size = _layout(tables, lexical, classes).size
+        return cls(tables, lexical, read_network(files, f"{name}-network.parquet", size, classes))

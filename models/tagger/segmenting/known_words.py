@@ -16,16 +16,16 @@ from sureparse.corpus.arrays import Ints, bounds_at, bounds_from, owners_of, ran
 from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined, span_keys, wide_keys
 from sureparse.corpus.text.characters import Characters
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
-from sureparse.models.tagger.labeller import (
+from sureparse.models.tagger.labelling.labeller import (
     PROPOSED,
     Choices,
     Labelled,
     Labeller,
+    LexicalFeatures,
+    Neighbourhood,
     Problem,
-    Traits,
-    Window,
 )
-from sureparse.models.tagger.segmenter import Gold, count_labels
+from sureparse.models.tagger.segmenting.segmenter import GoldLabels, count_labels
 
 TABLE, _REWRITES = "words.parquet", "words-rewrites.json"
 _MOST_WORDS, _LONGEST = 200_000, 32
@@ -42,7 +42,7 @@ _SHIFTS = {
 }
 
 
-class Spellings:
+class WordKeys:
     """Some words as keys. All digits are alike, and the `checks` expose a clash of keys."""
 
     def __init__(self, words: Characters) -> None:
@@ -55,7 +55,7 @@ class Spellings:
             self.keys = combined(self.keys, words.unfinished)
         self.checks = (self._symbols.take(self._starts, mode="clip") >> 1).astype(np.uint8)
 
-    def trait(self, name: str) -> Keys:
+    def lexical_feature(self, name: str) -> Keys:
         starts, ends = self._starts, self._ends
         match name.split():
             case ["last", length]:
@@ -65,7 +65,7 @@ class Spellings:
         return self.keys
 
 
-class Entries(NamedTuple):
+class StoredWords(NamedTuple):
     """The table as it is stored. A word's commonest reading comes first.
 
     A reading's outline numbers its first and last tags and its size, so that what is learned about
@@ -94,9 +94,11 @@ def _numbered(*columns: NDArray[Any]) -> Ints:
     return np.unique(wide_keys(columns), return_inverse=True)[1]
 
 
-def _entries(words: Characters, labels: Ints, outlines: Ints, counts: Ints) -> tuple[Entries, Ints]:
+def _entries(
+    words: Characters, labels: Ints, outlines: Ints, counts: Ints
+) -> tuple[StoredWords, Ints]:
     """The table of some analysed words, and the outline that stands for each one's reading."""
-    spellings = Spellings(words)
+    spellings = WordKeys(words)
     word = _numbered(spellings.keys, spellings.lengths, spellings.checks)
     cuts = _numbered(word, span_keys(labels, words.bounds[:-1], words.bounds[1:]))
     outlines = outlines[_commonest(cuts, outlines, counts)[0]]
@@ -119,7 +121,7 @@ def _entries(words: Characters, labels: Ints, outlines: Ints, counts: Ints) -> t
     kept, bounds = kept[wanted], bounds_at(rank[wanted] == 0)
     used, numbers = np.unique(outlines[kept], return_inverse=True)
     firsts = kept[bounds[:-1]]
-    entries = Entries(
+    entries = StoredWords(
         spellings.keys[firsts],
         spellings.checks[firsts],
         spellings.lengths[firsts].astype(np.uint8),
@@ -134,7 +136,7 @@ def _entries(words: Characters, labels: Ints, outlines: Ints, counts: Ints) -> t
 class WordTable:
     """Words are numbered from 1, and so are readings. Word 0 is any other, with one reading."""
 
-    def __init__(self, entries: Entries) -> None:
+    def __init__(self, entries: StoredWords) -> None:
         self.entries, self._keys = entries, KeyTable(entries.keys)
         self._checks, self._lengths = np.append(0, entries.checks), np.append(0, entries.lengths)
         self.counts = np.append(1, entries.readings).astype(np.int32)
@@ -147,7 +149,7 @@ class WordTable:
         if not (self.counts.all() and self.outlines.all()):
             raise ValueError("a word has no reading")
 
-    def find(self, spellings: Spellings) -> NDArray[np.int32]:
+    def find(self, spellings: WordKeys) -> NDArray[np.int32]:
         found = self._keys.find(spellings.keys)
         found *= (self._checks[found] == spellings.checks) & (
             self._lengths[found] == spellings.lengths
@@ -161,7 +163,7 @@ class WordTable:
 
     def extended(self, words: Characters, labels: Ints) -> Self:
         """The table with as many more words as fit, in this order. They have no outline."""
-        spellings, old = Spellings(words), self.entries
+        spellings, old = WordKeys(words), self.entries
         new = np.sort(np.unique(spellings.keys, return_index=True)[1])
         new = new[(spellings.lengths[new] <= _LONGEST) & ~np.isin(spellings.keys[new], old.keys)]
         new = new[: _MOST_WORDS - len(old.keys)]
@@ -177,7 +179,7 @@ class WordTable:
             return values[ranges(bounds[order], bounds[order + 1])].astype(np.uint16)
 
         labels = np.append(old.labels, labels[ranges(words.bounds[new], words.bounds[new + 1])])
-        entries = Entries(
+        entries = StoredWords(
             keys[order],
             np.append(old.checks, spellings.checks[new])[order],
             lengths[order].astype(np.uint8),
@@ -195,16 +197,16 @@ class WordTable:
         choices = Choices(labels.astype(np.int32), bounds_from(np.append(1, self.counts[several])))
         return choices, (np.cumsum(several) * several).astype(np.int32)
 
-    def problem(self, spellings: Spellings, found: Ints, types: Ints, bounds: Ints) -> Problem:
+    def problem(self, spellings: WordKeys, found: Ints, types: Ints, bounds: Ints) -> Problem:
         """The choice of an outline for each word of some sentences, given as their `types`."""
         choices, groups = self._choices
         groups, usual = groups[found][types], self.outlines[self.first_readings[found]]
-        traits = Traits(
+        lexical = LexicalFeatures(
             types.astype(np.int32, copy=False),
-            lambda name: usual if name == "outline" else spellings.trait(name),
+            lambda name: usual if name == "outline" else spellings.lexical_feature(name),
         )
-        window = Window(bounds, choices.are_open(groups))
-        return Problem(window, (), choices, groups, usual[types], traits)
+        window = Neighbourhood(bounds, choices.are_open(groups))
+        return Problem(window, (), choices, groups, usual[types], lexical)
 
 
 @dataclass(frozen=True)
@@ -217,11 +219,17 @@ class KnownWords:
 
     @classmethod
     def learn(
-        cls, words: Characters, gold: Gold, outlines: Ints, types: Ints, bounds: Ints, epochs: int
+        cls,
+        words: Characters,
+        gold: GoldLabels,
+        outlines: Ints,
+        types: Ints,
+        bounds: Ints,
+        epochs: int,
     ) -> Self:
         """Learn from distinct analysed words, and from the sentences that have them as `types`."""
         entries, outlines = _entries(words, gold.labels, outlines, np.bincount(types))
-        table, spellings = WordTable(entries), Spellings(words)
+        table, spellings = WordTable(entries), WordKeys(words)
         found = table.find(spellings)
         problem = table.problem(spellings, found, types, bounds)
         targets = np.where(problem.groups > 0, outlines[types], problem.proposals)
@@ -229,7 +237,7 @@ class KnownWords:
         chooser = Labeller.learn(problem, targets, classes, 2 * epochs, False, _SHIFTS)
         return cls(table, gold.rewrites, chooser)
 
-    def choose(self, spellings: Spellings, found: Ints, types: Ints, bounds: Ints) -> Labelled:
+    def choose(self, spellings: WordKeys, found: Ints, types: Ints, bounds: Ints) -> Labelled:
         """Which of its readings each word of some sentences has, counting from 0."""
         problem = self.table.problem(spellings, found, types, bounds)
         outlines, chances = self.chooser.label(problem)
@@ -251,7 +259,7 @@ class KnownWords:
     @classmethod
     def read(cls, files: ModelFiles) -> Self:
         table, rewrites = (
-            WordTable(Entries(**files.arrays(TABLE))),
+            WordTable(StoredWords(**files.arrays(TABLE))),
             json.loads(files.text(_REWRITES)),
         )
         labels = table.entries.labels

@@ -93,7 +93,7 @@ def _is_respelling(run: Run, target: Run) -> bool:
 
 
 @dataclass(frozen=True)
-class Conventions:
+class MorphemeConventions:
     """A rule gives the morphemes that stand for a run. One that gives None protects the run."""
 
     rules: Mapping[Run, Run | None]

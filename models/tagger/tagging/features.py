@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Ints, after, before, bounds_at, counts_in, owners_of
 from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
+from sureparse.corpus.languages.profiles import Profile
 from sureparse.corpus.text.characters import EMOJI, Characters
 from sureparse.corpus.text.spelling import Tokens, visible_forms
 from sureparse.corpus.text.surface import odd_occurrences
-from sureparse.models.tagger.character_features import symbols_of
-from sureparse.models.tagger.labeller import Window
-from sureparse.models.tagger.memory import two_commonest, with_evidence
-from sureparse.models.tagger.proposals import Advice
+from sureparse.models.tagger.labelling.labeller import Neighbourhood
+from sureparse.models.tagger.labelling.memory import two_commonest, with_evidence
+from sureparse.models.tagger.segmenting.advice import Advice
+from sureparse.models.tagger.segmenting.features import symbols_of
 
-# Each trait of a token, with the distances at which the network looks at it.
+# Each lexical feature of a token, with the distances at which the network looks at it.
 SHIFTS = {
     "spelling": (-2, -1, 0, 1, 2),
     "shape": (-1, 0, 1, 2),
@@ -64,15 +65,20 @@ class Types:
     """
 
     def __init__(
-        self, forms: pa.Array, joined: Flags, bounds: Ints, script: str, folds: Ints | None = None
+        self,
+        forms: pa.Array,
+        joined: Flags,
+        bounds: Ints,
+        language: Profile,
+        folds: Ints | None = None,
     ) -> None:
         """In training, tokens of different `folds` recall different things and so are not alike."""
-        self.script = script
+        self.language = language
         if not isinstance(forms, pa.DictionaryArray):
             forms = forms.dictionary_encode()
         self._spelled = spelled = Characters.of(visible_forms(forms.dictionary))
         numbers = np.asarray(forms.indices)
-        if script == "korean":
+        if language.morphemes:
             roles = joined.view(np.int8) + 2 * after(joined).view(np.int8)
         else:
             roles = np.zeros(len(numbers), np.int8)
@@ -133,7 +139,7 @@ class Types:
         return categories
 
     def memory_key(self, name: str) -> Keys:
-        affix = 3 if self.script == "spaced" else 1
+        affix = 3 if self.language.alphabetic else 1
         match name:
             case "usual tag":
                 return self.forms
@@ -147,7 +153,7 @@ class Types:
                 return combined(self.suffixes(affix + 1 + (affix > 1)), self.first_kinds)
         return combined(self.prefixes(affix + 2 * (affix > 1)), np.minimum(self.lengths, affix + 2))
 
-    def trait(self, name: str, recalled: Mapping[str, Keys]) -> NDArray[Any]:
+    def lexical_feature(self, name: str, recalled: Mapping[str, Keys]) -> NDArray[Any]:
         match name.split():
             case ["spelling"]:
                 return self.forms
@@ -164,14 +170,14 @@ class Types:
         return with_evidence(recalled[name])
 
 
-def pair_features(types: Types, window: Window, joined: Flags) -> Iterator[NDArray[Any]]:
+def pair_features(types: Types, window: Neighbourhood, joined: Flags) -> Iterator[NDArray[Any]]:
     """Pairs of forms near the token, and how this Korean word and the next end."""
     forms = types.forms[types.of_token]
     previous, own, following = window.at(forms, -1), forms[window.places], window.at(forms, 1)
     yield combined(previous, own)
     yield combined(own, following)
     yield combined(following, window.at(forms, 2))
-    if types.script != "korean":
+    if not types.language.morphemes:
         yield combined(window.at(forms, -2), previous)
     else:
         lasts = np.flatnonzero(~after(joined))
@@ -208,10 +214,10 @@ class Context:
         return states[self._types.of_token]
 
     def memory_keys(self) -> dict[str, Keys]:
-        at, forms, types = Window(self._bounds).at, self._forms, self._types
+        at, forms, types = Neighbourhood(self._bounds).at, self._forms, self._types
         words = span_keys(forms.view(np.int32), self._words[:-1], self._words[1:])
         in_word = np.arange(len(forms)) - self._words[self._word]
-        affix = 3 if types.script == "spaced" else 1
+        affix = 3 if types.language.alphabetic else 1
         lengths = np.minimum(types.lengths, affix + 2)
         keys = (
             forms,
@@ -226,8 +232,10 @@ class Context:
         )
         return dict(zip(IN_CONTEXT, keys, strict=True))
 
-    def features(self, window: Window, recalled: Mapping[str, Keys]) -> Iterator[NDArray[Any]]:
-        at, types, script = window.at, self._types, self._types.script
+    def features(
+        self, window: Neighbourhood, recalled: Mapping[str, Keys]
+    ) -> Iterator[NDArray[Any]]:
+        at, types, language = window.at, self._types, self._types.language
         shapes = types.shapes[types.of_token]
         yield from (at(self._forms, shift) for shift in range(-2, 3))
         yield from (at(with_evidence(recalled[name])) for name in IN_CONTEXT)
@@ -239,17 +247,19 @@ class Context:
         suffixes = [types.suffixes(length)[types.of_token] for length in (1, 2)]
         yield from (at(each) for each in suffixes)
         yield at(types.prefixes(1)[types.of_token])
-        yield at(suffixes[script == "spaced"], 1)
+        yield at(suffixes[language.alphabetic], 1)
         lengths = np.minimum(types.lengths, 6)[types.of_token]
         yield combined(at(lengths), at(self._quotes()), np.minimum(window.end - window.places, 4))
-        if script == "spaced":
+        if language.alphabetic:
             yield from (at(each[types.of_token]) for each in (types.suffixes(3), types.prefixes(3)))
-        if script == "korean":
-            yield from self._korean_features(window, recalled)
+        if language.morphemes:
+            yield from self._morpheme_features(window, recalled)
 
-    def _korean_features(self, window: Window, recalled: Mapping[str, Keys]) -> Iterator[Keys]:
+    def _morpheme_features(
+        self, window: Neighbourhood, recalled: Mapping[str, Keys]
+    ) -> Iterator[Keys]:
         at, word = window.at, self._word[window.places]
-        words = Window(np.searchsorted(self._words, self._bounds), word)
+        words = Neighbourhood(np.searchsorted(self._words, self._bounds), word)
         yield combined(*(at(self._joined, shift) for shift in range(-1, 3)))
         yield from (words.at(self._forms[self._words[1:] - 1], shift) for shift in (0, 1))
         yield words.at(with_evidence(recalled["cased form"])[self._words[:-1]], 1)

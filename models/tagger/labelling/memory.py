@@ -63,7 +63,7 @@ def _summarise(labels: Ints, counts: Ints, bounds: Ints, least: int) -> Keys:
 
 
 @dataclass(frozen=True)
-class Memory:
+class LabelMemory:
     """A summary of the labels of each key. Label 0 is "none": it only lowers the others' share."""
 
     table: KeyTable
@@ -117,15 +117,17 @@ class Memory:
 class Lexicon:
     """Memories by name."""
 
-    memories: dict[str, Memory]
+    memories: dict[str, LabelMemory]
 
     @classmethod
     def learn(
         cls, keys: Mapping[str, Keys], labels: Mapping[str, Ints], folds: Ints
     ) -> tuple[Self, dict[str, Keys]]:
-        """As `Memory.learn`. Pairs of words are many, so those seen only once are forgotten."""
+        """As `LabelMemory.learn`. Pairs of words are many, so those seen once are forgotten."""
         learned = {
-            name: Memory.learn(keys[name], labels[name], folds, 2 if name.endswith("pair") else 1)
+            name: LabelMemory.learn(
+                keys[name], labels[name], folds, 2 if name.endswith("pair") else 1
+            )
             for name in keys
         }
         memories = {
@@ -151,4 +153,4 @@ class Lexicon:
         for name in names:
             if f"{name} gaps" in arrays:
                 arrays[f"{name} keys"] = np.cumsum(arrays[f"{name} gaps"], dtype=np.uint32)
-        return cls({name: Memory.of(arrays[f"{name} keys"], arrays[name]) for name in names})
+        return cls({name: LabelMemory.of(arrays[f"{name} keys"], arrays[name]) for name in names})

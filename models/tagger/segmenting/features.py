@@ -9,30 +9,39 @@ from numpy.typing import NDArray
 from sureparse.corpus.arrays import Flags, Ints, after, before, bounds_at, counts_in, owners_of
 from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
 from sureparse.corpus.languages.ko.hangul import FINALS, FIRST_SYLLABLE
+from sureparse.corpus.languages.profiles import Profile
 from sureparse.corpus.text.characters import DIGIT, HANGUL, Characters
 from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.text.surface import odd_occurrences
-from sureparse.models.tagger.labeller import Window
-from sureparse.models.tagger.memory import commonest, evidence, two_commonest, with_evidence
-from sureparse.models.tagger.proposals import Advice
+from sureparse.models.tagger.labelling.labeller import Neighbourhood
+from sureparse.models.tagger.labelling.memory import (
+    commonest,
+    evidence,
+    two_commonest,
+    with_evidence,
+)
+from sureparse.models.tagger.segmenting.advice import Advice
 
 _TOKEN_LENGTHS = (2, 3, 4, 5)
-# Memories of a character's label, and of the tag of a token that ends or starts with a string.
-_OF_LABELS = {
-    "spaced": ("word", "trigram", "piece pair"),
-    "korean": ("word", "trigram", "head", "tail"),
-    "unspaced": ("trigram", "left", "right"),
-}
 _OF_TOKENS = tuple(f"token of {length}" for length in _TOKEN_LENGTHS)
-MEMORIES = {
-    "spaced": _OF_LABELS["spaced"],
-    "korean": (*_OF_LABELS["korean"], *_OF_TOKENS, "stem", "ending"),
-    "unspaced": (*_OF_LABELS["unspaced"], *_OF_TOKENS, "token of 1"),
-}
 # Further memories of labels, for spaced scripts: affixes, and the syllables of a word with spaces.
 OF_AFFIXES = ("head", "tail")
 OF_SYLLABLES = ("syllables", "syllable before")
 _SHORTEST_STEM = 2
+
+
+def _of_labels(language: Profile) -> tuple[str, ...]:
+    """The memories of a character's label."""
+    if language.morphemes:
+        return "word", "trigram", "head", "tail"
+    return ("word", "trigram", "piece pair") if language.spaces else ("trigram", "left", "right")
+
+
+def memories_of(language: Profile) -> tuple[str, ...]:
+    """Those of labels, and those of the tag of a token that ends or starts with a string."""
+    if language.morphemes:
+        return *_of_labels(language), *_OF_TOKENS, "stem", "ending"
+    return _of_labels(language) + (() if language.spaces else (*_OF_TOKENS, "token of 1"))
 
 
 def symbols_of(text: Characters) -> NDArray[np.int32]:
@@ -40,11 +49,11 @@ def symbols_of(text: Characters) -> NDArray[np.int32]:
     return np.where(text.kinds == DIGIT, np.int32(ord("0")), text.folded)
 
 
-class View:
+class CharacterView:
     """The characters at a window's places. Outside spaced scripts that is every character."""
 
-    def __init__(self, text: Characters, window: Window, script: str) -> None:
-        self.text, self.window, self.script = text, window, script
+    def __init__(self, text: Characters, window: Neighbourhood, language: Profile) -> None:
+        self.text, self.window, self.language = text, window, language
         self.symbols = symbols_of(text)
         # A symbol, with whether a space comes before it and after it.
         self._placed = self.symbols * 4 + text.spaced * 2 + ~after(~text.spaced)
@@ -52,9 +61,9 @@ class View:
         self._piece = owners_of(text.pieces)[window.places]
         self._start, self._end = text.pieces[self._piece], text.pieces[self._piece + 1]
         self._piece_keys = span_keys(self.symbols, text.pieces[:-1], text.pieces[1:])
-        self._pieces = Window(np.searchsorted(text.pieces, text.bounds), self._piece)
+        self._pieces = Neighbourhood(np.searchsorted(text.pieces, text.bounds), self._piece)
         # In Korean a word is known whatever punctuation it is written with.
-        words = bounds_at(text.spaced) if script == "spaced" else text.pieces
+        words = bounds_at(text.spaced) if language.alphabetic else text.pieces
         word = owners_of(words)[window.places]
         self._word_keys = span_keys(self.symbols, words[:-1], words[1:])[word]
         self._in_word = window.places - words[word]
@@ -87,14 +96,14 @@ class View:
             case "ending":
                 return span_keys(symbols, here, self._end)
         ends = here + int(name.split()[-1])
-        limits = self._end if self.script == "korean" else self.window.end
+        limits = self._end if self.language.morphemes else self.window.end
         return span_keys(symbols, here, np.where(ends <= limits, ends, here))
 
     def memory_labels(self, labels: Ints, tokens: Tokens, tags: Ints) -> dict[str, Ints]:
         """What each memory is to recall at each place."""
-        names = (*_OF_LABELS[self.script], *OF_AFFIXES, *OF_SYLLABLES)
+        names = (*_of_labels(self.language), *OF_AFFIXES, *OF_SYLLABLES)
         found: dict[str, Ints] = dict.fromkeys(names, self.window.at(labels))
-        if self.script == "spaced":
+        if self.language.alphabetic:
             return found
         own = tokens.opens_character()
 
@@ -105,7 +114,7 @@ class View:
 
         for length in (1, *_TOKEN_LENGTHS):
             chosen = own & (tokens.end - tokens.first == length)
-            if self.script == "korean":
+            if self.language.morphemes:
                 chosen &= tokens.end <= self._end[tokens.first]
             found[f"token of {length}"] = tags_at(tokens.first, chosen)
         found["stem"] = tags_at(tokens.end - 1, ~after(~own))
@@ -114,7 +123,7 @@ class View:
         )
         return found
 
-    def doubtful(self, recalled: Mapping[str, Keys], kiwi: str) -> Flags:
+    def uncertain(self, recalled: Mapping[str, Keys], kiwi: str) -> Flags:
         """The Hangul of new words; for "new-stems", but for known stems with a known ending."""
         if kiwi == "never":
             return np.zeros(len(self.text), np.bool_)
@@ -142,7 +151,7 @@ class View:
     def remembered(self, recalled: Mapping[str, Keys]) -> Ints:
         """The commonest label of each syllable of a known Korean word, and 0 elsewhere."""
         labels = np.zeros(len(self.text), np.int32)
-        if self.script == "korean" and "word" in recalled:
+        if self.language.morphemes and "word" in recalled:
             labels[:] = commonest(recalled["word"]) * (self.text.kinds == HANGUL)
         return labels
 
@@ -156,7 +165,7 @@ class View:
         yield combined(near[-1], near[0])
         yield combined(near[0], near[1])
         yield combined(*(at(kinds, shift) for shift in range(-2, 2)))
-        if self.script == "korean" and "word" not in recalled:
+        if self.language.morphemes and "word" not in recalled:
             yield from self._new_word_features(recalled, proposals)
             return
         yield combined(at(proposals), at(advice.first_tags) > 0)
@@ -164,9 +173,9 @@ class View:
         quotes |= odd_occurrences(text.among("'"), text.bounds)
         remaining = np.minimum(self.window.end - here, 4) + 4 * text.goes_on[here]
         yield combined(remaining, at(quotes), at(quotes, -1))
-        for name in _OF_LABELS[self.script]:
+        for name in _of_labels(self.language):
             yield with_evidence(recalled[name])
-        if self.script == "spaced":
+        if self.language.alphabetic:
             yield from (self._pieces.at(self._piece_keys, shift) for shift in range(-2, 3))
             yield combined(*(at(kinds, shift) for shift in range(4)))
             if OF_AFFIXES[0] in recalled:
@@ -175,8 +184,8 @@ class View:
                 yield from self._syllable_features(recalled)
             return
         yield from self._token_features(recalled)
-        if self.script == "korean":
-            yield from self._korean_features(recalled, proposals, advice)
+        if self.language.morphemes:
+            yield from self._morpheme_features(recalled, proposals, advice)
         else:
             yield from (with_evidence(at(recalled["token of 1"], shift)) for shift in (-1, 0, 1))
             yield combined(
@@ -189,7 +198,7 @@ class View:
     ) -> Iterator[NDArray[Any]]:
         """For Korean words that come one by one, and only when they are not known whole."""
         yield proposals
-        yield from (with_evidence(recalled[name]) for name in _OF_LABELS["korean"][1:])
+        yield from (with_evidence(recalled[name]) for name in _of_labels(self.language)[1:])
         yield from self._token_features(recalled)
         yield from self._stem_features(recalled)
 
@@ -240,7 +249,7 @@ class View:
             np.minimum(self._in_word, 5), np.minimum(self._end - here, 5), at(finals, -1) > 0
         )
 
-    def _korean_features(
+    def _morpheme_features(
         self, recalled: Mapping[str, Keys], proposals: Ints, advice: Advice
     ) -> Iterator[NDArray[Any]]:
         at, text = self.window.at, self.text

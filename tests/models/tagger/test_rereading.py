@@ -1,4 +1,4 @@
-"""The built-in Korean tagger, on kinds of word that a treebank of formal prose teaches badly."""
+"""The written rules for Korean, under the frozen tagger that they were written for."""
 
 import numpy as np
 import pyarrow as pa
@@ -6,7 +6,8 @@ import pytest
 
 from sureparse.corpus.batch import Batch
 from sureparse.models import load
-from sureparse.models.tagger.by_word import readings_of
+from sureparse.models.tagger.segmenting.by_word import readings_of
+from tests.models.tagger.released import FOLDER
 
 RELATIVE_CLAUSES = {
     "어제 산 빵을 동생이 먹었다.": "어제/MAG 사/VV+ㄴ/ETM 빵/NNG+을/JKO",
@@ -60,7 +61,14 @@ OTHERS = {
 
 @pytest.fixture(scope="module")
 def tagger():
-    return load("ko-phrases").tagger
+    return load(FOLDER / "ko")
+
+
+@pytest.fixture(scope="module")
+def parser(tagger):
+    parser = load("ko-phrases")
+    parser.tagger = tagger
+    return parser
 
 
 def analysis(sentence):
@@ -87,8 +95,8 @@ def test_every_middle_dot_is_punctuation(tagger, tag, dot):
 
 
 @pytest.mark.parametrize("item", ITEMS.split("|"))
-def test_an_items_number_is_in_no_noun_phrase(item):
-    (sentence,) = load("ko-phrases").parse(item + "위원장은 회의를 연다.", 0)
+def test_an_items_number_is_in_no_noun_phrase(parser, item):
+    (sentence,) = parser.parse(item + "위원장은 회의를 연다.", 0)
     nouns = [sentence.surface(each) for each in sentence.phrases if each.label == "NP"]
     assert nouns == ["위원장", "회의"]
     first = sentence.tokens[0]
@@ -178,12 +186,12 @@ def test_rereading_depends_on_the_sentence_alone(tagger):
 
 def test_a_dictionary_keeps_its_noun(tag, tmp_path):
     (tmp_path / "words.txt").write_text("산\tNNG\n", "utf-8")
-    tagger = load("ko-phrases", dictionary=tmp_path / "words.txt").tagger
+    tagger = load(FOLDER / "ko", dictionary=tmp_path / "words.txt")
     assert "산/NNG" in analysis(tag(tagger, "어제 산 빵을 동생이 먹었다.")[0])
 
 
 def test_only_a_known_word_has_readings(tagger):
-    known, language = tagger._stages.known, tagger._language
+    known, language = tagger._pipeline.networks.known, tagger._tokenisation
     ((word, readings),) = readings_of(pa.array(["뷁쀍뷁", "산"]), known, language).items()
     assert word == "산" and sorted(readings) == [["사", "ㄴ"], ["산"], ["살", "ㄴ"]]
     assert readings_of(pa.array(["뷁쀍뷁"]), known, language) == {}

@@ -6,7 +6,6 @@ disguised in 잠갔다. The token tagger knows the stem, and the table of words 
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -24,50 +23,42 @@ from sureparse.corpus.arrays import (
     ranges,
 )
 from sureparse.corpus.compiled.strings import substrings
-from sureparse.corpus.languages.ko.hangul import FINALS, surface
+from sureparse.corpus.languages.ko.hangul import FINALS, Irregulars, surface
 from sureparse.corpus.languages.ko.stems import conjugates_to, endings_after, stem_ends
-from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.tagger.by_word import Segmented, readings_of
-from sureparse.models.tagger.known_words import KnownWords
-from sureparse.models.tagger.rereading import Rereading, tags_like
-from sureparse.models.tagger.segmenter import Language
-from sureparse.models.tagger.tagging import TokenTagger
+from sureparse.models.tagger.rereading.recutting import Analyser, Rereader, Rereading, tags_like
+from sureparse.models.tagger.segmenting.by_word import readings_of
+from sureparse.models.tagger.segmenting.tokens import Segmented
+from sureparse.models.tagger.steps import TaggerStep
 
 _STEMS, _TAKE_ENDINGS, _MARKS = "V[VAX]", "V|XS[VA]|EP", "S[^NLH]"
 _WORD, _LONGEST_STEM = "^[가-힣]{1,12}$", 4
-# Common stems, whose words show which endings there are and how each is cut.
-_OPEN_STAND_INS, _CLOSED_STAND_INS = "하되보가", "있없않받"
 # The stem decides among these, so a stand-in's may differ.
 _HARMONIC = "아어여았었였"
 # A form that training never met is mostly a name, if it was cut with a greater chance than this.
 _MOST_CHANCE = 0.65
 
 
-@cache
-def _with_stand_ins(start: str) -> list[tuple[str, str]]:
-    """Each stand-in that can take an ending's first character, and how the two are written."""
-    is_letter = start in FINALS
-    stems = _OPEN_STAND_INS + _CLOSED_STAND_INS * (not is_letter)
-    if is_letter or start in _HARMONIC:
-        return [(stem, surface((stem, start), ("VV", "EC"))) for stem in stems]
-    return [(stem, stem + start) for stem in stems]
+class Conjugations(Rereader):
+    def __init__(self, step: TaggerStep, analyser: Analyser) -> None:
+        super().__init__(step, analyser)
+        self._irregulars = Irregulars(*(tuple(step.words(name)) for name in Irregulars._fields))
+        self._with_stand_ins = cache(self._conjugate_stand_ins)
 
-
-@dataclass(frozen=True)
-class Conjugations:
-    """For a tagger that cuts by word and has Sejong's `tags`."""
-
-    known: KnownWords
-    language: Language
-    tagger: TokenTagger
-    tags: Vocabulary
+    def _conjugate_stand_ins(self, start: str) -> list[tuple[str, str]]:
+        """Each stand-in that can take an ending's first character, and how the two are written."""
+        is_letter = start in FINALS
+        stems = self.step.words("open-stems") + self.step.words("closed-stems") * (not is_letter)
+        if is_letter or start in _HARMONIC:
+            tags, irregulars = ("VV", "EC"), self._irregulars
+            return [(stem, surface((stem, start), tags, irregulars=irregulars)) for stem in stems]
+        return [(stem, stem + start) for stem in stems]
 
     def _like(self, pattern: str, tags: Ints) -> Flags:
         flags: Flags = tags_like(pattern, self.tags).take(tags)
         return flags
 
     def _are_odd(self, segmented: Segmented, tags: Ints, opens: Flags, at: Ints) -> Flags:
-        """Which of the tokens `at` break Korean's order of morphemes, or are doubted novelties."""
+        """Which tokens `at` break Korean's order of morphemes, or are new and uncertain."""
         like, own = self._like, tags[at]
         previous = np.where(opens[at], 0, tags[at - 1])
         following = np.where(after(~opens)[at], tags.take(at + 1, mode="clip"), 0)
@@ -75,13 +66,13 @@ class Conjugations:
         are_odd |= like("E", own) & ~like(_TAKE_ENDINGS, previous)
         are_odd |= like("N", own) & like("EC", previous)
 
-        are_stems, are_doubted = like(_STEMS, own), segmented.chances[at] <= _MOST_CHANCE
+        are_stems, are_uncertain = like(_STEMS, own), segmented.chances[at] <= _MOST_CHANCE
         # 잠 + 가 and 풍 + 기 are pieces of one verb.
         follow_syllable = segmented.ends[at - 1] - segmented.starts[at - 1] == 1
-        are_odd |= are_stems & are_doubted & follow_syllable & like("NN|J", previous)
+        are_odd |= are_stems & are_uncertain & follow_syllable & like("NN|J", previous)
         # A long noun, or one with a case particle or 하 after it, is mostly what it seems.
-        are_doubted &= segmented.ends[at] - segmented.starts[at] <= _LONGEST_STEM
-        asked = np.flatnonzero(are_stems | (are_doubted & ~like("XS[VA]|JK|JC", following)))
+        are_uncertain &= segmented.ends[at] - segmented.starts[at] <= _LONGEST_STEM
+        asked = np.flatnonzero(are_stems | (are_uncertain & ~like("XS[VA]|JK|JC", following)))
         forms = segmented.sentences.tokens.forms.take(at[asked]).dictionary_decode()
         are_odd[asked] |= self.tagger.usual_tags(forms)[0] == 0
         return are_odd
@@ -108,7 +99,7 @@ class Conjugations:
         stems = pc.binary_join_element_wise(starts, ends.flatten(), "")
         commonest, rival = self.tagger.usual_tags(stems)
         # 하 and 가 are more often a suffix or a particle.
-        are_stems = np.array(pc.is_in(stems, pa.array([*_OPEN_STAND_INS])))
+        are_stems = np.array(pc.is_in(stems, pa.array(self.step.words("open-stems"), pa.string())))
         kept = np.flatnonzero(are_stems | self._like(_STEMS, commonest) | self._like(_STEMS, rival))
         return list(zip(owners[pivots[kept]].tolist(), stems.take(kept).to_pylist(), strict=True))
 
@@ -117,10 +108,10 @@ class Conjugations:
         asked = [
             (ending, stem, start + ending[1:])
             for ending in endings
-            for stem, start in _with_stand_ins(ending[0])
+            for stem, start in self._with_stand_ins(ending[0])
         ]
         words = pa.array([word for _, _, word in asked], pa.string())
-        found = readings_of(words, self.known, self.language)
+        found = readings_of(words, self.known, self.tokenisation)
         votes: Counter[tuple[str, ...]] = Counter()
         for ending, stem, word in asked:
             for first, *rest in found.get(word, ()):
@@ -142,13 +133,12 @@ class Conjugations:
         options = [
             (word, stem, ending)
             for word, stem, ending in options
-            if ending in cuts and conjugates_to(stem, ending, word)
+            if ending in cuts and conjugates_to(stem, ending, word, self._irregulars)
         ]
         options.sort(key=lambda each: (-len(each[1]), -cuts[each[2]][0]))
         return {word: [stem, *cuts[ending][1]] for word, stem, ending in reversed(options)}
 
     def find(self, texts: pa.Array, segmented: Segmented, tags: Ints) -> list[Rereading]:
-        """The `texts` are those of the sentences."""
         (tokens, bounds, _), starts, ends, _ = segmented
         firsts, limits = self._suspects(segmented, tags)
         rows = np.searchsorted(bounds, firsts, "right") - 1

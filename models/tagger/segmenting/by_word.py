@@ -1,12 +1,10 @@
 """Cuts text word by word: each distinct word once, and by the segmenter only if it is new."""
 
 from dataclasses import replace
-from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import (
     Flags,
@@ -19,52 +17,32 @@ from sureparse.corpus.arrays import (
     spread,
 )
 from sureparse.corpus.compiled.hashing import span_keys, wide_keys
+from sureparse.corpus.languages.profiles import Profile
 from sureparse.corpus.text.characters import Characters
 from sureparse.corpus.text.spelling import Spelling, Tokens
-from sureparse.models.tagger.known_words import KnownWords, Spellings
-from sureparse.models.tagger.labeller import Labelled
-from sureparse.models.tagger.segmenter import Language, Segmenter, gold_labels, tokens_from
-from sureparse.models.tagger.tagging import Sentences
+from sureparse.models.tagger.labelling.labeller import Labelled
+from sureparse.models.tagger.segmenting.known_words import KnownWords, WordKeys
+from sureparse.models.tagger.segmenting.segmenter import Segmenter, gold_labels, tokens_from
+from sureparse.models.tagger.segmenting.tokens import Segmented, Tokenisation, Tokenised
 
 _LONGEST_OUTLINE = 3
 _SURE = 0.95
 
 
-class Segmented(NamedTuple):
-    """Tokens with their offsets in their sentences, and the chance that each is rightly cut."""
-
-    sentences: Sentences
-    starts: Ints
-    ends: Ints
-    chances: NDArray[np.float32]
-
-    def respelled(self, sources: Ints, places: Ints, forms: pa.Array) -> Self:
-        """Copies of the tokens `sources`, which never fall, with new `forms` at some `places`."""
-        tokens, bounds, _ = self.sentences
-        coded = pa.concat_arrays([tokens.forms.dictionary, forms]).dictionary_encode()
-        numbers = np.asarray(tokens.forms.indices)[sources]
-        numbers[places] = np.asarray(coded.indices)[len(tokens.forms.dictionary) :]
-        starts, ends = tokens.first[sources], tokens.end[sources]
-        spelled = pa.DictionaryArray.from_arrays(numbers, coded.dictionary, safe=False)
-        tokens = Tokens(spelled, tokens.joined[sources], starts, ends)
-        bounds = np.searchsorted(sources, bounds).astype(np.int32)
-        return type(self)(Sentences(tokens, bounds), starts, ends, self.chances[sources])
-
-
-def _have_periods(words: Characters, script: str) -> Flags:
+def _have_periods(words: Characters, language: Profile) -> Flags:
     """The words that are cut in another way at a sentence's end: etc. is one token elsewhere."""
     flags: Flags = counts_in(words.codes == ord("."), words.bounds) > 0
-    return flags & (script == "spaced")
+    return flags & language.alphabetic
 
 
-def _distinct_words(texts: pa.Array, script: str) -> tuple[Characters, Ints, Ints, Ints]:
+def _distinct_words(texts: pa.Array, language: Profile) -> tuple[Characters, Ints, Ints, Ints]:
     """The distinct words; the type and offset of each word; and the sentences' bounds."""
     split = pc.split_pattern(texts.fill_null(""), " ")
     coded, bounds = split.flatten().dictionary_encode(), np.array(split.offsets, np.int32)
     types, distinct = np.array(coded.indices, np.int32), coded.dictionary
     lasts = bounds[1:] - 1
     finals, numbers = np.unique(
-        types[lasts] if script == "spaced" else lasts[:0], return_inverse=True
+        types[lasts] if language.alphabetic else lasts[:0], return_inverse=True
     )
     lengths = pc.utf8_length(distinct).to_numpy()[types]
     offsets = bounds_from(lengths + 1)
@@ -77,15 +55,15 @@ def _distinct_words(texts: pa.Array, script: str) -> tuple[Characters, Ints, Int
             bounds_from(lengths > 0)[bounds],
         )
     words = Characters.of(pa.concat_arrays([distinct, distinct.take(finals)]))
-    unfinished = _have_periods(words, script)
+    unfinished = _have_periods(words, language)
     unfinished[len(distinct) :] = False
     return replace(words, unfinished=unfinished), types, offsets, bounds
 
 
 def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) -> Segmented:
     """Some of the texts are not blank."""
-    words, types, offsets, bounds = _distinct_words(texts, segmenter.language.script)
-    table, spellings = known.table, Spellings(words)
+    words, types, offsets, bounds = _distinct_words(texts, segmenter.tokenisation.language)
+    table, spellings = known.table, WordKeys(words)
     found = table.find(spellings)
     ranks, chosen = known.choose(spellings, found, types, bounds)
 
@@ -107,7 +85,9 @@ def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) ->
         labels[is_new], chances[is_new] = segmenter.label(words.select(np.flatnonzero(found == 0)))[
             0
         ]
-    tokens, cut = tokens_from(text, Labelled(labels, chances), known.rewrites, segmenter.language)
+    tokens, cut = tokens_from(
+        text, Labelled(labels, chances), known.rewrites, segmenter.tokenisation
+    )
 
     firsts = tokens.bounds_in(text)
     sizes = np.diff(firsts)[types]
@@ -120,17 +100,17 @@ def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) ->
     )
     starts = text.offsets[tokens.first][which] + shifts
     ends = (text.offsets[tokens.end - 1] + 1)[which] + shifts
-    sentences = Sentences(Tokens(forms, tokens.joined[which], starts, ends), edges[bounds])
+    sentences = Tokenised(Tokens(forms, tokens.joined[which], starts, ends), edges[bounds])
     return Segmented(sentences, starts, ends, cut[which] * chosen[word])
 
 
 def readings_of(
-    texts: pa.Array, known: KnownWords, language: Language
+    texts: pa.Array, known: KnownWords, tokenisation: Tokenisation
 ) -> dict[str, list[list[str]]]:
     """For each known word, the forms of each way in which training saw it cut."""
     table, words = known.table, Characters.of(texts)
-    words = replace(words, unfinished=_have_periods(words, language.script))
-    found = table.find(Spellings(words))
+    words = replace(words, unfinished=_have_periods(words, tokenisation.language))
+    found = table.find(WordKeys(words))
     which = np.flatnonzero(found)
     if not len(which):
         return {}
@@ -140,20 +120,20 @@ def readings_of(
     labels = table.labels_of(readings).astype(np.int32)
     text = words.select(np.repeat(which, counts))
     sure = Labelled(labels, np.ones(len(labels), np.float32))
-    tokens, _ = tokens_from(text, sure, known.rewrites, language)
+    tokens, _ = tokens_from(text, sure, known.rewrites, tokenisation)
     cuts = pa.ListArray.from_arrays(tokens.bounds_in(text), tokens.forms)
     listed = pa.ListArray.from_arrays(bounds_from(counts), cuts).to_pylist()
     return dict(zip(texts.take(which).to_pylist(), listed, strict=True))
 
 
 def learn_by_word(
-    spelling: Spelling, tags: Ints, folds: Ints, language: Language, epochs: int
+    spelling: Spelling, tags: Ints, folds: Ints, tokenisation: Tokenisation, epochs: int
 ) -> tuple[KnownWords, Segmenter]:
     """The segmenter learns from each distinct word once, which makes it fit for new words."""
     text, tokens = spelling.text, spelling.tokens
     words = replace(text, bounds=bounds_at(text.spaced))
     firsts, bounds = tokens.bounds_in(words), np.searchsorted(words.bounds, text.bounds)
-    unfinished = _have_periods(words, language.script)
+    unfinished = _have_periods(words, tokenisation.language)
     unfinished[bounds[1:] - 1] = False
     forms = np.asarray(tokens.forms.dictionary_encode().indices)
     keys: list[Ints] = [
@@ -171,9 +151,9 @@ def learn_by_word(
     edges, tags = bounds_from(np.diff(firsts)[samples]), tags[which]
     words = replace(words, unfinished=unfinished).select(samples)
     spelling = Spelling.align(words, tokens.forms.take(which), tokens.joined[which], edges)
-    gold = gold_labels(spelling, language)
+    gold = gold_labels(spelling, tokenisation)
     folds = spread(folds, bounds)[samples]
-    segmenter, _ = Segmenter.learn(spelling, gold, tags, folds, language, epochs)
+    segmenter, _ = Segmenter.learn(spelling, gold, tags, folds, tokenisation, epochs)
 
     sizes = np.minimum(np.diff(edges), _LONGEST_OUTLINE)
     ends = wide_keys([tags[edges[:-1]], tags[edges[1:] - 1], sizes])
@@ -183,8 +163,8 @@ def learn_by_word(
 
 def with_common_words(known: KnownWords, segmenter: Segmenter, texts: pa.Array) -> KnownWords:
     """Cut the commonest new words of some raw text ahead, where the segmenter is sure of them."""
-    words, types, _, _ = _distinct_words(texts, segmenter.language.script)
-    spellings, counts = Spellings(words), np.bincount(types, minlength=len(words.bounds) - 1)
+    words, types, _, _ = _distinct_words(texts, segmenter.tokenisation.language)
+    spellings, counts = WordKeys(words), np.bincount(types, minlength=len(words.bounds) - 1)
     new = np.flatnonzero(
         (known.table.find(spellings) == 0) & (spellings.lengths > 0) & (counts > 1)
     )

@@ -6,10 +6,11 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import bounds_from, counts_in, ranges
 from sureparse.corpus.compiled.strings import substrings
-from sureparse.models.tagger.by_word import Segmented
-from sureparse.models.tagger.labeller import Labelled
+from sureparse.models.tagger.labelling.labeller import Labelled
+from sureparse.models.tagger.segmenting.tokens import Segmented
 from sureparse.models.tagger.sentences.rules import ITEM_DIGITS, ITEM_MARKER
 
+SEJONG_SYMBOL = "SW"
 # 5. 18 is a date. Only digits open an item without a space.
 _OPENS_ITEM = (
     rf"^{ITEM_MARKER} +(?:[^\d ]|\d+[가-힣])"

@@ -25,15 +25,8 @@ from sureparse.corpus.text.characters import (
     Characters,
     joined_strings,
 )
+from sureparse.models.tagger.steps import Steps
 
-# Korean words that end in a vowel, in ㄹ and in another consonant, which take different particles.
-_STAND_INS = {
-    "noun": ("학교", "건물", "학생"),
-    "verb": ("만나", "만들", "먹"),
-    "adjective": ("예쁘", "힘들", "좋"),
-    "adverb": ("매우", "정말", "가장"),
-}
-_FOREIGN_STAND_IN = "Smith"
 # A shorter Korean word is too often a chance part of another to be sought anywhere but at a start.
 _LEAST_INSIDE = 3
 
@@ -54,8 +47,8 @@ def _keys(text: Characters, starts: Ints, ends: Ints) -> Keys:
 class FixedWords:
     """`tags` gives each word's tag. Of two that overlap, the first and then the longer wins."""
 
-    def __init__(self, tags: Mapping[str, str], script: str) -> None:
-        self._tags, self._script = tags, script
+    def __init__(self, tags: Mapping[str, str], steps: Steps) -> None:
+        self._tags, self._steps, self._language = tags, steps, steps.language
         forms = Characters.of(pa.array(list(tags), pa.string()))
         self._table = KeyTable.counted(_keys(forms, forms.bounds[:-1], forms.bounds[1:]))
         self._lengths = np.unique(np.diff(forms.bounds)).tolist()
@@ -66,7 +59,7 @@ class FixedWords:
         text = Characters.of(texts)
         rows, scripts = owners_of(text.bounds), np.maximum(text.kinds, DIGIT)
         is_edge = text.spaced | (scripts != before(scripts)) | (scripts >= EMOJI)
-        is_edge |= (scripts == UNSPACED) & (self._script != "korean")
+        is_edge |= (scripts == UNSPACED) & (not self._language.morphemes)
         is_hangul = text.kinds == HANGUL
         may_end = np.append((is_edge | is_hangul) & ~text.is_mark, True)
         candidates = np.flatnonzero((is_edge | is_hangul) & np.isin(text.codes, self._initials))
@@ -92,11 +85,13 @@ class FixedWords:
                     yield _Match(row, start, reached, form)
 
     def _stand_in(self, form: str) -> str:
-        if self._script != "korean":
-            return form if self._script == "unspaced" else _FOREIGN_STAND_IN
-        words = _STAND_INS.get(korean_class(self._tags[form]) or "", _STAND_INS["noun"])
+        if not self._language.morphemes:
+            stand_in = self._steps.words("dictionary", "stand-in")
+            return stand_in[0] if stand_in and self._language.spaces else form
+        words = self._steps.words("stand-ins", korean_class(self._tags[form]) or "")
+        words = words or self._steps.words("stand-ins", "noun") or [form]
         final = letters_of(form[-1])[2] if is_syllable(form[-1]) else ""
-        return words[(final != "") + (final not in ("", "ㄹ"))]
+        return words[((final != "") + (final not in ("", "ㄹ"))) % len(words)]
 
     def tag(self, records: Batch, tag_block: Callable[[Batch], Batch]) -> Batch:
         """What `tag_block` makes of some raw sentences, with each fixed word as one token."""
@@ -154,12 +149,12 @@ class FixedWords:
             for low, high in zip(lows[is_cut].tolist(), highs[is_cut].tolist(), strict=True)
         ]
         forms = pc.replace_with_mask(forms, pa.array(is_cut), pa.array(pieces, pa.string()))
-        is_korean = self._script == "korean"
-        joined = np.where(lows > starts[sources], is_korean, tagged.joined[sources])
+        in_word = self._language.morphemes
+        joined = np.where(lows > starts[sources], in_word, tagged.joined[sources])
         covering = np.minimum(
             np.searchsorted(np.maximum.accumulate(ends), opens, "right"), len(ends) - 1
         )
-        words_joined = np.where(starts[covering] < opens, is_korean, tagged.joined[covering])
+        words_joined = np.where(starts[covering] < opens, in_word, tagged.joined[covering])
 
         same_row = np.append(-1, rows)[gaps] == lows >> 32
         shifts = np.append(0, true_ends - spans[:, 1])[gaps] * same_row
@@ -176,8 +171,8 @@ class FixedWords:
             start=new_starts[order] & 0xFFFFFFFF,
             end=np.append(highs + shifts, true_ends)[order] & 0xFFFFFFFF,
         )
-        doubts = np.append(tagged.tag_uncertainty[sources], np.zeros(len(words), np.float32))
-        return tagged.with_column("tokens", tokens).with_tag_uncertainty(doubts[order])
+        uncertainty = np.append(tagged.tag_uncertainty[sources], np.zeros(len(words), np.float32))
+        return tagged.with_column("tokens", tokens).with_tag_uncertainty(uncertainty[order])
 
     def _join_stems(self, tagged: Batch) -> Batch:
         """A stem that conjugation changed is found among the morphemes: 했다 has 하."""

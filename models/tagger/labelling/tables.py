@@ -5,13 +5,13 @@ from typing import NamedTuple, Self
 
 from sureparse.corpus.compiled.hashing import KeyTable
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
-from sureparse.models.tagger.labeller import Choices, Labeller
-from sureparse.models.tagger.memory import Lexicon
+from sureparse.models.tagger.labelling.labeller import Choices, Labeller
+from sureparse.models.tagger.labelling.memory import Lexicon
 
 PARTS = ("choices", "lexicon", "features", "network")
 
 
-class Tables(NamedTuple):
+class LabellerTables(NamedTuple):
     """`keys` lead to the groups of `choices`."""
 
     keys: KeyTable
@@ -29,7 +29,7 @@ class Tables(NamedTuple):
 
     @classmethod
     def read(
-        cls, files: ModelFiles, name: str, classes: int, keyless: int, traits: Container[str] = ()
+        cls, files: ModelFiles, name: str, classes: int, keyless: int, lexical: Container[str] = ()
     ) -> Self:
         """`keyless` is the number of groups that no key leads to."""
         arrays = files.arrays(f"{name}-choices.parquet")
@@ -37,4 +37,4 @@ class Tables(NamedTuple):
         groups = len(keys.keys) + keyless
         choices = Choices.checked(arrays["labels"], arrays["bounds"], groups, classes)
         lexicon = Lexicon.read(files, f"{name}-lexicon.parquet")
-        return cls(keys, choices, lexicon, Labeller.read(files, name, classes, traits))
+        return cls(keys, choices, lexicon, Labeller.read(files, name, classes, lexical))

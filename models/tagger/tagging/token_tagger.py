@@ -12,25 +12,29 @@ from numpy.typing import NDArray
 from sureparse.corpus.arrays import Ints, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import Keys, KeyTable, scattered
-from sureparse.corpus.text.spelling import Tokens
+from sureparse.corpus.languages.profiles import Profile
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.tagger.labeller import (
+from sureparse.models.tagger.labelling.labeller import (
     PROPOSED,
     Choices,
     Features,
     Labelled,
     Labeller,
+    LexicalFeatures,
+    Neighbourhood,
     Problem,
-    Traits,
-    Window,
     labels_by_group,
 )
-from sureparse.models.tagger.memory import Lexicon, Memory, commonest, second_commonest
-from sureparse.models.tagger.proposals import Advice
-from sureparse.models.tagger.segmenter import Language
-from sureparse.models.tagger.tables import Tables
-from sureparse.models.tagger.token_features import (
+from sureparse.models.tagger.labelling.memory import (
+    LabelMemory,
+    Lexicon,
+    commonest,
+    second_commonest,
+)
+from sureparse.models.tagger.labelling.tables import LabellerTables
+from sureparse.models.tagger.segmenting.tokens import Tokenisation, Tokenised
+from sureparse.models.tagger.tagging.features import (
     IN_CONTEXT,
     IN_CORPUS,
     LONG_AFFIXES,
@@ -48,23 +52,15 @@ _LEAST_GUESSED_SHARE = 0.01
 _OTHER_WORDS, _OTHER_SYMBOLS = 0, 1
 
 
-class Sentences(NamedTuple):
-    """Sentence `i` has `tokens[bounds[i]:bounds[i + 1]]`. Text cut by word has no advice."""
-
-    tokens: Tokens
-    bounds: Ints
-    advice: Advice | None = None
-
-
-class Corpus(NamedTuple):
+class TaggedCorpus(NamedTuple):
     """Raw text as an earlier tagger tagged it: each token's form, with its case, and its tag."""
 
     keys: Keys
     tags: Ints
 
     @classmethod
-    def of(cls, tagged: Batch, tags: Vocabulary, script: str) -> Self:
-        types = Types(tagged.coded_forms, tagged.joined, tagged.bounds, script)
+    def of(cls, tagged: Batch, tags: Vocabulary, language: Profile) -> Self:
+        types = Types(tagged.coded_forms, tagged.joined, tagged.bounds, language)
         types.set_circled_apart()
         return cls(types.memory_key(IN_CORPUS)[types.of_token], tags.encode(tagged.coded_tags))
 
@@ -83,7 +79,7 @@ def _groups(types: Types, keys: Keys, familiar: KeyTable) -> NDArray[np.int32]:
 
 
 def _learn_groups(
-    types: Types, keys: Keys, tags: Ints, corpus: Corpus | None
+    types: Types, keys: Keys, tags: Ints, corpus: TaggedCorpus | None
 ) -> tuple[KeyTable, Choices]:
     """A new symbol takes a tag that mostly goes to symbols, and to its category if any does."""
     forms, is_symbol = keys[types.of_token], types.is_symbol[types.of_token]
@@ -113,14 +109,14 @@ def _learn_groups(
     return familiar, Choices.of([seen.get(n) or {PROPOSED} for n in range(len(familiar) + 1)])
 
 
-def _learn_memories(types: Types, tags: Ints) -> tuple[dict[str, Memory], dict[str, Keys]]:
+def _learn_memories(types: Types, tags: Ints) -> tuple[dict[str, LabelMemory], dict[str, Keys]]:
     """The memories of types' tags, and what each type would recall without its own fold."""
     pairs = np.unique(types.of_token.astype(np.int64) << 16 | tags)
     memories, recalled = {}, {}
     for name in (*OF_FORMS, *OF_AFFIXES):
         which, answers = (types.of_token, tags) if name in OF_FORMS else np.divmod(pairs, 1 << 16)
         keys = types.memory_key(name)
-        memories[name], found = Memory.learn(keys[which], answers, types.folds[which])
+        memories[name], found = LabelMemory.learn(keys[which], answers, types.folds[which])
         recalled[name] = np.zeros(len(keys), np.uint32)
         recalled[name][which] = found
         if name != OF_FORMS[0]:
@@ -129,7 +125,7 @@ def _learn_memories(types: Types, tags: Ints) -> tuple[dict[str, Memory], dict[s
 
 
 def _problem(
-    sentences: Sentences,
+    sentences: Tokenised,
     types: Types,
     context: Context | None,
     recalled: Mapping[str, Keys],
@@ -137,42 +133,42 @@ def _problem(
     choices: Choices,
 ) -> Problem:
     groups = _groups(types, _group_keys(types, recalled), familiar)
-    window = Window(sentences.bounds, choices.are_open(groups))
+    window = Neighbourhood(sentences.bounds, choices.are_open(groups))
     features: Features = context.features(window, recalled) if context else ()
     if OF_FORMS[0] in recalled:
         features = chain(features, pair_features(types, window, sentences.tokens.joined))
     usual = recalled["form"] if context else recalled[OF_FORMS[0]][types.of_token]
     # A form's commonest tag; a new form gets the commonest of all.
     proposals = np.clip(commonest(usual), 1, choices.labels.max()).astype(np.int32)
-    traits = Traits(types.of_token, lambda name: types.trait(name, recalled))
-    return Problem(window, features, choices, groups, proposals, traits)
+    lexical = LexicalFeatures(types.of_token, lambda name: types.lexical_feature(name, recalled))
+    return Problem(window, features, choices, groups, proposals, lexical)
 
 
 @dataclass(frozen=True)
 class TokenTagger:
     """Tags are numbers from 1."""
 
-    script: str
-    tables: Tables
+    language: Profile
+    tables: LabellerTables
 
     @classmethod
     def learn(
         cls,
-        sentences: Sentences,
+        sentences: Tokenised,
         tags: Ints,
         folds: Ints,
-        script: str,
+        language: Profile,
         epochs: int,
-        corpus: Corpus | None = None,
+        corpus: TaggedCorpus | None = None,
     ) -> Self:
         """`folds` are the sentences'."""
         tokens, bounds, advice = sentences
         folds = spread(folds, bounds)
-        types = Types(tokens.forms, tokens.joined, bounds, script, folds)
+        types = Types(tokens.forms, tokens.joined, bounds, language, folds)
         types.set_circled_apart()
         memories, recalled = _learn_memories(types, tags)
         if corpus:
-            memory, _ = Memory.learn(*corpus, np.zeros(len(corpus.keys), np.int32), least=2)
+            memory, _ = LabelMemory.learn(*corpus, np.zeros(len(corpus.keys), np.int32), least=2)
             memories[IN_CORPUS] = memory.without_rivals()
             recalled[IN_CORPUS] = memory.recall(types.memory_key(IN_CORPUS))
         context = Context(types, tokens, bounds, advice) if advice else None
@@ -182,16 +178,16 @@ class TokenTagger:
             memories, recalled = memories | lexicon.memories, recalled | found
         familiar, choices = _learn_groups(types, _group_keys(types, memories), tags, corpus)
         problem = _problem(sentences, types, context, recalled, familiar, choices)
-        unused = {IN_CORPUS} - {*memories} | set(LONG_AFFIXES if script != "spaced" else ())
+        unused = {IN_CORPUS} - {*memories} | set(() if language.alphabetic else LONG_AFFIXES)
         shifts = {name: each for name, each in SHIFTS.items() if name not in unused}
         labeller = Labeller.learn(problem, tags, int(tags.max()) + 1, epochs, False, shifts)
-        return cls(script, Tables(familiar, choices, Lexicon(memories), labeller))
+        return cls(language, LabellerTables(familiar, choices, Lexicon(memories), labeller))
 
-    def tag(self, sentences: Sentences) -> Labelled:
+    def tag(self, sentences: Tokenised) -> Labelled:
         familiar, choices, lexicon, labeller = self.tables
         tokens, bounds, advice = sentences
-        types = Types(tokens.forms, tokens.joined, bounds, self.script)
-        if labeller.traits:
+        types = Types(tokens.forms, tokens.joined, bounds, self.language)
+        if labeller.lexical:
             types.set_circled_apart()
         context = Context(types, tokens, bounds, advice) if advice else None
         keys = {name: types.memory_key(name) for name in lexicon.memories if name in SHIFTS}
@@ -200,7 +196,9 @@ class TokenTagger:
 
     def usual_tags(self, forms: pa.Array) -> tuple[Keys, Keys]:
         """The two commonest tags that training gave each form, or 0."""
-        types = Types(forms, np.zeros(len(forms), np.bool_), np.array([0, len(forms)]), self.script)
+        types = Types(
+            forms, np.zeros(len(forms), np.bool_), np.array([0, len(forms)]), self.language
+        )
         summaries = self.tables.lexicon.memories[OF_FORMS[0]].recall(types.forms)[types.of_token]
         return commonest(summaries), second_commonest(summaries)
 
@@ -208,11 +206,11 @@ class TokenTagger:
         return self.tables.write("tags")
 
     @classmethod
-    def read(cls, files: ModelFiles, language: Language, tags: int) -> Self:
-        tables = Tables.read(files, "tags", tags + 1, keyless=2, traits=SHIFTS)
-        needed = {*IN_CONTEXT} if not language.by_word else set()
-        if tables.labeller.traits or language.by_word:
-            needed |= {*OF_FORMS, *OF_AFFIXES} | {IN_CORPUS} & {*tables.labeller.traits}
+    def read(cls, files: ModelFiles, tokenisation: Tokenisation, tags: int) -> Self:
+        tables = LabellerTables.read(files, "tags", tags + 1, keyless=2, lexical=SHIFTS)
+        needed = {*IN_CONTEXT} if not tokenisation.by_word else set()
+        if tables.labeller.lexical or tokenisation.by_word:
+            needed |= {*OF_FORMS, *OF_AFFIXES} | {IN_CORPUS} & {*tables.labeller.lexical}
         if needed != set(tables.lexicon.memories):
             raise ValueError("its lexicons are not those that its features need")
-        return cls(language.script, tables)
+        return cls(tokenisation.language, tables)

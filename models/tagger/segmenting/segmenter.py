@@ -28,25 +28,27 @@ from sureparse.corpus.text.spelling import (
     spell,
 )
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.tagger.character_features import (
-    MEMORIES,
-    OF_AFFIXES,
-    OF_SYLLABLES,
-    View,
-    symbols_of,
-)
-from sureparse.models.tagger.labeller import (
+from sureparse.models.tagger.labelling.labeller import (
     PROPOSED,
     Choices,
     Labelled,
     Labeller,
+    Neighbourhood,
     Problem,
-    Window,
     labels_by_group,
 )
-from sureparse.models.tagger.memory import Lexicon
-from sureparse.models.tagger.proposals import Advice, Ruled, apply_rules, ask_kiwi
-from sureparse.models.tagger.tables import Tables
+from sureparse.models.tagger.labelling.memory import Lexicon
+from sureparse.models.tagger.labelling.tables import LabellerTables
+from sureparse.models.tagger.segmenting.advice import Advice, ask_kiwi
+from sureparse.models.tagger.segmenting.features import (
+    OF_AFFIXES,
+    OF_SYLLABLES,
+    CharacterView,
+    memories_of,
+    symbols_of,
+)
+from sureparse.models.tagger.segmenting.rules import Ruled, apply_rules
+from sureparse.models.tagger.segmenting.tokens import Tokenisation
 
 _OPENINGS = 3
 _MOST_REWRITES = 500
@@ -55,41 +57,24 @@ _CHARACTERS_A_SLIP, _MOST_SLIPS = 300_000, 4
 _LOG_STEPS = 4096
 
 
-class Language(NamedTuple):
-    """`script` is korean, unspaced or spaced; `clitics` are English ones; `kiwi` is the setting.
-
-    `inner_marks` is the punctuation that the treebank has inside longer tokens. Text is cut
-    `by_word` if each word between spaces can be cut on its own. `spaced_tokens` may have a space
-    inside them. In a `multiword` token, such as French du, the words are not spelled as written.
-    """
-
-    script: str
-    clitics: bool
-    kiwi: str
-    inner_marks: str = ""
-    by_word: bool = False
-    spaced_tokens: bool = False
-    multiword: bool = False
-
-
 def _labels(openings: Ints, rewrites: Ints) -> NDArray[np.int32]:
     return (1 + openings + _OPENINGS * rewrites).astype(np.int32)
 
 
-def _by_lone_mark(text: Characters, language: Language) -> Flags:
+def _by_lone_mark(text: Characters, tokenisation: Tokenisation) -> Flags:
     """The characters at or after punctuation that the treebank never has inside a token."""
-    alone = (text.kinds == PUNCTUATION) & ~text.among(language.inner_marks)
+    alone = (text.kinds == PUNCTUATION) & ~text.among(tokenisation.inner_marks)
     flags: Flags = text.by_symbol & (alone | before(alone))
     return flags
 
 
-def _force_openings(text: Characters, language: Language, openings: Ints) -> None:
+def _force_openings(text: Characters, tokenisation: Tokenisation, openings: Ints) -> None:
     """A word has a space inside it only next to punctuation, or if the treebank's tokens do."""
-    if language.spaced_tokens:
+    if tokenisation.spaced_tokens:
         openings[text.bounds[text.bounds < len(text)]] = WORD
     else:
         openings[text.spaced & ((openings == INSIDE) | ~text.by_symbol)] = WORD
-    opens = (text.kinds == HANGUL) & ~text.is_mark & _by_lone_mark(text, language)
+    opens = (text.kinds == HANGUL) & ~text.is_mark & _by_lone_mark(text, tokenisation)
     openings[opens & (openings == INSIDE)] = JOINED
 
 
@@ -104,15 +89,15 @@ class _Situations(NamedTuple):
     in_word: Flags
 
     @classmethod
-    def of(cls, text: Characters, language: Language, ruled: Ruled) -> Self:
+    def of(cls, text: Characters, tokenisation: Tokenisation, ruled: Ruled) -> Self:
         kinds, symbols = text.kinds, symbols_of(text)
         starts_piece = np.zeros(len(text), np.bool_)
         starts_piece[text.pieces[:-1]] = True
         # A syllable is rewritten in the same ways whatever punctuation comes before it.
-        context = text.spaced * 2 + text.by_symbol * 4 + _by_lone_mark(text, language) * 8
+        context = text.spaced * 2 + text.by_symbol * 4 + _by_lone_mark(text, tokenisation) * 8
         place = starts_piece + context * (kinds != HANGUL)
         in_word = (kinds <= LETTER) & np.where(
-            text.spaced, not language.spaced_tokens, ~starts_piece
+            text.spaced, not tokenisation.spaced_tokens, ~starts_piece
         )
         # Where a rule keeps a mark in its token, only examples of that very case may overrule it.
         kept = text.by_symbol & (ruled.openings == INSIDE)
@@ -149,7 +134,7 @@ class _Situations(NamedTuple):
         return KeyTable(np.array(keys, np.uint32)), Choices.of(groups)
 
 
-class Gold(NamedTuple):
+class GoldLabels(NamedTuple):
     """All rewrites, commonest first; how many are worth learning; and each character's label."""
 
     rewrites: list[str]
@@ -157,9 +142,9 @@ class Gold(NamedTuple):
     labels: NDArray[np.int32]
 
 
-def gold_labels(spelling: Spelling, language: Language) -> Gold:
+def gold_labels(spelling: Spelling, tokenisation: Tokenisation) -> GoldLabels:
     text = spelling.text
-    rewrites, numbers = spelling.rewrites(drops=language.multiword)
+    rewrites, numbers = spelling.rewrites(drops=tokenisation.multiword)
     counts = np.bincount(numbers, minlength=len(rewrites))
     counts[0] = len(text)
     order = np.argsort(-counts, kind="stable")
@@ -167,36 +152,40 @@ def gold_labels(spelling: Spelling, language: Language) -> Gold:
         int((counts > min(len(text) // _CHARACTERS_A_SLIP, _MOST_SLIPS)).sum()), _MOST_REWRITES
     )
     openings = spelling.openings()
-    _force_openings(text, language, openings)
+    _force_openings(text, tokenisation, openings)
     labels = _labels(openings, np.argsort(order)[numbers])
-    return Gold([rewrites[each] for each in order], kept, labels)
+    return GoldLabels([rewrites[each] for each in order], kept, labels)
 
 
-def _least_memories(language: Language) -> tuple[str, ...]:
+def _least_memories(tokenisation: Tokenisation) -> tuple[str, ...]:
     """A Korean word that is known whole never reaches a segmenter that works by word."""
-    forgets_words = language.script == "korean" and language.by_word
-    return tuple(name for name in MEMORIES[language.script] if name != "word" or not forgets_words)
+    forgets_words = tokenisation.language.morphemes and tokenisation.by_word
+    return tuple(
+        name for name in memories_of(tokenisation.language) if name != "word" or not forgets_words
+    )
 
 
-def _view(text: Characters, language: Language, choices: Choices, groups: Ints) -> View:
-    places = choices.are_open(groups) if language.script == "spaced" else None
-    return View(text, Window(text.bounds, places), language.script)
+def _view(
+    text: Characters, tokenisation: Tokenisation, choices: Choices, groups: Ints
+) -> CharacterView:
+    places = choices.are_open(groups) if tokenisation.language.alphabetic else None
+    return CharacterView(text, Neighbourhood(text.bounds, places), tokenisation.language)
 
 
 @dataclass(frozen=True)
 class Segmenter:
-    language: Language
+    tokenisation: Tokenisation
     rewrites: list[str]
-    tables: Tables
+    tables: LabellerTables
 
     @classmethod
     def learn(
         cls,
         spelling: Spelling,
-        gold: Gold,
+        gold: GoldLabels,
         tags: Ints,
         folds: Ints,
-        language: Language,
+        tokenisation: Tokenisation,
         epochs: int,
     ) -> tuple[Self, Advice]:
         """Learn from tokens with their `tags`, in sentences with their `folds`.
@@ -206,31 +195,35 @@ class Segmenter:
         text = spelling.text
         rewrites, kept, labels = gold
         classes = 1 + _OPENINGS * kept
-        ruled = apply_rules(text, language.script, language.clitics)
-        situations = _Situations.of(text, language, ruled)
-        table, choices = situations.learn(labels, ruled, classes, language.multiword)
+        ruled = apply_rules(text, tokenisation.steps)
+        situations = _Situations.of(text, tokenisation, ruled)
+        table, choices = situations.learn(labels, ruled, classes, tokenisation.multiword)
         groups = situations.groups(table, ruled)
-        view = _view(text, language, choices, groups)
+        view = _view(text, tokenisation, choices, groups)
         answers = view.memory_labels(np.minimum(labels, classes), spelling.tokens, tags)
         folds = view.window.at(folds[owners_of(text.bounds)])
-        names = _least_memories(language) + OF_AFFIXES * (language.script == "spaced")
-        names += OF_SYLLABLES * language.spaced_tokens
+        names = _least_memories(tokenisation) + OF_AFFIXES * tokenisation.language.alphabetic
+        names += OF_SYLLABLES * tokenisation.spaced_tokens
         lexicon, recalled = Lexicon.learn(view.memory_keys(names), answers, folds)
-        advice = ask_kiwi(text, ruled, view.doubtful(recalled, language.kiwi), rewrites)
+        advice = ask_kiwi(text, ruled, view.uncertain(recalled, tokenisation.kiwi), rewrites)
         proposals = _proposals(view.remembered(recalled), ruled, advice, classes)
         features = view.features(recalled, _described(proposals, classes), advice)
         problem = Problem(view.window, features, choices, groups, proposals)
         # The rules know nothing of where an unspaced word ends.
-        labeller = Labeller.learn(problem, labels, classes, epochs, language.script != "unspaced")
-        return cls(language, rewrites[:kept], Tables(table, choices, lexicon, labeller)), advice
+        labeller = Labeller.learn(problem, labels, classes, epochs, tokenisation.language.spaces)
+        return cls(
+            tokenisation, rewrites[:kept], LabellerTables(table, choices, lexicon, labeller)
+        ), advice
 
     def prepare(self, text: Characters) -> tuple[Problem, Advice]:
         table, choices, lexicon, labeller = self.tables
-        ruled = apply_rules(text, self.language.script, self.language.clitics)
-        groups = _Situations.of(text, self.language, ruled).groups(table, ruled)
-        view = _view(text, self.language, choices, groups)
+        ruled = apply_rules(text, self.tokenisation.steps)
+        groups = _Situations.of(text, self.tokenisation, ruled).groups(table, ruled)
+        view = _view(text, self.tokenisation, choices, groups)
         recalled = lexicon.recall(view.memory_keys(lexicon.memories))
-        advice = ask_kiwi(text, ruled, view.doubtful(recalled, self.language.kiwi), self.rewrites)
+        advice = ask_kiwi(
+            text, ruled, view.uncertain(recalled, self.tokenisation.kiwi), self.rewrites
+        )
         classes = len(labeller.network.biases)
         proposals = _proposals(view.remembered(recalled), ruled, advice, classes)
         features = view.features(recalled, _described(proposals, classes), advice)
@@ -241,7 +234,7 @@ class Segmenter:
         problem, advice = self.prepare(text)
         labels, chances = self.tables.labeller.label(problem)
         numbers, openings = np.divmod(labels - 1, _OPENINGS)
-        _force_openings(text, self.language, openings)
+        _force_openings(text, self.tokenisation, openings)
         openings[advice.missing_spaces()] = WORD
         return Labelled(_labels(openings, numbers), chances), advice
 
@@ -249,13 +242,13 @@ class Segmenter:
         return self.tables.write("segmenter")
 
     @classmethod
-    def read(cls, files: ModelFiles, language: Language, rewrites: list[str]) -> Self:
-        if not isinstance(language.inner_marks, str):
+    def read(cls, files: ModelFiles, tokenisation: Tokenisation, rewrites: list[str]) -> Self:
+        if not isinstance(tokenisation.inner_marks, str):
             raise TypeError("inner_marks is not a string")
-        tables = Tables.read(files, "segmenter", count_labels(rewrites), keyless=1)
-        if not set(_least_memories(language)) <= set(tables.lexicon.memories):
+        tables = LabellerTables.read(files, "segmenter", count_labels(rewrites), keyless=1)
+        if not set(_least_memories(tokenisation)) <= set(tables.lexicon.memories):
             raise ValueError("a lexicon is missing")
-        return cls(language, rewrites, tables)
+        return cls(tokenisation, rewrites, tables)
 
 
 def count_labels(rewrites: list[str]) -> int:
@@ -268,12 +261,12 @@ def count_labels(rewrites: list[str]) -> int:
 
 
 def tokens_from(
-    text: Characters, labelled: Labelled, rewrites: list[str], language: Language
+    text: Characters, labelled: Labelled, rewrites: list[str], tokenisation: Tokenisation
 ) -> tuple[Tokens, NDArray[np.float32]]:
     """The tokens that the characters' labels make, and the chance that each is rightly cut."""
     numbers, openings = np.divmod(labelled.labels - 1, _OPENINGS)
     numbers[np.array(list(map(invents_text, rewrites)))[numbers]] = 0
-    spelled = spell_multiword if language.multiword else spell
+    spelled = spell_multiword if tokenisation.multiword else spell
     tokens = spelled(text, openings, rewrites, numbers)
     # Whole numbers add up to the same in any batch.
     logs = np.zeros(len(text) + 1, np.int64)

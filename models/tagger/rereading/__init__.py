@@ -1,0 +1,1 @@
+"""Written rules that correct the networks' reading of Korean with Sejong tags."""

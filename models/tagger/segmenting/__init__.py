@@ -1,0 +1,1 @@
+"""Cuts sentences into the tokens of a treebank."""

@@ -1,0 +1,1 @@
+"""Gives each token its tag."""
