@@ -18,7 +18,7 @@ from sureparse.models.base.model import SENTENCES_AT_ONCE, Model
 from sureparse.models.base.operating_point import NOTHING_KEPT, OperatingPoint, cutoff_table
 from sureparse.models.estimated_precision import estimate_precision, tally
 from sureparse.models.loading import locate, restore, with_dictionary
-from sureparse.models.tagger.user_dictionary import UserDictionary
+from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 
 _NOTICES = logging.getLogger("sureparse.models")
 _MOST_KEPT = 8

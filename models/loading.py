@@ -13,7 +13,7 @@ from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.base.model import TAGGER_FOLDER, Model
 from sureparse.models.builtin import BUILT_IN, built_in_files
 from sureparse.models.registry import find_method
-from sureparse.models.tagger.user_dictionary import UserDictionary
+from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 
 
 def locate(path: str | PathLike[str]) -> ModelFiles:
