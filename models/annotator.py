@@ -105,6 +105,12 @@ class Annotator:
     def parsers(self) -> list[Model]:
         return [model for model in self.models if model.column != "tokens"]
 
+    @property
+    def tagger_tags(self) -> list[str] | None:
+        """The tags that raw text is given, or None if there is no tagger."""
+        tagger = self.tagger(raw=any(each._tagger_tags is not None for each in self.models))
+        return list(tagger.manifest.tags) if tagger else None
+
     def tagger(self, raw: bool) -> Model | None:
         """One of the models if it is a tagger; else, for raw text, the first that is carried."""
         taggers = [model for model in self.models if model.column == "tokens"]

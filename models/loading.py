@@ -3,6 +3,7 @@
 from copy import copy
 from os import PathLike
 from pathlib import PurePath
+from typing import TYPE_CHECKING, overload
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
@@ -14,6 +15,9 @@ from sureparse.models.base.model import TAGGER_FOLDER, Model
 from sureparse.models.builtin import BUILT_IN, built_in_files
 from sureparse.models.registry import find_method
 from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
+
+if TYPE_CHECKING:
+    from sureparse.models.combined import CombinedModel
 
 
 def locate(path: str | PathLike[str]) -> ModelFiles:
@@ -66,16 +70,41 @@ def with_dictionary(model: Model, dictionary: UserDictionary | None) -> Model:
     return model
 
 
+@overload
 def load(
     path: str | PathLike[str],
     *,
     theta: float | None = None,
     dictionary: str | PathLike[str] | None = None,
-) -> Model:
+) -> Model: ...
+
+
+@overload
+def load(
+    path: str | PathLike[str],
+    second: str | PathLike[str],
+    /,
+    *others: str | PathLike[str],
+    theta: float | None = None,
+    dictionary: str | PathLike[str] | None = None,
+) -> "CombinedModel": ...
+
+
+def load(
+    path: str | PathLike[str],
+    *others: str | PathLike[str],
+    theta: float | None = None,
+    dictionary: str | PathLike[str] | None = None,
+) -> "Model | CombinedModel":
     """Open a model folder, or a built-in model such as "ko-phrases". It runs no stored code.
 
-    `theta` replaces the threshold of a model trained with `--method paper`. `dictionary` is a file
-    of words to keep whole in raw text, each with a tab and its tag.
+    Several models fill their columns in one pass. `theta` replaces the threshold of a model trained
+    with `--method paper`. `dictionary` is a file of words to keep whole in raw text.
     """
+    if others:
+        from sureparse.models.annotator import Annotator
+        from sureparse.models.combined import CombinedModel
+
+        return CombinedModel(Annotator.open([path, *others], None, theta, dictionary))
     words = None if dictionary is None else UserDictionary.read(dictionary)
     return with_dictionary(restore(locate(path), theta), words)

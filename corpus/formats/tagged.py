@@ -60,13 +60,22 @@ def _is_tagged_throughout(text: str) -> bool:
     return len(tags) > 1 and all(analyses) and detect_tagset(tags) is not None
 
 
+def _is_abbreviation(word: str) -> bool:
+    return word.isascii() and word.isupper()
+
+
 def _is_tagged(texts: Sequence[str]) -> bool:
     words = [word for text in texts for word in words_of(text) if word != "+"]
     analyses = [split_word(word) for word in words if "/" in word and "://" not in word]
     tags = [each[-1][1] for each in analyses if each and _TAG.fullmatch(each[-1][1])]
     if len(tags) * 2 < len(words) or not tags:
         return often(_is_tagged_throughout, texts)
-    if detect_tagset(tags) and (len(tags) > 1 or (len(words) == 1 and len(tags[0]) > 1)):
+    # CI/CD, Login/IN and AC/DC N/A are prose, though their ends may be tags.
+    if len(words) < _LEAST_WORDS_TO_COUNT_TAGS and mostly(_is_abbreviation, words):
+        return False
+    tagset = detect_tagset(tags)
+    is_lone_word = len(words) == 1 and len(tags[0]) > 1 and tagset != "penn"
+    if tagset and (len(tags) > 1 or (is_lone_word and not words[0].isascii())):
         return True
     # With an unknown tag set, and/or or km/h must not pass for a tagged word.
     is_repetitive = len(tags) >= _LEAST_WORDS_TO_COUNT_TAGS and len(set(tags)) * 4 <= len(tags) * 3

@@ -24,6 +24,8 @@ def _is_tagged(words: list[str]) -> bool:
     if len(tags) < 2 or len(tags) * 5 < len(words) * 4:
         return False
     are_constants = mostly(str.isupper, words)
+    if are_constants and len(tags) < 4:
+        return False
     return bool(detect_tagset(tags)) or (share(_TAG.fullmatch, tags) >= 0.9 and not are_constants)
 
 

@@ -3,7 +3,7 @@
 import io
 import re
 import select
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, groupby
@@ -22,6 +22,7 @@ from sureparse.corpus.formats.text import PlainText
 from sureparse.corpus.io.compression import CHUNK_BYTES, decompress, detect_compression
 from sureparse.corpus.io.lines import lines_in
 from sureparse.corpus.io.source import InputFile, Need, Reading, ReadOptions, Source
+from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.reading.kept import with_declared_fields
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
 from sureparse.corpus.reading.sources import (
@@ -32,6 +33,7 @@ from sureparse.corpus.reading.sources import (
     examine_text,
     find_sources,
 )
+from sureparse.corpus.reading.texts import numbered_texts
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.syntax.projection import Projector
 
@@ -49,6 +51,8 @@ _SKIPS_SHOWN = 5
 _IDLE_SECONDS = 0.3
 _TREE_OR_TAG = re.compile(r"\((?<=\S\()[^\s()]*:|\n\s*+\(|\t|_[A-Z]")
 _MOST_COLUMNS = 14
+# So many words in one notation are no accident, whatever their tags.
+_CONVINCING_WORDS = 12
 _REMEDIES = {
     "phrases": "give a treebank of brackets or dependencies",
     "arcs": "give CoNLL-U or KLUE, which `sureparse convert` makes from brackets",
@@ -125,12 +129,20 @@ def _good(items: Iterable[Batch | BadRecordError], options: ReadOptions) -> Iter
         NOTICES.warning("Skipped %s bad record%s.", f"{skipped:,}", "s" * (skipped > 1))
 
 
-def read_texts(texts: Iterable[str], options: ReadOptions | None = None) -> Iterator[Batch]:
-    """Strings, each raw, tagged or in a treebank's format. A row's offset is its text's number."""
+def read_texts(
+    texts: Iterable[object],
+    options: ReadOptions | None = None,
+    tagger_tags: Collection[str] | None = None,
+) -> Iterator[Batch]:
+    """Strings, each raw, tagged or in a treebank's format. A row's offset is its text's number.
+
+    `tagger_tags` says that there is a tagger, so that a text of doubtful format can be read as raw.
+    """
     source = InputFile("<text>", options or ReadOptions())
     if binary := binary_format(b"", source.options.format):
         raise SureparseError(f"The {binary.name} format is read from a plain file only")
-    parsed = (each for item in enumerate(texts) for each in _parse_text(*item, source))
+    numbered = numbered_texts(texts)
+    parsed = (each for item in numbered for each in _parse_text(*item, source, tagger_tags))
     runs = groupby(parsed, lambda each: isinstance(each, Sentence) and not each.tokens)
     return _good(chain.from_iterable(gather(run, is_raw) for is_raw, run in runs), source.options)
 
@@ -149,23 +161,39 @@ def _may_be_annotated(text: str) -> bool:
     )
 
 
-def _parse_text(number: int, text: str, source: InputFile) -> Iterator[Parsed]:
+def _parse_text(
+    number: int, text: str, source: InputFile, tagger_tags: Collection[str] | None
+) -> Iterator[Parsed]:
     try:
         text = clean(text)
     except MalformedError as error:
         yield BadRecordError(source.path, number, None, error.reason)
         return
-    sample, format = Sample.of_text(text, source), None
-    if text.strip() and (source.options.format or _may_be_annotated(text)):
-        format = text_format(sample, annotated_only=True)
-    if format is None or format is PlainText:
-        text = unwrap(text) if source.options.paragraphs else text
-        yield Sentence(text=text, source=source.path, offset=number)
-        return
-    for index, result in enumerate(_parse_sample(sample, format.settle(sample))):
-        if isinstance(result, Sentence):
-            result.offset, result.sentence = number, index
-        yield result
+    given = source.options.format
+    if given != PlainText.name and text.strip() and (given or _may_be_annotated(text)):
+        sample = Sample.of_text(text, source)
+        if (format := text_format(sample, annotated_only=True)) is not PlainText:
+            results = list(_parse_sample(sample, format.settle(sample)))
+            if given or tagger_tags is None or _has_real_tags(text, results, tagger_tags):
+                for index, result in enumerate(results):
+                    if isinstance(result, Sentence):
+                        result.offset, result.sentence = number, index
+                    yield result
+                return
+    text = unwrap(text) if source.options.paragraphs else text
+    yield Sentence(text=text, source=source.path, offset=number)
+
+
+def _has_real_tags(text: str, results: Sequence[Parsed], tagger_tags: Collection[str]) -> bool:
+    """Reading `he/she and/or` or `(note (see below))` as annotated would drop half of it."""
+
+    def is_known(tag: str) -> bool:
+        return tag in tagger_tags or detect_tagset([tag]) is not None
+
+    tags = [token.tag for each in results if isinstance(each, Sentence) for token in each.tokens]
+    if not tags:
+        return len(set(filter(is_known, re.findall(r"[A-Za-z]{2,}", text)))) > 1
+    return len(tags) >= _CONVINCING_WORDS or 2 * sum(map(is_known, tags)) > len(tags)
 
 
 def _parse_sample(sample: Sample, reader: TextFormat) -> Iterator[Parsed]:

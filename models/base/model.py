@@ -1,7 +1,7 @@
 """The interface that every kind of model offers."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from abc import abstractmethod
+from collections.abc import Collection, Iterator, Mapping
 from copy import copy
 from os import PathLike
 from typing import Any, ClassVar, Self
@@ -15,7 +15,6 @@ from sureparse.analysis.scoring.brackets import score_brackets
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.abilities import Ability, Explanation, ListedRule
 from sureparse.models.base.familiar_words import FAMILIAR_WORDS, FamiliarWords
@@ -23,13 +22,14 @@ from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import write_folder
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.base.operating_point import OperatingPoint
+from sureparse.models.base.text_parser import TextParser
 
 TAGGER_FOLDER = "tagger"
 # One record may hold a whole book.
 SENTENCES_AT_ONCE = 16_000
 
 
-class Model(ABC):
+class Model(TextParser):
     """A trained model. It fills columns of a batch, and may carry a tagger for raw text.
 
     `column` is the first of them. A class sets it to the one of its kind, and its models' manifests
@@ -148,19 +148,15 @@ class Model(ABC):
             batch = batch.with_column(column, predicted[column])
         return batch
 
-    def parse(self, text: str, precision: float | None = None) -> list[Sentence]:
-        """Annotate the sentences of one raw or tagged text."""
-        return list(self.parse_all([text], precision))
+    @property
+    def _tagger_tags(self) -> Collection[str] | None:
+        tagger = self if self.column == "tokens" else self.tagger
+        return tagger.manifest.tags if tagger else None
 
-    def parse_all(self, texts: Iterable[str], precision: float | None = None) -> Iterator[Sentence]:
-        """Annotate a stream of texts, in batches. A sentence's `offset` is its text's number."""
-        from sureparse.corpus.reading.batches import read_texts
-
-        for batch in read_texts(texts):
-            tagger = self.tagger if batch.tagging == "none" else None
-            parts = tagger._in_sentences(batch, SENTENCES_AT_ONCE) if tagger else [batch]
-            for part in parts:
-                yield from self.annotate(part, precision).sentences()
+    def _annotate_in_parts(self, batch: Batch, precision: float | None) -> Iterator[Batch]:
+        tagger = self.tagger if batch.tagging == "none" else None
+        parts = tagger._in_sentences(batch, SENTENCES_AT_ONCE) if tagger else [batch]
+        return (self.annotate(part, precision) for part in parts)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model's folder. An earlier model there stays whole until this one is."""

@@ -74,7 +74,7 @@ def command(
     annotator = open_annotator(models, precision, theta, dictionary)
     formats = _formats(annotator, "jsonl" if as_json else to)
     grammar = _paper_grammar(annotator) if alternatives else None
-    batches = _read(" ".join(words) if words else None, options)
+    batches = _read(" ".join(words) if words else None, options, annotator)
     if explain:
         _print(_explanations(annotator, batches))
         return
@@ -122,14 +122,14 @@ def _usual_format(model: Model) -> str:
     return _USUAL_FORMATS[model.column]
 
 
-def _read(text: str | None, options: ReadOptions) -> Iterator[Batch]:
+def _read(text: str | None, options: ReadOptions, annotator: Annotator) -> Iterator[Batch]:
     if text is None or text == "-":
         if sys.stdin.isatty():
             notice("Type a sentence a line, and Ctrl-D to end.")
         return read_stream(sys.stdin.buffer, options)
     if os.path.isfile(text):
         notice(f"Parsing the words given. To parse the file of that name: sureparse parse < {text}")
-    return read_texts([text], options)
+    return read_texts([text], options, annotator.tagger_tags)
 
 
 def _tagged(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[Batch]:
