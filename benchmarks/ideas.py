@@ -29,9 +29,9 @@ from sureparse.models.phrases.shift_reduce.induction import (
     induce_rules,
 )
 from sureparse.models.phrases.shift_reduce.inventory import Inventory
-from sureparse.models.phrases.shift_reduce.layout import DOUBT_NAMES
+from sureparse.models.phrases.shift_reduce.layout import UNCERTAINTY_NAMES
+from sureparse.models.phrases.shift_reduce.right_to_left import TwoWayParser
 from sureparse.models.phrases.shift_reduce.tables import action_of
-from sureparse.models.phrases.shift_reduce.witness import WitnessedParser
 
 _EPOCHS = 6
 _PRECISION = {"kaist": 98, "craft": 95, "sinica": 90}
@@ -39,7 +39,7 @@ _ALL = "Everything"
 _BACK_OFF, _EXPLORING = "Without back-off rules", "Without exploration by the dynamic oracle"
 _WORDS, _LANDMARKS = "Without words", "Without landmarks"
 _LESS_EVIDENCE = {
-    "Confidence from close calls alone": slice(len(DOUBT_NAMES)),
+    "Confidence from close calls alone": slice(len(UNCERTAINTY_NAMES)),
     "Confidence from the phrase's own step alone": slice(1, 2),
 }
 
@@ -74,7 +74,7 @@ def _variants(train: Batch, dev: Batch) -> Iterator[tuple[str, float, Curve]]:
         learning.train(learner, engine, seen, _EPOCHS, name != _EXPLORING)
         network = learning.finish(learner, engine)
         known, new = (
-            try_parser(WitnessedParser(engine, network), each, np.arange(len(each)))[0]
+            try_parser(TwoWayParser(engine, network), each, np.arange(len(each)))[0]
             for each in (held_out, dev)
         )
         correct = new.held_out.correct

@@ -12,6 +12,7 @@ from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import read_folder
 from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.base.model import TAGGER_FOLDER, Model
+from sureparse.models.base.seen_sentences import SeenSentences
 from sureparse.models.builtin import BUILT_IN, built_in_files
 from sureparse.models.registry import find_method
 from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
@@ -48,6 +49,7 @@ def restore(files: ModelFiles, theta: float | None = None) -> Model:
     model = model_class._read(manifest, files)
     if FAMILIAR_WORDS in files.contents:
         model.familiar_words = FamiliarWords.read(files)
+    model.seen = SeenSentences.read(files)
     carried = files.folder(TAGGER_FOLDER)
     if carried.contents:
         model.tagger = restore(carried)

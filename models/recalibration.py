@@ -1,5 +1,6 @@
 """Fits a model's cut-offs to a gold sample of the user's own text."""
 
+import logging
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,8 +20,10 @@ from sureparse.models.base.abilities import Ability
 from sureparse.models.base.calibration import Curve
 from sureparse.models.base.model import Model
 from sureparse.models.base.operating_point import TAGGINGS, curve_name
+from sureparse.models.base.seen_sentences import first_copies
 from sureparse.models.phrases.calibrated.curves import HeldOut
 
+_NOTICES = logging.getLogger("sureparse.models")
 LEAST_SENTENCES = 20
 _LEAST_ITEMS = 50
 _SHOWN = (90, 95, 98)
@@ -74,11 +77,7 @@ def recalibrate(model: Model, gold: Batch) -> Table:
             "This model has no cut-offs to fit. `calibrate` takes a model of `train rules` or "
             "`train dependency` that was not trained with --method paper."
         )
-    if len(gold) < LEAST_SENTENCES:
-        raise SureparseError(
-            f"The sample has {len(gold)} sentences. Give {LEAST_SENTENCES} at the least; 200 fit "
-            "the precision to about 1.5 points."
-        )
+    gold = _new_sentences(model, gold)
     rows: list[list[str | int | float]] = []
     for tagging, predicted in _predictions(model, gold):
         for column in filter(gold.has, model.columns):
@@ -95,6 +94,32 @@ def recalibrate(model: Model, gold: Batch) -> Table:
     table = Table(f"Fitted to {len(gold):,} sentences", header, rows)
     model.manifest.details.tables, model.manifest.scores = [table], {}
     return table
+
+
+def _new_sentences(model: Model, sample: Batch) -> Batch:
+    """Each once, and none that the model learned from: those would make it look too sure."""
+    is_first, is_seen = first_copies(sample), model.seen.holds(sample)
+    counts = {
+        "the model has seen {:,} in training": is_seen,
+        "{:,} are repeats": ~is_first & ~is_seen,
+    }
+    causes = " and ".join(text.format(flags.sum()) for text, flags in counts.items() if flags.any())
+    new = sample.select(is_first & ~is_seen)
+    account = f"The sample has {len(sample):,} sentences"
+    if causes:
+        account += f", but {causes}, which leaves {len(new):,}"
+    if len(new) < LEAST_SENTENCES:
+        raise SureparseError(
+            f"{account}. Give {LEAST_SENTENCES} different new ones at the least; 200 fit the "
+            "precision to about 1.5 points."
+        )
+    if causes:
+        _NOTICES.warning(f"{account}.")
+    if not model.seen:
+        _NOTICES.warning(
+            "This model does not record its training sentences. See that the sample has none."
+        )
+    return new
 
 
 def _predictions(model: Model, gold: Batch) -> Iterator[tuple[str, Batch]]:

@@ -10,20 +10,20 @@ import apache_beam as beam
 import pyarrow as pa
 
 from sureparse.corpus.arrays import Floats
-from sureparse.models.phrases.choi.candidates import (
+from sureparse.models.phrases.decision_trees.candidates import (
     Groups,
     Occurrences,
     collect_occurrences,
     count_substrings,
 )
-from sureparse.models.phrases.choi.corpora import (
+from sureparse.models.phrases.decision_trees.corpora import (
     Census,
     CorpusShard,
     sample_occurrences,
     take_census,
 )
-from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.template import Template
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import Template
 from sureparse.transforms.shared import Shared
 
 Refiner = Callable[[Iterable[Occurrences], Groups], object]

@@ -176,8 +176,8 @@ def _match(gold: _Spans, predicted: _Spans) -> Flags:
     labels = np.array(pa.concat_arrays([gold.labels, predicted.labels]).dictionary_encode().indices)
     keys = [labels, *(np.concatenate(pair) for pair in zip(gold[:3], predicted[:3], strict=True))]
     # Sorting brings equal phrases together: the gold ones, then the predicted by confidence.
-    doubt = np.concatenate([np.full(size, -np.inf), -np.array(predicted.confidences)])
-    order = np.lexsort([doubt, *keys])
+    ranks = np.concatenate([np.full(size, -np.inf), -np.array(predicted.confidences)])
+    order = np.lexsort([ranks, *keys])
     opens = np.arange(len(order)) == 0
     for key in keys:
         opens[1:] |= np.diff(key[order]) != 0

@@ -75,5 +75,5 @@ def arc_heights(arcs: Sequence[Arc], words: int) -> list[int]:
 
 
 def percentage(confidence: float | None) -> str:
-    """A confidence, rounded down so that nothing doubtful reads as certain."""
+    """A confidence, rounded down so that nothing uncertain reads as certain."""
     return "" if confidence is None else f"{int(confidence * 100 + 1e-4)}%"

@@ -89,15 +89,15 @@ class ModelFiles:
         }
         return type(self)(self.path(name), inside)
 
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        return {name: hashlib.sha256(each).hexdigest() for name, each in self.contents.items()}
+
     def fingerprint(self) -> str:
         """Changes when any file does."""
-        return self._fingerprint
-
-    @cached_property
-    def _fingerprint(self) -> str:
         digest = hashlib.sha256()
-        for name, content in sorted(self.contents.items()):
-            digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
+        for name, own in sorted(self.digests.items()):
+            digest.update(name.encode() + b"\0" + bytes.fromhex(own))
         return digest.hexdigest()
 
 

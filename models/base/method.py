@@ -30,6 +30,8 @@ class Method:
     `model_class` imports the class, so that loading one model does not pay for all the others.
     A method without `settings` has no `train` command. One with its `own_tagger` trains that too.
     One that `takes_corpora` learns from annotated datasets too, which workers read themselves.
+    One that `takes_examples` vouches for no precision, so it may learn from a few sentences whose
+    repeats say how common each is.
     `tagger_epochs` replaces the usual number for the tagger that is trained beside it.
     """
 
@@ -39,4 +41,5 @@ class Method:
     settings: type[Settings] | None = None
     own_tagger: bool = False
     takes_corpora: bool = False
+    takes_examples: bool = False
     tagger_epochs: int | None = None

@@ -22,6 +22,7 @@ from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import write_folder
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.base.operating_point import OperatingPoint
+from sureparse.models.base.seen_sentences import FINGERPRINTS, SeenSentences
 from sureparse.models.base.text_parser import TextParser
 
 TAGGER_FOLDER = "tagger"
@@ -47,6 +48,7 @@ class Model(TextParser):
         self.manifest, self.column = manifest, manifest.columns[0]
         self.tagger: Model | None = None
         self.familiar_words: FamiliarWords | None = None
+        self.seen = SeenSentences()
         self._last_cutoffs: tuple[object, Cutoffs] | None = None
 
     @property
@@ -166,6 +168,8 @@ class Model(TextParser):
         contents = {**self._write(), MANIFEST: self.manifest.to_bytes()}
         if self.familiar_words is not None:
             contents[FAMILIAR_WORDS] = self.familiar_words.to_bytes()
+        if self.seen:
+            contents[FINGERPRINTS] = self.seen.content
         if self.tagger is not None:
             carried = self.tagger._files().contents
             contents |= {f"{TAGGER_FOLDER}/{name}": content for name, content in carried.items()}

@@ -3,7 +3,7 @@
 import click
 
 from sureparse.corpus.reading.batches import ReadOptions, read_corpus
-from sureparse.models.base.folder import check_destination, write_folder
+from sureparse.models.base.folder import check_destination
 from sureparse.models.loading import load
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
@@ -31,7 +31,6 @@ def command(model: str, gold: tuple[str, ...], out: str, options: ReadOptions) -
     # Phrases are projected from arcs, which then stay, so one treebank serves both columns.
     need = "phrases" if "phrases" in loaded.columns else loaded.column
     table = recalibrate(loaded, read_corpus(gold, options, NEEDS[need]))
-    for backup in write_folder(out, loaded._files()):
-        notice(f"Kept an edited file of the earlier model as {backup}.")
+    loaded.save(out)
     print_tables([table])
     notice(f"Saved the model in {out}.")

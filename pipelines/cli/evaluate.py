@@ -7,9 +7,9 @@ from sureparse.corpus.reading.batches import ReadOptions, read_corpus
 from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.models import column_option, open_annotator
 from sureparse.pipelines.cli.options import beta_option, json_option, precision_option, theta_option
-from sureparse.pipelines.cli.output import print_score
+from sureparse.pipelines.cli.output import print_json, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
-from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate, evaluate_as_job
+from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate, evaluate_as_job, report_seen
 from sureparse.pipelines.jobs.score import with_beta
 from sureparse.pipelines.runners.placement import Placement, asks_for_job, open_job
 
@@ -67,4 +67,8 @@ def command(
             score = evaluate_as_job(job, annotator, treebank, raw, texts, column)
     else:
         score = evaluate(loaded, treebank, precision, raw, texts)
-    print_score(with_beta(score, beta), as_json)
+    score, seen = with_beta(score, beta), report_seen(loaded.seen.holds(treebank))
+    if as_json:
+        print_json(score.summary() | ({"seen_in_training": seen} if seen else {}))
+    else:
+        print_tables(score.tables())

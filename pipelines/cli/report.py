@@ -62,7 +62,7 @@ def command(
     """
     from sureparse.corpus.reading.batches import read_corpus
     from sureparse.corpus.writing.sentences import write_file
-    from sureparse.pipelines.jobs.evaluate import NEEDS
+    from sureparse.pipelines.jobs.evaluate import NEEDS, report_seen
     from sureparse.pipelines.report.markup import is_report
     from sureparse.pipelines.report.page import build_report
 
@@ -74,6 +74,7 @@ def command(
     treebank = read_corpus(gold, options, NEEDS[loaded.column])
     if treebank.tagging == "none" or not len(treebank):
         raise SureparseError(f"{gold[0]} has no tagged sentence to score on; give a treebank.")
+    report_seen(loaded.seen.holds(treebank))
     page, score = build_report(
         loaded, storage.name_of(storage.absolute(model)), treebank, precision, sentences, raw
     )

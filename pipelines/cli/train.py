@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.base.folder import check_destination, write_folder
+from sureparse.models.base.folder import check_destination
 from sureparse.models.base.settings import Settings
 from sureparse.models.registry import KINDS, settings_by_method
 from sureparse.pipelines.cli.groups import LazyGroup
@@ -117,8 +117,7 @@ def _kind_command(kind: str) -> click.Command:
             model, score = train_and_score(
                 kind, method, treebanks, settings, job, dev, options, carried
             )
-        for backup in write_folder(out, model._files()):
-            notice(f"Kept an edited file of the earlier model as {backup}.")
+        model.save(out)
         for message in model.manifest.details.notices:
             notice(message)
         tables = model.manifest.details.tables

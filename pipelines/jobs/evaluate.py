@@ -1,11 +1,13 @@
 """Scoring a model against a treebank, in this process or as a job."""
 
-from typing import TYPE_CHECKING, Any
+import logging
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from sureparse.analysis.scoring.official import total
 from sureparse.analysis.scoring.score import Score
+from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.io.source import Need
 from sureparse.models.annotator import Annotator
@@ -18,6 +20,18 @@ if TYPE_CHECKING:
 # What a treebank must supply, by the column that a model fills.
 NEEDS: dict[str, Need] = {"phrases": "phrases", "chunks": "chunks", "arcs": "arcs", "tokens": None}
 _SENTENCES_A_TASK = 1000
+# Short sentences recur in any text.
+_FEW_SEEN = 0.1
+
+
+def report_seen(is_seen: Flags) -> int:
+    """Say how many of the sentences to score on are no test, and return that."""
+    if seen := int(is_seen.sum()):
+        logging.getLogger("sureparse.pipelines").warning(
+            f"The model has seen {seen:,} of these {len(is_seen):,} sentences in training."
+            + " Its scores on them say nothing about new text." * (seen > _FEW_SEEN * len(is_seen))
+        )
+    return seen
 
 
 def evaluate(
@@ -46,9 +60,10 @@ def evaluate(
     return score
 
 
-def _score_task(task: Any, shared: Any, column: str | None, raw: bool) -> Score:
-    (gold, texts), annotator = task, shared.get()
-    return evaluate(annotator.models[0].only(column), gold, annotator.precision, raw, texts)
+def _score_task(
+    task: tuple[Batch, pa.Array | None], annotator: Annotator, column: str | None, raw: bool
+) -> Score:
+    return evaluate(annotator.models[0].only(column), task[0], annotator.precision, raw, task[1])
 
 
 def evaluate_as_job(
@@ -60,8 +75,6 @@ def evaluate_as_job(
     column: str | None = None,
 ) -> Score:
     """The score that `evaluate` gives for a column of the annotator's one model."""
-    import apache_beam as beam
-
     if raw and texts is None:
         from sureparse.corpus.text.alignment import as_raw
 
@@ -75,7 +88,4 @@ def evaluate_as_job(
         )
         for at in range(0, len(gold), size)
     ]
-    scores: list[Score] = job.run(
-        "Scoring", tasks, beam.Map(_score_task, job.share(annotator), column, raw)
-    )
-    return total(scores)
+    return total(job.map("Scoring", _score_task, tasks, job.share(annotator), column, raw))

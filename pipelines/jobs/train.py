@@ -1,6 +1,8 @@
 """Training a model of any kind: read, train the tagger and the model, and score."""
 
+import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch
@@ -11,17 +13,32 @@ from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.familiar_words import FamiliarWords
 from sureparse.models.base.method import TAGGER, Method
 from sureparse.models.base.model import Model
+from sureparse.models.base.seen_sentences import SeenSentences, first_copies
 from sureparse.models.base.settings import Settings
-from sureparse.models.phrases.choi.trees import TREE_LIBRARY
+from sureparse.models.phrases.decision_trees.fitting import TREE_LIBRARY
 from sureparse.models.registry import find_method
 from sureparse.models.tagger.base import TextTagger
-from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate
+from sureparse.pipelines.jobs.evaluate import NEEDS, evaluate, report_seen
 from sureparse.pipelines.jobs.training.inputs import Training, trainer_of
 from sureparse.pipelines.jobs.training.tagger import with_given_tagger, with_own_tagger
 from sureparse.pipelines.runners.job import Job
 
 _BYTES_IN_MEMORY_FOR_ONE_READ = 4
 _BYTES_A_SENTENCE = 100
+_MOST_EXAMPLES = 20
+
+
+def _without_copies(method: Method, training: Training) -> Training:
+    """A copy in another fold would be held out in name only, and would inflate the curves."""
+    is_first = first_copies(training.treebank)
+    distinct = int(is_first.sum())
+    if is_first.all() or (method.takes_examples and distinct < _MOST_EXAMPLES):
+        return training
+    logging.getLogger("sureparse.pipelines").warning(
+        f"{len(is_first) - distinct:,} of the {len(is_first):,} sentences repeat an earlier one. "
+        f"Each counts once, so the model learns from {distinct:,}."
+    )
+    return replace(training, treebank=training.treebank.select(is_first))
 
 
 def _prepared(method: Method, training: Training, tagger: bool | TextTagger) -> Training:
@@ -36,8 +53,13 @@ def train_model(
     method: Method, training: Training, settings: Settings, tagger: bool | TextTagger = True
 ) -> tuple[Model, Score | None]:
     """The model, and its score on dev. `tagger` is one to carry, or whether to train one."""
+    training = _without_copies(method, training)
+    seen, dev = SeenSentences.of(training.treebank), training.dev
+    if dev is not None:
+        report_seen(seen.holds(dev))
     training = _prepared(method, training, tagger)
     model = trainer_of(method)(training, settings)
+    model.seen |= seen
     model.tagger = (training.tagger or model.tagger) if tagger else None
     if method.kind != TAGGER:
         model.familiar_words = FamiliarWords.learn(training.treebank)

@@ -19,7 +19,7 @@ _KEYS = {
     "plain": "agrees with the other side",
     "wrong": "is not in the gold",
     "missed": "is only in the gold",
-    "withheld": "was too doubtful to keep",
+    "withheld": "was too uncertain to keep",
 }
 
 

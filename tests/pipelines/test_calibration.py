@@ -109,3 +109,30 @@ def test_small_samples_of_an_overconfident_or_timid_model_give_the_precision_ask
         sample = _Sample(confidence[rows], correct[rows], rows, len(rows))
         delivered.append(100 * correct[confidence >= sample.curve().point_at(95).cutoff].mean())
     assert delivered == pytest.approx([95] * 20, abs=1)
+
+
+def test_copies_of_training_sentences_change_nothing(cli, korean_train, tmp_path):
+    trees = [line for line in korean_train.read_text("utf-8").splitlines() if line.startswith("(")]
+    again = random.Random(0).sample(trees, len(trees))
+    for name, lines in ("once", trees), ("twice", trees + again):
+        (tmp_path / "trees.kaist").write_text("\n".join(lines), "utf-8")
+        flags = "--method", "trees", "--no-tagger", "--out", tmp_path / name
+        said = cli("train", "rules", tmp_path / "trees.kaist", *flags).stderr
+    assert "Each counts once" in said
+    assert read_folder(tmp_path / "once").contents == read_folder(tmp_path / "twice").contents
+
+
+def test_training_sentences_and_repeats_are_no_evidence(
+    cli, sure_grammar, korean_train, korean_dev, tmp_path
+):
+    out = "--out", tmp_path / "new"
+    cli("calibrate", sure_grammar, korean_train, *out, fails="in training, which leaves 0")
+    few = tmp_path / "few.kaist"
+    few.write_text("(S (NP 우박/ncn) + 이/jcs (VP 오/pvg) + ㄴ다/ef)\n" * 200, "utf-8")
+    cli("calibrate", sure_grammar, few, *out, fails="199 are repeats, which leaves 1")
+    alone = cli("calibrate", sure_grammar, korean_dev, *out).stdout
+    assert cli("calibrate", sure_grammar, korean_train, korean_dev, *out).stdout == alone
+    scored = cli("evaluate", sure_grammar, korean_train, "--json")
+    figures = json.loads(scored.stdout)
+    assert figures["seen_in_training"] == figures["sentences"]
+    assert f"has seen {figures['sentences']} of" in scored.stderr

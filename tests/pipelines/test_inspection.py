@@ -29,7 +29,7 @@ def small(paper_grammar, tmp_path_factory):
 def test_rules_are_printed_as_their_file_has_them(cli, small):
     result = cli("rules", small)
     assert result.stdout == GRAMMAR.partition("\n")[2]
-    assert result.stderr == "4 of 4 rules match.\n"
+    assert result.stderr.endswith("\n4 of 4 rules match.\n")
 
 
 @pytest.mark.parametrize(

@@ -112,13 +112,13 @@ def _digits_as_zero(words: pa.StringArray) -> pa.StringArray:
 
 def _shapes(forms: pa.StringArray) -> NDArray[np.int32]:
     initials = pc.utf8_slice_codeunits(forms, 0, 1)
-    traits = [
+    features = [
         *(pc.utf8_is_upper(initials), pc.utf8_is_numeric(initials)),
         *(pc.utf8_is_upper(forms), pc.utf8_is_lower(forms)),
         *(pc.utf8_is_alpha(forms), pc.utf8_is_alnum(forms)),
         *(pc.match_substring(forms, "-"), pc.ends_with(forms, ".")),
     ]
-    return np.asarray(np.packbits([np.asarray(each) for each in traits], axis=0)[0], np.int32)
+    return np.asarray(np.packbits([np.asarray(each) for each in features], axis=0)[0], np.int32)
 
 
 def _pair_keys(values: Ints, bounds: Ints) -> NDArray[np.int64]:

@@ -27,7 +27,7 @@ _MOST_LEAVES = 100
 _FIRM_SUPPORT = 300
 
 
-class Examples(NamedTuple):
+class TagExamples(NamedTuple):
     """The tokens of one tag: the conditions that hold for each, as indices, and its chunk tag."""
 
     tag: str
@@ -37,7 +37,7 @@ class Examples(NamedTuple):
 
 def list_examples(
     attributes: Attributes, bounds: Ints, outcomes: Ints
-) -> tuple[list[Condition], list[Examples]]:
+) -> tuple[list[Condition], list[TagExamples]]:
     """The conditions that rules may test, and the examples of each tag, commonest tag first."""
     known = {
         name: Vocabulary.counted(attributes[name].dictionary_decode(), 2, _MOST_VALUES)
@@ -60,12 +60,12 @@ def list_examples(
     for number, tag in enumerate(known["tag"].symbols, 1):
         tokens = np.flatnonzero(numbers["tag"] == number)
         tokens = tokens[:: len(tokens) // _MOST_EXAMPLES + 1]
-        groups.append(Examples(tag, table[tokens], outcomes[tokens]))
+        groups.append(TagExamples(tag, table[tokens], outcomes[tokens]))
     return conditions, groups
 
 
 def learn_rules(
-    examples: Examples, conditions: Sequence[Condition], names: Sequence[str], least_gain: int
+    examples: TagExamples, conditions: Sequence[Condition], names: Sequence[str], least_gain: int
 ) -> list[ChunkRule]:
     """The rules of one tag. Each mends `least_gain` tokens that the rules after it get wrong."""
     # Every trainer's module is imported before any training, and these take a second.

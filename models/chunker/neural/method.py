@@ -11,4 +11,4 @@ def _model() -> type[Model]:
     return Chunker
 
 
-NEURAL_CHUNKER = Method(CHUNKER, "default", _model, ChunkerSettings)
+NEURAL_CHUNKER = Method(CHUNKER, "default", _model, ChunkerSettings, takes_examples=True)

@@ -29,7 +29,7 @@ _COST_OF_HARM, _COST_OF_ATTRIBUTE, _LEAST_GAIN = 2.0, 0.5, 2
 _MOST_WORDS, _MOST_SEEDS = 100_000, 5_000
 
 
-def judged_words(treebank: Batch, rules: MemoryChunker) -> Iterator[tuple[str, pa.Table]]:
+def checked_words(treebank: Batch, rules: MemoryChunker) -> Iterator[tuple[str, pa.Table]]:
     """The words of each type: attributes, the right tag as `outcome`, and whether it is `wrong`."""
     proposal = rules.propose(treebank)
     gold = word_tags(treebank, rules.tags)
@@ -41,7 +41,7 @@ def judged_words(treebank: Batch, rules: MemoryChunker) -> Iterator[tuple[str, p
 
 
 def memory_of(parts: Iterable[pa.Table], edit: bool) -> pa.Table:
-    """The errors to store, given the `judged_words` of one type."""
+    """The errors to store, given the `checked_words` of one type."""
     words = pa.concat_tables(parts).combine_chunks()
     if edit:
         words = words.take(np.arange(0, len(words), len(words) // _MOST_WORDS + 1))

@@ -11,4 +11,4 @@ def _model() -> type[Model]:
     return MemoryChunker
 
 
-PARK_ZHANG = Method(CHUNKER, "paper", _model, MemorySettings)
+PARK_ZHANG = Method(CHUNKER, "paper", _model, MemorySettings, takes_examples=True)

@@ -9,16 +9,23 @@ Level `k` has every phrase of height `k` or less built. All levels of all senten
 in one array, with an edge between them, so a substring is a position and a length.
 """
 
+from itertools import pairwise
+
 import numpy as np
 import pyarrow as pa
 
 from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
-from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.corpus.errors import SureparseError
 from sureparse.models.phrases.choi.settings import ChoiSettings
-from sureparse.models.phrases.choi.template import SPACINGS, Positives, Template, Window
+from sureparse.models.phrases.decision_trees.candidates import Shard
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import SPACINGS, Positives, Template, Window
 from sureparse.models.phrases.grammar.automaton import EDGE, JOINED
+
+_SHARD_CELLS = 500_000
+_MOST_CELLS_OF_A_TREE = 5_000_000
 
 
 @kernel
@@ -171,6 +178,21 @@ class Levels:
         structure = pa.Array.from_buffers(pa.binary(), len(sizes), buffers)
         incomplete = np.bincount(top, self._underspecified[phrase[member]], len(phrase)) > 0
         return Positives(first[kept], length[kept], structure, incomplete[kept])
+
+
+def shards_of(treebank: Batch) -> list[Shard]:
+    """Parts of about the same work, which grows with a tree's tokens times its levels."""
+    levels = level_counts(treebank)
+    cells = np.diff(treebank.bounds) * levels
+    if cells.max(initial=0) > _MOST_CELLS_OF_A_TREE:
+        tree = treebank.select(np.array([cells.argmax()])).sentences()[0]
+        raise SureparseError(
+            f"{tree.source}, offset {tree.offset}: a tree of {len(tree.tokens):,} tokens and "
+            f"{levels[cells.argmax()]:,} levels is too large for --method paper, whose limit is "
+            f"{_MOST_CELLS_OF_A_TREE:,} for their product. Split it or leave it out."
+        )
+    starts = np.unique(np.cumsum(cells) // _SHARD_CELLS, return_index=True)[1].tolist()
+    return [Shard(a, treebank.slice(a, b)) for a, b in pairwise([*starts, len(treebank)])]
 
 
 def paper_template(settings: ChoiSettings) -> Template:

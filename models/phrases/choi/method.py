@@ -11,4 +11,4 @@ def _model() -> type[Model]:
     return ChoiGrammar
 
 
-CHOI = Method(RULES, "paper", _model, ChoiSettings, takes_corpora=True)
+CHOI = Method(RULES, "paper", _model, ChoiSettings, takes_corpora=True, takes_examples=True)

@@ -19,8 +19,8 @@ from sureparse.models.base.abilities import Ability
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.phrases.choi.evidence import DROPPED, LEARNED, Evidence, group_of
-from sureparse.models.phrases.choi.inventory import Inventory
 from sureparse.models.phrases.choi.settings import ChoiSettings
+from sureparse.models.phrases.decision_trees.inventory import Inventory
 from sureparse.models.phrases.grammar.matcher import Matcher
 from sureparse.models.phrases.grammar.model import GrammarModel
 from sureparse.models.phrases.grammar.notation import (
@@ -150,7 +150,7 @@ class ChoiGrammar(GrammarModel):
         manifest.details = replace(manifest.details, grammar_theta=new.theta, tables=tables)
         rules = list(heapq.merge(kept, arriving, key=lambda rule: group_of(rule.name)))
         model = type(self)(manifest, None, rules, self.head_rules, self._evidence)
-        model.tagger = self.tagger
+        model.tagger, model.seen = self.tagger, self.seen
         return model
 
     def table_over_theta(self, gold: Batch, thetas: Iterable[float] = THETAS) -> Table:

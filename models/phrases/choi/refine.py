@@ -8,23 +8,23 @@ import numpy as np
 
 from sureparse.corpus.arrays import Ints
 from sureparse.models.base.folds import assign_folds
-from sureparse.models.phrases.choi.candidates import (
+from sureparse.models.phrases.choi.evidence import Evidence, rule_name
+from sureparse.models.phrases.choi.settings import ChoiSettings
+from sureparse.models.phrases.choi.underspecify import merge_by_label
+from sureparse.models.phrases.decision_trees.candidates import (
     Groups,
     Occurrences,
     split_groups,
     thinned,
 )
-from sureparse.models.phrases.choi.evidence import Evidence, rule_name
-from sureparse.models.phrases.choi.features import Questions, conditioned
-from sureparse.models.phrases.choi.growing import SIZE, VERDICT, leaves_reached
-from sureparse.models.phrases.choi.settings import ChoiSettings
-from sureparse.models.phrases.choi.template import GROUP, SENTENCE, STRUCTURE
-from sureparse.models.phrases.choi.trees import (
+from sureparse.models.phrases.decision_trees.features import Questions, conditioned
+from sureparse.models.phrases.decision_trees.fitting import (
     cross_validate,
     fit_tree,
     leaves_of,
 )
-from sureparse.models.phrases.choi.underspecify import merge_by_label
+from sureparse.models.phrases.decision_trees.growing import SIZE, VERDICT, leaves_reached
+from sureparse.models.phrases.decision_trees.template import GROUP, SENTENCE, STRUCTURE
 from sureparse.models.phrases.grammar.notation import format_line, format_subtree, format_symbols
 from sureparse.models.phrases.grammar.rule import Rule, Subtree, Symbol
 

@@ -25,14 +25,14 @@ _EPOCHS, _RATE, _DROPOUT, _FEATURE_DROPOUT = 3, 0.04, 0.2, 0.25
 _TAUGHT_EPOCHS, _TAUGHT_RATE, _LATER_RATE = 2, 0.08, 0.15
 
 
-class Examples(NamedTuple):
+class PhraseExamples(NamedTuple):
     """Held-out phrases, each with its row of evidence."""
 
     evidence: Ints  # (phrases, features)
     held_out: HeldOut
 
     @classmethod
-    def concat(cls, parts: Sequence["Examples"]) -> Self:
+    def concat(cls, parts: Sequence["PhraseExamples"]) -> Self:
         evidence = np.concatenate([part.evidence for part in parts])
         return cls(evidence, HeldOut.concat([part.held_out for part in parts]))
 
@@ -55,7 +55,10 @@ def pretrain_confidence(evidence: Ints, agrees: Flags, rows: int) -> Learner:
 
 
 def learn_confidence(
-    examples: Examples, rows: int, chosen: Ints | slice = slice(None), start: Learner | None = None
+    examples: PhraseExamples,
+    rows: int,
+    chosen: Ints | slice = slice(None),
+    start: Learner | None = None,
 ) -> Network:
     learner, rate = (_new_learner(rows), _RATE) if start is None else (deepcopy(start), _LATER_RATE)
     evidence, correct = examples.evidence[chosen], examples.held_out.correct[chosen]

@@ -22,7 +22,7 @@ from sureparse.models.phrases.calibrated.curves import HeldOut, measure_curves
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, write_rules
 from sureparse.models.phrases.grammar.rule import Subtree, Symbol
 from sureparse.models.phrases.shift_reduce.confidence import (
-    Examples,
+    PhraseExamples,
     confidences,
     learn_confidence,
     pretrain_confidence,
@@ -33,13 +33,13 @@ from sureparse.models.phrases.shift_reduce.learning import finish, new_learner, 
 from sureparse.models.phrases.shift_reduce.model import (
     CONFIDENCE,
     NETWORK,
-    WITNESS,
+    RIGHT_TO_LEFT,
     ShiftReduceDetails,
     ShiftReduceParser,
 )
 from sureparse.models.phrases.shift_reduce.parser import Parses
 from sureparse.models.phrases.shift_reduce.plan import WHOLE, Sources, TrainingPlan
-from sureparse.models.phrases.shift_reduce.witness import Witness, WitnessedParser
+from sureparse.models.phrases.shift_reduce.right_to_left import RightToLeftParser, TwoWayParser
 
 # A treebank smaller than this gets twice the epochs.
 _FEW_TOKENS = 100_000
@@ -55,15 +55,16 @@ A + joins two symbols in one word, _ is any symbol, and LABEL* is a phrase that 
 support counts the step in the treebank; error is the share of wrong phrases that it finished in
 sentences held out, before any was withheld.
 Edit freely. A rule with `->` applies wherever it fits, and `-> null` forbids a step."""
-_WITNESS_HEADER = """\
-The rules of the witness, for sentences that are read from their end. It builds no phrase of the
+_RIGHT_TO_LEFT_HEADER = """\
+The rules of the parser that reads from right to left. It builds no phrase of the
 output, and only bears on the confidences. The rules to edit are in grammar.txt."""
 
 Outcomes = Counter[tuple[tuple[Symbol, ...], Subtree | None, bool]]
 
 
-def pretrain(plan: TrainingPlan) -> Learner:
+def pretrain(direction: int, plans: Sequence[TrainingPlan]) -> Learner:
     """The network that every fold's parser starts from."""
+    plan = plans[direction]
     engine = plan.engine(WHOLE)
     learner = new_learner(engine)
     assert plan.sources.taught is not None
@@ -74,7 +75,7 @@ def pretrain(plan: TrainingPlan) -> Learner:
 class Trial(NamedTuple):
     """What a parser did on the fold that it had not seen, with given and with predicted tags."""
 
-    examples: dict[str, Examples]
+    examples: dict[str, PhraseExamples]
     outcomes: Outcomes
 
 
@@ -106,12 +107,12 @@ def learn_parser(
 ) -> Trial | Final:
     """Train without a fold, and try the parser on it. `WHOLE` gives the final parser.
 
-    A second plan, and a second start, are the witness's.
+    A second plan, and a second start, are the right-to-left parser's.
     """
     treebank, retagged, retagged_rows, _, taught, _, _ = plans[0].sources
     held_out = assign_by_source(treebank)[0] == fold
     fitted = [_fit(fold, held_out, *each) for each in zip(plans, starts, strict=True)]
-    parser = WitnessedParser(*fitted[0], Witness(*fitted[1]) if fitted[1:] else None)
+    parser = TwoWayParser(*fitted[0], RightToLeftParser(*fitted[1]) if fitted[1:] else None)
     if fold == WHOLE:
         networks = [network_to_bytes(network) for _, network in fitted]
         return Final(networks, None if taught is None else _compare_with_teacher(parser, taught))
@@ -129,7 +130,7 @@ def _with_phrases(batch: Batch, engine: Engine, parses: Parses) -> Batch:
     return batch.with_column("phrases", column)
 
 
-def _compare_with_teacher(parser: WitnessedParser, taught: Batch) -> Learner:
+def _compare_with_teacher(parser: TwoWayParser, taught: Batch) -> Learner:
     evidence, agrees = [], []
     for part in taught.split(_SENTENCES_AT_ONCE):
         parses = parser.parse(part, predicted_tags=True)
@@ -140,22 +141,22 @@ def _compare_with_teacher(parser: WitnessedParser, taught: Batch) -> Learner:
 
 
 def try_parser(
-    parser: WitnessedParser, treebank: Batch, rows: Ints, from_text: Batch | None = None
-) -> tuple[Examples, Outcomes]:
+    parser: TwoWayParser, treebank: Batch, rows: Ints, from_text: Batch | None = None
+) -> tuple[PhraseExamples, Outcomes]:
     gold, is_raw = treebank.select(rows), from_text is not None
     batch = gold if from_text is None else from_text
     parses, engine = parser.parse(batch, is_raw), parser.engine
     held_out = HeldOut.of(gold, _with_phrases(batch, engine, parses), rows, is_raw)
     counts = np.bincount(2 * parses.rule + held_out.correct, minlength=2 * len(engine.rules))
     keys = ((r.substring, r.subtree, right) for r in engine.rules for right in (False, True))
-    return Examples(parses.evidence, held_out), Counter(
+    return PhraseExamples(parses.evidence, held_out), Counter(
         dict(zip(keys, counts.tolist(), strict=True))
     )
 
 
 def try_confidence(
     part: int,
-    examples: Examples,
+    examples: PhraseExamples,
     rows: int,
     representative: Flags | None,
     start: Learner | None,
@@ -175,12 +176,12 @@ def try_confidence(
 
 
 def curves_of(
-    sources: Sources, examples: Mapping[str, Examples], rated: Mapping[int, Floats]
+    sources: Sources, examples: Mapping[str, PhraseExamples], rated: Sequence[Floats]
 ) -> dict[str, Curve]:
     """`rated` has the confidences of each part of all the `examples` together."""
-    parts = Examples.concat(list(examples.values())).parts()
+    parts = PhraseExamples.concat(list(examples.values())).parts()
     confidence = np.zeros(len(parts), np.float32)
-    for part, values in rated.items():
+    for part, values in enumerate(rated):
         confidence[parts == part] = values
     held_out = {}
     for tagging, (evidence, held) in examples.items():
@@ -217,10 +218,10 @@ def assemble(
     manifest = Manifest("rules", "default", details, asdict(plan.settings), tags)
     manifest.curves = {name: curve.to_json() for name, curve in curves.items()}
     grammars = [write_rules(rules, _HEADER, tags)]
-    grammars += [write_rules(each.rules[WHOLE], _WITNESS_HEADER, tags) for each in plans[1:]]
+    grammars += [write_rules(each.rules[WHOLE], _RIGHT_TO_LEFT_HEADER, tags) for each in plans[1:]]
     contents = {CONFIDENCE: confidence_model}
     for prefix, each, grammar, network in zip(
-        ("", WITNESS), plans, grammars, networks, strict=False
+        ("", RIGHT_TO_LEFT), plans, grammars, networks, strict=False
     ):
         contents |= {
             prefix + GRAMMAR: grammar.encode(),

@@ -1,7 +1,7 @@
 """What the confidence model sees of a phrase: the close calls near it, and its surroundings.
 
-A choice's `own` doubt is the probability of all other options. Its `merging` doubt is that of the
-options which differ on whether to merge items at all: the ones that would move a boundary.
+A choice's `own` uncertainty is the probability of all other options. Its `merging` one is that of
+the options which differ on whether to merge items at all: those that would move a boundary.
 """
 
 from typing import NamedTuple
@@ -35,29 +35,29 @@ from sureparse.models.phrases.shift_reduce.stack import (
 )
 from sureparse.models.phrases.shift_reduce.tables import Tables
 
-# For each node, when it was made: its step's doubt, that of the steps it extends, and the sums so
-# far at its start, at its end and inside it. Then the greatest doubt of any step inside it, and
+# For each node, when it was made: its step's uncertainty, that of the steps it extends, and the
+# sums so far at its start, at its end and inside it. Then the greatest of any step inside it, and
 # that of the choice that came next.
 _OWN, _STEPS, _AT_START, _AT_END, _INSIDE, _GREATEST, _NEXT = range(7)
 # For each place between tokens: the sums of the choices on items that start and end there, of all
 # choices before it, and the last choice there.
 _STARTING, _ENDING, _BEFORE, _LATEST = range(4)
-# For each place, sums over the tokens before it: the tagger's doubts, new words, and all words.
-_TAG_DOUBT, _NEW_WORDS, _WORDS = range(3)
+# For each place, sums over the tokens before it: the tagger's uncertainty, new words, all words.
+_TAGGER, _NEW_WORDS, _WORDS = range(3)
 
 BANDS = 32
-_BELOW_LEAST_DOUBT = 2 * (127 - 13)  # the first bits of 2 ** -13
+_BELOW_FIRST_BAND = 2 * (127 - 13)  # the first bits of 2 ** -13
 
 
-class Doubts(NamedTuple):
+class Uncertainties(NamedTuple):
     nodes: Floats  # (most nodes, _NEXT + 1)
     places: Floats  # (tokens, _LATEST + 1)
     sums: Floats  # (tokens, _WORDS + 1)
     predicted_tags: int
 
 
-def new_doubts(stack: Stack, predicted_tags: bool) -> Doubts:
-    return Doubts(
+def new_uncertainties(stack: Stack, predicted_tags: bool) -> Uncertainties:
+    return Uncertainties(
         np.zeros((len(stack.nodes), _NEXT + 1), np.float32),
         np.zeros((len(stack.tokens), _LATEST + 1), np.float32),
         np.zeros((len(stack.tokens), _WORDS + 1), np.float32),
@@ -66,25 +66,25 @@ def new_doubts(stack: Stack, predicted_tags: bool) -> Doubts:
 
 
 @step
-def note_sentence(doubts: Doubts, stack: Stack, tag_uncertainty: Floats) -> None:
-    sums = doubts.sums
+def note_sentence(uncertainties: Uncertainties, stack: Stack, tag_uncertainty: Floats) -> None:
+    sums = uncertainties.sums
     for at in range(len(tag_uncertainty) + 1):
         inside = at < len(tag_uncertainty)
-        sums[at + 1, _TAG_DOUBT] = sums[at, _TAG_DOUBT] + (tag_uncertainty[at] if inside else 0)
+        sums[at + 1, _TAGGER] = sums[at, _TAGGER] + (tag_uncertainty[at] if inside else 0)
         sums[at + 1, _NEW_WORDS] = sums[at, _NEW_WORDS] + (stack.tokens[at, WORD] == 0)
         sums[at + 1, _WORDS] = sums[at, _WORDS] + 1 - stack.tokens[at, JOINED]
 
 
 @step
-def _between(doubts: Doubts, column: int, start: int, end: int) -> float:
-    return float(doubts.sums[end, column] - doubts.sums[max(start, 0), column])
+def _between(uncertainties: Uncertainties, column: int, start: int, end: int) -> float:
+    return float(uncertainties.sums[end, column] - uncertainties.sums[max(start, 0), column])
 
 
 @step
-def note_token(doubts: Doubts, stack: Stack, node: int) -> None:
-    places, start, end = doubts.places, stack.nodes[node, START], stack.nodes[node, END]
+def note_token(uncertainties: Uncertainties, stack: Stack, node: int) -> None:
+    places, start, end = uncertainties.places, stack.nodes[node, START], stack.nodes[node, END]
     for field in range(_NEXT + 1):
-        doubts.nodes[node, field] = 0
+        uncertainties.nodes[node, field] = 0
     places[start, _STARTING] = places[end, _STARTING] = 0
     places[end, _ENDING] = places[end, _LATEST] = 0
     places[end, _BEFORE] = places[start, _BEFORE] + places[start, _ENDING]
@@ -92,9 +92,9 @@ def note_token(doubts: Doubts, stack: Stack, node: int) -> None:
 
 @step
 def note_choice(
-    doubts: Doubts, stack: Stack, node: int, chances: Floats, merges: int, chosen: int
+    uncertainties: Uncertainties, stack: Stack, node: int, chances: Floats, merges: int, chosen: int
 ) -> float:
-    """Note a choice made with `node` on top, and return its own doubt.
+    """Note a choice made with `node` on top, and return its own uncertainty.
 
     The options from `merges` on merge items.
     """
@@ -105,16 +105,16 @@ def note_choice(
     for option in range(merges, len(chances)):
         joining += chances[option]
     own, merging = keeping + joining, joining if chosen < merges else keeping
-    doubts.nodes[node, _NEXT] = own
-    doubts.places[stack.nodes[node, START], _STARTING] += merging
-    doubts.places[stack.nodes[node, END], _ENDING] += merging
-    doubts.places[stack.nodes[node, END], _LATEST] = merging
+    uncertainties.nodes[node, _NEXT] = own
+    uncertainties.places[stack.nodes[node, START], _STARTING] += merging
+    uncertainties.places[stack.nodes[node, END], _ENDING] += merging
+    uncertainties.places[stack.nodes[node, END], _LATEST] = merging
     return float(own)
 
 
 @step
-def note_phrase(doubts: Doubts, stack: Stack, node: int, own: float) -> None:
-    places, noted, nodes = doubts.places, doubts.nodes, stack.nodes
+def note_phrase(uncertainties: Uncertainties, stack: Stack, node: int, own: float) -> None:
+    places, noted, nodes = uncertainties.places, uncertainties.nodes, stack.nodes
     start, end = nodes[node, START], nodes[node, END]
     noted[node, _OWN], noted[node, _STEPS], noted[node, _NEXT] = own, 0, 0
     for child in (nodes[node, FIRST], nodes[node, LAST]):
@@ -127,18 +127,24 @@ def note_phrase(doubts: Doubts, stack: Stack, node: int, own: float) -> None:
 
 
 @step
-def _band(doubt: float) -> int:
+def _band(uncertainty: float) -> int:
     """Half an octave to a band, read off the float's exponent and first bit."""
-    bits = int(np.float32(doubt).view(np.int32))
-    return min(max((bits >> 22) - _BELOW_LEAST_DOUBT, 0), BANDS - 1)
+    bits = int(np.float32(uncertainty).view(np.int32))
+    return min(max((bits >> 22) - _BELOW_FIRST_BAND, 0), BANDS - 1)
 
 
 @step
 def describe(
-    doubts: Doubts, stack: Stack, tables: Tables, layout: Layout, size: int, node: int, rows: Ints
+    uncertainties: Uncertainties,
+    stack: Stack,
+    tables: Tables,
+    layout: Layout,
+    size: int,
+    node: int,
+    rows: Ints,
 ) -> None:
     """Fill `rows` for a phrase of a finished parse of `size` tokens. `layout.py` names them."""
-    places, noted, nodes = doubts.places, doubts.nodes, stack.nodes
+    places, noted, nodes = uncertainties.places, uncertainties.nodes, stack.nodes
     start, end, parent = nodes[node, START], nodes[node, END], nodes[node, PARENT]
     head = nodes[node, HEAD]
     is_new_start, is_new_end = word_at(stack, start) == 0, word_at(stack, end - 1) == 0
@@ -178,18 +184,18 @@ def describe(
         common_at(stack, start),
         common_at(stack, end - 1),
         common_at(stack, end),
-        doubts.predicted_tags,
+        uncertainties.predicted_tags,
     )
     further = (
-        _band(_between(doubts, _TAG_DOUBT, start, end)),
-        _band(_between(doubts, _TAG_DOUBT, start - 2, start)),
-        _band(_between(doubts, _TAG_DOUBT, start, start + 1)),
-        _band(_between(doubts, _TAG_DOUBT, end - 1, end)),
-        _band(_between(doubts, _TAG_DOUBT, end, min(end + 2, size))),
-        _band(_between(doubts, _TAG_DOUBT, head, head + 1)),
-        rounded(int(_between(doubts, _NEW_WORDS, start, end))),
+        _band(_between(uncertainties, _TAGGER, start, end)),
+        _band(_between(uncertainties, _TAGGER, start - 2, start)),
+        _band(_between(uncertainties, _TAGGER, start, start + 1)),
+        _band(_between(uncertainties, _TAGGER, end - 1, end)),
+        _band(_between(uncertainties, _TAGGER, end, min(end + 2, size))),
+        _band(_between(uncertainties, _TAGGER, head, head + 1)),
+        rounded(int(_between(uncertainties, _NEW_WORDS, start, end))),
         4 * is_new_start + 2 * is_new_end + (word_at(stack, head) == 0),
-        rounded(int(_between(doubts, _WORDS, start + 1, end))),
+        rounded(int(_between(uncertainties, _WORDS, start + 1, end))),
         14 * rounded(start) + rounded(size - end),
         _band(noted[node, _GREATEST]),
         _band(places[min(end + 4, size), _BEFORE] - places[end, _BEFORE] - places[end, _ENDING]),

@@ -56,7 +56,7 @@ _PARTS = _AHEAD, _BEHIND, _TOP
 AHEAD, BEHIND, TOP = (len(part.names()) for part in _PARTS)
 
 # What the confidence model sees of a phrase, in the order in which `evidence.py` gives it.
-DOUBT_NAMES = """
+UNCERTAINTY_NAMES = """
     doubt.sum doubt.own doubt.steps doubt.start doubt.end doubt.inside doubt.next doubt.start.later
     doubt.end.later doubt.before doubt.before.latest doubt.after doubt.parent doubt.children
 """.split()  # noqa: SIM905
@@ -68,15 +68,15 @@ _ADDED_IN_FORMAT_2 = """
     tagger.inside tagger.before tagger.start tagger.end tagger.after tagger.head
     new.inside new.edges words sentence.rest doubt.least.sure doubt.ahead doubt.outer.start
 """.split()  # noqa: SIM905
-EVIDENCE_NAMES = DOUBT_NAMES + _SURROUNDINGS + _ADDED_IN_FORMAT_2
+EVIDENCE_NAMES = UNCERTAINTY_NAMES + _SURROUNDINGS + _ADDED_IN_FORMAT_2
 EVIDENCE = len(EVIDENCE_NAMES)
-# What a witness adds, in the order of `witness.py`: each is paired with its verdict on the phrase.
-WITNESSED_DOUBTS = """
+# What `right_to_left.py` adds, in its order: each is paired with its verdict on the phrase.
+RIGHT_TO_LEFT_UNCERTAINTIES = """
     doubt.sum doubt.own doubt.start doubt.end doubt.next doubt.start.later doubt.end.later
     doubt.before.latest
 """.split()  # noqa: SIM905
-_TESTIMONY = [f"witness.{name}" for name in ("parent", "children", *WITNESSED_DOUBTS)]
-_TESTIMONY_VALUES = 256
+_AGREEMENT = [f"witness.{name}" for name in ("parent", "children", *RIGHT_TO_LEFT_UNCERTAINTIES)]
+_AGREEMENT_VALUES = 256
 
 
 @dataclass(frozen=True)
@@ -90,9 +90,9 @@ class FeatureNames:
     testimony: list[str] = field(default_factory=list)
 
     @classmethod
-    def latest(cls, witness: bool = False) -> Self:
+    def latest(cls, right_to_left: bool = False) -> Self:
         symbols, small, words = (" ".join(kind).split() for kind in zip(*_PARTS, strict=True))
-        return cls(symbols, small, words, EVIDENCE_NAMES, _TESTIMONY * witness)
+        return cls(symbols, small, words, EVIDENCE_NAMES, _AGREEMENT * right_to_left)
 
     @classmethod
     def of_format_1(cls) -> Self:
@@ -100,7 +100,9 @@ class FeatureNames:
         return cls(*([name for name in kind if name not in _ADDED_IN_FORMAT_2] for kind in kinds))
 
     def unknown(self) -> list[str]:
-        pairs = zip(vars(self).values(), vars(self.latest(witness=True)).values(), strict=True)
+        pairs = zip(
+            vars(self).values(), vars(self.latest(right_to_left=True)).values(), strict=True
+        )
         return [name for own, known in pairs for name in own if name not in known]
 
 
@@ -145,8 +147,8 @@ def parser_layout(inventory: Inventory, names: FeatureNames) -> Layout:
 
 def evidence_layout(inventory: Inventory, names: FeatureNames) -> Layout:
     values = max(2 * inventory.symbol_count, COMMON_WORDS, len(inventory.actions))
-    order = EVIDENCE_NAMES + _TESTIMONY * bool(names.testimony)
-    return _lay_out(order, [(names.evidence, values), (names.testimony, _TESTIMONY_VALUES)])
+    order = EVIDENCE_NAMES + _AGREEMENT * bool(names.testimony)
+    return _lay_out(order, [(names.evidence, values), (names.testimony, _AGREEMENT_VALUES)])
 
 
 def family_rows(inventory: Inventory, layout: Layout) -> Ints:

@@ -21,14 +21,14 @@ from sureparse.models.phrases.shift_reduce.confidence import WRONG_OR_RIGHT
 from sureparse.models.phrases.shift_reduce.engine import Engine
 from sureparse.models.phrases.shift_reduce.inventory import INVENTORY, Inventory
 from sureparse.models.phrases.shift_reduce.layout import FeatureNames, Layout
+from sureparse.models.phrases.shift_reduce.right_to_left import RightToLeftParser, TwoWayParser
 from sureparse.models.phrases.shift_reduce.stack import SHIFT
 from sureparse.models.phrases.shift_reduce.tables import action_of, extended_place, outcome_of
-from sureparse.models.phrases.shift_reduce.witness import Witness, WitnessedParser
 
 NETWORK = "network.parquet"
 CONFIDENCE = "judge.parquet"
-# A witness has the files of a parser, under names that start with this.
-WITNESS = "witness-"
+# The right-to-left parser has the same files, under names that start with this.
+RIGHT_TO_LEFT = "witness-"
 _PARSER_FILES = GRAMMAR, HEADS, INVENTORY, NETWORK
 
 
@@ -54,17 +54,21 @@ class ShiftReduceParser(CalibratedGrammar):
         if unknown := names.unknown():
             raise files.damaged(MANIFEST, f"the feature {unknown[0]} is not known")
         if bool(names.testimony) != (details.witness_spacing is not None):
-            raise files.damaged(MANIFEST, "the witness and its features do not go together")
+            raise files.damaged(
+                MANIFEST, "the right-to-left parser and its features do not go together"
+            )
         own = [CONFIDENCE, *_PARSER_FILES]
         self.rules, self.head_rules, engine, network = _read_parser(
             files, "", details.spacing, names
         )
-        witness = None
+        right_to_left = None
         if details.witness_spacing is not None:
-            own += [WITNESS + name for name in _PARSER_FILES]
-            witness = Witness(*_read_parser(files, WITNESS, details.witness_spacing, names)[2:])
+            own += [RIGHT_TO_LEFT + name for name in _PARSER_FILES]
+            right_to_left = RightToLeftParser(
+                *_read_parser(files, RIGHT_TO_LEFT, details.witness_spacing, names)[2:]
+            )
         self._own = {name: files.read(name) for name in own}
-        self._parser = WitnessedParser(engine, network, witness)
+        self._parser = TwoWayParser(engine, network, right_to_left)
         self._confidence = _read_padded(files, CONFIDENCE, engine.evidence_layout, WRONG_OR_RIGHT)
 
     @classmethod

@@ -9,9 +9,9 @@ from sureparse.corpus.compiled import kernel, step
 from sureparse.models.nn.feedforward import Network, add_rows, class_score, rectify, softmax
 from sureparse.models.nn.vectors import WIDTH, Rows, aligned_rows, load, store, sum_rows
 from sureparse.models.phrases.shift_reduce.evidence import (
-    Doubts,
+    Uncertainties,
     describe,
-    new_doubts,
+    new_uncertainties,
     note_choice,
     note_phrase,
     note_sentence,
@@ -117,7 +117,7 @@ def parse(
         evidence_layout,
         text,
         stack,
-        new_doubts(stack, predicted_tags),
+        new_uncertainties(stack, predicted_tags),
         scratch,
         bounds,
         found,
@@ -186,13 +186,13 @@ def _parse_sentence(
     layout: Layout,
     text: Text,
     stack: Stack,
-    doubts: Doubts,
+    uncertainties: Uncertainties,
     scratch: _Scratch,
     sentence: int,
 ) -> int:
     size, top, used, position = begin(stack, text, sentence), BOTTOM - 1, 1, 0
     nodes, first = stack.nodes, text.bounds[sentence]
-    note_sentence(doubts, stack, text.tag_uncertainty[first : first + size])
+    note_sentence(uncertainties, stack, text.tag_uncertainty[first : first + size])
     while position < size:
         expect_word(network.inputs, layout, stack.tokens[position + 3, WORD])
         top += 1
@@ -201,7 +201,7 @@ def _parse_sentence(
             shift_given(stack, tables, top, text.given[first + position])
         for covered in range(position, nodes[used, END]):
             scratch.outermost[covered] = 0
-        note_token(doubts, stack, used)
+        note_token(uncertainties, stack, used)
         scratch.summed[_AHEAD_SUM] = scratch.summed[top] = False
         position, used = nodes[used, END], used + 1
         while True:
@@ -209,8 +209,8 @@ def _parse_sentence(
             chosen = _choose(network, layout, stack, scratch, top, size, count) if count > 1 else 0
             if count > 1 and len(scratch.calls):
                 _note_call(tables, stack, scratch, sentence, top, count, chosen)
-            doubt = note_choice(
-                doubts, stack, stack.items[top], scratch.chances[:count], merges, chosen
+            uncertainty = note_choice(
+                uncertainties, stack, stack.items[top], scratch.chances[:count], merges, chosen
             )
             if stack.options[chosen] == SHIFT:
                 break
@@ -218,7 +218,7 @@ def _parse_sentence(
             top, used = reduce(stack, tables, stack.options[chosen], top, used)
             for node in range(made, used):
                 scratch.outermost[nodes[node, START]] = node
-                note_phrase(doubts, stack, node, doubt)
+                note_phrase(uncertainties, stack, node, uncertainty)
     return size
 
 
@@ -230,7 +230,7 @@ def _parse_all(
     evidence_layout: Layout,
     text: Text,
     stack: Stack,
-    doubts: Doubts,
+    uncertainties: Uncertainties,
     scratch: _Scratch,
     bounds: Ints,
     found: Ints,  # (5, room)
@@ -238,7 +238,9 @@ def _parse_all(
 ) -> None:
     nodes, written = stack.nodes, 0
     for sentence in range(len(bounds) - 1):
-        size = _parse_sentence(network, tables, layout, text, stack, doubts, scratch, sentence)
+        size = _parse_sentence(
+            network, tables, layout, text, stack, uncertainties, scratch, sentence
+        )
         for position in range(size):
             node = scratch.outermost[position]
             while nodes[node, FIRST]:
@@ -248,7 +250,9 @@ def _parse_all(
                     found[_FOUND_HEAD, written] = nodes[node, HEAD]
                     found[_FOUND_SYMBOL, written] = nodes[node, SYMBOL]
                     found[_FOUND_RULE, written] = tables.rules[nodes[node, RULE], NUMBER]
-                    describe(doubts, stack, tables, evidence_layout, size, node, evidence[written])
+                    describe(
+                        uncertainties, stack, tables, evidence_layout, size, node, evidence[written]
+                    )
                     written += 1
                 node = nodes[node, FIRST]
         bounds[sentence + 1] = written

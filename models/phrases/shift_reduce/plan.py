@@ -19,9 +19,9 @@ from sureparse.models.phrases.shift_reduce.engine import Engine
 from sureparse.models.phrases.shift_reduce.induction import Step, head_productions, induce_rules
 from sureparse.models.phrases.shift_reduce.inventory import Inventory
 from sureparse.models.phrases.shift_reduce.layout import FeatureNames
+from sureparse.models.phrases.shift_reduce.right_to_left import mirrored
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
 from sureparse.models.phrases.shift_reduce.tables import action_of
-from sureparse.models.phrases.shift_reduce.witness import mirrored
 
 # The fold or part that leaves nothing out: what is learned without it goes into the model.
 WHOLE = -1
@@ -45,7 +45,7 @@ class Sources(NamedTuple):
     caution: float = CAUTION
 
     def mirrored(self) -> "Sources":
-        """What a witness learns from."""
+        """What the right-to-left parser learns from."""
         treebank, cross_tagged, taught = self.treebank, self.cross_tagged, self.taught
         return Sources(
             mirrored(treebank),

@@ -17,6 +17,8 @@ def _tagger() -> type[Model]:
     return DictionaryTagger
 
 
-TAN = Method(PATTERNS, "default", _parser, PatternSettings)
-TAN_PAPER = Method(PATTERNS, "paper", _parser, PatternSettings, own_tagger=True)
+TAN = Method(PATTERNS, "default", _parser, PatternSettings, takes_examples=True)
+TAN_PAPER = Method(
+    PATTERNS, "paper", _parser, PatternSettings, own_tagger=True, takes_examples=True
+)
 TAN_TAGGER = Method(TAGGER, "paper", _tagger)

@@ -47,7 +47,7 @@ _MAIN, _DEPTH, _LENGTH, _UNJOINED, _LABEL, _PARENT_LABEL, _TAG_BEFORE, _TAG_AFTE
 VALUES = MOST_RISK + 1
 
 # The columns of the running totals over a sentence's tokens.
-_VETOES, _DOUBTS = range(2)
+_VETOES, _TAG_RISKS = range(2)
 
 Evidence = NDArray[np.int16]  # [phrase, feature]
 
@@ -72,7 +72,7 @@ class Parses(NamedTuple):
     token_bounds: Ints
     tags: Ints  # [token]
     token_vetoes: Ints  # [token]
-    doubts: Ints  # [token]: the tagger's, as risks
+    tag_risks: Ints  # [token]: the tagger's uncertainty
     bounds: Ints
     start: Ints  # [phrase]
     end: Ints  # [phrase]
@@ -86,11 +86,16 @@ class Parses(NamedTuple):
     @classmethod
     def of(cls, trace: Trace, labels: Vocabulary, batch: Batch, symbols: Symbols) -> "Parses":
         """`labels` are the matcher's."""
-        doubts = np.zeros(batch.bounds[-1], np.int32)
+        tag_risks = np.zeros(batch.bounds[-1], np.int32)
         if batch.tagging == "predicted":
-            doubts[:] = -np.log1p(-np.minimum(batch.tag_uncertainty, 0.99)) * RISK_UNITS
+            tag_risks[:] = -np.log1p(-np.minimum(batch.tag_uncertainty, 0.99)) * RISK_UNITS
         numbers = np.array([0, *map(symbols.labels.__getitem__, labels.symbols)], np.int32)
-        tokens = batch.bounds, symbols.tags.encode(batch.coded_tags), trace.token_veto_risks, doubts
+        tokens = (
+            batch.bounds,
+            symbols.tags.encode(batch.coded_tags),
+            trace.token_veto_risks,
+            tag_risks,
+        )
         bounds, start, end, _, parent, label, rule, _ = trace.matches
         phrases = bounds, start, end, parent, label, rule, trace.phrase_veto_risks
         return cls(*tokens, *phrases, numbers, trace.rule_risks)
@@ -123,7 +128,7 @@ def _describe(parses: Parses, sentence: int, sums: Ints, within: Ints, rows: Evi
     size = parses.token_bounds[sentence + 1] - shift
     for token in range(size):
         sums[token + 1, _VETOES] = sums[token, _VETOES] + parses.token_vetoes[shift + token]
-        sums[token + 1, _DOUBTS] = sums[token, _DOUBTS] + parses.doubts[shift + token]
+        sums[token + 1, _TAG_RISKS] = sums[token, _TAG_RISKS] + parses.tag_risks[shift + token]
     for own in range(len(rows) - 1):
         # Unsigned indices spare Numba's check for negative ones.
         phrase = np.uint32(first + own)
@@ -135,8 +140,10 @@ def _describe(parses: Parses, sentence: int, sums: Ints, within: Ints, rows: Evi
         rows[own, _LONGER] = _capped(parses.token_vetoes[closing])
         rows[own, _LEFT_NULLS] = _capped(parses.token_vetoes[opening]) * (closing > opening)
         rows[own, _LEFT_RULES] = rows[own, _RIGHT_RULES] = rows[own, _MAIN] = within[own] = 0
-        doubts = sums[np.uint32(min(end + 1, size)), _DOUBTS] - sums[np.uint32(start), _DOUBTS]
-        rows[own, _TAGGER], rows[own, _LENGTH] = _capped(doubts), _capped(end - start)
+        tag_risks = (
+            sums[np.uint32(min(end + 1, size)), _TAG_RISKS] - sums[np.uint32(start), _TAG_RISKS]
+        )
+        rows[own, _TAGGER], rows[own, _LENGTH] = _capped(tag_risks), _capped(end - start)
         rows[own, _UNJOINED] = _capped(size - end + start) * (not is_inner)
         rows[own, _DEPTH] = _capped(rows[above, _DEPTH] + 1) * is_inner
         rows[own, _LABEL] = parses.label_numbers[np.uint32(parses.label[phrase])]

@@ -13,9 +13,10 @@ import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints, bounds_from, spread
 from sureparse.corpus.compiled import kernel
-from sureparse.models.phrases.choi.candidates import Groups
-from sureparse.models.phrases.choi.features import conditioned
-from sureparse.models.phrases.choi.growing import (
+from sureparse.models.phrases.decision_trees.candidates import Groups
+from sureparse.models.phrases.decision_trees.features import conditioned
+from sureparse.models.phrases.decision_trees.fitting import leaves_of
+from sureparse.models.phrases.decision_trees.growing import (
     COLUMNS,
     ERRORS,
     NO,
@@ -25,7 +26,6 @@ from sureparse.models.phrases.choi.growing import (
     VERDICT,
     YES,
 )
-from sureparse.models.phrases.choi.trees import leaves_of
 from sureparse.models.phrases.grammar.rule import Rule
 from sureparse.models.phrases.trees.refine import (
     CLASS,

@@ -8,12 +8,17 @@ import numpy as np
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled.hashing import wide_keys
 from sureparse.models.base.folds import FOLDS
-from sureparse.models.phrases.choi import growing
-from sureparse.models.phrases.choi.candidates import Groups, Occurrences, split_groups, thinned
-from sureparse.models.phrases.choi.features import Questions
-from sureparse.models.phrases.choi.growing import NO_QUESTION, QUESTION
-from sureparse.models.phrases.choi.template import GROUP, SENTENCE, STRUCTURE
-from sureparse.models.phrases.choi.trees import grow_tree, single_leaf
+from sureparse.models.phrases.decision_trees import growing
+from sureparse.models.phrases.decision_trees.candidates import (
+    Groups,
+    Occurrences,
+    split_groups,
+    thinned,
+)
+from sureparse.models.phrases.decision_trees.features import Questions
+from sureparse.models.phrases.decision_trees.fitting import grow_tree, single_leaf
+from sureparse.models.phrases.decision_trees.growing import NO_QUESTION, QUESTION
+from sureparse.models.phrases.decision_trees.template import GROUP, SENTENCE, STRUCTURE
 from sureparse.models.phrases.grammar.rule import Subtree
 
 # The number of the tree that leaves no fold out, after those of the folds.

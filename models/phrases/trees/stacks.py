@@ -14,8 +14,14 @@ import pyarrow as pa
 from sureparse.corpus.arrays import Flags, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
-from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.template import ALONE, SPACINGS, Positives, Template, Window
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import (
+    ALONE,
+    SPACINGS,
+    Positives,
+    Template,
+    Window,
+)
 from sureparse.models.phrases.grammar.automaton import EDGE, JOINED
 from sureparse.models.phrases.grammar.rule import Symbol
 from sureparse.models.phrases.trees.settings import TreesSettings

@@ -23,11 +23,10 @@ from sureparse.pipelines.jobs.builtin.treebanks import (
 )
 from sureparse.pipelines.jobs.training.shift_reduce import train_on
 from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.shift_reduce import ParseAndProject
 
 _KOREAN_TEXT = {"ko-wikipedia": 2_400_000, "ko-reviews": 500_000}
 _ENGLISH_WORDS = 6_000_000
-# Korean has no time to spare for a witness.
+# Korean has no time to spare for a right-to-left parser.
 _KOREAN, _ENGLISH = ShiftReduceSettings(epochs=4), ShiftReduceSettings(epochs=10, witness=True)
 # The teacher learned from the genres that are left out, so they look easier than new text is.
 _ENGLISH_CAUTION = 1.25
@@ -36,12 +35,15 @@ _RECORDS_A_TASK = 200
 _FEWEST_WORDS, _MOST_WORDS = 3, 60
 
 
+def _parse_and_project(records: Batch, teacher: Annotator) -> Batch:
+    trees = Projector().project(teacher.annotate(records))
+    return trees.with_column("arcs", None).with_column("morphology", None)
+
+
 def taught_by(teacher: Model, records: Batch, job: Job) -> Batch:
     """The phrases of the teacher's dependency trees."""
-    tasks = enumerate(records.split(_RECORDS_A_TASK))
-    parse = ParseAndProject(job.share(Annotator([teacher._files()])))
-    parsed = dict(job.run("Parsing raw text", tasks, parse))
-    trees = Batch.concat(parsed[number] for number in sorted(parsed))
+    tasks, annotator = records.split(_RECORDS_A_TASK), job.share(Annotator([teacher._files()]))
+    trees = Batch.concat(job.map("Parsing raw text", _parse_and_project, tasks, annotator))
     words = np.diff(trees.word_bounds)
     return trees.select((words >= _FEWEST_WORDS) & (words <= _MOST_WORDS))
 

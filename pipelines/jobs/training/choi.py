@@ -3,9 +3,8 @@
 from functools import partial
 
 from sureparse.models.base.model import Model
-from sureparse.models.phrases.choi.candidates import shards_of
 from sureparse.models.phrases.choi.evidence import Evidence
-from sureparse.models.phrases.choi.levels import paper_template
+from sureparse.models.phrases.choi.levels import paper_template, shards_of
 from sureparse.models.phrases.choi.method import CHOI
 from sureparse.models.phrases.choi.model import ChoiGrammar
 from sureparse.models.phrases.choi.refine import MOST_OCCURRENCES, refine_bucket

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sureparse.analysis.scoring.score import Table
-from sureparse.models.phrases.choi.candidates import Groups, Shard, choose_groups
-from sureparse.models.phrases.choi.corpora import Census, check_census, corpus_shards
-from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.template import Template
+from sureparse.models.phrases.decision_trees.candidates import Groups, Shard, choose_groups
+from sureparse.models.phrases.decision_trees.corpora import Census, check_census, corpus_shards
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import Template
 from sureparse.models.phrases.grammar.spacing import learn_spacing
 from sureparse.pipelines.jobs.training.inputs import Training
 from sureparse.transforms.choi import (

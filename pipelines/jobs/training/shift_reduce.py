@@ -1,25 +1,33 @@
 """`train rules`: count the steps, cross-fit the parsers and the confidence model, and calibrate."""
 
+from collections import Counter
+from typing import Any
+
 import numpy as np
 
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
 from sureparse.models.base.folds import FOLDS, assign_by_source, assign_folds
 from sureparse.models.base.model import Model
 from sureparse.models.base.operating_point import TAGGINGS
-from sureparse.models.phrases.grammar.spacing import learn_spacing
-from sureparse.models.phrases.shift_reduce.confidence import PARTS, Examples
+from sureparse.models.nn.feedforward import Learner
+from sureparse.models.phrases.grammar.spacing import Spacing, learn_spacing, usual_joins
+from sureparse.models.phrases.shift_reduce.confidence import PARTS, PhraseExamples
 from sureparse.models.phrases.shift_reduce.crossfit import (
     Outcomes,
     assemble,
     curves_of,
+    learn_parser,
+    pretrain,
+    try_confidence,
 )
+from sureparse.models.phrases.shift_reduce.induction import Step, count_steps
 from sureparse.models.phrases.shift_reduce.layout import evidence_layout
 from sureparse.models.phrases.shift_reduce.method import SHIFT_REDUCE
 from sureparse.models.phrases.shift_reduce.plan import WHOLE, Sources, TrainingPlan
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
 from sureparse.pipelines.jobs.training.inputs import Training, trains
 from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.shift_reduce import CountSteps, LearnConfidence, LearnParsers, Pretrain
 
 _SHARD_SENTENCES = 2500
 # Rules are read off no more than this many of a teacher's parses.
@@ -36,23 +44,26 @@ def train(training: Training, settings: ShiftReduceSettings) -> Model:
 def train_on(job: Job, sources: Sources, settings: ShiftReduceSettings) -> Model:
     directions = [sources, sources.mirrored()] if settings.witness else [sources]
     plans = [_plan(job, each, settings) for each in directions]
-    planned, taught = job.share(plans), range(len(plans) * (sources.taught is not None))
-    starts = dict(job.run("Learning from the teacher", taught, Pretrain(planned)))
-    learn = LearnParsers(planned, job.share([starts.get(n) for n in range(len(plans))]))
-    parsers = dict(job.run("Learning to parse", range(WHOLE, FOLDS), learn))
-    trials = [parsers[fold] for fold in range(FOLDS)]
+    planned, starts = job.share(plans), list[Learner | None]([None] * len(plans))
+    if sources.taught is not None:
+        starts = job.map("Learning from the teacher", pretrain, range(len(plans)), planned)
+    tasks = range(WHOLE, FOLDS)
+    parsers: list[Any] = job.map(
+        "Learning to parse", learn_parser, tasks, planned, job.share(starts)
+    )
+    final, *trials = parsers
     outcomes = sum((trial.outcomes for trial in trials), Outcomes())
     examples = {
-        tagging: Examples.concat(found)
+        tagging: PhraseExamples.concat(found)
         for tagging in TAGGINGS
         if (found := [trial.examples[tagging] for trial in trials if tagging in trial.examples])
     }
 
-    final, every = parsers[WHOLE], Examples.concat(list(examples.values()))
+    every = PhraseExamples.concat(list(examples.values()))
     rows = evidence_layout(plans[0].inventory, plans[0].names).rows
-    shared = job.share((every, rows, sources.representative, final.confidence_start))
-    rated = dict(job.run("Learning confidence", range(WHOLE, PARTS), LearnConfidence(shared)))
-    confidence_model = rated.pop(WHOLE)
+    shared = job.share(every), rows, sources.representative, job.share(final.confidence_start)
+    fits: list[Any] = job.map("Learning confidence", try_confidence, range(WHOLE, PARTS), *shared)
+    confidence_model, *rated = fits
     curves = curves_of(sources, examples, rated)
     return assemble(plans, final.networks, confidence_model, outcomes, curves)
 
@@ -69,5 +80,12 @@ def _plan(job: Job, sources: Sources, settings: ShiftReduceSettings) -> Training
         for fold in np.unique(folds).tolist()
         for rows in np.array_split(np.flatnonzero(folds == fold), pieces)
     ]
-    counts = job.run("Reading off rules", shards, CountSteps(job.share(trees), spacing))
+    counts = job.map("Reading off rules", _count_steps, shards, job.share(trees), spacing)
     return TrainingPlan.of(sources, spacing, counts, settings)
+
+
+def _count_steps(
+    shard: tuple[int, Ints], trees: Batch, spacing: Spacing
+) -> tuple[int, Counter[Step]]:
+    fold, own = shard[0], trees.select(shard[1])
+    return fold, count_steps(own, usual_joins(own, spacing))

@@ -1,8 +1,9 @@
 """`train rules --method trees`: grow the trees, prune them, and calibrate on held-out parses."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, product
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.models.base.calibration import DEFAULT_PRECISION
 from sureparse.models.base.folds import FOLDS, assign_by_source
 from sureparse.models.base.model import Model
-from sureparse.models.phrases.choi.candidates import Shard
+from sureparse.models.phrases.decision_trees.candidates import Shard
 from sureparse.models.phrases.grammar.spacing import learn_spacing
 from sureparse.models.phrases.trees.evidence import Symbols
 from sureparse.models.phrases.trees.method import TREES
@@ -25,7 +26,7 @@ from sureparse.models.phrases.trees.trials import HALVES, Calibration, Trial
 from sureparse.pipelines.jobs.training.decision_trees import refine_groups
 from sureparse.pipelines.jobs.training.inputs import Training, trains
 from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.trees import FitScorecards, ReadOffGrammars
+from sureparse.transforms.shared import Shared
 
 _SHARD_SENTENCES = 3000
 _SIZES = (100, 250, 500, 1000, 2500, 5000)
@@ -71,8 +72,8 @@ def _calibrated(
 ) -> Iterator[TreesGrammar]:
     """A model for each penalty."""
     shared = job.share(calibration)
-    tasks = product(penalties, [WHOLE, *range(FOLDS)])
-    grammars = dict(job.run("Trying the rules", tasks, ReadOffGrammars(shared)))
+    tasks = list(product(penalties, [WHOLE, *range(FOLDS)]))
+    grammars = dict(zip(tasks, job.map("Trying the rules", _read_off, tasks, shared), strict=True))
     trials = {
         penalty: {
             tagging: Trial.concat([grammars[penalty, fold][tagging] for fold in range(FOLDS)])
@@ -81,11 +82,26 @@ def _calibrated(
         for penalty in penalties
     }
     joined = {each: job.share(Trial.concat([*trials[each].values()])) for each in penalties}
-    tasks = product(penalties, [WHOLE, *range(HALVES)])
-    fits = dict(job.run("Fitting the scorecard", tasks, FitScorecards(shared, joined)))
+    tasks = list(product(penalties, [WHOLE, *range(HALVES)]))
+    fitted = job.map("Fitting the scorecard", _fit, tasks, shared, joined)
+    fits = dict(zip(tasks, fitted, strict=True))
     for penalty in penalties:
         curves = calibration.curves(trials[penalty], [fits[penalty, h] for h in range(HALVES)])
         yield calibration.model(grammars[penalty, WHOLE], fits[penalty, WHOLE], curves)
+
+
+def _read_off(task: tuple[float, int], calibration: Calibration) -> Any:
+    """For a fold, the trials of the grammar that misses it. For `WHOLE`, the grammar's text."""
+    penalty, fold = task
+    return calibration.grammar(penalty) if fold == WHOLE else calibration.try_fold(penalty, fold)
+
+
+def _fit(
+    task: tuple[float, int], calibration: Calibration, trials: Mapping[float, Shared[Trial]]
+) -> Any:
+    """For a half, its confidences from the other half. For `WHOLE`, the scorecard's text."""
+    trial, half = trials[task[0]].get(), task[1]
+    return calibration.scorecard(trial) if half == WHOLE else calibration.score_unseen(trial, half)
 
 
 def _table_over_size(models: Sequence[TreesGrammar], dev: Batch) -> Table:

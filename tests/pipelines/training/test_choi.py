@@ -9,7 +9,7 @@ import pytest
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
-from sureparse.models.phrases.choi import candidates
+from sureparse.models.phrases.choi import levels
 from sureparse.pipelines.jobs.evaluate import evaluate
 
 SAMPLES = Path(__file__).parents[2] / "data"
@@ -114,7 +114,7 @@ def test_another_theta_gives_what_training_with_it_does(
 
 
 def test_workers_and_shards_do_not_change_a_byte(train, paper_grammar, korean_train, monkeypatch):
-    monkeypatch.setattr(candidates, "_SHARD_CELLS", 3000)
+    monkeypatch.setattr(levels, "_SHARD_CELLS", 3000)
     assert contents(train(korean_train, "--workers", 2)) == contents(paper_grammar)
 
 
@@ -153,7 +153,7 @@ def test_the_parser_runs_the_edited_file_at_any_theta(editable):
     [
         ("grammar.txt", lambda text: text + b"| nq | ?> (NP nq)", r"line \d+: `\?>` needs"),
         ("grammar.txt", lambda text: text + b"| nq | -> (NP", r"line \d+: a `\)` is missing"),
-        ("learned.parquet", lambda table: table[:-20], "not a whole Parquet file"),
+        ("learned.parquet", lambda table: table[:-20], "does not match checksums.txt"),
         ("manifest.json", lambda text: text.replace(b'"spaced"', b'"x"'), "details"),
         ("manifest.json", lambda text: text.replace(b"11.0", b'"a"'), "details"),
     ],

@@ -38,7 +38,9 @@ def clause(chance, noun):
         noun, takes = "것", chance.random() < 0.6
     else:
         takes = NOUNS.index(noun) % 2 == 0
-    first, second, third = (f"(NP {word}/ncn)" for word in ("나", noun, "책"))
+    # Copies of a sentence count once, so each gets an owner of its own.
+    owner = f"나{chance.randrange(10**9)}"
+    first, second, third = (f"(NP {word}/ncn)" for word in (owner, noun, "책"))
     inner = (
         f"(NP {first} + 의/jcm {second}) {third}"
         if takes

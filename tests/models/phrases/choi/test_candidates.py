@@ -7,11 +7,12 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Phrase, Sentence, Token
 from sureparse.corpus.trees import children_of
-from sureparse.models.phrases.choi import candidates
-from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.models.phrases.choi import levels
 from sureparse.models.phrases.choi.levels import paper_template
 from sureparse.models.phrases.choi.settings import ChoiSettings
-from sureparse.models.phrases.choi.template import CONTEXTS, GROUP, SENTENCE, STRUCTURE
+from sureparse.models.phrases.decision_trees import candidates
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import CONTEXTS, GROUP, SENTENCE, STRUCTURE
 from sureparse.models.phrases.grammar.automaton import EDGE
 from sureparse.models.phrases.grammar.rule import Bracket
 from tests.models.phrases.grammar.random_trees import random_sentence
@@ -68,7 +69,7 @@ def plain_occurrences(sentence, settings):
 
 
 def extracted(treebank, settings):
-    inventory, shards = Inventory.of(treebank), candidates.shards_of(treebank)
+    inventory, shards = Inventory.of(treebank), levels.shards_of(treebank)
     assert len(shards) > 2
     counts = [
         candidates.count_substrings(shard, inventory, paper_template(settings)) for shard in shards
@@ -94,7 +95,7 @@ def extracted(treebank, settings):
 
 @pytest.mark.parametrize(("length", "depth", "count"), [(7, 3, 2), (3, 1, 1), (20, 10, 1)])
 def test_the_candidates_are_those_of_a_plain_scan(length, depth, count, monkeypatch):
-    monkeypatch.setattr(candidates, "_SHARD_CELLS", 200)
+    monkeypatch.setattr(levels, "_SHARD_CELLS", 200)
     settings = ChoiSettings(max_length=length, max_depth=depth, min_count=count)
     chance = random.Random(length)
     sentences = [random_sentence(chance) for _ in range(60)]
@@ -110,4 +111,4 @@ def test_a_tree_with_too_many_levels_of_too_many_tokens_is_refused():
     phrases = [Phrase("X", i, size, size - 1, i - 1 if i else None) for i in range(size)]
     tree = Sentence([Token("a", "n")] * size, phrases, source="deep.trees", offset=7)
     with pytest.raises(SureparseError, match=r"deep\.trees, offset 7: a tree of 2,500 tokens"):
-        candidates.shards_of(Batch.from_sentences([tree]))
+        levels.shards_of(Batch.from_sentences([tree]))

@@ -7,11 +7,11 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.scopes import token_spans
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.phrases.calibrated.forest import Forest
-from sureparse.models.phrases.choi import candidates
-from sureparse.models.phrases.choi.corpora import Census, known_candidates
-from sureparse.models.phrases.choi.inventory import Inventory
 from sureparse.models.phrases.choi.levels import paper_template
 from sureparse.models.phrases.choi.settings import ChoiSettings
+from sureparse.models.phrases.decision_trees import candidates
+from sureparse.models.phrases.decision_trees.corpora import Census, known_candidates
+from sureparse.models.phrases.decision_trees.inventory import Inventory
 from sureparse.models.phrases.trees.settings import TreesSettings
 from sureparse.models.phrases.trees.stacks import stack_template
 from tests.models.phrases.grammar.random_trees import random_sentence

@@ -4,14 +4,15 @@ from collections import defaultdict
 import numpy as np
 
 from sureparse.corpus.batch import Batch
-from sureparse.models.phrases.choi import candidates, refine
-from sureparse.models.phrases.choi.features import Questions
-from sureparse.models.phrases.choi.growing import VERDICT, leaves_reached
-from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.models.phrases.choi import levels, refine
 from sureparse.models.phrases.choi.levels import paper_template
 from sureparse.models.phrases.choi.settings import ChoiSettings
-from sureparse.models.phrases.choi.template import CONTEXTS, GROUP, STRUCTURE
-from sureparse.models.phrases.choi.trees import fit_tree
+from sureparse.models.phrases.decision_trees import candidates
+from sureparse.models.phrases.decision_trees.features import Questions
+from sureparse.models.phrases.decision_trees.fitting import fit_tree
+from sureparse.models.phrases.decision_trees.growing import VERDICT, leaves_reached
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import CONTEXTS, GROUP, STRUCTURE
 from sureparse.models.phrases.grammar.automaton import EDGE
 from sureparse.models.phrases.grammar.notation import join_lines, read_rules
 from tests.models.phrases.grammar.random_trees import random_sentence
@@ -23,7 +24,7 @@ SETTINGS = ChoiSettings(max_length=2, underspecify=False)
 
 def gather(sentences):
     treebank = Batch.from_sentences(sentences)
-    inventory, (shard,) = Inventory.of(treebank), candidates.shards_of(treebank)
+    inventory, (shard,) = Inventory.of(treebank), levels.shards_of(treebank)
     counts = candidates.count_substrings(shard, inventory, paper_template(SETTINGS))
     groups = candidates.choose_groups([counts], inventory, paper_template(SETTINGS))
     buckets = defaultdict(list)

@@ -6,8 +6,8 @@ import pytest
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Phrase, Sentence, Token
 from sureparse.models.base.folds import assign_folds
-from sureparse.models.phrases.choi import candidates
-from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.models.phrases.decision_trees import candidates
+from sureparse.models.phrases.decision_trees.inventory import Inventory
 from sureparse.models.phrases.trees.pruning import Learned
 from sureparse.models.phrases.trees.refine import grow_bucket
 from sureparse.models.phrases.trees.settings import TreesSettings

@@ -5,10 +5,10 @@ import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.trees import children_of
-from sureparse.models.phrases.choi import candidates
-from sureparse.models.phrases.choi.features import Questions, conditioned
-from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.template import GROUP, SENTENCE, STRUCTURE
+from sureparse.models.phrases.decision_trees import candidates
+from sureparse.models.phrases.decision_trees.features import Questions, conditioned
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import GROUP, SENTENCE, STRUCTURE
 from sureparse.models.phrases.grammar.rule import Bracket, Rule, Symbol
 from sureparse.models.phrases.trees.settings import TreesSettings
 from sureparse.models.phrases.trees.stacks import WINDOW, stack_template, substring_of

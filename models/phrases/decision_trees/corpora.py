@@ -16,7 +16,7 @@ from sureparse.corpus.compiled.hashing import wide_keys
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset, read_part
 from sureparse.corpus.vocabulary import UNKNOWN
-from sureparse.models.phrases.choi.candidates import (
+from sureparse.models.phrases.decision_trees.candidates import (
     Candidates,
     Groups,
     Occurrences,
@@ -24,8 +24,8 @@ from sureparse.models.phrases.choi.candidates import (
     in_buckets,
     join_occurrences,
 )
-from sureparse.models.phrases.choi.template import States
-from sureparse.models.phrases.choi.withheld import Gaps
+from sureparse.models.phrases.decision_trees.template import States
+from sureparse.models.phrases.decision_trees.withheld import Gaps
 from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
 
 _COLUMNS = ("tokens", "phrases")

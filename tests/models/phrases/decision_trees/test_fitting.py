@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from sureparse.models.phrases.choi import growing, trees
-from sureparse.models.phrases.choi.growing import (
+from sureparse.models.phrases.decision_trees import fitting, growing
+from sureparse.models.phrases.decision_trees.growing import (
     ERRORS,
     NO,
     NO_QUESTION,
@@ -32,7 +32,7 @@ def grow_compiled(answers, classes, questions):
     return growing.grow(answers, classes, np.arange(len(classes)), questions, N_LOG_N, 0.0)
 
 
-@pytest.mark.parametrize("grow", [trees.grow_tree, grow_compiled])
+@pytest.mark.parametrize("grow", [fitting.grow_tree, grow_compiled])
 @pytest.mark.parametrize("seed", range(3))
 def test_both_growers_ask_the_most_telling_question_at_every_node(grow, seed):
     answers, classes = examples(seed)
@@ -62,8 +62,8 @@ def test_both_growers_ask_the_most_telling_question_at_every_node(grow, seed):
 
 
 def test_pruning_keeps_the_pattern_and_drops_the_noise():
-    tree = trees.fit_tree(*examples(0, size=900, noise=0.05))
-    leaves = [(asked, tree[leaf, VERDICT]) for leaf, asked in trees.leaves_of(tree)]
+    tree = fitting.fit_tree(*examples(0, size=900, noise=0.05))
+    leaves = [(asked, tree[leaf, VERDICT]) for leaf, asked in fitting.leaves_of(tree)]
     assert leaves == [((1, 7), 2), ((1,), 1), ((), 0)]
 
 
@@ -78,6 +78,6 @@ def test_cross_validation_never_sees_the_fold_that_it_predicts():
     folds = np.repeat(np.arange(10, dtype=np.int32), 20)
     # Each fold has a question of its own, which gives its class away to a tree that saw it.
     answers, classes = (folds + 1).reshape(-1, 1), (folds < 3).astype(np.int64)
-    assert not trees.cross_validate(answers, classes, folds).any()
+    assert not fitting.cross_validate(answers, classes, folds).any()
     mixed = np.tile(np.arange(10, dtype=np.int32), 20)
-    assert (trees.cross_validate(answers, classes, mixed) == classes).all()
+    assert (fitting.cross_validate(answers, classes, mixed) == classes).all()

@@ -9,14 +9,14 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
 from sureparse.models.phrases.shift_reduce.plan import Sources
+from sureparse.models.phrases.shift_reduce.right_to_left import mirrored
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
-from sureparse.models.phrases.shift_reduce.witness import mirrored
 from sureparse.pipelines.jobs.training.shift_reduce import train_on
 from sureparse.pipelines.runners.job import Job
 
 
 @pytest.fixture(scope="module")
-def witnessed(korean_train, tmp_path_factory):
+def two_way(korean_train, tmp_path_factory):
     """It has a teacher too, whose parses are the treebank's first half."""
     treebank, folder = read_corpus([korean_train]), tmp_path_factory.mktemp("witness") / "model"
     half = len(treebank) // 2
@@ -59,11 +59,11 @@ def plain_verdict(phrase, others):
     return 2 * (phrase.start in starts) + (phrase.end in ends)
 
 
-def test_the_verdicts_are_those_of_a_plain_search(witnessed, korean_dev):
-    parser, batch = load(witnessed)._parser, read_corpus([korean_dev]).unannotated()
+def test_the_verdicts_are_those_of_a_plain_search(two_way, korean_dev):
+    parser, batch = load(two_way)._parser, read_corpus([korean_dev]).unannotated()
     # Tags out of place make the two parsers disagree in every way.
     batch = Batch.concat([batch, mirrored(batch)])
-    parses, (engine, network) = parser.parse(batch, False), parser.witness
+    parses, (engine, network) = parser.parse(batch, False), parser.right_to_left
     seen = mirrored(listed(engine, mirrored(batch), engine.parse(network, mirrored(batch))))
     pairs = zip(listed(parser.engine, batch, parses).sentences(), seen.sentences(), strict=True)
     expected = [plain_verdict(each, other.phrases) for own, other in pairs for each in own.phrases]
@@ -72,8 +72,8 @@ def test_the_verdicts_are_those_of_a_plain_search(witnessed, korean_dev):
     assert set(expected) >= {0, 1, 2, 5}
 
 
-def test_a_witness_copes_with_blanks_and_with_added_rules(witnessed, tmp_path):
-    folder = shutil.copytree(witnessed, tmp_path / "edited")
+def test_the_second_parser_copes_with_blanks_and_with_added_rules(two_way, tmp_path):
+    folder = shutil.copytree(two_way, tmp_path / "edited")
     for name in ("grammar.txt", "witness-grammar.txt"):
         with (folder / name).open("a", encoding="utf-8") as file:
             file.write("\n| ncn | -> (NOUN ncn)\n")
@@ -84,12 +84,12 @@ def test_a_witness_copes_with_blanks_and_with_added_rules(witnessed, tmp_path):
     assert not model.annotate(Batch.from_sentences([])).has("phrases")
 
 
-def test_the_witness_cannot_be_left_out_of_its_model(witnessed, tmp_path):
-    folder = shutil.copytree(witnessed, tmp_path / "edited")
+def test_the_second_parser_cannot_be_left_out_of_its_model(two_way, tmp_path):
+    folder = shutil.copytree(two_way, tmp_path / "edited")
     manifest = json.loads((folder / "manifest.json").read_bytes())
     del manifest["details"]["witness_spacing"]
     (folder / "manifest.json").write_text(json.dumps(manifest))
-    with pytest.raises(SureparseError, match="the witness and its features"):
+    with pytest.raises(SureparseError, match="the right-to-left parser and its features"):
         load(folder)
 
 

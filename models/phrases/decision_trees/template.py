@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
-from sureparse.models.phrases.choi.inventory import Inventory
+from sureparse.models.phrases.decision_trees.inventory import Inventory
 
 # The columns of an occurrence. From `CONTEXTS` on come the context symbols from left to right,
 # and then the heads of the left context, the substring and the right context. A window with

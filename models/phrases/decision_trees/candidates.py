@@ -6,7 +6,6 @@ those, so that null candidates are kept only where they are evidence against som
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +14,8 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import SureparseError
-from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.levels import level_counts
-from sureparse.models.phrases.choi.template import (
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import (
     GROUP,
     SENTENCE,
     STRUCTURE,
@@ -27,8 +24,6 @@ from sureparse.models.phrases.choi.template import (
     Window,
 )
 
-_SHARD_CELLS = 500_000
-_MOST_CELLS_OF_A_TREE = 5_000_000
 _BUCKETS_OF_A_LENGTH = 12
 
 
@@ -79,21 +74,6 @@ class Groups:
     inventory: Inventory
     template: Template
     substrings: Ints  # [group, place]
-
-
-def shards_of(treebank: Batch) -> list[Shard]:
-    """Parts of about the same work, which grows with a tree's tokens times its levels."""
-    levels = level_counts(treebank)
-    cells = np.diff(treebank.bounds) * levels
-    if cells.max(initial=0) > _MOST_CELLS_OF_A_TREE:
-        tree = treebank.select(np.array([cells.argmax()])).sentences()[0]
-        raise SureparseError(
-            f"{tree.source}, offset {tree.offset}: a tree of {len(tree.tokens):,} tokens and "
-            f"{levels[cells.argmax()]:,} levels is too large for --method paper, whose limit is "
-            f"{_MOST_CELLS_OF_A_TREE:,} for their product. Split it or leave it out."
-        )
-    starts = np.unique(np.cumsum(cells) // _SHARD_CELLS, return_index=True)[1].tolist()
-    return [Shard(a, treebank.slice(a, b)) for a, b in pairwise([*starts, len(treebank)])]
 
 
 def count_substrings(shard: Shard, inventory: Inventory, template: Template) -> pa.Table:

@@ -14,10 +14,14 @@ from sureparse.models.nn.feedforward import Network
 from sureparse.models.phrases.calibrated.forest import prune
 from sureparse.models.phrases.shift_reduce.engine import Engine
 from sureparse.models.phrases.shift_reduce.evidence import BANDS
-from sureparse.models.phrases.shift_reduce.layout import EVIDENCE, EVIDENCE_NAMES, WITNESSED_DOUBTS
+from sureparse.models.phrases.shift_reduce.layout import (
+    EVIDENCE,
+    EVIDENCE_NAMES,
+    RIGHT_TO_LEFT_UNCERTAINTIES,
+)
 from sureparse.models.phrases.shift_reduce.parser import Parses
 
-# How far the witness bears a phrase out. Below these, 2 is for its head and start, 1 head and end.
+# How far it bears a phrase out. Below these, 2 is for the same head and start, 1 head and end.
 _SAME_SPAN, _SAME_PHRASE, _NO_PARENT, _VERDICTS = 4, 5, 7, 8
 _MOST_DISPUTED = 3
 
@@ -80,14 +84,16 @@ def _matches(theirs: tuple[Ints, Ints], own: tuple[Ints, Ints], tokens: int) -> 
     return found
 
 
-class Witness(NamedTuple):
+class RightToLeftParser(NamedTuple):
     """A parser of `mirrored` sentences."""
 
     engine: Engine
     network: Network
 
-    def testify(self, batch: Batch, parses: Parses, parser: Engine, predicted_tags: bool) -> None:
-        """Fill in the witness's part of the evidence on `parses`, which are the `parser`'s."""
+    def add_agreement(
+        self, batch: Batch, parses: Parses, parser: Engine, predicted_tags: bool
+    ) -> None:
+        """Fill in this parser's part of the evidence on `parses`, which are the `parser`'s."""
         seen = self.engine.parse(self.network, mirrored(batch.unannotated()), predicted_tags)
         verdicts, nearest = self._verdicts(batch, parses, parser, seen)
         every = np.ones(len(verdicts), np.bool_)
@@ -99,19 +105,19 @@ class Witness(NamedTuple):
             verdicts * _VERDICTS + np.minimum(disputed, _MOST_DISPUTED),
         ]
         columns, own = (
-            list(map(EVIDENCE_NAMES.index, WITNESSED_DOUBTS)),
+            list(map(EVIDENCE_NAMES.index, RIGHT_TO_LEFT_UNCERTAINTIES)),
             self.engine.evidence_layout,
         )
-        doubts = (seen.evidence[:, columns] - own.first[columns]) // own.stride[columns]
-        doubts = np.pad(doubts.clip(0, BANDS - 1), ((0, 1), (0, 0))).take(nearest, axis=0)
-        testimony = np.column_stack([*values, verdicts[:, None] * BANDS + doubts])
+        bands = (seen.evidence[:, columns] - own.first[columns]) // own.stride[columns]
+        bands = np.pad(bands.clip(0, BANDS - 1), ((0, 1), (0, 0))).take(nearest, axis=0)
+        agreement = np.column_stack([*values, verdicts[:, None] * BANDS + bands])
         first, stride = parser.evidence_layout[:2]
-        parses.evidence[:, EVIDENCE:] = first[EVIDENCE:] + testimony * stride[EVIDENCE:]
+        parses.evidence[:, EVIDENCE:] = first[EVIDENCE:] + agreement * stride[EVIDENCE:]
 
     def _verdicts(
         self, batch: Batch, parses: Parses, parser: Engine, seen: Parses
     ) -> tuple[Ints, Ints]:
-        """For each phrase, and with it the witness's phrase that is most like it, or `MISSING`."""
+        """For each phrase, and with it this parser's phrase that is most like it, or `MISSING`."""
         firsts, tokens = spread(batch.bounds[:-1], parses.bounds), int(batch.bounds[-1])
         start, end, head = firsts + parses.start, firsts + parses.end, firsts + parses.head
         limits = spread(batch.bounds[1:], seen.bounds)
@@ -136,15 +142,15 @@ class Witness(NamedTuple):
         return verdicts.astype(np.int32), or_else(by_span, or_else(by_start, by_end))
 
 
-class WitnessedParser(NamedTuple):
-    """All that makes a phrase and its evidence. It may have no witness."""
+class TwoWayParser(NamedTuple):
+    """All that makes a phrase and its evidence. The second parser is optional."""
 
     engine: Engine
     network: Network
-    witness: Witness | None = None
+    right_to_left: RightToLeftParser | None = None
 
     def parse(self, batch: Batch, predicted_tags: bool) -> Parses:
         parses = self.engine.parse(self.network, batch, predicted_tags)
-        if self.witness is not None:
-            self.witness.testify(batch, parses, self.engine, predicted_tags)
+        if self.right_to_left is not None:
+            self.right_to_left.add_agreement(batch, parses, self.engine, predicted_tags)
         return parses

@@ -7,8 +7,14 @@ import numpy as np
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.compiled import kernel, step
 from sureparse.corpus.compiled.hashing import mix, narrow
-from sureparse.models.phrases.choi import growing
-from sureparse.models.phrases.choi.growing import LEAST_IN_A_LEAF, NO, NO_QUESTION, QUESTION, YES
+from sureparse.models.phrases.decision_trees import growing
+from sureparse.models.phrases.decision_trees.growing import (
+    LEAST_IN_A_LEAF,
+    NO,
+    NO_QUESTION,
+    QUESTION,
+    YES,
+)
 
 # It takes a second to import, which only the processes that grow trees should spend.
 TREE_LIBRARY = "sklearn.tree"

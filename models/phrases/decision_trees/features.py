@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.corpus.arrays import Ints
-from sureparse.models.phrases.choi.inventory import Inventory
-from sureparse.models.phrases.choi.template import ALONE, CONTEXTS, SPACINGS, Window
+from sureparse.models.phrases.decision_trees.inventory import Inventory
+from sureparse.models.phrases.decision_trees.template import ALONE, CONTEXTS, SPACINGS, Window
 from sureparse.models.phrases.grammar.automaton import EDGE, JOINED
 from sureparse.models.phrases.grammar.rule import Rule, Symbol
 

@@ -1,0 +1,1 @@
+"""The decision-tree learning that `choi` and `trees` share."""
