@@ -1,35 +1,14 @@
 """Where the stages of an extraction, a search or a sketch run."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from sureparse.analysis.tasks import Result, Slice, Task, Workers, in_this_process
+from sureparse.analysis.tasks import Slice, Workers, in_this_process
 from sureparse.pipelines.runners.placement import Placement, asks_for_job, open_job
-
-if TYPE_CHECKING:
-    from sureparse.pipelines.runners.job import Job
 
 # One process is through fewer tokens than this before Beam and its workers would repay their start.
 SMALL_TOKENS = 8_000_000
 _BYTES_A_TOKEN = 4
-
-
-@dataclass(frozen=True)
-class _BeamWorkers:
-    job: "Job"
-
-    def map(
-        self, title: str, function: Callable[[Task], Result], tasks: Sequence[Task]
-    ) -> list[Result]:
-        from sureparse.transforms.stages import RunStage
-
-        results = dict(self.job.run(title, enumerate(tasks), RunStage(function)))
-        return [results[number] for number in range(len(tasks))]
-
-    def scratch_path(self) -> str:
-        return self.job.scratch_path()
 
 
 @contextmanager
@@ -42,4 +21,4 @@ def open_workers(slices: Sequence[Slice], placement: Placement) -> Iterator[Work
     else:
         with open_job(placement) as job:
             job.expect(tokens * _BYTES_A_TOKEN)
-            yield _BeamWorkers(job)
+            yield job

@@ -23,6 +23,7 @@ from sureparse.pipelines.runners.pool import Pool, original_error
 from sureparse.pipelines.runners.progress import show_progress
 from sureparse.pipelines.runners.remote import remote_options, run_remotely
 from sureparse.transforms.shared import Shared
+from sureparse.transforms.stages import RunStage
 
 Value = TypeVar("Value")
 
@@ -167,6 +168,13 @@ class Job:
             if isinstance(original, SureparseError | KeyboardInterrupt | MemoryError):
                 raise original from None
             raise
+
+    def map(
+        self, title: str, stage: Callable[..., Value], tasks: Iterable[Any], *arguments: Any
+    ) -> list[Value]:
+        """`stage(task, *arguments)` for each task, in order. What was `share`d arrives opened."""
+        results = dict(self.run(title, enumerate(tasks), RunStage(stage, *arguments)))
+        return [results[number] for number in range(len(results))]
 
     def scratch_path(self) -> str:
         """A new name in the folder that the workers share, which goes when the job ends."""

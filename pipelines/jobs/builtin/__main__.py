@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from sureparse.models.base.model import Model
+from sureparse.models.base.seen_sentences import SeenSentences
 from sureparse.models.builtin import DATA
 from sureparse.pipelines.jobs.builtin import arcs, phrases, taggers, treebanks
 from sureparse.pipelines.runners.job import Job
@@ -17,20 +18,24 @@ def _korean(data: Path, job: Job) -> Iterator[tuple[str, Model]]:
     held_out = taggers.held_out_korean(data, job, labelled)
     del labelled
     yield "ko-tagger", tagger
-    familiar = treebanks.familiar_words(data, "ko", treebanks.korean_treebank(data, tagger), tagger)
+    treebank = treebanks.korean_treebank(data, tagger)
+    familiar = treebanks.familiar_words(data, "ko", treebank, tagger)
     parser = arcs.korean_arcs(data, tagger, job)
     grammar = phrases.korean_phrases(data, parser, held_out, job)
     parser.familiar_words = grammar.familiar_words = familiar
+    parser.seen = grammar.seen = SeenSentences.of(treebank)
     yield from {"ko-arcs": parser, "ko-phrases": grammar}.items()
 
 
 def _english(data: Path, job: Job) -> Iterator[tuple[str, Model]]:
     tagger = taggers.english_tagger(data, job)
     yield "en-tagger", tagger
-    familiar = treebanks.familiar_words(data, "en", treebanks.english_treebank(data), tagger)
+    treebank = treebanks.english_treebank(data)
+    familiar = treebanks.familiar_words(data, "en", treebank, tagger)
     parser = arcs.english_arcs(data, tagger, job)
     grammar = phrases.english_phrases(data, parser, taggers.held_out_english(data, job), job)
     parser.familiar_words = grammar.familiar_words = familiar
+    parser.seen = grammar.seen = SeenSentences.of(treebank)
     yield from {"en-arcs": parser, "en-phrases": grammar}.items()
 
 
