@@ -2,24 +2,26 @@
 
 import bz2
 import gzip
-import io
 import lzma
 import re
+import sys
 import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from functools import lru_cache, partial
 from pathlib import PurePath
-from typing import Any, BinaryIO, NamedTuple
-
-import pyarrow as pa
+from typing import Any, BinaryIO
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.source import InputFile
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 CHUNK_BYTES = 2**20
 _PACKED_BYTES = 2**17
-_GZIP_WINDOW = 16 + zlib.MAX_WBITS
 _CHECKPOINTS_A_FILE, _FILES_REMEMBERED = 128, 4
 
 EXTENSIONS = {".gz": "gzip", ".bz2": "bzip2", ".xz": "xz", ".zst": "zstd"}
@@ -28,6 +30,13 @@ _SIGNATURES = {
     "bzip2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
     "xz": re.compile(rb"\xfd7zXZ\x00"),
     "zstd": re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"),
+}
+_DECOMPRESSORS: dict[str, Callable[[], Any]] = {
+    "gzip": lambda: zlib.decompressobj(16 + zlib.MAX_WBITS),
+    "bzip2": bz2.BZ2Decompressor,
+    "xz": lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ),
+    # Dumps are often packed with --long=31.
+    "zstd": lambda: zstd.ZstdDecompressor(options={zstd.DecompressionParameter.window_log_max: 31}),
 }
 
 
@@ -39,32 +48,61 @@ def detect_compression(head: bytes) -> str | None:
     return next((name for name, start in _SIGNATURES.items() if start.match(head)), None)
 
 
-class _ChunkFile(io.RawIOBase):
-    """Chunks as a file that is read once."""
+class _Unpacker:
+    """Streams, one after another, with zeros between them.
 
-    def __init__(self, chunks: Iterable[bytes]) -> None:
-        self._chunks = iter(chunks)
-        self._rest = memoryview(b"")
+    The standard library's files would take a damaged later stream, or padding, for the end.
+    """
 
-    def readable(self) -> bool:
-        return True
+    def __init__(self, compression: str, name: str) -> None:
+        self._compression, self._name = compression, name
+        self._state = _DECOMPRESSORS[compression]()
+        # How many bytes have been fed, and how many they have given.
+        self.position = self.offset = 0
+        self._stream, self._stream_start = 1, 0
 
-    def readinto(self, buffer: Any) -> int:
-        self._rest = self._rest or memoryview(next(self._chunks, b""))
-        size = min(len(buffer), len(self._rest))
-        buffer[:size] = self._rest[:size]
-        self._rest = self._rest[size:]
-        return size
+    def copy(self) -> "_Unpacker":
+        """Only gzip allows it."""
+        twin = copy(self)
+        twin._state = self._state.copy()
+        return twin
 
+    def feed(self, packed: bytes, size: int) -> Iterator[bytes]:
+        """The content, at most `size` bytes at a time. Small streams are run together."""
+        self.position += len(packed)
+        pieces: list[bytes] = []
+        room, is_drained = size, False
+        while not is_drained:
+            if self._state.eof:
+                if not (packed := packed.lstrip(b"\0")):
+                    break
+                self._state = _DECOMPRESSORS[self._compression]()
+                self._stream, self._stream_start = self._stream + 1, self.position - len(packed)
+            try:
+                pieces.append(content := self._state.decompress(packed, room))
+            except (OSError, zlib.error, lzma.LZMAError, zstd.ZstdError) as error:
+                if "not enough memory" in str(error):
+                    raise MemoryError from None
+                raise self._damaged(str(error)) from None
+            self.offset += len(content)
+            if not (room := room - len(content)):
+                yield b"".join(pieces)
+                pieces, room = [], size
+            state = self._state
+            packed = state.unused_data if state.eof else getattr(state, "unconsumed_tail", b"")
+            is_drained = not (packed or content)
+        if room < size:
+            yield b"".join(filter(None, pieces))
 
-@contextmanager
-def _reporting_damage(name: str, compression: str) -> Iterator[None]:
-    try:
-        yield
-    except (EOFError, OSError, zlib.error, lzma.LZMAError, pa.ArrowException) as error:
-        raise SureparseError(
-            f"{name}: the {compression} data is truncated or damaged ({error}); copy the file again"
-        ) from error
+    def finish(self) -> None:
+        if not self._state.eof:
+            raise self._damaged("the file ends inside it")
+
+    def _damaged(self, cause: str) -> SureparseError:
+        return SureparseError(
+            f"{self._name}: {self._compression} stream {self._stream:,}, which starts at byte "
+            f"{self._stream_start:,}, is truncated or damaged ({cause}); copy the file again"
+        )
 
 
 def decompress(
@@ -74,50 +112,16 @@ def decompress(
     if compression is None:
         yield from chunks
         return
-    with _reporting_damage(name, compression):
-        if compression == "gzip":
-            inflater = _Inflater(zlib.decompressobj(_GZIP_WINDOW))
-            for packed in chunks:
-                yield from inflater.feed(packed, size)
-            inflater.finish()
-            return
-        with _unpacker(io.BufferedReader(_ChunkFile(chunks)), compression) as stream:
-            while chunk := stream.read(size):
-                yield chunk
-
-
-class _Inflater:
-    """gzip's streams, one after another. Unlike `GzipFile`, its state can be copied."""
-
-    def __init__(self, state: "zlib._Decompress") -> None:
-        self.state = state
-
-    def feed(self, packed: bytes, size: int) -> Iterator[bytes]:
-        # Zeros may pad a stream.
-        while packed := packed.lstrip(b"\0") if self.state.eof else packed:
-            if self.state.eof:
-                self.state = zlib.decompressobj(_GZIP_WINDOW)
-            if content := self.state.decompress(packed, size):
-                yield content
-            packed = self.state.unused_data if self.state.eof else self.state.unconsumed_tail
-
-    def finish(self) -> None:
-        if not self.state.eof:
-            raise EOFError("it ends inside a stream")
-
-
-class _Checkpoint(NamedTuple):
-    """The state of a gzip file after `position` of its bytes have given `offset` of content."""
-
-    offset: int
-    position: int
-    state: "zlib._Decompress"
+    unpacker = _Unpacker(compression, name)
+    for packed in chunks:
+        yield from unpacker.feed(packed, size)
+    unpacker.finish()
 
 
 @lru_cache(maxsize=_FILES_REMEMBERED)
-def _checkpoints(location: str, size: int, modified: float) -> dict[int, _Checkpoint]:
-    """Those that this process has passed, so that it unpacks a file once for all its ranges."""
-    return {0: _Checkpoint(0, 0, zlib.decompressobj(_GZIP_WINDOW))}
+def _checkpoints(path: str, location: str, size: int, modified: float) -> dict[int, _Unpacker]:
+    """Those that this process has passed, so that it unpacks gzip once for all its ranges."""
+    return {0: _Unpacker("gzip", path)}
 
 
 def content_from(
@@ -125,39 +129,26 @@ def content_from(
 ) -> tuple[int, Iterator[bytes]]:
     """An offset at or before the `wanted` one, and the content from there on."""
     if source.compression == "gzip":
-        known = _checkpoints(source.location, source.size, source.modified)
+        known = _checkpoints(source.path, source.location, source.size, source.modified)
         earlier = [each for each in list(known.values()) if each.offset <= wanted]
         nearest = max(earlier, key=lambda each: each.position)
-        return nearest.offset, _inflate_from(file, source, nearest, known, size)
+        return nearest.offset, _inflate_from(file, source, nearest.copy(), known, size)
     offset = 0 if source.compression else wanted
     file.seek(offset)
     return offset, decompress(file_chunks(file, size), source.compression, source.path, size)
 
 
 def _inflate_from(
-    file: BinaryIO, source: InputFile, first: _Checkpoint, known: dict[int, _Checkpoint], size: int
+    file: BinaryIO, source: InputFile, unpacker: _Unpacker, known: dict[int, _Unpacker], size: int
 ) -> Iterator[bytes]:
     """The chunks end at the same offsets from whichever checkpoint they start."""
-    offset, position, inflater = first.offset, first.position, _Inflater(first.state.copy())
-    file.seek(position)
-    with _reporting_damage(source.path, "gzip"):
-        for packed in file_chunks(file, _PACKED_BYTES):
-            for content in inflater.feed(packed, size):
-                offset += len(content)
-                yield content
-            position += len(packed)
-            slot = position * _CHECKPOINTS_A_FILE // max(source.size, 1)
-            if slot not in known:
-                known[slot] = _Checkpoint(offset, position, inflater.state.copy())
-        inflater.finish()
-
-
-def _unpacker(packed: Any, compression: str) -> Any:
-    if compression == "xz":
-        return lzma.LZMAFile(packed)
-    if compression == "bzip2":
-        return bz2.BZ2File(packed)
-    return pa.CompressedInputStream(pa.PythonFile(packed, mode="r"), compression)
+    file.seek(unpacker.position)
+    for packed in file_chunks(file, _PACKED_BYTES):
+        yield from unpacker.feed(packed, size)
+        slot = unpacker.position * _CHECKPOINTS_A_FILE // max(source.size, 1)
+        if slot not in known:
+            known[slot] = unpacker.copy()
+    unpacker.finish()
 
 
 def compressor(file: BinaryIO, name: str) -> Any:
@@ -169,4 +160,4 @@ def compressor(file: BinaryIO, name: str) -> Any:
         return lzma.LZMAFile(file, "wb")
     if compression == "bzip2":
         return bz2.BZ2File(file, "wb")
-    return pa.CompressedOutputStream(file, compression) if compression else file
+    return zstd.ZstdFile(file, "wb") if compression else file

@@ -1,12 +1,11 @@
-"""Which encoding a file is in. A code page is taken only on evidence, never as a best guess."""
+"""Which encoding a file is in. A code page is taken only if no other reads better."""
 
 import codecs
 import re
-from collections import Counter
 
 from sureparse.corpus.errors import SureparseError
 
-# The one code page that is taken on weak evidence: a few accents say little.
+# A few accents say little, so this one is taken with a notice.
 WESTERN = "cp1252"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -19,71 +18,62 @@ _MARKS = {
 }
 # Files that are said to be in one of these often use its Windows extension.
 _SUPERSETS = {"utf-8-sig": "utf-8", "euc_kr": "cp949", "big5": "cp950", "gb2312": "gb18030"}
-_ARCHIVES = re.compile(rb"PK\x03\x04|7z\xbc\xaf|Rar!\x1a|.{257}ustar[ \x00]", re.DOTALL)
-_DOCUMENTS = re.compile(rb"%PDF-\d|\xd0\xcf\x11\xe0")
-
-# About half of any text in a language is made of its commonest characters. Read in the wrong
-# code page, a few in a hundred are.
-_COMMONEST = {
-    "cp949": "이다는에을의가하고지기로은한사서도를리자어대나시인아수있그적들일정해것라게으전보"
-    "만상주부제구과었면장국요니스내성여우않소했비동마거문무원경화없되와생학신위공연았오개간할"
-    "습러모세미중계말관회조용저유실방물려며선야치때먹같년데음된분람안ㄴㄹㅂ",
-    "cp950": "的一是不了在人有我他這個們中來上大為和國地到以說時要就出會可也你對生能而子那得於"
-    "著下自之年過發後作裡用道行所然家種事成方多經麼去法學如都同現當沒動面起看定天分還進好小部"
-    "其些主樣理心她本前開但因只從想實日很書吃喜歡老師朋友今，。、？！",
-    "gb18030": "的一是不了在人有我他这个们中来上大为和国地到以说时要就出会可也你对生能而子那得"
-    "于着下自之年过发后作里用道行所然家种事成方多经么去法学如都同现当没动面起看定天分还进好小"
-    "部其些主样理心她本前开但因只从想实日很书吃喜欢老师朋友今，。、？！",
-    "cp932": "のにはをたがでてとしれさいるかなっもすまりこらうんくあきだー、。",
-}
-_LEAST_COMMON_SHARE = 0.2
-_LEAST_COMMON_KINDS = 3
-
-_WESTERN_MARKS = set("\xa0\xad‘’‚“”„–—…•·«»€£¥¢©®™°±×÷§¶µ½¼¾²¡¿ºª´†‡‰")
+_WIDE = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
+_EASTERN = ["cp949", "cp950", "gb18030", "cp932"]
+# These compete so that their files are refused, rather than read in one of the above.
+_RIVALS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp866", "euc_jp", "koi8_r"]
+# What a reading must show to be believed. Particles decide between those of a short text.
+_WIDE_TEXT = re.compile(r"\A(?=.*[ \t\n])[^\0-\x08]*\Z")
+_EASTERN_TEXT = re.compile("([^ぁ-힣]*+[ぁ-힣]){4}")
+_PARTICLE = re.compile("[가-힣][은는이가을를의에도고] [가-힣]|[一-鿿ァ-ヿ][のはをがにで]")
+# charset-normalizer cannot tell the Latin code pages apart, so Windows-1252 must give the signs
+# and the letters of one language that it was made for.
+_WESTERN_SIGNS = re.compile(r"[‘’“”„–—…\xa0\xad´·µ]|(?<![a-z])[^\w‚]|([^\w‚]|[½¼¾²ºª])(?![a-z])")
 _WESTERN_ALPHABETS = (
-    "àâæçéèêëîïôœùûüÿ",
-    "äöüßé",
-    "áéíñóúüç",
-    "áàâãçéêíóôõú",
-    "àèéìòù",
-    "åäöé",
-    "åæøé",
-    "áðéíóúýþæö",
+    *("àâæçéèêëîïôœùûüÿ", "áéíñóúüç", "áàâãçéêíóôõú", "àèéìòù", "åäöüßé", "åæøé", "áðéíóúýþæö"),
     "éèïëöüäñçà",  # loanwords in English and Dutch
 )
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_CONTROL = re.compile(rb"[\0-\x1f]")
+_TELLING_BYTES = 2500
 
 
 def settle_encoding(sample: bytes, given: str | None, name: str) -> str:
     """The codec for a file that starts with `sample`."""
-    if _ARCHIVES.match(sample):
-        raise SureparseError(f"{name} is an archive or an office file; unpack it or save as text")
-    if _DOCUMENTS.match(sample):
-        raise SureparseError(f"{name} is not a text file; save it as text")
-    marked = next((codec for mark, codec in _MARKS.items() if sample.startswith(mark)), None)
-    if marked:
+    if marked := next((codec for mark, codec in _MARKS.items() if sample.startswith(mark)), None):
         return marked
+    if given and (codec := codec_name(given)) not in ("utf-16", "utf-32"):
+        return "utf-8" if _proves_utf8(sample, codec) else codec
+    # Wide text passes for UTF-8 only when every other byte is a control; else a zero is a stray.
+    is_wide = 0 in sample and len(_CONTROL.findall(sample)) * 5 >= len(sample) * 2
+    if not (given or is_wide) and _is_utf8(sample):
+        return "utf-8"
+    from charset_normalizer import from_bytes  # slow to import
+
+    is_wide = is_wide or bool(given) or sample.count(0) > 1 or sample.endswith((b"\n\0", b"\0\n"))
+    matches = from_bytes(
+        sample if is_wide else _telling_lines(sample),
+        threshold=0.5,
+        cp_isolation=_WIDE if is_wide else [*_EASTERN, WESTERN, *_RIVALS],
+        preemptive_behaviour=False,
+    )
+    taken, sign = (_WIDE, _WIDE_TEXT) if is_wide else (_EASTERN, _EASTERN_TEXT)
+    believed = [each for each in matches if each.encoding not in taken or sign.match(str(each))]
+    best = min(believed, key=lambda each: not _PARTICLE.search(str(each)), default=None)
+    if best and best.encoding in taken:
+        return codec_name(best.encoding)
     if given:
-        codec = codec_name(given)
-        if codec in ("utf-16", "utf-32"):
-            return _wide_encoding(sample) or f"{codec}-le"
-        return codec
-    if wide := _wide_encoding(sample):
-        return wide
-    if sample.count(0) > max(len(sample) // 100, 1):
+        return f"{codec_name(given)}-le"
+    if is_wide:
         raise SureparseError(f"{name} does not look like text; if it is, give its --encoding")
-    if _is_utf8(sample):
-        return "utf-8"
-    fitting = [codec for codec in _COMMONEST if _reads_naturally(sample, codec)]
-    if len(fitting) == 1:
-        return fitting[0]
-    if not fitting and _is_western(sample):
+    if any(WESTERN in each.could_be_from_charset for each in matches) and _is_western(sample):
         return WESTERN
-    if not fitting and _has_stray_bytes(sample):
-        return "utf-8"
+    if len(_NOT_ASCII.findall(sample.decode("latin-1"))) == 1 and sample.count(b"\n") > 1:
+        return "utf-8"  # with one stray byte
+    hint = f"perhaps {best.encoding}" if best and best.encoding != WESTERN else "such as cp1250"
     raise SureparseError(
         f"{name} is not UTF-8, and its encoding cannot be told for certain; "
-        f"name it with --encoding (perhaps {' or '.join(fitting) or _suggestion(sample)})"
+        f"name it with --encoding ({hint})"
     )
 
 
@@ -103,77 +93,36 @@ def has_plain_lines(codec: str) -> bool:
     return "\n".encode(codec) == b"\n" and not codec.startswith(("iso2022", "hz", "utf-7"))
 
 
-def _decode(sample: bytes, codec: str) -> str:
+def _as_utf8(sample: bytes) -> str:
     """A character that the sample's end cuts in two is left out."""
-    return codecs.getincrementaldecoder(codec)("replace").decode(sample)
+    return codecs.utf_8_decode(sample, "replace")[0]
 
 
-def _wide_encoding(sample: bytes) -> str | None:
-    """UTF-16 or UTF-32 without a mark: spaces and line ends have their zeros on one side."""
-    if 0 not in sample:
-        return None
-    # Wide text is valid UTF-8 only when every other byte is a control; else the zero is a stray.
-    controls = len(re.findall(rb"[\0-\x1f]", sample))
-    if controls * 5 < len(sample) * 2 and "\ufffd" not in _decode(sample, "utf-8"):
-        return None
-    for codec in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-        text = _decode(sample, codec)
-        spaces = text.count(" ") + text.count("\n") + text.count("\t")
-        if spaces * 500 > len(text) and not re.search("[\0-\x08\ufffd]", text):
-            return codec
-    return None
+def _proves_utf8(sample: bytes, given: str) -> bool:
+    """`--encoding` may be meant for other files. A few double bytes can be UTF-8 by chance."""
+    text = _as_utf8(sample)
+    is_sound = "\ufffd" not in text and 0 not in sample
+    return is_sound and len(text.encode()) - len(text) > 3 * (given in _EASTERN)
 
 
 def _is_utf8(sample: bytes) -> bool:
     """A few damaged lines do not make a file another encoding; they become bad records."""
-    text = _decode(sample, "utf-8")
-    if "\ufffd" not in text:
+    text = _as_utf8(sample)
+    if not (strays := text.count("\ufffd")):
         return True
-    lines = [line for line in sample.split(b"\n") if not line.isascii()]
-    damaged = sum(line.decode("utf-8", "ignore").encode() != line for line in lines)
-    if damaged * 2 <= len(lines):
-        return True
-    return text.count("\ufffd") * 10 < len(_NOT_ASCII.findall(text))
+    lines = [line for line in text.split("\n") if not line.isascii()]
+    damaged = sum("\ufffd" in line for line in lines)
+    return damaged * 2 <= len(lines) or strays * 3 <= len(_NOT_ASCII.findall(text))
 
 
-def _has_stray_bytes(sample: bytes) -> bool:
-    """Whether one line of several is damaged, by a lone byte or by few among sound characters."""
-    damaged = [line for line in sample.split(b"\n") if "\ufffd" in _decode(line + b"\n", "utf-8")]
-    text = _decode(sample, "utf-8")
-    strays = text.count("\ufffd")
-    is_slight = strays == 1 or strays * 3 <= len(_NOT_ASCII.findall(text))
-    return len(damaged) == 1 and is_slight and text.count("\n") > 1
-
-
-def _reads_naturally(sample: bytes, codec: str) -> bool:
-    counts = Counter(_NOT_ASCII.findall(_decode(sample, codec)))
-    common = [counts[character] for character in set(_COMMONEST[codec]) & counts.keys()]
-    return (
-        counts["\ufffd"] * 100 <= counts.total()
-        and len(common) >= _LEAST_COMMON_KINDS
-        and sum(common) >= _LEAST_COMMON_SHARE * counts.total()
-    )
+def _telling_lines(sample: bytes) -> bytes:
+    lines = b"\n".join(line for line in sample.split(b"\n") if not line.isascii()) + b"\n"
+    # No byte below a digit is half of a character.
+    return lines[:_TELLING_BYTES].rstrip(bytes(range(ord("0"), 256))) or lines
 
 
 def _is_western(sample: bytes) -> bool:
-    """Accents come singly among ASCII letters, and nearly all belong to one language."""
-    text = _decode(sample, WESTERN)
-    as_unicode = _decode(sample, "utf-8")
-    if as_unicode.count("\ufffd") * 2 <= len(_NOT_ASCII.findall(as_unicode)):
-        return False
-    runs = re.findall(r"[^\x00-\x7f]+", text.replace("\xa0", " "))
-    if "\ufffd" in text or sum(len(run) > 1 for run in runs) * 2 > len(runs):
-        return False
-    letters = [each.lower() for each in "".join(runs) if each not in _WESTERN_MARKS]
-    # Other code pages have letters where this one has signs.
-    if re.search(r"[A-Za-z][£¥¢©®±×÷§¶½¼¾¡¿][a-z]", text):
-        return False
+    text = sample.decode(WESTERN, "replace").lower()
+    letters = _NOT_ASCII.findall(_WESTERN_SIGNS.sub("", text))
     foreign = min(sum(each not in known for each in letters) for known in _WESTERN_ALPHABETS)
     return foreign * 20 <= len(letters)
-
-
-def _suggestion(sample: bytes) -> str:
-    from charset_normalizer import from_bytes  # slow to import, and needed only for this message
-
-    best = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best()
-    return best.encoding if best else "cp949, big5 or cp1252"

@@ -14,7 +14,20 @@ _NOT_DATA = re.compile(
     r".*\.(py|pyc|ipynb|sh|md|rst|ya?ml|toml|cff|bib|png|jpe?g|gif|svg|pdf)|requirements\.txt",
     re.IGNORECASE,
 )
-_POINTER = re.compile(rb"version https://(git-lfs|hawser)\.github\.com/spec/v\d+\r?\n")
+_NOT_TEXT = {
+    re.compile(start, re.DOTALL): what
+    for start, what in {
+        rb"version https://(git-lfs|hawser)\.github\.com/spec/v\d+\r?\n": (
+            "a Git LFS pointer, and not the data; run `git lfs pull` in its repository"
+        ),
+        rb"PK\x03\x04|7z\xbc\xaf|Rar!\x1a|.{257}ustar[ \x00]": (
+            "an archive or an office file; unpack it or save as text"
+        ),
+        rb"%PDF-\d": "a PDF, and not a text file; save it as text",
+        rb"\xd0\xcf\x11\xe0": "an office file, and not a text file; save it as text or .xlsx",
+        rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP": "a picture, and not a text file",
+    }.items()
+}
 
 
 def data_files(pattern: str) -> list[FileInfo]:
@@ -49,8 +62,7 @@ def _is_hub_clone(folder: str) -> bool:
     return storage.exists(attributes) and b"filter=lfs" in storage.read(attributes)
 
 
-def refuse_pointer(head: bytes, path: str) -> None:
-    if _POINTER.match(head):
-        raise SureparseError(
-            f"{path} is a Git LFS pointer, and not the data; run `git lfs pull` in its repository"
-        )
+def refuse_binary(head: bytes, path: str) -> None:
+    for start, what in _NOT_TEXT.items():
+        if start.match(head):
+            raise SureparseError(f"{path} is {what}")

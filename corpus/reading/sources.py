@@ -15,10 +15,10 @@ from sureparse.corpus.formats.registry import binary_format, text_format
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.compression import decompress, detect_compression, file_chunks
 from sureparse.corpus.io.dataset import is_dataset, open_dataset
-from sureparse.corpus.io.encodings import WESTERN, settle_encoding
+from sureparse.corpus.io.encodings import WESTERN, codec_name, settle_encoding
 from sureparse.corpus.io.source import InputFile, ReadOptions, Source
 from sureparse.corpus.io.storage import FileInfo
-from sureparse.corpus.reading.folders import data_files, refuse_pointer
+from sureparse.corpus.reading.folders import data_files, refuse_binary
 from sureparse.corpus.reading.kept import with_declared_fields
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -80,7 +80,6 @@ def _examine(info: FileInfo, options: ReadOptions) -> Source:
     source = InputFile(info.path, options, info.size, info.size, info.modified)
     with storage.open_file(info.path) as file:
         head = file.read(SAMPLE_BYTES)
-        refuse_pointer(head, info.path)
         if binary := binary_format(head, options.format):
             file.seek(0)
             reader, size = binary.settle(file, source)
@@ -116,6 +115,7 @@ def examine_text(
         raise SureparseError(
             f"{source.path} is in the {binary.name} format, which is read from a plain file only"
         )
+    refuse_binary(start, source.path)
     encoding = settle_encoding(_telling_part(start), source.options.encoding, source.path)
     text = start[: 2 * SAMPLE_BYTES].decode(encoding, "replace")
     bare_returns = text.count("\r") > 2 * text.count("\n")
@@ -123,6 +123,9 @@ def examine_text(
     reader = text_format(sample).settle(sample)
     if encoding == WESTERN and not source.options.encoding:
         doubt = "it is not UTF-8, and is read as Windows-1252. If it is not, give its --encoding."
+        reader = replace(reader, notices=(*reader.notices, doubt))
+    elif encoding != codec_name(source.options.encoding or encoding) and encoding == "utf-8":
+        doubt = "it is in UTF-8, and is read so, whatever --encoding says."
         reader = replace(reader, notices=(*reader.notices, doubt))
     return Source(**vars(sample.source), reader=reader), reader
 
