@@ -1,10 +1,11 @@
 """CSV and TSV whose text a spreadsheet will not run as a formula, or turn into a number or date."""
 
-import json
 from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from sureparse.corpus.io.json_text import to_json
 
 DELIMITERS = {"csv": ",", "tsv": "\t"}
 
@@ -16,6 +17,13 @@ _MISREAD = "|".join(
         rf"{_MONTH}[-\s/]*\d[-\d\s,/]*|\d+[-\s/]*{_MONTH}[-\d\s,/]*",
         r"\d+[년월]\s*\d+[월일](\s*\d+일)?|true|false|#[a-z/0]+[!?]?",
     ]
+)
+# A spreadsheet is to read these as the numbers and dates that they are.
+_PLAIN_TYPES = (
+    pa.types.is_integer,
+    pa.types.is_floating,
+    pa.types.is_decimal,
+    pa.types.is_temporal,
 )
 _ROWS_AT_ONCE = 50_000
 
@@ -37,16 +45,15 @@ def delimited_rows(table: pa.Table, format: str) -> Iterator[bytes]:
 
 
 def _cells(column: pa.Array, quoted: bool) -> pa.Array:
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
     if pa.types.is_floating(column.type):
-        return pc.round(column.cast(pa.float64()), 4).cast(pa.string())
-    if pa.types.is_integer(column.type):
+        column = pc.if_else(pc.is_nan(column), None, column)
+    if any(is_plain(column.type) for is_plain in _PLAIN_TYPES):
         return column.cast(pa.string())
     if pa.types.is_nested(column.type) or "binary" in str(column.type):
         values = column.to_pylist()
-        column = pa.array(
-            [v if v is None else json.dumps(v, ensure_ascii=False, default=str) for v in values],
-            pa.string(),
-        )
+        column = pa.array([v if v is None else to_json(v) for v in values], pa.string())
     text = pc.replace_substring_regex(column.cast(pa.string()), r"[\p{Cc}\p{Zl}\p{Zp}]", " ")
     is_misread = pc.match_substring_regex(text, f"^({_MISREAD})$", ignore_case=True)
     text = pc.if_else(is_misread, pc.binary_join_element_wise("'", text, ""), text)

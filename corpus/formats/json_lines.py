@@ -15,14 +15,13 @@ from sureparse.corpus.formats.base.records import MalformedError, Record
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.structured.field_batches import read_fields
 from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey
+from sureparse.corpus.io.json_text import to_json
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.limits import JSON_TOO_DEEP, MAX_NESTING
 from sureparse.corpus.sentence import Sentence
 
 _DECODER = json.JSONDecoder(strict=False)
-# Some readers end a line at these.
-_SEPARATORS = "\x85\u2028\u2029"
 
 
 def parse_object(line: str) -> dict[str, Any]:
@@ -71,10 +70,7 @@ def _write(sentence: Sentence, kept: dict[str, Any] | None) -> str:
     for name in ("tokens", "phrases", "chunks", "arcs", "morphology"):
         if (items := getattr(sentence, name)) is not None:
             content[name] = [item._asdict() for item in items]
-    line = json.dumps(content | (kept or {}), ensure_ascii=False, default=str)
-    for separator in _SEPARATORS:
-        line = line.replace(separator, f"\\u{ord(separator):04x}")
-    return line + "\n"
+    return to_json(content | (kept or {})) + "\n"
 
 
 def _write_batch(batch: Batch) -> pa.StringArray:

@@ -1,4 +1,5 @@
 import csv
+import datetime
 import io
 
 import pyarrow as pa
@@ -24,7 +25,7 @@ def test_text_stays_text_and_numbers_stay_numbers(format):
     header, *rows = read_back(table, format)
     assert header == ["term", "count", "score"]
     assert [row[0] for row in rows] == ["'" + cell for cell in MISREAD] + PLAIN
-    assert {tuple(row[1:]) for row in rows} == {("2", "-1.2346")}
+    assert {tuple(row[1:]) for row in rows} == {("2", "-1.23456")}
 
 
 @pytest.mark.parametrize("format", DELIMITERS)
@@ -40,4 +41,20 @@ def test_a_users_column_may_have_any_name_and_type(format):
         ["'=a,b", "tags", "is"],
         ["", '["x", "y"]', "'true"],
         ["5", "", ""],
+    ]
+
+
+def test_numbers_and_dates_keep_every_digit():
+    table = pa.table(
+        {
+            "latitude": [48.858372, float("nan")],
+            "share": pa.array([0.1, 1e-7], pa.float32()),
+            "key": [1234567890123456789, None],
+            "day": [datetime.date(2024, 3, 5), None],
+            "scores": [[0.5, float("nan")], None],
+        }
+    )
+    assert read_back(table, "csv")[1:] == [
+        ["48.858372", "0.1", "1234567890123456789", "2024-03-05", "[0.5, null]"],
+        ["", "1e-7", "", "", ""],
     ]
