@@ -25,7 +25,7 @@ _RIVALS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp866", "euc_jp", "
 # What a reading must show to be believed. Particles decide between those of a short text.
 _WIDE_TEXT = re.compile(r"\A(?=.*[ \t\n])[^\0-\x08]*\Z")
 _EASTERN_TEXT = re.compile("([^ぁ-힣]*+[ぁ-힣]){4}")
-_PARTICLE = re.compile("[가-힣][은는이가을를의에도고] [가-힣]|[一-鿿ァ-ヿ][のはをがにで]")
+_PARTICLE = re.compile("[가-힣][은는이가을를의에도고] [가-힣]|[一-鿿ァ-ヿ][のはをがにで]|[的了是]")
 # charset-normalizer cannot tell the Latin code pages apart, so Windows-1252 must give the signs
 # and the letters of one language that it was made for.
 _WESTERN_SIGNS = re.compile(r"[‘’“”„–—…\xa0\xad´·µ]|(?<![a-z])[^\w‚]|([^\w‚]|[½¼¾²ºª])(?![a-z])")
