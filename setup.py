@@ -23,6 +23,7 @@ setup(
     package_data={"": ["py.typed", "data/**/*"]},
     install_requires=[
         "apache-beam>=2.72,<2.79",  # the releases that were tested
+        "backports.zstd>=1.0; python_version < '3.14'",
         "charset-normalizer>=3.4",
         "click>=8.2",
         "defusedxml>=0.7.1",
