@@ -1,10 +1,17 @@
 """A function for each job. They return tables, and raise `SureparseError`."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sureparse.pipelines.api.words import read_words as read_words
+    from sureparse.pipelines.api.words import to_spacy as to_spacy
 
 # Named, not imported, so that a search does not load the models. No module has a function's name.
-_MODULES: dict[str, str] = {}
+_MODULES = {
+    "read_words": "words",
+    "to_spacy": "words",
+}
 
 __all__ = sorted(_MODULES)
 
