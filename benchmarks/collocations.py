@@ -59,13 +59,14 @@ class Truth:
         self._arcs = int(counts.sum())
 
     def _words_of_pairs(self, parsed: Batch, column: str, least: float = 0) -> tuple[Ints, Ints]:
-        """Not those inside one word, on which a treebank of spaced words is silent."""
+        """Not those inside one word or implied by others, on which the treebank is silent."""
         is_raw = parsed.tagging == "predicted"
         word_of = _spaced_words(parsed, self._gold) if is_raw else owners_of(parsed.word_starts)
         reading = Reading(self._tagset, column, Cutoffs(least, least))
         pairs = Pairs(Stems.of(parsed, reading.language), reading)
         dependents, heads = word_of[pairs.dependents.tokens], word_of[pairs.heads.tokens]
-        return dependents[dependents != heads], heads[dependents != heads]
+        kept = (dependents != heads) & pairs.direct
+        return dependents[kept], heads[kept]
 
     def _depend(self, dependents: Ints, heads: Ints) -> Flags:
         gold = self._heads[dependents], self._through_auxiliaries[dependents]
@@ -113,14 +114,21 @@ def measure_relations(gold: Batch) -> Table:
     Its labels are hidden, as they are from a parse into phrases.
     """
     reading = Reading("sejong", "arcs")
-    pairs = Pairs(Stems.of(gold, reading.language), reading)
-    truth = reading.language.labels.look_up(coded(pairs.labels))
-    pairs.labels = pa.nulls(len(pairs), pa.string())
+    arcs = arcs_of(gold)
+    unlabelled = gold.with_column(
+        "arcs", arcs._replace(labels=pa.nulls(len(arcs.heads))).to_column(gold)
+    )
+    pairs = Pairs(Stems.of(unlabelled, reading.language), reading)
+    labels = arcs.labels.take(owners_of(gold.word_starts)[pairs.dependents.tokens])
+    truth = np.where(pairs.direct, reading.language.labels.look_up(coded(labels)), -1)
     is_bare = ~np.array(pc.is_in(pairs.names, pa.array(["이", "가", "께서", "을", "를", "ㄹ"])))
     rows: list[Row] = []
     for relation in (Relation.SUBJECT, Relation.OBJECT):
         for kind, among in (("with a case particle", ~is_bare), ("without one", is_bare)):
-            named, true = among & (pairs.relations == relation), among & (truth == relation)
+            named, true = (
+                among & pairs.direct & (pairs.relations == relation),
+                among & (truth == relation),
+            )
             right = int((named & true).sum())
             figures = percent(right, int(named.sum())), percent(right, int(true.sum()))
             rows.append([f"{relation.name.lower()}s {kind}", int(true.sum()), *figures])

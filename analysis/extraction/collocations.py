@@ -39,6 +39,8 @@ class Collocations(Extractor):
             **dict.fromkeys(["log_dice", "log_likelihood"], pa.float64()),
             "example": pa.string(),
             **dict.fromkeys(["dependent_lemma", "grammatical_relation", "head_lemma"], pa.string()),
+            **dict.fromkeys(["negated", "passive"], pa.bool_()),
+            **dict.fromkeys(["dependent_wording", "head_wording"], pa.string()),
         }
     )
 
@@ -61,10 +63,11 @@ class Collocations(Extractor):
         contexts = fingerprints(
             self._named_contexts(pairs) if self.by_form else pairs.contexts, group
         )
-        first, second = (
-            fingerprints(contexts, side.stems if self.by_form else side.lemmas)
+        wordings = [
+            side.with_negation(side.stems if self.by_form else side.lemmas)
             for side in (dependents, heads)
-        )
+        ]
+        first, second = (fingerprints(contexts, each) for each in wordings)
         counts = {
             "item": fingerprints(first, second, dependents.stems, pairs.names, heads.stems),
             "first": first,
@@ -83,6 +86,10 @@ class Collocations(Extractor):
             "dependent_lemma": dependents.lemmas,
             "grammatical_relation": named(pairs.relations, RELATION_NAMES),
             "head_lemma": heads.lemmas,
+            "negated": pairs.negated,
+            "passive": pairs.passive,
+            "dependent_wording": wordings[0],
+            "head_wording": wordings[1],
             "sentence": rows,
         }
         sizes = tally.sizes(contexts, np.ones(len(pairs), np.int64))
@@ -92,7 +99,9 @@ class Collocations(Extractor):
         """The two spellings of a particle, such as 을 and 를, are one context."""
         names, same = pairs.names.dictionary_encode(), self.reading.language.same
         pooled = [same.get(each, each) for each in names.dictionary.to_pylist()]
-        return fingerprints(pa.array(pooled, pa.string()).take(names.indices), pairs.classes)
+        return fingerprints(
+            pa.array(pooled, pa.string()).take(names.indices), pairs.classes, pairs.passive
+        )
 
     def combine(self, counts: pa.Table) -> pa.Table:
         if not self.by_form:

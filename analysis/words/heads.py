@@ -4,11 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sureparse.analysis.words.language import Relation, Role
 from sureparse.analysis.words.stems import Stems
+from sureparse.analysis.words.symbols import Shape
 from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.strings import coded
 from sureparse.corpus.syntax.scopes import token_spans
+
+_OF_PREDICATES = (Relation.SUBJECT, Relation.OBJECT, Relation.COMPLEMENT, Relation.OBLIQUE)
 
 
 def owners(batch: Batch, column: str) -> Ints:
@@ -103,7 +108,7 @@ def _attach_children(
 
 
 def heads_from_arcs(batch: Batch, stems: Stems, sure: Flags) -> Attachments:
-    """A word's last stem stands for it."""
+    """A word's last stem stands for it. Where spaces were left out, word order joins the others."""
     size = len(stems.roles)
     tokens, firsts = np.arange(size), batch.word_starts[:-1]
     last_content = np.maximum.reduceat(np.where(stems.content, tokens, -1), firsts)
@@ -118,6 +123,44 @@ def heads_from_arcs(batch: Batch, stems: Stems, sure: Flags) -> Attachments:
     inside = (np.minimum(dependents, heads) > 0) & (np.maximum(dependents, heads) <= words)
     kept = np.flatnonzero(inside & sure)
     governors, arcs = np.full((2, size), -1, np.int32)
-    attached = anchors[(before + dependents)[kept]]
-    governors[attached], arcs[attached] = anchors[(before + heads)[kept]], kept
+    attached, head_words = anchors[(before + dependents)[kept]], (before + heads)[kept]
+    governors[attached], arcs[attached] = anchors[head_words], kept
+    if stems.language.head_final:
+        is_last = stems.content & (stems.ends == tokens + 1)
+        _attach_inside_words(stems, is_last, governors)
+        # In 택배가 험한거, the subject is that of the word's first predicate.
+        is_predicate = (stems.roles == Role.VERB) | (stems.roles == Role.ADJECTIVE)
+        predicates = np.minimum.reduceat(np.where(is_last & is_predicate, tokens, size), firsts)
+        relations = stems.language.labels.look_up(coded(batch.flat("arcs", "label")))[kept]
+        moves = np.isin(relations, _OF_PREDICATES) | (stems.roles[attached] == Role.ADVERB)
+        moves &= predicates[head_words] < anchors[head_words]
+        governors[attached[moves]] = predicates[head_words[moves]]
     return Attachments(governors, arcs, arcs)
+
+
+def _attach_inside_words(stems: Stems, is_last: Flags, governors: Ints) -> None:
+    """Each stem depends on the next that is no adverb, unless a mark parts them: 돈+더+주+고."""
+    inner = np.flatnonzero(is_last)
+    heads = stems.next_among(is_last & (stems.roles != Role.ADVERB), inner)
+    is_mark = (stems.shapes == Shape.SYMBOL) & ~np.isin(stems.roles, (Role.CASE, Role.ENDING))
+    stretches = np.cumsum(~stems.batch.joined | is_mark)
+    fits = (heads >= 0) & (stretches[inner] == stretches[heads])
+    governors[inner[fits]] = heads[fits]
+
+
+def with_whole_compounds(found: Attachments, stems: Stems) -> Attachments:
+    """The last token of a stem of several words takes the place of all its words in the tree."""
+    tokens = np.arange(len(stems.roles))
+    inside = np.flatnonzero((stems.starts < tokens) & ~stems.batch.joined & stems.content)
+    if not len(inside):
+        return found
+    parts = np.flatnonzero(np.isin(stems.starts, stems.starts[inside]))
+    anchors = np.append(tokens, -1)
+    anchors[parts] = stems.ends[parts] - 1
+    governors, outer, inner = anchors[found.governors].astype(np.int32), *map(np.copy, found[1:])
+    leaving = parts[(governors[parts] >= 0) & (governors[parts] != anchors[parts])]
+    outside = governors[leaving]
+    governors[parts] = np.where(anchors[parts] == parts, -1, anchors[parts])
+    governors[anchors[leaving]] = outside
+    outer[anchors[leaving]], inner[anchors[leaving]] = outer[leaving], inner[leaving]
+    return Attachments(governors, outer, inner)

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from configparser import ConfigParser, ExtendedInterpolation
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -50,6 +51,7 @@ class Relation(IntEnum):
     TOPIC = 10
     ARGUMENT = 11
     OTHER = 12
+    AGENT = 13
 
 
 ROLE_NAMES = [role.name.lower() for role in Role]
@@ -64,9 +66,12 @@ class Patterns:
         self._forms = sorted({pattern.rsplit("/", 1)[0] for pattern in numbers if "/" in pattern})
         self._row = cache(self._find_row)
 
+    def __bool__(self) -> bool:
+        return bool(self._numbers)
+
     def _find_row(self, tag: str) -> list[int]:
         """The numbers of this tag with any form, and then with each form that is listed."""
-        fitting = [tag, *(tag[:length] + "*" for length in range(len(tag), 0, -1))]
+        fitting = [tag, *(tag[:length] + "*" for length in range(len(tag), -1, -1))]
         usual = next((self._numbers[each] for each in fitting if each in self._numbers), 0)
         return [usual, *(self._numbers.get(f"{form}/{tag}", usual) for form in self._forms)]
 
@@ -89,25 +94,53 @@ class Language:
     `markers` and `labels` give a `Relation`.
     """
 
+    name: str
     head_final: bool
     roles: Patterns | None
-    in_terms: Patterns
-    noun_phrases: Patterns
     same: dict[str, str]
     relations: dict[tuple[Role, Role, bool], str]
     markers: Patterns
     labels: Patterns
+    # Words
     stand_alone: Patterns
     compounding: Patterns
     suffixes: Patterns
     bound: Patterns
     deriving: Patterns
-    not_first: Patterns
-    not_last: Patterns
+    hyphenated: Patterns
+    numbered: Patterns
+    participles: Patterns
     citation_ending: str
     uninflected: Patterns
+    # Pairs
     intransitive: list[str]
     adverbial: list[str]
+    pronouns: Patterns
+    relative_pronouns: Patterns
+    verb_particles: Patterns
+    particle_labels: Patterns
+    coordinating: Patterns
+    verdicts: Patterns
+    modals: list[tuple[Patterns, Patterns]]
+    passive_labels: Patterns
+    passive_verbs: Patterns
+    passive_participles: Patterns
+    passive_auxiliaries: Patterns
+    agent_markers: Patterns
+    # Negation
+    negators: Patterns
+    negative_pronouns: Patterns
+    not_negated: Patterns
+    alternatives: Patterns
+    negations: list[tuple[Patterns, Patterns]]
+    inserted: Patterns
+    negative_features: list[str]
+    negative_prefix: str
+    # Terms
+    noun_phrases: Patterns
+    in_terms: Patterns
+    not_first: Patterns
+    not_last: Patterns
 
 
 @cache
@@ -116,14 +149,24 @@ def language_of(tagset: str | None) -> Language:
     data.read_string(data_text("extraction.ini"))
     section = data[tagset if tagset and data.has_section(tagset) else "unknown"]
 
+    def text(key: str) -> str:
+        return section.get(key, "").strip()
+
     def listed(key: str) -> list[str]:
-        return section.get(key, "").split()
+        return text(key).split()
+
+    def lines_of(key: str) -> list[str]:
+        return text(key).splitlines()
 
     def any_of(key: str) -> Patterns:
         return Patterns(dict.fromkeys(listed(key), 1))
 
+    def sequences(key: str) -> list[tuple[Patterns, ...]]:
+        halves = (line.split(">") for line in lines_of(key))
+        return [tuple(Patterns(dict.fromkeys(half.split(), 1)) for half in each) for each in halves]
+
     def by_relation(key: str) -> Patterns:
-        lines = (line.split() for line in section.get(key, "").strip().splitlines())
+        lines = (line.split() for line in lines_of(key))
         return Patterns(
             {each: Relation[name.rstrip(":").upper()] for name, *rest in lines for each in rest}
         )
@@ -131,28 +174,20 @@ def language_of(tagset: str | None) -> Language:
     roles = {pattern: int(role) for role in Role for pattern in listed(role.name.lower())}
     spellings = [group.split() for group in section.get("same", "").split(",")]
     relations = {}
-    for line in section["relations"].strip().splitlines():
+    for line in lines_of("relations"):
         left, arrow, right, name = line.replace(":", "").split()
         dependent, head = (left, right) if arrow == "<" else (right, left)
         relations[Role[dependent.upper()], Role[head.upper()], arrow == "<"] = name
-    return Language(
+    readers: dict[Any, Any] = {Patterns: any_of, list[str]: listed, str: text}
+    readers[list[tuple[Patterns, Patterns]]] = sequences
+    values = {f.name: readers[f.type](f.name) for f in fields(Language) if f.type in readers}
+    values.update(
+        name=section.name,
         head_final=bool(section.getboolean("head_final")),
         roles=Patterns(roles) if roles else None,
-        in_terms=any_of("in_terms"),
-        noun_phrases=any_of("noun_phrases"),
         same={spelling: group[0] for group in spellings for spelling in group},
         relations=relations,
         markers=by_relation("markers"),
         labels=by_relation("labels"),
-        stand_alone=any_of("stand_alone"),
-        suffixes=any_of("suffixes"),
-        bound=any_of("bound"),
-        deriving=any_of("deriving"),
-        not_first=any_of("not_first"),
-        not_last=any_of("not_last"),
-        compounding=any_of("compounding"),
-        citation_ending=section.get("citation_ending", ""),
-        uninflected=any_of("uninflected"),
-        intransitive=listed("intransitive"),
-        adverbial=listed("adverbial"),
     )
+    return Language(**values)

@@ -1,20 +1,24 @@
 """Each place where one content word depends on another, and the names of their relation."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.words.heads import heads_from_arcs, heads_from_phrases
+from sureparse.analysis.words.heads import heads_from_arcs, heads_from_phrases, with_whole_compounds
+from sureparse.analysis.words.implied import find_passives, with_implied
 from sureparse.analysis.words.language import RELATION_NAMES, Relation, Role
 from sureparse.analysis.words.links import find_links
+from sureparse.analysis.words.negation import Negation, negated_sides
 from sureparse.analysis.words.reading import Reading
+from sureparse.analysis.words.relations import marked_relations, name_links
 from sureparse.analysis.words.stems import Stems, stem_columns
 from sureparse.analysis.words.symbols import Shape
-from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_at, owners_of
+from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_at
 from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints
-from sureparse.corpus.compiled.strings import coded
+from sureparse.corpus.compiled.strings import coded, replaced
 
 PAIR_SOURCES = ("arcs", "phrases")
 
@@ -30,153 +34,160 @@ def pair_columns(reading: Reading) -> list[str]:
 
 
 class Side:
-    """The dependents or the heads of some pairs."""
+    """The dependents or the heads of some pairs. `particles` are those of phrasal verbs, or -1."""
 
-    def __init__(self, stems: Stems, tokens: Ints) -> None:
-        self._stems = stems
-        self.tokens = tokens
+    def __init__(self, stems: Stems, tokens: Ints, particles: Ints, negated: Flags) -> None:
+        self._stems, self._particles = stems, particles
+        self.tokens, self.negated = tokens, negated
         roles = stems.roles[tokens]
         self.roles: Ints = np.where(roles == Role.LIGHT, np.int8(Role.VERB), roles)
 
     @cached_property
-    def stems(self) -> pa.StringArray:
+    def _spelt(self) -> pa.StringArray:
         return self._stems.spell(self.tokens)
 
     @cached_property
+    def stems(self) -> pa.StringArray:
+        return self._with_particles(self._spelt)
+
+    @cached_property
     def lemmas(self) -> pa.StringArray:
-        return self._stems.lemmas(self.tokens, self.stems)
+        return self._with_particles(self._stems.lemmas(self.tokens, self._spelt))
+
+    def _with_particles(self, words: pa.StringArray) -> pa.StringArray:
+        is_phrasal = self._particles >= 0
+        particles = self._stems.lowered.take(self._particles[is_phrasal]).dictionary_decode()
+        phrasal = pc.binary_join_element_wise(words.filter(is_phrasal), particles, " ")
+        return replaced(words, is_phrasal, phrasal)
+
+    def with_negation(self, words: pa.StringArray) -> pa.StringArray:
+        return with_negation(self._stems, words, self.negated)
+
+
+def with_negation(stems: Stems, words: pa.StringArray, negated: Flags) -> pa.StringArray:
+    """As they are shown: 안 좋다, not like."""
+    prefix = stems.language.negative_prefix
+    return replaced(words, negated, pc.binary_join_element_wise(prefix, words.filter(negated), " "))
+
+
+def _with_modals(stems: Stems, roles: Ints) -> Ints:
+    """In 약한 것 같다 and 쓸 수 있다, the last two words are auxiliaries."""
+    roles = roles.copy()
+    for halves in stems.language.modals:
+        opening, closing = stems.sequence(*halves)
+        fits = stems.after(roles == Role.ENDING)[opening]
+        roles[opening[fits]] = roles[closing[fits]] = Role.AUXILIARY
+    return roles
 
 
 class Pairs:
     """The pairs of a batch, in the order of their dependents.
 
     With `pronouns`, these and numbers and bound nouns make pairs too. Symbols never do.
+    A `direct` pair is one arc of the tree. `passive` flags a passive's subject and agent.
     """
 
     def __init__(self, stems: Stems, reading: Reading, pronouns: bool = False) -> None:
         batch, language = stems.batch, reading.language
         self._stems, self._column = stems, reading.column
+        negation = Negation(stems)
+        linking = replace(stems, roles=_with_modals(stems, negation.roles))
         attach = heads_from_arcs if reading.column == "arcs" else heads_from_phrases
-        self._attachments = attach(batch, stems, reading.sure(batch))
-        links = find_links(batch, stems, self._attachments.governors, language.head_final)
+        self._attachments = with_whole_compounds(
+            attach(batch, linking, reading.sure(batch)), linking
+        )
+        governors, labels = self._attachments.governors, self._token_labels()
+        particles = self._find_particles(labels)
+        linking.roles[particles[particles >= 0]] = Role.PASSED_OVER
+
+        links = find_links(batch, linking, governors, language.head_final)
+        found = name_links(stems, links, governors, labels)
+        negated = negation.words(found, governors)
+        found = with_implied(stems, negation.without_negators(found), governors)
+        labelled = governors[language.passive_labels.look_up(labels) > 0]
+        is_passive, found = find_passives(stems, found, labelled)
 
         can_pair = (stems.shapes != Shape.SYMBOL) & ((stems.roles != Role.OTHER) | pronouns)
-        kept = can_pair[links.dependents] & can_pair[links.heads]
+        kept = can_pair[found.dependents] & can_pair[found.heads] & (found.relations > 0)
         # A word said twice, as in 너무 너무, is no pair.
         forms = np.asarray(batch.coded_forms.indices)
-        is_twice = (forms[links.dependents] == forms[links.heads]) & (links.markers < 0)
-        kept &= ~is_twice | (np.abs(links.dependents - links.heads) > 1)
-        positions = self._positions(links.dependents, links.heads)
-        is_named = (links.markers >= 0) | (positions > 0)
-        if reading.column == "arcs":
-            has_label = np.array(batch.flat("arcs", "label").is_valid())
-            is_named |= has_label[self._attachments.outer[links.attached]]
-        found = np.flatnonzero(kept & is_named)
-        found = found[np.argsort(links.dependents[found], kind="stable")]
+        is_twice = (forms[found.dependents] == forms[found.heads]) & (found.markers < 0)
+        kept &= ~is_twice | (np.abs(found.dependents - found.heads) > 1)
+        found = found.take(kept)
+        self._found = found = found.take(np.lexsort([found.heads, found.dependents]))
 
-        self.dependents = Side(stems, links.dependents[found])
-        self.heads = Side(stems, links.heads[found])
-        self._markers, self._attached = links.markers[found], links.attached[found]
-        self._position = positions[found]
-        # Which objects are marked as such, whether or not they make a pair.
-        self._links = links
+        sides = zip(
+            (found.dependents, found.heads), negated_sides(stems, found, negated), strict=True
+        )
+        self.dependents, self.heads = (
+            Side(stems, each, particles[each], flags) for each, flags in sides
+        )
+        self.relations: Ints = found.relations
+        self.negated: Flags = self.dependents.negated | self.heads.negated
+        self.passive: Flags = is_passive[found.heads] & found.are(Relation.SUBJECT, Relation.AGENT)
+        self.direct: Flags = found.through < 0
 
     def __len__(self) -> int:
-        return len(self._markers)
+        return len(self.relations)
 
-    def _positions(self, dependents: Ints, heads: Ints) -> Ints:
-        """Which of the language's `relations` fits each link, from 1."""
-        language = self._stems.language
-        numbers = np.zeros((len(Role), len(Role), 2), np.int8)
-        for number, (dependent, head, is_first) in enumerate(language.relations, 1):
-            numbers[dependent, head, int(is_first)] = number
-        numbers[Role.LIGHT] = numbers[Role.VERB]
-        numbers[:, Role.LIGHT] = numbers[:, Role.VERB]
-        # A pronoun stands where a noun would.
-        for head in (Role.VERB, Role.LIGHT, Role.ADJECTIVE):
-            numbers[Role.OTHER, head] = numbers[Role.NOUN, head]
-        roles = self._stems.roles
-        return numbers[roles[dependents], roles[heads], (dependents < heads).astype(np.int8)]
+    def _token_labels(self) -> pa.DictionaryArray:
+        """The label of each token's arc; empty if it has none."""
+        arcs = self._attachments.outer
+        if self._column != "arcs":
+            return pa.DictionaryArray.from_arrays(np.zeros_like(arcs), pa.array([""]))
+        labels = [self._stems.batch.flat("arcs", "label"), pa.array([""])]
+        return coded(pa.concat_arrays(labels)).take(arcs % (len(labels[0]) + 1))
+
+    def _find_particles(self, labels: pa.DictionaryArray) -> Ints:
+        """For each token, the particle that makes it a phrasal verb, or -1."""
+        stems, language = self._stems, self._stems.language
+        is_particle = stems.are(language.verb_particles) | (
+            language.particle_labels.look_up(labels) > 0
+        )
+        particles = np.flatnonzero(is_particle & (stems.ends - stems.starts == 1))
+        is_verb = (stems.roles == Role.VERB) | (stems.roles == Role.LIGHT)
+        heads = self._attachments.governors[particles]
+        verbs = np.where(heads < 0, stems.previous_among(is_verb, particles), heads)
+        fits = (verbs >= 0) & is_verb[verbs]
+        found = np.full(len(is_verb), -1)
+        found[verbs[fits][::-1]] = particles[fits][::-1]
+        return found
 
     @cached_property
     def _marker_forms(self) -> pa.DictionaryArray:
-        forms = self._stems.forms.take(pa.array(self._markers, mask=self._markers < 0))
-        coded = forms.dictionary_encode()
+        markers = self._found.markers
+        coded = self._stems.forms.take(pa.array(markers, mask=markers < 0)).dictionary_encode()
         return pa.DictionaryArray.from_arrays(coded.indices, pc.utf8_lower(coded.dictionary))
 
     @cached_property
     def labels(self) -> pa.StringArray:
         if self._column != "arcs":
             return pa.nulls(len(self), pa.string())
-        return self._stems.batch.flat("arcs", "label").take(self._attachments.outer[self._attached])
+        arcs = self._attachments.outer[self._found.attached]
+        return self._stems.batch.flat("arcs", "label").take(pa.array(arcs, mask=arcs < 0))
 
     @cached_property
     def names(self) -> pa.StringArray:
         """The particle or preposition; or else the arc's label; or else a name from word order."""
         by_position = pa.array([None, *self._stems.language.relations.values()], pa.string())
         markers = self._marker_forms.dictionary_decode()
-        return pc.coalesce(markers, self.labels, by_position.take(self._position))
+        return pc.coalesce(markers, self.labels, by_position.take(self._found.positions))
 
     @cached_property
-    def _marked_as(self) -> Ints:
-        """The `Relation` that each token marks. The last entry is for no token."""
-        stems = self._stems
-        return np.append(stems.language.markers.look_up(stems.tags, stems.lowered), np.int8(0))
-
-    @cached_property
-    def relations(self) -> Ints:
-        """The `Relation` of each pair."""
-        language = self._stems.language
-        relations = self._marked_as[self._markers]
-        is_verbal = (self.dependents.roles == Role.VERB) | (self.dependents.roles == Role.ADJECTIVE)
-        if not language.head_final:
-            relations[(relations == Relation.OBLIQUE) & is_verbal] = Relation.CLAUSE
-        if self._column == "arcs":
-            labelled = language.labels.look_up(coded(self.labels))
-            # 는 and a comma say less than a label does, and other markers more.
-            marker_roles = self._stems.roles[self._markers]
-            is_weak = (relations == Relation.TOPIC) | (marker_roles == Role.CONJUNCTION)
-            relations = np.where((is_weak | (relations == 0)) & (labelled > 0), labelled, relations)
-            relations[(relations == 0) & np.array(self.labels.is_valid())] = Relation.OTHER
-        by_position = [Relation.OTHER] + [
-            RELATION_NAMES.index(name) if name in RELATION_NAMES else Relation.OTHER
-            for name in language.relations.values()
-        ]
-        unnamed = relations == 0
-        relations[unnamed] = np.array(by_position, np.int8)[self._position[unnamed]]
-        if language.intransitive:
-            bare = np.flatnonzero(relations == Relation.ARGUMENT)
-            relations[bare] = self._guess_arguments(bare)
-        return relations
-
-    def _guess_arguments(self, bare: Ints) -> Ints:
-        """A noun with no case particle, just before its predicate: 밥 먹다, 비 오다, 오늘 보다."""
-        stems, links, language = self._stems, self._links, self._stems.language
-        dependents, heads = self.dependents.tokens[bare], self.heads.tokens[bare]
-        words = owners_of(stems.batch.word_starts)
-        has_object = np.zeros(len(words), np.bool_)
-        has_object[links.heads[self._marked_as[links.markers] == Relation.OBJECT]] = True
-        is_next = (words[heads] - words[dependents] <= 1) & ~has_object[heads]
-        is_intransitive = _is_among(stems.forms.take(stems.ends[heads] - 1), language.intransitive)
-        is_intransitive |= _is_among(stems.spell(heads), language.intransitive)
-        return np.select(
-            [
-                _is_among(stems.spell(dependents), language.adverbial),
-                ~is_next,
-                is_intransitive | (stems.roles[heads] == Role.ADJECTIVE),
-            ],
-            [Relation.MODIFIER, Relation.ARGUMENT, Relation.SUBJECT],
-            Relation.OBJECT,
-        )
+    def markers(self) -> pa.StringArray:
+        """The particle, ending or preposition in its first spelling; or else empty."""
+        forms, same = self._marker_forms, self._stems.language.same
+        spellings = ["", *(same.get(each, each) for each in forms.dictionary.to_pylist())]
+        return pa.array(spellings).take(np.array(forms.indices.fill_null(-1)) + 1)
 
     @cached_property
     def qualifiers(self) -> pa.StringArray:
-        """The marker of an oblique or a clause, in its first spelling; otherwise empty."""
-        forms, same = self._marker_forms, self._stems.language.same
-        spellings = ["", *(same.get(each, each) for each in forms.dictionary.to_pylist())]
-        marked = self._marked_as[self._markers]
+        """The marker of an oblique or a clause, or "passive" for a subject; otherwise empty."""
+        marked = marked_relations(self._stems)[self._found.markers]
         counts = (marked == Relation.OBLIQUE) | (marked == Relation.CLAUSE)
-        return pa.array(spellings).take((np.array(forms.indices.fill_null(-1)) + 1) * counts)
+        counts &= ~self._found.are(Relation.AGENT, Relation.CONJUNCT)
+        others = pc.if_else(self.passive & (self.relations == Relation.SUBJECT), "passive", "")
+        return pc.if_else(counts, self.markers, others)
 
     @cached_property
     def headings(self) -> pa.StringArray:
@@ -194,6 +205,14 @@ class Pairs:
         """One number for the two word classes."""
         return self.dependents.roles.astype(np.int64) * len(Role) + self.heads.roles
 
+    @cached_property
+    def dependent_wordings(self) -> pa.StringArray:
+        return self.dependents.with_negation(self.dependents.lemmas)
+
+    @cached_property
+    def head_wordings(self) -> pa.StringArray:
+        return self.heads.with_negation(self.heads.lemmas)
+
     def spans(self, which: Ints) -> tuple[Ints, Ints]:
         """From the first stem of each of these pairs to the last one's particles or endings."""
         stems, tokens = self._stems, (self.dependents.tokens[which], self.heads.tokens[which])
@@ -204,8 +223,10 @@ class Pairs:
         return stems.starts[np.minimum(*tokens)], ends
 
     def confidences(self) -> Floats:
-        return self._attachments.confidences(self._stems.batch, self._column, self._attached)
-
-
-def _is_among(strings: pa.StringArray, wanted: list[str]) -> Flags:
-    return np.array(pc.is_in(strings, pa.array(wanted, pa.string())))
+        """The least of the arcs or phrases that a pair rests on."""
+        found = self._found
+        tokens = found.attached, np.where(self.direct, found.attached, found.through)
+        first, second = (
+            self._attachments.confidences(self._stems.batch, self._column, each) for each in tokens
+        )
+        return np.fmin(first, second)

@@ -4,10 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.words.language import Language, language_of
-from sureparse.corpus.arrays import Flags
+from sureparse.analysis.words.language import Language, Role, language_of
+from sureparse.analysis.words.stems import morphology_of
+from sureparse.corpus.arrays import Flags, before
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.strings import coded
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset
 from sureparse.corpus.languages.tagsets import detect_tagset
@@ -18,12 +24,16 @@ _A_FIELD_OF = {"phrases": "phrases.start", "chunks": "chunks.start", "arcs": "ar
 
 @dataclass(frozen=True)
 class Reading:
-    """`as_written` says that the sentences' text is real, and not spelt out from their tokens."""
+    """`as_written` says that the sentences' text is real, and not spelt out from their tokens.
+
+    `adjectives_follow` says that an adjective often comes after its noun, as in Spanish.
+    """
 
     tagset: str | None
     column: str
     cutoffs: Cutoffs = field(default_factory=Cutoffs)
     as_written: bool = False
+    adjectives_follow: bool = False
 
     @property
     def language(self) -> Language:
@@ -46,12 +56,14 @@ class Survey(NamedTuple):
     tagset: str | None
     annotations: frozenset[str]
     is_blank: bool
+    adjectives_follow: bool
 
     def first_of(self, columns: Sequence[str]) -> str | None:
         return next((each for each in columns if each in self.annotations), None)
 
     def reading(self, column: str, cutoffs: Cutoffs | None = None) -> Reading:
-        return Reading(self.tagset, column, cutoffs or Cutoffs(), self.dataset.has_real_text)
+        habits = self.dataset.has_real_text, self.adjectives_follow
+        return Reading(self.tagset, column, cutoffs or Cutoffs(), *habits)
 
     def require(self, columns: Sequence[str], purpose: str) -> str:
         """The first of these annotations that the dataset has."""
@@ -65,11 +77,38 @@ class Survey(NamedTuple):
 
 
 def survey(dataset: Dataset) -> Survey:
-    tags: list[str] = []
-    present: set[str] = set()
-    for batch in dataset.batches(["tokens.tag", *_A_FIELD_OF.values()]):
-        present.update(filter(batch.has, _A_FIELD_OF))
-        tags += batch.tags[:_SAMPLED_TOKENS].drop_null().to_pylist()
-        if len(tags) >= _SAMPLED_TOKENS:
+    sample, tokens = [], 0
+    columns = ["tokens.tag", "tokens.joined", "morphology.upos", *_A_FIELD_OF.values()]
+    for batch in dataset.batches(columns):
+        sample.append(batch)
+        if (tokens := tokens + int(batch.bounds[-1])) >= _SAMPLED_TOKENS:
             break
-    return Survey(dataset, detect_tagset(tags), frozenset(present), not tags)
+    batch = Batch.concat(sample)
+    tags, universal = (
+        coded(each[:_SAMPLED_TOKENS]) for each in (batch.tags, morphology_of(batch, "upos"))
+    )
+    tagset = detect_tagset(tags.dictionary_decode().filter(pc.not_equal(tags, "")).to_pylist())
+    if not _knows_verbs(tagset, tags, universal) and detect_tagset(universal.to_pylist()) == "upos":
+        tagset, tags = "upos", universal
+    present = frozenset(filter(batch.has, _A_FIELD_OF))
+    return Survey(dataset, tagset, present, not tokens, _adjectives_follow(tagset, tags))
+
+
+def _knows_verbs(
+    tagset: str | None, tags: pa.DictionaryArray, universal: pa.DictionaryArray
+) -> bool:
+    """A treebank may borrow most of its tags from a known tag set, but not those of its verbs."""
+    language = language_of(tagset)
+    if language.roles is None or language.head_final:
+        return language.roles is not None
+    roles = language.roles.look_up(tags)[np.array(pc.equal(universal, "VERB"))]
+    return bool(2 * np.count_nonzero(roles) >= len(roles))
+
+
+def _adjectives_follow(tagset: str | None, tags: pa.DictionaryArray) -> bool:
+    language = language_of(tagset)
+    if language.roles is None or language.head_final:
+        return False
+    roles = language.roles.look_up(tags)
+    nouns, adjectives = roles == Role.NOUN, roles == Role.ADJECTIVE
+    return bool(2 * np.sum(before(nouns) & adjectives) > np.sum(before(adjectives) & nouns))

@@ -8,26 +8,50 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.wording import compose
-from sureparse.analysis.words.language import Language, Role
+from sureparse.analysis.wording import SPAN_COLUMNS, compose
+from sureparse.analysis.words.language import Language, Patterns, Role
 from sureparse.analysis.words.symbols import Shape, shapes_of
-from sureparse.corpus.arrays import Flags, Ints, after, before, bounds_at, owners_of, ranges
+from sureparse.corpus.arrays import (
+    Flags,
+    Ints,
+    after,
+    before,
+    bounds_at,
+    counts_in,
+    owners_of,
+    ranges,
+    spread,
+)
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.strings import coded, replaced, run_together
+
+HYPHENS = ["-", "‐", "‑"]
 
 
 def stem_columns(language: Language) -> list[str]:
     """What `Stems` reads of a dataset."""
     lemmas = [] if language.citation_ending else ["morphology.lemma"]
-    return ["tokens.form", "tokens.tag", "tokens.joined", *lemmas]
+    universal = ["morphology.upos", "morphology.feats"] * (language.name == "upos")
+    return ["tokens.form", "tokens.tag", "tokens.joined", *SPAN_COLUMNS, *lemmas, *universal]
+
+
+def morphology_of(batch: Batch, field: str) -> pa.StringArray:
+    """For each token, this field of its word's morphology, or null."""
+    if not batch.has("morphology"):
+        return pa.nulls(len(batch.joined), pa.string())
+    words, bounds = owners_of(batch.word_starts), batch.bounds_of("morphology")
+    rows = owners_of(batch.bounds)
+    is_given = (np.diff(bounds) == np.diff(batch.word_bounds))[rows]
+    entries = pa.array(bounds[rows] + words - batch.word_bounds[rows], mask=~is_given)
+    return batch.flat("morphology", field).take(entries)
 
 
 @dataclass(frozen=True)
 class Stems:
     """For each token: its form, whether that lost a capital, its shape, role and stem's bounds.
 
-    A stem is a run of content tokens in one word, and all of them take the role of the last.
-    Any other token is a stem of its own.
+    A stem is a run of content tokens in one word, or a hyphenated compound, and all its tokens
+    take one role. Any other token is a stem of its own.
     """
 
     batch: Batch
@@ -43,7 +67,10 @@ class Stems:
 
     @classmethod
     def of(cls, batch: Batch, language: Language) -> Self:
-        tags, distinct = coded(batch.tags), batch.coded_forms
+        distinct, universal = batch.coded_forms, language.name == "upos"
+        tags = coded(
+            pc.coalesce(morphology_of(batch, "upos"), batch.tags) if universal else batch.tags
+        )
         spellings, spelling = distinct.dictionary, np.asarray(distinct.indices)
         lower = pc.utf8_lower(spellings)
         lowered = pa.DictionaryArray.from_arrays(distinct.indices, lower, safe=False)
@@ -69,19 +96,74 @@ class Stems:
 
         content = _is_content(roles)
         # Where a writer left out a space, as in 너무좋다, the word has two stems.
+        is_suffix = language.suffixes.look_up(tags) > 0
         alone = language.stand_alone.look_up(tags) > language.compounding.look_up(tags, lowered)
-        may_join = ~(alone | before(alone)) | (language.suffixes.look_up(tags) > 0)
-        edges = bounds_at(~(batch.joined & content & before(content) & may_join))
+        may_join = ~(alone | before(alone)) | is_suffix
+        hyphens = _word_hyphens(batch, language.hyphenated.look_up(tags) > 0, shapes)
+        continues = (
+            (batch.joined & content & before(content) & may_join) | hyphens | before(hyphens)
+        )
+        # And where a writer put in a space, as in 설치 하다, two words have one.
+        is_verbal = (roles == Role.VERB) | (roles == Role.ADJECTIVE)
+        continues |= is_suffix & is_verbal & before(roles == Role.NOUN)
+        continues[batch.bounds[:-1][batch.bounds[:-1] < len(roles)]] = False
+        edges = bounds_at(~continues)
         stem = owners_of(edges)
         starts, ends = edges.take(stem), edges[1:].take(stem)
         if language.citation_ending:
             _demote_bound_stems(batch, roles, shapes, edges, language.bound.look_up(tags) > 0)
+        # A name that ends in digits, as 코로나19 and F-16 do, is a noun.
+        takes_number = (language.numbered.look_up(tags) > 0) & (shapes == Shape.WORD)
+        roles[(shapes == Shape.NUMBER) & takes_number[starts]] = Role.NOUN
+        lasts = ends[hyphens] - 1
+        roles[lasts[language.participles.look_up(tags.take(lasts)) > 0]] = Role.ADJECTIVE
+        # Such as follow-up, and one-to-one.
+        lasts = lasts[(roles[lasts] == 0) | (roles[lasts] >= Role.OTHER)]
+        roles[lasts] = np.where(shapes[lasts] == Shape.WORD, Role.NOUN, roles[lasts])
         roles = roles.take(ends - 1)
         return cls(batch, language, tags, forms, lowered, folded, shapes, roles, starts, ends)
 
     @cached_property
     def content(self) -> Flags:
         return _is_content(self.roles)
+
+    @cached_property
+    def rows(self) -> Ints:
+        """The sentence of each token."""
+        return owners_of(self.batch.bounds)
+
+    def are(self, patterns: Patterns) -> Flags:
+        """Which tokens fit one of the language's lists."""
+        if not patterns:
+            return np.zeros(len(self.roles), np.bool_)
+        return patterns.look_up(self.tags, self.lowered) > 0
+
+    def after(self, flags: Flags) -> Flags:
+        """Which tokens come just after a flagged one of their sentence."""
+        return np.asarray(before(flags) & (before(self.rows) == self.rows))
+
+    def before(self, flags: Flags) -> Flags:
+        """Which tokens come just before a flagged one of their sentence."""
+        return np.asarray(after(flags) & (after(self.rows) == self.rows))
+
+    def next_among(self, flags: Flags, tokens: Ints) -> Ints:
+        """For each of these tokens, the next flagged one in its sentence, or -1."""
+        flagged = np.append(np.flatnonzero(flags), len(flags))
+        found = flagged[np.searchsorted(flagged, tokens, side="right")]
+        return np.where(found < self.batch.bounds[self.rows[tokens] + 1], found, -1)
+
+    def previous_among(self, flags: Flags, tokens: Ints) -> Ints:
+        """For each of these tokens, the last flagged one before it in its sentence, or -1."""
+        flagged = np.append(-1, np.flatnonzero(flags))
+        found = flagged[np.searchsorted(flagged, tokens) - 1]
+        return np.where(found >= self.batch.bounds[self.rows[tokens]], found, -1)
+
+    def sequence(self, firsts: Patterns, seconds: Patterns) -> tuple[Ints, Ints]:
+        """Where the two follow each other, with only what may be `inserted` between them."""
+        closing = np.flatnonzero(self.are(seconds))
+        opening = self.previous_among(~self.are(self.language.inserted), closing)
+        fits = np.append(self.are(firsts), False)[opening]
+        return opening[fits], closing[fits]
 
     def spell(self, tokens: Ints) -> pa.StringArray:
         """The stems of these tokens."""
@@ -118,18 +200,43 @@ class Stems:
         batch = self.batch
         if not batch.has("morphology"):
             return spelt
-        words = owners_of(batch.word_starts)[tokens]
-        rows, bounds = owners_of(batch.word_bounds)[words], batch.bounds_of("morphology")
-        is_whole = np.diff(batch.word_starts)[words] == self.ends[tokens] - self.starts[tokens]
-        is_given = is_whole & (np.diff(bounds) == np.diff(batch.word_bounds))[rows]
-        entries = pa.array(bounds[rows] + words - batch.word_bounds[rows], mask=~is_given)
-        lemmas = pc.coalesce(batch.flat("morphology", "lemma").take(entries), spelt)
+        starts, lasts = self.starts[tokens], self.ends[tokens] - 1
+        # Of a compound, only a last noun or verb inflects: by-products, but well-known.
+        is_compound = (starts < lasts) & ~batch.joined[lasts]
+        is_whole = ~batch.joined[starts] & ~after(batch.joined)[lasts]
+        is_whole &= ~is_compound | (self.roles[tokens] != Role.ADJECTIVE)
+        lemmas = self._word_lemmas.take(pa.array(lasts, mask=~is_whole))
         # A name stays as it is written: the United States are no "Unite State".
-        is_name = is_given & np.array(pc.utf8_is_upper(pc.utf8_slice_codeunits(lemmas, 0, 1)))
-        names = tokens[is_name]
-        return replaced(
-            lemmas, is_name, run_together(batch.forms, self.starts[names], self.ends[names])
-        )
+        is_name = np.array(pc.utf8_is_upper(pc.utf8_slice_codeunits(lemmas, 0, 1)).fill_null(False))
+        is_name |= np.array(pc.match_substring_regex(spelt, r"^\p{Lu}+\d+$"))
+        if is_compound.any():
+            openings = run_together(self.forms, starts, np.where(is_compound, lasts, starts))
+            lemmas = pc.binary_join_element_wise(openings, lemmas, "")
+        names = run_together(batch.forms, starts[is_name], lasts[is_name] + 1)
+        return replaced(pc.coalesce(lemmas, spelt), is_name, names)
+
+    @cached_property
+    def _word_lemmas(self) -> pa.StringArray:
+        return morphology_of(self.batch, "lemma")
+
+
+def touching(batch: Batch) -> Flags:
+    """Which tokens follow another with no space between."""
+    starts, ends = batch.indices("tokens", "start"), batch.indices("tokens", "end")
+    return np.asarray(batch.joined | ((starts > 0) & (starts == before(ends))))
+
+
+def _word_hyphens(batch: Batch, may_join: Flags, shapes: Ints) -> Flags:
+    """The hyphens inside compounds. Text that was spelt out from tokens has spaces round them."""
+    forms = batch.coded_forms
+    hyphens = np.array(pc.is_in(forms.dictionary, pa.array(HYPHENS))).take(forms.indices)
+    if not hyphens.any():
+        return np.asarray(hyphens)
+    touches, may_join = touching(batch), may_join & (shapes != Shape.SYMBOL)
+    is_spelt_out = spread(counts_in(touches, batch.bounds) == 0, batch.bounds)
+    is_inside = np.diff(owners_of(batch.bounds), prepend=-1) == 0
+    is_tight = touches | (is_spelt_out & is_inside & (batch.has_tag(["HYPH"]) | before(hyphens)))
+    return np.asarray(hyphens & is_tight & before(may_join) & after(is_tight & may_join))
 
 
 def _is_content(roles: Ints) -> Flags:

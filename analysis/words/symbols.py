@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints
+from sureparse.corpus.arrays import Ints, counts_in
+from sureparse.corpus.batch import Batch
 
 # Letters and digits, with one mark at a time between them: wild-type, U.S., AT&T, 3.5, C++.
 _JOINED = re.compile(r"[^\W_]+(?:(?:[-‐‑–'’./&·・,: ]|[.,:] )[^\W_]+)*\.?|[A-Za-z](?:\+\+|#)")
@@ -46,3 +47,13 @@ def shapes_of(forms: pa.StringArray) -> Ints:
     shapes[others] = [_shape(form) for form in forms.take(others).to_pylist()]
     shapes[np.array(pc.match_substring_regex(forms, _FACE))] = Shape.SYMBOL
     return shapes
+
+
+def token_shapes(batch: Batch) -> Ints:
+    return shapes_of(batch.coded_forms.dictionary).take(np.asarray(batch.coded_forms.indices))
+
+
+def words_in(batch: Batch) -> Ints:
+    """How many words of each sentence have a letter or a digit: the base of every rate."""
+    is_word = counts_in(token_shapes(batch) != Shape.SYMBOL, batch.word_starts) > 0
+    return counts_in(is_word, batch.word_bounds)

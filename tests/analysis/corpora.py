@@ -13,7 +13,7 @@ from sureparse.corpus.io.dataset import part_name
 from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.io.kept import describe_kept
 from sureparse.corpus.io.parts import write_part
-from sureparse.corpus.sentence import Phrase, Sentence, Token
+from sureparse.corpus.sentence import Arc, Phrase, Sentence, Token
 from sureparse.corpus.text.offsets import spell_out
 
 
@@ -23,6 +23,19 @@ def words(text):
         for word in text.split()
         for place, morpheme in enumerate(word.split("+"))
     ]
+
+
+def parsed(text):
+    """Words as in `words`, each followed by `>head:label` if it has an arc."""
+    tagged, arcs = [], []
+    for number, word in enumerate(text.split(), 1):
+        word, _, arc = word.partition(">")
+        tagged += [(token.form, token.tag, token.joined) for token in words(word)]
+        if arc:
+            head, label = arc.split(":", 1)
+            arcs.append(Arc(number, int(head), label))
+    text, tokens = spell_out(tagged)
+    return Sentence(tokens, arcs=arcs, text=text)
 
 
 @dataclass

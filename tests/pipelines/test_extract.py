@@ -24,7 +24,8 @@ KINDS = {"terms": Terms, "collocations": Collocations}
 COLUMNS = {
     "terms": "term words frequency c_value example",
     "collocations": "dependent relation head dependent_class head_class frequency log_dice "
-    "log_likelihood example dependent_lemma grammatical_relation head_lemma",
+    "log_likelihood example dependent_lemma grammatical_relation head_lemma negated passive "
+    "dependent_wording head_wording",
 }
 
 
