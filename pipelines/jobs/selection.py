@@ -2,11 +2,12 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from sureparse.analysis.selection import Selection
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import open_dataset
-from sureparse.pipelines.jobs.cutoffs import cutoffs_for
 
 
 def open_selection(
@@ -18,9 +19,22 @@ def open_selection(
     uses_word_classes: bool = True,
 ) -> Selection:
     opened = open_dataset(os.fspath(dataset))
-    selection = Selection(opened, where, min_confidence, precision, cutoffs_for)
+    selection = Selection(opened, where, min_confidence, precision, _curves_in_folder)
     if uses_word_classes and selection.survey.tagset is None and not selection.survey.is_blank:
         logging.getLogger("sureparse").warning(
             "The tag set is unknown, so every token with a letter counts as a content word."
         )
     return selection
+
+
+def _curves_in_folder(record: Mapping[str, Any]) -> dict[str, dict[str, str]]:
+    """A dataset of the first format only names its models."""
+    from sureparse.models.base.operating_point import cutoff_table
+    from sureparse.models.loading import locate
+
+    try:
+        files = locate(record["path"])
+    except SureparseError:
+        return {}
+    is_same = files.fingerprint() == record["fingerprint"]
+    return cutoff_table(files.manifest()) if is_same else {}

@@ -1,0 +1,76 @@
+"""The sentences that a job reads, and how sure it must be of their phrases and arcs."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sureparse.analysis.cutoffs import Cutoffs
+from sureparse.analysis.metadata import Condition, Groups
+from sureparse.analysis.selection.precision import Curves, cutoffs_for
+from sureparse.analysis.tasks import Slice, slices_of
+from sureparse.analysis.words.reading import Reading, Survey, survey
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.dataset import Dataset
+
+
+@dataclass(frozen=True)
+class _Meeting(Slice):
+    """The sentences of a slice that meet every condition."""
+
+    conditions: tuple[Condition, ...]
+
+    def batches(self, columns: Iterable[str]) -> Iterator[Batch]:
+        for batch in super().batches([*columns, *(each.column for each in self.conditions)]):
+            for condition in self.conditions:
+                batch = batch.select(condition.holds(batch))
+            if len(batch):
+                yield batch
+
+
+class Selection:
+    """`where` has conditions such as `rating>=4`. Of two cut-offs, the stricter holds."""
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        where: str | Iterable[str] = (),
+        min_confidence: float = 0.0,
+        precision: float | None = None,
+        old_curves: Curves | None = None,
+    ) -> None:
+        if not 0 <= min_confidence <= 1:
+            raise SureparseError(f"A confidence is from 0 to 1, not {min_confidence}.")
+        if precision and not 1 < precision <= 100:
+            raise SureparseError(f"A precision is in percent, such as 95, not {precision}.")
+        self.dataset = dataset
+        self.survey: Survey = survey(dataset)
+        self.where = [where] if isinstance(where, str) else list(where)
+        self.conditions = tuple(Condition.parse(each, dataset) for each in self.where)
+        self.min_confidence, self.precision = min_confidence, precision
+        self._old_curves = old_curves
+
+    @cached_property
+    def slices(self) -> list[Slice]:
+        """Their batches hold only the sentences that meet the conditions."""
+        whole = slices_of(self.dataset)
+        if not self.conditions:
+            return whole
+        return [_Meeting(each.groups, self.conditions) for each in whole]
+
+    def groups(self, column: str | None) -> Groups | None:
+        """For `--by`."""
+        return None if column is None else Groups.of(self.dataset, column)
+
+    def cutoffs(self, column: str) -> Cutoffs:
+        asked = Cutoffs()
+        if self.precision and not self.survey.is_blank:
+            asked = cutoffs_for(self.dataset, column, self.precision, self._old_curves)
+        if column == "chunks":
+            return Cutoffs()
+        return Cutoffs(*(max(each, self.min_confidence) for each in asked))
+
+    def reading(self, columns: Sequence[str], purpose: str) -> Reading:
+        """Of the first of these annotations that the dataset has."""
+        column = self.survey.require(columns, purpose)
+        return self.survey.reading(column, self.cutoffs(column))
