@@ -10,7 +10,8 @@ from benchmarks.plots import draw_lines
 from benchmarks.precision import treebank_files
 from benchmarks.trees import COMPARED_AT, FIGURES, TREES, figures
 from sureparse.analysis.scoring.score import Table
-from sureparse.corpus.io.dataset import MANIFEST, open_dataset
+from sureparse.corpus.io.dataset import open_dataset
+from sureparse.corpus.io.manifest import MANIFEST
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.base.folder import read_folder
 

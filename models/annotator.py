@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from threading import Lock
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from sureparse.corpus.batch import Batch
+from sureparse.corpus.batch import Batch, Tagging
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.syntax.arcs import count_long
 from sureparse.models.base.calibration import DEFAULT_PRECISION, Point
 from sureparse.models.base.files import ModelFiles
@@ -18,6 +19,8 @@ from sureparse.models.base.model import SENTENCES_AT_ONCE, Model
 from sureparse.models.base.operating_point import NOTHING_KEPT, OperatingPoint, cutoff_table
 from sureparse.models.estimated_precision import estimate_precision, tally
 from sureparse.models.loading import locate, restore, with_dictionary
+from sureparse.models.stored_tags import with_uncertainty
+from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 
 _NOTICES = logging.getLogger("sureparse.models")
@@ -35,6 +38,13 @@ def _restore_once(files: ModelFiles, theta: float | None) -> Model:
                 del _restored[next(iter(_restored))]
             _restored[key] = restore(files, theta)
         return _restored[key]
+
+
+class Earlier(NamedTuple):
+    """Of a dataset: where its tags came from, and which columns these very models filled."""
+
+    tagging: Tagging
+    filled: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -72,6 +82,12 @@ class Annotator:
                         f"`{column}`. Give one of them, and run again for the other."
                     )
                 filled[column] = files.origin
+        if precision is not None and not annotator.is_calibrated:
+            has_theta = any("theta" in model.manifest.settings for model in annotator.models)
+            _NOTICES.warning(
+                "--precision has no effect: only phrases with confidences are withheld by it."
+                + " This model's control is --theta." * has_theta
+            )
         return annotator
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -111,6 +127,11 @@ class Annotator:
         tagger = self.tagger(raw=any(each._tagger_tags is not None for each in self.models))
         return list(tagger.manifest.tags) if tagger else None
 
+    @property
+    def _text_tagger(self) -> TextTagger | None:
+        taggers = [*self.models, *(model.tagger for model in self.models)]
+        return next((each for each in taggers if isinstance(each, TextTagger)), None)
+
     def tagger(self, raw: bool) -> Model | None:
         """One of the models if it is a tagger; else, for raw text, the first that is carried."""
         taggers = [model for model in self.models if model.column == "tokens"]
@@ -123,13 +144,13 @@ class Annotator:
                 )
         return taggers[0] if taggers else None
 
-    def check(self, raw: bool) -> None:
+    def check(self, raw: bool, predicted: bool = False) -> None:
         """Refuse, before any work, what would fail on every raw or every tagged sentence.
 
-        If the default precision is out of reach, warn once.
+        If the default precision is out of reach, warn once. Tags that are there may be `predicted`.
         """
         tagger = self.tagger(raw)
-        tagging = "given" if tagger is None else "predicted"
+        tagging = "predicted" if tagger or predicted else "given"
         for files, model in zip(self.files, self.models, strict=True):
             if tagger is not None and tagger not in (model, model.tagger):
                 self._check_shared_tags(tagger, model, files.origin)
@@ -183,13 +204,20 @@ class Annotator:
         tagging = "given" if batch.tagging == "none" else batch.tagging
         return replace(batch.unannotated(), tagging=tagging)
 
-    def annotate(self, batch: Batch, again: bool = False) -> Batch:
-        """`again` says that the batch is of a dataset, whose other annotations then stay."""
-        tagged = self.tag(batch)
-        if again and batch.tagging != "none":
-            for column in ("phrases", "chunks", "arcs"):
-                tagged = tagged.with_column(column, batch.rows[column])
-        return self.parse(tagged)
+    def annotate(self, batch: Batch) -> Batch:
+        return self.parse(self.tag(batch))
+
+    def annotate_again(self, rows: Batch, earlier: Earlier) -> Batch:
+        """Rows of a dataset. Unless a model is a tagger, their words and other annotations stay."""
+        if self.tagger(raw=False):
+            return self.annotate(rows)
+        rows = replace(rows, tagging=earlier.tagging)
+        parsers = [each for each in self.parsers if not earlier.filled.issuperset(each.columns)]
+        if parsers and earlier.tagging == "predicted" and self._text_tagger:
+            rows = with_uncertainty(rows, self._text_tagger)
+        for model in parsers:
+            rows = model.annotate(rows, self.precision)
+        return rows
 
     def tag_in_parts(self, batch: Batch) -> Iterator[Batch]:
         """What `tag` gives, some thousands of sentences at a time however long a record is."""
@@ -203,14 +231,14 @@ class Annotator:
         return tagged
 
     def tally(self, annotated: Batch) -> Counter[str]:
-        """Counts that add up over a corpus, for `outlook`."""
+        """Counts that add up over a corpus, for `estimated_precision`."""
         counts = Counter(long_sentences=self.count_long(annotated))
         counts["predicted_tokens"] = len(annotated.forms) * (annotated.tagging == "predicted")
         for model in (each for parser in self.parsers for each in parser.by_column()):
             counts.update(tally(model, annotated))
         return counts
 
-    def outlook(self, counts: Mapping[str, int]) -> dict[str, dict[str, Any]]:
+    def estimated_precision(self, counts: Mapping[str, int]) -> dict[str, dict[str, Any]]:
         """For each column, the precision to expect on the corpus that gave these counts."""
         models = (each for parser in self.parsers for each in parser.by_column())
         found = {each.column: estimate_precision(each, counts, self.precision) for each in models}
@@ -226,6 +254,28 @@ class Annotator:
         if "arcs" not in self.columns:
             return 0
         return count_long(annotated)
+
+    def describe_language(
+        self, raw: bool, tagset: str | None = None, predicted: bool = False
+    ) -> dict[str, Any]:
+        """For a dataset's manifest. `tagset` and `predicted` are of input that has tags."""
+        carried = self._text_tagger
+        tagger = self.tagger(raw and carried is not None)
+        known = (
+            detect_tagset(each.manifest.tags) for each in ([tagger] if tagger else self.models)
+        )
+        cutoffs = {}
+        for model in (each for each in self.models if each.withholds):
+            tagging = "predicted" if tagger or predicted else "given"
+            points = OperatingPoint.of(model.manifest.only("phrases"), tagging, self.precision)
+            precision = self.precision or min(DEFAULT_PRECISION, points.joining.precision)
+            if self.precision != 0:
+                cutoffs["phrases"] = {"precision": float(precision), **points.cutoffs._asdict()}
+        return {
+            "language": carried and carried.language.code,
+            "tagset": (None if tagger else tagset) or next(filter(None, known), None),
+            "cutoffs": cutoffs,
+        }
 
     def describe(self) -> list[dict[str, Any]]:
         """A record for each column of each model, for a dataset's manifest."""

@@ -14,10 +14,18 @@ import apache_beam as beam
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, SureparseError
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.dataset import part_name, read_part
-from sureparse.corpus.io.dataset_folder import DatasetFolder
+from sureparse.corpus.io.dataset_folder import DatasetFolder, make_manifest
 from sureparse.corpus.io.kept import declare, describe_kept
-from sureparse.corpus.io.parts import count_records, write_part
+from sureparse.corpus.io.manifest import MANIFEST, PLAN, part_name
+from sureparse.corpus.io.parts import (
+    COUNTS,
+    DamagedError,
+    Outline,
+    count_records,
+    read_outline,
+    read_part,
+    write_part,
+)
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.io.store_settings import StoreSettings
 from sureparse.corpus.reading.batches import find_sources
@@ -71,80 +79,104 @@ def _read(shard: Any, skip_bad: bool, _stores: Any) -> Iterator[Batch]:
 class WriteDataset(beam.PTransform):
     """Batches to a dataset that `extract` and `export` can read, a part for each batch.
 
-    The folder must be new or empty. Gives one element, the dataset's manifest.
+    The folder must be new or empty, or hold a dataset to `overwrite`, which stays whole until the
+    new one is. Gives one element, the dataset's manifest.
     """
 
-    def __init__(self, folder: str | PathLike[str]) -> None:
+    def __init__(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
         super().__init__()
-        self._name = os.fspath(folder)
+        self._name, self._overwrite = os.fspath(folder), overwrite
         if storage.is_local(self._name):
-            self._empty_folder()
+            self._free_folder()
 
-    def _empty_folder(self) -> DatasetFolder:
+    def _free_folder(self) -> DatasetFolder:
         folder = DatasetFolder(self._name)
-        if names := storage.names_in(folder.path):
-            raise SureparseError(f"{self._name} holds {names[0]}. Choose a new or empty folder.")
-        return folder
+        with folder.claimed():
+            _check_free(folder, self._overwrite)
+        return DatasetFolder(self._name)
 
     def expand(self, batches: Any) -> Any:
         stores = _stores_of(batches.pipeline)
         with stores.applied():
-            folder = self._empty_folder()
+            folder = self._free_folder()
+        plan = {"runs": [{"id": uuid.uuid4().hex}]}
         # With a batch of no rows among them, the last step runs even if there is no input.
         nothing = batches.pipeline | "No rows" >> beam.Create([None]) | beam.Map(_no_rows)
         return (
             (batches, nothing)
             | "With no rows" >> beam.Flatten()
-            | "Write" >> beam.Map(_stage, folder, stores)
+            | "Write" >> beam.Map(_stage, folder.path, stores)
             | "Gather" >> beam.GroupByKey()
-            | "Finish" >> beam.Map(_finish, folder, stores)
+            | "Finish" >> beam.Map(_finish, folder.path, plan, self._overwrite, stores)
         )
 
 
-class _Staged(NamedTuple):
+def _check_free(folder: DatasetFolder, overwrite: bool) -> None:
+    if not overwrite and folder.description():
+        raise SureparseError(
+            f"{folder.name} holds a dataset. Choose a new or empty folder, or give overwrite=True."
+        )
+    folder.check_apart_from_others(may_share=overwrite)
+
+
+class _Written(NamedTuple):
     """A batch in a file that has no number yet. `place` is where its first row is in the input."""
 
     place: list[Any]
-    name: str
-    counts: dict[str, int]
-    kept: list[Any]
+    path: str
 
 
 def _no_rows(_: Any) -> Batch:
     return Batch.from_sentences([])
 
 
-def _stage(batch: Any, folder: Any, _stores: Any) -> tuple[str, Any]:
-    name = f"{storage.PARTIAL_PREFIX}{uuid.uuid4().hex}"
+def _stage(batch: Any, folder: str, _stores: Any) -> tuple[str, Any]:
+    path = storage.join(folder, storage.partial_name("batch"))
     counts = Counter(records_read=count_records(batch))
-    kept = declare(batch.kept_fields)
-    write_part(folder.file(name), [batch], counts, kept)
+    write_part(path, [batch], counts, declare(batch.kept_fields))
     first = batch.rows.select(["source", "offset", "sentence"]).slice(0, 1).to_pylist() or [{}]
     place = [
         first[0].get("source") or "",
         first[0].get("offset") or 0,
         first[0].get("sentence") or 0,
     ]
-    return "parts", _Staged(place, name, dict(counts), kept)
+    return "parts", _Written(place, path)
 
 
-def _finish(group: Any, folder: Any, _stores: Any) -> dict[str, Any]:
+def _finish(group: Any, path: str, plan: Any, overwrite: bool, _stores: Any) -> dict[str, Any]:
     """Number the parts in input order. What a retried task left behind is removed."""
-    staged = sorted(group[1], key=lambda each: each[:2])
-    kept = declare(field for each in staged for field in each.kept)
-    staged = [each for each in staged if each.counts["sentences"]] or staged[:1]
-    for number, each in enumerate(staged):
-        source, target = folder.file(each.name), folder.file(part_name(number))
-        if storage.exists(target):  # this step is itself a retry
-            continue
-        if not storage.exists(source):
+    folder = DatasetFolder(path)
+    with folder.claimed():
+        manifest = folder.current.read(MANIFEST)
+        if manifest and manifest.get("runs") == plan["runs"]:  # this step is itself a retry
+            return manifest
+        _check_free(folder, overwrite)
+        try:
+            written = storage.map_files(read_outline, [each.path for each in sorted(group[1])])
+        except DamagedError:
             raise SureparseError(
-                f"A worker cannot see {source}. Write to a folder that every machine shares."
-            )
-        if each.kept == kept:
-            storage.rename(source, target)
-        else:
-            counts = Counter(records_read=each.counts["records_read"])
-            write_part(target, read_part(source), counts, kept)
-    parts = [Counter(each.counts) for each in staged]
-    return dict(folder.write_manifest({"shards": len(parts), **describe_kept(kept)}, parts))
+                f"A worker cannot find the rows that others wrote in {path}. Write to a folder "
+                "that every machine shares, and that no other job writes."
+            ) from None
+        kept = declare(field for each in written for field in each.part.kept)
+        written = [each for each in written if each.part.rows] or written[:1]
+        plan = {**plan, "shards": len(written), **describe_kept(kept)}
+        folder.discard_staged()
+        folder.staged.write(PLAN, plan)
+        parts = {
+            number: _numbered(each, folder.staged.file(part_name(number)), kept)
+            for number, each in enumerate(written)
+        }
+        manifest = make_manifest(plan, parts)
+        folder.finish(folder.staged, manifest)
+    return manifest
+
+
+def _numbered(written: Outline, target: str, kept: list[Any]) -> Outline:
+    if list(written.part.kept) == kept:
+        storage.copy(written.part.path, target)
+        return written
+    own = {name: count for name, count in written.counts.items() if name not in COUNTS}
+    counts = Counter(own, records_read=written.counts["records_read"])
+    write_part(target, read_part(written.part.path), counts, kept)
+    return read_outline(target)

@@ -3,16 +3,12 @@
 import os
 import shutil
 import stat
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.file_system import PARTIAL_PREFIX, DeniedError, Entry, MissingError
-
-# With this much of its target's name, a partial file's name still fits in 255 bytes.
-_NAME_CHARACTERS = 50
+from sureparse.corpus.io.file_system import DeniedError, Entry, MissingError, partial_name
 
 
 def _failure(path: str, error: OSError) -> SureparseError:
@@ -79,9 +75,7 @@ class Disk:
         if os.path.exists(target) and not os.path.isfile(target):
             raise SureparseError(f"{path} is not a file; give the name of a file to write")
         folder, name = os.path.split(target)
-        # The name's ending is hidden too, since DuckDB is given `*.parquet`.
-        hidden = f"{PARTIAL_PREFIX}{name[:_NAME_CHARACTERS]}-{uuid.uuid4().hex}"
-        partial = os.path.join(folder, hidden)
+        partial = os.path.join(folder, partial_name(name))
         os.makedirs(folder, exist_ok=True)
         try:
             yield partial
@@ -90,6 +84,17 @@ class Disk:
             with suppress(OSError):
                 os.remove(partial)
             raise
+
+    def copy(self, source: str, target: str) -> None:
+        with self.staged(target) as partial:
+            try:
+                os.link(source, partial)
+            except OSError:  # not every disk has links
+                with open(source, "rb") as original, open(partial, "wb") as copy:
+                    shutil.copyfileobj(original, copy)
+                    copy.flush()
+                    os.fsync(copy.fileno())
+        self.remove(partial)  # renaming does nothing if the target is a link to the same file
 
     def rename(self, source: str, target: str) -> None:
         os.makedirs(os.path.dirname(target) or ".", exist_ok=True)
@@ -101,3 +106,5 @@ class Disk:
             (shutil.rmtree if is_folder else os.remove)(path)
         if os.path.lexists(path):
             raise DeniedError(f"Cannot remove {path}. Check its permissions.")
+
+    remove_file = remove

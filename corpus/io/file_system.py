@@ -1,5 +1,8 @@
 """What the disk and an object store both do. Every path here is a name, never a pattern."""
 
+import os
+import uuid
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import BinaryIO, NamedTuple, Protocol
@@ -7,6 +10,18 @@ from typing import BinaryIO, NamedTuple, Protocol
 from sureparse.corpus.errors import SureparseError
 
 PARTIAL_PREFIX = "_partial-"
+# With this much of its target's name, a partial file's name still fits in 255 bytes.
+_NAME_CHARACTERS = 50
+
+
+def partial_name(target: str) -> str:
+    """A new name for a file that is not yet whole. It hides the ending, which globs look for."""
+    return f"{partial_prefix(target)}{uuid.uuid4().hex}"
+
+
+def partial_prefix(target: str) -> str:
+    # Long names may begin alike.
+    return f"{PARTIAL_PREFIX}{target[:_NAME_CHARACTERS]}-{zlib.crc32(os.fsencode(target)):08x}-"
 
 
 class MissingError(SureparseError):
@@ -44,7 +59,13 @@ class FileSystem(Protocol):
     def staged(self, path: str) -> AbstractContextManager[str]:
         """A local file's name. If the block succeeds, that file becomes `path` in one step."""
 
+    def copy(self, source: str, target: str) -> None:
+        """The target appears in one step, and is whole when this returns."""
+
     def rename(self, source: str, target: str) -> None: ...
+
+    def remove_file(self, path: str) -> None:
+        """Delete a file, if it exists."""
 
     def remove(self, path: str) -> None:
         """Delete a file or a whole folder, if it exists."""

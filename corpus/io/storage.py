@@ -5,7 +5,6 @@ Every file is read and written through here. Only `match` takes a pattern.
 
 import os
 import re
-import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -13,10 +12,10 @@ from typing import BinaryIO, NamedTuple, TypeVar
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.disk import Disk
-from sureparse.corpus.io.file_system import PARTIAL_PREFIX as PARTIAL_PREFIX
+from sureparse.corpus.io.file_system import PARTIAL_PREFIX, Entry, FileSystem, partial_prefix
 from sureparse.corpus.io.file_system import DeniedError as DeniedError
-from sureparse.corpus.io.file_system import Entry, FileSystem
 from sureparse.corpus.io.file_system import MissingError as MissingError
+from sureparse.corpus.io.file_system import partial_name as partial_name
 from sureparse.corpus.io.globs import find_files
 from sureparse.corpus.io.globs import is_corpus_name as is_corpus_name
 from sureparse.corpus.io.stores import store_for
@@ -26,6 +25,7 @@ Result = TypeVar("Result")
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 # An address with no bucket, or with the single slash that `pathlib` leaves.
 _MANGLED_URL = re.compile(r"(s3|gs|gcs|az|abfss?):(/[^/]|/*$)")
+_PARTIAL = re.compile(rf"{PARTIAL_PREFIX}.*[0-9a-f]{{32}}", re.DOTALL)
 _REQUESTS_AT_ONCE = 8
 
 
@@ -68,6 +68,11 @@ def _lineage(path: str) -> list[str]:
     return system.lineage(path)
 
 
+def canonical(path: str) -> str:
+    """The one spelling of a place, with links followed."""
+    return _lineage(path)[0]
+
+
 def parents(path: str) -> list[str]:
     """The folders above a path, nearest first, with links followed."""
     return _lineage(path)[1:]
@@ -75,14 +80,14 @@ def parents(path: str) -> list[str]:
 
 def is_within(path: str, folder: str) -> bool:
     """Whether `path` is this folder or lies inside it, through links too."""
-    return _lineage(folder)[0] in _lineage(path)
+    return canonical(folder) in _lineage(path)
 
 
 def same_file(one: str, other: str) -> bool:
     if is_local(one) and is_local(other):
         with suppress(OSError):
             return os.path.samefile(absolute(one), absolute(other))
-    return _lineage(one)[0] == _lineage(other)[0]
+    return canonical(one) == canonical(other)
 
 
 def exists(path: str) -> bool:
@@ -119,8 +124,21 @@ def match(pattern: str) -> list[FileInfo]:
 
 def names_in(folder: str) -> list[str]:
     """What a folder holds, sorted; nothing if it does not exist."""
+    return sorted(_entries(folder))
+
+
+def files_in(folder: str) -> dict[str, FileInfo]:
+    """The files that a folder holds, by name, from one listing."""
+    entries = _entries(folder).items()
+    return {name: _file_info(each) for name, each in entries if not (each.is_folder or each.fault)}
+
+
+def _entries(folder: str) -> dict[str, Entry]:
     system, path = _locate(folder)
-    return sorted(system.entries(path)) if is_folder(folder) else []
+    try:
+        return system.entries(path) if path else {}
+    except MissingError:
+        return {}
 
 
 def files_below(folder: str) -> list[str]:
@@ -189,12 +207,19 @@ def check_writable(folder: str) -> None:
                 f"Cannot write {folder}: {nearest} is a file. Choose another name."
             )
         folder = nearest
-    probe = join(folder, f"{PARTIAL_PREFIX}{uuid.uuid4().hex}")
+    probe = join(folder, partial_name(""))
     try:
         write(probe, b"", durable=False)
     except SureparseError as error:
         raise SureparseError(str(error).replace(probe, folder)) from None
     remove([probe])
+
+
+def copy(source: str, target: str) -> None:
+    """Copy a file that will not be changed, within one disk or bucket, as `create` would."""
+    (system, source), (_, target) = _locate(source), _locate(target)
+    with _writing(target):
+        system.copy(source, target)
 
 
 def rename(source: str, target: str) -> None:
@@ -208,6 +233,27 @@ def remove(paths: Iterable[str]) -> None:
     """Delete, in this order, the files and folders that exist among these."""
     for system, path in map(_locate, paths):
         system.remove(path)
+
+
+def remove_files(paths: Sequence[str]) -> None:
+    """Delete, in any order, the files that exist among these."""
+
+    def remove_file(given: str) -> None:
+        system, path = _locate(given)
+        system.remove_file(path)
+
+    map_files(remove_file, paths)
+
+
+def is_partial(name: str) -> bool:
+    return bool(_PARTIAL.fullmatch(name))
+
+
+def remove_partial_files(folder: str, target: str | None = None) -> None:
+    """What killed writers left in a folder, of one `target` or of any. Claim it first."""
+    prefix = "" if target is None else partial_prefix(target)
+    names = (name for name in names_in(folder) if is_partial(name) and name.startswith(prefix))
+    remove_files([join(folder, name) for name in names])
 
 
 def remove_if_empty(folder: str) -> None:

@@ -7,6 +7,7 @@ would expand `run[1]` to `run1`.
 import errno
 import io
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -70,6 +71,16 @@ def _is_bad_range(error: Exception) -> bool:
     if isinstance(error, OSError):
         return error.errno == errno.EINVAL
     return getattr(error, "status_code", None) == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE
+
+
+@contextmanager
+def _temporary_file() -> Iterator[str]:
+    if sys.platform == "linux":  # a file with no name is gone even if its process is killed
+        with tempfile.TemporaryFile() as file:
+            yield f"/proc/self/fd/{file.fileno()}"
+    else:
+        with tempfile.TemporaryDirectory(prefix="sureparse-") as folder:
+            yield os.path.join(folder, "upload")
 
 
 class Store:
@@ -197,16 +208,22 @@ class Store:
         if path.endswith("/") or path == self._root:
             raise SureparseError(f"{path} is not a file; give the name of a file to write")
         # An upload from a whole file can be tried again, and its object appears at once.
-        with tempfile.TemporaryDirectory(prefix="sureparse-") as folder:
-            partial = os.path.join(folder, "upload")
+        with _temporary_file() as partial:
             yield partial
             with self._reporting(path):
                 self._client.put_file(partial, key)
 
-    def rename(self, source: str, target: str) -> None:
+    def copy(self, source: str, target: str) -> None:
         with self._reporting(source):
             self._client.cp_file(self._key(source), self._key(target))
-            self._client.rm_file(self._key(source))
+
+    def rename(self, source: str, target: str) -> None:
+        self.copy(source, target)
+        self.remove_file(source)
+
+    def remove_file(self, path: str) -> None:
+        with suppress(MissingError), self._reporting(path):
+            self._client.rm_file(self._key(path))
 
     def remove(self, path: str) -> None:
         entry = self.entry(path)
@@ -216,8 +233,7 @@ class Store:
             [each for _, each in self.walk(path, lambda _: True)] if entry.is_folder else [entry]
         )
         for file in files:
-            with suppress(MissingError), self._reporting(file.path):
-                self._client.rm_file(self._key(file.path))
+            self.remove_file(file.path)
 
 
 class _Download(io.RawIOBase):

@@ -14,6 +14,7 @@ from sureparse.corpus.formats import korean, penn
 from sureparse.corpus.formats.base.format import Output, Writer, by_sentence
 from sureparse.corpus.formats.registry import FORMATS
 from sureparse.corpus.io import storage
+from sureparse.corpus.io.claims import claimed_file
 from sureparse.corpus.io.compression import compressor
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.text.display import with_words
@@ -83,15 +84,14 @@ def write_file(
     """
     if path is None or path == "-":
         return _write_all(texts, sys.stdout.buffer)
-    if storage.exists(path):
-        if not storage.is_file(path):
-            raise SureparseError(f"{path} is not a file; give the name of a file to write")
-        if any(storage.same_file(path, each) for each in inputs):
-            raise SureparseError(f"{path} is an input; write to another file")
-        if not overwrite:
-            raise SureparseError(f"{path} exists; give --overwrite to replace it")
-    with storage.create(path) as file, compressor(file, path) as stream:
-        return _write_all(texts, stream)
+    with claimed_file(path):
+        if storage.exists(path):
+            if any(storage.same_file(path, each) for each in inputs):
+                raise SureparseError(f"{path} is an input; write to another file")
+            if not overwrite:
+                raise SureparseError(f"{path} exists; give --overwrite to replace it")
+        with storage.create(path) as file, compressor(file, path) as stream:
+            return _write_all(texts, stream)
 
 
 def _write_all(texts: Iterable[str | pa.StringArray], stream: BinaryIO) -> int:

@@ -3,19 +3,16 @@
 import click
 
 from sureparse.corpus.io.source import ReadOptions
-from sureparse.models.estimated_precision import describe_estimates
+from sureparse.pipelines.api.annotating import annotate
 from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.models import (
     dictionary_option,
     models_option,
-    open_annotator,
-    report_long_sentences,
 )
 from sureparse.pipelines.cli.options import Number, precision_option, theta_option
-from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.reading_options import text_options
 from sureparse.pipelines.jobs.planning import MAX_BAD_PERCENT
-from sureparse.pipelines.runners.placement import Placement, open_job
+from sureparse.pipelines.runners.placement import Placement
 
 
 @click.command("annotate", cls=JobCommand)
@@ -60,25 +57,19 @@ def command(
         raise click.UsageError("Give --resume or --overwrite, not both.")
     if "-" in corpora:
         raise click.UsageError("A corpus must be in files. `sureparse parse` reads standard input.")
-    annotator = open_annotator(models, precision, theta, dictionary)
-    from sureparse.pipelines.jobs.annotate import annotate_corpus
-
-    with open_job(placement) as job:
-        manifest = annotate_corpus(
-            corpora,
-            annotator,
-            out,
-            job,
-            options,
-            resume=resume,
-            overwrite=overwrite,
-            max_bad=max_bad,
-        )
-    counts = manifest["counts"]
-    columns = dict.fromkeys(["sentences", "tokens", *annotator.columns])
-    click.echo(f"Wrote {out}: {', '.join(f'{counts[name]:,} {name}' for name in columns)}.")
-    report_long_sentences(counts["long_sentences"])
-    if not counts["records_read"]:
-        notice("The input holds no records.")
-    for line in describe_estimates(manifest.get("outlook", {})):
-        notice(line)
+    written = annotate(
+        corpora,
+        models,
+        out,
+        precision=precision,
+        theta=theta,
+        dictionary=dictionary,
+        resume=resume,
+        overwrite=overwrite,
+        max_bad=max_bad,
+        **vars(options),
+        **placement,
+    )
+    own = (each["column"] for each in written.manifest["models"] if not each.get("earlier"))
+    columns = dict.fromkeys(["sentences", "tokens", *own])
+    click.echo(f"Wrote {out}: {', '.join(f'{written.counts[name]:,} {name}' for name in columns)}.")

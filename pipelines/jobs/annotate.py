@@ -1,186 +1,291 @@
 """The annotation job: a corpus to a dataset, with no row lost or doubled whatever befalls it."""
 
 import logging
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.dataset import MANIFEST, part_name, set_aside_name
-from sureparse.corpus.io.dataset_folder import DatasetFolder
-from sureparse.corpus.io.kept import declare, describe_kept
-from sureparse.corpus.io.parts import first_set_aside, total_counts
+from sureparse.corpus.io.dataset_folder import (
+    DatasetFolder,
+    make_manifest,
+    plan_of,
+    present_parts,
+    read_outlines,
+    whole_parts,
+)
+from sureparse.corpus.io.kept import described_kept
+from sureparse.corpus.io.manifest import PLAN, Version, part_name, set_aside_name
+from sureparse.corpus.io.parts import Outline, total_counts
+from sureparse.corpus.io.set_aside import read_set_aside
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
-from sureparse.corpus.reading.kept import declared_fields
-from sureparse.corpus.reading.shards import Range, Shard, plan_shards, read_shard
+from sureparse.corpus.reading.shards import Range, Shard, read_shard
 from sureparse.models.annotator import Annotator
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs import planning
 from sureparse.pipelines.jobs.inheritance import Inheritance
+from sureparse.pipelines.jobs.planning import Plan, Task
 from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.annotation import AnnotateShards, Assignment
+from sureparse.pipelines.runners.placement import Placement, open_job
+from sureparse.transforms.shards import AnnotateShards, Assignment
 
 _NOTICES = logging.getLogger("sureparse.pipelines")
 _TRIAL_BYTES = 2**16
 
 
-def annotate_corpus(
-    paths: Sequence[str],
-    annotator: Annotator,
-    out: str,
-    job: Job,
-    options: ReadOptions | None = None,
-    *,
-    resume: bool = False,
-    overwrite: bool = False,
-    max_bad: float = planning.MAX_BAD_PERCENT,
-) -> dict[str, Any]:
-    """Write the dataset, and return its manifest. `max_bad` is a percentage of the records."""
-    options = options or ReadOptions()
-    folder = DatasetFolder(str(out))
-    sources = sorted(find_sources(paths, options), key=lambda source: source.path)
-    _check_apart(paths, sources, folder)
-    _try_out(annotator, sources)
-    size = sum(source.content_size for source in sources)
-    job.expect(size)
-    inherited = Inheritance(sources)
-    kept = declare([*inherited.kept_fields, *declared_fields(sources)])
-    plan = planning.describe_job(sources, annotator, options, inherited) | describe_kept(kept)
+class Outcome(NamedTuple):
+    """The dataset's manifest, and the counts of the text that the job was given anew."""
 
-    if inherited.taggings() and annotator.tagger(raw=False):
-        _NOTICES.warning("A tagger replaces the dataset's tokens, so its other annotations go.")
+    manifest: dict[str, Any]
+    counts: dict[str, int]
 
-    with folder.claimed():
-        earlier = folder.description() if resume else None
-        if earlier is None:
-            folder.check_free(overwrite)
-            plan["shard_bytes"] = planning.choose_shard_bytes(size, job.workers)
-        elif difference := planning.first_difference(earlier, plan):
+
+class _Work(NamedTuple):
+    """`resuming` is what to add to the command to go on after a failure."""
+
+    version: Version
+    plan: Plan
+    tasks: list[Task]
+    inherited: Inheritance
+    resuming: str = "add --resume"
+    earlier: Mapping[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """`max_bad` is a percentage of the records."""
+
+    paths: Sequence[str]
+    annotator: Annotator
+    folder: DatasetFolder
+    options: ReadOptions
+    placement: Placement
+    max_bad: float = planning.MAX_BAD_PERCENT
+
+    def write(self, overwrite: bool = False, resume: bool = False) -> Outcome:
+        folder = self.folder
+        self._check_outside_inputs()
+        with folder.claimed():
+            begun = self._begun() if resume else {}
+            if not begun:
+                self._check_free(overwrite)
+            sources = self._sorted(find_sources(self.paths, self.options))
+            plan, inherited = self._plan(sources)
+            if begun:
+                return self._resume(begun, plan, sources, inherited)
+            version = folder.staged if folder.is_finished() else folder.current
+            with self._job(sources) as job:
+                plan["runs"] = [planning.new_run(plan, sources, job.workers)]
+                self._discard(version)
+                work = _Work(version, plan, planning.list_tasks(plan["runs"], sources), inherited)
+                if overwrite:
+                    work = work._replace(resuming="give --resume in place of --overwrite")
+                return self._run(work, job)
+
+    def _begun(self) -> dict[Version, Plan]:
+        """The jobs that `--resume` may mean, the latest first."""
+        staged, current = self.folder.staged.read(PLAN), self.folder.description()
+        found = {self.folder.staged: staged, self.folder.current: current}
+        return {version: plan_of(plan) for version, plan in found.items() if plan}
+
+    def _resume(
+        self,
+        begun: Mapping[Version, Plan],
+        now: Plan,
+        sources: list[Source],
+        inherited: Inheritance,
+    ) -> Outcome:
+        differences = {each: planning.first_difference(begun[each], now) for each in begun}
+        version = next((each for each in begun if not differences[each]), None)
+        if version is None:
             raise SureparseError(
-                f"Cannot resume {out}: {difference}. "
-                "Give the inputs, models and settings that it began with, or --overwrite."
+                f"Cannot resume {self.folder.name}: {next(iter(differences.values()))}. Give the "
+                "inputs, models and settings that it began with, or start anew with --overwrite "
+                "in place of --resume."
             )
-        else:
-            plan["shard_bytes"] = earlier["shard_bytes"]
-        shards = plan_shards(sources, plan["shard_bytes"])
-        plan["shards"] = len(shards)
-        if earlier is None:
-            folder.clear()
-        for name in folder.other_names()[:1] if earlier is None else []:
+        self.folder.check_apart_from_others(may_share=True)
+        plan = begun[version] | {"models": now["models"]}
+        by_path = {source.path: source for source in sources}
+        tasks = planning.list_tasks(
+            plan["runs"], [by_path[each["path"]] for each in plan["inputs"]]
+        )
+        with self._job(sources) as job:
+            return self._run(_Work(version, plan, tasks, inherited), job)
+
+    def _check_free(self, overwrite: bool) -> None:
+        folder = self.folder
+        if not overwrite and folder.description():
+            raise SureparseError(
+                f"{folder.name} already holds a dataset. Give --overwrite to replace it."
+                if folder.is_finished()
+                else f"{folder.name} holds an unfinished dataset. "
+                "Give --resume to finish it, or --overwrite to start again."
+            )
+        for name in folder.check_apart_from_others(may_share=overwrite)[:1]:
             _NOTICES.warning(
-                f"{out} also holds {name}, which stays; read the dataset as part-*.parquet."
+                f"{folder.name} also holds {name}, which stays; read the dataset as part-*.parquet."
             )
-        folder.write_plan(plan)
-        assignment = Assignment(annotator, folder.path, kept, inherited.taggings())
-        parts = _write_parts(shards, assignment, folder, job)
-        _check_inputs_unchanged(paths, plan)
-        _check_counts(parts, folder, max_bad)
-        plan["settings"]["max_bad"] = max_bad
-        plan["outlook"] = annotator.outlook(total_counts(parts))
-        return folder.write_manifest(plan, parts)
 
+    def _check_outside_inputs(self) -> None:
+        """Otherwise a later run would read this one's output."""
+        for path in self.paths:
+            if storage.is_within(self.folder.path, path):
+                raise self._overlap(path)
 
-def _check_apart(paths: Sequence[str], sources: Sequence[Source], folder: DatasetFolder) -> None:
-    """Otherwise a later run would read this one's output, or remove its own input."""
-    own = {folder.file(name) for name in folder.own_names()}
-    clashing = [str(path) for path in paths if storage.is_within(folder.path, str(path))]
-    clashing += [
-        source.path
-        for source in sources
-        if own
-        and folder.holds(source.path)
-        and any(storage.is_within(source.path, each) for each in own)
-    ][:1]
-    if clashing:
-        raise SureparseError(
-            f"The input {clashing[0]} and the output {folder.name} overlap. "
+    def _sorted(self, sources: Sequence[Source]) -> list[Source]:
+        """In the order of the rows. Refuses those that the job would remove."""
+        if own := set(map(self.folder.current.file, self.folder.own_names())):
+            for source in (
+                each for each in sources if storage.is_within(each.path, self.folder.path)
+            ):
+                if any(storage.is_within(source.path, each) for each in own):
+                    raise self._overlap(source.path)
+        return sorted(sources, key=lambda source: source.path)
+
+    def _overlap(self, path: str) -> SureparseError:
+        return SureparseError(
+            f"The input {path} and the output {self.folder.name} overlap. "
             "Give --out a folder outside the input."
         )
 
+    def _plan(self, sources: Sequence[Source]) -> tuple[Plan, Inheritance]:
+        inherited = Inheritance(sources, self.annotator)
+        _try_out(self.annotator, sources, inherited)
+        if inherited.parts and self.annotator.tagger(raw=False):
+            _NOTICES.warning("A tagger replaces the dataset's tokens, so its other annotations go.")
+        return planning.describe_job(sources, self.annotator, self.options, inherited), inherited
 
-def _try_out(annotator: Annotator, sources: Sequence[Source]) -> None:
+    def _job(self, sources: Sequence[Source]) -> Job:
+        job = open_job(self.placement)
+        job.expect(sum(source.content_size for source in sources))
+        return job
+
+    def _run(self, work: _Work, job: Job) -> Outcome:
+        first, numbers = work.tasks[0].number, [task.number for task in work.tasks]
+        work.plan["shards"] = first + len(numbers)
+        work.version.write(PLAN, work.plan)
+        try:
+            parts = self._write_parts(work, job)
+        except BaseException as error:
+            with suppress(SureparseError):
+                if present_parts(work.version, numbers):
+                    error.add_note(f"The finished parts are kept: {work.resuming} to go on.")
+                elif isinstance(error, SureparseError):
+                    self._discard(work.version)
+            raise
+        counts = total_counts([each.counts for each in parts.values()])
+        self._check_inputs_unchanged(work)
+        self._check_counts(work, parts, counts)
+        manifest = make_manifest(work.plan, parts, work.earlier)
+        manifest["settings"]["max_bad"] = self.max_bad
+        manifest["outlook"] = self.annotator.estimated_precision(manifest["counts"])
+        self.folder.finish(work.version, manifest, first)
+        return Outcome(manifest, counts)
+
+    def _discard(self, version: Version) -> None:
+        """A finished dataset stays."""
+        if version.is_staged:
+            self.folder.discard_staged()
+        elif not self.folder.is_finished():
+            self.folder.clear()
+
+    def _write_parts(self, work: _Work, job: Job) -> dict[int, Outline]:
+        """Write those that are missing or damaged, and return the outlines of all."""
+        version, tasks = work.version, work.tasks
+        parts = whole_parts(version, {task.number: task.name for task in tasks})
+        if parts:
+            _NOTICES.warning(
+                f"Resuming: {len(parts):,} of {len(tasks):,} parts are already written."
+            )
+        # The largest go first, so that no worker is left with one at the end.
+        missing = sorted((t for t in tasks if t.number not in parts), key=lambda t: -t.shard.size)
+        numbers = [task.number for task in missing]
+        if not missing:
+            return parts
+        stale = {
+            version.stored_name(name(n)) for n in numbers for name in (part_name, set_aside_name)
+        }
+        names = filter(stale.__contains__, storage.names_in(version.folder))
+        storage.remove_files([storage.join(version.folder, name) for name in names])
+        storage.remove_partial_files(version.folder)
+        kept, code = described_kept(work.plan), work.plan["code"]
+        assignment = Assignment(self.annotator, version, kept, work.inherited.parts, code)
+        transform = AnnotateShards(job.share(assignment))
+        done = job.run(
+            "Annotating", missing, transform, lambda: len(present_parts(version, numbers))
+        )
+        if len(done) < len(missing):
+            raise SureparseError("The runner lost some of the job's results.")
+        if len(present_parts(version, numbers)) < len(missing):
+            raise SureparseError(
+                f"The workers wrote their parts to another {self.folder.path} than this machine's. "
+                "Give --out a folder that every machine shares."
+            )
+        return parts | read_outlines(version, numbers)
+
+    def _check_inputs_unchanged(self, work: _Work) -> None:
+        inputs = work.plan["inputs"][len(work.earlier["inputs"]) if work.earlier else 0 :]
+        # One listing of a store's folder spares a request for each of its files.
+        stored = [path for path in self.paths if not storage.is_local(path)]
+        listed = {file.path: file for path in stored for file in storage.match(path)}
+        found = (listed.get(each["path"]) or storage.describe(each["path"]) for each in inputs)
+        if change := planning.changed_input(inputs, [file._asdict() for file in found if file]):
+            self._discard(work.version)
+            raise SureparseError(f"While the job ran, {change}. Run it again.")
+
+    def _check_counts(
+        self, work: _Work, parts: Mapping[int, Outline], counts: Mapping[str, int]
+    ) -> None:
+        read, written, bad = (
+            counts[f"records_{name}"] for name in ("read", "written", "set_aside")
+        )
+        if read != written + bad:
+            raise RuntimeError(
+                f"{read} records were read, but {written} written and {bad} set aside"
+            )
+        if not bad:
+            return
+        number = min(number for number, each in parts.items() if each.counts["records_set_aside"])
+        first = next(iter(read_set_aside(work.version.file(set_aside_name(number))) or []), None)
+        share = 100 * bad / read
+        fails = share > self.max_bad
+        if fails and not written and work.version.is_staged:
+            self._discard(work.version)
+            raise SureparseError(
+                f"None of the {read:,} records can be read, which is over --max-bad. Check "
+                f"--format and --encoding.\nThe first: {first}"
+            )
+        listed = Version(self.folder.name, fails and work.version.is_staged).file(
+            "_set-aside-*.jsonl"
+        )
+        summary = f"Set aside {bad:,} of {read:,} records ({share:.3g}%), listed in {listed}"
+        if fails:
+            raise SureparseError(
+                f"{summary}. That is over --max-bad {self.max_bad:g}: mend the input, or raise the "
+                f"limit and {work.resuming}.\nThe first: {first}"
+            )
+        _NOTICES.warning(f"{summary}.\nThe first: {first}")
+
+
+def _try_out(annotator: Annotator, sources: Sequence[Source], inherited: Inheritance) -> None:
     """Meet a wrong pairing before any work, and load the kernels once for all local workers."""
     tried = set()
     for source in sources:
-        kind = source.is_raw, source.tagset
+        earlier = inherited.parts.get(source.path)
+        kind = source.is_raw, source.tagset, earlier
         if kind in tried:
             continue
         start = read_shard(Shard((Range(source, 0, _TRIAL_BYTES),)))
         if batch := next((each for each in start if isinstance(each, Batch)), None):
             tried.add(kind)
             raw = annotator.is_raw(batch)
-            annotator.check(raw)
+            annotator.check(raw, predicted=earlier is not None and earlier.tagging == "predicted")
             # A tagger may start threads, which a forked worker would not inherit.
             if (tagger := annotator.tagger(raw)) is None:
                 annotator.annotate(batch)
             elif isinstance(tagger, TextTagger):
                 tagger.check_script(batch)
-
-
-def _write_parts(
-    shards: Sequence[Shard], assignment: Assignment, folder: DatasetFolder, job: Job
-) -> list[Counter[str]]:
-    """Write the parts that are missing, and return the counts of all."""
-    counts = folder.finished_parts(len(shards))
-    missing = [number for number in range(len(shards)) if number not in counts]
-    done = len(counts)
-    if done:
-        _NOTICES.warning(f"Resuming: {done:,} of {len(shards):,} parts are already written.")
-    if missing:
-        stale = {MANIFEST, *map(part_name, missing), *map(set_aside_name, missing)}
-        storage.remove([folder.file(name) for name in folder.own_names() if name in stale])
-        folder.remove_partial_files()
-        # The largest go first, so that no worker is left with one at the end.
-        tasks = sorted(((n, shards[n]) for n in missing), key=lambda task: -task[1].size)
-        transform = AnnotateShards(job.share(assignment))
-        try:
-            counts |= job.run("Annotating", tasks, transform, lambda: folder.count_parts() - done)
-        except (SureparseError, KeyboardInterrupt) as error:
-            if folder.count_parts():
-                error.add_note("The finished parts are kept: add --resume to go on from them.")
-            elif isinstance(error, SureparseError):
-                folder.clear()
-            raise
-        if len(counts) < len(shards):
-            raise SureparseError("The runner lost some of the job's results. Add --resume.")
-        if folder.count_parts() < len(shards):
-            raise SureparseError(
-                f"The workers wrote their parts to another {folder.path} than this machine's. "
-                "Give --out a folder that every machine shares."
-            )
-    return [counts[number] for number in range(len(shards))]
-
-
-def _check_inputs_unchanged(paths: Sequence[str], plan: Mapping[str, Any]) -> None:
-    # One listing of a store's folder spares a request for each of its files.
-    stored = [path for path in map(str, paths) if not storage.is_local(path)]
-    listed = {file.path: file for path in stored for file in storage.match(path)}
-    found = (listed.get(each["path"]) or storage.describe(each["path"]) for each in plan["inputs"])
-    now = [file._asdict() for file in found if file]
-    if change := planning.changed_input(plan["inputs"], now):
-        raise SureparseError(f"While the job ran, {change}. Run it again with --overwrite.")
-
-
-def _check_counts(parts: Sequence[Counter[str]], folder: DatasetFolder, max_bad: float) -> None:
-    read, written, bad = (
-        sum(counts[f"records_{name}"] for counts in parts)
-        for name in ("read", "written", "set_aside")
-    )
-    if read != written + bad:
-        raise RuntimeError(f"{read} records were read, but {written} written and {bad} set aside")
-    if not bad:
-        return
-    number = next(number for number, counts in enumerate(parts) if counts["records_set_aside"])
-    first = first_set_aside(folder.file(set_aside_name(number)))
-    listed = storage.join(folder.name, "_set-aside-*.jsonl")
-    share = 100 * bad / read
-    summary = f"Set aside {bad:,} of {read:,} records ({share:.3g}%), listed in {listed}"
-    if share > max_bad:
-        raise SureparseError(
-            f"{summary}. That is over --max-bad {max_bad:g}: mend the input, or raise the limit "
-            f"and add --resume.\nThe first: {first}"
-        )
-    _NOTICES.warning(f"{summary}.\nThe first: {first}")

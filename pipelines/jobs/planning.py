@@ -1,14 +1,25 @@
-"""What an annotation job sets out to do, and whether a later run may carry on with it."""
+"""What an annotation job sets out to do, and whether a later run may carry on with it.
 
+A plan lists its `runs`: the job that made the dataset, and each append. A run has the next so many
+of the `inputs`, and its shards become the next parts.
+"""
+
+import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
-from typing import Any
+from typing import Any, NamedTuple
 
+from sureparse.corpus.io.kept import declare, describe_kept
 from sureparse.corpus.io.source import ReadOptions, Source
+from sureparse.corpus.reading.kept import declared_fields
+from sureparse.corpus.reading.shards import Shard, plan_shards
 from sureparse.models.annotator import Annotator
 from sureparse.pipelines.jobs.inheritance import Inheritance
+from sureparse.transforms.code_version import code_version
+
+Plan = dict[str, Any]
 
 MAX_BAD_PERCENT = 5.0
 
@@ -19,6 +30,14 @@ _LEAST_SHARD_BYTES = 256 * 2**10
 _MOST_SHARD_BYTES = 32 * 2**20
 
 
+class Task(NamedTuple):
+    """A shard, and the number of its part. No task that gives other rows has the same `name`."""
+
+    number: int
+    shard: Shard
+    name: str
+
+
 def choose_shard_bytes(input_bytes: int, workers: int) -> int:
     even_share = input_bytes // max(_SHARDS, _SHARDS_A_WORKER * workers) + 1
     return min(max(even_share, _LEAST_SHARD_BYTES), _MOST_SHARD_BYTES)
@@ -26,47 +45,90 @@ def choose_shard_bytes(input_bytes: int, workers: int) -> int:
 
 def describe_job(
     sources: Sequence[Source], annotator: Annotator, options: ReadOptions, inherited: Inheritance
-) -> dict[str, Any]:
+) -> Plan:
     """All that decides the rows of the dataset."""
     reading = {name: value for name, value in asdict(options).items() if name != "skip_bad"}
+    tagsets = {source.tagset for source in sources if source.content_size}
+    raw = any(source.is_raw and source.content_size for source in sources)
+    language = annotator.describe_language(
+        raw, tagsets.pop() if len(tagsets) == 1 else None, inherited.has_predicted_tags
+    )
     plan = {
         "sureparse_version": version("sureparse"),
+        "code": code_version(),
+        "languages": inherited.languages(language, annotator.columns),
         "inputs": list(map(inherited.describe, sources)),
         "models": inherited.models(annotator.columns) + annotator.describe(),
         "settings": annotator.settings() | reading,
         "expected": {tagging: point._asdict() for tagging, point in annotator.expected.items()},
+        **describe_kept(declare([*inherited.kept_fields, *declared_fields(sources)])),
     }
     return dict(json.loads(json.dumps(plan)))  # as a later run will read it
+
+
+def new_run(plan: Plan, sources: Sequence[Source], workers: int) -> dict[str, Any]:
+    """For the last inputs of the plan, which are these sources."""
+    shard_bytes = choose_shard_bytes(sum(source.content_size for source in sources), workers)
+    deciding = [
+        [plan["code"], plan["settings"], plan.get("kept_schema"), shard_bytes],
+        [model["fingerprint"] for model in plan["models"]],
+        [(each["path"], *state_of(each)) for each in plan["inputs"][-len(sources) :]],
+    ]
+    name = hashlib.sha256(json.dumps(deciding).encode()).hexdigest()[:16]
+    return {"id": name, "inputs": len(sources), "shard_bytes": shard_bytes}
+
+
+def list_tasks(
+    runs: Sequence[Mapping[str, Any]], sources: Sequence[Source], first: int = 0
+) -> list[Task]:
+    """`sources` are those of these runs, in order. The parts are numbered from `first`."""
+    tasks: list[Task] = []
+    start = 0
+    for run in runs:
+        own, start = sources[start : start + run["inputs"]], start + run["inputs"]
+        for index, shard in enumerate(plan_shards(own, run["shard_bytes"])):
+            tasks.append(Task(first + len(tasks), shard, f"{run['id']}-{index}"))
+    return tasks
 
 
 def first_difference(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
     """Why the parts of the `earlier` job cannot serve `now`; None if they can."""
     try:
-        return _first_difference(earlier, now)
+        if earlier["sureparse_version"] != now["sureparse_version"]:
+            return f"sureparse {earlier['sureparse_version']} began it"
+        if earlier.get("code") != now["code"]:
+            return f"another build of sureparse {now['sureparse_version']} began it"
+        if sum(run["inputs"] for run in earlier["runs"]) != len(earlier["inputs"]) or not all(
+            isinstance(run["shard_bytes"], int) and run["shard_bytes"] > 0 and run["id"]
+            for run in earlier["runs"]
+        ):
+            raise TypeError
+        return other_means(earlier, now) or changed_input(earlier["inputs"], now["inputs"])
     except (KeyError, TypeError, AttributeError):
         return "its plan is not one that `annotate` wrote"
 
 
-def _first_difference(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
-    if not isinstance(earlier["shard_bytes"], int) or earlier["shard_bytes"] < 1:
-        raise TypeError
-    if earlier["sureparse_version"] != now["sureparse_version"]:
-        return f"sureparse {earlier['sureparse_version']} began it"
+def other_means(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
+    """The first setting or model that differs."""
     for name, value in now["settings"].items():
         if (then := earlier["settings"].get(name)) != value:
             if name == "dictionary":
                 return f"--dictionary {'has changed' if then else 'was not given'}"
             return f"--{name.replace('_', '-')} was {_as_typed(then)}"
     # A model may move, as long as its files stay the same.
-    if len(earlier["models"]) != len(now["models"]):
-        given = (each["path"] for each in earlier["models"] if not each.get("earlier"))
+    before, after = (
+        {each["column"]: each for each in plan["models"] if not each.get("earlier")}
+        for plan in (earlier, now)
+    )
+    if before.keys() != after.keys():
+        given = dict.fromkeys(each["path"] for each in before.values())
         return f"its models were {', '.join(given)}"
-    for then, model in zip(earlier["models"], now["models"], strict=True):
+    for then, model in ((before[column], after[column]) for column in before):
         if then["fingerprint"] != model["fingerprint"]:
             same_place = then["path"] == model["path"]
             change = "has changed" if same_place else f"differs from {then['path']}"
             return f"the model {model['path']} {change}"
-    return changed_input(earlier["inputs"], now["inputs"])
+    return None
 
 
 def _as_typed(setting: object) -> str:
@@ -74,16 +136,20 @@ def _as_typed(setting: object) -> str:
         return "not given"
     if isinstance(setting, list):
         return ", ".join(map(str, setting))
+    if isinstance(setting, float):
+        return f"{setting:g}"
     return "given" if setting is True else str(setting)
+
+
+def state_of(file: Mapping[str, Any]) -> tuple[int, float]:
+    """What changes when an input does."""
+    return file["size"], file["modified"]
 
 
 def changed_input(
     earlier: Sequence[Mapping[str, Any]], now: Sequence[Mapping[str, Any]]
 ) -> str | None:
-    before, after = (
-        {each["path"]: (each["size"], each["modified"]) for each in inputs}
-        for inputs in (earlier, now)
-    )
+    before, after = ({each["path"]: state_of(each) for each in files} for files in (earlier, now))
     for path in [*before, *after]:
         if path not in after:
             return f"the input {path} is no longer among the inputs"

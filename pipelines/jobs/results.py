@@ -1,26 +1,25 @@
 """A table of results in a folder: Parquet, and CSV or TSV if they are asked for."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sureparse.analysis.spreadsheet import DELIMITERS, delimited_header, delimited_rows
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io import storage
+from sureparse.corpus.io import claims, storage
 from sureparse.corpus.io.dataset import is_in_dataset
 
 # So that a sentence which is the example of many rows is written once in each row group.
 _DICTIONARY_BYTES = 2**28
+_FORMATS = ("parquet", *DELIMITERS)
 
 
-@dataclass(frozen=True)
 class ResultFolder:
-    folder: str
-    name: str
-    sheets: Sequence[str] = ()
+    def __init__(self, folder: str, name: str, sheets: Sequence[str] = ()) -> None:
+        self.folder, self.name, self.sheets = folder, name, sheets
+        self._claim = claims.Claim(folder)
 
     def _file(self, format: str) -> str:
         # With an underscore before the other files, the folder still opens as one Parquet table.
@@ -28,6 +27,16 @@ class ResultFolder:
 
     def _path(self, format: str) -> str:
         return storage.join(storage.absolute(self.folder), self._file(format))
+
+    @contextmanager
+    def claimed(self, overwrite: bool) -> Iterator[None]:
+        """Round a whole job, which then is the folder's only writer."""
+        self.check(overwrite=True)
+        with claims.claimed(self.folder) as self._claim:
+            self._check_free(overwrite)
+            for format in _FORMATS:
+                storage.remove_partial_files(self.folder, self._file(format))
+            yield
 
     def check(self, overwrite: bool) -> None:
         """Refuse, before any work is done, a folder in which the results would do harm."""
@@ -38,22 +47,42 @@ class ResultFolder:
                 f"{self.folder} is a dataset or inside one, and its readers would take the "
                 f"{self.name} for sentences. Give --out another folder."
             )
-        paths = map(self._path, ["parquet", *DELIMITERS])
-        if not overwrite and any(map(storage.exists, paths)):
+        self._check_free(overwrite)
+        storage.check_writable(self.folder)
+
+    def _check_free(self, overwrite: bool) -> None:
+        if not overwrite and any(storage.exists(self._path(each)) for each in _FORMATS):
             raise SureparseError(
                 f"{self.folder} holds {self.name} already. Give --overwrite, or another folder."
             )
-        storage.check_writable(self.folder)
 
     def write(self, schema: pa.Schema, tables: Iterable[pa.Table]) -> str:
         """Replace any earlier results, and say what was written. Each table is a row group."""
+        staged = {
+            each: storage.join(self.folder, storage.partial_name(self._file(each)))
+            for each in ["parquet", *self.sheets]
+        }
+        try:
+            self._stage(staged, schema, tables)
+            self._claim.confirm()
+            # The earlier table goes in one step, and no sheet ever stands beside another's table.
+            storage.remove_files(list(map(self._path, DELIMITERS)))
+            for format, path in staged.items():
+                storage.rename(path, self._path(format))
+        except BaseException:
+            with suppress(SureparseError):
+                storage.remove_files(list(staged.values()))
+            raise
+        return f"Wrote {' and '.join(map(self._file, staged))} in {self.folder}."
+
+    def _stage(self, paths: dict[str, str], schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
         with ExitStack() as files:
             sheets = {
-                each: files.enter_context(storage.create(self._path(each))) for each in self.sheets
+                each: files.enter_context(storage.create(paths[each])) for each in self.sheets
             }
             for format, sheet in sheets.items():
                 sheet.write(delimited_header(schema.names, format))
-            parquet = files.enter_context(storage.create(self._path("parquet")))
+            parquet = files.enter_context(storage.create(paths["parquet"]))
             writer = None
             for table in tables:
                 writer = writer or files.enter_context(_writer(parquet, table.schema, schema))
@@ -62,8 +91,6 @@ class ResultFolder:
                     sheet.writelines(delimited_rows(table, format))
             if writer is None:
                 files.enter_context(_writer(parquet, schema, schema))
-            storage.remove(map(self._path, DELIMITERS))
-        return f"Wrote {' and '.join(map(self._file, ['parquet', *sheets]))} in {self.folder}."
 
 
 def _writer(file: object, given: pa.Schema, read: pa.Schema) -> pq.ParquetWriter:

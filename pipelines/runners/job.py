@@ -3,7 +3,6 @@
 import logging
 import os
 import pickle
-import tempfile
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
@@ -16,12 +15,13 @@ from threadpoolctl import threadpool_limits
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage, store_settings
+from sureparse.corpus.io.claims import scratch_folder
 from sureparse.pipelines.runners.interruption import interruption_behind
 from sureparse.pipelines.runners.options import DASK, LOCAL, parse_beam_args, runner_name
 from sureparse.pipelines.runners.outputs import SaveOutputs, load_outputs, pickled, run_in_process
 from sureparse.pipelines.runners.pool import Pool, original_error
 from sureparse.pipelines.runners.progress import show_progress
-from sureparse.pipelines.runners.remote import remote_options, run_remotely
+from sureparse.pipelines.runners.remote import remote_options, run_remotely, starting
 from sureparse.transforms.shared import Shared
 from sureparse.transforms.stages import RunStage
 
@@ -91,20 +91,17 @@ class Job:
             cleanup.enter_context(store_settings.StoreSettings.from_beam(self._settings).applied())
             # Sums in linear algebra depend on the number of threads.
             cleanup.enter_context(threadpool_limits(1))
-            if location := self._settings.get("temp_location"):
-                name = f"sureparse-{uuid.uuid4().hex}"
-                self._scratch = storage.join(storage.absolute(location), name)
-                cleanup.callback(storage.remove, [self._scratch])
-            else:
-                folder = tempfile.TemporaryDirectory(None, "sureparse-", ignore_cleanup_errors=True)
-                self._scratch = cleanup.enter_context(folder)
+            self._scratch = cleanup.enter_context(
+                scratch_folder(self._settings.get("temp_location"))
+            )
             if self._runner != LOCAL:
                 # A worker that cannot see the scratch folder says so before it does any work.
                 self._scratch_mark = self.share(None)
             if self._runner == DASK:
                 from sureparse.pipelines.runners.cluster import connect
 
-                self._client = connect(self._settings, self._asked, self.workers, cleanup)
+                with starting():
+                    self._client = connect(self._settings, self._asked, self.workers, cleanup)
                 threads = sum(self._client.nthreads().values())
                 self.workers, self._workers_known = threads or 1, bool(threads)
             cleanup.callback(self._stop_pool)
@@ -128,7 +125,8 @@ class Job:
         if self._runner == LOCAL and self.workers > 1 and self._pool is None:
             with suppress(Exception):  # the trial pipeline finds that Beam does not fit
                 import_module("sureparse.pipelines.runners.local")
-            self._pool = Pool(self.workers, modules)
+            with starting():
+                self._pool = Pool(self.workers, modules)
 
     def share(self, value: Value) -> Shared[Value]:
         """Write a large value once, for the workers to `get`."""
@@ -232,7 +230,8 @@ class Job:
                 options["partition_size"] = 1
         else:
             options |= self._remote_options
-        return beam.Pipeline(runner, PipelineOptions(self._beam_args, **options))
+        with starting():
+            return beam.Pipeline(runner, PipelineOptions(self._beam_args, **options))
 
     def _execute(self, packed: list[bytes], transform: Any, folder: str) -> list[Any]:
         pipeline = self._pipeline(self._bundles(len(packed)))

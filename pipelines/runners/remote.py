@@ -3,8 +3,8 @@
 import logging
 import re
 import time
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import grpc
@@ -21,6 +21,7 @@ _WORKER_OPTIONS = {
     "PortableRunner": ["parallelism", "direct_num_workers"],
 }
 _CANCEL_SECONDS = 60
+_MOST_CHARACTERS = 400
 # A service hands a worker's error back as the text of its traceback.
 _OWN_ERROR = re.compile(r"sureparse\.[\w.]+Error: (.+?)(?: \[while running .*)?$", re.MULTILINE)
 
@@ -48,15 +49,31 @@ def _is_news(record: logging.LogRecord) -> bool:
     return not _OWN_ERROR.search(record.getMessage())
 
 
-def run_remotely(pipeline: Any) -> None:
-    """Run it to its end. Ctrl-C cancels it, so that it no longer uses its files when they go."""
+@contextmanager
+def starting() -> Iterator[None]:
+    """Each runner has errors of its own for a lacking program, library, option or service."""
     try:
-        result = pipeline.run()
+        yield
+    except (SureparseError, MemoryError):
+        raise
     except (grpc.FutureTimeoutError, grpc.RpcError) as error:
         cause = "does not answer"
         if isinstance(error, grpc.Call):
             cause = f"refused the job ({error.details()})"
         raise SureparseError(f"The runner's job service {cause}. Check its address.") from None
+    except Exception as error:
+        if interruption_behind(error):
+            raise
+        cause = " ".join(str(error).split())[:_MOST_CHARACTERS].rstrip(".") or type(error).__name__
+        raise SureparseError(
+            f"The runner did not start: {cause}. Check its options, and what it needs installed."
+        ) from None
+
+
+def run_remotely(pipeline: Any) -> None:
+    """Run it to its end. Ctrl-C cancels it, so that it no longer uses its files when they go."""
+    with starting():
+        result = pipeline.run()
     logging.getLogger().addFilter(_is_news)
     try:
         state = result.wait_until_finish()
@@ -69,6 +86,9 @@ def run_remotely(pipeline: Any) -> None:
             raise SureparseError("The runner's job service went away. Start it again.") from None
         elif f"state {PipelineState.CANCELLED}" in str(error):
             raise SureparseError("The job was cancelled on its runner.") from None
+        elif isinstance(error, Exception):
+            cause = str(error).strip().rpartition("\n")[2][:_MOST_CHARACTERS].rstrip(".")
+            raise SureparseError(f"The job failed on its runner: {cause}. See its log.") from None
         raise
     finally:
         logging.getLogger().removeFilter(_is_news)

@@ -2,20 +2,25 @@ import gzip
 import json
 import os
 import shutil
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import duckdb
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from apache_beam.runners.runner import PipelineRunner
 
 from sureparse.corpus.batch import SCHEMA
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import open_dataset
-from sureparse.corpus.io.dataset_folder import DatasetFolder
+from sureparse.corpus.io.manifest import Version
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
+from sureparse.pipelines import api
 from sureparse.pipelines.jobs import planning
+from sureparse.transforms import shards
 
 ENGLISH = Path(__file__).parents[1] / "data" / "english.trees"
 
@@ -95,8 +100,11 @@ def test_bad_records_are_set_aside_and_counted(annotate, tagged_lines):
     assert len(pq.read_table("out")) == len(tagged_lines)
 
     annotate("--overwrite", "--max-bad", 1, fails="over --max-bad 1")
+    assert open_dataset("out").manifest == manifest
+    annotate("--max-bad", 1, out="new", fails="over --max-bad 1")
     with pytest.raises(SureparseError, match="unfinished"):
-        open_dataset("out")
+        open_dataset("new")
+    assert "Annotating" not in annotate("--resume", "--max-bad", 3, out="new").stderr
     assert "Annotating" not in annotate("--resume", "--max-bad", 3).stderr
     assert open_dataset("out").manifest["counts"] == manifest["counts"]
 
@@ -113,6 +121,95 @@ def test_resume_writes_only_missing_and_damaged_parts(annotate):
     annotate("--resume")
     assert snapshot() == whole
     assert os.stat("out/part-00002.parquet").st_ino == untouched
+
+
+def test_resume_checks_every_byte_and_where_each_part_is_from(annotate):
+    annotate()
+    annotate("--theta", 20, out="other")
+    whole = snapshot()
+    for finished in (True, False):
+        zeroed = bytearray(whole["part-00000.parquet"])
+        zeroed[500:520] = bytes(20)
+        Path("out/part-00000.parquet").write_bytes(zeroed)
+        shutil.copy("other/part-00001.parquet", "out")
+        Path("out/part-00002.parquet").write_bytes(whole["part-00001.parquet"])
+        if not finished:
+            Path("out/_manifest.json").write_bytes(whole["_manifest.json"][:-9])
+        annotate("--resume")
+        assert snapshot() == whole
+
+
+def test_resume_refuses_another_build(annotate, monkeypatch):
+    annotate()
+    monkeypatch.setattr(planning, "code_version", lambda: "another")
+    annotate("--resume", fails="another build of sureparse")
+    annotate("--overwrite", fails="A worker has another build")
+
+
+def test_the_build_changes_with_any_rule_or_word_list(monkeypatch):
+    read, found = Path.read_bytes, set()
+    for edited in ("none", "batch.py", "tagsets.txt", "annotator.py"):
+        change = lambda file, name=edited: read(file) + b"#" * (file.name == name)  # noqa: E731
+        monkeypatch.setattr(Path, "read_bytes", change)
+        found.add(planning.code_version.__wrapped__())
+    assert len(found) == 4
+
+
+class BrokenRunner(PipelineRunner):
+    def run_pipeline(self, *_):
+        raise RuntimeError("There is no Java")
+
+
+def test_an_overwrite_that_fails_leaves_the_earlier_dataset_as_it_was(annotate, monkeypatch):
+    annotate()
+    whole = snapshot()
+    Path("cut.gz").write_bytes(gzip.compress(Path("corpus.txt").read_bytes() * 400)[:-9])
+    broken = SimpleNamespace(BrokenRunner=BrokenRunner)
+    monkeypatch.setitem(sys.modules, "broken", broken)
+    annotate("--overwrite", "--format", "conllu", fails="Check --format")
+    annotate("--overwrite", "--temp_location", "corpus.txt/tmp", fails="Cannot write")
+    annotate("--overwrite", "--runner=broken.BrokenRunner", "--temp_location=.", fails="no Java")
+    assert snapshot() == whole
+    annotate("--overwrite", "--workers", 1, inputs=["corpus.txt", "cut.gz"], fails="cut.gz")
+    assert {name: Path("out", name).read_bytes() for name in whole} == whole
+    assert len(pq.read_table("out")) == len(open_dataset("out"))
+
+
+def test_an_overwrite_that_was_interrupted_is_resumed(annotate, monkeypatch):
+    annotate()
+    annotate("--theta", 20, out="expected")
+    before, write_part = pq.read_table("out"), shards.write_part
+
+    def interrupt_the_second(path, *arguments):
+        if "00001" in path:
+            raise KeyboardInterrupt
+        write_part(path, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(shards, "write_part", interrupt_the_second)
+        annotate("--overwrite", "--theta", 20, fails="--resume in place of --overwrite")
+    assert pq.read_table("out") == before
+    assert "already written" in annotate("--resume", "--theta", 20).stderr
+    assert snapshot() == snapshot("expected")
+
+
+def test_the_jobs_are_functions(sure_grammar, capsys):
+    Path("raw.txt").write_text("나는 밥을 먹는다. 개가 짖는다.\n")
+    written = api.annotate(Path("raw.txt"), sure_grammar, "out", precision=80, workers=1)
+    assert written.table() == pq.read_table("out") == api.export(written).table
+    assert written.counts["sentences"] == 2
+    dataset = open_dataset("out")
+    assert (dataset.language, dataset.tagset) == ("ko", "kaist")
+    assert (dataset.withheld_at("phrases"), dataset.withheld_at("arcs")) == (80, 0)
+    other = api.annotate(["raw.txt"], [sure_grammar], "other", precision=80)
+    assert api.export(written, "both.conllu", also=other).sentences == 4
+    records = api.export(written, to="conllu").table["text"].to_pylist()
+    assert "".join(records).count("# text") == 2
+    with pytest.raises(SureparseError, match="--overwrite"):
+        api.annotate("raw.txt", sure_grammar, "out")
+    with pytest.raises(TypeError, match="worker"):
+        api.annotate("raw.txt", sure_grammar, "out", worker=2)
+    assert not capsys.readouterr().out
 
 
 def test_resume_refuses_other_inputs_models_or_settings(annotate, paper_grammar):
@@ -223,6 +320,17 @@ def test_a_dataset_that_is_annotated_again_keeps_what_it_had(annotate, sure_gram
     assert len(open_dataset("fourth").manifest["models"]) == 1
 
 
+def test_a_dataset_is_parsed_again_as_its_text_would_be(sure_grammar, korean_dev):
+    lines = (each.text.replace(" ", "", 1) for each in read_corpus([korean_dev]).sentences())
+    Path("raw.txt").write_text("\n".join(lines))
+    first, lower = (api.annotate("raw.txt", sure_grammar, f"at{n}", precision=n) for n in (90, 0))
+    assert first.table() != lower.table()
+    assert api.annotate(first, sure_grammar, "same", precision=90).table() == first.table()
+    assert api.annotate(first, sure_grammar, "lower", precision=0).table() == lower.table()
+    api.annotate(first, "ko-chunks", "chunked")
+    assert [open_dataset(each).withheld_at("phrases") for each in ("lower", "chunked")] == [0, 90]
+
+
 def test_kept_columns_and_a_dictionary_are_part_of_the_plan(annotate, sure_grammar):
     records = [{"text": "나는 밥을 먹는다. 개가 짖는다.", "stars": 5}, {"text": "비가 온다."}]
     Path("raw.jsonl").write_text("".join(json.dumps(each) + "\n" for each in records))
@@ -240,12 +348,12 @@ def test_kept_columns_and_a_dictionary_are_part_of_the_plan(annotate, sure_gramm
 
 
 def test_a_worker_that_sees_a_shorter_input_says_so(annotate, tagged_lines, monkeypatch):
-    write_plan = DatasetFolder.write_plan
+    write_plan = Version.write
 
     def write_plan_and_shorten(*arguments):
         write_plan(*arguments)
         Path("corpus.txt").write_text(tagged_lines[0])
 
-    monkeypatch.setattr(DatasetFolder, "write_plan", write_plan_and_shorten)
+    monkeypatch.setattr(Version, "write", write_plan_and_shorten)
     annotate(fails="A worker finds that the input corpus.txt has changed")
     assert not Path("out").exists()

@@ -54,9 +54,27 @@ def test_a_corpus_in_and_a_dataset_out(paper_grammar, korean_dev, tmp_path, monk
         transforms.WriteDataset(tmp_path / "all")
 
 
-def write_dataset(batches, folder):
+def write_dataset(batches, folder, **keywords):
     with beam.Pipeline("FnApiRunner") as pipeline:
-        _ = pipeline | beam.Create(batches) | transforms.WriteDataset(folder)
+        _ = pipeline | beam.Create(batches) | transforms.WriteDataset(folder, **keywords)
+
+
+def test_a_dataset_is_replaced_only_by_a_whole_one(korean_dev, tmp_path):
+    rows = read_corpus([korean_dev])
+    late = transforms.WriteDataset(tmp_path)
+    with (
+        pytest.raises(Exception, match="holds a dataset"),
+        beam.Pipeline("FnApiRunner") as pipeline,
+    ):
+        _ = pipeline | beam.Create([rows]) | late
+        write_dataset(list(rows.split(10)), tmp_path)
+    with pytest.raises(Exception, match="division"), beam.Pipeline("FnApiRunner") as pipeline:
+        batches = pipeline | beam.Create([1, 0]) | beam.Map(lambda n: rows.slice(0, 1 // n))
+        _ = batches | transforms.WriteDataset(tmp_path, overwrite=True)
+    assert open_dataset(str(tmp_path)).table().to_pylist() == rows.rows.to_pylist()
+    write_dataset([rows.slice(0, 2)], tmp_path, overwrite=True)
+    assert len(pq.read_table(tmp_path)) == 2
+    assert len(list(tmp_path.iterdir())) == 3
 
 
 def test_kept_columns_get_one_schema_and_outlast_a_job(cli, paper_grammar, korean_dev, tmp_path):

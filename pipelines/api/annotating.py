@@ -1,0 +1,100 @@
+"""`annotate`: a corpus to a dataset."""
+
+import logging
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Unpack, cast
+
+import pyarrow as pa
+
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.dataset import open_dataset
+from sureparse.corpus.io.dataset_folder import DatasetFolder
+from sureparse.corpus.io.source import ReadOptions
+from sureparse.models.annotator import Annotator
+from sureparse.models.estimated_precision import describe_estimates
+from sureparse.pipelines.jobs.planning import MAX_BAD_PERCENT
+from sureparse.pipelines.runners.placement import Placement, placed
+
+Path = str | os.PathLike[str]
+
+_NOTICES = logging.getLogger("sureparse.pipelines")
+
+
+class Keywords(Placement, total=False):
+    """How the corpus is read, besides where the job runs."""
+
+    format: str | None
+    encoding: str | None
+    text_column: str | Sequence[str] | None
+    id_column: str | None
+    paragraphs: bool
+    keep: str | Sequence[str]
+    name_fields: str | None
+    skip_unreadable: bool
+
+
+@dataclass(frozen=True)
+class Annotated:
+    """A dataset that was written, and the `counts` of what the job put in it.
+
+    It is a path too, for the functions that take a dataset.
+    """
+
+    path: str
+    manifest: dict[str, Any]
+    counts: dict[str, int]
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def table(self) -> pa.Table:
+        """All its rows, in memory."""
+        return open_dataset(self.path).table()
+
+
+def _listed(paths: Path | Iterable[Path]) -> list[str]:
+    return list(map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths))
+
+
+def annotate(
+    corpus: Path | Iterable[Path],
+    model: Path | Iterable[Path],
+    out: Path,
+    *,
+    precision: float | None = None,
+    theta: float | None = None,
+    dictionary: Path | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    max_bad: float = MAX_BAD_PERCENT,
+    **keywords: Unpack[Keywords],
+) -> Annotated:
+    """Run one or more models over files, folders or globs, and write a dataset in `out`."""
+    reading = {each.name for each in fields(ReadOptions)}
+    given: dict[str, Any] = dict(keywords)
+    options = ReadOptions(**{name: given.pop(name) for name in reading & given.keys()})
+    paths, placement = _listed(corpus), cast(Placement, given)
+    if resume and overwrite:
+        raise SureparseError("Give --resume or --overwrite, not both.")
+    if not paths:
+        raise SureparseError("Give at least one corpus.")
+    if not 0 <= max_bad <= 100:
+        raise SureparseError(f"--max-bad is a percentage, from 0 to 100, not {max_bad}.")
+    with placed(placement):
+        annotator = Annotator.open(_listed(model), precision, theta, dictionary)
+        from sureparse.pipelines.jobs.annotate import Annotation
+
+        folder = DatasetFolder(os.fspath(out))
+        job = Annotation(paths, annotator, folder, options, placement, max_bad)
+        manifest, counts = job.write(overwrite, resume)
+    if long := counts["long_sentences"]:
+        _NOTICES.warning(
+            f"Sentences too long for the dependency parser, and parsed in pieces: {long:,}."
+        )
+    if not counts["records_read"]:
+        _NOTICES.warning("The input holds no records.")
+    for line in describe_estimates(annotator.estimated_precision(counts)):
+        _NOTICES.warning(line)
+    return Annotated(folder.name, manifest, counts)
