@@ -3,14 +3,13 @@
 How work is divided depends on the dataset alone, so every runner gives the same result.
 """
 
-import tempfile
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from io import SEEK_END
 from itertools import groupby
-from typing import BinaryIO, NamedTuple, Protocol, TypeVar
+from typing import BinaryIO, Protocol, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -18,7 +17,9 @@ import pyarrow as pa
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.dataset import Dataset, read_footer, read_part
+from sureparse.corpus.io.claims import scratch_folder
+from sureparse.corpus.io.dataset import Dataset
+from sureparse.corpus.io.parts import RowGroup, read_groups
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -30,39 +31,23 @@ _MOST_SLICE_TOKENS = 3_000_000
 _OFFSET = np.dtype("<i8")
 
 
-class _RowGroup(NamedTuple):
-    path: str
-    number: int
-    tokens: int
-
-
 @dataclass(frozen=True)
 class Slice:
     """Consecutive row groups of a dataset."""
 
-    groups: tuple[_RowGroup, ...]
+    groups: tuple[RowGroup, ...]
 
     @property
     def tokens(self) -> int:
         return sum(group.tokens for group in self.groups)
 
     def batches(self, columns: Iterable[str]) -> Iterator[Batch]:
-        names = list(dict.fromkeys(columns))
-        for path, groups in groupby(self.groups, lambda group: group.path):
-            yield from read_part(path, names, [group.number for group in groups])
-
-
-def _row_groups(path: str) -> Iterator[_RowGroup]:
-    footer = read_footer(path)
-    leaves = [footer.schema.column(at).path for at in range(footer.num_columns)]
-    tokens = next((at for at, leaf in enumerate(leaves) if leaf.startswith("tokens.")), 0)
-    for number in range(footer.num_row_groups):
-        yield _RowGroup(path, number, footer.row_group(number).column(tokens).num_values)
+        return read_groups(self.groups, list(columns))
 
 
 def slices_of(dataset: Dataset) -> list[Slice]:
     """In input order. There is one at least, even of a dataset with no rows."""
-    groups = [each for path in dataset.paths for each in _row_groups(storage.absolute(path))]
+    groups = dataset.row_groups()
     ends = np.cumsum([group.tokens for group in groups])
     total = int(ends[-1]) if groups else 0
     size = min(max(total // _SLICES + 1, _LEAST_SLICE_TOKENS), _MOST_SLICE_TOKENS)
@@ -95,7 +80,7 @@ class _ThisProcess:
 
 @contextmanager
 def in_this_process() -> Iterator[Workers]:
-    with tempfile.TemporaryDirectory(None, "sureparse-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         yield _ThisProcess(folder)
 
 

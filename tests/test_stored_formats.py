@@ -7,7 +7,7 @@ import json
 
 import pytest
 
-from sureparse.corpus.io import dataset
+from sureparse.corpus.io import manifest as dataset
 from sureparse.models.base.manifest import FORMAT_VERSION, MANIFEST
 from sureparse.models.registry import METHODS
 from tests.stored_formats import DATA, parse, run, with_rules

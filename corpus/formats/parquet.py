@@ -15,7 +15,7 @@ from sureparse.corpus.formats.structured.columnar import (
 )
 from sureparse.corpus.formats.structured.kept_values import kept_columns
 from sureparse.corpus.io.compression import CHUNK_BYTES
-from sureparse.corpus.io.dataset import read_part
+from sureparse.corpus.io.parts import read_part
 from sureparse.corpus.io.source import InputFile, Reader, Reading
 
 

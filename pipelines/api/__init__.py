@@ -4,11 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sureparse.pipelines.api.annotating import annotate as annotate
+    from sureparse.pipelines.api.exporting import export as export
     from sureparse.pipelines.api.words import read_words as read_words
     from sureparse.pipelines.api.words import to_spacy as to_spacy
 
 # Named, not imported, so that a search does not load the models. No module has a function's name.
 _MODULES = {
+    "annotate": "annotating",
+    "export": "exporting",
     "read_words": "words",
     "to_spacy": "words",
 }

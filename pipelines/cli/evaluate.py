@@ -4,8 +4,9 @@ import click
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import ReadOptions, read_corpus
+from sureparse.models.annotator import Annotator
 from sureparse.pipelines.cli.job_options import JobCommand
-from sureparse.pipelines.cli.models import column_option, open_annotator
+from sureparse.pipelines.cli.models import column_option
 from sureparse.pipelines.cli.options import beta_option, json_option, precision_option, theta_option
 from sureparse.pipelines.cli.output import print_json, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
@@ -49,7 +50,7 @@ def command(
     \b
     sureparse evaluate my-model dev.kaist --precision 90
     """
-    annotator = open_annotator([model], precision, theta)
+    annotator = Annotator.open([model], precision, theta)
     raw = raw or text is not None
     annotator.check(raw)
     job = open_job(placement) if asks_for_job(placement) else None

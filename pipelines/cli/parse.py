@@ -21,7 +21,6 @@ from sureparse.models.base.model import Model
 from sureparse.pipelines.cli.models import (
     dictionary_option,
     models_option,
-    open_annotator,
     report_long_sentences,
 )
 from sureparse.pipelines.cli.options import precision_option, theta_option
@@ -71,7 +70,7 @@ def command(
     """
     if bool(to) + as_json + explain > 1 or (alternatives and (as_json or explain)):
         raise click.UsageError("--explain and --json go with no other choice of output.")
-    annotator = open_annotator(models, precision, theta, dictionary)
+    annotator = Annotator.open(models, precision, theta, dictionary)
     formats = _formats(annotator, "jsonl" if as_json else to)
     grammar = _paper_grammar(annotator) if alternatives else None
     batches = _read(" ".join(words) if words else None, options, annotator)

@@ -6,7 +6,8 @@ import click
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
-from sureparse.pipelines.cli.models import column_option, open_annotator
+from sureparse.models.annotator import Annotator
+from sureparse.pipelines.cli.models import column_option
 from sureparse.pipelines.cli.options import precision_option, theta_option
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
@@ -68,7 +69,7 @@ def command(
 
     if storage.is_file(out) and not (overwrite or is_report(out)):
         raise SureparseError(f"{out} exists and is not a report; give --overwrite to replace it.")
-    annotator = open_annotator([model], precision, theta)
+    annotator = Annotator.open([model], precision, theta)
     annotator.check(raw)
     loaded = annotator.models[0].only(column)
     treebank = read_corpus(gold, options, NEEDS[loaded.column])

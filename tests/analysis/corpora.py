@@ -1,7 +1,6 @@
 """Small corpora for the tests of extraction and search."""
 
 import random
-from collections import Counter
 from dataclasses import dataclass
 
 import pyarrow as pa
@@ -9,12 +8,9 @@ import pyarrow as pa
 from sureparse.analysis.extraction.stages import Input, extract
 from sureparse.analysis.tasks import in_this_process
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.io.dataset import part_name
-from sureparse.corpus.io.dataset_folder import DatasetFolder
-from sureparse.corpus.io.kept import describe_kept
-from sureparse.corpus.io.parts import write_part
 from sureparse.corpus.sentence import Arc, Phrase, Sentence, Token
 from sureparse.corpus.text.offsets import spell_out
+from tests.corpus.io.datasets import write_batches
 
 
 def words(text):
@@ -55,12 +51,7 @@ def extracted(extractor, *batches):
 
 
 def write_dataset(folder, batch, parts=1):
-    folder, counts = DatasetFolder(str(folder)), []
-    for number, part in enumerate(batch.split(-(-len(batch) // parts))):
-        counts.append(Counter())
-        write_part(folder.file(part_name(number)), [part], counts[-1], batch.kept_fields)
-    folder.write_manifest({"shards": len(counts), **describe_kept(batch.kept_fields)}, counts)
-    return folder.path
+    return write_batches(folder, batch.split(-(-len(batch) // parts)))
 
 
 def reviews(count=600, seed=0):

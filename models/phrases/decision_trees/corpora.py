@@ -14,7 +14,8 @@ from sureparse.corpus.arrays import Floats, Ints, counts_in
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.compiled.hashing import wide_keys
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.dataset import Dataset, read_part
+from sureparse.corpus.io.dataset import Dataset
+from sureparse.corpus.io.parts import read_part
 from sureparse.corpus.vocabulary import UNKNOWN
 from sureparse.models.phrases.decision_trees.candidates import (
     Candidates,
