@@ -19,10 +19,18 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import MISSING, Flags, Ints, or_else
 from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined
 from sureparse.corpus.strings import Utf8
+from sureparse.corpus.text.casing import capitalised, lower, upper
 from sureparse.models.tagger.morphology.lookup import Arrays, Lookup, Tally
-from sureparse.models.tagger.morphology.words import Spellings, string_keys
+from sureparse.models.tagger.morphology.words import (
+    CAPITALISED,
+    CAPITALS,
+    MIXED,
+    Spellings,
+    string_keys,
+)
 
-_CASINGS = (None, pc.utf8_lower, pc.utf8_capitalize, pc.utf8_upper)
+_CASINGS = (None, lower, capitalised, upper)
+_LOWER = _CASINGS.index(lower)
 _LONGEST_SUFFIX, _SUFFIXES_BY_UPOS = 6, 3
 _SUFFIX_LEVELS = 1 + _SUFFIXES_BY_UPOS + _LONGEST_SUFFIX
 _LEAST_COMMON, _LONGEST_COMPARED = 3, 60
@@ -103,8 +111,22 @@ def _back_off(tables: Sequence[Lookup], levels: Iterable[Keys], default: int) ->
     return np.asarray(reduce(lambda coarse, fine: or_else(fine, coarse), found, np.array(default)))
 
 
-def _known_lemmas(lemmas: pa.Array, upos: Ints, scripts: Sequence[Script]) -> KeyTable:
-    spellings, every = Spellings(lemmas), np.arange(len(lemmas))
+def _scripts_between(entries: Entries, lemmas: pa.Array) -> list[Script]:
+    words, dotless = entries.spellings.lower.take(entries.words), entries.spellings.dotless
+    return list(map(Script.between, words.to_pylist(), lower(lemmas, dotless).to_pylist()))
+
+
+def _for_unseen_shapes(lemmas: Spellings, upos: Ints) -> Lookup:
+    """A word in capitals has a small lemma if most words of its UPOS do."""
+    is_small = np.array(pc.equal(lemmas.written, lemmas.lower))
+    small = np.flatnonzero(2 * np.bincount(upos, is_small) > np.bincount(upos))
+    shapes = np.array([CAPITALISED, CAPITALS, MIXED], np.int8)
+    keys = combined(np.repeat(shapes, len(small)), np.tile(small, len(shapes)))
+    return Lookup(np.unique(keys), np.full(len(np.unique(keys)), _LOWER))
+
+
+def _known_lemmas(spellings: Spellings, upos: Ints, scripts: Sequence[Script]) -> KeyTable:
+    every = np.arange(len(upos))
     endings = string_keys(pa.array([script.suffix for script in scripts]))
     keys = []
     for length in range(_LONGEST_SUFFIX):
@@ -131,8 +153,7 @@ class Lemmatizer:
     @classmethod
     def learn(cls, entries: Entries, lemmas: pa.Array, counts: Ints, size: int) -> Self:
         """Each entry had its lemma `counts` times. The categories are below `size`."""
-        lower = entries.spellings.lower.take(entries.words).to_pylist()
-        found = list(map(Script.between, lower, pc.utf8_lower(lemmas).to_pylist()))
+        found, dotless = _scripts_between(entries, lemmas), entries.spellings.dotless
         scripts = list(dict.fromkeys([Script(), *dict(Counter(found).most_common())]))
         numbers = {script: number for number, script in enumerate(scripts)}
         labels = np.array([numbers[script] for script in found], np.int32)
@@ -146,14 +167,30 @@ class Lemmatizer:
         taught, targets = entries.select(open_), labels[open_]
         suffix_tables = _learn_backoff(taught.suffix_keys(), targets, repeat(once[open_]))
         word_tables = _learn_backoff(taught.word_keys(), targets, repeat(counts[open_]), MISSING)
-        known = _known_lemmas(lemmas.filter(open_), taught.upos, scripts)
+        known = _known_lemmas(Spellings(lemmas.filter(open_), dotless), taught.upos, scripts)
         uncased = cls(scripts, inflected, word_tables, suffix_tables, known, [])
 
         edited = uncased._edit(entries, labels)
-        fits = [pc.equal(each(edited) if each else edited, lemmas) for each in _CASINGS]
+        fits = [pc.equal(each(edited, dotless) if each else edited, lemmas) for each in _CASINGS]
         casings = np.array([each.to_numpy(False) for each in fits]).argmax(axis=0)
-        casing_tables = _learn_backoff(entries.casing_keys(), casings, [once, counts])
-        return replace(uncased, casing_tables=casing_tables)
+        _, by_word = _learn_backoff(entries.casing_keys(), casings, [once, counts])
+        seen = Tally.of(entries.casing_keys()[0], casings).lookup()
+        by_shape = _for_unseen_shapes(Spellings(lemmas, dotless), entries.upos).updated(seen)
+        return replace(uncased, casing_tables=[by_shape, by_word])
+
+    def corrected(self, entries: Entries, lemmas: pa.Array) -> Self:
+        """One that gives these entries these lemmas. It stores only those that it got wrong."""
+        found = _scripts_between(entries, lemmas)
+        scripts = list(dict.fromkeys([*self.scripts, *found]))
+        numbers = {script: number for number, script in enumerate(scripts)}
+        labels, result = np.array([numbers[s] for s in found]), replace(self, scripts=scripts)
+        for level, keys in enumerate(entries.word_keys()):
+            wrong = np.array(pc.not_equal(result.lemmatize(entries), lemmas))
+            new, tables = Tally.of(keys[wrong], labels[wrong]).lookup(), list(result.word_tables)
+            # Other categories than these rest on what a word has with its UPOS.
+            tables[level] = tables[level].updated(new) if level else new.updated(tables[level])
+            result = replace(result, word_tables=tables)
+        return result
 
     @cached_property
     def _columns(self) -> pa.RecordBatch:
@@ -208,7 +245,8 @@ class Lemmatizer:
         casings = _back_off(self.casing_tables, entries.casing_keys(), 0)
         for number, recase in enumerate(_CASINGS):
             if recase and (mask := casings == number).any():
-                lemmas = pc.replace_with_mask(lemmas, pa.array(mask), recase(lemmas.filter(mask)))
+                recased = recase(lemmas.filter(mask), entries.spellings.dotless)
+                lemmas = pc.replace_with_mask(lemmas, pa.array(mask), recased)
         return lemmas
 
     def arrays(self) -> Arrays:

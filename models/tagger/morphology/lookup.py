@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import MISSING, Flags, Ints, bounds_at
+from sureparse.corpus.arrays import MISSING, Flags, Ints, bounds_at, or_else
 from sureparse.corpus.compiled.hashing import Keys, KeyTable
 
 Arrays = Mapping[str, NDArray[Any]]
@@ -45,6 +45,11 @@ class Lookup:
     def find(self, keys: Keys) -> NDArray[np.int32]:
         """Each key's label, or `MISSING`."""
         return self._labels[self._table.find(keys)]
+
+    def updated(self, other: "Lookup") -> "Lookup":
+        """With the other's keys too, and its labels where both have a key."""
+        keys = np.union1d(self._table.keys, other._table.keys)
+        return Lookup(keys, or_else(other.find(keys), self.find(keys)))
 
     def arrays(self, name: str) -> Arrays:
         return {f"{name} keys": self._table.keys, f"{name} labels": self._labels[1:]}

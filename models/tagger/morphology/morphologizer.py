@@ -1,7 +1,7 @@
 """Fills the `morphology` column, and learns to from any Universal Dependencies treebank."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
@@ -12,14 +12,17 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints, bounds_from
 from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.contacts import are_contacts
 from sureparse.corpus.syntax.conllu_record import morphology_of
 from sureparse.corpus.text.alignment import align
+from sureparse.corpus.text.casing import is_dotless, lower
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.nn.feedforward import network_to_bytes, read_network
 from sureparse.models.tagger.morphology.categories import CategoryClassifier, Feature
 from sureparse.models.tagger.morphology.lemmas import Entries, Lemmatizer, Script
-from sureparse.models.tagger.morphology.words import Words
+from sureparse.models.tagger.morphology.lookup import Tally
+from sureparse.models.tagger.morphology.words import Spellings, Words
 
 _LABELS, _TABLES, _NETWORK = (
     "morphology.json",
@@ -28,9 +31,13 @@ _LABELS, _TABLES, _NETWORK = (
 )
 # A treebank with fewer lemmas than this has none to speak of.
 _LEAST_LEMMA_SHARE = 0.2
+# A word's second lemma, if it is rarer than this, is taken for a slip.
+_LEAST_SECOND_COUNT, _LEAST_SECOND_SHARE = 10, 0.1
 
 
 class Category(NamedTuple):
+    """One is listed twice if it has a word with two lemmas, as 's is be or have."""
+
     upos: str
     feats: str | None
 
@@ -41,6 +48,7 @@ class _Labels(msgspec.Struct):
     features: list[Feature]
     categories: list[Category]
     scripts: list[Script]
+    dotless: bool = False
 
 
 def _upos_numbers(categories: Sequence[Category]) -> Ints:
@@ -53,6 +61,18 @@ def _entries(words: Words, at: Ints, categories: Ints, upos: Ints) -> tuple[Entr
     coded = pairs.dictionary_encode()
     spellings, numbers = np.divmod(coded.dictionary.to_numpy(), len(upos))
     return Entries(words.spellings, spellings, numbers, upos[numbers]), coded.indices.to_numpy()
+
+
+def _has_second_lemma(words: Words, names: pa.Array, lemmas: pa.Array) -> Flags:
+    """The words that context must tell from others of their spelling and category."""
+    spellings, dotless = words.spellings.lower.take(words.spelling), words.spellings.dotless
+    kinds, readings = (
+        np.array(pc.binary_join_element_wise(*each, "\t").fill_null("").dictionary_encode().indices)
+        for each in ((spellings, names), (spellings, names, lower(lemmas, dotless)))
+    )
+    tally, counts = Tally.of(kinds.astype(np.uint32), readings), np.bincount(readings)[readings]
+    is_common = counts >= np.maximum(_LEAST_SECOND_COUNT, _LEAST_SECOND_SHARE * tally.totals[kinds])
+    return np.asarray(is_common & (readings != tally.labels[kinds]) & np.array(lemmas.is_valid()))
 
 
 def _learn_lemmas(words: Words, gold: Ints, lemmas: pa.Array, upos: Ints) -> Lemmatizer | None:
@@ -85,6 +105,7 @@ class Morphologizer:
     categories: Sequence[Category]
     classifier: CategoryClassifier
     lemmatizer: Lemmatizer | None
+    dotless: bool = False
 
     @classmethod
     def learn(cls, treebank: Batch, tagged: Batch | None = None) -> Self | None:
@@ -94,20 +115,37 @@ class Morphologizer:
         """
         upos, lemmas, feats = morphology_of(treebank)
         names = pc.binary_join_element_wise(upos, feats.fill_null(""), "\t")
-        inventory = Vocabulary.counted(names)
-        pairs = (name.split("\t", 1) for name in inventory.symbols)
-        categories = [Category(tag, features or None) for tag, features in pairs]
-        if not categories:
+        if names.null_count == len(names):
             return None
-        words, gold = Words.of(treebank), inventory.encode(names) - 1
+        dotless = is_dotless(treebank.forms)
+        words = Words.of(treebank, dotless)
+        # A script that adds an address would keep it in the model.
+        lemmas = pc.if_else(are_contacts(lemmas), None, lemmas)
+        second = pc.if_else(_has_second_lemma(words, names, lemmas), "\t2", "")
+        inventory = Vocabulary.counted(names := pc.binary_join_element_wise(names, second, ""))
+        cells = (name.split("\t") for name in inventory.symbols)
+        categories = [Category(tag, features or None) for tag, features, *_ in cells]
+        gold = inventory.encode(names) - 1
         lemmatizer = _learn_lemmas(words, gold, lemmas, _upos_numbers(categories))
         if tagged is not None:
             marks = pc.equal(upos.fill_null(""), "PUNCT").to_numpy(False)
-            words = Words.of(tagged)
+            words = Words.of(tagged, dotless)
             gold = np.append(gold, MISSING)[_gold_words(tagged, treebank, marks)]
             if (gold == MISSING).all():
                 return None
-        return cls(categories, CategoryClassifier.learn(words, gold, len(categories)), lemmatizer)
+        classifier = CategoryClassifier.learn(words, gold, len(categories))
+        return cls(categories, classifier, lemmatizer, dotless)
+
+    def with_lemmas(self, lemmas: Mapping[tuple[str, Category], str]) -> Self:
+        """One that gives these lemmas to these words, where they have these categories."""
+        assert self.lemmatizer
+        numbers = {each: at for at, each in reversed(list(enumerate(self.categories)))}
+        words = pa.array([word for word, _ in lemmas], pa.string()).dictionary_encode()
+        categories = np.array([numbers[category] for _, category in lemmas], np.int64)
+        spellings, upos = Spellings(words.dictionary, self.dotless), self._columns[2][categories]
+        entries = Entries(spellings, np.asarray(words.indices), categories, upos)
+        corrected = self.lemmatizer.corrected(entries, pa.array(lemmas.values(), pa.string()))
+        return replace(self, lemmatizer=corrected)
 
     @cached_property
     def _columns(self) -> tuple[pa.Array, pa.Array, Ints]:
@@ -115,7 +153,7 @@ class Morphologizer:
         return upos, feats, _upos_numbers(self.categories)
 
     def _predict(self, batch: Batch) -> tuple[pa.Array, pa.Array, pa.Array]:
-        words, (upos, feats, upos_numbers) = Words.of(batch), self._columns
+        words, (upos, feats, upos_numbers) = Words.of(batch, self.dotless), self._columns
         chosen, lemmas = self.classifier.predict(words), pa.nulls(len(words), pa.string())
         if self.lemmatizer:
             entries, which = _entries(words, np.arange(len(words)), chosen, upos_numbers)
@@ -143,7 +181,7 @@ class Morphologizer:
     def write(self) -> dict[str, bytes]:
         lemmatizer, classifier = self.lemmatizer, self.classifier
         scripts = list(lemmatizer.scripts) if lemmatizer else []
-        labels = _Labels(list(classifier.features), list(self.categories), scripts)
+        labels = _Labels(list(classifier.features), list(self.categories), scripts, self.dotless)
         arrays = {**classifier.arrays(), **(lemmatizer.arrays() if lemmatizer else {})}
         return {
             _LABELS: msgspec.json.encode(labels) + b"\n",
@@ -165,4 +203,4 @@ class Morphologizer:
         except (msgspec.MsgspecError, ValueError, KeyError) as error:
             cause = f"this file and the tables beside it do not fit each other ({error})"
             raise files.damaged(_LABELS, cause) from None
-        return cls(labels.categories, classifier, lemmatizer)
+        return cls(labels.categories, classifier, lemmatizer, labels.dotless)

@@ -13,6 +13,7 @@ from sureparse.corpus.arrays import Ints, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
 from sureparse.corpus.strings import Utf8
+from sureparse.corpus.text.casing import capitalised, lower
 from sureparse.corpus.text.characters import joined_strings
 
 NO_CAPITAL, CAPITALISED, CAPITALS, MIXED = range(4)
@@ -28,10 +29,11 @@ class Spellings:
     """Distinct words, each as its morphemes with + between them."""
 
     written: pa.StringArray
+    dotless: bool = False
 
     @cached_property
     def lower(self) -> pa.StringArray:
-        return pc.utf8_lower(self.written)
+        return lower(self.written, self.dotless)
 
     @cached_property
     def keys(self) -> Keys:
@@ -42,7 +44,7 @@ class Spellings:
     def shapes(self) -> NDArray[np.int8]:
         cased = np.flatnonzero(pc.not_equal(self.written, self.lower).to_numpy(False))
         words, shapes = self.written.take(cased), np.zeros(len(self.written), np.int8)
-        tests = pc.equal(words, pc.utf8_capitalize(words)), pc.utf8_is_upper(words)
+        tests = pc.equal(words, capitalised(words, self.dotless)), pc.utf8_is_upper(words)
         flags = [each.to_numpy(False) for each in tests]
         shapes[cased] = np.select(flags, [CAPITALISED, CAPITALS], MIXED)
         return shapes
@@ -89,7 +91,7 @@ class Words:
     tags: Keys
 
     @classmethod
-    def of(cls, batch: Batch) -> Self:
+    def of(cls, batch: Batch, dotless: bool = False) -> Self:
         starts, coded = batch.word_starts, batch.coded_tags
         has_morphemes = len(starts) - 1 < len(batch.forms)
         distinct = (
@@ -100,7 +102,7 @@ class Words:
         token_tags = string_keys(coded.dictionary)[coded.indices.to_numpy()]
         # Keys are hashed as 31-bit symbols.
         tags = span_keys(token_tags >> 1, starts[:-1], starts[1:])
-        spellings = Spellings(distinct.dictionary)
+        spellings = Spellings(distinct.dictionary, dotless)
         return cls(batch, spellings, distinct.indices.to_numpy(), token_tags, tags)
 
     def __len__(self) -> int:

@@ -13,6 +13,7 @@ from sureparse.corpus.syntax.conllu_record import morphology_of
 from sureparse.corpus.text.offsets import spell_out
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.tagger.morphology import Morphologizer
+from sureparse.models.tagger.morphology.morphologizer import Category
 
 SINGULAR, PLURAL, PAST = "Number=Sing", "Number=Plur", "Tense=Past"
 
@@ -100,6 +101,30 @@ def test_it_serves_a_tagger_with_other_tags_and_words():
     for each in model.annotate(retagged(clauses(1, 20))).sentences():
         upos = [word.upos for word in each.morphology]
         assert upos == ["DET", "NOUN", "VERB", "PROPN", "VERB", "AUX"]
+
+
+def test_context_chooses_between_a_words_two_lemmas():
+    readings = [
+        sentence(("foi", "V", "VERB", lemma), (word, "X", "X", word))
+        for lemma, word in (("ir", "para"), ("ser", "bom"))
+    ]
+    model = stored(Morphologizer.learn(Batch.from_sentences(readings * 30)))
+    assert model.annotate(Batch.from_sentences(readings)).sentences() == readings
+
+
+def test_a_list_corrects_the_lemmas_that_edits_get_wrong(model):
+    plural = Category("NOUN", PLURAL)
+    listed = stored(model.with_lemmas({("wolves", plural): "wolf", ("motms", plural): "motm"}))
+    batch = Batch.from_sentences(sentence((form, "N")) for form in ("wolves", "motms", "tomts"))
+    lemmas = [morphology_of(each.annotate(batch))[1].to_pylist() for each in (model, listed)]
+    assert lemmas == [["wolve", "motm", "tomt"], ["wolf", "motm", "tomt"]]
+
+
+def test_no_edit_keeps_an_address():
+    batch = Batch.from_sentences(
+        [sentence(("Jo", "N", "X", "jo@example.org"), ("a", "N", "X", "a"))]
+    )
+    assert b"example" not in Morphologizer.learn(batch).write()["morphology.json"]
 
 
 def test_it_learns_only_what_the_treebank_has():
