@@ -32,6 +32,8 @@ class Profile:
     clitics: bool = False
     # Kiwi analyses the language.
     kiwi: bool = False
+    # I is the capital of ı, and İ that of i, as in Turkish.
+    dotless: bool = False
 
     @property
     def alphabetic(self) -> bool:

@@ -25,15 +25,15 @@ from sureparse.corpus.languages.ko.hangul import LETTER_OF_FINAL, is_syllable
 
 # The kinds of character. A `LETTER` has no case, as in Arabic; `UNSPACED` scripts, such as Chinese,
 # put no space between words; a mark modifies the character before it.
-LOWER, UPPER, LETTER, DIGIT, HANGUL, UNSPACED, EMOJI, PUNCTUATION, _MARK, _BLANK = range(1, 11)
+LOWER, UPPER, LETTER, DIGIT, HANGUL, UNSPACED, EMOJI, PUNCTUATION, MARK, _BLANK = range(1, 11)
 
 # White space, control characters, and what only steers line breaking or writing direction.
 BLANKS = "".join(map(chr, [*range(0x21), *range(0x7F, 0xA1), *range(0x2000, 0x200C)])) + (
     "\u1680\u200e\u200f\u2028\u2029\u202f\u205f\u2060\u3000\ufeff"
 )
 
-_KIND_OF_CATEGORY = {"Ll": LOWER, "Lu": UPPER, "Lt": UPPER, "Lo": LETTER, "Lm": LETTER, "Cf": _MARK}
-_KIND_OF_CLASS = {"N": DIGIT, "M": _MARK}
+_KIND_OF_CATEGORY = {"Ll": LOWER, "Lu": UPPER, "Lt": UPPER, "Lo": LETTER, "Lm": LETTER, "Cf": MARK}
+_KIND_OF_CLASS = {"N": DIGIT, "M": MARK}
 _UNSPACED_SCRIPTS = (
     "CJK",
     "IDEOGRAPHIC",
@@ -59,7 +59,7 @@ def kind_of(character: str) -> int:
     if character in BLANKS:
         return _BLANK
     if 0x1F3FB <= code <= 0x1F3FF:  # skin tones
-        return _MARK
+        return MARK
     if 0x1F000 <= code <= 0x1FAFF or 0x2600 <= code <= 0x27BF:
         return EMOJI
     kind = _KIND_OF_CATEGORY.get(category) or _KIND_OF_CLASS.get(category[0], PUNCTUATION)
@@ -74,7 +74,7 @@ def _fold(character: str) -> str:
     return character.translate(LETTER_OF_FINAL).translate(_PLAIN_QUOTES).lower()[0]
 
 
-def _kinds_of(codes: Ints) -> NDArray[np.int8]:
+def kinds_of(codes: Ints) -> NDArray[np.int8]:
     kinds = _KINDS.take(codes)
     if kinds.all():
         return kinds
@@ -126,7 +126,7 @@ class Characters:
         texts = texts.fill_null("")
         codes = codes_of(joined_strings(texts, np.array([0, len(texts)]))[0].as_py())
         edges = bounds_from(pc.utf8_length(texts).to_numpy())
-        places = np.flatnonzero(_kinds_of(codes) != _BLANK).astype(np.int32)
+        places = np.flatnonzero(kinds_of(codes) != _BLANK).astype(np.int32)
         spaced = np.diff(places, prepend=-1) > 1
         bounds = np.searchsorted(places, edges).astype(np.int32)
         spaced[bounds[bounds < len(spaced)]] = True
@@ -158,8 +158,8 @@ class Characters:
     @cached_property
     def is_mark(self) -> Flags:
         """Accents and the like, an emoji after a joiner, and the second letter of a flag."""
-        kinds = _kinds_of(self.codes)
-        is_mark, is_emoji = kinds == _MARK, kinds == EMOJI
+        kinds = kinds_of(self.codes)
+        is_mark, is_emoji = kinds == MARK, kinds == EMOJI
         if is_emoji.any():
             in_flag = (self.codes >= 0x1F1E6) & (self.codes <= 0x1F1FF)
             runs = bounds_at(~in_flag | ~before(in_flag) | self.spaced)
@@ -171,7 +171,7 @@ class Characters:
     @cached_property
     def kinds(self) -> NDArray[np.int8]:
         """A mark takes the kind of the character that it modifies."""
-        kinds = np.minimum(_kinds_of(self.codes), np.int8(PUNCTUATION))
+        kinds = np.minimum(kinds_of(self.codes), np.int8(PUNCTUATION))
         if self.is_mark.any():
             bases = bounds_at(~self.is_mark)
             return np.repeat(kinds[bases[:-1]], np.diff(bases))
@@ -179,7 +179,7 @@ class Characters:
 
     @cached_property
     def folded(self) -> NDArray[np.int32]:
-        _kinds_of(self.codes)
+        kinds_of(self.codes)
         return _FOLDED.take(self.codes)
 
     @cached_property

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Self
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -56,6 +55,12 @@ def _for_character(found: re.Match[str]) -> str:
     return _plain(character)
 
 
+def usual_apostrophe(forms: pa.Array) -> str:
+    """The one that most of these words have."""
+    words = forms.filter(pc.match_substring_regex(forms, r"\pL"))
+    return max(_APOSTROPHES, key=lambda each: pc.sum(pc.count_substring(words, each)).as_py() or 0)
+
+
 @dataclass(frozen=True)
 class Normaliser:
     """`apostrophe` is the one that its look-alikes become.
@@ -66,19 +71,6 @@ class Normaliser:
     apostrophe: str = "'"
     wide_marks: bool = False
 
-    def __post_init__(self) -> None:
-        if self.apostrophe not in tuple(_APOSTROPHES):
-            raise ValueError(f"{self.apostrophe!r} is no apostrophe")
-
-    @classmethod
-    def learn(cls, forms: pa.Array, wide_marks: bool) -> Self:
-        """The one that gives a treebank's own apostrophe."""
-        words = forms.filter(pc.match_substring_regex(forms, r"\pL"))
-        counts = {
-            each: pc.sum(pc.count_substring(words, each)).as_py() or 0 for each in _APOSTROPHES
-        }
-        return cls(max(counts, key=counts.__getitem__), wide_marks)
-
     @cached_property
     def _rules(self) -> tuple[Rule, ...]:
         """Each reads what those before it wrote, as in `sta&#xFB00;&acute;s`."""
@@ -86,15 +78,18 @@ class Normaliser:
         odd = f"[{_INVISIBLE}{_JOINERS}{_HYPHENS}{_COMPATIBLE}{marks}]"
         # A soft hyphen that is printed has the end of its line after it.
         characters = re.compile(rf"{odd}(?:(?<=\w\xad)(?:\r?\n[ \t]*+| )(?=[^\W\dA-Z]))?")
-        alike = f"[{(_QUOTES + _ACCENTS).replace(self.apostrophe, '')}]"
+        alike = f"[{''.join(each for each in _QUOTES + _ACCENTS if each != self.apostrophe)}]"
         apostrophes = re.compile(
             rf"{alike}(?:(?<=[\d{_LATIN}].)(?=[{_LATIN}])|(?<=[^\W\d][{_ACCENTS}])|(?<=\u02bc))"
         )
         return (
             MARKUP,
             Rule(odd, characters, _for_character),
-            Rule(alike, apostrophes, lambda _: self.apostrophe),
+            Rule(alike, apostrophes, self._for_apostrophe),
         )
+
+    def _for_apostrophe(self, _: re.Match[str]) -> str:
+        return self.apostrophe
 
     def normalise(self, texts: pa.Array) -> Edited:
         edited = Edited.of(texts)

@@ -5,6 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -15,9 +16,13 @@ from sureparse.analysis.scoring.score import Score
 from sureparse.analysis.scoring.tags import score_tags
 from sureparse.corpus.arrays import bounds_at
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages.profiles import Profile, count_matches, profiles
+from sureparse.corpus.text.edits import Edited
 from sureparse.models.base.manifest import Details, Manifest
 from sureparse.models.base.model import Model
+from sureparse.models.tagger.cleaning.cleaner import Cleaner
+from sureparse.models.tagger.cleaning.truecasing import Truecaser
 from sureparse.models.tagger.dictionary.fixed_words import FixedWords
 from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 from sureparse.models.tagger.morphology import Morphologizer
@@ -27,7 +32,14 @@ from sureparse.models.tagger.steps import Steps
 # Bounds the memory that features take, and keeps them in the processor's cache.
 _BLOCK_CHARACTERS = 60_000
 # The steps that a tagger with no segmenter of ours follows too.
-SHARED_STEPS = ("sentences", "final-endings", "dictionary", "stand-ins")
+SHARED_STEPS = (
+    "normalising",
+    "missing-spaces",
+    "sentences",
+    "final-endings",
+    "dictionary",
+    "stand-ins",
+)
 _SAMPLED_RECORDS = _SAMPLED_CHARACTERS = 200
 _LEAST_LETTERS, _LEAST_OWN_SHARE = 5, 0.05
 
@@ -68,9 +80,29 @@ class TextTagger(Model):
     def with_dictionary(self, dictionary: UserDictionary) -> Self:
         """A tagger that keeps the dictionary's words whole in raw text, with their tags."""
         tagger = copy(self)
-        tags = dictionary.tags_among(self.manifest.tags)
-        tagger.fixed_words = FixedWords(tags, self.steps) if tags else None
+        entries = dictionary.entries_among(self.manifest.tags)
+        lemmatised = next((entry for entry in entries if entry.lemma), None)
+        if lemmatised and not (self.morphologizer and self.morphologizer.lemmatizer):
+            raise SureparseError(
+                f"{dictionary.path}, line {lemmatised.line}: this model gives no lemmas. "
+                "Leave the lemma out, or use a model whose treebank had lemmas."
+            )
+        tagger.fixed_words = FixedWords(entries, self._cleaner) if entries else None
         return tagger
+
+    @cached_property
+    def _cleaner(self) -> Cleaner:
+        return Cleaner(self.steps)
+
+    @cached_property
+    def _truecaser(self) -> Truecaser:
+        return Truecaser(self.steps)
+
+    def _for_splitting(self, texts: pa.Array) -> Edited:
+        text = self._cleaner.normalised(texts)
+        if self.fixed_words:
+            text = replace(text, texts=self.fixed_words.without_marks(text.texts))
+        return self._cleaner.spaced(text)
 
     def _tokenise(self, texts: pa.Array) -> pa.Array:
         """The tokens column of some sentences."""
@@ -93,12 +125,14 @@ class TextTagger(Model):
         """The batch with the UPOS, lemmas and features that this tagger gives its words."""
         if self.morphologizer is None:
             return tagged.with_column("morphology", None)
-        return self.morphologizer.annotate(tagged)
+        annotated = self.morphologizer.annotate(self._truecaser.recased_batch(tagged))
+        tagged = tagged.with_column("morphology", annotated.rows["morphology"])
+        return self.fixed_words.with_lemmas(tagged) if self.fixed_words else tagged
 
     def annotate(self, batch: Batch, precision: float | None = None) -> Batch:
         if batch.tagging == "none":
             self.check_script(batch)
-            batch = self.splitter.split_records(batch)
+            batch = self.splitter.split_records(batch, self._for_splitting)
         return self.tag_sentences(batch)
 
     def _complete_morphology(self, batch: Batch) -> Batch:
@@ -106,14 +140,17 @@ class TextTagger(Model):
 
     def _in_sentences(self, records: Batch, size: int) -> Iterator[Batch]:
         self.check_script(records)
-        return map(self.tag_sentences, self.splitter.split_in_batches(records, size))
+        parts = self.splitter.split_in_batches(records, size, self._for_splitting)
+        return map(self.tag_sentences, parts)
 
     def check_script(self, records: Batch) -> None:
         """Warn if the first text is in another script. Corpora are mixed, so it is no error."""
         if self._script_checked:
             return
         texts = records.rows["text"][:_SAMPLED_RECORDS]
-        texts = pc.utf8_slice_codeunits(texts, 0, _SAMPLED_CHARACTERS)
+        texts = self._cleaner.normalised(
+            pc.utf8_slice_codeunits(texts, 0, _SAMPLED_CHARACTERS)
+        ).texts
         counts = {each.script: each.count_letters(texts) for each in profiles().values()}
         letters, own = count_matches(texts, r"\pL"), self.language
         self._script_checked = letters >= _LEAST_LETTERS
@@ -127,14 +164,21 @@ class TextTagger(Model):
         """As `annotate`, but each row is one sentence, whatever its punctuation."""
         return self.with_morphology(self.tag_tokens(batch))
 
+    def _tag_spaced(self, block: Batch) -> Batch:
+        text = self._cleaner.spaced(Edited.of(block.rows["text"]))
+        return text.restore(self._tag_block(block.with_column("text", text.texts)))
+
+    def _tag_raw(self, block: Batch) -> Batch:
+        text, words = self._cleaner.normalised(block.rows["text"]), self.fixed_words
+        block = block.with_column("text", text.texts)
+        return text.restore(
+            words.tag(block, self._tag_spaced) if words else self._tag_spaced(block)
+        )
+
     def tag_tokens(self, batch: Batch) -> Batch:
         """As `tag_sentences`, without morphology."""
-        blocks = [
-            self.fixed_words.tag(block, self._tag_block)
-            if self.fixed_words and block.tagging == "none"
-            else self._tag_block(block)
-            for block in _blocks(batch, self._block_characters)
-        ] or [batch]
+        tag = self._tag_raw if batch.tagging == "none" else self._tag_block
+        blocks = [*map(tag, _blocks(batch, self._block_characters))] or [batch]
         tagged = blocks[0] if len(blocks) == 1 else Batch.concat(blocks)
         return replace(tagged, tagging="predicted")
 

@@ -4,7 +4,8 @@ Each is hidden behind an ordinary word while the sentence is tagged, so that its
 neighbours are analysed as they would be after a word that the tagger knows.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -12,11 +13,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, owners_of, ranges
+from sureparse.corpus.arrays import (
+    Flags,
+    Ints,
+    before,
+    bounds_at,
+    bounds_from,
+    counts_in,
+    owners_of,
+    ranges,
+)
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined, span_keys
 from sureparse.corpus.languages.ko.hangul import is_syllable, letters_of
 from sureparse.corpus.languages.ko.tags import PREDICATE_CLASSES, is_ending, korean_class
+from sureparse.corpus.syntax.conllu_record import morphology_of
 from sureparse.corpus.text.characters import (
     DIGIT,
     EMOJI,
@@ -25,10 +36,12 @@ from sureparse.corpus.text.characters import (
     Characters,
     joined_strings,
 )
-from sureparse.models.tagger.steps import Steps
+from sureparse.models.tagger.cleaning.cleaner import Cleaner
+from sureparse.models.tagger.dictionary.user_dictionary import Entry
 
 # A shorter Korean word is too often a chance part of another to be sought anywhere but at a start.
 _LEAST_INSIDE = 3
+_MARK = re.compile(r"[^\w\s]")
 
 
 class _Match(NamedTuple):
@@ -44,11 +57,24 @@ def _keys(text: Characters, starts: Ints, ends: Ints) -> Keys:
     return combined(span_keys(text.codes, starts, ends), ends - starts)
 
 
-class FixedWords:
-    """`tags` gives each word's tag. Of two that overlap, the first and then the longer wins."""
+def _is_marked(form: str) -> bool:
+    return bool(_MARK.search(form)) and any(map(str.isalnum, form))
 
-    def __init__(self, tags: Mapping[str, str], steps: Steps) -> None:
-        self._tags, self._steps, self._language = tags, steps, steps.language
+
+class FixedWords:
+    """Of two words that overlap, the first and then the longer wins."""
+
+    def __init__(self, entries: Sequence[Entry], cleaner: Cleaner) -> None:
+        """The words are sought in normalised text, so they are normalised too."""
+        written = cleaner.normalised(pa.array([entry.form for entry in entries])).texts.to_pylist()
+        clean = {
+            " ".join(form.split()) or entry.form: entry
+            for form, entry in zip(written, entries, strict=True)
+        }
+        self._tags = tags = {form: entry.tag for form, entry in clean.items()}
+        self._steps, self._language = cleaner.steps, cleaner.steps.language
+        self._has_marks = any(map(_is_marked, tags))
+        self._lemmas = {form: entry.lemma for form, entry in clean.items() if entry.lemma}
         forms = Characters.of(pa.array(list(tags), pa.string()))
         self._table = KeyTable.counted(_keys(forms, forms.bounds[:-1], forms.bounds[1:]))
         self._lengths = np.unique(np.diff(forms.bounds)).tolist()
@@ -83,6 +109,33 @@ class FixedWords:
                 if start >= reached and form in self._tags and not is_bare:
                     reached = -negative_end
                     yield _Match(row, start, reached, form)
+
+    def without_marks(self, texts: pa.Array) -> pa.Array:
+        """The texts with a letter for each mark in a word, so that it ends no sentence."""
+        matches = self._matches(texts) if self._has_marks else ()
+        marked = [match for match in matches if _is_marked(match.form)]
+        if not marked:
+            return texts
+        hidden = texts.to_pylist()
+        for row, in_row in groupby(marked, lambda match: match.row):
+            characters = list(hidden[row])
+            for _, start, end, _ in in_row:
+                characters[start:end] = _MARK.sub("X", hidden[row][start:end])
+            hidden[row] = "".join(characters)
+        return pa.array(hidden, pa.string())
+
+    def with_lemmas(self, tagged: Batch) -> Batch:
+        """In a word of several morphemes, whose lemma lists them, a lemma stands for its own."""
+        is_listed = np.array(pc.is_in(tagged.forms, pa.array(list(self._lemmas), pa.string())))
+        changed = counts_in(is_listed, tagged.word_starts) > 0
+        if not changed.any():
+            return tagged
+        listed = [self._lemmas[form] for form in tagged.forms.filter(is_listed).to_pylist()]
+        forms = pc.replace_with_mask(tagged.forms, pa.array(is_listed), pa.array(listed))
+        given = joined_strings(forms, tagged.word_starts, "+")
+        upos, lemmas, feats = morphology_of(tagged)
+        fields = {"upos": upos, "lemma": pc.if_else(changed, given, lemmas), "feats": feats}
+        return tagged.with_column("morphology", nest("morphology", tagged.word_bounds, **fields))
 
     def _stand_in(self, form: str) -> str:
         if not self._language.morphemes:

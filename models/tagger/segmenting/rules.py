@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import (
     Flags,
+    Ints,
     after,
     before,
     counts_in,
@@ -20,15 +21,23 @@ from sureparse.corpus.text.characters import (
     LETTER,
     PUNCTUATION,
     UNSPACED,
+    UPPER,
     Characters,
 )
 from sureparse.corpus.text.spelling import INSIDE, JOINED, WORD
 from sureparse.models.tagger.steps import Steps
 
-_ADDRESS = re.compile(
-    r"(?:https?://|www\.)[!#-&*-;=?-~]*[\w/]|(?<![\w.+-])[\w.+-]++@[\w-]++(?:\.[\w-]++)+", re.ASCII
-)
+_MAIL = r"(?<![\w.+-])[\w.+-]++@[\w-]++(?:\.[\w-]++)+"
+_ADDRESS = re.compile(rf"(?:https?://|www\.)[!#-&*-;=?-~]*[\w/]|{_MAIL}", re.ASCII)
 _CLITIC = re.compile(r"(?:n't|(?<=[\w .])'(?:s|re|ve|ll|d|m))(?![\w'])")
+# Version 2. An address may hold a pair of brackets, and a clitic may have others after it.
+_PATH = r"(?:[!#-&*-;=?-~]|\([!#-&*-;=?-~]*+\))*(?:[\w/]|\([!#-&*-;=?-~]*+\))"
+_HOST = r"(?<![\w.@-])(?:[a-z\d][a-z\d-]*+\.)+"
+_HASHTAG = re.compile(r"(?<![#@&])(?:(?<!\w)@|(?<!\b\w)#)\d*+[^\W\d]\w*+(?![.-]\w)")
+_CLITICS = re.compile(
+    r"(?:n't|(?<=[\w .])'(?:s|re|ve|ll|d|m))(?=(?:n't|'(?:re|ve|ll|d)){0,2}(?!\w|'\w))"
+)
+_QUANTITY = re.compile(r"(?<![\w.,#@])\d++(?:[.,]\d++)*+[^\W\d_]++(?![\w@]|\.\w)")
 _ESCAPE = re.compile(r"(?<= )-[lr][rsc]b-(?= |$)")
 # Plain Chinese has a space now and then; segmented Chinese has one after every few characters.
 _LONGEST_MEAN_WORD = 4
@@ -74,6 +83,37 @@ def _in_segmented_text(text: Characters) -> Flags:
     return flags
 
 
+def _whole_tokens(text: Characters, steps: Steps) -> dict[re.Pattern[str], Flags]:
+    """The patterns whose matches are one token each, and the characters that suggest them."""
+    folded, language = text.folded, steps.language
+    is_later, is_period = steps.version("token-rules") >= 2, folded == ord(".")
+    if is_later:
+        domains = "|".join(map(re.escape, steps.words("token-rules", "domains")))
+        site = rf"{_HOST}(?:[a-z]{{2,}}(?::\d+)?/{_PATH}|(?:{domains})(?![\w-]|\.\w)/?)"
+        address = re.compile(rf"(?:(?:https?|ftp)://|www\.){_PATH}|{_MAIL}|{site}", re.ASCII)
+        clues = {_HASHTAG: text.among("#@")} if language.alphabetic else {}
+        clues[address] = text.among("@/") | (
+            is_period & after((text.kinds <= UPPER) & ~text.spaced)
+        )
+    else:
+        clues = {_ADDRESS: text.among("@/") | (is_period & (before(folded) == ord("w")))}
+    if language.clitics:
+        clues[_CLITICS if is_later else _CLITIC] = folded == ord("'")
+        clues[_ESCAPE] = (folded == ord("-")) & text.spaced
+    return clues
+
+
+def _units(text: Characters, units: list[str]) -> tuple[Ints, Ints]:
+    """The starts and ends of those that are written on to a number."""
+    follows_digit = (text.kinds <= LETTER) & (before(text.kinds) == DIGIT) & ~text.spaced
+    _, ends = text.matches(_QUANTITY, follows_digit)
+    starts = np.flatnonzero(follows_digit)
+    starts = starts[np.searchsorted(starts, ends) - 1]
+    written, listed = text.spelled(starts, ends).to_pylist(), set(units)
+    is_unit = np.array([(w if len(w) == 1 else w.lower()) in listed for w in written], np.bool_)
+    return starts[is_unit], ends[is_unit]
+
+
 def apply_rules(text: Characters, steps: Steps) -> Ruled:
     """Split at spaces and round punctuation. This is the step `token-rules`."""
     language = steps.language
@@ -90,12 +130,10 @@ def apply_rules(text: Characters, steps: Steps) -> Ruled:
         given = _in_segmented_text(text) & ~fixed
         opens[given] = by_edge[given]
         fixed |= given
-    folded = text.folded
-    clues = {_ADDRESS: text.among("@/") | ((folded == ord(".")) & (before(folded) == ord("w")))}
-    if language.clitics:
-        clues |= {_CLITIC: folded == ord("'"), _ESCAPE: (folded == ord("-")) & text.spaced}
-    for pattern, flags in clues.items():
-        starts, ends = text.matches(pattern, flags)
+    units = steps.words("units", "units")
+    spans = [_units(text, units)] if units else []
+    spans += [text.matches(*each) for each in _whole_tokens(text, steps).items()]
+    for starts, ends in spans:
         inside = ranges(starts, ends)
         opens[inside], fixed[inside] = False, True
         opens[starts] = True

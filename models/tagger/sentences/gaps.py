@@ -9,7 +9,7 @@ import numpy as np
 
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.compiled.hashing import Keys, combined, span_keys
-from sureparse.corpus.text.characters import DIGIT, EMOJI, PUNCTUATION, kind_of
+from sureparse.corpus.text.characters import DIGIT, EMOJI, PUNCTUATION, kinds_of
 from sureparse.models.tagger.sentences.records import SEPARATOR, Records
 from sureparse.models.tagger.sentences.splitter import Verdicts
 
@@ -30,17 +30,6 @@ _FEATURES = """
     next+later:shape earlier+this earlier:shape+this:shape+next:shape+later:shape
 """
 TEMPLATES = np.array([np.isin(FACTS, each.split("+")) for each in _FEATURES.split()], np.int8)
-# Filled as characters are met.
-_KINDS = np.zeros(0x110000, np.uint8)
-
-
-def _kinds(codes: Ints) -> Ints:
-    kinds = _KINDS.take(codes)
-    if kinds.all():
-        return kinds
-    for code in np.unique(codes[kinds == 0]).tolist():
-        _KINDS[code] = kind_of(chr(code))
-    return _KINDS.take(codes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,15 +72,20 @@ class Gaps:
         """Whether the word before each gap opens its line, and is like 2.1, [3] or ##."""
         codes, starts = self.records.codes, self.starts[gaps]
         opens_line = np.isin(codes[starts - 1], (_SEPARATOR, ord("\n")))
-        edges = _kinds(codes[np.stack([starts, self.ends[gaps] - 1])])
+        edges = kinds_of(codes[np.stack([starts, self.ends[gaps] - 1])])
         is_marker = np.isin(edges, (DIGIT, EMOJI, PUNCTUATION)).all(axis=0)
         return np.asarray(opens_line & is_marker & ~self.ruled[gaps])
+
+    def follow_a_word(self, gaps: Ints) -> Flags:
+        """Whether nothing before each gap could be taken for an end mark."""
+        last = self.records.codes[self.ends[gaps] - 1]
+        return np.asarray((kinds_of(last) < EMOJI) | np.isin(last, (ord(","), ord(";"))))
 
     def near_features(self, gaps: Ints) -> Iterator[Keys]:
         """Those of the characters beside each gap, which rule most gaps out."""
         codes, ends = self.records.codes, self.ends[gaps]
         last, following = codes.take(ends - 1), codes.take(ends + 1)
-        key = last << 4 | _kinds(following)
+        key = last << 4 | kinds_of(following)
         yield key.view(np.uint32)
         yield combined(key, codes.take(ends - 2))
 
@@ -107,7 +101,7 @@ class Gaps:
             starts = self.starts[gaps + distance * inside]
             ends = np.where(inside, self.ends[gaps + distance * inside], starts)
             first, last = codes[starts] * inside, codes[ends - 1] * inside
-            shape = _kinds(first) + 16 * np.where(last < ord("0"), last + 16, _kinds(last))
+            shape = kinds_of(first) + 16 * np.where(last < ord("0"), last + 16, kinds_of(last))
             facts |= {name: span_keys(codes, starts, ends), f"{name}:shape": shape}
             facts |= {f"{name}:first": first, f"{name}:last": last}
         starts, ends = self.starts[gaps], self.ends[gaps]
@@ -117,7 +111,7 @@ class Gaps:
         since = gaps - ruled[np.searchsorted(ruled, gaps) - 1]
         until = ruled[np.searchsorted(ruled, gaps, "right")] - gaps
         return facts | {
-            "initial": _kinds(facts["next:first"]),
+            "initial": kinds_of(facts["next:first"]),
             "verdict": self.ruled[gaps] + 2 * self.marked[gaps],
             "enclosed": self.verdicts.quotations.hold(ends).astype(np.int8),
             "since": _BANDS.take(since, mode="clip"),

@@ -1,6 +1,7 @@
 """A splitter that corrects the rules by logistic regression on the spaces between words."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -13,8 +14,9 @@ from sureparse.corpus.compiled.hashing import Keys, scattered
 from sureparse.corpus.text.characters import joined_strings
 from sureparse.corpus.text.surface import written_texts
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
+from sureparse.models.tagger.cleaning.cleaner import Cleaner
 from sureparse.models.tagger.sentences.gaps import FACTS, TEMPLATES, Gaps
-from sureparse.models.tagger.sentences.records import Records
+from sureparse.models.tagger.sentences.records import Records, composed
 from sureparse.models.tagger.sentences.splitter import Splitter
 from sureparse.models.tagger.steps import Steps
 
@@ -62,18 +64,20 @@ def _fit(features: Iterable[Keys], targets: Flags) -> Floats:
     return np.asarray(np.rint(np.append(model.coef_, model.intercept_) * 32) / 32, np.float32)
 
 
-def _open_gaps(gaps: Gaps, near: Floats) -> Ints:
+def _open_gaps(gaps: Gaps, near: Floats, unmarked: bool) -> Ints:
     """Those that the full model judges."""
     inner, verdicts = gaps.inner, gaps.verdicts
+    if not unmarked:
+        inner = inner[~gaps.follow_a_word(inner)]
     at = inner[gaps.marked[inner] | (_log_odds(near, gaps.near_features(inner)) > _DISMISSED)]
     at = at[~gaps.at(verdicts.settled)[at]]
     return at[gaps.marked[at] | ~verdicts.quotations.hold(gaps.ends[at])]
 
 
-def _paragraphs(treebank: Batch) -> tuple[Records, Ints]:
+def _paragraphs(treebank: Batch, cleaner: Cleaner) -> tuple[Records, Ints]:
     """The treebank's text in paragraphs, and the places where its sentences end."""
-    texts = Records.of(pc.utf8_trim_whitespace(written_texts(treebank))).texts
-    texts = [text for text in texts if text]
+    clean = cleaner.clean(composed(written_texts(treebank))).texts
+    texts = [text for text in pc.utf8_trim_whitespace(clean).to_pylist() if text]
     bounds = np.append(np.arange(0, len(texts), _PARAGRAPH), len(texts))
     records = Records.of(joined_strings(pa.array(texts, pa.string()), bounds, " "))
     # A separator between paragraphs is as long as the space between sentences.
@@ -87,19 +91,21 @@ class LearnedSplitter(Splitter):
     weights: Weights | None = None
 
     @classmethod
-    def learn(cls, treebank: Batch, steps: Steps) -> Self:
+    def learn(cls, treebank: Batch, steps: Steps, unmarked: bool = True) -> Self:
         """The treebank's sentences must be in the order of its documents."""
-        splitter = super().learn(treebank, steps)
+        splitter = replace(super().learn(treebank, steps), unmarked=unmarked)
         kept = np.arange(len(treebank)) // _PARAGRAPH % (1 + len(treebank) // _MOST_SENTENCES) == 0
-        records, ends = _paragraphs(treebank.select(kept))
+        records, ends = _paragraphs(treebank.select(kept), Cleaner(steps))
         gaps = Gaps.of(records, splitter.verdicts(records))
         gold, inner = gaps.at(ends), gaps.inner
         # In a script without spaces, nearly the only ones are those put between the sentences.
         has_spaces = 3 * gold[inner].sum() < len(inner)
-        if has_spaces and (gold & ~gaps.ruled)[inner].sum() >= _LEAST_MISTAKES:
+        mistakes = gold != gaps.ruled if splitter.spaces else gold & ~gaps.ruled
+        is_varied = has_spaces or (splitter.spaces and not gold[inner].all())
+        if is_varied and mistakes[inner].sum() >= _LEAST_MISTAKES:
             near = _fit(gaps.near_features(inner), gold[inner])
             # A few of the dismissed gaps ensure examples of both kinds.
-            at = np.union1d(_open_gaps(gaps, near), inner[~gaps.ruled[inner]][::_SAMPLED])
+            at = np.union1d(_open_gaps(gaps, near, unmarked), inner[~gaps.ruled[inner]][::_SAMPLED])
             if 0 < gold[at].sum() < len(at):
                 splitter.weights = Weights(
                     near, _fit(gaps.features(at, TEMPLATES), gold[at]), TEMPLATES
@@ -111,7 +117,7 @@ class LearnedSplitter(Splitter):
         if self.weights is None:
             return verdicts.ends
         gaps = Gaps.of(records, verdicts)
-        at = _open_gaps(gaps, self.weights.near)
+        at = _open_gaps(gaps, self.weights.near, self.unmarked)
         at = at[~gaps.follow_a_marker(at)]
         found = [np.setdiff1d(verdicts.ends, gaps.ends[at], assume_unique=True)]
         for block in np.split(at, range(_BLOCK, len(at), _BLOCK)):

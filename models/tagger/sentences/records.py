@@ -34,6 +34,13 @@ def is_syllable(codes: Ints) -> Flags:
     return (codes >= ord("가")) & (codes <= ord("힣"))
 
 
+def composed(column: pa.Array) -> pa.Array:
+    if not may_be_decomposed(Utf8.of(column).data.tobytes()):
+        return column
+    texts = column.fill_null("").to_pylist()
+    return pa.array([t if unicodedata.is_normalized("NFC", t) else compose(t) for t in texts])
+
+
 @dataclass(frozen=True, eq=False)
 class Records:
     """Text `i` starts at `starts[i]` in `joined`, and has a separator on both sides."""
@@ -45,8 +52,6 @@ class Records:
     @classmethod
     def of(cls, column: pa.Array) -> Self:
         texts = column.fill_null("").to_pylist()
-        if may_be_decomposed(Utf8.of(column).data.tobytes()):
-            texts = [t if unicodedata.is_normalized("NFC", t) else compose(t) for t in texts]
         joined = SEPARATOR.join(["", *texts, ""])
         return cls(texts, joined, bounds_from(np.fromiter(map(len, texts), int) + 1) + 1)
 

@@ -14,13 +14,17 @@ import pyarrow as pa
 from sureparse.corpus.arrays import Flags, Ints, before, bounds_at
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.text.characters import HANGUL, UNSPACED, kind_of
+from sureparse.models.tagger.cleaning.truecasing import LONGEST_LISTED_NAME
+from sureparse.models.tagger.sentences.abbreviations import Abbreviations
 from sureparse.models.tagger.sentences.records import SEPARATOR, CharacterSet, Records, is_syllable
 from sureparse.models.tagger.steps import Steps
 
 _ENDERS = ".!?…。！？｡।؟"
+_LATER_ENDERS = "．‼⁇⁈⁉॥۔։።။។"
+# Keyboards that lack the danda have the pipe.
+_DANDA, _PIPE = "।", "|"
 _CLOSERS = ")]}”’»」』》〉）】"
 _LINE_ENDS = "\n\r\v\f\x85\u2028\u2029"
-_INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]|[A-Z]")
 # To Arrow's patterns a full-width digit is no \d.
 ITEM_DIGITS = "[\\d\uff10-\uff19]{1,3}"
 # Before a period 아, 자 and 하 are more often interjections, and the later capitals initials.
@@ -37,7 +41,7 @@ BULLETS = "•‣◦▪■□●○◆◇▶►※" + CIRCLED_NUMBERS
 _OPENS_ITEM = re.compile(rf"{ITEM_MARKER} |[{BULLETS}]")
 _DATE = re.compile(r"\d{4}\. ?\d\d?\. ?\d\d?\.")  # as Korean writes it: 2020. 3. 14.
 _LONGEST_DATE = len("2020. 12. 31.")
-_WORD = re.compile(r"[\w.]+")
+_LAST_WORDS = re.compile(r"([\w.]*+)(?:\s++(\w++))?")  # read backwards
 _NEXT_WORD = re.compile(r"(\s*+)\W{0,12}+(\w{0,30})")
 # What ties a Korean quotation to the rest of its sentence.
 _QUOTATIVE = re.compile(r"이?라?(?:고|며|면서|는)|이?란|하(?:고|며|는|면서)|[을를]")
@@ -73,6 +77,8 @@ class Rules:
     """A treebank's further `enders` and `abbreviations`, and the words that start its sentences.
 
     `informal` adds the rules for footnotes, quotations, lists and Korean without full stops.
+    Where sentences have no mark, as in Thai, `spaces` between letters end them. A learned splitter
+    cuts between two words with no mark only if it may find `unmarked` ends.
     """
 
     enders: str = ""
@@ -80,6 +86,8 @@ class Rules:
     starters: list[str] = field(default_factory=list)
     informal: bool = False
     steps: Steps = field(default_factory=lambda: Steps.unlisted("spaced"))
+    spaces: bool = False
+    unmarked: bool = True
 
     def stored(self) -> dict[str, Any]:
         """The steps have a file of their own."""
@@ -111,11 +119,21 @@ class Rules:
             for form, count in firsts.items()
             if form.istitle() and count >= max(_LEAST_COUNT, _LEAST_FINAL_SHARE * counts[form])
         ]
-        return cls("".join(sorted(enders)), sorted(abbreviations), sorted(starters), True, steps)
+        enders += [_PIPE] * (lasts[_DANDA] >= _LEAST_COUNT)
+        bare = sum(
+            count for form, count in lasts.items() if unicodedata.category(form[-1])[0] != "P"
+        )
+        spaces = not steps.language.spaces and bare >= _LEAST_FINAL_SHARE * len(treebank)
+        lists = sorted(abbreviations), sorted(starters)
+        return cls("".join(sorted(enders)), *lists, True, steps, spaces)
+
+    @cached_property
+    def _enders(self) -> str:
+        return _ENDERS + _LATER_ENDERS * (self.steps.version("sentences") >= 2) + self.enders
 
     @cached_property
     def _candidates(self) -> re.Pattern[str]:
-        enders, closers = re.escape(_ENDERS + self.enders), re.escape(_CLOSERS)
+        enders, closers = re.escape(self._enders), re.escape(_CLOSERS)
         notes = f"|{_NOTE}" * self.informal
         return re.compile(
             rf"(?P<marks>[{enders}]++)(?P<closers>(?:[\"']| ?[{closers}]{notes})*+)"
@@ -124,22 +142,18 @@ class Rules:
 
     @cached_property
     def _first_characters(self) -> CharacterSet:
-        return CharacterSet(_ENDERS + self.enders + _LINE_ENDS)
+        return CharacterSet(self._enders + _LINE_ENDS)
 
     @cached_property
     def _abbreviation_endings(self) -> Ints:
-        words = Records.of(
-            pa.array([*self._abbreviations, *map(str.lower, self._titles)], pa.string())
-        )
+        listed = map(str.lower, self._abbreviations.listed | self._abbreviations.titles)
+        words = Records.of(pa.array(listed, pa.string()))
         return _endings(words, words.starts[1:] - 1)
 
     @cached_property
-    def _titles(self) -> frozenset[str]:
-        return frozenset(self.steps.words("sentences", "titles"))
-
-    @cached_property
-    def _abbreviations(self) -> frozenset[str]:
-        return frozenset(self.steps.words("sentences", "abbreviations") + self.abbreviations)
+    def _abbreviations(self) -> Abbreviations:
+        listed = self.steps.words("sentences", "abbreviations") + self.abbreviations
+        return Abbreviations(self.steps, frozenset(listed), self.informal)
 
     @cached_property
     def _starters(self) -> frozenset[str]:
@@ -155,9 +169,17 @@ class Rules:
         opens_korean = is_syllable(following) | _DIGITS.has(following) | _LOWER.has(following)
         is_plain = (records.at(places) == ord(".")) & (records.at(places + 1) == ord(" "))
         is_plain &= _UPPER.has(following) | (opens_korean & is_syllable(last))
+        if self._abbreviations.guesses:
+            is_word &= ~self._may_be_shortened(records, places)
         is_plain &= is_word | is_year | _CLOSING.has(last)
         is_plain &= ~np.isin(_endings(records, places), self._abbreviation_endings)
         return np.asarray(is_plain)
+
+    def _may_be_shortened(self, records: Records, places: Ints) -> Flags:
+        """Whether a capital is among the few letters before each place."""
+        backwards = records.at(places[:, None] - np.arange(1, LONGEST_LISTED_NAME + 1))
+        in_word = np.logical_and.accumulate(_LOWER.has(backwards | _CASE_BIT), axis=1)
+        return np.asarray((in_word & _UPPER.has(backwards)).any(axis=1))
 
     def _screen(self, records: Records, places: Ints) -> tuple[Ints, Ints]:
         """The ends that leave no doubt, and the starts of the runs of marks that leave some."""
@@ -189,7 +211,7 @@ class Rules:
             if self._ends_at_marks(found, start) if found["marks"] else self._ends_at_break(found):
                 ends.append(taken)
             elif found[0] == "." and (
-                self._is_shortened(_last_word(found.string, start, here - origin))
+                self._is_shortened(found.string, start, here - origin)
                 or _is_in_date(found.string, here - origin)
             ):
                 abbreviated.append(taken)
@@ -210,7 +232,7 @@ class Rules:
             return False
         if marks.endswith(("…", "..")):
             return bool(space) and following[0].isupper()
-        if not marks.isascii():
+        if not marks.isascii() or _PIPE in marks:
             return not (previous.isdigit() and text[end].isdigit())
         if not space:
             is_korean = previous in _KOREAN_FINALS and _kind_of(text[end]) == HANGUL
@@ -225,26 +247,26 @@ class Rules:
         opens_item = self.informal and _OPENS_ITEM.match(found.string, found.end())
         return bool(opens_item) or _ends_at_line(found)
 
-    def _is_shortened(self, word: str) -> bool:
-        if word in self._titles or word.lower() in self._abbreviations:
-            return True
-        is_letter = self.informal and len(word) == 1 and word.islower()  # c. 1550, Roe v. Wade
-        return is_letter or (bool(_INITIALS.fullmatch(word)) and _kind_of(word[-1]) != HANGUL)
+    def _is_shortened(self, text: str, start: int, here: int) -> bool:
+        following = text[here + 1 : here + _CONTEXT].lstrip()
+        return self._abbreviations.include(*_last_words(text, start, here), following)
 
     def _ends_at_period(self, text: str, start: int, here: int, following: str) -> bool:
-        near, word = max(start, here - _CONTEXT), _last_word(text, start, here)
-        if word in self._titles:
+        near, (word, _) = max(start, here - _CONTEXT), _last_words(text, start, here)
+        if word in self._abbreviations.titles:
             return False
         if near == start and _ITEM_NUMBER.fullmatch(text[start:here].strip()):
             return False
         if (word.isdigit() and following.isdigit()) or _is_in_date(text, here):
             return False
-        return following in self._starters or not self._is_shortened(word)
+        return following in self._starters or not self._is_shortened(text, start, here)
 
 
-def _last_word(text: str, start: int, here: int) -> str:
-    backwards = _WORD.match(text[max(start, here - _CONTEXT) : here][::-1])
-    return backwards[0][::-1] if backwards else ""
+def _last_words(text: str, start: int, here: int) -> tuple[str, str]:
+    """The last, and the one before it if only a space is between them."""
+    backwards = _LAST_WORDS.match(text[max(start, here - _CONTEXT) : here][::-1])
+    assert backwards
+    return backwards[1][::-1], (backwards[2] or "")[::-1]
 
 
 def _is_in_date(text: str, period: int) -> bool:

@@ -1,24 +1,30 @@
 """Raw records as a row for each sentence."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, Ints, bounds_at, bounds_from, spread
+from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, spread
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.text.characters import BLANKS
+from sureparse.corpus.strings import Utf8
+from sureparse.corpus.text.characters import BLANKS, MARK, UNSPACED, kinds_of
+from sureparse.corpus.text.edits import Edited
+from sureparse.models.tagger.cleaning.cleaner import Cleaner
 from sureparse.models.tagger.sentences.korean import final_endings
 from sureparse.models.tagger.sentences.quotations import Quotations
-from sureparse.models.tagger.sentences.records import CharacterSet, Records, is_syllable
+from sureparse.models.tagger.sentences.records import CharacterSet, Records, composed, is_syllable
 from sureparse.models.tagger.sentences.rules import BULLETS, Rules
 
 MAX_SENTENCE_CHARACTERS = 2_000
 _BRACKETS = CharacterSet("])")
-_BULLETS = CharacterSet(BULLETS)
+_BULLETS, _SPACE, _REPEATS = map(CharacterSet, (BULLETS, " ", "ๆໆៗ"))
+
+Cleaning = Callable[[pa.Array], Edited]
 
 
 class Verdicts(NamedTuple):
@@ -59,6 +65,15 @@ def _stretches(records: Records, cuts: Ints) -> tuple[Ints, Ints]:
     )
 
 
+def _spaces_between_letters(records: Records) -> Ints:
+    """In an unspaced script. Thai also sets its sign of repetition apart, which ends nothing."""
+    at = records.find(_SPACE)
+    firsts, lasts = at[records.at(at - 1) != ord(" ")], at[records.at(at + 1) != ord(" ")]
+    sides = records.at(firsts - 1), records.at(lasts + 1)
+    is_own = np.isin(kinds_of(sides[0]), (UNSPACED, MARK)) & (kinds_of(sides[1]) == UNSPACED)
+    return firsts[is_own & ~_REPEATS.has(sides[0]) & ~_REPEATS.has(sides[1])]
+
+
 def _one_for_each_record(rows: Ints, is_blank: Flags, records: int) -> Flags:
     """Keeps the pieces that have text, and the first of a record that has none."""
     is_empty = np.bincount(rows[~is_blank], minlength=records) == 0
@@ -74,6 +89,8 @@ class Splitter(Rules):
         if not self.informal:
             return Verdicts(ends, none, none, Quotations(none, none))
         quotations = Quotations.find(records)
+        if self.spaces:
+            ends = np.union1d(ends, _spaces_between_letters(records))
         syllables, bare = (
             final_endings(records) if self.steps.get("final-endings") else (none, none)
         )
@@ -94,7 +111,26 @@ class Splitter(Rules):
     def _ends(self, records: Records) -> Ints:
         return self.verdicts(records).ends
 
-    def _sentences(self, column: pa.Array) -> _Sentences:
+    @cached_property
+    def _cleaner(self) -> Cleaner:
+        return Cleaner(self.steps)
+
+    def _sentences(self, column: pa.Array, clean: Cleaning | None = None) -> _Sentences:
+        """They are found in the clean text, and cut from the written one."""
+        edited = (clean or self._cleaner.clean)(composed(column))
+        rows, offsets, texts = self._clean_sentences(edited.texts)
+        if not edited.is_changed:
+            return _Sentences(rows, offsets, texts)
+        ends = offsets + pc.utf8_length(texts).to_numpy()
+        at = np.flatnonzero(ends > offsets)
+        offsets[at], ends[at] = edited.as_written(rows[at], offsets[at], ends[at])
+        written = Utf8.of(edited.written)
+        origins = written.bounds[rows]
+        # One character may have become the end of a sentence and the start of the next.
+        starts = np.maximum(origins + offsets, before(origins + ends))
+        return _Sentences(rows, starts - origins, written.cut(starts, origins + ends))
+
+    def _clean_sentences(self, column: pa.Array) -> _Sentences:
         records = Records.of(column)
         text, cuts = records.joined, self._ends(records)
         starts, ends = _stretches(records, cuts)
@@ -112,19 +148,22 @@ class Splitter(Rules):
         return _Sentences(rows[kept], offsets[kept], pc.utf8_rtrim(opened.filter(kept), BLANKS))
 
     def split(self, text: str) -> list[str]:
-        """The sentences, trimmed and with their letters composed. Only blanks are left out."""
+        """The sentences, trimmed and with their letters composed. All else is blank or markup."""
         return [each for each in self._sentences(pa.array([text])).texts.to_pylist() if each]
 
-    def split_records(self, records: Batch) -> Batch:
+    def split_records(self, records: Batch, clean: Cleaning | None = None) -> Batch:
         """A row for each sentence. A blank record keeps one row, with an empty text."""
-        return next(self.split_in_batches(records, None), records)
+        return next(self.split_in_batches(records, None, clean), records)
 
-    def split_in_batches(self, records: Batch, size: int | None) -> Iterator[Batch]:
+    def split_in_batches(
+        self, records: Batch, size: int | None, clean: Cleaning | None = None
+    ) -> Iterator[Batch]:
         """The rows of `split_records`, at most `size` at a time.
 
         A row whose `sentence` is not 0 goes on with the record before it, from its own `start`.
+        `clean` stands in for the cleaning that the splitter's steps ask for.
         """
-        rows, offsets, texts = self._sentences(records.rows["text"])
+        rows, offsets, texts = self._sentences(records.rows["text"], clean)
         starts = offsets + records.rows["start"].fill_null(0).to_numpy()[rows]
         opens = records.rows["sentence"].fill_null(0).to_numpy() == 0
         opens[:1] = True

@@ -8,6 +8,7 @@ from sureparse.corpus.arrays import Flags, counts_in
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages.profiles import Profile, detect_profile
+from sureparse.corpus.text.casing import is_dotless
 from sureparse.corpus.text.characters import (
     PUNCTUATION,
     Characters,
@@ -18,6 +19,8 @@ from sureparse.corpus.text.surface import align_with_text, lacks_text, respaced
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.manifest import Details, Manifest
+from sureparse.models.tagger.cleaning.cleaner import with_own_apostrophe
+from sureparse.models.tagger.cleaning.truecasing import with_usual_cases
 from sureparse.models.tagger.model import Tagger
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.pipeline import Networks
@@ -29,6 +32,7 @@ from sureparse.models.tagger.sentences import LearnedSplitter
 from sureparse.models.tagger.settings import TaggerSettings
 from sureparse.models.tagger.steps import Steps
 from sureparse.models.tagger.tagging.token_tagger import TaggedCorpus, TokenTagger
+from sureparse.models.tagger.training.closing_marks import without_some_closing_marks
 
 MAX_TAGS = 10_000
 _SAMPLE = 20_000
@@ -42,8 +46,12 @@ def tokenisation_of(treebank: Batch, settings: TaggerSettings) -> Tokenisation:
         raise SureparseError("The treebank has no tagged words. Give a treebank or tagged text.")
     sample = np.arange(0, len(treebank.forms), 1 + len(treebank.forms) // _SAMPLE)
     language = detect_profile(treebank.forms.take(sample), treebank.tags.take(sample).to_pylist())
+    language = replace(language, dotless=is_dotless(treebank.forms))
+    steps = with_own_apostrophe(Steps.newest(language), treebank.forms)
+    if language.alphabetic:
+        steps = with_usual_cases(steps, treebank.forms, treebank.bounds)
     uses_kiwi = language.kiwi and kiwi.is_installed()
-    return Tokenisation(Steps.newest(language), settings.kiwi if uses_kiwi else "never")
+    return Tokenisation(steps, settings.kiwi if uses_kiwi else "never")
 
 
 def _in_varied_spacing(treebank: Batch, language: Profile) -> Spelling:
@@ -116,7 +124,7 @@ def learn_tokens_and_tags(
 
 def learn_tagger(treebank: Batch, tokenisation: Tokenisation, settings: TaggerSettings) -> Tagger:
     treebank = treebank.select(np.diff(treebank.bounds) > 0)
-    tagger = learn_tokens_and_tags(treebank, tokenisation, settings)
+    tagger = learn_tokens_and_tags(without_some_closing_marks(treebank), tokenisation, settings)
     tagger = tagger.with_splitter(LearnedSplitter.learn(treebank, tagger.steps))
     return tagger.with_morphologizer(Morphologizer.learn(treebank))
 

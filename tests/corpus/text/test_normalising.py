@@ -9,7 +9,7 @@ import pytest
 
 from sureparse.corpus.text.casing import capitalised, is_dotless, lower, upper
 from sureparse.corpus.text.edits import Edited, Rule
-from sureparse.corpus.text.normalising import Normaliser
+from sureparse.corpus.text.normalising import Normaliser, usual_apostrophe
 
 
 def clean(text, **fields):
@@ -57,9 +57,9 @@ def test_it_leaves_what_is_text(text):
 
 def test_it_follows_the_treebanks_marks():
     assert clean("他說：「好，ＯＫ！」", wide_marks=True) == "他說：「好，OK！」"
-    french = Normaliser.learn(pa.array(["l’", "d’", "qu'", "'", "'"]), False)
-    assert clean("l´eau d’ici", apostrophe=french.apostrophe) == "l’eau d’ici"
-    assert Normaliser.learn(pa.array(["가"]), False) == Normaliser()
+    french = usual_apostrophe(pa.array(["l’", "d’", "qu'", "'", "'"]))
+    assert clean("l´eau d’ici", apostrophe=french) == "l’eau d’ici"
+    assert usual_apostrophe(pa.array(["가"])) == "'"
 
 
 @pytest.mark.parametrize("opening", ["<!--", "<script>", '<a b="', "<a b ", "&amp;", "<a b=c "])

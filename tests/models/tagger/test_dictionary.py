@@ -88,7 +88,9 @@ def test_tokens_still_cover_the_text_in_order(taggers, tag, dictionary, name):
     [
         ("cat NN", "a word, a tab and a tag"),
         ("\tNN", "no word"),
-        ("cat\tNN\thigh", "only a score"),
+        ("cat\tNN\tfeline\thigh", "only a lemma and a score"),
+        ("cat\tNN\tfeline", "gives no lemmas"),
+        ("dog\tNN\thound", "another lemma on line 2"),
         ("샀다\t사/VV + 었/EP", "give one tag"),
         ("dog\tVB", "NN on line 2"),
         ("x" * 101 + "\tNN", "limit of 100"),
@@ -106,3 +108,31 @@ def test_the_fingerprint_follows_the_words_alone(dictionary):
     same = ["a\tX\nb\tY", "\ufeff# c\nb\tY\t1.0\t# why\n\na\tX\n", "a\tX\nb\tY".encode("utf-16")]
     assert len({dictionary(each).fingerprint() for each in same}) == 1
     assert dictionary("a\tX\nb\tX").fingerprint() != dictionary(same[0]).fingerprint()
+
+
+@pytest.mark.parametrize("word", ["Wham!", "Qu.Est", "Go? Go!", "#tidy", "O’Hara!"])
+def test_a_word_with_marks_is_one_token_and_ends_no_sentence(taggers, tag, dictionary, word):
+    tagger = taggers["english"].with_dictionary(dictionary(f"{word}\tNNP"))
+    first, second = tag(tagger, f"We saw <b>{word}</b> Monday. It left!")
+    token = first.tokens[2]
+    assert (first.text[token.start : token.end], token.tag) == (word, "NNP")
+    assert second.text == "It left!"
+
+
+def test_comments_stay_comments(taggers, dictionary):
+    lines = ["#word\ttag", "#words of ours\tNN", "# cat\tNN", "#old\tNN\ta\tb", "##", "#new"]
+    assert dictionary("\n".join(lines)).entries_among(taggers["english"].manifest.tags) == []
+
+
+@pytest.mark.parametrize(
+    ("model", "line", "text", "lemma"),
+    [
+        ("en-arcs", "octopodes\tNNS\toctopus\t-1", "Two octopodes swam.", "octopus"),
+        ("en-arcs", "grokt\tVBD\t0.5\tgrok", "She grokt it.", "grok"),
+        ("ko-arcs", "폰카\tNNG\t휴대폰카메라", "새 폰카를 샀다.", "휴대폰카메라+를"),
+    ],
+)
+def test_a_word_may_be_given_its_lemma(dictionary, model, line, text, lemma):
+    words = dictionary(line)
+    assert load(model, dictionary=words.path).parse(text)[0].morphology[1].lemma == lemma
+    assert words.fingerprint() != dictionary(line.replace(lemma[:3], "x")).fingerprint()

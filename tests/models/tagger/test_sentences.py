@@ -9,12 +9,14 @@ import pytest
 from benchmarks.ud import paragraphs
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.languages.profiles import profiles
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.sentence import Sentence, Token
 from sureparse.corpus.text.characters import BLANKS
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.tagger.sentences import MAX_SENTENCE_CHARACTERS, LearnedSplitter, Splitter
-from sureparse.models.tagger.steps import Steps
+from sureparse.models.tagger.sentences.abbreviations import with_abbreviations
+from sureparse.models.tagger.steps import Steps, TaggerStep
 
 STEPS = Steps.unlisted("spaced")
 
@@ -75,6 +77,35 @@ def test_a_stored_splitter_has_none_of_those_rules():
     assert len(stored.split("그는 “길이 멀다. 그래도 간다”고 했다.")) == 2
 
 
+NEWEST = Steps.newest(profiles()["en"])
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "Read Sec. 4 and Thm. 2 first. |Cpl. Ito said no. |Others agreed.",
+        "We met Insp. Ito and Wing Cdr. Abe. |Tea came, acc. to Ito.",
+        "See Obs. 7 in the Map. 2 list. |We met Ito. |3 more came to Ann Quux. |Abe left.",
+    ],
+)
+def test_an_abbreviation_needs_no_list(marked):
+    lists = {"lower": " ".join(["see", "map", "no", *map(str, range(20_000))]), "names": "Ito Abe"}
+    splitter = Splitter(informal=True, steps=NEWEST.with_step(TaggerStep("truecasing", 1, lists)))
+    assert splitter.split(marked.replace("|", "")) == [each.strip() for each in marked.split("|")]
+
+
+def test_raw_text_teaches_abbreviations():
+    texts = [
+        "We met Commiss. Ito at home. Later we left.",
+        "It rained. Later, and later, it hailed.",
+    ]
+    steps = with_abbreviations(NEWEST, pa.array(texts * 9))
+    learned = {name: set(steps.words("sentences", name)) for name in ("abbreviations", "starters")}
+    assert learned["abbreviations"] - set(NEWEST.words("sentences", "abbreviations")) == {"Commiss"}
+    found = Splitter(steps=steps).split("Ask Commiss. Abe or the Commiss. Later it is shut.")
+    assert found == ["Ask Commiss. Abe or the Commiss.", "Later it is shut."]
+
+
 def messages(seed, count):
     """Half of them end in `over`, with no full stop."""
     generator, words = random.Random(seed), ["we", "see", "land", "and", "rain", "now"]
@@ -92,6 +123,12 @@ def learned():
 def test_a_treebank_teaches_ends_that_have_no_mark(learned):
     assert learned.split(" ".join(messages(1, 30))) == messages(1, 30)
     assert learned.split("We (see rain over We see) now.") == ["We (see rain over We see) now."]
+
+
+def test_unmarked_ends_may_be_ruled_out(learned):
+    stored = learned.stored() | {"unmarked": False}
+    splitter = LearnedSplitter.read(stored, ModelFiles("model", learned.write()), STEPS)
+    assert all(each.endswith(".") for each in splitter.split(" ".join(messages(1, 30)))[:-1])
 
 
 def test_damaged_weights_are_named():
@@ -140,7 +177,7 @@ def test_an_enormous_sentence_is_cut_and_nothing_is_lost(unit):
 
 def random_texts(count):
     pieces = [*"aA1다中.!?。…\"'“”()[]~ㅋ \n\r\t\0😀,", ". ", ". ", " ", "2020", "했다", "해요"]
-    pieces += ["Mrs", "etc", "Fig", "The", "word", "e.g", "고", " over ", "We"]
+    pieces += ["Mrs", "Cpl", "Sec", "etc", "Fig", "The", "word", "e.g", "고", " over ", "We"]
     generator = random.Random(0)
     return ["".join(generator.choices(pieces, k=generator.randrange(14))) for _ in range(count)]
 
@@ -164,8 +201,9 @@ def test_only_blanks_are_left_out_and_other_records_have_no_say(learned):
         assert list(map(splitter.split, texts[:200])) == split[:200]
 
 
-def test_the_shortcut_for_plain_marks_changes_nothing(monkeypatch):
-    texts, splitter = random_texts(20_000), Splitter(abbreviations=["word", "했다"])
+@pytest.mark.parametrize("steps", [STEPS, NEWEST])
+def test_the_shortcut_for_plain_marks_changes_nothing(monkeypatch, steps):
+    texts, splitter = random_texts(10_000), Splitter(abbreviations=["word", "했다"], steps=steps)
     quick = split_all(splitter, texts)
     monkeypatch.setattr(Splitter, "_screen", lambda _, __, places: (places[:0], places))
     assert quick == split_all(splitter, texts)
@@ -178,7 +216,7 @@ def test_accuracy_on_paragraphs(data, name, floor):
 
     train, dev = data / "ud" / name / "train.conllu.gz", data / "ud" / name / "dev.conllu"
     split = split_all(
-        LearnedSplitter.learn(read_corpus([train]), STEPS), [*paragraphs(dev.read_text())]
+        LearnedSplitter.learn(read_corpus([train]), NEWEST), [*paragraphs(dev.read_text())]
     )
     found, gold = spans(chain(*split)), spans(read_corpus([dev]).rows["text"].to_pylist())
     assert 200 * len(found & gold) / (len(found) + len(gold)) >= floor
