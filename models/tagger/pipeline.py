@@ -13,6 +13,7 @@ from sureparse.corpus.text.characters import BLANKS, Characters
 from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.text.surface import align_with_text, lacks_text
 from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.tagger.cleaning.truecasing import Truecaser
 from sureparse.models.tagger.labelling.labeller import Labelled
 from sureparse.models.tagger.rereading.adnominals import COMMON_NOUN, Adnominals
 from sureparse.models.tagger.rereading.conjugations import Conjugations
@@ -90,6 +91,14 @@ class Pipeline:
         sure = np.ones(len(starts), np.float32)
         return Segmented(Tokenised(tokens, block.bounds, advice), starts, ends, sure)
 
+    @cached_property
+    def _truecaser(self) -> Truecaser:
+        return Truecaser(self.steps)
+
+    def _in_usual_case(self, sentences: Tokenised) -> Tokenised:
+        forms = self._truecaser.recased(sentences.tokens.forms, sentences.bounds)
+        return sentences._replace(tokens=sentences.tokens._replace(forms=forms))
+
     def _reread(
         self, texts: pa.Array, segmented: Segmented, labelled: Labelled
     ) -> tuple[Segmented, Labelled]:
@@ -109,7 +118,7 @@ class Pipeline:
         if is_raw and not pc.max(pc.binary_length(pc.utf8_ltrim(texts, BLANKS))).as_py():
             return block.with_column("tokens", nest("tokens", np.zeros(len(block) + 1, np.int32)))
         segmented = self._segment(texts) if is_raw else self._given(block)
-        labelled = self.networks.tagger.tag(segmented.sentences)
+        labelled = self.networks.tagger.tag(self._in_usual_case(segmented.sentences))
         if is_raw:
             segmented, labelled = self._reread(texts, segmented, labelled)
         (sentences, starts, ends, cut), (tags, chances) = segmented, labelled

@@ -68,7 +68,7 @@ def test_the_stored_lists_are_those_that_count(frozen):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 99}, "version 99 of the step `sentences`.* only version 1.*Upgrade"),
+        ({"version": 99}, "version 99 of the step `sentences`.* only version 1, 2.*Upgrade"),
         ({"name": "dreaming"}, "`dreaming`, and this sureparse has no such step"),
         ({"lists": {}}, "`sentences` lacks its list `abbreviations`"),
         ({"lists": 3}, "not a tagger's steps"),

@@ -67,7 +67,9 @@ def test_tokens_cover_every_visible_character_in_order(taggers, tag, name):
             surface = sentence.text[token.start : token.end]
             assert surface and token.form and token.tag in taggers[name].manifest.tags
             if name != "kiwi":
-                assert surface == token.form or any(map(is_syllable, surface))
+                surface = surface.replace("\u200b", "")
+                plain = surface if name == "chinese" else unicodedata.normalize("NFKC", surface)
+                assert token.form in (surface, plain) or any(map(is_syllable, surface))
                 assert surface == surface.translate(blanks)
             covered[sentence.offset] += sentence.text[max(end, token.start) : token.end]
             end = max(end, token.end)
@@ -123,9 +125,7 @@ def test_korean_gets_the_treebanks_tags_even_for_new_words(taggers, tag):
 
 @pytest.mark.parametrize("opening", ["", "(", "5% ", "※"])
 def test_a_contraction_is_undone_after_any_punctuation(taggers, tag, opening):
-    assert forms(tag(taggers["korean"], f"{opening}큰 나무가 있다.")).endswith(
-        "크 ㄴ 나무 가 있 다 ."
-    )
+    assert forms(tag(taggers["korean"], f"{opening}갔다.")).endswith("가 았 다 .")
 
 
 def test_kiwi_alone_gives_sejong_tags(taggers, tag):
@@ -156,7 +156,7 @@ def test_kiwi_improves_on_a_small_treebank_which_also_trains_without_it(
 @pytest.mark.parametrize(
     ("text", "tokens"),
     [
-        ("I don't think it's Bo’s.", "I do n't think it 's Bo ’s ."),
+        ("I don't think it's Bo’s.", "I do n't think it 's Bo 's ."),
         (
             'Dr. Lee (AT&T) paid $1,000.50, "twice"...',
             'Dr. Lee ( AT&T ) paid $ 1,000.50 , " twice " ...',
@@ -166,6 +166,10 @@ def test_kiwi_improves_on_a_small_treebank_which_also_trains_without_it(
             "See https://example.com/a-b?c=1 , or a.b@example.org .",
         ),
         ("nice👩‍👩‍👧🇰🇷🇰🇷cat", "nice 👩‍👩‍👧 🇰🇷 🇰🇷 cat"),
+        ("You’d’ve, mustn´t´ve", "You 'd 've , must n't 've"),
+        ("Go #team_1#GoNow @jo, #2 in C#", "Go #team_1 #GoNow @jo , # 2 in C #"),
+        ("(example.org/a_(b)), a.example.de/c.", "( example.org/a_(b) ) , a.example.de/c ."),
+        ("Add 2.5mL, 40g, 5G, 3rd, 1980s, A4mm", "Add 2.5 mL , 40 g , 5G , 3rd , 1980s , A4mm"),
         ("It does n't -LRB- yet -RRB- .", "It does n't -LRB- yet -RRB- ."),
     ],
 )
@@ -175,7 +179,7 @@ def test_english_follows_penn_where_the_treebank_is_silent(taggers, tag, text, t
 
 def test_clitics_get_their_tags_though_the_treebank_has_none(taggers, tag):
     (sentence,) = tag(taggers["english"], "We can’t leave.")
-    assert [token[:2] for token in sentence.tokens[1:3]] == [("ca", "MD"), ("n’t", "RB")]
+    assert [token[:2] for token in sentence.tokens[1:3]] == [("ca", "MD"), ("n't", "RB")]
 
 
 @pytest.mark.parametrize("split", [True, False])
