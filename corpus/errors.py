@@ -1,5 +1,9 @@
 """The errors that a user can mend."""
 
+from collections.abc import Sequence
+
+_NAMES_SHOWN = 12
+
 
 class SureparseError(Exception):
     """A fault in the input or the settings. The message gives the cause and the remedy."""
@@ -18,3 +22,23 @@ class BadRecordError(SureparseError):
     def __str__(self) -> str:
         place = f"offset {self.offset}" if self.line is None else f"line {self.line}"
         return f"{self.source}, {place}: {self.reason}"
+
+
+class MalformedError(Exception):
+    """Why a record cannot be read, and on which of its lines, counted from 0."""
+
+    def __init__(self, reason: str, line: int = 0) -> None:
+        super().__init__(reason, line)
+        self.reason = reason
+        self.line = line
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names for a message."""
+    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(map(quoted, names[:_NAMES_SHOWN])) + more
+
+
+def quoted(text: str) -> str:
+    """A piece of the user's text, short and safe enough for a message."""
+    return repr(text if len(text) <= 60 else text[:60] + "…")

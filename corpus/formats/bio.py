@@ -13,18 +13,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.dependencies import id_comments, one_line
 from sureparse.corpus.formats.base.escapes import SPACE, escape
 from sureparse.corpus.formats.base.format import Match, Output, Window, Writer, by_sentence
 from sureparse.corpus.formats.base.line_format import LineFormat, Taken
-from sureparse.corpus.formats.base.records import (
-    MalformedError,
-    Record,
-    comment_values,
-    is_blank,
-    paragraphs,
-    quoted,
-)
+from sureparse.corpus.formats.base.records import Record, comment_values, is_blank, paragraphs
 from sureparse.corpus.formats.base.sample import Sample, mostly
 from sureparse.corpus.formats.korean import has_morphemes
 from sureparse.corpus.io.lines import Block, Line

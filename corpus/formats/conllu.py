@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import MalformedError, SureparseError
 from sureparse.corpus.formats.base.dependencies import (
     WordRows,
     cells,
@@ -18,7 +18,7 @@ from sureparse.corpus.formats.base.dependencies import (
 )
 from sureparse.corpus.formats.base.format import Match, Output, Window, Writer
 from sureparse.corpus.formats.base.line_format import Taken
-from sureparse.corpus.formats.base.records import MalformedError, Record, comment_values
+from sureparse.corpus.formats.base.records import Record, comment_values
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.io.lines import Block
 from sureparse.corpus.io.source import InputFile, Reading

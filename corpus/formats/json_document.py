@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
-from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.errors import BadRecordError, MalformedError, SureparseError, listed
 from sureparse.corpus.formats.base.format import Match, TextFormat, Window
 from sureparse.corpus.formats.base.raw import RawRecord, gather_texts
-from sureparse.corpus.formats.base.records import MalformedError, listed
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.json_lines import objects_in
 from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey
@@ -20,8 +19,8 @@ from sureparse.corpus.formats.structured.json_events import (
     read_events,
 )
 from sureparse.corpus.formats.structured.json_scanner import Found, Scanner
-from sureparse.corpus.formats.structured.kept_values import as_text
 from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.kept.cells import as_text
 
 _OPENING = re.compile(
     r'\s*((\[\s*)++(\{\s*"[^"]*"\s*:|"([^"\\\n]|\\.)*+"\s*,\s*")|\{\s*\n\s*"[^"]*"\s*:)'

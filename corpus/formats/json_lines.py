@@ -9,9 +9,10 @@ from typing import Any, Self
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import MalformedError
 from sureparse.corpus.formats.base.format import Match, Output, Window
 from sureparse.corpus.formats.base.line_format import RecordReader
-from sureparse.corpus.formats.base.records import MalformedError, Record
+from sureparse.corpus.formats.base.records import Record
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.structured.field_batches import read_fields
 from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from sureparse.corpus.errors import MalformedError
 from sureparse.corpus.formats.base.dependencies import (
     WordRows,
     cells,
@@ -15,7 +16,7 @@ from sureparse.corpus.formats.base.dependencies import (
 )
 from sureparse.corpus.formats.base.escapes import SPACE, escape
 from sureparse.corpus.formats.base.format import Match, Output, by_sentence
-from sureparse.corpus.formats.base.records import MalformedError, Record
+from sureparse.corpus.formats.base.records import Record
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.base.words import written_words
 from sureparse.corpus.io.source import InputFile

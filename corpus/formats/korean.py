@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.escapes import escape, unescape, unescape_tag
 from sureparse.corpus.formats.base.format import Match, Output, Window, by_sentence
 from sureparse.corpus.formats.base.line_format import Taken
-from sureparse.corpus.formats.base.records import MalformedError, Record, quoted
+from sureparse.corpus.formats.base.records import Record
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.bracketing import brackets
 from sureparse.corpus.formats.bracketing.tree_builder import TreeBuilder

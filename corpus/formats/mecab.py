@@ -6,15 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.format import Match
 from sureparse.corpus.formats.base.line_format import LineFormat
-from sureparse.corpus.formats.base.records import (
-    MalformedError,
-    Record,
-    is_blank,
-    paragraphs,
-    quoted,
-)
+from sureparse.corpus.formats.base.records import Record, is_blank, paragraphs
 from sureparse.corpus.formats.base.sample import Sample, mostly, share
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile

@@ -13,10 +13,10 @@ from sureparse.corpus.formats.structured.columnar import (
     reporting_damage,
     rows_at_once,
 )
-from sureparse.corpus.formats.structured.kept_values import kept_columns
 from sureparse.corpus.io.compression import CHUNK_BYTES
 from sureparse.corpus.io.parts import read_part
 from sureparse.corpus.io.source import InputFile, Reader, Reading
+from sureparse.corpus.kept.flags import kept_flags
 
 
 def _open(file: BinaryIO) -> Any:
@@ -57,8 +57,8 @@ class Parquet(ColumnarFormat):
                 types.get(name) == SCHEMA.field(name).type for name in ("offset", "tokens")
             )
             if is_part and not source.options.text_columns:
-                kept = [each.name for each in kept_columns(source.options) if each.name in types]
-                return DatasetPart(offered=tuple(map(schema.field, kept))), size
+                kept = [each.name for each in kept_flags(source.options.keep) if each.name in types]
+                return DatasetPart(offered=tuple(map(schema.field, kept)), has_records=True), size
             first = next(parquet.iter_batches(SAMPLE_ROWS, use_threads=False), None)
         return cls().choosing_in(schema, first, source), size
 

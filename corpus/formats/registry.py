@@ -20,6 +20,7 @@ from sureparse.corpus.formats.tagged import Tagged
 from sureparse.corpus.formats.text import PlainText
 from sureparse.corpus.formats.underscored import Underscored
 from sureparse.corpus.formats.vertical import Vertical
+from sureparse.corpus.formats.wet import Wet
 from sureparse.corpus.formats.wikiextractor import Wikiextractor
 from sureparse.corpus.formats.workbook import Workbook
 
@@ -28,6 +29,7 @@ FORMATS: tuple[type[Format], ...] = (
     Parquet,
     Arrow,
     Workbook,
+    Wet,
     JsonDocument,
     JsonLines,
     Csv,

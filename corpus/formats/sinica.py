@@ -7,10 +7,11 @@ from itertools import filterfalse
 
 import numpy as np
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.escapes import escape, unescape, unescape_tag
 from sureparse.corpus.formats.base.format import Match, Output, Window, by_sentence
 from sureparse.corpus.formats.base.line_format import LineFormat, Taken
-from sureparse.corpus.formats.base.records import MalformedError, Record, Title, is_blank, quoted
+from sureparse.corpus.formats.base.records import Record, Title, is_blank
 from sureparse.corpus.formats.base.sample import Sample, often
 from sureparse.corpus.formats.bracketing import brackets
 from sureparse.corpus.formats.bracketing.tree_builder import UNDERSPECIFIED, TreeBuilder

@@ -12,13 +12,19 @@ from sureparse.corpus.formats.base.records import Record, split_id
 from sureparse.corpus.formats.base.sample import Sample, mostly, share
 from sureparse.corpus.formats.structured.delimited import Dialect, Row, cells_of
 from sureparse.corpus.formats.structured.field_batches import read_fields
-from sureparse.corpus.formats.structured.field_choice import TEXT_NAMES, find_name, is_key
+from sureparse.corpus.formats.structured.field_choice import (
+    TEXT_NAMES,
+    are_labels,
+    find_name,
+    is_key,
+    is_name,
+)
 from sureparse.corpus.formats.structured.fields import TextField
 from sureparse.corpus.formats.structured.headers import (
     IDENTIFIER,
     MOST_TITLE_ROWS,
+    Header,
     find_header,
-    is_name,
     wanted_names,
 )
 from sureparse.corpus.formats.structured.table_format import TableFormat
@@ -30,6 +36,11 @@ from sureparse.corpus.syntax.chunk_tags import CHUNK_TAG
 _TAB = "\t"
 _DELIMITERS = "\t,;|"
 _COMMAS = Dialect(",")
+_TURN = re.compile(r"(\w[^\t]{0,40})\t+([^\t]+)")
+_SPEAKERS = (
+    "each line is read as a speaker or a label, a tab and the text, which is the second column. "
+    "--keep speaker=1 keeps the first; --format text reads whole lines."
+)
 _TABLE_NAME = re.compile(r"\.(csv|tsv)(\.(gz|bz2|xz|zst|zstd))?$", re.IGNORECASE)
 
 
@@ -89,10 +100,21 @@ def _has_columns_of_text(texts: Sequence[str]) -> bool:
     return len(even) * 5 >= len(rows) * 4 and mostly(lambda row: " " in "".join(row), even)
 
 
+def _has_speakers(texts: Sequence[str]) -> bool:
+    """Whether most lines start with a name and a tab."""
+    turns = [match for match in map(_TURN.fullmatch, texts) if match and is_name(match[1])]
+    names = [turn[1].strip() for turn in turns]
+    are_speakers = are_labels(names) and not any(map(is_key, names))
+    has_speech = mostly(lambda turn: not is_name(turn[2]), turns)
+    return len(turns) * 2 >= len(texts) and are_speakers and has_speech
+
+
 def _delimiter(sample: Sample, is_tsv: bool) -> str | None:
     """None for a table of one column."""
     if named := _named_header(sample):
         return named[1]
+    if _has_speakers(sample.texts):
+        return _TAB
     if find_name(cells_of(sample.texts[0], ","), wanted_names(sample.options)):
         return None
     evenness = {}
@@ -123,14 +145,19 @@ class Csv(TableFormat, RecordReader):
         if is_table and _starts_with_usual_header(sample):
             return Match.CLEAR
         is_asked = _TABLE_NAME.search(sample.source.path) or sample.options.text_columns
-        is_likely = is_table or is_asked or _has_columns_of_text(sample.texts)
+        is_likely = (
+            is_table
+            or is_asked
+            or _has_columns_of_text(sample.texts)
+            or _has_speakers(sample.texts)
+        )
         return Match.LIKELY if is_likely else Match.NONE
 
     @classmethod
     def settle(cls, sample: Sample) -> "Csv":
         if not sample.filled:
             return cls()
-        is_tsv = cls is Tsv
+        source, options, is_tsv = sample.source, sample.options, cls is Tsv
         delimiter = _delimiter(sample, is_tsv)
         extension = _TABLE_NAME.search(sample.source.path)
         is_tsv = is_tsv or bool(extension and extension[1].lower() == Tsv.name)
@@ -147,9 +174,18 @@ class Csv(TableFormat, RecordReader):
             above = rows[header.row]
             body = above.last_offset + 1
             dialect = replace(dialect, padded=f"{dialect.delimiter} " in above.lines[0])
+        if header.row is None and dialect.delimiter == _TAB and _has_speakers(sample.texts):
+            dialect = replace(dialect, is_quoted=False, has_speakers=True)
+            header, body = (
+                Header(("1", "2"), None, 0, None if options.text_column else _SPEAKERS),
+                0,
+            )
+            source = replace(
+                source, options=replace(options, text_column=options.text_column or "2")
+            )
         data = dialect.rows((line for line in lines if line.offset >= body), len(header.names))
         table = (Tsv if dialect.delimiter == _TAB else Csv)(dialect=dialect, body=body)
-        return table.under(header, [row.cells for row in data if not row.fault], sample.source)
+        return table.under(header, [row.cells for row in data if not row.fault], source)
 
     @property
     def needs_start(self) -> bool:

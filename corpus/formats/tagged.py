@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.escapes import escape, unescape, unescape_tag
 from sureparse.corpus.formats.base.format import Match, Output, Window, by_sentence
 from sureparse.corpus.formats.base.line_format import LineFormat, Taken
-from sureparse.corpus.formats.base.records import MalformedError, Record, quoted, split_id
+from sureparse.corpus.formats.base.records import Record, split_id
 from sureparse.corpus.formats.base.sample import Sample, mostly, often
 from sureparse.corpus.io.lines import Block
 from sureparse.corpus.io.source import InputFile, Reading

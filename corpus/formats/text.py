@@ -65,13 +65,16 @@ class PlainText(BlockReader):
         notice = None if sample.options.format else structure_notice(sample.texts)
         lines = [line.text for line in sample.lines]
         wrapping = Wrapping.of(lines)
+        has_records = bool(sample.filled)
         if sample.options.paragraphs:
             has_gaps = not all(map(str.strip, "\n".join(lines).strip().split("\n")))
             notices = (notice,) if notice else ()
-            return Paragraphs(wrapping=wrapping, has_gaps=has_gaps, notices=notices)
+            return Paragraphs(
+                wrapping=wrapping, has_gaps=has_gaps, notices=notices, has_records=has_records
+            )
         if wrapping.is_evident and not sample.options.format:
             notice = notice or _WRAPPED
-        return cls(notices=(notice,) if notice else ())
+        return cls(notices=(notice,) if notice else (), has_records=has_records)
 
     def read_blocks(self, blocks: Iterable[Block], source: InputFile, window: Window) -> Reading:
         for block in blocks:

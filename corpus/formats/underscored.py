@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.escapes import unescape
 from sureparse.corpus.formats.base.format import Match
 from sureparse.corpus.formats.base.line_format import LineFormat
-from sureparse.corpus.formats.base.records import MalformedError, Record, quoted, split_id
+from sureparse.corpus.formats.base.records import Record, split_id
 from sureparse.corpus.formats.base.sample import Sample, mostly, share
 from sureparse.corpus.formats.tagged import words_of
 from sureparse.corpus.io.source import InputFile

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from html import unescape
 from typing import Any, Self
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.format import Match
 from sureparse.corpus.formats.base.line_format import LineFormat
-from sureparse.corpus.formats.base.records import MalformedError, Record, is_blank, quoted
+from sureparse.corpus.formats.base.records import Record, is_blank
 from sureparse.corpus.formats.base.sample import Sample, mostly, share
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.io.source import InputFile

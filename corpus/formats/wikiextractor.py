@@ -10,19 +10,19 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.corpus.arrays import Ints, bounds_from
-from sureparse.corpus.batch import SCHEMA, Batch
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import MalformedError, SureparseError, listed, quoted
 from sureparse.corpus.formats.base.cuts import whole_records
 from sureparse.corpus.formats.base.format import Match, Window
 from sureparse.corpus.formats.base.line_format import BlockReader
 from sureparse.corpus.formats.base.raw import raw_batch
-from sureparse.corpus.formats.base.records import MalformedError, listed, quoted
 from sureparse.corpus.formats.base.sample import Sample, share
-from sureparse.corpus.formats.structured.kept_values import fitted, kept_columns, offered_fields
 from sureparse.corpus.formats.text import faulty_lines, filled_lines
 from sureparse.corpus.io.compression import CHUNK_BYTES
 from sureparse.corpus.io.lines import Block, Line
 from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.kept.column import KeptColumn
+from sureparse.corpus.kept.flags import kept_flags
 
 _OPENING = re.compile(r'<doc\s(?=[^\n]*?\bid=")[^\n]*>\s*')
 _CLOSING = "</doc>"
@@ -65,9 +65,9 @@ class Wikiextractor(BlockReader):
                 f"{sample.source.path} has no {quoted(name)} for --id-column; "
                 f"it has {listed(names)}"
             )
-        columns = kept_columns(sample.options)
-        types = {column.name: pa.string() for column in columns if column.field in names}
-        return cls(attributes=names, offered=offered_fields(columns, types))
+        flags = (flag for flag in kept_flags(sample.options.keep) if flag.field in names)
+        offered = tuple(pa.field(flag.name, pa.null()) for flag in flags)
+        return cls(attributes=names, offered=offered)
 
     def field_names(self) -> Sequence[str]:
         return self.attributes
@@ -101,23 +101,23 @@ def _read_articles(block: Block, source: InputFile) -> Iterator[Batch]:
     characters = bounds_from(_lengths(block) + 1)
     articles = pa.array(np.searchsorted(list(attributes), marks), mask=~inside)
 
-    def column(name: str, field: pa.Field) -> pa.Array:
+    def column(name: str, kept: KeptColumn) -> pa.Array:
         try:
-            values = [fitted(each.get(name), field, True) for each in attributes.values()]
+            values = [kept.fit(each.get(name)) for each in attributes.values()]
         except MalformedError as error:
             raise SureparseError(f"{source.path}: {error.reason}") from None
-        return pa.array(values, field.type).take(articles)
+        return pa.array(values, kept.type).take(articles)
 
     numbers = np.arange(size) - np.searchsorted(firsts, firsts)
     batch = (
         raw_batch(source.path, block.offsets[firsts], block.texts(filled))
         .with_column("sentence", pa.array(numbers, pa.int32()))
-        .with_column("id", column(source.options.id_column or "id", SCHEMA.field("id")))
+        .with_column("id", column(source.options.id_column or "id", KeptColumn("id", pa.string())))
         .with_column("start", pa.array(characters[lines[filled]] - characters[firsts + inside]))
     )
-    names = {each.name: each.field for each in kept_columns(source.options)}
-    for field in source.kept:
-        batch = batch.with_extra(field.name, column(names[field.name], field))
+    fields = {flag.name: flag.field for flag in kept_flags(source.options.keep)}
+    for kept in source.kept:
+        batch = batch.with_extra(kept.name, column(fields.get(kept.name, ""), kept))
     yield batch
 
 

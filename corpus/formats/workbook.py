@@ -8,19 +8,19 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, BinaryIO
 
-from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.errors import BadRecordError, MalformedError, SureparseError, listed, quoted
 from sureparse.corpus.formats.base.format import BinaryFormat
 from sureparse.corpus.formats.base.raw import RawRecord, gather_texts
-from sureparse.corpus.formats.base.records import MalformedError, listed, quoted
 from sureparse.corpus.formats.structured.fields import name_of, texts_of
 from sureparse.corpus.formats.structured.headers import Header, find_header
-from sureparse.corpus.formats.structured.kept_values import as_text
 from sureparse.corpus.formats.structured.table_format import TableFormat
 from sureparse.corpus.io.source import InputFile, Reader, Reading
+from sureparse.corpus.kept.cells import as_text
 from sureparse.corpus.limits import MAX_WORKBOOK_BYTES
 
+_BOOK, _STRICT = "xl/workbook.xml", b"purl.oclc.org/ooxml"
 _ZIP = b"PK\x03\x04"
-_SAMPLE_ROWS, _TYPED_ROWS = 400, 10_000
+_SAMPLE_ROWS = 400
 # Excel's own limit. A row's offset counts so many for each sheet before its own.
 _SHEET_ROWS = 2**20
 
@@ -36,10 +36,11 @@ class _Sheet:
 def _unpacked_size(file: BinaryIO, path: str) -> int:
     """By the archive's own list. `zipfile` gives no more of a member than that says."""
     try:
-        members = zipfile.ZipFile(file).infolist()
+        archive = zipfile.ZipFile(file)
+        members = archive.infolist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         members = []
-    if not any(member.filename.startswith("xl/workbook") for member in members):
+    if not any(member.filename == _BOOK for member in members):
         raise SureparseError(
             f"{path} is an archive, an office file or a damaged workbook; unpack it or save as text"
         )
@@ -49,6 +50,12 @@ def _unpacked_size(file: BinaryIO, path: str) -> int:
             f"{path} unpacks to {size >> 20:,} MiB, over the limit of {MAX_WORKBOOK_BYTES >> 20} "
             "MiB for a workbook; save it as CSV"
         )
+    with _reporting_damage(path), archive.open(_BOOK) as book:
+        if _STRICT in book.read(2**12):
+            raise SureparseError(
+                f"{path} is in Strict Open XML, which is not read; save it as an Excel Workbook "
+                "(.xlsx) or as CSV"
+            )
     return size
 
 
@@ -67,20 +74,53 @@ def _reporting_damage(path: str) -> Iterator[None]:
         ) from error
 
 
-def _sheets(file: BinaryIO, path: str) -> list[Any]:
+def _sheets(file: BinaryIO, path: str, as_values: bool = True) -> list[Any]:
     import openpyxl  # slow to import
 
     with _reporting_damage(path):
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        book = openpyxl.load_workbook(file, read_only=True, data_only=as_values, keep_links=False)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # a sheet's stated size may be wrong, or absurd
         return list(book.worksheets)
 
 
-def _rows(sheet: Any, path: str) -> Iterator[tuple[int, list[object]]]:
-    """The rows that are not blank, with their numbers."""
+class _Formula(str):
+    """One for which the workbook has no value, as programs other than Excel leave it."""
+
+
+def _unescaped(text: str) -> str:
+    """`_xD83D__xDE00_` is one emoji."""
     from openpyxl.utils.escape import unescape
 
-    sheet.reset_dimensions()  # a sheet's stated size may be wrong, or absurd
-    rows = islice(enumerate(sheet.iter_rows(values_only=True), 1), _SHEET_ROWS + 1)
+    wide: bytes = unescape(text).encode("utf-16", "surrogatepass")
+    return wide.decode("utf-16", "surrogatepass")
+
+
+def _values(sheet: Any, file: BinaryIO, path: str) -> Iterator[list[object]]:
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    # Only a second reading tells a blank cell from a formula. It begins with the first doubt.
+    written: Iterator[tuple[int, Any]] | None = None
+    for number, row in enumerate(sheet.iter_rows()):
+        values = [cell.value for cell in row]
+        blanks = [
+            at
+            for at, cell in enumerate(row)
+            if cell.value is None and cell is not EMPTY_CELL and cell.data_type != "str"
+        ]
+        if blanks:
+            if written is None:
+                twins = {each.title: each for each in _sheets(file, path, as_values=False)}
+                written = enumerate(twins[sheet.title].iter_rows(values_only=True))
+            formulas = next(cells for other, cells in written if other == number)
+            for at in blanks:
+                values[at] = formulas[at] and _Formula(getattr(formulas[at], "text", formulas[at]))
+        yield [_unescaped(each) if type(each) is str and "_x" in each else each for each in values]
+
+
+def _rows(sheet: Any, file: BinaryIO, path: str) -> Iterator[tuple[int, list[object]]]:
+    """The rows that are not blank, with their numbers."""
+    rows = islice(enumerate(_values(sheet, file, path), 1), _SHEET_ROWS + 1)
     while True:
         with _reporting_damage(path):
             some = list(islice(rows, _SAMPLE_ROWS))
@@ -90,7 +130,7 @@ def _rows(sheet: Any, path: str) -> Iterator[tuple[int, list[object]]]:
             raise SureparseError(f"{path} has a sheet over the limit of {_SHEET_ROWS:,} rows")
         for number, cells in some:
             if any(cell is not None and str(cell).strip() for cell in cells):
-                yield number, [unescape(each) if isinstance(each, str) else each for each in cells]
+                yield number, cells
 
 
 def _header(rows: Sequence[list[object]], source: InputFile) -> Header:
@@ -114,8 +154,7 @@ class Workbook(TableFormat, BinaryFormat):
         size = _unpacked_size(file, source.path)
         sheets, tables, errors = [], [], []
         for sheet in _sheets(file, source.path):
-            most = _TYPED_ROWS if source.options.keep else _SAMPLE_ROWS
-            if rows := list(islice(_rows(sheet, source.path), most)):
+            if rows := list(islice(_rows(sheet, file, source.path), _SAMPLE_ROWS)):
                 cells = [row for _, row in rows]
                 header = _header(cells, source)
                 body = rows[header.body - 1][0] + 1 if header.body else 1
@@ -151,7 +190,7 @@ class Workbook(TableFormat, BinaryFormat):
         layouts = {sheet.title: sheet for sheet in self.sheets}
         for place, sheet in enumerate(_sheets(file, source.path)):
             if layout := layouts.get(sheet.title):
-                for number, cells in _rows(sheet, source.path):
+                for number, cells in _rows(sheet, file, source.path):
                     if number >= layout.body:
                         yield self._record(cells, layout, place, number, source)
 
@@ -160,10 +199,18 @@ class Workbook(TableFormat, BinaryFormat):
     ) -> RawRecord | BadRecordError:
         offset = place * _SHEET_ROWS + number - 1
         named = dict.fromkeys(sheet.names) | dict(zip(sheet.names, cells, strict=False))
-        for field in self.fields:  # Excel takes a text such as 1984 for a number
-            if (cell := named[field.path[0]]) is not None:
-                named[field.path[0]] = as_text(cell)
+        first = self.fields[0]
+        paths = [*(each.path for each in (*self.fields, *first.kept)), *filter(None, [first.id])]
         try:
+            for name, *_ in paths:
+                if isinstance(cell := named.get(name), _Formula):
+                    raise MalformedError(
+                        f"{quoted(name)} is the formula {quoted(cell)}, which has no saved value; "
+                        "open the workbook in a spreadsheet program, and save it again"
+                    )
+            for field in self.fields:  # Excel takes a text such as 1984 for a number
+                if (cell := named[field.path[0]]) is not None:
+                    named[field.path[0]] = as_text(cell)
             return RawRecord(offset, texts_of(named, self.fields, source))
         except MalformedError as error:
             reason = f"in the sheet {quoted(sheet.title)}, {error.reason}"

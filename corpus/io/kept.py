@@ -19,6 +19,8 @@ def kept_in(schema: pa.Schema) -> list[pa.Field]:
 def declare(fields: Iterable[pa.Field]) -> list[pa.Field]:
     """Each name once, with the type that Parquet gives back, such as milliseconds for seconds."""
     types: dict[str, pa.DataType] = {}
+    fields = list(fields)
+    spellings = {field.name: field.metadata for field in fields if field.metadata}
     for name, given in dict.fromkeys((field.name, field.type) for field in fields):
         stored, known = _as_stored(name, given), types.get(name, pa.null())
         if pa.null() not in (stored, known) and stored != known:
@@ -27,7 +29,7 @@ def declare(fields: Iterable[pa.Field]) -> list[pa.Field]:
                 "Give it one type, or annotate the inputs apart."
             )
         types[name] = stored if known == pa.null() else known
-    return [pa.field(*each) for each in types.items()]
+    return [pa.field(name, kind, metadata=spellings.get(name)) for name, kind in types.items()]
 
 
 def _as_stored(name: str, given: pa.DataType) -> pa.DataType:

@@ -12,6 +12,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.encodings import codec_name
+from sureparse.corpus.kept.column import KeptColumn
 
 # The annotation that a reader must supply.
 Need = Literal["phrases", "chunks", "arcs"] | None
@@ -23,7 +24,7 @@ Reading = Iterator[Batch | BadRecordError]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What is None is detected. `skip_bad` passes over bad records instead of stopping."""
+    """What is None is detected. The `skip_` options pass over bad records, and whole files."""
 
     format: str | None = None
     encoding: str | None = None
@@ -33,6 +34,8 @@ class ReadOptions:
     skip_bad: bool = False
     paragraphs: bool = False
     keep: Sequence[str] = ()
+    name_fields: str | None = None
+    skip_unreadable: bool = False
 
     def __post_init__(self) -> None:
         if self.encoding is not None:
@@ -68,7 +71,9 @@ class InputFile:
     # Lines end with a carriage return alone.
     bare_returns: bool = False
     # The user's columns, as declared for the whole job.
-    kept: tuple[pa.Field, ...] = ()
+    kept: tuple[KeptColumn, ...] = ()
+    # The names and values of those that the path fills.
+    path_values: tuple[tuple[str, object], ...] = ()
 
     @property
     def location(self) -> str:
@@ -90,8 +95,10 @@ class Reader(ABC):
     tagset: str | None = None
     # The doubtful guesses, in words for the user.
     notices: tuple[str, ...] = ()
-    # The columns to keep that this file has, with the types that they have in it.
+    # The columns to keep that this file has. The type is null where the values must settle it.
     offered: tuple[pa.Field, ...] = ()
+    # Whether the file's start has shown that it has any.
+    has_records: bool = False
 
     @abstractmethod
     def read(self, file: BinaryIO, source: InputFile, start: int, end: int | None) -> Reading:
@@ -134,4 +141,6 @@ class Source(InputFile):
         names = ("path", "size", "modified", "format", "encoding", "compression")
         notices = {"notices": list(self.reader.notices)} if self.reader.notices else {}
         file = {name: getattr(self, name) for name in names}
+        if spellings := {each.name: each.spelling for each in self.kept if each.spelling}:
+            file["spellings"] = spellings
         return {**file, "has_text": self.reader.has_text, **self.reader.describe(), **notices}

@@ -4,27 +4,28 @@ import io
 import re
 import select
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, groupby
 from typing import BinaryIO, cast
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.errors import BadRecordError, MalformedError, SureparseError
 from sureparse.corpus.formats.base.format import TextFormat, Window
 from sureparse.corpus.formats.base.line_format import LineFormat, Parsed, gather
 from sureparse.corpus.formats.base.raw import clean
-from sureparse.corpus.formats.base.records import MalformedError
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.base.wrapping import unwrap
 from sureparse.corpus.formats.registry import binary_format, text_format
 from sureparse.corpus.formats.text import PlainText
 from sureparse.corpus.io.compression import CHUNK_BYTES, decompress, detect_compression
+from sureparse.corpus.io.encodings import has_plain_lines
 from sureparse.corpus.io.lines import lines_in
 from sureparse.corpus.io.source import InputFile, Need, Reading, ReadOptions, Source
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.reading.kept import with_declared_fields
-from sureparse.corpus.reading.shards import Range, Shard, read_shard
+from sureparse.corpus.reading.shards import Range, Shard, read_shard, with_kept_columns
 from sureparse.corpus.reading.sources import (
     NOTICES,
     SAMPLE_BYTES,
@@ -221,9 +222,17 @@ def read_stream(stream: BinaryIO, options: ReadOptions | None = None) -> Iterato
     # A sample may end inside a character of UTF-16, which is no fault of the stream.
     sample = head if len(head) < SAMPLE_BYTES else head[: len(head) // 4 * 4]
     source, reader = examine_text(lambda: [sample], replace(file, content_size=len(head)))
-    (source,) = with_declared_fields([source])
     announce([source])
-    yield from _good(reader.read_content(chain([head], chunks), source, Window()), source.options)
+
+    def read_start(source: Source) -> Reading:
+        """A pipe cannot be read twice, so its first lines settle the types."""
+        with suppress(SureparseError):
+            end = sample.rfind(b"\n") + 1 if has_plain_lines(source.encoding) else 0
+            yield from reader.read_content([sample[: end or None]], source, Window())
+
+    (source,) = with_declared_fields([source], read=read_start)
+    items = reader.read_content(chain([head], chunks), source, Window())
+    yield from (with_kept_columns(batch, source) for batch in _good(items, source.options))
 
 
 def _first_bytes(chunks: Iterator[bytes], stream: BinaryIO) -> bytes:

@@ -1,10 +1,13 @@
 """Pieces of work of about one size: a huge file is cut into ranges, and small ones are packed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+import pyarrow as pa
+
+from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.source import Reading, Source
@@ -61,6 +64,18 @@ def read_shard(shard: Shard) -> Reading:
     for source, start, end in shard.ranges:
         try:
             with storage.open_file(source.location) as file:
-                yield from source.reader.read(file, source, start, end)
+                for item in source.reader.read(file, source, start, end):
+                    yield with_kept_columns(item, source) if isinstance(item, Batch) else item
         except OSError as error:
             raise SureparseError(f"{source.path}: {error.strerror or error}") from error
+
+
+def with_kept_columns(batch: Batch, source: Source) -> Batch:
+    """With the columns that the path fills, and all in their declared order."""
+    if not source.kept:
+        return batch
+    fields = {each.name: pa.field(each.name, each.type) for each in source.kept}
+    for name, value in source.path_values:
+        batch = batch.with_extra(name, pa.repeat(pa.scalar(value, fields[name].type), len(batch)))
+    others = [each for each in batch.rows.schema if each.name not in fields]
+    return replace(batch, rows=batch.conformed(pa.schema([*others, *fields.values()])))

@@ -7,6 +7,9 @@ from dataclasses import replace
 from os import PathLike, fspath
 from typing import BinaryIO
 
+import pyarrow as pa
+
+from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.base.format import TextFormat
 from sureparse.corpus.formats.base.sample import Sample
@@ -19,7 +22,9 @@ from sureparse.corpus.io.encodings import WESTERN, codec_name, settle_encoding
 from sureparse.corpus.io.source import InputFile, ReadOptions, Source
 from sureparse.corpus.io.storage import FileInfo
 from sureparse.corpus.reading.folders import data_files, refuse_binary
-from sureparse.corpus.reading.kept import with_declared_fields
+from sureparse.corpus.reading.kept import asked_columns, with_declared_fields
+from sureparse.corpus.reading.path_fields import name_fields
+from sureparse.corpus.reading.shards import Range, Shard, read_shard
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
@@ -30,11 +35,22 @@ _ENCODING_SEARCH_BYTES = 2**22
 # How much is unpacked to estimate the size of the content.
 _ESTIMATE_BYTES = 2**20
 _NOTICES_SHOWN = 10
+_PROBE_BYTES = 2**12
 
 
-def find_sources(paths: Paths, options: ReadOptions | None = None) -> list[Source]:
-    """Each file that these names, folders and globs stand for, once. Doubts are logged."""
+def find_sources(
+    paths: Paths,
+    options: ReadOptions | None = None,
+    *,
+    skip: Callable[[FileInfo], bool] | None = None,
+    stored: Sequence[pa.Field] = (),
+) -> list[Source]:
+    """Each file that these names, folders and globs stand for, once. Doubts are logged.
+
+    A file to `skip` is never opened. The kept columns must fit the `stored` ones, if any.
+    """
     options = options or ReadOptions()
+    asked_columns(options)  # a wrong flag is no fault of any file
     files: dict[str, FileInfo] = {}
     named: set[str] = set()
     for path in [paths] if isinstance(paths, str | PathLike) else paths:
@@ -46,11 +62,49 @@ def find_sources(paths: Paths, options: ReadOptions | None = None) -> list[Sourc
         named.update(names)
         for file in found:
             files.setdefault(storage.absolute(file.path), file)
-    examined = storage.map_files(lambda path: _examine(files[path], options), list(files))
+    wanted = [path for path, file in files.items() if not (skip and skip(file))]
+    results = storage.map_files(lambda path: _source_or_error(files[path], options), wanted)
+    examined = [each for each in results if isinstance(each, Source)]
+    if errors := [each for each in results if isinstance(each, SureparseError)]:
+        _report_unreadable(errors, len(results), options)
     _check_datasets([each for each in examined if each.path not in named])
-    sources = with_declared_fields(examined)
-    announce(sources)
-    return sources
+    announce(examined)
+    return with_declared_fields(examined, stored)
+
+
+def _source_or_error(info: FileInfo, options: ReadOptions) -> Source | SureparseError:
+    try:
+        source = _examine(info, options)
+        name_fields(source)
+        if not source.size or source.reader.has_records or _gives_a_record(source):
+            return source
+    except SureparseError as error:
+        return error.with_traceback(None)
+    notice = f"it is read as {source.format}, and gives no record."
+    return replace(source, reader=replace(source.reader, notices=(*source.reader.notices, notice)))
+
+
+def _gives_a_record(source: Source) -> bool:
+    """The start of the file mostly tells."""
+    items = read_shard(Shard((Range(source, 0, _PROBE_BYTES), Range(source, _PROBE_BYTES))))
+    return any(not isinstance(item, Batch) or len(item) for item in items)
+
+
+def _report_unreadable(errors: Sequence[SureparseError], files: int, options: ReadOptions) -> None:
+    """One message for all. It is an error unless they are to be left out, and others remain."""
+    if files == 1:
+        raise errors[0]
+    causes = "".join(f"\n  {error}" for error in errors[:_NOTICES_SHOWN])
+    if errors[_NOTICES_SHOWN:]:
+        causes += f"\n  and {len(errors) - _NOTICES_SHOWN:,} more"
+    count = f"{len(errors):,} of {files:,} files"
+    if len(errors) == files:
+        raise SureparseError(f"None of the {files:,} files can be read:{causes}")
+    if not options.skip_unreadable:
+        raise SureparseError(
+            f"{count} cannot be read:{causes}\nTo go on without them, give --skip-unreadable."
+        )
+    NOTICES.warning("Left out %s, which cannot be read:%s", count, causes)
 
 
 def _check_datasets(sources: Sequence[Source]) -> None:

@@ -28,16 +28,21 @@ _READING_FLAGS: dict[str, dict[str, Any]] = {
     "keep": {
         "metavar": "COLUMN",
         "multiple": True,
-        "help": "Carry this field of the records into the dataset. Repeatable.",
+        "help": "Keep this field as a column; stars:float or day:dmy sets its type. Repeatable.",
     },
+    "name_fields": {
+        "metavar": "PATTERN",
+        "help": "Keep the parts of each file's name as columns, as in '{year}-{speaker}.txt'.",
+    },
+    "skip_unreadable": {"is_flag": True, "help": "Leave out the files that cannot be read."},
     "function_tags": {"is_flag": True, "help": "Keep function tags, as in NP-SBJ."},
     "skip_bad": {"is_flag": True, "help": "Skip and count bad records rather than stop."},
 }
 
 
 def reading_options(*extra: str) -> Callable[[Callback], Callback]:
-    """Adds `--format`, `--encoding` and the `extra` flags; passes `options`, a `ReadOptions`."""
-    names = ["format", "encoding", *extra]
+    """Adds the flags for files, and the `extra` ones; passes `options`, a `ReadOptions`."""
+    names = ["format", "encoding", *extra, "skip_unreadable"]
 
     def decorate(callback: Callback) -> Callback:
         @wraps(callback)
@@ -60,4 +65,4 @@ def reading_options(*extra: str) -> Callable[[Callback], Callback]:
 treebank_options = reading_options("function_tags", "skip_bad")
 
 
-text_options = reading_options("text_column", "id_column", "paragraphs", "keep")
+text_options = reading_options("text_column", "id_column", "paragraphs", "keep", "name_fields")

@@ -4,14 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.line_format import LineFormat
-from sureparse.corpus.formats.base.records import (
-    MalformedError,
-    Record,
-    ends_paragraph,
-    is_blank,
-    quoted,
-)
+from sureparse.corpus.formats.base.records import Record, ends_paragraph, is_blank
 from sureparse.corpus.formats.base.sample import often
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_SENTENCE_TOKENS, SENTENCE_TOO_LONG

@@ -10,10 +10,10 @@ import numpy as np
 
 from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch, Tagging
-from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.errors import BadRecordError, MalformedError
 from sureparse.corpus.formats.base.cuts import between_cuts, whole_records
 from sureparse.corpus.formats.base.format import TextFormat, Window, in_pieces
-from sureparse.corpus.formats.base.records import MalformedError, Record, single_lines
+from sureparse.corpus.formats.base.records import Record, single_lines
 from sureparse.corpus.io.compression import CHUNK_BYTES
 from sureparse.corpus.io.lines import Block, Line, lines_of, read_blocks
 from sureparse.corpus.io.source import InputFile, Reading

@@ -8,9 +8,8 @@ import pyarrow as pa
 
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.errors import BadRecordError, MalformedError
 from sureparse.corpus.formats.base.line_format import BATCH_CHARACTERS, ROW_COST
-from sureparse.corpus.formats.base.records import MalformedError
 from sureparse.corpus.io.lines import compose, may_be_decomposed
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
@@ -81,7 +80,7 @@ def _batch(records: list[RawRecord], source: InputFile) -> Batch:
     batch = raw_batch(source.path, offsets, pa.array([row.text for row in rows], pa.string()))
     batch = batch.with_column("sentence", pa.array(numbers, pa.int32()))
     batch = batch.with_column("id", pa.array([row.id for row in rows], pa.string()))
-    for field in source.kept:
-        values = [row.kept.get(field.name) if row.kept else None for row in rows]
-        batch = batch.with_extra(field.name, pa.array(values, field.type))
+    for column in source.kept:
+        values = [row.kept.get(column.name) if row.kept else None for row in rows]
+        batch = batch.with_extra(column.name, pa.array(values, column.type))
     return batch

@@ -1,24 +1,15 @@
 """What the readers share: lines are split into records first, and parsed second."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
+from sureparse.corpus.errors import MalformedError
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
 
 _MOST_TITLE_LINES = 200
-_NAMES_SHOWN = 12
 _LEADING_ID = re.compile(r"(?=[A-Za-z_.:-]*+\d)([A-Za-z\d_.:-]++)\t")
-
-
-class MalformedError(Exception):
-    """Why a record cannot be read, and on which of its lines, counted from 0."""
-
-    def __init__(self, reason: str, line: int = 0) -> None:
-        super().__init__(reason, line)
-        self.reason = reason
-        self.line = line
 
 
 @dataclass(slots=True)
@@ -109,14 +100,3 @@ def split_id(line: str) -> tuple[str | None, str]:
     """The ID that a tab parts from the rest of a line, if there is one, and that rest."""
     match = _LEADING_ID.match(line)
     return (match[1], line[match.end() :]) if match else (None, line)
-
-
-def listed(names: Sequence[str]) -> str:
-    """Names for a message."""
-    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-    return ", ".join(map(quoted, names[:_NAMES_SHOWN])) + more
-
-
-def quoted(text: str) -> str:
-    """A piece of the user's text, short and safe enough for a message."""
-    return repr(text if len(text) <= 60 else text[:60] + "…")

@@ -6,16 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.escapes import escape, unescape_tag
 from sureparse.corpus.formats.base.line_format import LineFormat
-from sureparse.corpus.formats.base.records import (
-    MalformedError,
-    Record,
-    Title,
-    is_blank,
-    quoted,
-    split_id,
-)
+from sureparse.corpus.formats.base.records import Record, Title, is_blank, split_id
 from sureparse.corpus.formats.base.sample import TELLING_CHARACTERS, Sample, mostly, often
 from sureparse.corpus.formats.bracketing.tree_builder import UNDERSPECIFIED
 from sureparse.corpus.io.lines import Line

@@ -1,6 +1,6 @@
 """Builds a sentence's phrases from brackets as they open and close."""
 
-from sureparse.corpus.formats.base.records import MalformedError
+from sureparse.corpus.errors import MalformedError
 from sureparse.corpus.limits import (
     MAX_SENTENCE_TOKENS,
     MAX_TREE_DEPTH,

@@ -8,16 +8,15 @@ from typing import BinaryIO, Self
 
 import pyarrow as pa
 
-from sureparse.corpus.batch import SCHEMA, Batch
-from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import BadRecordError, MalformedError, SureparseError
 from sureparse.corpus.formats.base.format import BinaryFormat
 from sureparse.corpus.formats.base.raw import RawRecord, gather_texts
-from sureparse.corpus.formats.base.records import MalformedError, quoted
 from sureparse.corpus.formats.structured.field_batches import GROUP_BYTES, flat_batch, is_flat
 from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey
 from sureparse.corpus.formats.structured.fields import KeptField, Path, texts_of
-from sureparse.corpus.formats.structured.kept_values import kept_columns, offered_fields
 from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.kept.column import KeptColumn
 
 SAMPLE_ROWS = 128
 _MOST_ROWS = 2048
@@ -55,14 +54,14 @@ def _leaves(kind: pa.DataType, path: Path) -> Iterator[Path]:
 
 
 def _direct_type(schema: pa.Schema, path: Path) -> pa.DataType | None:
-    """The type at a path that goes through no list, so that a row has one value of it."""
+    """The type at a path that goes through no list. None for strings, which may spell numbers."""
     kind = pa.struct(list(schema))
     for key in path:
         if not pa.types.is_struct(kind) or kind.get_field_index(key) < 0:
             return None
         kind = kind.field(key).type
     kind = kind.value_type if pa.types.is_dictionary(kind) else kind
-    return pa.string() if kind in (pa.large_string(), pa.string_view()) else kind
+    return None if kind in (pa.string(), pa.large_string(), pa.string_view(), pa.null()) else kind
 
 
 def _python_rows(rows: pa.RecordBatch) -> list[dict[str, object] | None]:
@@ -99,9 +98,10 @@ class ColumnarFormat(FieldFormat, BinaryFormat):
             for record, row in zip(records, _python_rows(first.select([name])), strict=True):
                 record.update(row or {})
         reader = self.choosing(Survey(records, _leaves(pa.struct(list(schema)), ())), source)
+        stored = {each: _direct_type(schema, each.path) for each in reader.fields[0].kept}
+        direct = {each: kind for each, kind in stored.items() if kind is not None}
         types = {field.name: field.type for field in reader.offered}
-        direct = [each for each in reader.fields[0].kept if _direct_type(schema, each.path)]
-        types |= {each.name: _direct_type(schema, each.path) for each in direct}
+        types |= {each.name: kind for each, kind in direct.items()}
         kept = tuple(each for each in reader.fields[0].kept if each not in direct)
         paths = [path for each in reader.fields for path in (each.path, each.id) if path]
         used = {path[0] for path in [*paths, *(each.path for each in kept)]}
@@ -110,7 +110,7 @@ class ColumnarFormat(FieldFormat, BinaryFormat):
             fields=tuple(replace(field, kept=kept) for field in reader.fields),
             direct=tuple(direct),
             columns=tuple(name for name in schema.names if name in used),
-            offered=offered_fields(kept_columns(source.options), types),
+            offered=tuple(pa.field(*each) for each in types.items()),
         )
 
     def read(self, file: BinaryIO, source: InputFile, start: int, end: int | None) -> Reading:
@@ -152,20 +152,24 @@ class ColumnarFormat(FieldFormat, BinaryFormat):
     def _with_direct(
         self, batch: Batch, first: int, rows: pa.RecordBatch, source: InputFile
     ) -> Batch:
-        for kept in self.direct:
-            values = _column(rows, kept, source).take(batch.rows["offset"].to_numpy() - first)
-            batch = batch.with_extra(kept.name, values)
-        return replace(batch, rows=batch.conformed(pa.schema([*SCHEMA, *source.kept])))
+        paths = dict(self.direct)
+        for column in source.kept:
+            if path := paths.get(column.name):
+                values = _column(rows, path, column, source)
+                values = values.take(batch.rows["offset"].to_numpy() - first)
+                batch = batch.with_extra(column.name, values)
+        return batch
 
 
-def _column(rows: pa.RecordBatch, kept: KeptField, source: InputFile) -> pa.Array:
-    values = rows[kept.path[0]]
-    for key in kept.path[1:]:
+def _column(rows: pa.RecordBatch, path: Path, column: KeptColumn, source: InputFile) -> pa.Array:
+    values = rows[path[0]]
+    for key in path[1:]:
         values = values.flatten()[values.type.get_field_index(key)]
-    declared = next(field.type for field in source.kept if field.name == kept.name)
     try:
-        return values.cast(declared)
+        if pa.types.is_floating(values.type):
+            values = pa.array(values.to_numpy(zero_copy_only=False), from_pandas=True)  # no NaN
+        return values.cast(column.type)
     except pa.ArrowException as error:
         raise SureparseError(
-            f"{source.path}: the kept column {quoted(kept.name)} cannot be {declared} ({error})"
+            f"{source.path}: {column.title} cannot be {column.type} ({error})"
         ) from None

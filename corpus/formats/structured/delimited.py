@@ -5,9 +5,11 @@ import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Self
 
-from sureparse.corpus.formats.base.records import MalformedError, Record
+from sureparse.corpus.errors import MalformedError
+from sureparse.corpus.formats.base.records import Record
 from sureparse.corpus.io.lines import Line
 from sureparse.corpus.limits import MAX_RECORD_BYTES
 
@@ -52,6 +54,11 @@ class _Feed:
             raise csv.Error
         return line.text + "\n"
 
+    def following(self) -> list[Line]:
+        """The next line, if there is one. It is still to be taken."""
+        self.returned.extend(islice(self._lines, not self.returned))
+        return list(islice(self.returned, 1))
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -63,6 +70,8 @@ class Dialect:
     # Whether the first lines prove that cells are quoted; and that such cells hold tabs or lines.
     is_proven: bool = False
     spans_lines: bool = False
+    # In a transcript, a line may lack its speaker, or have more tabs.
+    has_speakers: bool = False
 
     @classmethod
     def of(cls, texts: Sequence[str], delimiter: str) -> Self:
@@ -99,6 +108,8 @@ class Dialect:
             reason = None
             try:
                 cells = next(reader)
+                if len(feed.taken) > 1 and self._are_numbered(feed.taken, feed.following()):
+                    raise csv.Error
             except StopIteration:
                 return
             except csv.Error:
@@ -109,6 +120,9 @@ class Dialect:
             first = feed.taken[0]
             if not reason and not first.fault and not "".join(cells).strip():
                 continue
+            if self.has_speakers and len(cells) != width:
+                speaker, tab, said = first.text.partition(_TAB)
+                cells = [speaker, said] if tab else ["", speaker]
             if not reason and width and (len(cells) < width or "".join(cells[width:]).strip()):
                 reason = f"the table has {width} columns, and this row has {len(cells)}"
             if reason:
@@ -127,11 +141,15 @@ class Dialect:
 
     def _are_rows(self, first: str, later: str, width: int | None) -> bool:
         """Whether a line that a quote would swallow is rather a row of its own."""
-        count = first.count(self.delimiter)
-        if min(count, later.count(self.delimiter)) < max((width or count + 1) - 1, 1):
+        tabs = min(first.count(_TAB), later.count(_TAB))
+        is_full = tabs >= max((width or first.count(_TAB) + 1) - 1, 1)
+        return self.delimiter == _TAB and not self.spans_lines and is_full
+
+    def _are_numbered(self, swallowed: list[Line], following: list[Line]) -> bool:
+        """Whether the lines between two stray quotes count on as rows do, and the next one too."""
+        rows = [line.text.partition(self.delimiter) for line in swallowed + following if line.text]
+        if not all(_ROW_NUMBER.fullmatch(number) and rest for number, _, rest in rows):
             return False
-        if self.delimiter == _TAB and not self.spans_lines:
-            return True
-        one, other = (line.partition(self.delimiter)[0] for line in (first, later))
-        are_numbers = _ROW_NUMBER.fullmatch(one) and _ROW_NUMBER.fullmatch(other)
-        return bool(are_numbers) and int(other) == int(one) + 1
+        is_prose = not self.padded and any(rest.startswith(" ") for *_, rest in rows)
+        counts_on = all(int(row[0]) == int(rows[0][0]) + at for at, row in enumerate(rows))
+        return counts_on and not is_prose

@@ -6,13 +6,12 @@ from itertools import groupby
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import BadRecordError
+from sureparse.corpus.errors import BadRecordError, MalformedError
 from sureparse.corpus.formats.base.format import Window
 from sureparse.corpus.formats.base.line_format import bad_record
 from sureparse.corpus.formats.base.raw import RawRecord, clean, gather_texts, raw_batch
-from sureparse.corpus.formats.base.records import MalformedError, Record
+from sureparse.corpus.formats.base.records import Record
 from sureparse.corpus.formats.structured.fields import TextField, texts_of
-from sureparse.corpus.formats.structured.kept_values import fitted
 from sureparse.corpus.io.lines import may_be_decomposed
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.limits import MAX_RECORD_BYTES
@@ -80,9 +79,9 @@ def flat_batch(
         batch = batch.with_column("id", _cleaned(ids) if names else None)
         routes = {each.name: each for each in field.kept}
         for declared in source.kept:
-            if kept := routes.get(declared.name):
-                values = [fitted(each, declared, kept.converts) for each in column(kept.path[0])]
-                batch = batch.with_extra(declared.name, pa.array(values, declared.type))
+            kept = routes.get(declared.name)
+            values = list(map(declared.fit, column(kept.path[0]))) if kept else [None] * len(texts)
+            batch = batch.with_extra(declared.name, pa.array(values, declared.type))
     except (MalformedError, UnicodeError):
         return None
     return batch

@@ -7,9 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from sureparse.corpus.errors import SureparseError
+import pyarrow as pa
+
+from sureparse.corpus.errors import SureparseError, listed, quoted
 from sureparse.corpus.formats.base.format import Format
-from sureparse.corpus.formats.base.records import listed, quoted
 from sureparse.corpus.formats.base.sample import mostly, share
 from sureparse.corpus.formats.structured.fields import (
     ANY_KEY,
@@ -21,14 +22,9 @@ from sureparse.corpus.formats.structured.fields import (
     value_at,
     values_at,
 )
-from sureparse.corpus.formats.structured.kept_values import (
-    doubt_about_cells,
-    kept_columns,
-    offered_fields,
-    type_of,
-    type_of_cells,
-)
 from sureparse.corpus.io.source import InputFile
+from sureparse.corpus.kept.flags import kept_flags
+from sureparse.corpus.kept.nested import type_of, unless_spelled
 from sureparse.corpus.limits import MAX_NESTING
 
 # Fields that are read without a word, in order of preference.
@@ -57,6 +53,18 @@ def find_name(names: Sequence[str], wanted: Iterable[str]) -> str | None:
 
 def is_key(text: str) -> bool:
     return len(text) < 2000 and _KEY.fullmatch(text.strip()) is not None
+
+
+def is_name(cell: str) -> bool:
+    cell = cell.strip()
+    return len(cell.split()) <= 3 and len(cell) <= 40 and not cell.endswith((".", "!", "?", "。"))
+
+
+def are_labels(cells: Sequence[str]) -> bool:
+    """Whether they are names that recur, or end in a colon, as those of speakers do."""
+    recur = 1 < len(set(cells)) < len(cells) * 0.8
+    are_marked = all(cell.rstrip().endswith((":", "：")) for cell in cells)
+    return (recur or are_marked) and share(is_name, cells) >= 0.8
 
 
 def _is_table_of_records(content: Mapping[str, object]) -> bool:
@@ -164,6 +172,9 @@ def _guess_text(survey: Survey, source: InputFile) -> tuple[Path, str | None]:
             chosen = named[0]
         elif len(prose) == 1:
             chosen = prose[0]
+        elif survey.are_cells:
+            longer = [path for path in prose if not are_labels(survey.strings(path))]
+            chosen = longer[0] if len(longer) == 1 else None
     if chosen is None:
         raise SureparseError(
             f"{source.path}: name the field that holds the text with --text-column; "
@@ -229,22 +240,16 @@ class FieldFormat(Format):
         given_id = options.id_column and _named(
             options.id_column, "--id-column", survey, source, is_partial, texts[0]
         )
-        columns = kept_columns(options)
-        found = {column.name: survey.find(column.field, texts[0]) for column in columns}
+        flags = kept_flags(options.keep)
+        found = {flag.name: survey.find(flag.field, texts[0]) for flag in flags}
         kept = tuple(
-            KeptField(name, found[name] or tuple(field.split(".")), survey.are_cells or bool(kind))
-            for name, field, kind in columns
+            KeptField(flag.name, found[flag.name] or tuple(flag.field.split("."))) for flag in flags
         )
-        values = {name: _values_beside(survey, texts, path) for name, path in found.items() if path}
-        typed = type_of_cells if survey.are_cells else type_of
-        types = {name: typed(each) for name, each in values.items()}
-        doubts = [doubt]
-        if survey.are_cells:
-            doubts += [
-                doubt_about_cells(each.name, values.get(each.name, []))
-                for each in columns
-                if not each.type
-            ]
+        offered = tuple(
+            pa.field(name, unless_spelled(type_of(_values_beside(survey, texts, path))))
+            for name, path in found.items()
+            if path
+        )
         fields = tuple(
             TextField(path, given_id or _nearest_id(path, survey), kept)
             for path in dict.fromkeys(texts)
@@ -253,8 +258,9 @@ class FieldFormat(Format):
             self,
             fields=fields,
             known_names=tuple(survey.paths)[: 10 * _FIELDS_SHOWN],
-            offered=offered_fields(columns, types),
-            notices=(*self.notices, *filter(None, doubts)),
+            offered=offered,
+            has_records=any(map(survey.strings, texts)),
+            notices=(*self.notices, *filter(None, [doubt])),
         )
 
     def describe(self) -> dict[str, Any]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from sureparse.corpus.errors import MalformedError, quoted
 from sureparse.corpus.formats.base.raw import Text, clean
-from sureparse.corpus.formats.base.records import MalformedError, quoted
 from sureparse.corpus.formats.base.wrapping import unwrap
-from sureparse.corpus.formats.structured.kept_values import as_text, fitted
 from sureparse.corpus.io.source import InputFile
+from sureparse.corpus.kept.cells import as_text
 
 Path = tuple[str, ...]
 # The objects on the way to a value: one for each key of its path.
@@ -65,11 +65,8 @@ class Route(NamedTuple):
 
 
 class KeptField(NamedTuple):
-    """With `converts`, text and numbers pass for each other."""
-
     name: str
     path: Path
-    converts: bool
 
 
 @dataclass(frozen=True)
@@ -85,14 +82,12 @@ class TextField:
         return Route.between(self.path, self.id) if self.id else None
 
     @cached_property
-    def kept_routes(self) -> dict[str, tuple[Route, bool]]:
-        return {
-            name: (Route.between(self.path, path), converts) for name, path, converts in self.kept
-        }
+    def kept_routes(self) -> dict[str, Route]:
+        return {name: Route.between(self.path, path) for name, path in self.kept}
 
     @cached_property
     def routes(self) -> list[Route]:
-        kept = [route for route, _ in self.kept_routes.values()]
+        kept = list(self.kept_routes.values())
         return [self.id_route, *kept] if self.id_route else kept
 
     def text(self, value: object, owners: Owners, source: InputFile) -> Text:
@@ -108,11 +103,9 @@ class TextField:
         name = None if given is None else clean(as_text(given)).strip() or None
         if not self.kept:
             return Text(text, name)
-        kept = {}
-        for field in source.kept:
-            if (column := field.name) in self.kept_routes:
-                route, converts = self.kept_routes[column]
-                kept[column] = fitted(route.follow(owners), field, converts)
+        routes = self.kept_routes
+        columns = (each for each in source.kept if each.name in routes)
+        kept = {each.name: each.fit(routes[each.name].follow(owners)) for each in columns}
         return Text(text, name, kept)
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sureparse.corpus.formats.base.records import listed
+from sureparse.corpus.errors import listed
 from sureparse.corpus.formats.base.sample import mostly, share
 from sureparse.corpus.formats.structured.field_choice import (
     ID_NAMES,
@@ -13,6 +13,7 @@ from sureparse.corpus.formats.structured.field_choice import (
     TEXT_NAMES,
     find_name,
     is_key,
+    is_name,
 )
 from sureparse.corpus.io.source import ReadOptions
 
@@ -39,11 +40,6 @@ def wanted_names(options: ReadOptions) -> Sequence[str]:
     """The names by which a header is known at sight."""
     named = [name for name in options.text_columns if not name.isdecimal()]
     return named or (*TEXT_NAMES, *OTHER_TEXT_NAMES)
-
-
-def is_name(cell: str) -> bool:
-    cell = cell.strip()
-    return len(cell.split()) <= 3 and len(cell) <= 40 and not cell.endswith((".", "!", "?", "。"))
 
 
 def _filled(cells: Cells) -> int:

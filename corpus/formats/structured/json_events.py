@@ -8,9 +8,8 @@ from itertools import accumulate, repeat
 from operator import itemgetter
 from typing import Any
 
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import SureparseError, quoted
 from sureparse.corpus.formats.base.format import in_pieces
-from sureparse.corpus.formats.base.records import quoted
 from sureparse.corpus.io.source import InputFile
 from sureparse.corpus.limits import JSON_TOO_DEEP, MAX_NESTING, MAX_RECORD_BYTES
 

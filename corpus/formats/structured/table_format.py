@@ -7,8 +7,8 @@ from typing import Any, Self
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey, is_key
 from sureparse.corpus.formats.structured.headers import Header
-from sureparse.corpus.formats.structured.kept_values import as_text
 from sureparse.corpus.io.source import InputFile
+from sureparse.corpus.kept.cells import as_text
 
 
 @dataclass(frozen=True, kw_only=True)

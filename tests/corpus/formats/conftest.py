@@ -2,6 +2,7 @@ import pytest
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import ReadOptions, find_sources, read_corpus
+from sureparse.corpus.reading.kept import declared_fields
 from sureparse.corpus.reading.shards import plan_shards, read_shard
 
 
@@ -48,3 +49,16 @@ def describe(save):
         return source.describe()
 
     return described
+
+
+@pytest.fixture
+def kept(save):
+    def columns(*contents, keep, **options):
+        paths = [save(content, f"input-{number}") for number, content in enumerate(contents)]
+        options = ReadOptions(keep=keep, **options)
+        rows = read_corpus(paths, options).rows
+        fields = declared_fields(find_sources(paths, options))
+        assert list(rows.schema)[-len(fields) :] == fields
+        return {field.name: (field.type, rows[field.name].to_pylist()) for field in fields}
+
+    return columns

@@ -12,8 +12,7 @@ import pytest
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.structured import columnar, field_batches
 from sureparse.corpus.io.source import ReadOptions
-from sureparse.corpus.reading.batches import find_sources, read_corpus
-from sureparse.corpus.reading.kept import declared_fields
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.writing.conversion import convert
 from tests.corpus.formats.samples import (
     NESTING_FORMATS,
@@ -26,19 +25,6 @@ from tests.corpus.formats.samples import (
 
 each_format = pytest.mark.parametrize("format", NESTING_FORMATS)
 LONG = "A sentence that is long enough to be the text."
-
-
-@pytest.fixture
-def kept(save):
-    def columns(*contents, keep, **options):
-        paths = [save(content, f"input-{number}") for number, content in enumerate(contents)]
-        options = ReadOptions(keep=keep, **options)
-        rows = read_corpus(paths, options).rows
-        fields = declared_fields(find_sources(paths, options))
-        assert list(rows.schema)[-len(fields) :] == fields
-        return {field.name: (field.type, rows[field.name].to_pylist()) for field in fields}
-
-    return columns
 
 
 @each_format
@@ -164,12 +150,6 @@ def test_cells_are_typed_by_what_they_spell(kept):
     }
 
 
-def test_a_cell_that_makes_strings_of_numbers_is_named(kept, caplog):
-    content = as_table([("text", "stars"), ("a", 4), ("b", "n/a"), ("c", 5)])
-    assert kept(content, keep=["stars"])["stars"] == (pa.string(), ["4", "n/a", "5"])
-    assert "'stars' is read as strings, since 'n/a'" in caplog.text
-
-
 def test_a_workbook_keeps_its_dates(kept):
     day = datetime.datetime(2021, 3, 14)
     content = as_workbook(one=[("text", "day", "stars"), ("a", day, 4)])
@@ -194,7 +174,7 @@ def test_one_type_is_declared_for_all_files(kept):
 
 
 @pytest.mark.parametrize("format", ["jsonl", "json"])
-@pytest.mark.parametrize("odd", ["five", True, [5], {"of": 5}, 2**70])
+@pytest.mark.parametrize("odd", ["five", True, [5], {"of": 5}])
 def test_a_value_of_another_type_is_reported_by_name(sift, format, odd):
     records = [{"text": "a", "stars": each} for each in (4, odd, 5)]
     good, (bad,) = sift(stored_records(format, records), keep=["stars"])
@@ -204,9 +184,9 @@ def test_a_value_of_another_type_is_reported_by_name(sift, format, odd):
 
 def test_a_late_fraction_is_never_cut(sift, kept):
     content = as_table([("text", "stars"), *[("a", 4)] * 10_050, ("b", 4.5)])
-    _, (bad,) = sift(content, keep=["stars"])
-    assert ":float" in bad.reason
-    assert kept(content, keep=["stars:float"])["stars"][1][-1] == 4.5
+    assert kept(content, keep=["stars"])["stars"][1][-1] == 4.5
+    _, (bad,) = sift(content, keep=["stars:int"])
+    assert ":float" in bad.reason and bad.line == 10_052
 
 
 @pytest.mark.parametrize(
