@@ -38,6 +38,7 @@ setup(
         "scikit-learn>=1.6",
         "scipy>=1.13",
         "threadpoolctl>=3.1",
+        "warcio>=1.7.5",
     ],
     extras_require={
         "ko": ["kiwipiepy>=0.24,<0.25"],
