@@ -3,33 +3,33 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sureparse.corpus.batch import Tagging
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.dataset import MANIFEST, Dataset, read_description, read_outline
+from sureparse.corpus.io.dataset import Dataset
+from sureparse.corpus.io.manifest import MANIFEST, read_description
+from sureparse.corpus.io.parts import read_outline
 from sureparse.corpus.io.source import Source
+from sureparse.models.annotator import Annotator, Earlier
 
 
 class Inheritance:
     """The datasets among a job's sources. Nothing is known of a part without its manifest."""
 
-    def __init__(self, sources: Sequence[Source]) -> None:
-        parts = [source.path for source in sources if source.format == "dataset"]
-        folders = {path: path.rpartition("/")[0] or "." for path in parts}
+    def __init__(self, sources: Sequence[Source], annotator: Annotator) -> None:
+        parts = [source for source in sources if source.format == "dataset"]
+        folders = {part.path: part.path.rpartition("/")[0] or "." for part in parts}
         self._datasets = {
             folder: Dataset(folder, read_description(folder, MANIFEST) or {}, [])
             for folder in dict.fromkeys(folders.values())
         }
-        locations = [source.location for source in sources if source.format == "dataset"]
-        outlines = storage.map_files(read_outline, locations)
-        self.kept_fields = [field for _, kept in outlines for field in kept]
+        outlines = storage.map_files(read_outline, [part.location for part in parts])
+        self.kept_fields = [field for outline in outlines for field in outline.part.kept]
         self._owners = {path: self._datasets[folder] for path, folder in folders.items()}
+        earlier = {folder: _earlier(each, annotator) for folder, each in self._datasets.items()}
+        self.parts = {path: earlier[folder] for path, folder in folders.items()}
 
-    def taggings(self) -> dict[str, Tagging]:
-        """For each part, where its tags came from."""
-        return {
-            path: "predicted" if dataset.has_predicted_tags else "given"
-            for path, dataset in self._owners.items()
-        }
+    @property
+    def has_predicted_tags(self) -> bool:
+        return any(dataset.has_predicted_tags for dataset in self._datasets.values())
 
     def describe(self, source: Source) -> dict[str, Any]:
         """The source as the new manifest records it."""
@@ -53,3 +53,33 @@ class Inheritance:
             if column not in refilled and len(records) == 1
             for record in records.values()
         ]
+
+    def languages(self, own: dict[str, Any], refilled: Collection[str]) -> list[dict[str, Any]]:
+        """The manifest's entries, given the new models' `own`. None if the cut-offs are unknown."""
+        if "tokens" in refilled:
+            return [own]
+        for dataset in self._datasets.values():
+            if "phrases" in dataset.annotations - {*refilled} and not dataset.manifest.get(
+                "languages"
+            ):
+                return []
+            for stated in dataset.manifest.get("languages", []):
+                staying = {
+                    name: cut for name, cut in stated["cutoffs"].items() if name not in refilled
+                }
+                known = {name: stated[name] for name in ("language", "tagset") if stated[name]}
+                own = own | known | {"cutoffs": staying | own["cutoffs"]}
+        return [own]
+
+
+def _earlier(dataset: Dataset, annotator: Annotator) -> Earlier:
+    settings = dataset.manifest.get("settings", {})
+    same = {(each["column"], each["fingerprint"]) for each in annotator.describe()}
+    if any(settings.get(name) != getattr(annotator, name) for name in ("precision", "theta")):
+        same = set()
+    filled = frozenset(
+        record["column"]
+        for record in dataset.manifest.get("models", [])
+        if not record.get("earlier") and (record["column"], record["fingerprint"]) in same
+    )
+    return Earlier("predicted" if dataset.has_predicted_tags else "given", filled)
