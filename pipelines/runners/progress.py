@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar on a terminal, and an occasional line in a log."""
+"""Progress on standard error: a bar on a terminal, a line in a notebook, and some in a log."""
 
 import sys
 import threading
@@ -60,6 +60,22 @@ def _bar(title: str, share_done: Callable[[], float]) -> Iterator[None]:
             yield
 
 
+def in_notebook() -> bool:
+    return type(sys.stderr).__module__.startswith("ipykernel.")
+
+
+@contextmanager
+def _changing_line(title: str, share_done: Callable[[], float]) -> Iterator[None]:
+    """Every notebook honours a carriage return; a widget would need an extension."""
+
+    def update() -> None:
+        print(f"{title}: {min(share_done(), 0.99):.0%}", end="\r", file=sys.stderr, flush=True)
+
+    print(f"{title}: 0%", end="\r", file=sys.stderr, flush=True)
+    with _every(_TERMINAL_SECONDS, update):
+        yield
+
+
 @contextmanager
 def show_progress(title: str, share_done: Callable[[], float]) -> Iterator[None]:
     """Show how far a stage is while it runs, and how long it took once it has succeeded."""
@@ -70,6 +86,7 @@ def show_progress(title: str, share_done: Callable[[], float]) -> Iterator[None]
         state = f"{share:.0%}" if share else "running"
         print(f"{title}: {state} after {time.monotonic() - start:.0f} s", file=sys.stderr)
 
-    with _bar(title, share_done) if sys.stderr.isatty() else _every(_LOG_SECONDS, log):
+    live = _changing_line if in_notebook() else _bar if sys.stderr.isatty() else None
+    with live(title, share_done) if live else _every(_LOG_SECONDS, log):
         yield
     print(f"{title}: done in {time.monotonic() - start:.1f} s", file=sys.stderr)
