@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sureparse.corpus.formats.base.sample import share
-from sureparse.corpus.formats.structured.field_choice import is_key
+from sureparse.corpus.formats.structured.field_choice import OTHER_TEXT_NAMES, TEXT_NAMES, is_key
 from sureparse.corpus.languages.tagsets import detect_tagset
 
 _NAME = r"[A-Za-z][\w:.-]*"
@@ -27,6 +27,13 @@ _COMMANDS = re.compile(r"\s*\{?\\(rtf|documentclass|usepackage|begin|end|section
 _LABELLED = re.compile(r"__label__\S")
 _FILLER = re.compile(r"[\d_*()-]+")
 _TREE = re.compile(r"[(\[][A-Z]+[\w-]* [(\[][A-Z]+[\w$-]* ")
+# All that could make a single line anything but prose, to any format or to the tests below.
+_SUSPECT = re.compile(
+    r"""^(\W*[(\[{#;%]|1\s|\d+:|\d{4}[-/]|<[!-~]|Dialogue:)|[\t\\|]|_[^\w-]|_[A-Z_]|_$|[#^][A-Z.,]|["'][:,]"""
+    r"|</|/>|<\w[^<>]*=|<(p|li|s|SYNC)\b|[(\[][^\s()]*(:|\s[(\[])|(^|\s)([BIESLU]-|O(\s|$))"
+)
+_HEADER_NAMES = frozenset([*TEXT_NAMES, *OTHER_TEXT_NAMES])
+_CELL_EDGE = re.compile(r'["\s]*[,;]["\s]*')
 
 
 class _Lookalike(NamedTuple):
@@ -130,6 +137,14 @@ _LOOKALIKES = (
     _Lookalike("columns of tokens", _CONVERT, _has_token_columns),
     _Lookalike("a table without a header", "Give --format csv and --text-column N", _has_cells),
 )
+
+
+def is_plain_prose(line: str) -> bool:
+    """Whether a file of this line alone needs no detection, which would cost more than parsing."""
+    line = line.strip(" ")
+    if _SUSPECT.search(line) or line.count("/") * 10 > line.count(" "):
+        return False
+    return _HEADER_NAMES.isdisjoint(_CELL_EDGE.split(line.strip('"').casefold()))
 
 
 def structure_notice(texts: Sequence[str]) -> str | None:

@@ -41,7 +41,7 @@ _SPEAKERS = (
     "each line is read as a speaker or a label, a tab and the text, which is the second column. "
     "--keep speaker=1 keeps the first; --format text reads whole lines."
 )
-_TABLE_NAME = re.compile(r"\.(csv|tsv)(\.(gz|bz2|xz|zst|zstd))?$", re.IGNORECASE)
+TABLE_NAME = re.compile(r"\.(csv|tsv)(\.(gz|bz2|xz|zst|zstd))?$", re.IGNORECASE)
 
 
 def _named_header(sample: Sample) -> tuple[Line, str] | None:
@@ -144,7 +144,7 @@ class Csv(TableFormat, RecordReader):
         is_table = _has_names_above_rows(sample)
         if is_table and _starts_with_usual_header(sample):
             return Match.CLEAR
-        is_asked = _TABLE_NAME.search(sample.source.path) or sample.options.text_columns
+        is_asked = TABLE_NAME.search(sample.source.path) or sample.options.text_columns
         is_likely = (
             is_table
             or is_asked
@@ -159,7 +159,7 @@ class Csv(TableFormat, RecordReader):
             return cls()
         source, options, is_tsv = sample.source, sample.options, cls is Tsv
         delimiter = _delimiter(sample, is_tsv)
-        extension = _TABLE_NAME.search(sample.source.path)
+        extension = TABLE_NAME.search(sample.source.path)
         is_tsv = is_tsv or bool(extension and extension[1].lower() == Tsv.name)
         dialect = Dialect.of(sample.texts, delimiter or ",\t"[is_tsv])
         lines = sample.records_lines or sample.filled

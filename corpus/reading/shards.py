@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -11,9 +11,11 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.source import Reading, Source
+from sureparse.corpus.reading.small_files import is_small_text, read_together
 
-# Opening a file costs about as much as reading this many bytes.
-_FILE_COST = 1024
+# Opening a file costs about as much as annotating this many bytes.
+_FILE_COST = 128
+_FILES_TOGETHER = 256
 
 
 class Range(NamedTuple):
@@ -39,7 +41,8 @@ class Shard:
 
 
 def _ranges(source: Source, shard_bytes: int) -> list[Range]:
-    count = max(-(-source.content_size // shard_bytes), 1)
+    if (count := -(-source.content_size // shard_bytes)) <= 1:
+        return [Range(source)]
     count = min(count, source.reader.most_ranges(source) or count)
     starts = [source.content_size * index // count for index in range(count)]
     return [*(Range(source, *each) for each in pairwise(starts)), Range(source, starts[-1])]
@@ -60,8 +63,29 @@ def plan_shards(sources: Iterable[Source], shard_bytes: int) -> list[Shard]:
 
 
 def read_shard(shard: Shard) -> Reading:
-    """Batches in input order, each from one file, and the records that cannot be read."""
-    for source, start, end in shard.ranges:
+    """Batches in input order, and the records that cannot be read.
+
+    A batch is of one file, or of several small ones of plain text.
+    """
+    for are_small, group in groupby(shard.ranges, _is_small):
+        while ranges := list(islice(group, _FILES_TOGETHER)):
+            batch = (
+                read_together([each.source for each in ranges])
+                if are_small and ranges[1:]
+                else None
+            )
+            if batch is None:
+                yield from _read_ranges(ranges)
+            elif len(batch):
+                yield batch
+
+
+def _is_small(piece: Range) -> bool:
+    return not piece.start and piece.end is None and is_small_text(piece.source)
+
+
+def _read_ranges(ranges: Iterable[Range]) -> Reading:
+    for source, start, end in ranges:
         try:
             with storage.open_file(source.location) as file:
                 for item in source.reader.read(file, source, start, end):

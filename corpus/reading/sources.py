@@ -25,6 +25,7 @@ from sureparse.corpus.reading.folders import data_files, refuse_binary
 from sureparse.corpus.reading.kept import asked_columns, with_declared_fields
 from sureparse.corpus.reading.path_fields import name_fields
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
+from sureparse.corpus.reading.small_files import PROSE, SMALL_BYTES, is_line_of_prose
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
@@ -131,9 +132,12 @@ def announce(sources: Sequence[Source]) -> None:
 def _examine(info: FileInfo, options: ReadOptions) -> Source:
     if not _is_unicode(info.path):
         raise SureparseError(f"{info.path!a}: the file's name is not UTF-8; rename it")
-    source = InputFile(info.path, options, info.size, info.size, info.modified)
+    known = info.path, options, info.size, info.size, info.modified
     with storage.open_file(info.path) as file:
         head = file.read(SAMPLE_BYTES)
+        if len(head) <= SMALL_BYTES and is_line_of_prose(head, info.path, options):
+            return Source(*known, reader=PROSE)
+        source = InputFile(*known)
         if binary := binary_format(head, options.format):
             file.seek(0)
             reader, size = binary.settle(file, source)
