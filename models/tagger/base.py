@@ -18,6 +18,7 @@ from sureparse.corpus.arrays import bounds_at
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages.profiles import Profile, count_matches, profiles
+from sureparse.corpus.syntax.blank_xpos import BLANK_XPOS
 from sureparse.corpus.text.edits import Edited
 from sureparse.models.base.manifest import Details, Manifest
 from sureparse.models.base.model import Model
@@ -64,6 +65,10 @@ class TextTagger(Model):
     @property
     def language(self) -> Profile:
         return self.steps.language
+
+    @property
+    def tags_without_xpos(self) -> list[str]:
+        return self.steps.words(BLANK_XPOS, "tags")
 
     @property
     @abstractmethod

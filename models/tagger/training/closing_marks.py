@@ -8,7 +8,7 @@ from sureparse.corpus.arrays import bounds_from
 from sureparse.corpus.batch import Batch
 
 _CLOSING_MARK = r"""^[^\P{Po}"'%#&*]+$"""
-_EVERY = 4
+_EVERY = 5
 
 
 def without_some_closing_marks(treebank: Batch) -> Batch:

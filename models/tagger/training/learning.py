@@ -8,6 +8,7 @@ from sureparse.corpus.arrays import Flags, counts_in
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages.profiles import Profile, detect_profile
+from sureparse.corpus.syntax.blank_xpos import BLANK_XPOS, tags_without_xpos
 from sureparse.corpus.text.casing import is_dotless
 from sureparse.corpus.text.characters import (
     PUNCTUATION,
@@ -30,7 +31,7 @@ from sureparse.models.tagger.segmenting.segmenter import Segmenter, gold_labels
 from sureparse.models.tagger.segmenting.tokens import Tokenisation, Tokenised
 from sureparse.models.tagger.sentences import LearnedSplitter
 from sureparse.models.tagger.settings import TaggerSettings
-from sureparse.models.tagger.steps import Steps
+from sureparse.models.tagger.steps import Steps, TaggerStep
 from sureparse.models.tagger.tagging.token_tagger import TaggedCorpus, TokenTagger
 from sureparse.models.tagger.training.closing_marks import without_some_closing_marks
 
@@ -50,6 +51,9 @@ def tokenisation_of(treebank: Batch, settings: TaggerSettings) -> Tokenisation:
     steps = with_own_apostrophe(Steps.newest(language), treebank.forms)
     if language.alphabetic:
         steps = with_usual_cases(steps, treebank.forms, treebank.bounds)
+    steps = steps.with_step(
+        TaggerStep(BLANK_XPOS, 1, {"tags": " ".join(tags_without_xpos(treebank))})
+    )
     uses_kiwi = language.kiwi and kiwi.is_installed()
     return Tokenisation(steps, settings.kiwi if uses_kiwi else "never")
 
