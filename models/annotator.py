@@ -13,6 +13,7 @@ from sureparse.corpus.batch import Batch, Tagging
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.syntax.arcs import count_long
+from sureparse.corpus.syntax.blank_xpos import BLANK_XPOS
 from sureparse.models.base.calibration import DEFAULT_PRECISION, Point
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.model import SENTENCES_AT_ONCE, Model
@@ -21,6 +22,7 @@ from sureparse.models.estimated_precision import estimate_precision, tally
 from sureparse.models.loading import locate, restore, with_dictionary
 from sureparse.models.stored_tags import with_uncertainty
 from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.cleaning.cleaner import without_normalising
 from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 
 _NOTICES = logging.getLogger("sureparse.models")
@@ -55,6 +57,7 @@ class Annotator:
     precision: float | None = None
     theta: float | None = None
     dictionary: UserDictionary | None = None
+    normalise: bool = True
     # What `check` found that a calibrated grammar will give, on given or predicted tags.
     expected: dict[str, Point] = field(default_factory=dict, init=False, compare=False)
 
@@ -65,12 +68,13 @@ class Annotator:
         precision: float | None = None,
         theta: float | None = None,
         dictionary: str | PathLike[str] | None = None,
+        normalise: bool = True,
     ) -> Self:
         """Load the models, and refuse two that would fill the same column."""
         if not paths:
             raise SureparseError("Give at least one model.")
         words = None if dictionary is None else UserDictionary.read(dictionary)
-        annotator = cls([locate(path) for path in paths], precision, theta, words)
+        annotator = cls([locate(path) for path in paths], precision, theta, words, normalise)
         if words is not None:
             annotator.tagger(raw=True)
         filled: dict[str, str] = {}
@@ -91,15 +95,16 @@ class Annotator:
         return annotator
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.files, self.precision, self.theta, self.dictionary)
+        return type(self), (self.files, self.precision, self.theta, self.dictionary, self.normalise)
 
     @cached_property
     def models(self) -> list[Model]:
         """θ goes to the models that have one; if none has, `restore` refuses it."""
         has_theta = ["theta" in files.manifest().settings for files in self.files]
+        stored = self.files if self.normalise else map(without_normalising, self.files)
         models = [
             _restore_once(files, self.theta if has or not any(has_theta) else None)
-            for files, has in zip(self.files, has_theta, strict=True)
+            for files, has in zip(stored, has_theta, strict=True)
         ]
         return [
             with_dictionary(model, self.dictionary)
@@ -131,6 +136,10 @@ class Annotator:
     def _text_tagger(self) -> TextTagger | None:
         taggers = [*self.models, *(model.tagger for model in self.models)]
         return next((each for each in taggers if isinstance(each, TextTagger)), None)
+
+    @property
+    def tags_without_xpos(self) -> list[str]:
+        return self._text_tagger.tags_without_xpos if self._text_tagger else []
 
     def tagger(self, raw: bool) -> Model | None:
         """One of the models if it is a tagger; else, for raw text, the first that is carried."""
@@ -247,7 +256,8 @@ class Annotator:
     def settings(self) -> dict[str, Any]:
         """All that decides the rows, besides the models and the input."""
         words = self.dictionary and self.dictionary.fingerprint()
-        return {"precision": self.precision, "theta": self.theta, "dictionary": words}
+        settings = {"precision": self.precision, "theta": self.theta, "dictionary": words}
+        return settings | {"no_normalise": None if self.normalise else True}
 
     def count_long(self, annotated: Batch) -> int:
         """How many of the sentences a dependency parser had to take in pieces."""
@@ -275,6 +285,7 @@ class Annotator:
             "language": carried and carried.language.code,
             "tagset": (None if tagger else tagset) or next(filter(None, known), None),
             "cutoffs": cutoffs,
+            **({BLANK_XPOS: self.tags_without_xpos} if self.tags_without_xpos else {}),
         }
 
     def describe(self) -> list[dict[str, Any]]:

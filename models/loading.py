@@ -15,6 +15,7 @@ from sureparse.models.base.model import TAGGER_FOLDER, Model
 from sureparse.models.base.seen_sentences import SeenSentences
 from sureparse.models.builtin import BUILT_IN, built_in_files
 from sureparse.models.registry import find_method
+from sureparse.models.tagger.cleaning.cleaner import without_normalising
 from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 
 if TYPE_CHECKING:
@@ -78,6 +79,7 @@ def load(
     *,
     theta: float | None = None,
     dictionary: str | PathLike[str] | None = None,
+    normalise: bool = True,
 ) -> Model: ...
 
 
@@ -89,6 +91,7 @@ def load(
     *others: str | PathLike[str],
     theta: float | None = None,
     dictionary: str | PathLike[str] | None = None,
+    normalise: bool = True,
 ) -> "CombinedModel": ...
 
 
@@ -97,16 +100,19 @@ def load(
     *others: str | PathLike[str],
     theta: float | None = None,
     dictionary: str | PathLike[str] | None = None,
+    normalise: bool = True,
 ) -> "Model | CombinedModel":
     """Open a model folder, or a built-in model such as "ko-phrases". It runs no stored code.
 
     Several models fill their columns in one pass. `theta` replaces the threshold of a model trained
-    with `--method paper`. `dictionary` is a file of words to keep whole in raw text.
+    with `--method paper`. `dictionary` is a file of words to keep whole in raw text. Without
+    `normalise`, markup and odd characters stay in the words.
     """
     if others:
         from sureparse.models.annotator import Annotator
         from sureparse.models.combined import CombinedModel
 
-        return CombinedModel(Annotator.open([path, *others], None, theta, dictionary))
+        return CombinedModel(Annotator.open([path, *others], None, theta, dictionary, normalise))
     words = None if dictionary is None else UserDictionary.read(dictionary)
-    return with_dictionary(restore(locate(path), theta), words)
+    files = locate(path) if normalise else without_normalising(locate(path))
+    return with_dictionary(restore(files, theta), words)

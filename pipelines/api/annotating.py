@@ -66,6 +66,7 @@ def annotate(
     precision: float | None = None,
     theta: float | None = None,
     dictionary: Path | None = None,
+    normalise: bool = True,
     resume: bool = False,
     overwrite: bool = False,
     max_bad: float = MAX_BAD_PERCENT,
@@ -83,7 +84,7 @@ def annotate(
     if not 0 <= max_bad <= 100:
         raise SureparseError(f"--max-bad is a percentage, from 0 to 100, not {max_bad}.")
     with placed(placement):
-        annotator = Annotator.open(_listed(model), precision, theta, dictionary)
+        annotator = Annotator.open(_listed(model), precision, theta, dictionary, normalise)
         from sureparse.pipelines.jobs.annotate import Annotation
 
         folder = DatasetFolder(os.fspath(out))

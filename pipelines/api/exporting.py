@@ -12,6 +12,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.combining import open_datasets
 from sureparse.corpus.io.dataset import Dataset, is_in_dataset
+from sureparse.corpus.syntax.blank_xpos import BLANK_XPOS, with_blank_xpos
 from sureparse.corpus.syntax.projection.reverse import with_arcs
 from sureparse.corpus.writing.conversion import convert_batches, format_for
 from sureparse.corpus.writing.sentences import (
@@ -74,11 +75,14 @@ def _texts(dataset: Dataset, to: str) -> Iterator[pa.StringArray]:
     shows_arcs = output_named(to).needs == "arcs"
     # At precision 0 a grammar withholds nothing, so no bracket is missing inside a phrase.
     blank, is_whole = 0, dataset.manifest.get("settings", {}).get("precision") == 0
+    languages = dataset.manifest.get("languages", []) if to == "conllu" else []
+    without_xpos = {tag for each in languages for tag in each.get(BLANK_XPOS, ())}
 
     def batches() -> Iterator[Batch]:
         nonlocal blank
         for batch in dataset.batches(_FOR_ARCS if shows_arcs else None):
             blank += int((batch.bounds[1:] == batch.bounds[:-1]).sum())
+            batch = with_blank_xpos(batch, without_xpos)
             yield with_arcs(batch, True, withheld=not is_whole) if shows_arcs else batch
 
     # Other tools read Penn's brackets, and not KAIST's.

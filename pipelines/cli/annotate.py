@@ -8,6 +8,7 @@ from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.models import (
     dictionary_option,
     models_option,
+    normalise_option,
 )
 from sureparse.pipelines.cli.options import Number, precision_option, theta_option
 from sureparse.pipelines.cli.reading_options import text_options
@@ -22,6 +23,7 @@ from sureparse.pipelines.runners.placement import Placement
 @precision_option
 @theta_option
 @dictionary_option
+@normalise_option
 @click.option("--resume", is_flag=True, help="Finish an interrupted job: do only what is missing.")
 @click.option("--overwrite", is_flag=True, help="Replace the dataset that is in DIR.")
 @click.option(
@@ -39,6 +41,7 @@ def command(
     precision: float | None,
     theta: float | None,
     dictionary: str | None,
+    normalise: bool,
     resume: bool,
     overwrite: bool,
     max_bad: float,
@@ -64,6 +67,7 @@ def command(
         precision=precision,
         theta=theta,
         dictionary=dictionary,
+        normalise=normalise,
         resume=resume,
         overwrite=overwrite,
         max_bad=max_bad,

@@ -19,7 +19,17 @@ models_option = click.option(
 dictionary_option = click.option(
     "--dictionary",
     metavar="FILE",
-    help="Words to keep whole in raw text: lines of FORM, a tab and TAG.",
+    help="Words to keep whole in raw text: lines of FORM, a tab and TAG, and perhaps a lemma.",
+)
+
+
+normalise_option = click.option(
+    "--no-normalise",
+    "--no-normalize",
+    "normalise",
+    flag_value=False,
+    default=True,
+    help="Leave HTML, ligatures and invisible characters in the words, for a corpus about them.",
 )
 
 

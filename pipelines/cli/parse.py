@@ -14,6 +14,7 @@ from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.reading.batches import read_stream, read_texts
 from sureparse.corpus.sentence import Sentence
+from sureparse.corpus.syntax.blank_xpos import with_blank_xpos
 from sureparse.corpus.writing.sentences import OUTPUT_FORMATS, OUTPUTS, write_batches
 from sureparse.models.annotator import Annotator
 from sureparse.models.base.abilities import Ability
@@ -21,6 +22,7 @@ from sureparse.models.base.model import Model
 from sureparse.pipelines.cli.models import (
     dictionary_option,
     models_option,
+    normalise_option,
     report_long_sentences,
 )
 from sureparse.pipelines.cli.options import precision_option, theta_option
@@ -36,6 +38,7 @@ _USUAL_FORMATS = {"phrases": "brackets", "chunks": "chunks", "arcs": "conllu", "
 @precision_option
 @theta_option
 @dictionary_option
+@normalise_option
 @click.option(
     "--to",
     type=click.Choice(["tree", "chunks", *OUTPUT_FORMATS]),
@@ -56,6 +59,7 @@ def command(
     precision: float | None,
     theta: float | None,
     dictionary: str | None,
+    normalise: bool,
     to: str | None,
     as_json: bool,
     explain: bool,
@@ -70,7 +74,7 @@ def command(
     """
     if bool(to) + as_json + explain > 1 or (alternatives and (as_json or explain)):
         raise click.UsageError("--explain and --json go with no other choice of output.")
-    annotator = Annotator.open(models, precision, theta, dictionary)
+    annotator = Annotator.open(models, precision, theta, dictionary, normalise)
     formats = _formats(annotator, "jsonl" if as_json else to)
     grammar = _paper_grammar(annotator) if alternatives else None
     batches = _read(" ".join(words) if words else None, options, annotator)
@@ -168,6 +172,8 @@ def _written(batches: Iterable[Batch], format: str, annotator: Annotator) -> Ite
             "".join(draw_text(sentence, column) + "\n\n" for column in columns or [None])
             for sentence in _sentences(batches)
         )
+    if format == "conllu":
+        batches = (with_blank_xpos(each, annotator.tags_without_xpos) for each in batches)
     return chain.from_iterable(texts.to_pylist() for texts in write_batches(batches, format))
 
 

@@ -10,8 +10,10 @@ from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.io.source import Need
+from sureparse.corpus.syntax.blank_xpos import with_blank_xpos
 from sureparse.models.annotator import Annotator
 from sureparse.models.base.model import Model
+from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs.score import with_official
 
 if TYPE_CHECKING:
@@ -56,7 +58,9 @@ def evaluate(
         on_gold = predicted if model.column == "tokens" else onto_gold(predicted, gold)
         score = model.score(gold, on_gold)
     if model.column == "arcs" or (model.column == "tokens" and raw):
-        return with_official(score, gold, predicted)
+        tagger = model.tagger or model
+        blank = tagger.tags_without_xpos if isinstance(tagger, TextTagger) else []
+        return with_official(score, gold, with_blank_xpos(predicted, blank))
     return score
 
 

@@ -125,7 +125,9 @@ def test_korean_gets_the_treebanks_tags_even_for_new_words(taggers, tag):
 
 @pytest.mark.parametrize("opening", ["", "(", "5% ", "※"])
 def test_a_contraction_is_undone_after_any_punctuation(taggers, tag, opening):
-    assert forms(tag(taggers["korean"], f"{opening}갔다.")).endswith("가 았 다 .")
+    assert forms(tag(taggers["korean"], f"{opening}큰 나무가 있다.")).endswith(
+        "크 ㄴ 나무 가 있 다 ."
+    )
 
 
 def test_kiwi_alone_gives_sejong_tags(taggers, tag):
