@@ -175,7 +175,7 @@ class Csv(TableFormat, RecordReader):
             body = above.last_offset + 1
             dialect = replace(dialect, padded=f"{dialect.delimiter} " in above.lines[0])
         if header.row is None and dialect.delimiter == _TAB and _has_speakers(sample.texts):
-            dialect = replace(dialect, is_quoted=False, has_speakers=True)
+            dialect = replace(dialect, has_speakers=True)
             header, body = (
                 Header(("1", "2"), None, 0, None if options.text_column else _SPEAKERS),
                 0,

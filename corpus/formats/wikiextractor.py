@@ -112,7 +112,10 @@ def _read_articles(block: Block, source: InputFile) -> Iterator[Batch]:
     batch = (
         raw_batch(source.path, block.offsets[firsts], block.texts(filled))
         .with_column("sentence", pa.array(numbers, pa.int32()))
-        .with_column("id", column(source.options.id_column or "id", KeptColumn("id", pa.string())))
+        .with_column(
+            "id",
+            column(source.options.id_column or "id", KeptColumn("id", pa.string(), is_asked=True)),
+        )
         .with_column("start", pa.array(characters[lines[filled]] - characters[firsts + inside]))
     )
     fields = {flag.name: flag.field for flag in kept_flags(source.options.keep)}

@@ -41,7 +41,7 @@ class KeptColumn:
     type: pa.DataType
     # How to read 1,200 or 3/5/2024.
     spelling: str = ""
-    # Whether the user asked for the type, so that leading zeros and times of day may be dropped.
+    # Whether the user asked for the type, which may drop leading zeros and times of day.
     is_asked: bool = False
 
     @classmethod
@@ -68,7 +68,7 @@ class KeptColumn:
             return None
         try:
             if self._usual is str:
-                text = as_text(value)
+                text = as_text(value) if self.is_asked else as_text(value).strip()
                 text.encode()
                 return None if self.spelling == CODES and read_cell(text) is MISSING else text
             read = value

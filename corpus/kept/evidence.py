@@ -76,10 +76,12 @@ class Evidence:
             whole.examples = part.examples | whole.examples
         return whole
 
-    def add(self, value: object, count: int = 1) -> None:
+    def add(self, value: object, count: int = 1, is_cell: bool = False) -> None:
+        """A workbook's cell counts as text, since its column has no type."""
         if value is None or value != value or value == "":
             return
-        if (shape := _shape(value)) not in self.examples:
+        shape = _shape(value)._replace(is_text=True) if is_cell else _shape(value)
+        if shape not in self.examples:
             self.examples[shape] = as_text(value)[:80]
         self.counts[shape] += count
 
@@ -94,7 +96,7 @@ class Evidence:
         return counts
 
     def family(self) -> Family:
-        """That of all the values; or of most, if JSON or a workbook itself gave them that type."""
+        """That of all the values; or of most, if JSON itself gave them that type."""
         counts = self.families()
         for family in counts:
             typed = sum(self.counts[shape] for shape in self.shapes(family) if not shape.is_text)

@@ -44,15 +44,17 @@ def settle(
     evidence: Mapping[str, Evidence],
     stored: Mapping[str, pa.DataType],
     earlier: KeptColumn | None,
+    all_columns: Evidence,
 ) -> Settled:
     """By path, the values that files spell and the types that others store.
 
-    `earlier` is the column of the dataset to which they are added.
+    `earlier` is the column of the dataset to which they are added. Where the column's own values
+    leave the spelling open, those of `all_columns` may settle it.
     """
     if earlier and family_of(earlier.type) == "word":
         return Settled(earlier.type, dict.fromkeys(evidence, earlier.spelling), [])
     flag = flag._replace(type=earlier.type) if earlier else flag
-    settled = _from_values(flag, evidence, earlier.spelling if earlier else "")
+    settled = _from_values(flag, evidence, earlier.spelling if earlier else "", all_columns)
     if flag.type is not None:
         has_zone = pa.types.is_timestamp(flag.type) and pa.types.is_timestamp(settled.type)
         return settled if has_zone and not earlier else settled._replace(type=flag.type)
@@ -76,7 +78,9 @@ def _conflict(
     )
 
 
-def _from_values(flag: KeptFlag, evidence: Mapping[str, Evidence], earlier: str) -> Settled:
+def _from_values(
+    flag: KeptFlag, evidence: Mapping[str, Evidence], earlier: str, all_columns: Evidence
+) -> Settled:
     whole = Evidence.joined(evidence.values())
     asked = asked_family(flag)
     family = asked or whole.family()
@@ -85,6 +89,8 @@ def _from_values(flag: KeptFlag, evidence: Mapping[str, Evidence], earlier: str)
     if family == "word":
         return Settled(pa.string(), {}, [] if asked else _near_miss(flag, whole))
     proven = whole.spellings(family) or set()
+    if len(proven) > 1 and len(common := all_columns.spellings(family) or set()) == 1:
+        proven = common
     preferred = [earlier, *(proven if len(proven) == 1 else [])]
     # Whole numbers have no decimal mark.
     is_grouped = flag.type == pa.int64() and "." in (whole.doubtful(family) or "")

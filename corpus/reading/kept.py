@@ -8,6 +8,7 @@ from functools import cache
 import pyarrow as pa
 
 from sureparse.corpus.errors import BadRecordError, MalformedError, SureparseError, listed, quoted
+from sureparse.corpus.formats.workbook import Workbook
 from sureparse.corpus.io.lines import compose
 from sureparse.corpus.io.source import Reading, ReadOptions, Source
 from sureparse.corpus.kept.column import KeptColumn
@@ -63,6 +64,7 @@ def with_declared_fields(
     ordered = sorted(sources, key=lambda source: source.path)
     evidence = _survey(flags, ordered, in_paths, read)
     earlier = {each.name: KeptColumn.of(each) for each in stored}
+    whole = Evidence.joined(each for column in evidence.values() for each in column.values())
     settled: dict[str, Settled] = {}
     for flag in flags:
         types = {
@@ -72,7 +74,7 @@ def with_declared_fields(
             if each.name == flag.name and flag.name not in in_paths[source.path]
         }
         kind, _, remarks = settled[flag.name] = settle(
-            flag, evidence[flag.name], types, earlier.get(flag.name)
+            flag, evidence[flag.name], types, earlier.get(flag.name), whole
         )
         logging.getLogger("sureparse.corpus").warning(
             "The column %s is kept as %s.",
@@ -134,9 +136,10 @@ class _SurveyedColumn(KeptColumn):
     """Notes each value that a reader finds, and holds none."""
 
     evidence: Evidence = field(default_factory=Evidence)
+    are_cells: bool = False
 
     def fit(self, value: object) -> None:
-        self.evidence.add(value)
+        self.evidence.add(value, is_cell=self.are_cells)
 
 
 def _survey(
@@ -154,7 +157,12 @@ def _survey(
             found[name][source.path].add(cell)
         typed = {each.name for each in source.reader.offered if each.type != pa.null()}
         columns = tuple(
-            _SurveyedColumn(name, pa.null(), evidence=found[name][source.path])
+            _SurveyedColumn(
+                name,
+                pa.null(),
+                evidence=found[name][source.path],
+                are_cells=source.format == Workbook.name,
+            )
             for name, evidence in so_far.items()
             if name not in typed and name not in cells and not evidence.is_words()
         )

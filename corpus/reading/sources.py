@@ -103,7 +103,7 @@ def _report_unreadable(errors: Sequence[SureparseError], files: int, options: Re
         raise SureparseError(f"None of the {files:,} files can be read:{causes}")
     if not options.skip_unreadable:
         raise SureparseError(
-            f"{count} cannot be read:{causes}\nTo go on without them, give --skip-unreadable."
+            f"{count} cannot be read. To go on without them, give --skip-unreadable.{causes}"
         )
     NOTICES.warning("Left out %s, which cannot be read:%s", count, causes)
 

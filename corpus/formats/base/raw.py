@@ -43,6 +43,14 @@ def clean(text: str) -> str:
     return compose(text) if may_be_decomposed(data) else text
 
 
+def kept_array(values: Sequence[object], kind: pa.DataType) -> pa.Array:
+    """Text is composed, so that one label is one group."""
+    array = pa.array(values, kind)
+    if kind == pa.string() and may_be_decomposed(bytes(array.buffers()[2] or b"")):
+        return pa.array([each and compose(each) for each in array.to_pylist()], kind)
+    return array
+
+
 def gather_texts(results: Iterable[RawRecord | BadRecordError], source: InputFile) -> Reading:
     """A row for each text. Those of one record stay in one batch, and are numbered in it."""
     records: list[RawRecord] = []
@@ -82,5 +90,5 @@ def _batch(records: list[RawRecord], source: InputFile) -> Batch:
     batch = batch.with_column("id", pa.array([row.id for row in rows], pa.string()))
     for column in source.kept:
         values = [row.kept.get(column.name) if row.kept else None for row in rows]
-        batch = batch.with_extra(column.name, pa.array(values, column.type))
+        batch = batch.with_extra(column.name, kept_array(values, column.type))
     return batch

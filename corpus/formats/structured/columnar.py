@@ -31,6 +31,8 @@ def rows_at_once(rows: int, size: int) -> int:
 def reporting_damage(path: str, format: str) -> Iterator[None]:
     try:
         yield
+    except MemoryError:
+        raise
     except (pa.ArrowException, OSError) as error:
         cause = str(error).strip().partition("\n")[0]
         raise SureparseError(

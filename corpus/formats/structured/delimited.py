@@ -120,15 +120,16 @@ class Dialect:
             first = feed.taken[0]
             if not reason and not first.fault and not "".join(cells).strip():
                 continue
-            if self.has_speakers and len(cells) != width:
-                speaker, tab, said = first.text.partition(_TAB)
-                cells = [speaker, said] if tab else ["", speaker]
+            if self.has_speakers and not reason and len(cells) != width:
+                cells = [cells[0], _TAB.join(cells[1:]).lstrip(_TAB)] if cells[1:] else ["", *cells]
             if not reason and width and (len(cells) < width or "".join(cells[width:]).strip()):
                 reason = f"the table has {width} columns, and this row has {len(cells)}"
             if reason:
                 feed.returned.extendleft(reversed(feed.taken[1:]))
                 del feed.taken[1:]
                 cells = [first.text] if width == 1 else first.text.split(_TAB)
+                if self.has_speakers and len(cells) == 1:
+                    cells = ["", *cells]
                 if width == 1 or (self.delimiter == _TAB and width in (None, len(cells))):
                     reason = None
             for line in reversed(feed.taken):

@@ -9,7 +9,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import BadRecordError, MalformedError
 from sureparse.corpus.formats.base.format import Window
 from sureparse.corpus.formats.base.line_format import bad_record
-from sureparse.corpus.formats.base.raw import RawRecord, clean, gather_texts, raw_batch
+from sureparse.corpus.formats.base.raw import RawRecord, clean, gather_texts, kept_array, raw_batch
 from sureparse.corpus.formats.base.records import Record
 from sureparse.corpus.formats.structured.fields import TextField, texts_of
 from sureparse.corpus.io.lines import may_be_decomposed
@@ -81,7 +81,7 @@ def flat_batch(
         for declared in source.kept:
             kept = routes.get(declared.name)
             values = list(map(declared.fit, column(kept.path[0]))) if kept else [None] * len(texts)
-            batch = batch.with_extra(declared.name, pa.array(values, declared.type))
+            batch = batch.with_extra(declared.name, kept_array(values, declared.type))
     except (MalformedError, UnicodeError):
         return None
     return batch

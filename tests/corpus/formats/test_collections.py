@@ -128,7 +128,7 @@ def test_all_unreadable_files_are_counted_and_can_be_left_out(save, tmp_path, ca
         save(text.encode(encoding), f"{encoding}.txt")
     save(b"%PDF-1.4\n", "paper.pdf")
     save(b"\x89PNG\r\n\x1a\n\0\0", "photo.png")
-    with pytest.raises(SureparseError, match=r"(?s)2 of 5 files.*PDF.*picture.*--skip-unreadable"):
+    with pytest.raises(SureparseError, match=r"(?s)2 of 5 files.*--skip-unreadable.*PDF.*picture"):
         read_corpus(tmp_path)
     rows = read_corpus(tmp_path, ReadOptions(skip_unreadable=True)).rows
     assert set(rows["text"].to_pylist()) == set(texts.values())

@@ -188,3 +188,18 @@ def test_a_files_name_gives_typed_columns(save, pattern, name, fields):
 def test_a_name_or_a_pattern_that_does_not_fit_is_shown(read, pattern, message):
     with pytest.raises(SureparseError, match=message):
         read("Some words.\n", name="notes.txt", name_fields=pattern)
+
+
+def test_one_column_may_settle_the_spelling_of_another(kept):
+    content = as_table([("text", "price", "sold"), ("Some words.", "4,5", "2.000")], ";")
+    assert kept(content, keep=["price", "sold"])["sold"] == (pa.int64(), [2000])
+
+
+@pytest.mark.parametrize("format", ["xlsx", "jsonl", "parquet"])
+def test_a_label_is_one_value_however_it_is_padded_or_composed(kept, format):
+    content = column("café", " cafe\u0301 ", format=format)
+    assert kept(content, keep=["x"])["x"][1] == ["café"] * 2
+
+
+def test_a_stray_cell_costs_a_workbook_no_record(kept):
+    assert kept(column(4, "five", 5, format="xlsx"), keep=["x"])["x"][1] == ["4", "five", "5"]
