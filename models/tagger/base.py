@@ -43,6 +43,8 @@ SHARED_STEPS = (
 )
 _SAMPLED_RECORDS = _SAMPLED_CHARACTERS = 200
 _LEAST_LETTERS, _LEAST_OWN_SHARE = 5, 0.05
+# Thousands of the longest sentences would not fit in memory.
+_CHARACTERS_AT_ONCE = 2**21
 
 
 def _blocks(batch: Batch, characters: int) -> Iterator[Batch]:
@@ -146,7 +148,8 @@ class TextTagger(Model):
     def _in_sentences(self, records: Batch, size: int) -> Iterator[Batch]:
         self.check_script(records)
         parts = self.splitter.split_in_batches(records, size, self._for_splitting)
-        return map(self.tag_sentences, parts)
+        blocks = (each for part in parts for each in _blocks(part, _CHARACTERS_AT_ONCE))
+        return map(self.tag_sentences, blocks)
 
     def check_script(self, records: Batch) -> None:
         """Warn if the first text is in another script. Corpora are mixed, so it is no error."""

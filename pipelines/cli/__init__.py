@@ -3,7 +3,6 @@
 import atexit
 import ctypes
 import gc
-import io
 import logging
 import os
 import signal
@@ -17,6 +16,7 @@ import click
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.pipelines.cli.groups import LazyGroup
+from sureparse.pipelines.cli.terminal import guard_streams, harmless
 from sureparse.pipelines.runners.imports import skip_unused_libraries
 from sureparse.pipelines.runners.interruption import interruption_behind
 
@@ -58,7 +58,7 @@ class _Notices(logging.Handler):
     """Prints the library's warnings as they are, whatever Beam has made of the root logger."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
+        click.echo(harmless(record.getMessage()), err=True)
 
 
 @contextmanager
@@ -91,7 +91,7 @@ def _keep_freed_memory() -> None:
 
 
 def _with_notes(message: str, error: BaseException) -> str:
-    return "\n".join([message, *getattr(error, "__notes__", [])])
+    return harmless("\n".join([message, *getattr(error, "__notes__", [])]))
 
 
 def _import_command(name: str) -> click.Command:
@@ -115,9 +115,7 @@ class _Program(LazyGroup):
         compiling = logging.getLogger("sureparse.compiling")
         compiling.setLevel(logging.INFO)
         compiling.addFilter(_FirstOnly())
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        guard_streams()
         return super().__call__(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -140,9 +138,9 @@ class _Program(LazyGroup):
             if interruption_behind(error):
                 raise Interrupted("Interrupted.") from None
             raise
-        except MemoryError:
-            message = "Memory ran out. Give fewer --workers, or less input at once."
-            raise click.ClickException(message) from None
+        except MemoryError as error:
+            message = "Memory ran out. Free some, or raise this process's limit."
+            raise click.ClickException(_with_notes(message, error)) from None
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import click
 from rich.cells import cell_len
 
 from sureparse.corpus.drawing import printable
+from sureparse.pipelines.cli.terminal import style
 
 _LEAST_TEXT_WIDTH = 45
 _WIDEST_NOTE = 28
@@ -67,6 +67,6 @@ def concordance(hits: Sequence[Mapping[str, Any]], width: int) -> Iterator[str]:
             if each
         ]
         yield (
-            f"{_fitted(left, left_width, 'start')}[{click.style(match, bold=True)}]"
+            f"{_fitted(left, left_width, 'start')}[{style(match, bold=True)}]"
             f"{_fitted(right, rest - cell_len(match), 'end')}  {'  '.join(cells)}".rstrip()
         )

@@ -1,6 +1,5 @@
 """Results on standard output, notices on standard error."""
 
-import json
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +8,7 @@ from rich.cells import cell_len
 
 from sureparse.analysis.scoring.score import Score, Table
 from sureparse.corpus.drawing import printable
+from sureparse.corpus.io.json_text import to_json
 
 
 def _cell(value: object) -> str:
@@ -43,7 +43,7 @@ def print_tables(tables: Iterable[Table]) -> None:
 
 
 def print_json(content: Any) -> None:
-    click.echo(json.dumps(content, ensure_ascii=False, indent=2))
+    click.echo(to_json(content, indent=2))
 
 
 def print_score(score: Score, as_json: bool = False) -> None:

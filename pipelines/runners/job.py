@@ -163,6 +163,8 @@ class Job:
         except BaseException as error:
             self._stop_pool()
             original = interruption_behind(error) or original_error(error)
+            if isinstance(original, MemoryError) and self._runner == LOCAL and self.workers > 1:
+                original.add_note(f"Fewer --workers than {self.workers} need less.")
             if isinstance(original, SureparseError | KeyboardInterrupt | MemoryError):
                 raise original from None
             raise

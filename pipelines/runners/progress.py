@@ -48,7 +48,7 @@ def _bar(title: str, share_done: Callable[[], float]) -> Iterator[None]:
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
     ]
-    console = Console(stderr=True)
+    console = Console(file=getattr(sys.stderr, "unguarded", sys.stderr))
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=None)
 

@@ -41,6 +41,10 @@ _SAMPLE = 20_000
 _LEAST_SPACED_SHARE = 0.0001
 
 
+class TooManyTagsError(SureparseError):
+    pass
+
+
 def tokenisation_of(treebank: Batch, settings: TaggerSettings) -> Tokenisation:
     """Kiwi has a part only for Korean, and only if it is installed."""
     if not len(treebank.forms):
@@ -97,9 +101,9 @@ def learn_tokens_and_tags(
     treebank = treebank.select(np.diff(treebank.bounds) > 0)
     tags = Vocabulary.counted(treebank.tags)
     if len(tags.symbols) > MAX_TAGS:
-        raise SureparseError(
+        raise TooManyTagsError(
             f"The treebank has {len(tags.symbols):,} different tags, and a tagger learns at most "
-            f"{MAX_TAGS:,}. Check its format, or train with --no-tagger."
+            f"{MAX_TAGS:,}. Check its format."
         )
     numbers, folds, epochs = (
         tags.encode(treebank.tags),

@@ -14,7 +14,7 @@ from sureparse.models.tagger.method import LEARNED_TAGGER
 from sureparse.models.tagger.retagging import retag, tag_words
 from sureparse.models.tagger.segmenting.kiwi import INSTALL_KIWI
 from sureparse.models.tagger.settings import TaggerSettings
-from sureparse.models.tagger.training.learning import tokenisation_of
+from sureparse.models.tagger.training.learning import TooManyTagsError, tokenisation_of
 from sureparse.pipelines.jobs.training.inputs import Training, trains
 from sureparse.transforms.tagger import Folds, LearnTaggers
 
@@ -50,7 +50,11 @@ def _from_raw_text(treebank: Batch, tagger: TextTagger) -> Batch:
 def with_own_tagger(training: Training, epochs: int | None = None) -> Training:
     """Train a tagger on the treebank, and others on parts of it to show how they err."""
     treebank, settings = training.treebank, TaggerSettings(epochs or TaggerSettings.epochs)
-    taggers = _learn(training, settings, [_WHOLE, _CALIBRATING])
+    try:
+        taggers = _learn(training, settings, [_WHOLE, _CALIBRATING])
+    except TooManyTagsError as error:
+        error.add_note("If the tags are right, train with --no-tagger.")
+        raise
 
     def cross_tag() -> Batch:
         folds = assign_folds(len(treebank))
