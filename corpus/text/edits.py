@@ -3,26 +3,64 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints, owners_of
+from sureparse.corpus.arrays import Flags, Ints, owners_of
 from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.strings import Bytes, utf8_buffers
 
 
-class Rule(NamedTuple):
+@kernel
+def _mark_rows(data: Bytes, bounds: Ints, listed: Flags, before_word: bool, found: Flags) -> None:
+    """The strings of UTF-8 that have a listed code point. The last of `listed` is for all above."""
+    for row in range(len(found)):
+        at, end = np.int64(bounds[row]), np.int64(bounds[row + 1])
+        while at < end:
+            code, size = np.int64(data[np.uint64(at)]), 1
+            if code >= 0xC0:
+                size = 2 + (code >= 0xE0) + (code >= 0xF0)
+                code &= 0x7F >> size
+                for further in range(at + 1, at + size):
+                    code = code << 6 | data[np.uint64(further)] & 0x3F
+            at += size
+            if not listed[np.uint64(min(code, len(listed) - 1))]:
+                continue
+            if not before_word or (at < end and data[at] > ord("9")):
+                found[row] = True
+                break
+
+
+@dataclass(frozen=True)
+class Rule:
     """Each match of `pattern` gives way to its `replacement`.
 
-    `clue` is one of Arrow's patterns, which are far quicker. Texts that lack it are passed over.
+    Python's patterns are slow, so only texts with one of the `clues` are read: characters, and
+    ranges such as a-z. With `before_word`, a letter or the like must come after the clue.
     """
 
-    clue: str
+    clues: str
     pattern: re.Pattern[str]
     replacement: Callable[[re.Match[str]], str]
+    before_word: bool = False
+
+    @cached_property
+    def _listed(self) -> Flags:
+        listed = np.zeros(ord(max(self.clues)) + 2, np.bool_)
+        for first, last in re.findall("(.)(?:-(.))?", self.clues):
+            listed[ord(first) : ord(last or first) + 1] = True
+        return listed
+
+    def suspects(self, texts: pa.Array) -> Flags:
+        bounds, data = utf8_buffers(texts.fill_null("") if texts.null_count else texts)
+        found = np.zeros(len(texts), np.bool_)
+        _mark_rows(data, bounds, self._listed, self.before_word, found)
+        return found
 
 
 class _Shifts(NamedTuple):
@@ -64,8 +102,8 @@ class Edited:
         return self.texts is not self.written
 
     def by(self, rule: Rule) -> Self:
-        suspects = pc.match_substring_regex(self.texts, rule.clue).fill_null(False)
-        rows = np.flatnonzero(suspects.to_numpy(zero_copy_only=False))
+        suspects = rule.suspects(self.texts)
+        rows = np.flatnonzero(suspects)
         if not len(rows):
             return self
         shifts = [(-1, 0, 0, 0, 0)]
@@ -83,7 +121,7 @@ class Edited:
         new = [rule.pattern.sub(partial(replaced, row), text) for row, text in pairs]
         if new == old:
             return self
-        texts = pc.replace_with_mask(self.texts, suspects, pa.array(new, pa.string()))
+        texts = pc.replace_with_mask(self.texts, pa.array(suspects), pa.array(new, pa.string()))
         moved = (_Shifts(*np.array(shifts, np.int64).T),) * (len(shifts) > 1)
         return type(self)(self.written, texts, self._shifts + moved)
 

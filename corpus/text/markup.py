@@ -62,4 +62,4 @@ def _replacement(found: re.Match[str]) -> str:
     return "\n\n" if found["code"] else ""
 
 
-MARKUP = Rule("<[!/?A-Za-z]|&[#A-Za-z]", _MARKUP, _replacement)
+MARKUP = Rule("<&", _MARKUP, _replacement)

@@ -32,8 +32,8 @@ _IS_INVISIBLE = re.compile(f"[{_INVISIBLE}{_JOINERS}]")
 _APOSTROPHES = "'’\u02bc"
 # The first three are quotation marks too. The others are an apostrophe at a word's end as well.
 _QUOTES, _ACCENTS = "’‘`", "\xb4\u02b9\u02bc\u2032\ua78c"
-_COMBINING = "[\u0300-\u036f\u1161-\u11c2\u3099\u309a]"
-_COMPOSING = Rule(_COMBINING, re.compile(f".{_COMBINING}+"), lambda found: compose(found[0]))
+_COMBINING = "\u0300-\u036f\u1161-\u11c2\u3099\u309a"
+_COMPOSING = Rule(_COMBINING, re.compile(f".[{_COMBINING}]+"), lambda found: compose(found[0]))
 
 
 @cache
@@ -75,12 +75,12 @@ class Normaliser:
     def _rules(self) -> tuple[Rule, ...]:
         """Each reads what those before it wrote, as in `sta&#xFB00;&acute;s`."""
         marks = "" if self.wide_marks else _WIDE_MARKS
-        odd = f"[{_INVISIBLE}{_JOINERS}{_HYPHENS}{_COMPATIBLE}{marks}]"
+        odd = _INVISIBLE + _JOINERS + _HYPHENS + _COMPATIBLE + marks
         # A soft hyphen that is printed has the end of its line after it.
-        characters = re.compile(rf"{odd}(?:(?<=\w\xad)(?:\r?\n[ \t]*+| )(?=[^\W\dA-Z]))?")
-        alike = f"[{''.join(each for each in _QUOTES + _ACCENTS if each != self.apostrophe)}]"
+        characters = re.compile(rf"[{odd}](?:(?<=\w\xad)(?:\r?\n[ \t]*+| )(?=[^\W\dA-Z]))?")
+        alike = "".join(each for each in _QUOTES + _ACCENTS if each != self.apostrophe)
         apostrophes = re.compile(
-            rf"{alike}(?:(?<=[\d{_LATIN}].)(?=[{_LATIN}])|(?<=[^\W\d][{_ACCENTS}])|(?<=\u02bc))"
+            rf"[{alike}](?:(?<=[\d{_LATIN}].)(?=[{_LATIN}])|(?<=[^\W\d][{_ACCENTS}])|(?<=\u02bc))"
         )
         return (
             MARKUP,

@@ -6,7 +6,10 @@ from functools import partial
 from sureparse.corpus.text.edits import Rule
 from sureparse.models.tagger.steps import TaggerStep
 
-_LAST_MARK = re.compile(r"""[.!?”)"](?=(?P<quote>["“])?(?P<word>[^\W\d_]++)(?P<next>\S{0,2}))""")
+_LAST_MARK = re.compile(
+    r"""[.!?”)"](?:(?<=[.!?])|(?<=[.!?].))"""
+    r"""(?=(?P<quote>["“])?(?P<word>[^\W\d_]++)(?P<next>\S{0,2}))"""
+)
 # Read backwards from the last mark.
 _BEFORE = re.compile(r"""[”)"]?(?P<marks>[.!?]++)[”)"%]?(?P<word>\w++)(?P<rest>\S*+)""")
 _AFTER = re.compile(r"\S*+")
@@ -51,4 +54,4 @@ def _spaced(found: re.Match[str], starters: frozenset[str], suffixes: frozenset[
 def missing_spaces(step: TaggerStep) -> Rule:
     starters, suffixes = (frozenset(step.words(name)) for name in ("starters", "suffixes"))
     replacement = partial(_spaced, starters=starters, suffixes=suffixes)
-    return Rule(r"""[.!?][”)"“]?\pL""", _LAST_MARK, replacement)
+    return Rule('.!?”)"', _LAST_MARK, replacement, before_word=True)

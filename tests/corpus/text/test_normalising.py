@@ -87,6 +87,17 @@ def test_each_character_is_traced_to_what_it_stands_for():
         assert list(found) == [span for spans in traced for span in spans]
 
 
+@pytest.mark.parametrize("before_word", [False, True])
+def test_the_texts_with_a_clue_are_found(before_word):
+    generator, clues = random.Random(1), "<é가-나😀"
+    texts = [
+        "".join(generator.choices("a <éè가까다😀😁", k=generator.randrange(4))) for _ in range(500)
+    ]
+    reference = re.compile(f"[{clues}]" + "[^ ]" * before_word)
+    found = Rule(clues, reference, str, before_word).suspects(pa.array([None, *texts])[1:])
+    assert found.tolist() == [bool(reference.search(text)) for text in texts]
+
+
 def test_turkish_has_two_letters_i():
     words = pa.array(["ISI", "İyi", "iri"])
     assert lower(words, True).to_pylist() == ["ısı", "iyi", "iri"]
