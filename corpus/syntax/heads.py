@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from itertools import groupby, takewhile
+from itertools import groupby, product, takewhile
 from operator import eq
 from typing import NamedTuple, Self
 
@@ -116,12 +116,23 @@ class HeadRules:
             found = self._found[key] = self._search(*key)
         return found
 
-    def _search(self, label: str, children: tuple[str, ...]) -> int:
-        searches = (
+    def precedence(self, label: str, symbol: str) -> tuple[int, bool]:
+        """A child's rank, of which the lowest heads a phrase, and whether the last such does."""
+        searches = self._searches_for(label)
+        for rank, (name, search) in enumerate(product((symbol, base_label(symbol)), searches)):
+            if _matcher(search.symbols).fullmatch(name):
+                return rank, search.from_right
+        return 2 * len(searches) + is_punctuation(symbol), searches[-1].from_right
+
+    def _searches_for(self, label: str) -> Sequence[Search]:
+        return (
             self._searches.get(_spell(label))
             or self._searches.get(_spell(base_label(label)))
-            or self._searches.get(_ANY_LABEL)
+            or self._searches.get(_ANY_LABEL, ())
         )
+
+    def _search(self, label: str, children: tuple[str, ...]) -> int:
+        searches = self._searches_for(label)
         if not searches:
             return _most_alike(label, children)
         order = range(len(children))

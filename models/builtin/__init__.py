@@ -4,11 +4,14 @@ from pathlib import Path
 
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import read_folder
+from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.base.model import TAGGER_FOLDER
 
 DATA = Path(__file__).parent / "data"
-TRAINED = ("ko-phrases", "ko-arcs", "en-phrases", "en-arcs")
-BUILT_IN = (*TRAINED, "ko-chunks")
+TRAINED = ("ko", "ko-phrases", "en-arcs", "en-phrases")
+# Each of these is another model's files, and fills its arcs alone.
+_ARCS = {"ko-arcs": "ko"}
+BUILT_IN = tuple(sorted((*TRAINED, *_ARCS, "ko-chunks")))
 
 
 def tagger_name(model: str) -> str:
@@ -17,10 +20,16 @@ def tagger_name(model: str) -> str:
 
 
 def built_in_files(name: str) -> ModelFiles:
-    if name not in TRAINED:
+    if name == "ko-chunks":
         from sureparse.models.builtin.chunks import korean_chunker
 
         return ModelFiles(name, korean_chunker()._files().contents)
-    own, tagger = (read_folder(DATA / each).contents for each in (name, tagger_name(name)))
-    carried = {f"{TAGGER_FOLDER}/{file}": content for file, content in tagger.items()}
-    return ModelFiles(name, {**own, **carried})
+    own, tagger = (read_folder(DATA / each) for each in (_ARCS.get(name, name), tagger_name(name)))
+    contents = {f"{TAGGER_FOLDER}/{file}": content for file, content in tagger.contents.items()}
+    if name in _ARCS:
+        from sureparse.models.dependency.chart.parser import ChartDetails
+
+        manifest = own.manifest_with(ChartDetails).only("arcs")
+        manifest.details.tables = []
+        contents[MANIFEST] = manifest.to_bytes()
+    return ModelFiles(name, {**own.contents, **contents})

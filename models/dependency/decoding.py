@@ -1,4 +1,4 @@
-"""The best tree with one root, from a square of arc scores.
+"""The best tree with one root, from a matrix of arc scores.
 
 `scores[word, head]` scores an arc, and `scores[word, word]` the word as the root. Both decoders
 fill `heads` the same way: the root is its own head.
@@ -138,27 +138,27 @@ def best_crossing(scores: Floats, heads: Ints) -> None:
 
 
 @kernel
-def _favourites(squares: Floats, bounds: Ints) -> Ints:
+def _favourites(matrices: Floats, bounds: Ints) -> Ints:
     heads, place = np.empty(bounds[-1], np.int32), 0
     for sentence in range(len(bounds) - 1):
         first, size = bounds[sentence], bounds[sentence + 1] - bounds[sentence]
         for word in range(first, first + size):
             best = 0
             for head in range(size):
-                if squares[place + head] > squares[place + best]:
+                if matrices[place + head] > matrices[place + best]:
                     best = head
             heads[word], place = first + best, place + size
     return heads
 
 
-def best_trees(squares: Floats, bounds: Ints, crossing: bool) -> Ints:
-    """Each word's head in the best tree of its sentence, from squares that lie end to end."""
-    heads, sizes = _favourites(squares, bounds), np.diff(bounds)
+def best_trees(matrices: Floats, bounds: Ints, crossing: bool) -> Ints:
+    """Each word's head in the best tree of its sentence, from matrices that lie end to end."""
+    heads, sizes = _favourites(matrices, bounds), np.diff(bounds)
     places = bounds_from(sizes * sizes)
     decode = best_crossing if crossing else best_projective
     # Most often the words' favourite heads already make a tree, and then none is better.
     for sentence in np.flatnonzero(~are_trees(heads, bounds, crossing) & (sizes > 0)):
         tree = heads[bounds[sentence] : bounds[sentence + 1]]
-        decode(squares[places[sentence] : places[sentence + 1]].reshape(len(tree), -1), tree)
+        decode(matrices[places[sentence] : places[sentence + 1]].reshape(len(tree), -1), tree)
         tree += bounds[sentence]
     return heads

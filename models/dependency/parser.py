@@ -1,15 +1,16 @@
-"""What the two dependency parsers share."""
+"""What the dependency parsers share."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, owners_of, spread
+from sureparse.corpus.arrays import Flags, Ints, counts_in, first_where, or_else, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs, arcs_of, is_long, punctuation_words
@@ -73,8 +74,11 @@ class ArcParser(Model):
     def _predict(self, batch: Batch, precision: float | None) -> pa.Array:
         if not len(batch.tags):
             return Arcs(np.zeros(0, np.int32), batch.tags, np.zeros(0)).to_column(batch)
-        root_last, label = self.conventions.root_last, self.conventions.link_label
-        return parse_in_pieces(batch, self._parse, root_last, label).to_column(batch)
+        return self._in_pieces(batch, self._parse).to_column(batch)
+
+    def _in_pieces(self, batch: Batch, parse: Callable[[Batch], Arcs]) -> Arcs:
+        conventions = self.conventions
+        return parse_in_pieces(batch, parse, conventions.root_last, conventions.link_label)
 
 
 @contextmanager
@@ -99,6 +103,28 @@ def learnable(treebank: Batch) -> Flags:
     return usable
 
 
+def _extra_roots(treebank: Batch, heads: Ints) -> tuple[Flags, Ints]:
+    """The roots beyond each sentence's own, and that one for each word. It is no mark."""
+    is_root, bounds = heads == np.arange(len(heads)), treebank.word_bounds
+    unmarked = first_where(is_root & ~punctuation_words(treebank), bounds)
+    roots = spread(or_else(unmarked, first_where(is_root, bounds)), bounds)
+    return is_root & (heads != roots), roots
+
+
+def with_one_root(treebank: Batch) -> Batch:
+    """Hang a sentence's other roots on its first. One that is labelled as a root becomes `dep`."""
+    heads, labels, confidences = arcs_of(treebank)
+    extra, roots = _extra_roots(treebank, heads)
+    if not extra.any():
+        return treebank
+    same = np.array(pc.equal(labels, labels.take(roots)).fill_null(False))
+    labels = pc.if_else(
+        extra & same, pc.if_else(punctuation_words(treebank), "punct", "dep"), labels
+    )
+    arcs = Arcs(np.where(extra, roots, heads), labels, confidences)
+    return treebank.with_column("arcs", arcs.to_column(treebank))
+
+
 def parser_details(whole: Batch, used: Batch) -> ParserDetails:
     """The details of a parser that learns from the `used` sentences of the `whole` treebank."""
     notices = []
@@ -106,6 +132,12 @@ def parser_details(whole: Batch, used: Batch) -> ParserDetails:
         notices.append(
             f"Left {left_out:,} of {len(whole):,} sentences out of training: they have over "
             f"{LONGEST_SENTENCE} words, or a word with no head."
+        )
+    extra, _ = _extra_roots(whole, arcs_of(whole).heads)
+    if several := np.count_nonzero(counts_in(extra, whole.word_bounds)):
+        notices.append(
+            f"{several:,} of {len(whole):,} sentences have more than one root, with head 0. "
+            "A parse has one, so training hangs the others on the first that is not punctuation."
         )
     return ParserDetails(
         conventions=Conventions.of(used),

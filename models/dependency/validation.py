@@ -13,7 +13,7 @@ from sureparse.models.dependency.parser import ArcParser
 Learn = Callable[[Batch], ArcParser]
 
 
-def score_fold(treebank: Batch, fold: int, folds: int, learn: Learn) -> ArcScore:
+def score_fold(fold: int, treebank: Batch, folds: int, learn: Learn) -> ArcScore:
     """Learn from the other folds, and parse this one."""
     inside = assign_folds(len(treebank), folds) == fold
     parser, gold = learn(treebank.select(~inside)), treebank.select(inside)

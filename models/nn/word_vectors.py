@@ -14,7 +14,7 @@ from sureparse.corpus.vocabulary import Vocabulary
 
 _OFFSETS = -2, -1, 1, 2
 _CONTEXT_WORDS = 5000
-_LEAST_COUNT = 5
+LEAST_COUNT = 5
 # Raising the contexts' counts to this power keeps the rare ones from looking informative.
 _SMOOTHING = 0.75
 # The root mean square of a vector's values: about that of a common word's learnt embedding.
@@ -36,7 +36,7 @@ class WordVectors(NamedTuple):
         from sklearn.preprocessing import normalize
         from sklearn.utils.extmath import randomized_svd
 
-        vocabulary = Vocabulary.counted(forms, _LEAST_COUNT, most)
+        vocabulary = Vocabulary.counted(forms, LEAST_COUNT, most)
         words, sentences = vocabulary.encode(forms), owners_of(bounds)
         # Two more contexts stand for any rarer word, and for the sentence's edge.
         contexts, edge = np.where(words > _CONTEXT_WORDS, 0, words), _CONTEXT_WORDS + 1

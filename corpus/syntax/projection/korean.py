@@ -19,20 +19,18 @@ from sureparse.corpus.syntax.projection import universal
 from sureparse.corpus.syntax.projection.lifting import Tree
 from sureparse.corpus.syntax.scopes import bracket_pairs
 
-_LABELS = {
+LABELS = {
     **dict.fromkeys(("verb", "verb-suffix", "auxiliary", "copula"), "VP"),
     **dict.fromkeys(("adjective", "adjective-suffix"), "ADJP"),
     **dict.fromkeys(("adverb", "adverb-suffix"), "ADVP"),
     "determiner": "MODP",
     "interjection": "IP",
 }
-_ADNOMINAL_TAGS = frozenset({"etm", "jcm", "jcj", "ETM", "JKG", "JC"})
-_ADNOMINAL_RELATIONS = frozenset(
-    {"amod", "compound", "det", "flat", "nummod", "NP", "NP_CNJ", "DP"}
-)
-_SEJONG_SYMBOLS, _QUANTITIES = ("SW", "SB", "W_EMOJI"), ("SN", "NR", "SL")
-_SERIES_RELATIONS = ("conj", "compound", "flat")
-_AUXILIARY_RELATIONS = ("aux", "fixed")
+ADNOMINAL_TAGS = frozenset({"etm", "jcm", "jcj", "ETM", "JKG", "JC"})
+ADNOMINAL_RELATIONS = frozenset({"amod", "compound", "det", "flat", "nummod", "NP", "NP_CNJ", "DP"})
+SEJONG_SYMBOLS, QUANTITIES = ("SW", "SB", "W_EMOJI"), ("SN", "NR", "SL")
+SERIES_RELATIONS = ("conj", "compound", "flat")
+AUXILIARY_RELATIONS = ("aux", "fixed")
 
 
 def applies_to(sentence: Sentence) -> bool:
@@ -71,11 +69,11 @@ class _Projection:
 
     def _is_ornament(self, word: range, at: int) -> bool:
         """A bullet, an item's number or an emoticon, as against 3%, C++ or ☆을."""
-        if self._tags[at] not in _SEJONG_SYMBOLS:
+        if self._tags[at] not in SEJONG_SYMBOLS:
             return False
         before, after = (self._tags[each] if each in word else "" for each in (at - 1, at + 1))
         is_noun = korean_class(after) in ("particle", "copula")
-        return not is_noun and before not in _QUANTITIES and after != "SN"
+        return not is_noun and before not in QUANTITIES and after != "SN"
 
     def _add(self, label: str, start: int, end: int, head: int | None = None) -> Phrase:
         if head is None:
@@ -98,7 +96,7 @@ class _Projection:
         content = [at for at in tokens if self._classes[at] not in FUNCTION_CLASSES]
         if not content:
             return None
-        label = _LABELS.get(self._classes[content[-1]], "NP")
+        label = LABELS.get(self._classes[content[-1]], "NP")
         return self._add(label, content[0], content[-1] + 1)
 
     def _attach(self, top: Phrase | None, dependent: int) -> Phrase | None:
@@ -107,7 +105,7 @@ class _Projection:
             return top or other
         start, end = min(top.start, other.start), max(top.end, other.end)
         # Some treebanks head a list or a name by its first word; Korean phrases have the last.
-        is_series = other.label == top.label or self._relations[dependent] in _SERIES_RELATIONS
+        is_series = other.label == top.label or self._relations[dependent] in SERIES_RELATIONS
         heading = other if is_series and other.start > top.start else top
         return self._add(heading.label, start, end, heading.head)
 
@@ -125,12 +123,12 @@ class _Projection:
 
     def _modifies_noun(self, dependent: int) -> bool:
         last_tag = self._tags[self._words[dependent][-1]]
-        return last_tag in _ADNOMINAL_TAGS or self._relations[dependent] in _ADNOMINAL_RELATIONS
+        return last_tag in ADNOMINAL_TAGS or self._relations[dependent] in ADNOMINAL_RELATIONS
 
     def is_auxiliary(self, word: int, head: int) -> bool:
         """Whether a word only continues the predicate before it."""
         is_marked = self._classes[self._words[word].start] == "auxiliary"
-        return word > head and (is_marked or self._relations[word] in _AUXILIARY_RELATIONS)
+        return word > head and (is_marked or self._relations[word] in AUXILIARY_RELATIONS)
 
     def grow(self, word: int, right: list[int], chain_end: int) -> None:
         """Build a word's phrases. Its auxiliaries, if any, run to the token `chain_end`."""

@@ -16,7 +16,7 @@ from sureparse.corpus.syntax.conllu_record import UPOS, word_rows
 from sureparse.corpus.syntax.projection.lifting import Tree
 
 
-class _Layer(IntEnum):
+class Layer(IntEnum):
     CORE = 0
     MODIFIED = 1
     LISTED = 2
@@ -27,21 +27,21 @@ class _Layer(IntEnum):
     COORDINATED = 7
 
 
-_LAYERS = {
-    "cop": _Layer.PREDICATE,
-    "nsubj": _Layer.CLAUSE,
-    "csubj": _Layer.CLAUSE,
-    "case": _Layer.CASE,
-    "mark": _Layer.MARKED,
-    "conj": _Layer.LISTED,
-    "parataxis": _Layer.COORDINATED,
+LAYERS = {
+    "cop": Layer.PREDICATE,
+    "nsubj": Layer.CLAUSE,
+    "csubj": Layer.CLAUSE,
+    "case": Layer.CASE,
+    "mark": Layer.MARKED,
+    "conj": Layer.LISTED,
+    "parataxis": Layer.COORDINATED,
 }
-_NOUN_LAYERS = dict.fromkeys(("nmod", "acl", "appos"), _Layer.MODIFIED) | _LAYERS
-_LAYER_LABELS = {
-    _Layer.PREDICATE: "VP",
-    _Layer.CLAUSE: "S",
-    _Layer.CASE: "PP",
-    _Layer.MARKED: "SBAR",
+NOUN_LAYERS = dict.fromkeys(("nmod", "acl", "appos"), Layer.MODIFIED) | LAYERS
+LAYER_LABELS = {
+    Layer.PREDICATE: "VP",
+    Layer.CLAUSE: "S",
+    Layer.CASE: "PP",
+    Layer.MARKED: "SBAR",
 }
 _LABELS = {
     **dict.fromkeys(("NOUN", "PROPN", "PRON", "DET", "SYM"), "NP"),
@@ -56,13 +56,13 @@ _LABELS = {
 }
 # For treebanks without universal tags, whose own tags mostly start so.
 _LABELS_BY_INITIAL = {"N": "NP", "V": "VP", "J": "ADJP"}
-_LONE_LABELS = ("NP", "VP", "ADJP", "ADVP")
+LONE_LABELS = ("NP", "VP", "ADJP", "ADVP")
 # A single word in one of these relations is no phrase.
-_WORD_RELATIONS = frozenset(
+WORD_RELATIONS = frozenset(
     "advmod amod aux case cc clf compound cop det fixed flat goeswith mark nummod punct".split()  # noqa: SIM905
 )
 # These stand beside a phrase, as the "and" and the commas of a list do.
-_BESIDE = ("cc", "punct")
+BESIDE = ("cc", "punct")
 
 
 def heads_of(sentence: Sentence) -> list[int]:
@@ -73,7 +73,7 @@ def relations_of(sentence: Sentence) -> list[str]:
     return [(arc.label or "").partition(":")[0] for arc in sentence.arcs or []]
 
 
-def _label(word_class: str) -> str:
+def label_of(word_class: str) -> str:
     if word_class in _LABELS:
         return _LABELS[word_class]
     letters = re.match(r"[^\W\d_]{1,4}", word_class.upper())
@@ -82,12 +82,12 @@ def _label(word_class: str) -> str:
     return _LABELS_BY_INITIAL.get(letters[0][0], f"{letters[0]}P")
 
 
-def _layer(word: int, head_label: str, relations: list[str], tree: Tree) -> _Layer:
-    layer = (_NOUN_LAYERS if head_label == "NP" else _LAYERS).get(relations[word], _Layer.CORE)
+def _layer(word: int, head_label: str, relations: list[str], tree: Tree) -> Layer:
+    layer = (NOUN_LAYERS if head_label == "NP" else LAYERS).get(relations[word], Layer.CORE)
     # A conjunct shares the head's subject or preposition, unless it has one of its own.
     own = (relations[each] for each in tree.left[word] + tree.right[word])
-    if layer == _Layer.LISTED and any(_LAYERS.get(each) in _LAYER_LABELS for each in own):
-        return _Layer.COORDINATED
+    if layer == Layer.LISTED and any(LAYERS.get(each) in LAYER_LABELS for each in own):
+        return Layer.COORDINATED
     return layer
 
 
@@ -103,28 +103,28 @@ def project(sentence: Sentence, tree: Tree) -> Iterator[Phrase]:
     first, last = [word.start for word in words], [word.stop for word in words]
     for word in tree.bottom_up:
         head, is_root = words[word].start, word == tree.bottom_up[-1]
-        label = _label(sentence.tokens[head].tag if classes[word] == "_" else classes[word])
-        spans = {_Layer.CORE: [first[word], last[word]]}
+        label = label_of(sentence.tokens[head].tag if classes[word] == "_" else classes[word])
+        spans = {Layer.CORE: [first[word], last[word]]}
         for side, dependents, edges in (0, tree.left[word], first), (1, tree.right[word], last):
             # Brackets nest, so a dependent is in no closer layer than one nearer to the head.
             ranks = accumulate((_layer(each, label, relations, tree) for each in dependents), max)
             for dependent, layer in zip(dependents, ranks, strict=True):
                 if (
-                    relations[dependent] not in _BESIDE
+                    relations[dependent] not in BESIDE
                     or tree.left[dependent]
                     or tree.right[dependent]
                 ):
-                    spans.setdefault(layer, list(spans[_Layer.CORE]))[side] = edges[dependent]
+                    spans.setdefault(layer, list(spans[Layer.CORE]))[side] = edges[dependent]
             if dependents:
                 edges[word] = edges[dependents[-1]]
-        start, end = spans[_Layer.CORE]
+        start, end = spans[Layer.CORE]
         is_bare = (start, end) == (head, words[word].stop) and not (
-            label in _LONE_LABELS and (len(spans) > 1 or relations[word] not in _WORD_RELATIONS)
+            label in LONE_LABELS and (len(spans) > 1 or relations[word] not in WORD_RELATIONS)
         )
         made = [] if is_bare else [Phrase(label, start, end, head)]
         for layer in sorted(spans)[1:]:
             start, end = min(start, spans[layer][0]), max(end, spans[layer][1])
-            label = _LAYER_LABELS.get(layer, label)
+            label = LAYER_LABELS.get(layer, label)
             made.append(Phrase(label, start, end, head))
         if is_root:
             yield from made[:-1] if label == "S" else made

@@ -44,7 +44,7 @@ def add_arc_scores(
     distances: Rows,  # [DISTANCES, WIDTH]
     output: Rows,  # [1, WIDTH]
     bounds: Ints,
-    squares: Floats,
+    matrices: Floats,
 ) -> None:
     """Add to the score of every word of a sentence as the head of every other."""
     place, count = 0, roles.shape[1] // WIDTH
@@ -58,7 +58,7 @@ def add_arc_scores(
                 pair += load(distances, _distance(word, head))
                 match = query * load(roles, count * head + KEY)
                 hidden = where_positive(pair, pair)
-                squares[place] += total(multiply_add(hidden, load(output, 0), match))
+                matrices[place] += total(multiply_add(hidden, load(output, 0), match))
                 place += 1
 
 
@@ -68,7 +68,7 @@ def arc_scores_backward(
     distances: Rows,
     output: Rows,
     bounds: Ints,
-    to_squares: Floats,
+    to_matrices: Floats,
     to_roles: Rows,
     to_distances: Rows,
     to_output: Rows,
@@ -80,9 +80,9 @@ def arc_scores_backward(
         for word in range(first, end):
             for head in range(first, end):
                 place += 1
-                if abs(to_squares[place]) < _NEGLIGIBLE:
+                if abs(to_matrices[place]) < _NEGLIGIBLE:
                     continue
-                error, distance = spread(to_squares[place]), _distance(word, head)
+                error, distance = spread(to_matrices[place]), _distance(word, head)
                 own, other = count * word, count * head
                 pair = load(roles, own + DEPENDENT) + load(roles, other + HEAD)
                 pair += load(distances, distance)

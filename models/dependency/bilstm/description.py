@@ -22,12 +22,12 @@ from sureparse.corpus.arrays import (
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.syntax.arcs import where_tag
-from sureparse.models.dependency.regrouping import word_morphology
+from sureparse.models.dependency.regrouping import word_morphology, word_uncertainty
 
 # So many of a word's first tokens are read, and so many of its last.
 _ENDS = 3
 _MOST_ATTRIBUTES = 8
-_DOUBT_LEVELS = 0.02, 0.1, 0.3
+_UNCERTAINTY_LEVELS = 0.02, 0.1, 0.3
 
 
 class Column(NamedTuple):
@@ -61,9 +61,9 @@ def _joined(one: Column, other: Column, separator: str) -> Column:
     return Column(pc.binary_join_element_wise(*parts, separator), which)
 
 
-def _doubted(tags: Column, doubts: Floats) -> Column:
-    levels = np.searchsorted(_DOUBT_LEVELS, doubts)
-    names = pa.array([str(level) for level in (0, *_DOUBT_LEVELS)])
+def _with_uncertainty(tags: Column, uncertainty: Floats) -> Column:
+    levels = np.searchsorted(_UNCERTAINTY_LEVELS, uncertainty)
+    names = pa.array([str(level) for level in (0, *_UNCERTAINTY_LEVELS)])
     values, which = _joined(tags, Column(names, levels), " ")
     return Column(values, np.where(levels > 0, which, MISSING))
 
@@ -142,17 +142,13 @@ class Description:
         touches[self.batch.word_bounds[:-1][np.diff(self.batch.word_bounds) > 0]] = False
         return Column(pa.array(["left", "right", "both"]), touches + 2 * after(touches) - 1)
 
-    @cached_property
-    def word_doubts(self) -> np.ndarray[tuple[int], np.dtype[np.float32]]:
-        return np.maximum.reduceat(self.batch.tag_uncertainty, self.starts[:-1])
+    def uncertain_tags(self) -> Column:
+        """The first tag of a word that the tagger was unsure of, and how unsure."""
+        return _with_uncertainty(self.tags.at(self.first), word_uncertainty(self.batch))
 
-    def doubted_tags(self) -> Column:
-        """The first tag of a word that the tagger doubted, and how much."""
-        return _doubted(self.tags.at(self.first), self.word_doubts)
-
-    def doubted_morphemes(self) -> Column:
-        """Each tag that the tagger doubted, and how much: an ending's doubt is not its stem's."""
-        return _doubted(self.tags, self.batch.tag_uncertainty).at(self.ends)
+    def uncertain_morphemes(self) -> Column:
+        """The same for each tag: an ending's uncertainty is not its stem's."""
+        return _with_uncertainty(self.tags, self.batch.tag_uncertainty).at(self.ends)
 
 
 class Group(Enum):
@@ -191,8 +187,8 @@ KINDS = {
     "lemma": Kind(lambda d: _distinct(d.morphology.field("lemma")), Group.WORD, optional=True),
     "attribute": Kind(Description.attributes, optional=True),
     "spacing": Kind(Description.spacing, optional=True),
-    "doubt": Kind(Description.doubted_tags, optional=True),
-    "morpheme doubt": Kind(Description.doubted_morphemes, optional=True),
+    "doubt": Kind(Description.uncertain_tags, optional=True),
+    "morpheme doubt": Kind(Description.uncertain_morphemes, optional=True),
 }
 _COMMON = "token", "tag", "final", "form", "shape", "upos", "attribute", "spacing"
 # For a treebank that splits its words into morphemes, and for one that does not.

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints
+from sureparse.corpus.contacts import are_contacts
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.dependency.bilstm.description import (
     KINDS,
@@ -18,7 +19,7 @@ from sureparse.models.dependency.bilstm.description import (
 )
 
 SCHEMA = pa.schema({"kind": pa.string(), "value": pa.string()})
-LEAST_COUNT = 2
+LEAST_COUNT, _LEAST_TAUGHT = 2, 10
 _MOST = 60_000
 _LEAST_TOKENS_A_WORD = 1.2
 
@@ -40,20 +41,29 @@ class Features:
 
     @classmethod
     def learn(
-        cls, given: Description, predicted: Description | None = None, forms: Sequence[str] = ()
+        cls,
+        given: Description,
+        predicted: Description | None = None,
+        forms: Sequence[str] = (),
+        gold_words: int | None = None,
     ) -> Self:
-        """The values that recur with either tagging of a treebank, and these `forms`."""
+        """The values that recur with either tagging of a treebank, and these `forms`.
+
+        The words after the `gold_words` are a teacher's, and so many that a value must be commoner.
+        """
         has_morphemes = given.starts[-1] > _LEAST_TOKENS_A_WORD * len(given.first)
         kinds, symbols = list[str](), list[str]()
         for kind in MORPHEME_KINDS if has_morphemes else WORD_KINDS:
             found = dict.fromkeys(forms if kind == "form" else ())
             for description in filter(None, (given, predicted)):
                 values, which = KINDS[kind].describe(description)
-                seen = values.take(which[which != MISSING])
-                found |= dict.fromkeys(Vocabulary.counted(seen, LEAST_COUNT, _MOST).symbols)
+                for part, least in (which[:gold_words], LEAST_COUNT), (which, _LEAST_TAUGHT):
+                    seen = values.take(part[part != MISSING])
+                    found |= dict.fromkeys(Vocabulary.counted(seen, least, _MOST).symbols)
             kinds += [kind] * len(found)
             symbols += found
-        return cls(pa.table([kinds, symbols], schema=SCHEMA))
+        table = pa.table([kinds, symbols], schema=SCHEMA)
+        return cls(table.filter(~are_contacts(table["value"])))
 
     def select(self, rows: Flags) -> Self:
         """Only the features whose rows are flagged."""
@@ -79,7 +89,6 @@ class Features:
         none = np.zeros((len(description.first), 1), np.int32)
         return np.hstack([*self.rows_by_kind(description).values()] or [none])
 
-    def new_words(self, description: Description) -> Flags:
-        """Whether each word has a token that the treebank did not repeat."""
-        unknown = self.encode("token", description.tokens) == UNKNOWN
-        return np.logical_or.reduceat(unknown, description.starts[:-1])
+    def new_tokens(self, description: Description) -> Flags:
+        """Those that the treebank did not repeat."""
+        return np.asarray(self.encode("token", description.tokens) == UNKNOWN)

@@ -6,11 +6,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from sureparse.corpus.arrays import Floats, Ints, ranges
+from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.compiled import kernel
 from sureparse.models.dependency.bilstm.examples import Examples
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
-from sureparse.models.dependency.bilstm.weights import Sizes, Weights, initial_weights, sharpened
+from sureparse.models.dependency.bilstm.weights import (
+    Sizes,
+    Weights,
+    initial_weights,
+    with_temperature,
+)
+from sureparse.models.dependency.visits import visiting_order
 from sureparse.models.nn.memory import zeros
 from sureparse.models.nn.vectors import Rows
 
@@ -18,8 +24,8 @@ _WARM_UP = 0.04
 # At the full rate, the embeddings of rare words soon learn their sentences by heart.
 _EMBEDDING_RATE = 0.25
 _MASKS = 2048
-# The decoder picks better trees from scores that are this much further apart than those learned.
-_SHARPENING = 1.4
+# Temperature scaling: the decoder picks better trees from scores that are further apart.
+_TEMPERATURE = 1 / 1.4
 _SMALL, _LARGE = 30_000, 300_000
 # The checkpoint is the mean of the weights at so many steps, over this share of its phase. Such a
 # mean parses much as weights do whose learning rate has run out.
@@ -90,11 +96,8 @@ def _adam(
 def _minibatches(
     visits: Floats, lengths: Ints, words_a_step: float, random: np.random.Generator
 ) -> Iterator[Ints]:
-    """Sentences in random order, each one's visits evenly spread. A minibatch is longest first."""
-    counts = (visits + random.random(len(visits))).astype(np.int32)
-    sentences = np.repeat(np.arange(len(counts)), counts)
-    turns = ranges(np.zeros_like(counts), counts) + random.random(len(sentences))
-    order = sentences[np.argsort(turns / counts[sentences], kind="stable")]
+    """Each is longest first."""
+    order = visiting_order(visits, random)
     # A tiny treebank would otherwise fill a step with copies, and have too few steps.
     size = min(words_a_step / float(lengths.mean()), max(int(np.count_nonzero(visits)), 1))
     for chosen in np.array_split(order, math.ceil(len(order) / size)) if len(order) else ():
@@ -136,4 +139,4 @@ def fit(task: Task, seed: int) -> Fitted:
             _adam(weights[name], gradients[name], *moments, rows, own_rate, recipe.weight_decay)
             if done in averaged:
                 checkpoint[name] += weights[name] / len(averaged)
-    return Fitted(sharpened(checkpoint, _SHARPENING), sharpened(weights, _SHARPENING))
+    return Fitted(*(with_temperature(each, _TEMPERATURE) for each in (checkpoint, weights)))

@@ -36,7 +36,7 @@ class Sizes(NamedTuple):
         return cls(features, labels, layers, max(size // (2 * WIDTH), 1) * WIDTH, roles)
 
     def shapes(self) -> dict[str, tuple[int, int]]:
-        """`judge` and `labels` are the output layers of arcs and of labels."""
+        """The output layer of arcs is stored as `judge`, and that of labels as `labels`."""
         shapes = {"embeddings": (self.features, 2 * self.hidden)}
         for layer in range(self.layers):
             for direction in range(2):
@@ -61,8 +61,9 @@ def initial_weights(sizes: Sizes, random: np.random.Generator) -> Weights:
     return weights
 
 
-def sharpened(weights: Weights, factor: float) -> Weights:
-    """The network whose arc scores are `factor` times these."""
+def with_temperature(weights: Weights, temperature: float) -> Weights:
+    """The network whose arc scores are these divided by the temperature."""
+    factor = 1 / temperature
     queries = np.arange(weights["roles"].shape[1]) // WIDTH == QUERY
     scales = np.where(queries, factor, 1).astype(np.float32)
     scaled = {name: weights[name] * scales for name in ("roles", "role_biases")}

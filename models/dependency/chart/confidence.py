@@ -1,31 +1,34 @@
-"""The confidence model: from an arc's probability to the share of such arcs that are right."""
+"""The confidence model: from an arc's or a phrase's probability to the share that are right."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Flags, Floats, Ints, spread
+from sureparse.corpus.arrays import Flags, Floats, spread
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.syntax.arcs import Arcs
+from sureparse.models.dependency.regrouping import word_uncertainty
 
 Evidence = Mapping[str, Floats]
 
 _MARGIN = 1e-5
-# With few arcs to go by, so many imagined ones keep the probabilities near what they were.
+# With few items to go by, so many imagined ones keep the probabilities near what they were.
 _IMAGINED = 50
 # Evidence is scaled down by this, so that the regression's penalty holds it back alone.
 _EVIDENCE_SCALE = 0.1
+# These are stored names. `doubt` is the tagger's uncertainty.
 EVIDENCE = "doubt", "head's doubt", "new word", "new head", "head's risk", "sentence's risk"
 
 
-def gather_evidence(
-    bounds: Ints, heads: Ints, chances: Floats, doubts: Floats, new_words: Flags
-) -> Evidence:
+def arc_evidence(batch: Batch, arcs: Arcs, new_tokens: Flags) -> Evidence:
     """What else bears on each word's arc, from 0 to 1. A risk is one minus a chance."""
-    doubts, new, risks = np.sqrt(doubts), new_words.astype(np.float32), 1 - chances
-    bounds = np.unique(bounds)
+    heads, risks, bounds = arcs.heads, 1 - arcs.confidences, np.unique(batch.word_bounds)
+    unsure = np.sqrt(word_uncertainty(batch))
+    new = np.logical_or.reduceat(new_tokens, batch.word_starts[:-1]).astype(np.float32)
     sentences = spread(np.add.reduceat(risks, bounds[:-1]) / np.diff(bounds), bounds)
-    values = doubts, doubts[heads], new, new[heads], risks[heads], sentences
+    values = unsure, unsure[heads], new, new[heads], risks[heads], sentences
     return dict(zip(EVIDENCE, values, strict=True))
 
 
@@ -56,10 +59,14 @@ class Calibration(NamedTuple):
         counts = np.concatenate([np.ones(len(right)), grid, 1 - grid])
         regression = LogisticRegression(C=100, solver="newton-cholesky")
         slopes = regression.fit(np.stack(terms, axis=1), outcomes, counts).coef_[0]
-        # Rising slopes keep the arcs' order.
+        # Rising slopes keep their order.
         low, high = slopes[:2].clip(0.01).round(3).tolist()
         weights = zip(evidence, (slopes[2:] * _EVIDENCE_SCALE).round(3).tolist(), strict=True)
         return cls(low, high, round(float(regression.intercept_[0]), 3), tuple(weights))
+
+    def check(self, known: Collection[str]) -> None:
+        if unknown := dict(self.weights).keys() - set(known):
+            raise ValueError(f"unknown evidence: {sorted(unknown)}")
 
     def apply(self, chances: Floats, evidence: Evidence) -> NDArray[np.float32]:
         low, high = _terms(chances)

@@ -1,4 +1,6 @@
-"""Calibrating the default parser on sentences that its network has not yet seen."""
+"""Calibrating a parser on sentences that its network has not seen."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pyarrow.compute as pc
@@ -7,16 +9,20 @@ from sureparse.analysis.scoring.arcs import right_arcs, scored_words
 from sureparse.corpus.arrays import Flags, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.arcs import arcs_of
+from sureparse.corpus.syntax.projection import Projector
 from sureparse.corpus.text.alignment import onto_gold
-from sureparse.models.base.calibration import Curve
-from sureparse.models.base.folds import assign_folds
-from sureparse.models.dependency.bilstm.description import Description
-from sureparse.models.dependency.bilstm.model import BiLSTMParser
+from sureparse.models.base.calibration import CAUTION, Curve
+from sureparse.models.base.folds import assign_folds, assign_stretches
+from sureparse.models.base.operating_point import recall_table
 from sureparse.models.dependency.chart.confidence import Calibration
+from sureparse.models.dependency.chart.parser import Analysis, ChartParser
+from sureparse.models.phrases.calibrated.curves import HeldOut, measure_curves
 
 _ENOUGH, _FEWEST = 1000, 100
 _FEWEST_SENTENCES, _FEWEST_PARTS = 20, 10
 _LARGEST_SHARE = 0.25
+# With so many sources, precision is seen to vary among them; otherwise among stretches of text.
+_GENRES = range(3, 11)
 
 
 def choose_held_out(treebank: Batch) -> tuple[Flags, list[str]]:
@@ -36,23 +42,58 @@ def choose_held_out(treebank: Batch) -> tuple[Flags, list[str]]:
     return assign_folds(size, max(_FEWEST_PARTS, size // _ENOUGH)) == 0, []
 
 
-def calibrate(parser: BiLSTMParser, tagged: Batch, gold: Batch) -> tuple[Calibration, Curve]:
-    """From an uncalibrated parser's arcs for the `gold` sentences, as `tagged` has them.
+def calibrate(
+    parser: ChartParser, gold: Batch, examined: Mapping[str, Batch], caution: float = CAUTION
+) -> None:
+    """Fit the confidence models and curves of the parser's columns.
 
-    Punctuation is left out. A word that the tagger split otherwise than the gold has a wrong arc.
+    `examined` has the `gold` sentences by tagging, and the last serves for raw text.
+    `caution` is as in `Curve.measure`.
     """
-    parsed = parser.annotate(tagged.unannotated())
-    arcs, expected, aligned = arcs_of(parsed), arcs_of(gold), onto_gold(parsed, gold)
+    details = parser.manifest.details
+    for tagging, batch in examined.items():
+        analysis = parser.analyse(batch.unannotated())
+        calibration, curve = _calibrate_arcs(analysis, gold)
+        details.calibrations |= dict.fromkeys((tagging, "predicted"), calibration)
+        parser.manifest.set_curves("arcs", {tagging: curve})
+        if "phrases" in parser.columns:
+            by_kind, curves = _calibrate_phrases(analysis, gold, tagging, caution)
+            details.phrase_calibrations |= dict.fromkeys((tagging, "predicted"), by_kind)
+            parser.manifest.set_curves("phrases", curves)
+    if parser.withholds:
+        stored = parser.manifest.only("phrases").curves
+        table = recall_table({name: Curve.from_json(each) for name, each in stored.items()})
+        details.tables.append(table._replace(title="Recall of phrases, on held-out sentences"))
+
+
+def _calibrate_arcs(analysis: Analysis, gold: Batch) -> tuple[Calibration, Curve]:
+    """Punctuation is left out. A word that the tagger split otherwise has a wrong arc."""
+    parsed = analysis.batch.with_column("arcs", analysis.arcs.to_column(analysis.batch))
+    expected, aligned = arcs_of(gold), onto_gold(parsed, gold)
     scored, (_, right) = scored_words(gold, expected), right_arcs(expected, arcs_of(aligned))
     dependents = aligned.indices("arcs", "dependent")
-    words = dependents - 1 + spread(gold.word_bounds[:-1], aligned.bounds_of("arcs"))
-    judged, right = (
-        (dependents < 0) | scored[words.clip(0)],
-        (dependents > 0) & right[words.clip(0)],
-    )
-
-    chances, right = arcs.confidences[judged], right[judged]
-    evidence = {k: v[judged] for k, v in parser.evidence(Description(parsed), arcs).items()}
+    words = (dependents - 1 + spread(gold.word_bounds[:-1], aligned.bounds_of("arcs"))).clip(0)
+    counted = (dependents < 0) | scored[words]
+    chances, right = analysis.chances[counted], ((dependents > 0) & right[words])[counted]
+    evidence = {name: values[counted] for name, values in analysis.evidence.items()}
     calibration = Calibration.fit(chances, right, evidence)
     curve = Curve.measure(calibration.apply(chances, evidence), right, max(int(scored.sum()), 1))
     return calibration, curve
+
+
+def _calibrate_phrases(
+    analysis: Analysis, gold: Batch, tagging: str, caution: float
+) -> tuple[dict[str, Calibration], dict[str, Curve]]:
+    batch, phrases, gold = analysis.batch, analysis.phrases, Projector().project(gold)
+    assert phrases is not None
+    parsed = batch.with_column("phrases", phrases.forest(batch, {}).column())
+    held = HeldOut.of(gold, parsed, np.arange(len(gold)), from_text=True)
+    by_kind = {
+        kind: Calibration.fit(chances, held.correct[own], evidence)
+        for kind, own, chances, evidence in phrases.by_kind()
+    }
+    held = held._replace(confidence=phrases.forest(batch, by_kind).confidence)
+    sources = pc.dictionary_encode(gold.rows["source"].fill_null(""))
+    by_source = len(sources.dictionary) in _GENRES
+    texts = sources.indices.to_numpy() if by_source else assign_stretches(len(gold), 1)
+    return by_kind, measure_curves({tagging: held}, texts, caution)

@@ -12,6 +12,7 @@ from sureparse.corpus.syntax.arcs import Arcs
 from sureparse.models.nn.softmax import softmax
 from sureparse.models.nn.vectors import Rows
 
+LABELS_FILE = "labels.parquet"
 _SCHEMA = pa.schema({"label": pa.string(), "arcs": pa.int64(), "roots": pa.int64()})
 _RULED_OUT = -1e4
 

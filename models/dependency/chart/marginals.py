@@ -1,7 +1,6 @@
 """How likely each arc is, given that the arcs must make a projective tree: inside-outside.
 
-A square has a row for each word of a sentence and a column for each head, with the word as the
-root on its diagonal. Squares lie end to end in one flat array.
+The matrices are those of `ArcMatrices`.
 
 Eisner's chart is a flat array of [table, span's width, span's first word], with zeros around the
 spans that exist. Each sum then runs along straight lines, for `_LANES` neighbouring spans at once.
@@ -111,16 +110,30 @@ def _outside(chart: Floats, size: int, line: int, table: int) -> None:
 
 
 @step
+def _span_marginals(chart: Floats, size: int, line: int, spans: Floats) -> None:
+    table = size * line
+    for i in range(size):
+        spans[i * size + i] = 1
+        for j in range(i + 1, size):
+            span = (j - i) * line + _LANES + i
+            right = chart[_WHOLE_RIGHT * table + span] * chart[_OUTER_WHOLE_RIGHT * table + span]
+            left = chart[_WHOLE_LEFT * table + span] * chart[_OUTER_WHOLE_LEFT * table + span]
+            spans[i * size + j], spans[j * size + i] = right, left
+
+
+@step
 def _line(size: Any) -> Any:
     return (size + 3 * _LANES - 1) // _LANES * _LANES
 
 
 @kernel
-def _to_marginals(squares: Floats, bounds: Ints, chosen: Flags, chart: Floats) -> None:
+def _to_marginals(
+    matrices: Floats, bounds: Ints, chosen: Flags, chart: Floats, spans: Floats
+) -> None:
     end = 0
     for sentence in range(len(chosen)):
         size = bounds[sentence + 1] - bounds[sentence]
-        square, end, line = end, end + size * size, _line(size)
+        matrix, end, line = end, end + size * size, _line(size)
         if not chosen[sentence]:
             continue
         table = size * line
@@ -130,34 +143,45 @@ def _to_marginals(squares: Floats, bounds: Ints, chosen: Flags, chart: Floats) -
             chart[_WHOLE_RIGHT * table + _LANES + i] = chart[_WHOLE_LEFT * table + _LANES + i] = 1
             for j in range(i + 1, size):
                 span = (j - i) * line + _LANES + i
-                chart[_ARC_RIGHT * table + span] = squares[square + j * size + i] + _LEAST_WEIGHT
-                chart[_ARC_LEFT * table + span] = squares[square + i * size + j] + _LEAST_WEIGHT
+                chart[_ARC_RIGHT * table + span] = matrices[matrix + j * size + i] + _LEAST_WEIGHT
+                chart[_ARC_LEFT * table + span] = matrices[matrix + i * size + j] + _LEAST_WEIGHT
         _inside(chart, size, line, table)
         total = 0.0
         for k in range(size):
             left = chart[_WHOLE_LEFT * table + k * line + _LANES]
             right = chart[_WHOLE_RIGHT * table + (size - 1 - k) * line + _LANES + k]
-            total += left * right * (squares[square + k * size + k] + _LEAST_WEIGHT)
+            total += left * right * (matrices[matrix + k * size + k] + _LEAST_WEIGHT)
         if total <= _LEAST_TOTAL:
+            for cell in range(matrix, min(end, len(spans))):
+                spans[cell] = 0
             continue
         for k in range(size):
             before, after = k * line + _LANES, (size - 1 - k) * line + _LANES + k
             left, right = chart[_WHOLE_LEFT * table + before], chart[_WHOLE_RIGHT * table + after]
-            root = (squares[square + k * size + k] + _LEAST_WEIGHT) / total
+            root = (matrices[matrix + k * size + k] + _LEAST_WEIGHT) / total
             chart[_OUTER_WHOLE_LEFT * table + before] = root * right
             chart[_OUTER_WHOLE_RIGHT * table + after] = root * left
-            squares[square + k * size + k] = root * left * right
+            matrices[matrix + k * size + k] = root * left * right
         _outside(chart, size, line, table)
         for i in range(size):
             for j in range(i + 1, size):
                 span = (j - i) * line + _LANES + i
                 right = chart[_OPEN_RIGHT * table + span] * chart[_OUTER_OPEN_RIGHT * table + span]
                 left = chart[_OPEN_LEFT * table + span] * chart[_OUTER_OPEN_LEFT * table + span]
-                squares[square + j * size + i], squares[square + i * size + j] = right, left
+                matrices[matrix + j * size + i], matrices[matrix + i * size + j] = right, left
+        if len(spans):
+            _span_marginals(chart, size, line, spans[matrix:end])
 
 
-def to_marginals(squares: Floats, bounds: Ints, chosen: Flags) -> None:
-    """Condition the `chosen` sentences' head probabilities on one root and no crossing arcs."""
+def to_marginals(
+    matrices: Floats, bounds: Ints, chosen: Flags, spans: Floats | None = None
+) -> None:
+    """Condition the `chosen` sentences' head probabilities on one root and no crossing arcs.
+
+    `spans` gets matrices with a row for each head: the chance that some of its nearest dependents,
+    with all of theirs, reach exactly to the column's word.
+    """
     longest = int(np.diff(bounds).max())
     cells = _TABLES * longest * _line(longest)
-    _to_marginals(squares, bounds, chosen, empty(2 * cells).view(np.float64))
+    spans = np.empty(0, np.float32) if spans is None else spans
+    _to_marginals(matrices, bounds, chosen, empty(2 * cells).view(np.float64), spans)

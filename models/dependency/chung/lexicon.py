@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Ints
+from sureparse.corpus.contacts import are_contacts
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.dependency.chung.morphemes import Morphemes
 
@@ -34,6 +35,7 @@ class SplitTags:
         """Equation 6.3: a word's class is the commoner kind of its arcs, short or long."""
         lengths = heads - np.arange(len(heads))
         chosen = (lengths > 0) & np.array(pc.is_in(morphemes.ft, pa.array(_SPLIT)))
+        chosen &= ~are_contacts(morphemes.last())
         tags, forms = (each.filter(chosen).to_pylist() for each in (morphemes.ft, morphemes.last()))
         arcs = Counter(zip(tags, forms, (lengths[chosen] > long_distance).tolist(), strict=True))
         rows, sizes = [], Counter[tuple[str, str]]()
@@ -76,4 +78,5 @@ def spell(morphemes: Morphemes, lexical: bool, splits: SplitTags | None) -> dict
 
 
 def collect_symbols(*groups: dict[str, pa.Array]) -> Vocabulary:
-    return Vocabulary.counted(pa.concat_arrays([each for g in groups for each in g.values()]))
+    symbols = pa.concat_arrays([each for group in groups for each in group.values()])
+    return Vocabulary.counted(symbols.filter(~are_contacts(symbols)))

@@ -19,7 +19,7 @@ from sureparse.models.dependency.chung.morphemes import find_morphemes
 from sureparse.models.dependency.chung.restoring import spell_kinds
 from sureparse.models.dependency.chung.settings import ChungSettings
 from sureparse.models.dependency.chung.tallies import Tally
-from sureparse.models.dependency.parser import learnable, parser_details
+from sureparse.models.dependency.parser import learnable, parser_details, with_one_root
 
 CountShard = Callable[[Batch], dict[str, Tally]]
 # Counts every shard, and adds up the tables of each name.
@@ -36,7 +36,7 @@ def count_in_turn(count_shard: CountShard, parts: Iterable[Batch]) -> dict[str, 
 def learn_parser(
     treebank: Batch, settings: ChungSettings, count_all: CountAll = count_in_turn
 ) -> ChungParser:
-    used = treebank.select(learnable(treebank))
+    used = with_one_root(treebank.select(learnable(treebank)))
     reader, left_headed = make_reader(used, settings)
     details = ChungDetails(
         **vars(parser_details(treebank, used)), left_headed_percent=round(left_headed, 2)

@@ -1,42 +1,56 @@
 """`python -m sureparse.pipelines.jobs.builtin DATA` trains the built-in models again."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import click
 
+from sureparse.corpus.batch import Batch
 from sureparse.models.base.model import Model
-from sureparse.models.base.seen_sentences import SeenSentences
-from sureparse.models.builtin import DATA
-from sureparse.pipelines.jobs.builtin import arcs, phrases, taggers, treebanks
+from sureparse.models.tagger.retagging import tagger_of
+from sureparse.pipelines.jobs.builtin import arcs, phrases, taggers
+from sureparse.pipelines.jobs.builtin.stages import Stages
 from sureparse.pipelines.runners.job import Job
 
-
-def _korean(data: Path, job: Job) -> Iterator[tuple[str, Model]]:
-    labelled = taggers.label_korean(data, job)
-    tagger = taggers.korean_tagger(data, job, labelled)
-    held_out = taggers.held_out_korean(data, job, labelled)
-    del labelled
-    yield "ko-tagger", tagger
-    treebank = treebanks.korean_treebank(data, tagger)
-    familiar = treebanks.familiar_words(data, "ko", treebank, tagger)
-    parser = arcs.korean_arcs(data, tagger, job)
-    grammar = phrases.korean_phrases(data, parser, held_out, job)
-    parser.familiar_words = grammar.familiar_words = familiar
-    parser.seen = grammar.seen = SeenSentences.of(treebank)
-    yield from {"ko-arcs": parser, "ko-phrases": grammar}.items()
+Grammar = Callable[[Path, Model, Batch, Job], Model]
 
 
-def _english(data: Path, job: Job) -> Iterator[tuple[str, Model]]:
-    tagger = taggers.english_tagger(data, job)
-    yield "en-tagger", tagger
-    treebank = treebanks.english_treebank(data)
-    familiar = treebanks.familiar_words(data, "en", treebank, tagger)
-    parser = arcs.english_arcs(data, tagger, job)
-    grammar = phrases.english_phrases(data, parser, taggers.held_out_english(data, job), job)
-    parser.familiar_words = grammar.familiar_words = familiar
-    parser.seen = grammar.seen = SeenSentences.of(treebank)
-    yield from {"en-arcs": parser, "en-phrases": grammar}.items()
+def _once(make: Callable[[Job], Batch]) -> Callable[[Job], Batch]:
+    """Several stages may need it, each in a job of its own, or none may."""
+    made: list[Batch] = []
+
+    def get(job: Job) -> Batch:
+        made[:] = made or [make(job)]
+        return made[0]
+
+    return get
+
+
+def _grammar(parsers: arcs.Parsers, learn: Grammar, retag: Callable[[Job], Batch]) -> None:
+    stages, teacher = parsers.stages, parsers.fast.only("arcs")
+
+    def train(job: Job) -> Model:
+        grammar = learn(stages.data, teacher, retag(job), job)
+        grammar.familiar_words, grammar.seen = teacher.familiar_words, teacher.seen
+        return grammar
+
+    stages.model(f"{parsers.recipe.language}-phrases", train)
+
+
+def _korean(stages: Stages) -> None:
+    data = stages.data
+    labelled = _once(lambda job: taggers.label_korean(data, job))
+    tagger = stages.model("ko-tagger", lambda job: taggers.korean_tagger(data, job, labelled(job)))
+    parsers = arcs.korean_parsers(stages, tagger_of(tagger, "ko-tagger"))
+    retag = _once(lambda job: taggers.held_out_korean(data, job, labelled(job)))
+    _grammar(parsers, phrases.korean_phrases, retag)
+
+
+def _english(stages: Stages) -> None:
+    tagger = stages.model("en-tagger", lambda job: taggers.english_tagger(stages.data, job))
+    retag = _once(lambda job: taggers.held_out_english(stages.data, job))
+    parsers = arcs.english_parsers(stages, tagger_of(tagger, "en-tagger"), retag)
+    _grammar(parsers, phrases.english_phrases, retag)
 
 
 _RECIPES = {"ko": _korean, "en": _english}
@@ -46,17 +60,17 @@ _RECIPES = {"ko": _korean, "en": _english}
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--only", type=click.Choice(list(_RECIPES)), help="One language's models.")
 @click.option(
-    "--out", type=click.Path(path_type=Path), default=DATA, help="[default: the package's folder]"
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="rebuilt",
+    show_default=True,
+    help="The folder for the models. What is finished there is not made again.",
 )
 @click.option("--workers", type=click.IntRange(1), help="[default: one a core]")
 def main(data: Path, only: str | None, out: Path, workers: int | None) -> None:
-    """Train the built-in models from the corpora in the folder DATA. Korean needs Kiwi."""
-    with Job(workers) as job:
-        for recipe in [_RECIPES[only]] if only else _RECIPES.values():
-            for name, model in recipe(data, job):
-                model.tagger = None  # it is stored once, beside the two models
-                model.save(out / name)
-                click.echo(f"Saved {out / name}.", err=True)
+    """Train the built-in models from the corpora in DATA. It needs the extras ko and accurate."""
+    for recipe in [_RECIPES[only]] if only else _RECIPES.values():
+        recipe(Stages(data, out, workers))
 
 
 if __name__ == "__main__":

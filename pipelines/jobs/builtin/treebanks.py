@@ -18,9 +18,9 @@ from sureparse.models.base.familiar_words import FamiliarWords
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.retagging import retag
 
-KLUE = "klue/"
+KLUE, KLUE_HELD_OUT = "klue/", "klue/held-out"
 # The end of each corpus is left for measuring on text that no model has seen.
-_HELD_OUT_REVIEWS = 10_000
+_HELD_OUT_RECORDS = 10_000
 _FAMILIAR_WIKIPEDIA_WORDS = 100_000
 
 
@@ -33,25 +33,37 @@ def _read(data: Path, name: str, file: str, genre: str | None = None) -> Batch:
     return treebank.with_column("source", pa.array(sources))
 
 
-def _head_final(treebank: Batch) -> Batch:
+def in_our_convention(treebank: Batch) -> Batch:
     return Batch.from_sentences(map(head_final, treebank.sentences()))
 
 
 def klue_treebank(data: Path) -> Batch:
     """KLUE's sentences for training, with their gold morphemes and our labels."""
-    return _head_final(_read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$"))
+    return in_our_convention(_read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$"))
 
 
-def korean_treebank(data: Path, tagger: TextTagger) -> Batch:
+def all_klue(data: Path) -> Batch:
+    """All that a model may learn from. A third of those in both genres are `KLUE_HELD_OUT`."""
+    news, both = (_read(data, "klue", f"klue/{x}.tsv", r"_([a-z]+)$") for x in ("news", "adapt"))
+    sources = pc.if_else(np.arange(len(both)) % 3 == 0, KLUE_HELD_OUT, both.rows["source"])
+    return Batch.concat([news, both.with_column("source", sources)])
+
+
+def korean_treebank(data: Path, tagger: TextTagger, klue: Batch | None = None) -> Batch:
     """All Korean trees in the head-final convention, over the tagger's tokens. KLUE's come last."""
     parts = [
         _read(data, "kaist", "kaist/train.conllu"),
         _read(data, "gsd", "ud/ko_gsd/train.conllu.gz"),
         _read(data, "ksl", "ud/ko_ksl/train.conllu.gz"),
-        _read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$"),
+        klue or _read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$"),
     ]
-    retagged = retag(Batch.concat(parts), tagger, same_words=False)
-    arcs = _head_final(retagged).rows["arcs"]
+    return over_tokens_of(tagger, Batch.concat(parts))
+
+
+def over_tokens_of(tagger: TextTagger, treebank: Batch) -> Batch:
+    """Korean trees in the head-final convention, with the tagger's words and tags."""
+    retagged = retag(treebank, tagger, same_words=False)
+    arcs = in_our_convention(retagged).rows["arcs"]
     return tagger.with_morphology(
         retagged.with_column("arcs", arcs).with_column("morphology", None)
     )
@@ -71,7 +83,7 @@ def raw_text(data: Path, corpus: str, words: int) -> Batch:
     """Records from all over a folder of `raw/`, with about so many words, but none from its end."""
     files = sorted((data / "raw" / corpus).iterdir())
     records = Batch.concat(read_batches(files[:-1] or files))
-    usable = len(records) - _HELD_OUT_REVIEWS * (len(files) == 1)
+    usable = len(records) - min(_HELD_OUT_RECORDS, len(records) // 10) * (len(files) == 1)
     total = pc.sum(pc.count_substring(records.rows["text"][:usable], " ")).as_py() + usable
     count = min(usable, usable * words // total)
     return records.select(np.arange(count) * usable // count)

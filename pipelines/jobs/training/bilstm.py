@@ -1,30 +1,41 @@
 """`train dependency`."""
 
+import logging
 from collections.abc import Sequence
 from functools import partial
 
-from sureparse.models.dependency.bilstm.learning import Fitted, Task
+from sureparse.models.dependency.bilstm.learning import Fitted, Task, fit
 from sureparse.models.dependency.bilstm.method import BILSTM
 from sureparse.models.dependency.bilstm.model import BiLSTMParser
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
-from sureparse.models.dependency.bilstm.training import Extras, learn_parser
+from sureparse.models.dependency.bilstm.teaching import learn_vectors, read_taught
+from sureparse.models.dependency.bilstm.training import learn_parser
+from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs.training.dependency_folds import cross_validate
 from sureparse.pipelines.jobs.training.inputs import Training, trains
-from sureparse.transforms.dependency import FitNetworks
+
+
+def _fit(seed: int, task: Task) -> Fitted:
+    return fit(task, seed)
 
 
 @trains(BILSTM)
-def train(
-    training: Training, settings: BiLSTMSettings, extras: Extras | None = None
-) -> BiLSTMParser:
-    job, treebank = training.job, training.treebank
+def train(training: Training, settings: BiLSTMSettings) -> BiLSTMParser:
+    job, treebank, taught = training.job, training.treebank, None
+    tagger = training.tagger if isinstance(training.tagger, TextTagger) else None
+    if settings.teacher:
+        taught = read_taught(settings.teacher, settings.teacher_words, treebank, tagger)
+        logging.getLogger("sureparse.pipelines").warning(
+            f"Learning from {taught[0].word_bounds[-1]:,} words as the teacher parsed them."
+        )
+    vectors = learn_vectors(settings.vectors, tagger) if settings.vectors else None
+    learn = partial(learn_parser, settings=settings, taught=taught, vectors=vectors)
 
     def fit_all(task: Task, seeds: Sequence[int]) -> list[Fitted]:
-        fitted = dict(job.run("Fitting the parser", seeds, FitNetworks(job.share(task))))
-        return [fitted[seed] for seed in seeds]
+        return job.map("Fitting the parser", _fit, seeds, job.share(task))
 
-    tables = cross_validate(job, treebank, settings.folds, partial(learn_parser, settings=settings))
-    tagged = training.cross_tagged, training.retagged
-    parser = learn_parser(treebank, settings, *tagged, fit_all, extras)
-    parser.manifest.details.tables = tables
+    tables = cross_validate(job, treebank, settings.folds, learn)
+    tagged = {"cross_tagged": training.cross_tagged, "retagged": training.retagged}
+    parser = learn(treebank, fit_all=fit_all, **tagged)
+    parser.manifest.details.tables += tables
     return parser

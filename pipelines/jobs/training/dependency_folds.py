@@ -3,9 +3,8 @@
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.dependency.validation import Learn, fold_table
+from sureparse.models.dependency.validation import Learn, fold_table, score_fold
 from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.dependency import CrossValidate
 
 
 def cross_validate(job: Job, treebank: Batch, folds: int, learn: Learn) -> list[Table]:
@@ -16,6 +15,5 @@ def cross_validate(job: Job, treebank: Batch, folds: int, learn: Learn) -> list[
         raise SureparseError(
             f"--folds is {folds}, and the treebank has {len(treebank)} sentences. Give fewer folds."
         )
-    validate = CrossValidate(job.share(treebank), folds, learn)
-    scores = dict(job.run("Cross-validating", range(folds), validate))
-    return [fold_table([scores[fold] for fold in range(folds)])]
+    shared = job.share(treebank), folds, job.share(learn)
+    return [fold_table(job.map("Cross-validating", score_fold, range(folds), *shared))]

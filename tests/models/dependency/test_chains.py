@@ -64,7 +64,7 @@ def test_a_parser_of_turned_chains_gives_the_treebanks_trees():
     assert [each[:3] for each in parsed.arcs] == [each[:3] for each in arcs]
 
 
-def test_an_arc_that_is_turned_back_keeps_the_doubts_that_decide_it():
+def test_an_arc_that_is_turned_back_keeps_the_risks_that_decide_it():
     turned = with_heads_last(FRUIT)._replace(confidences=np.array([0.5, 0.8, 0.9, 0.7, 1]))
     assert with_heads_first(turned).confidences == pytest.approx([0.45, 0.5, 0.8, 0.7, 1])
 

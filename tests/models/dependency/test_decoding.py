@@ -19,14 +19,16 @@ from tests.models.dependency.brute_force import (
 )
 
 
-def random_squares(sizes, ties=False):
+def random_matrices(sizes, ties=False):
     random = np.random.default_rng(0)
-    squares = [random.normal(0, 1.5, (size, size)).astype(np.float32) for size in sizes]
-    return [square.round() for square in squares] if ties else squares
+    matrices = [random.normal(0, 1.5, (size, size)).astype(np.float32) for size in sizes]
+    return [matrix.round() for matrix in matrices] if ties else matrices
 
 
-def flat(squares):
-    return np.concatenate([each.ravel() for each in squares]), bounds_from(list(map(len, squares)))
+def flat(matrices):
+    return np.concatenate([each.ravel() for each in matrices]), bounds_from(
+        list(map(len, matrices))
+    )
 
 
 def by_sentence(heads, bounds):
@@ -36,11 +38,11 @@ def by_sentence(heads, bounds):
 @pytest.mark.parametrize("ties", [False, True])
 @pytest.mark.parametrize("crossing", [False, True])
 def test_finds_the_best_tree(crossing, ties):
-    squares = random_squares([1, 2, 3, 4, 5] * 30, ties)
-    scores, bounds = flat(squares)
+    matrices = random_matrices([1, 2, 3, 4, 5] * 30, ties)
+    scores, bounds = flat(matrices)
     trees = by_sentence(best_trees(scores, bounds, crossing), bounds)
-    for square, tree in zip(squares, trees, strict=True):
-        candidates, rows = all_trees(len(square), crossing), square.tolist()
+    for matrix, tree in zip(matrices, trees, strict=True):
+        candidates, rows = all_trees(len(matrix), crossing), matrix.tolist()
         assert tree in candidates
         best = max(tree_score(rows, each) for each in candidates)
         assert tree_score(rows, tree) == pytest.approx(best, abs=1e-4)
@@ -49,7 +51,7 @@ def test_finds_the_best_tree(crossing, ties):
 @pytest.mark.parametrize("crossing", [False, True])
 @pytest.mark.parametrize("value", [0, np.nan, np.inf, -np.inf])
 def test_useless_scores_still_give_a_tree(crossing, value):
-    scores, bounds = flat([np.full((9, 9), value, np.float32), *random_squares([40])])
+    scores, bounds = flat([np.full((9, 9), value, np.float32), *random_matrices([40])])
     assert all(map(is_tree, by_sentence(best_trees(scores, bounds, crossing), bounds)))
 
 
@@ -62,15 +64,15 @@ def test_recognises_trees():
     assert are_trees(heads, bounds, False).tolist() == expected
 
 
-def shares_of(squares):
-    return flat([softmax(square, axis=1) for square in squares])
+def shares_of(matrices):
+    return flat([softmax(matrix, axis=1) for matrix in matrices])
 
 
 @pytest.mark.parametrize("size", [8, 9, 10, 17, 40])
 def test_marginals_of_long_sentences_are_those_of_a_plain_chart(size):
     """An arc's share is what the total of all trees loses without it."""
-    (square,) = random_squares([size])
-    found, bounds = shares_of([square])
+    (matrix,) = random_matrices([size])
+    found, bounds = shares_of([matrix])
     weights = found.reshape(size, size).astype(float)
     to_marginals(found, bounds, np.array([True]))
     found = found.reshape(size, size)
@@ -99,13 +101,13 @@ def total_weight(weights):
 
 
 def test_marginals_are_shares_of_all_trees():
-    squares = random_squares([5, 1, 2, 3, 4, 5, 3])
-    found, bounds = shares_of(squares)
-    to_marginals(found, bounds, np.arange(len(squares)) < len(squares) - 1)
-    expected = [np.zeros(square.shape) for square in squares[:-1]] + [np.exp(squares[-1])]
-    for square, shares in zip(squares[:-1], expected, strict=False):
-        for tree in all_trees(len(square)):
-            shares[range(len(tree)), tree] += np.exp(tree_score(square, tree))
+    matrices = random_matrices([5, 1, 2, 3, 4, 5, 3])
+    found, bounds = shares_of(matrices)
+    to_marginals(found, bounds, np.arange(len(matrices)) < len(matrices) - 1)
+    expected = [np.zeros(matrix.shape) for matrix in matrices[:-1]] + [np.exp(matrices[-1])]
+    for matrix, shares in zip(matrices[:-1], expected, strict=False):
+        for tree in all_trees(len(matrix)):
+            shares[range(len(tree)), tree] += np.exp(tree_score(matrix, tree))
     expected = [shares / shares.sum(axis=1, keepdims=True) for shares in expected]
     np.testing.assert_allclose(found, flat(expected)[0], atol=1e-5)
 
@@ -118,21 +120,23 @@ def test_marginals_survive_a_long_sentence_of_conflicts():
 
 def test_chungs_chart_finds_the_best_tree_that_meets_his_constraints():
     random = np.random.default_rng(1)
-    squares = random_squares([1, 2, 3, 4, 5, 6, 7, 8] * 15)
-    bounds = flat(squares)[1].astype(np.int64)
+    matrices = random_matrices([1, 2, 3, 4, 5, 6, 7, 8] * 15)
+    bounds = flat(matrices)[1].astype(np.int64)
     cases = random.integers(0, 3, bounds[-1], np.int32)
     predicates = random.random(bounds[-1]) < 0.7
-    scores = np.concatenate([each[np.triu_indices(len(each), 1)] for each in squares]).astype(float)
+    scores = np.concatenate([each[np.triu_indices(len(each), 1)] for each in matrices]).astype(
+        float
+    )
     trees = by_sentence(parse_head_final(scores, bounds, cases, predicates), bounds)
 
     constrained = 0
-    for square, tree, first in zip(squares, trees, bounds, strict=False):
+    for matrix, tree, first in zip(matrices, trees, bounds, strict=False):
 
         def allowed(heads, first=first):
             taken = Counter((head, cases[first + word]) for word, head in enumerate(heads[:-1]))
             return not any(n > 1 and c and predicates[first + h] for (h, c), n in taken.items())
 
-        ranked = sorted(head_final_trees(len(square)), key=lambda t, s=square: -tree_score(s, t))
+        ranked = sorted(head_final_trees(len(matrix)), key=lambda t, s=matrix: -tree_score(s, t))
         assert tree == next(filter(allowed, ranked))
         constrained += tree != ranked[0]
     assert constrained > 10

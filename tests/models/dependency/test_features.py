@@ -65,10 +65,11 @@ def test_a_model_reads_only_the_kinds_that_it_names():
         Features(pa.table([["colour"], ["red"]], schema=SCHEMA))
 
 
-def test_a_word_is_new_if_any_of_its_tokens_is():
+def test_a_token_is_new_if_the_treebank_did_not_repeat_it():
     features = Features.learn(Description(Batch.from_sentences([PLAIN, PLAIN])))
     other = Sentence([*PLAIN.tokens, Token("펜", "ncn"), Token("을", "jco", True)])
-    assert features.new_words(Description(Batch.from_sentences([other]))).tolist() == [False, True]
+    new = features.new_tokens(Description(Batch.from_sentences([other])))
+    assert new.tolist() == [False] * len(PLAIN.tokens) + [True, False]
 
 
 def seen_by_the_parser(route, batch):
@@ -84,7 +85,7 @@ def seen_by_the_parser(route, batch):
     return seen[0]
 
 
-def test_marks_that_are_set_apart_leave_the_word_its_morphology_and_doubts():
+def test_marks_that_are_set_apart_leave_the_word_its_morphology_and_uncertainty():
     batch = Batch.from_sentences(
         [Sentence(PLAIN.tokens, morphology=[Morphology("NOUN", "책", None)])]
     )

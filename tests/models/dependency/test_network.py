@@ -8,10 +8,11 @@ import pytest
 from sureparse.corpus.arrays import bounds_from
 from sureparse.models.dependency.bilstm.ensemble import Ensemble
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
-from sureparse.models.dependency.bilstm.weights import Sizes, initial_weights, sharpened
+from sureparse.models.dependency.bilstm.weights import Sizes, initial_weights, with_temperature
 from sureparse.models.dependency.bilstm.words import Words
 from sureparse.models.dependency.chart.confidence import Calibration
 from sureparse.models.dependency.chart.matrices import GoldTrees
+from sureparse.models.dependency.chart.trees import Decoder
 from sureparse.models.nn.memory import zeros
 from tests.models.dependency.brute_force import all_trees, tree_score
 
@@ -62,10 +63,10 @@ def example(request):
     return random, weights, Words(bounds, random.integers(0, FEATURES, (bounds[-1], 4), np.int32))
 
 
-def test_sharpening_scales_the_scores_of_arcs_and_not_of_labels(example):
+def test_a_temperature_scales_the_scores_of_arcs_and_not_of_labels(example):
     _, weights, words = example
     arcs, labels, _ = plain_scores(weights, words.rows[:5])
-    sharp_arcs, sharp_labels, _ = plain_scores(sharpened(weights, 1.5), words.rows[:5])
+    sharp_arcs, sharp_labels, _ = plain_scores(with_temperature(weights, 1 / 1.5), words.rows[:5])
     assert sharp_arcs == pytest.approx(1.5 * arcs, abs=1e-4)
     assert sharp_labels == pytest.approx(labels)
 
@@ -73,7 +74,8 @@ def test_sharpening_scales_the_scores_of_arcs_and_not_of_labels(example):
 def test_parses_as_the_plain_network_does(example):
     random, weights, words = example
     both = [weights, initial_weights(Sizes.of(weights, LABELS), random)]
-    parse = Ensemble(both, PENALTIES, False).parse(words)
+    parse = Decoder(words.bounds, PENALTIES, False)
+    Ensemble(both).parse(words, parse)
     for first, end in pairwise(words.bounds):
         scores = zip(*(plain_scores(each, words.rows[first:end]) for each in both), strict=True)
         arcs, labels, _ = (np.mean(each, axis=0) for each in scores)
@@ -137,7 +139,7 @@ def test_a_few_lucky_arcs_do_not_make_all_arcs_sure():
 
 def test_calibration_learns_what_the_evidence_is_worth():
     random = np.random.default_rng(0)
-    log_odds, doubts, noise = random.normal(1.5, 2, 20_000), *random.random((2, 20_000))
-    right = random.random(len(doubts)) < 1 / (1 + np.exp(2 * doubts - log_odds))
-    calibration = Calibration.fit(1 / (1 + np.exp(-log_odds)), right, {"a": doubts, "b": noise})
+    log_odds, unsure, noise = random.normal(1.5, 2, 20_000), *random.random((2, 20_000))
+    right = random.random(len(unsure)) < 1 / (1 + np.exp(2 * unsure - log_odds))
+    calibration = Calibration.fit(1 / (1 + np.exp(-log_odds)), right, {"a": unsure, "b": noise})
     assert dict(calibration.weights) == pytest.approx({"a": -2, "b": 0}, abs=0.2)

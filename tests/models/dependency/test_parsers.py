@@ -207,3 +207,19 @@ def test_accuracy_on_klue(learn, data):
     figures = evaluate(parser, klue.slice(1000, 2000)).summary()
     assert figures["uas"] > {"default": 85, "paper": 81.5}[parser.manifest.method]
     assert parser.manifest.details.notices == []
+
+
+def test_a_second_root_hangs_on_the_first_with_a_notice(learn):
+    sentence = sentence_of("책/ncn+을/jco 읽/pvg+다/ef ./sf", [2, 0, 0], "obj root punct")
+    parser = learn(Batch.from_sentences([sentence] * 3))
+    assert arcs(parse(parser, [sentence])[0]) == [(1, 2, "obj"), (2, 0, "root"), (3, 2, "punct")]
+    assert "3 of 3 sentences have more than one root" in parser.manifest.details.notices[0]
+
+
+def test_addresses_and_telephone_numbers_are_not_kept(learn):
+    text = "jo@example.org/ncn 010-1234-5678/ncn 책/ncn 읽/pvg+다/ef"
+    files = learn(Batch.from_sentences([sentence_of(text, [4, 4, 4, 0])] * 9))._files()
+    stored = str([files.table(name).to_pylist() for name in files.contents if "parquet" in name])
+    assert "책" in stored
+    assert "@example" not in stored
+    assert "1234-5678" not in stored

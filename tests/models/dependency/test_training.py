@@ -11,8 +11,9 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Arc, Morphology, Sentence, Token
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
-from sureparse.models.dependency.bilstm.training import Extras, learn_parser
+from sureparse.models.dependency.bilstm.training import learn_parser
 from sureparse.models.dependency.chart.held_out import choose_held_out
+from sureparse.models.dependency.closing_marks import vary_closing_marks
 from sureparse.models.nn.word_vectors import WordVectors
 
 SMALL = BiLSTMSettings(layers=1, epochs=100)
@@ -45,22 +46,22 @@ def test_learns_how_the_tagger_errs():
     assert labels(learn_parser(gold, SMALL, swapped), pair(None, tag="R")) == ["nsubj"]
 
 
-def test_the_taggers_doubt_lowers_confidence():
+def test_the_taggers_uncertainty_lowers_confidence():
     choose = random.Random(0)
-    doubted = [choose.random() < 0.5 for _ in range(1000)]
-    gold = Batch.from_sentences(pair(choose.choice("xy") if each else "x") for each in doubted)
-    doubts = np.array([[0.4 * each, 0] for each in doubted], np.float32).ravel()
-    tagged = replace(gold, tagging="predicted").with_tag_uncertainty(doubts)
+    unsure = [choose.random() < 0.5 for _ in range(1000)]
+    gold = Batch.from_sentences(pair(choose.choice("xy") if each else "x") for each in unsure)
+    uncertainty = np.array([[0.4 * each, 0] for each in unsure], np.float32).ravel()
+    tagged = replace(gold, tagging="predicted").with_tag_uncertainty(uncertainty)
     parser = learn_parser(gold, replace(SMALL, epochs=20), tagged)
     confidences = np.array([arc.confidence for arc in first_arcs(parser, tagged)])
-    assert confidences[doubted].max() < 0.75
-    assert confidences[~np.array(doubted)].min() > 0.9
+    assert confidences[unsure].max() < 0.75
+    assert confidences[~np.array(unsure)].min() > 0.9
 
 
 def test_follows_the_source_that_has_no_other_convention():
     treebank = Batch.from_sentences([pair("old", source="old")] * 60 + [pair("new")] * 30)
     assert labels(learn_parser(treebank, SMALL), pair(None)) == ["old"]
-    parser = learn_parser(treebank, SMALL, extras=Extras(conventions={"old": "old"}))
+    parser = learn_parser(treebank, replace(SMALL, convention=("old",)))
     assert labels(parser, pair(None, source="old")) == ["new"]
 
 
@@ -72,8 +73,8 @@ def test_word_vectors_speak_for_words_that_the_treebank_lacks():
     text += [each for form in adverbs for each in (names[form], "so")] * 6
     vectors = WordVectors.learn(pa.array(text), np.arange(0, len(text) + 1, 2), 200, 4)
     examples = [pair(form[0], names[form]) for form in forms]
-    extras = Extras(vectors._replace(vectors=4 * vectors.vectors))
-    parser = learn_parser(Batch.from_sentences(examples[:100]), SMALL, extras=extras)
+    vectors = vectors._replace(vectors=4 * vectors.vectors)
+    parser = learn_parser(Batch.from_sentences(examples[:100]), SMALL, vectors=vectors)
     assert labels(parser, *examples[100:]) == [form[0] for form in forms[100:]]
 
 
@@ -104,3 +105,46 @@ def test_a_held_out_source_is_learnt_in_the_end():
 def test_hidden_units_come_in_whole_vectors():
     with pytest.raises(SureparseError, match="multiple of 64"):
         BiLSTMSettings(hidden=100)
+
+
+def test_a_named_source_is_held_out_for_good():
+    treebank = Batch.from_sentences([pair("x")] * 40 + [pair("y", "c", "Y", source="d/two")] * 30)
+    parser = learn_parser(treebank, replace(SMALL, hold_out=("two",)))
+    assert parser.manifest.details.sentences_held_out == 30
+    assert labels(parser, pair(None, "c", "Y")) == ["x"]
+
+
+def test_a_weight_counts_a_source_more():
+    treebank = Batch.from_sentences([pair("x")] * 12 + [pair("y", source="data/two.conllu")] * 6)
+    assert labels(learn_parser(treebank, SMALL), pair(None)) == ["x"]
+    assert labels(learn_parser(treebank, replace(SMALL, weight=("two.*=5",))), pair(None)) == ["y"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ({"weight": ("one",)}, "a file and a number"),
+        ({"weight": ("one=0",)}, "a file and a number"),
+        ({"weight": ("two=2",)}, "names two, which training does not read. Give one of one"),
+        ({"convention": ("",)}, "names no file"),
+        ({"hold_out": ("one",)}, "names every file"),
+    ],
+)
+def test_flags_must_name_the_treebanks_files(flags, message):
+    with pytest.raises(SureparseError, match=message):
+        BiLSTMSettings(**flags).check(Batch.from_sentences([pair("x")]))
+
+
+@pytest.mark.parametrize("is_joined", [False, True])
+def test_a_parser_does_not_lean_on_the_closing_mark(is_joined):
+    tokens = [Token("a", "X"), Token("a", "X"), Token(".", ".", is_joined)]
+    arcs = [Arc(1, 2, "nsubj"), Arc(2, 0, "root"), Arc(3, 2, "punct")][: 3 - is_joined]
+    treebank = Batch.from_sentences([Sentence(tokens, arcs=arcs, text="a a.")] * 16)
+    varied = vary_closing_marks(treebank, treebank).sentences()
+    assert [(each.text, each.tokens, each.arcs) for each in varied[6:8]] == [
+        ("a a.", tokens, arcs),
+        ("a a", tokens[:2], arcs[:2]),
+    ]
+    (first,) = first_arcs(learn_parser(treebank, SMALL), Batch.from_sentences(varied[7:8]))
+    assert first[:3] == (1, 2, "nsubj")
+    assert first.confidence > 0.9

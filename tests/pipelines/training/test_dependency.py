@@ -1,6 +1,8 @@
 """`train dependency`, and the other commands with its models."""
 
 import json
+import re
+from itertools import product
 from pathlib import Path
 
 import conllu
@@ -116,3 +118,36 @@ def test_the_defaults_accuracy_and_calibration_on_kaist(data):
     assert figures["uas"] > 89.7
     assert figures["las"] > 89
     assert figures["calibration_error"] < 1.3
+
+
+@pytest.mark.slow
+def test_a_student_learns_from_its_teachers_dataset(tmp_path):
+    """Only the teacher has seen an adverb."""
+    small, text, parsed = tmp_path / "small.conllu", tmp_path / "text.txt", tmp_path / "parsed"
+    nouns = "dogs", "cats", "birds", "cows", "men", "women", "boys", "girls"
+    verbs, row = ("sleep", "run", "eat", "sing"), "{}\t{}\t_\t{}\t{}\t_\t{}\t{}\t_\t_\n".format
+    small.write_text(
+        "\n".join(
+            row(1, noun, "NOUN", "NNS", 2, "nsubj") + row(2, verb, "VERB", "VBP", 0, "root")
+            for noun, verb in product(nouns, verbs)
+        )
+    )
+    lines = map(" ".join, product(nouns, verbs, ("often", "quickly", "here", "again", "slowly")))
+    text.write_text("\n".join(lines))
+    run("annotate", text, "--model", "en-arcs", "--out", parsed)
+    flags = "--teacher", parsed, "--teacher-words", 300, "--vectors", text, "--phrases"
+    said = train(tmp_path / "m", *flags, "--epochs", 40, treebank=small).stderr
+    assert 290 <= int(re.search(r"from (\d+) words as the teacher", said)[1]) <= 300
+    (sentence,) = load(tmp_path / "m").parse("cows sing slowly", 0)
+    assert sentence.arcs[2][1:3] == (2, "advmod")
+    assert sentence.phrases
+
+    run("annotate", text, "--model", "en-phrases", "--out", tmp_path / "phrases")
+    for wrong, message in (
+        (("--teacher", tmp_path / "phrases"), "has no arcs"),
+        (("--teacher", text), "is not a dataset"),
+        (("--teacher", parsed, "--method", "paper"), "--method default only"),
+        (("--vectors", text, "--no-tagger"), "is raw text"),
+    ):
+        assert message in train(tmp_path / "n", *wrong, treebank=small, status=1).stderr
+    assert "tag sets differ" in train(tmp_path / "n", *flags[:2], "--no-tagger", status=1).stderr

@@ -1,0 +1,1 @@
+"""Adapters on a pretrained encoder. Nothing else imports PyTorch."""

@@ -1,0 +1,67 @@
+"""The kernels against `Projector`."""
+
+import random
+
+import pytest
+
+from sureparse.corpus.batch import Batch
+from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.sentence import Arc, Morphology, Sentence, Token
+from sureparse.corpus.syntax.arcs import arcs_of
+from sureparse.corpus.syntax.projection import Projector
+from sureparse.corpus.syntax.projection.compiled import PROJECTIONS, scheme_of
+
+RELATIONS = "nsubj:pass obj cop case mark conj nmod acl aux det cc punct parataxis compound fixed"
+TAGS = {
+    "sejong": "NNG NNG NNB JKS JKG VV VV-I VA VX VX VCP XSV EP EC ETM EF MAG MM SF SW SN SS SS",
+    "kaist": "ncn ncn nbn jcs jcm pvg paa px px jp xsv ep ecx etm ef mag sf su sl sr",
+    "universal": "NOUN NOUN PRON VERB VERB AUX ADJ ADV ADP NUM CCONJ PUNCT NNS JJ ?",
+}
+
+
+def random_sentence(choose, tagset):
+    size, tags = choose.choice([1, 2, 3, 5, 8, 13]), TAGS[tagset].split()
+    tokens = [
+        Token(choose.choice("()[]") if tag in ("SS", "sl", "sr") else "가", tag, at > 0)
+        for _ in range(size)
+        for at, tag in enumerate(choose.choices(tags, k=choose.randint(1, 4)))
+    ]
+    # Near heads make chains and projective trees, and far ones crossing arcs.
+    order, heads = choose.sample(range(1, size + 1), size), {}
+    for word in sorted(order, reverse=choose.random() < 0.5) if choose.random() < 0.5 else order:
+        near = sorted(heads, key=lambda head, word=word: abs(head - word))
+        heads[word] = choose.choice(near[: choose.choice([1, 1, 2, 9])] or [0])
+    arcs = [Arc(word, heads[word], choose.choice(RELATIONS.split())) for word in sorted(heads)]
+    upos = [Morphology(choose.choice([None, *TAGS["universal"].split()])) for _ in arcs]
+    return Sentence(tokens, arcs=arcs, text="가", morphology=choose.choice([None, upos]))
+
+
+def assert_same_phrases(batch, scheme):
+    assert scheme_of(batch) == scheme
+    found = PROJECTIONS[scheme](batch, arcs_of(batch))
+    labels = found.labels.decode(found.label).to_pylist()
+    for row, sentence in enumerate(batch.sentences()):
+        first, own = batch.bounds[row], slice(*found.bounds[row : row + 2])
+        places = ((each[own] - first).tolist() for each in (found.start, found.end, found.head))
+        expected = [phrase[:4] for phrase in Projector().phrases(sentence) or []]
+        assert list(zip(labels[own], *places, strict=True)) == expected, sentence
+
+
+@pytest.mark.parametrize("tagset", TAGS)
+def test_random_trees(tagset):
+    choose = random.Random(0)
+    sentences = [Sentence(), *(random_sentence(choose, tagset) for _ in range(700)), Sentence()]
+    scheme = "universal" if tagset == "universal" else "korean"
+    assert_same_phrases(Batch.from_sentences(sentences), scheme)
+
+
+@pytest.mark.parametrize(
+    ("file", "scheme"),
+    [
+        ("klue/adapt.tsv", "korean"),
+        ("ud/en_gum/dev.conllu", "universal"),
+        ("ud/tr_imst/dev.conllu", "universal"),
+    ],
+)
+def test_treebanks(data, file, scheme):
+    assert_same_phrases(read_corpus([data / file]), scheme)
