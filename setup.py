@@ -42,6 +42,7 @@ setup(
     ],
     extras_require={
         "ko": ["kiwipiepy>=0.24,<0.25"],
+        "accurate": ["safetensors>=0.4.3", "torch>=2.5", "transformers>=4.56"],
         "dask": ["dask[distributed]>=2025.1"],
         "spark": ["pyspark[sql]>=4"],
         "s3": ["s3fs>=2025.3"],

@@ -6,6 +6,7 @@ from sureparse.models.chunker.neural.method import NEURAL_CHUNKER
 from sureparse.models.chunker.park_zhang.method import PARK_ZHANG
 from sureparse.models.dependency.bilstm.method import BILSTM
 from sureparse.models.dependency.chung.method import CHUNG
+from sureparse.models.dependency.encoder.method import ENCODER
 from sureparse.models.phrases.choi.method import CHOI
 from sureparse.models.phrases.shift_reduce.method import SHIFT_REDUCE
 from sureparse.models.phrases.tan.method import TAN, TAN_PAPER, TAN_TAGGER
@@ -17,6 +18,7 @@ METHODS = (
     CHOI,
     TREES,
     BILSTM,
+    ENCODER,
     CHUNG,
     NEURAL_CHUNKER,
     PARK_ZHANG,

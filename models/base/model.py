@@ -97,7 +97,10 @@ class Model(TextParser):
         """The column of the model's kind, for a tagged batch."""
 
     def _predict_columns(self, batch: Batch, precision: float | None) -> Mapping[str, pa.Array]:
-        """At least `columns`, by name. A class with `optional_columns` overrides this."""
+        """At least `columns`, by name. A class with `optional_columns` overrides this.
+
+        It may also give `tokens` and `morphology`, with better tags than its tagger's.
+        """
         return {self.column: self._predict(batch, precision)}
 
     def _phrase_cutoffs(self, tagging: str, precision: float | None) -> Cutoffs:
@@ -146,7 +149,7 @@ class Model(TextParser):
             read = self.tagger._complete_morphology(read)
             batch = batch.with_column("morphology", read.rows["morphology"])
         predicted = self._predict_columns(read, precision)
-        for column in self.columns:
+        for column in predicted.keys() & {*self.columns, "tokens", "morphology"}:
             batch = batch.with_column(column, predicted[column])
         return batch
 

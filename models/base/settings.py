@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from sureparse.corpus.errors import SureparseError
+
+if TYPE_CHECKING:
+    from sureparse.corpus.batch import Batch
 
 Value = TypeVar("Value")
 
@@ -21,6 +24,12 @@ def setting(
     return field(default=default, metadata=metadata)
 
 
+def repeated_setting(metavar: str, explanation: str) -> tuple[str, ...]:
+    """Declare a setting whose flag may be given several times."""
+    metadata = {"help": explanation, "within": None, "choices": None, "metavar": metavar}
+    return field(default=(), metadata=metadata)
+
+
 @dataclass(frozen=True)
 class Settings:
     """The base of every method's settings. It refuses values that are not permitted."""
@@ -33,3 +42,6 @@ class Settings:
                 raise SureparseError(f"{flag} is {value}; give {within[0]} to {within[1]}.")
             if choices and value not in choices:
                 raise SureparseError(f"{flag} is {value}; give one of {', '.join(choices)}.")
+
+    def check(self, treebank: "Batch") -> None:
+        """Refuse, before anything is trained, what this treebank or this machine rules out."""

@@ -11,7 +11,6 @@ import click
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.base.line_format import LEAST_COMPILED_BYTES
 from sureparse.models.base.method import Method
-from sureparse.models.builtin import TRAINED
 from sureparse.models.registry import METHODS
 from sureparse.pipelines.cli import main
 from sureparse.pipelines.cli.output import notice
@@ -28,7 +27,7 @@ _TREEBANKS = {"phrases": "train.kaist", "arcs": "train.conllu", "chunks": "train
 def _using() -> Iterator[str]:
     for language, text in _TEXTS.items():
         Path(f"{language}.txt").write_text(text * _COPIES, "utf-8")
-        models = " ".join(f"--model {name}" for name in TRAINED if name.startswith(language))
+        models = f"--model {language}-phrases --model {language}-arcs"
         yield f"annotate {language}.txt {models} --out {language}"
         yield f"export {language} --to conllu --out {language}.conllu"
         for kind in ("terms", "collocations"):
@@ -71,6 +70,8 @@ def command(no_training: bool) -> None:
     processor, and is kept in the Python environment, or in NUMBA_CACHE_DIR if that is set.
     """
     methods = [each for each in METHODS if each.settings and not no_training]
+    # It needs a pretrained encoder, and has no kernels of its own.
+    methods = [each for each in methods if each.name != "encoder"]
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         prepare_folder(".")
         notice("Reading, annotating, extracting and searching")

@@ -34,23 +34,31 @@ def _setting_options(methods: Methods) -> list[click.Option]:
     options = []
     for name, by_method in declared.items():
         first = next(iter(by_method.values()))
-        defaults = {method: _shown(field.default) for method, field in by_method.items()}
-        if len(defaults) == len(methods) and len(set(defaults.values())) == 1:
-            note = f"default: {_shown(first.default)}"
-        elif len(defaults) == 1:
-            note = f"default: {_shown(first.default)}; --method {next(iter(defaults))} only"
-        else:
-            pairs = (f"{value} with --method {method}" for method, value in defaults.items())
-            note = f"default: {', '.join(pairs)}"
         flag, kind = _flag(name), type(first.default)
+        explanation = f"{first.metadata['help']}  {_note(name, by_method, len(methods))}".rstrip()
+        if metavar := first.metadata.get("metavar"):
+            options.append(click.Option([flag], multiple=True, metavar=metavar, help=explanation))
+            continue
         value_type: Any = float if first.type in (float, "float") else kind
         if choices := [c for each in by_method.values() for c in each.metadata["choices"] or ()]:
             value_type = click.Choice(list(dict.fromkeys(choices)))
         if kind is bool:
             flag = f"{flag}/--no-{flag[2:]}"
-        explanation = f"{first.metadata['help']}  [{note}]"
         options.append(click.Option([flag, name], type=value_type, default=None, help=explanation))
     return options
+
+
+def _note(name: str, by_method: dict[str, Field[Any]], methods: int) -> str:
+    """A setting's default, and the methods that have it."""
+    defaults = {method: _shown(field.default) for method, field in by_method.items()}
+    if len(set(defaults.values())) > 1:
+        pairs = (f"{value} with --method {method}" for method, value in defaults.items())
+        return f"[default: {', '.join(pairs)}]"
+    default = next(iter(by_method.values())).default
+    notes = ["repeatable" if default == () else f"default: {_shown(default)}"]
+    if len(defaults) < methods:
+        notes.append(f"--method {' or '.join(defaults)} only")
+    return "" if name in defaults else f"[{'; '.join(notes)}]"
 
 
 def _shown(default: object) -> str:
@@ -58,7 +66,7 @@ def _shown(default: object) -> str:
 
 
 def _settings(methods: Methods, method: str, flags: dict[str, Any]) -> Settings:
-    given = {name: value for name, value in flags.items() if value is not None}
+    given = {name: value for name, value in flags.items() if value not in (None, ())}
     for name in given:
         owners = [each for each in methods if name in {f.name for f in fields(methods[each])}]
         if method not in owners:
@@ -103,6 +111,8 @@ def _kind_command(kind: str) -> click.Command:
         placement: Placement,
         **flags: Any,
     ) -> None:
+        if method == "default":  # --encoder implies the method of that name
+            method = next((each for each in methods if flags.get(each)), method)
         settings = _settings(methods, method, flags)
         if tagger and (no_tagger or kind == "tagger"):
             other = "--no-tagger" if no_tagger else "`train tagger`"

@@ -54,6 +54,7 @@ def train_model(
 ) -> tuple[Model, Score | None]:
     """The model, and its score on dev. `tagger` is one to carry, or whether to train one."""
     training = _without_copies(method, training)
+    settings.check(training.treebank)
     seen, dev = SeenSentences.of(training.treebank), training.dev
     if dev is not None:
         report_seen(seen.holds(dev))
