@@ -15,8 +15,9 @@ from sureparse.corpus.formats.structured.fields import TextField, name_of, no_fi
 from sureparse.corpus.formats.structured.json_events import (
     DAMAGE,
     InvalidJsonError,
-    ValueBuilder,
+    plain_value,
     read_events,
+    value_builder,
 )
 from sureparse.corpus.formats.structured.json_scanner import Found, Scanner
 from sureparse.corpus.io.source import InputFile, Reading
@@ -43,14 +44,14 @@ _MOST_RANGES = 4
 
 def _first_values(sample: Sample, size: int) -> tuple[list[Any], bool]:
     """A file's values, as far as its first bytes have them; and whether that is all."""
-    builder = ValueBuilder()
+    builder = value_builder()
     for offset, events in read_events(sample.content(), sample.source, is_whole=False):
-        for event in events:
-            builder.add(*event)
+        for event, value in events:
+            builder.event(event, plain_value(value))
         if offset >= size:
-            return builder.values, False
+            return builder.value, False
     # Of a pipe, only what has come so far is known.
-    return builder.values, bool(sample.source.size)
+    return builder.value, bool(sample.source.size)
 
 
 def _has_lists_of_objects(value: object) -> bool:

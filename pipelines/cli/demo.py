@@ -5,6 +5,7 @@ import shlex
 import click
 
 from sureparse.pipelines.cli import main
+from sureparse.pipelines.cli.terminal import style
 from sureparse.pipelines.jobs.demo import DemoFolder, prepare_folder
 
 # "My grandmother steamed the rice cakes that her grandson likes", from the unseen sentences.
@@ -15,12 +16,12 @@ _RAW = "동생은 마당에서 작은 고양이를 보았다."
 
 
 def _heading(title: str, explanation: str) -> None:
-    click.secho(f"\n{title}", bold=True)
+    click.echo(style(f"\n{title}", bold=True))
     click.echo(explanation)
 
 
 def _show(*words: str) -> None:
-    click.secho(f"$ {shlex.join(['sureparse', *words])}", fg="cyan")
+    click.echo(style(f"$ {shlex.join(['sureparse', *words])}", fg="cyan"))
 
 
 def _run(*words: str) -> None:
@@ -69,7 +70,7 @@ def _suggest(demo: DemoFolder) -> None:
         "Extract terms": ["extract", "terms", demo.parsed, "--out", terms],
         "Browse the grammar's errors": ["report", model, "--gold", demo.test, "--out", report],
     }
-    click.secho("Try next", bold=True)
+    click.echo(style("Try next", bold=True))
     for purpose, words in suggestions.items():
         click.echo(f"{purpose}:")
         _show(*words)

@@ -112,29 +112,14 @@ def _cause(error: Exception) -> str:
     return f"the JSON is not valid{place} ({cause.strip('. ')}); mend it, or give its --format"
 
 
+def value_builder() -> Any:
+    """Its `value` is the list of all that its events give, with those left open as they are."""
+    import ijson  # slow to import
+
+    builder = ijson.ObjectBuilder()
+    builder.event("start_array", None)
+    return builder
+
+
 def plain_value(value: object) -> object:
     return float(value) if isinstance(value, Decimal) else value
-
-
-class ValueBuilder:
-    """Builds the values of some events. Those that the events leave open are kept as they are."""
-
-    def __init__(self) -> None:
-        self.values: list[Any] = []
-        self._open: list[Any] = [self.values]
-        self._key = ""
-
-    def add(self, event: str, value: Any) -> None:
-        step = DEPTH_STEPS.get(event, 0)
-        if event == "map_key":
-            self._key = value
-        elif step < 0:
-            self._open.pop()
-        else:
-            value = ({} if event == "start_map" else []) if step else plain_value(value)
-            if isinstance(self._open[-1], list):
-                self._open[-1].append(value)
-            else:
-                self._open[-1][self._key] = value
-            if step:
-                self._open.append(value)

@@ -9,8 +9,8 @@ from sureparse.corpus.formats.structured.fields import ANY_KEY, Owners, TextFiel
 from sureparse.corpus.formats.structured.json_events import (
     DEPTH_STEPS,
     Event,
-    ValueBuilder,
     plain_value,
+    value_builder,
 )
 
 # A longer list of texts is several records, so that it need not be held whole.
@@ -94,7 +94,7 @@ class Scanner:
         self._texts = self._texts_before_item = 0
         # The depth inside a value that is off the paths, and its builder if it is wanted.
         self._depth = 0
-        self._builder: ValueBuilder | None = None
+        self._builder: Any = None
 
     def feed(self, events: Iterable[Event], offset: int) -> None:
         step_of = DEPTH_STEPS.get
@@ -124,10 +124,10 @@ class Scanner:
 
     def _build(self, event: str, value: object) -> None:
         owner = self._stack[-1].values
-        assert self._builder is not None and owner is not None
-        self._builder.add(event, value)
+        assert owner is not None
+        self._builder.event(event, plain_value(value))
         if not self._depth:
-            owner[self._key], self._builder = self._builder.values[0], None
+            owner[self._key], self._builder = self._builder.value[0], None
 
     def _close(self, offset: int) -> None:
         frame = self._stack.pop()
@@ -151,8 +151,8 @@ class Scanner:
         if node is None:
             self._depth = step
             if is_wanted and step:
-                self._builder = ValueBuilder()
-                self._builder.add(event, value)
+                self._builder = value_builder()
+                self._builder.event(event, plain_value(value))
         elif event == "start_array":
             self._stack.append(_Frame(node, frame.owners, frame.item))
         elif event == "start_map":
