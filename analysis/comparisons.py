@@ -102,9 +102,8 @@ def in_natural_order(values: pa.Array) -> pa.Array:
     values = values.take(pc.sort_indices(values))
     if values.type != pa.string():
         return values
-    cells, evidence = values.drop_null().to_pylist(), Evidence()
-    for cell in cells:
-        evidence.add(cell)
+    cells = values.drop_null().to_pylist()
+    evidence = Evidence.of(*cells)
     family = evidence.family()
     column = KeptColumn("", pa.string(), evidence.spelling(family, [POINT]) or "")
 
@@ -178,9 +177,7 @@ def _of_words(
 ) -> Comparison:
     if sign in _EQUALITIES:
         return Comparison(sign, given)
-    wanted = Evidence()
-    wanted.add(given)
-    if (family := wanted.family()) in ("number", "date"):
+    if (family := Evidence.of(given).family()) in ("number", "date"):
         family = "date" if evidence.shapes("date") else family
         others = (
             f"To leave out such values, give {advice('date' if family == 'date' else 'float')}; to"

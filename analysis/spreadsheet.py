@@ -18,8 +18,9 @@ _MISREAD = "|".join(
         r"\d+[년월]\s*\d+[월일](\s*\d+일)?|true|false|#[a-z/0]+[!?]?",
     ]
 )
-# A spreadsheet is to read these as the numbers and dates that they are.
+# A spreadsheet is to read these as what they are.
 _PLAIN_TYPES = (
+    pa.types.is_boolean,
     pa.types.is_integer,
     pa.types.is_floating,
     pa.types.is_decimal,

@@ -62,6 +62,15 @@ class KeptColumn:
     def _usual(self) -> object:
         return _PYTHON_TYPES.get(self.type.id)
 
+    @cached_property
+    def _is_date(self) -> bool:
+        return family_of(self.type) == "date"
+
+    @cached_property
+    def _zone(self) -> str | None:
+        """None for days, and "" for times in no zone."""
+        return (self.type.tz or "") if pa.types.is_timestamp(self.type) else None
+
     def fit(self, value: object) -> object:
         """The value as the column holds it."""
         if value is None or value != value:
@@ -78,7 +87,7 @@ class KeptColumn:
                     raise ValueError
             if type(read) is self._usual and (type(read) is not int or abs(read) < EXACT_IN_FLOAT):
                 return read
-            if read is not None and family_of(self.type) == "date":
+            if read is not None and self._is_date:
                 return self._moment(read)
             return _fitted(read, self.type)
         except (LookupError, TypeError, ValueError, OverflowError, pa.ArrowException):
@@ -94,19 +103,17 @@ class KeptColumn:
     def _moment(self, value: object) -> object:
         if type(value) is int and len(str(value)) == len("20240305"):
             value = date.fromisoformat(str(value))
-        if pa.types.is_timestamp(self.type) and isinstance(value, date):
-            value = value if isinstance(value, datetime) else datetime.combine(value, time())
-            if (self.type.tz or "UTC") != "UTC" and not value.tzinfo:
-                raise ValueError
-            if value.tzinfo and not self.type.tz:
-                raise ValueError
-        elif isinstance(value, datetime) and (self.is_asked or value.time() == time()):
-            value = value.date()
-        elif isinstance(value, datetime):
-            raise ValueError
         if not isinstance(value, date):
             raise TypeError
-        return _fitted(value, self.type)
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        if self._zone is None and (self.is_asked or moment.time() == time()):
+            return moment.date()
+        # A time in no zone passes for UTC alone.
+        if self._zone == "UTC" or (
+            self._zone is not None and bool(self._zone) == bool(moment.tzinfo)
+        ):
+            return moment
+        raise ValueError
 
     def _misfit(self, value: object) -> MalformedError:
         values = read_cell(as_text(value)).values()

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta, timezone
+from functools import cache
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -32,6 +33,11 @@ class Shape(NamedTuple):
         return dict(self.kinds).get(spelling, self.kinds[0][1])
 
 
+@cache
+def _time_kind(offset: timedelta | None) -> str:
+    return "time" if offset is None else f"{time(tzinfo=timezone(offset)):time%z}"
+
+
 def _kind(value: object) -> tuple[Family, str]:
     if isinstance(value, bool):
         return "truth value", "bool"
@@ -41,16 +47,18 @@ def _kind(value: object) -> tuple[Family, str]:
     if isinstance(value, float):
         return "number", "float"
     if isinstance(value, datetime):
-        return "date", value.strftime("time%z")
+        return "date", _time_kind(value.utcoffset())
     if isinstance(value, date):
         return "date", "month" if isinstance(value, Month) else "date"
     return "word", ""
 
 
-def _shape(value: object) -> Shape:
-    if not isinstance(value, str):
-        family, kind = _kind(value)
-        return Shape(family, (("", kind),), is_text=False)
+def _shape_of(value: object, is_cell: bool) -> Shape:
+    family, kind = _kind(value)
+    return Shape(family, (("", kind),), is_text=is_cell)
+
+
+def _shape_of_text(value: str) -> Shape:
     readings = read_cell(value)
     if readings is MISSING or not readings:
         return Shape("missing" if readings else "word")
@@ -69,6 +77,13 @@ class Evidence:
     examples: dict[Shape, str] = field(default_factory=dict)
 
     @classmethod
+    def of(cls, *values: object) -> "Evidence":
+        evidence = cls()
+        for value in values:
+            evidence.add(value)
+        return evidence
+
+    @classmethod
     def joined(cls, parts: Iterable["Evidence"]) -> "Evidence":
         whole = cls()
         for part in parts:
@@ -80,7 +95,7 @@ class Evidence:
         """A workbook's cell counts as text, since its column has no type."""
         if value is None or value != value or value == "":
             return
-        shape = _shape(value)._replace(is_text=True) if is_cell else _shape(value)
+        shape = _shape_of_text(value) if isinstance(value, str) else _shape_of(value, is_cell)
         if shape not in self.examples:
             self.examples[shape] = as_text(value)[:80]
         self.counts[shape] += count

@@ -224,11 +224,11 @@ def read_stream(stream: BinaryIO, options: ReadOptions | None = None) -> Iterato
     source, reader = examine_text(lambda: [sample], replace(file, content_size=len(head)))
     announce([source])
 
-    def read_start(source: Source) -> Reading:
+    def read_start(piece: Range) -> Reading:
         """A pipe cannot be read twice, so its first lines settle the types."""
         with suppress(SureparseError):
             end = sample.rfind(b"\n") + 1 if has_plain_lines(source.encoding) else 0
-            yield from reader.read_content([sample[: end or None]], source, Window())
+            yield from reader.read_content([sample[: end or None]], piece.source, Window())
 
     (source,) = with_declared_fields([source], read=read_start)
     items = reader.read_content(chain([head], chunks), source, Window())

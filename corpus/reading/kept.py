@@ -1,14 +1,13 @@
 """The user's own columns, declared once for all the sources of a job."""
 
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import cache
 
 import pyarrow as pa
 
 from sureparse.corpus.errors import BadRecordError, MalformedError, SureparseError, listed, quoted
-from sureparse.corpus.formats.workbook import Workbook
 from sureparse.corpus.io.lines import compose
 from sureparse.corpus.io.source import Reading, ReadOptions, Source
 from sureparse.corpus.kept.column import KeptColumn
@@ -16,7 +15,8 @@ from sureparse.corpus.kept.evidence import Evidence
 from sureparse.corpus.kept.flags import KeptFlag, kept_flags, name_pattern
 from sureparse.corpus.kept.settling import Settled, asked_family, settle
 from sureparse.corpus.reading.path_fields import name_fields, partition_keys
-from sureparse.corpus.reading.shards import Range, Shard, read_shard
+from sureparse.corpus.reading.shards import Range
+from sureparse.corpus.reading.survey import Spread, read_range, survey
 
 _TYPE_NAMES = {
     "string": "text",
@@ -47,14 +47,11 @@ def asked_columns(options: ReadOptions) -> list[KeptFlag]:
     return [*flags, *(flag for flag in named if flag.name.casefold() not in taken)]
 
 
-def _read_whole(source: Source) -> Reading:
-    return read_shard(Shard((Range(source),)))
-
-
 def with_declared_fields(
     sources: list[Source],
     stored: Sequence[pa.Field] = (),
-    read: Callable[[Source], Reading] = _read_whole,
+    read: Callable[[Range], Reading] = read_range,
+    spread: Spread | None = None,
 ) -> list[Source]:
     """Each column gets the one type that holds its values in every source, or its `stored` one."""
     if not (flags := asked_columns(sources[0].options) if sources else []):
@@ -62,7 +59,16 @@ def with_declared_fields(
     in_paths = {source.path: _path_cells(source, flags) for source in sources}
     _check_present(flags, sources, in_paths)
     ordered = sorted(sources, key=lambda source: source.path)
-    evidence = _survey(flags, ordered, in_paths, read)
+    doubtful = (_with_doubtful(flags, source, in_paths[source.path]) for source in ordered)
+    found = survey([source for source in doubtful if source], read, spread)
+    evidence = {
+        flag.name: {
+            source.path: found.get(flag.name, {}).get(source.path)
+            or Evidence.of(in_paths[source.path].get(flag.name))
+            for source in ordered
+        }
+        for flag in flags
+    }
     earlier = {each.name: KeptColumn.of(each) for each in stored}
     whole = Evidence.joined(each for column in evidence.values() for each in column.values())
     settled: dict[str, Settled] = {}
@@ -131,49 +137,14 @@ def _check_present(
             raise SureparseError(f"{source.path} has no {quoted(flag.field)} for --keep; {has}")
 
 
-@dataclass(frozen=True)
-class _SurveyedColumn(KeptColumn):
-    """Notes each value that a reader finds, and holds none."""
-
-    evidence: Evidence = field(default_factory=Evidence)
-    are_cells: bool = False
-
-    def fit(self, value: object) -> None:
-        self.evidence.add(value, is_cell=self.are_cells)
-
-
-def _survey(
-    flags: Sequence[KeptFlag],
-    sources: Sequence[Source],
-    in_paths: dict[str, dict[str, str | None]],
-    read: Callable[[Source], Reading],
-) -> dict[str, dict[str, Evidence]]:
-    """By column and path. The input is read only while some column is in doubt."""
-    found = {flag.name: {source.path: Evidence() for source in sources} for flag in flags}
-    so_far = {flag.name: Evidence() for flag in flags if not _is_settled(flag)}
-    for source in sources:
-        cells = in_paths[source.path]
-        for name, cell in cells.items():
-            found[name][source.path].add(cell)
-        typed = {each.name for each in source.reader.offered if each.type != pa.null()}
-        columns = tuple(
-            _SurveyedColumn(
-                name,
-                pa.null(),
-                evidence=found[name][source.path],
-                are_cells=source.format == Workbook.name,
-            )
-            for name, evidence in so_far.items()
-            if name not in typed and name not in cells and not evidence.is_words()
-        )
-        for _ in (
-            read(replace(source, kept=columns)) if columns and source.reader.field_names() else ()
-        ):
-            if all(each.evidence.is_words() for each in columns):
-                break
-        for each in columns:
-            so_far[each.name] = Evidence.joined([so_far[each.name], each.evidence])
-    return found
+def _with_doubtful(
+    flags: Sequence[KeptFlag], source: Source, in_path: Collection[str]
+) -> Source | None:
+    """With just the columns whose values must be seen, if it has any."""
+    typed = {each.name for each in source.reader.offered if each.type != pa.null()}
+    names = (flag.name for flag in flags if not _is_settled(flag) and source.reader.field_names())
+    kept = tuple(KeptColumn(name, pa.null()) for name in names if name not in {*typed, *in_path})
+    return replace(source, kept=kept) if kept else None
 
 
 def _is_settled(flag: KeptFlag) -> bool:
@@ -183,7 +154,7 @@ def _is_settled(flag: KeptFlag) -> bool:
 
 def _refuse_misfits(source: Source) -> None:
     """A dataset's types cannot change, and its new records must not be lost to them."""
-    for item in _read_whole(source) if source.reader.field_names() else ():
+    for item in read_range(Range(source)) if source.reader.field_names() else ():
         if isinstance(item, BadRecordError) and any(
             each.title in item.reason for each in source.kept
         ):

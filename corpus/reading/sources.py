@@ -26,6 +26,7 @@ from sureparse.corpus.reading.kept import asked_columns, with_declared_fields
 from sureparse.corpus.reading.path_fields import name_fields
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
 from sureparse.corpus.reading.small_files import PROSE, SMALL_BYTES, is_line_of_prose
+from sureparse.corpus.reading.survey import Spread
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
@@ -45,6 +46,7 @@ def find_sources(
     *,
     skip: Callable[[FileInfo], bool] | None = None,
     stored: Sequence[pa.Field] = (),
+    spread: Spread | None = None,
 ) -> list[Source]:
     """Each file that these names, folders and globs stand for, once. Doubts are logged.
 
@@ -70,7 +72,7 @@ def find_sources(
         _report_unreadable(errors, len(results), options)
     _check_datasets([each for each in examined if each.path not in named])
     announce(examined)
-    return with_declared_fields(examined, stored)
+    return with_declared_fields(examined, stored, spread=spread)
 
 
 def _source_or_error(info: FileInfo, options: ReadOptions) -> Source | SureparseError:

@@ -39,7 +39,7 @@ def test_a_users_column_may_have_any_name_and_type(format):
     table = pa.table({"=a,b": [None, 5], "tags": [["x", "y"], None], "is": [True, None]})
     assert read_back(table, format) == [
         ["'=a,b", "tags", "is"],
-        ["", '["x", "y"]', "'true"],
+        ["", '["x", "y"]', "true"],
         ["5", "", ""],
     ]
 
