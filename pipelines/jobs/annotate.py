@@ -1,7 +1,7 @@
 """The annotation job: a corpus to a dataset, with no row lost or doubled whatever befalls it."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ from sureparse.corpus.io.set_aside import read_set_aside
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
+from sureparse.corpus.reading.survey import Findings
 from sureparse.models.annotator import Annotator
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs import planning
@@ -73,7 +74,7 @@ class Annotation:
             begun = self._begun() if resume else {}
             if not begun:
                 self._check_free(overwrite)
-            sources = self._sorted(find_sources(self.paths, self.options))
+            sources = self._sorted(find_sources(self.paths, self.options, spread=self._spread))
             plan, inherited = self._plan(sources)
             if begun:
                 return self._resume(begun, plan, sources, inherited)
@@ -163,6 +164,13 @@ class Annotation:
         job = open_job(self.placement)
         job.expect(sum(source.content_size for source in sources))
         return job
+
+    def _spread(
+        self, survey: Callable[[Shard], Findings], shards: Sequence[Shard]
+    ) -> list[Findings]:
+        with open_job(self.placement) as job:
+            job.expect(sum(shard.size for shard in shards))
+            return job.map("Reading the kept columns", survey, shards)
 
     def _run(self, work: _Work, job: Job) -> Outcome:
         first, numbers = work.tasks[0].number, [task.number for task in work.tasks]
