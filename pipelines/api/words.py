@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import pyarrow as pa
 
@@ -13,7 +13,7 @@ from sureparse.corpus.writing.spacy_docs import new_vocab, spacy_docs
 from sureparse.corpus.writing.word_table import word_schema, word_table
 from sureparse.pipelines.jobs.selection import open_selection
 
-Annotated = str | os.PathLike[str] | pa.Table | Iterable[Sentence]
+Sentences: TypeAlias = str | os.PathLike[str] | pa.Table | Iterable[Sentence]
 _ROWS_AT_ONCE = 4096
 
 
@@ -24,7 +24,7 @@ class _Rows(NamedTuple):
 
 
 def read_words(
-    annotated: Annotated,
+    annotated: Sentences,
     *,
     where: str | Iterable[str] = (),
     precision: float | None = None,
@@ -40,7 +40,7 @@ def read_words(
 
 
 def to_spacy(
-    annotated: Annotated,
+    annotated: Sentences,
     vocab: Any = None,
     *,
     where: str | Iterable[str] = (),
@@ -54,7 +54,7 @@ def to_spacy(
 
 
 def _rows_of(
-    annotated: Annotated, where: str | Iterable[str], precision: float | None, least: float
+    annotated: Sentences, where: str | Iterable[str], precision: float | None, least: float
 ) -> _Rows:
     if isinstance(annotated, str | os.PathLike):
         selection = open_selection(
