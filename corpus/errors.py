@@ -24,6 +24,18 @@ class BadRecordError(SureparseError):
         return f"{self.source}, {place}: {self.reason}"
 
 
+class FieldChoiceError(SureparseError):
+    """A file of raw records in which the user must name the field of the text."""
+
+    def __init__(self, source: str, reason: str) -> None:
+        super().__init__(source, reason)
+        self.source = source
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"{self.source}: {self.reason}"
+
+
 class MalformedError(Exception):
     """Why a record cannot be read, and on which of its lines, counted from 0."""
 

@@ -96,8 +96,8 @@ class Wet(FieldFormat, TextFormat):
         return True
 
     def read_content(self, chunks: Iterable[bytes], source: InputFile, window: Window) -> Reading:
-        pages = dropwhile(lambda page: page[0] < window.start, _pages(chunks, source.path))
-        pages = takewhile(lambda page: window.end is None or page[0] < window.end, pages)
+        later = dropwhile(lambda page: page[0] < window.start, _pages(chunks, source.path))
+        pages = takewhile(lambda page: window.end is None or page[0] < window.end, later)
         return gather_texts((self._record(*page, source) for page in pages), source)
 
     def _record(

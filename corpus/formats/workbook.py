@@ -200,9 +200,9 @@ class Workbook(TableFormat, BinaryFormat):
         offset = place * _SHEET_ROWS + number - 1
         named = dict.fromkeys(sheet.names) | dict(zip(sheet.names, cells, strict=False))
         first = self.fields[0]
-        paths = [*(each.path for each in (*self.fields, *first.kept)), *filter(None, [first.id])]
+        paths = [each.path for each in self.fields] + [each.path for each in first.kept]
         try:
-            for name, *_ in paths:
+            for name, *_ in filter(None, [*paths, first.id]):
                 if isinstance(cell := named.get(name), _Formula):
                     raise MalformedError(
                         f"{quoted(name)} is the formula {quoted(cell)}, which has no saved value; "

@@ -10,7 +10,7 @@ from typing import BinaryIO
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import FieldChoiceError, SureparseError
 from sureparse.corpus.formats.base.format import TextFormat
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.parquet import DatasetPart
@@ -95,7 +95,7 @@ def _gives_a_record(source: Source) -> bool:
 
 def _report_unreadable(errors: Sequence[SureparseError], files: int, options: ReadOptions) -> None:
     """One message for all. It is an error unless they are to be left out, and others remain."""
-    if files == 1:
+    if files in (1, sum(isinstance(each, FieldChoiceError) for each in errors)):
         raise errors[0]
     causes = "".join(f"\n  {error}" for error in errors[:_NOTICES_SHOWN])
     if errors[_NOTICES_SHOWN:]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from sureparse.corpus.errors import FieldChoiceError, SureparseError
 from sureparse.corpus.formats.registry import FORMAT_NAMES, format_named
 from sureparse.corpus.io.source import ReadOptions
 
@@ -41,8 +42,8 @@ _READING_FLAGS: dict[str, dict[str, Any]] = {
 
 
 def reading_options(*extra: str) -> Callable[[Callback], Callback]:
-    """Adds the flags for files, and the `extra` ones; passes `options`, a `ReadOptions`."""
-    names = ["format", "encoding", *extra, "skip_unreadable"]
+    """Adds `--format`, `--encoding` and the `extra` flags; passes `options`, a `ReadOptions`."""
+    names = ["format", "encoding", *extra]
 
     def decorate(callback: Callback) -> Callback:
         @wraps(callback)
@@ -51,7 +52,15 @@ def reading_options(*extra: str) -> Callable[[Callback], Callback]:
             chosen = {name: value for name, value in given.items() if value is not None}
             if "format" in chosen:
                 format_named(chosen["format"])
-            return callback(options=ReadOptions(**chosen), **arguments)
+            try:
+                return callback(options=ReadOptions(**chosen), **arguments)
+            except FieldChoiceError as error:
+                if "text_column" in names:
+                    raise
+                raise SureparseError(
+                    f"{error.source} is read as records of raw text, and this command needs a "
+                    "treebank. If it is one, give its --format."
+                ) from None
 
         decorated: Callback = with_options
         for name in reversed(names):
@@ -62,7 +71,9 @@ def reading_options(*extra: str) -> Callable[[Callback], Callback]:
     return decorate
 
 
-treebank_options = reading_options("function_tags", "skip_bad")
+treebank_options = reading_options("function_tags", "skip_bad", "skip_unreadable")
 
 
-text_options = reading_options("text_column", "id_column", "paragraphs", "keep", "name_fields")
+text_options = reading_options(
+    "text_column", "id_column", "paragraphs", "keep", "name_fields", "skip_unreadable"
+)

@@ -4,7 +4,7 @@ import io
 import re
 import sys
 import uuid
-from typing import Any, BinaryIO
+from typing import Any
 
 import click
 
@@ -25,7 +25,7 @@ def style(text: str, **styles: Any) -> str:
 
 
 class _GuardedBytes(io.BufferedIOBase):
-    def __init__(self, stream: BinaryIO) -> None:
+    def __init__(self, stream: Any) -> None:
         self._stream = stream
         self.name = stream.name
 
@@ -33,10 +33,10 @@ class _GuardedBytes(io.BufferedIOBase):
         return True
 
     def isatty(self) -> bool:
-        return self._stream.isatty()
+        return bool(self._stream.isatty())
 
     def fileno(self) -> int:
-        return self._stream.fileno()
+        return int(self._stream.fileno())
 
     def write(self, content: Any) -> int:
         text = harmless(str(content, "utf-8", "backslashreplace"))

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import pyarrow as pa
 
-from sureparse.corpus.errors import SureparseError, listed, quoted
+from sureparse.corpus.errors import FieldChoiceError, SureparseError, listed, quoted
 from sureparse.corpus.formats.base.format import Format
 from sureparse.corpus.formats.base.sample import mostly, share
 from sureparse.corpus.formats.structured.fields import (
@@ -176,9 +176,9 @@ def _guess_text(survey: Survey, source: InputFile) -> tuple[Path, str | None]:
             longer = [path for path in prose if not are_labels(survey.strings(path))]
             chosen = longer[0] if len(longer) == 1 else None
     if chosen is None:
-        raise SureparseError(
-            f"{source.path}: name the field that holds the text with --text-column; "
-            f"it has {survey.listing()}"
+        raise FieldChoiceError(
+            source.path,
+            f"name the field that holds the text with --text-column; it has {survey.listing()}",
         )
     others = listed([name_of(path) for path in prose if path != chosen])
     if not chosen and not others:

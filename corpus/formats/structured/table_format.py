@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import FieldChoiceError
 from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey, is_key
 from sureparse.corpus.formats.structured.headers import Header
 from sureparse.corpus.io.source import InputFile
@@ -50,10 +50,11 @@ class TableFormat(FieldFormat):
         )
         try:
             return table.choosing(survey, source)
-        except SureparseError as error:
-            if table.has_header or options.text_columns:
+        except FieldChoiceError as error:
+            if table.has_header:
                 raise
-            raise SureparseError(f"{error}. If it is no table, give --format text.") from None
+            reason = f"{error.reason}. If it is no table, give --format text."
+            raise FieldChoiceError(source.path, reason) from None
 
     def describe(self) -> dict[str, Any]:
         header = list(self.names) if self.has_header else None

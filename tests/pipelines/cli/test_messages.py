@@ -13,6 +13,8 @@ from contextlib import suppress
 import apache_beam as beam
 import pytest
 
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.tagger.training import learning
 from sureparse.pipelines.runners.job import Job
 
@@ -83,6 +85,27 @@ def test_the_advice_on_reading_works(cli, tmp_path, files, flags, flag):
     advice = [{"perhaps": "--encoding"}.get(word, word) for word in advised(message, flag)]
     lines = cli("convert", ".", "--to", "jsonl", *advice[-2:]).stdout.splitlines()
     assert lines and all(json.loads(line)["text"].endswith(".") for line in lines)
+
+
+def test_a_command_without_text_column_does_not_advise_it(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("ask,reply\nWhy is it so?,It just is.\n")
+    cli("convert", "a.csv", "--to", "text", fails="--text-column")
+    assert "--text-column" not in cli("score", "a.csv", "a.csv", fails="needs a treebank").stderr
+
+
+def test_a_table_that_passed_for_prose_is_read_as_advised(cli, tmp_path):
+    (tmp_path / "a").write_text("17,Some words here\n18,More words there\n")
+    assert "--format csv and --text-column N" in cli("convert", "a", "--to", "text").stderr
+    result = cli("convert", "a", "--to", "text", "--format", "csv", "--text-column", 2)
+    assert (result.stdout, result.stderr) == ("Some words here\nMore words there\n", "")
+
+
+@pytest.mark.parametrize(("need", "format"), [("arcs", "conllu"), ("chunks", "bio")])
+def test_convert_makes_the_annotation_that_brackets_lack(cli, korean_dev, need, format):
+    with pytest.raises(SureparseError, match="which `sureparse convert` makes"):
+        read_corpus(korean_dev, need=need)
+    cli("convert", korean_dev, "--to", format, "--out", "converted")
+    assert len(read_corpus("converted", need=need)) == len(read_corpus(korean_dev))
 
 
 def _exhaust_memory(_):
