@@ -22,7 +22,16 @@ from sureparse.pipelines.cli.reading_options import reading_options
 )
 @click.option("--out", metavar="FILE", help="The file to write.  [default: standard output]")
 @click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
-@reading_options("text_column", "id_column", "paragraphs", "keep", "function_tags", "skip_bad")
+@reading_options(
+    "text_column",
+    "id_column",
+    "paragraphs",
+    "keep",
+    "name_fields",
+    "function_tags",
+    "skip_bad",
+    "skip_unreadable",
+)
 def command(
     inputs: tuple[str, ...],
     to: str | None,
