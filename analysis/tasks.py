@@ -6,7 +6,7 @@ How work is divided depends on the dataset alone, so every runner gives the same
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import SEEK_END
 from itertools import groupby
 from typing import BinaryIO, Protocol, TypeVar
@@ -53,6 +53,13 @@ def slices_of(dataset: Dataset) -> list[Slice]:
     size = min(max(total // _SLICES + 1, _LEAST_SLICE_TOKENS), _MOST_SLICE_TOKENS)
     numbered = groupby(zip(((ends - 1) // size).tolist(), groups, strict=True), lambda x: x[0])
     return [Slice(tuple(group for _, group in run)) for _, run in numbered] or [Slice(())]
+
+
+def coarser(slices: Sequence[Slice], times: int) -> list[Slice]:
+    """The same sentences in fewer slices, for work that is so many times lighter than usual."""
+    step = max(min(times, _MOST_SLICE_TOKENS // max(slices[0].tokens, 1)), 1)
+    runs = (slices[first : first + step] for first in range(0, len(slices), step))
+    return [replace(run[0], groups=tuple(g for each in run for g in each.groups)) for run in runs]
 
 
 class Workers(Protocol):

@@ -73,10 +73,15 @@ class Wording:
     def span(self, start: int, end: int) -> str:
         return str(self.spans(np.array([start]), np.array([end]))[0].as_py())
 
-    def in_context(self, starts: Ints, ends: Ints) -> list[pa.StringArray]:
-        """What is before each span in its sentence, the span, and what is after it."""
-        rows, (firsts, lasts) = self.rows[starts], self.offsets(starts, ends)
-        bare = ~self._is_written[rows] | (firsts < 0)
+    def in_context(
+        self, starts: Ints, ends: Ints, offsets: tuple[Ints, Ints] | None = None
+    ) -> list[pa.StringArray]:
+        """What is before each span in its sentence, the span, and what is after it.
+
+        With `offsets`, the sentence's text is cut there, and not at the tokens' edges.
+        """
+        rows, (firsts, lasts) = self.rows[starts], offsets or self.offsets(starts, ends)
+        bare = (~self._is_written[rows] | (firsts < 0)) & (offsets is None)
         characters = [np.zeros_like(firsts), firsts, lasts, np.full_like(lasts, 2**31 - 1)]
         left, middle, right = (
             substrings(self._texts, rows, *characters[at : at + 2]) for at in range(3)

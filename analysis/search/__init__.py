@@ -1,16 +1,15 @@
-"""Tree patterns and pairs of words, found in a dataset."""
+"""Text, token queries, tree patterns and pairs of words, found in a dataset."""
 
 import os
 from collections.abc import Iterable
 
 import pyarrow as pa
 
-from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.metadata import Condition
-from sureparse.analysis.search.hits import find_hits
+from sureparse.analysis.search.hits import Listing, find_hits
 from sureparse.analysis.search.queries import make_query
-from sureparse.analysis.tasks import in_this_process, slices_of
-from sureparse.analysis.words.reading import survey
+from sureparse.analysis.search.query import Question
+from sureparse.analysis.selection import Selection
+from sureparse.analysis.tasks import in_this_process
 from sureparse.corpus.io.dataset import open_dataset
 
 __all__ = ["search"]
@@ -20,22 +19,18 @@ def search(
     dataset: str | os.PathLike[str],
     pattern: str | None = None,
     *,
+    text: str | None = None,
+    cql: str | None = None,
     head: str | None = None,
     dependent: str | None = None,
     relation: str | None = None,
+    precision: float | None = None,
     min_confidence: float = 0.0,
     where: str | Iterable[str] = (),
     top: int | None = None,
 ) -> pa.Table:
-    """A row for each hit, or for the first `top`, as `sureparse search --out` writes them."""
-    opened = open_dataset(os.fspath(dataset))
-    cutoffs = Cutoffs(min_confidence, min_confidence)
-    query = make_query(
-        survey(opened), pattern, (head, dependent, relation), None, lambda _: cutoffs
-    )
-    tests = [
-        Condition.parse(each, opened) for each in ([where] if isinstance(where, str) else where)
-    ]
+    """The hits that `sureparse.pipelines.api.search` gives, found in this process."""
+    selection = Selection(open_dataset(os.fspath(dataset)), where, min_confidence, precision)
+    query = make_query(selection, Question(pattern, text, cql, head, dependent, relation))
     with in_this_process() as workers:
-        hits = find_hits(query, slices_of(opened), workers, tests, opened.kept_fields, top)
-        return hits.read_all(top)
+        return find_hits(query, selection, workers, Listing(top)).read_all(top)

@@ -1,29 +1,53 @@
 """Runs a query over a dataset, and sets each hit in its context."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, get_args
 
 import numpy as np
 import pyarrow as pa
 
-from sureparse.analysis.metadata import Condition, free_name
-from sureparse.analysis.search.queries import Matches, Query
-from sureparse.analysis.tasks import Exchange, Slice, Workers
+from sureparse.analysis.metadata import Groups, free_name
+from sureparse.analysis.search import sorting
+from sureparse.analysis.search.query import Clues, Matches, Query
+from sureparse.analysis.search.sorting import Order
+from sureparse.analysis.selection import Selection
+from sureparse.analysis.tally import OCCURRENCE_BITS
+from sureparse.analysis.tasks import Exchange, Slice, Workers, coarser
 from sureparse.analysis.wording import SENTENCE_COLUMNS, SPAN_COLUMNS, Wording
-from sureparse.corpus.arrays import Ints, owners_of
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import SCHEMA, Batch
+from sureparse.corpus.errors import SureparseError
 
 _PLACE = ("source", "offset", "sentence", "id")
 _OFFSETS = ("start", "end", "sentence_start", "start_token", "end_token")
+_SIEVE_GAIN = 5
 _CONTEXT_TOKENS_AT_ONCE = 2_000_000
 
 _HIT_COLUMNS = (*_PLACE, "start", *SENTENCE_COLUMNS, *SPAN_COLUMNS)
 
 
-def _hit_schema(fields: Sequence[str], kept: Sequence[pa.Field] = ()) -> pa.Schema:
-    """`fields` are those of the kind of query."""
+@dataclass(frozen=True)
+class Listing:
+    """Which hits become rows: a `sample` or all of them, in an order, and the first `most`."""
+
+    most: int | None = None
+    sample: int | None = None
+    seed: int = 0
+    order: Order | None = None
+
+    def __post_init__(self) -> None:
+        if self.order not in (None, *get_args(Order)):
+            raise SureparseError(f"Hits are sorted by left, match or right, not by {self.order}.")
+        if min(self.most or 0, self.sample or 0) < 0:
+            raise SureparseError("A number of hits cannot be negative.")
+
+
+def _hit_schema(query: Query, kept: Sequence[pa.Field]) -> pa.Schema:
     own = {
-        **dict.fromkeys(("left", "match", "right", *fields), pa.string()),
+        **dict.fromkeys(("left", "match", "right"), pa.string()),
+        **query.fields,
         "confidence": pa.float32(),
         **{name: SCHEMA.field(name).type for name in _PLACE},
         **dict.fromkeys(_OFFSETS, pa.int32()),
@@ -34,77 +58,129 @@ def _hit_schema(fields: Sequence[str], kept: Sequence[pa.Field] = ()) -> pa.Sche
 
 
 def _hit_columns(
-    batch: Batch, matches: Matches, which: Ints, as_written: bool, kept: Sequence[str] = ()
+    batch: Batch, matches: Matches, which: Ints, as_written: bool, kept: Sequence[str]
 ) -> Iterator[list[pa.Array]]:
     """The columns of `_hit_schema` for some matches, a bounded amount of text at a time."""
     if not len(which):
         return
-    wording = Wording(batch, as_written)
+    wording, characters = Wording(batch, as_written), matches.characters
     sizes = np.cumsum(np.diff(batch.bounds)[wording.rows[matches.starts[which]]], dtype=np.int64)
     for some in np.split(which, np.flatnonzero(np.diff(sizes // _CONTEXT_TOKENS_AT_ONCE)) + 1):
         starts, ends = matches.starts[some], matches.ends[some]
-        rows, confidences = wording.rows[starts], matches.confidences[some]
+        rows, exact = (
+            wording.rows[starts],
+            characters and (characters[0][some], characters[1][some]),
+        )
+        confidences = (
+            [None] * len(some) if matches.confidences is None else matches.confidences[some]
+        )
         yield [
-            *wording.in_context(starts, ends),
+            *wording.in_context(starts, ends, exact),
             *matches.details(some),
-            pa.array(confidences, pa.float32(), mask=np.isnan(confidences)),
+            pa.array(confidences, pa.float32(), from_pandas=True),
             *(batch.rows[name].take(rows) for name in _PLACE),
-            *(pa.array(each, pa.int32(), mask=each < 0) for each in wording.offsets(starts, ends)),
+            *(
+                pa.array(at, pa.int32(), mask=at < 0)
+                for at in exact or wording.offsets(starts, ends)
+            ),
             batch.rows["start"].take(rows),
             *(pa.array(each - batch.bounds[rows], pa.int32()) for each in (starts, ends)),
             *(batch.rows[name].take(rows) for name in kept),
         ]
 
 
+class _Task(NamedTuple):
+    """`chosen` numbers the slice's hits that are in a sample."""
+
+    number: int
+    slice: Slice
+    chosen: Ints | None = None
+
+
+class _Found(NamedTuple):
+    counts: Ints
+    clues: Clues
+    # The lengths of the tables that the task wrote.
+    tables: list[int]
+
+
 @dataclass(frozen=True)
 class _Scan:
     query: Query
-    conditions: Sequence[Condition]
     kept: Sequence[pa.Field]
+    groups: Groups | None
     most: int | None
-    found: Exchange
+    order: Order | None
+    exchange: Exchange
 
-    def __call__(self, task: tuple[int, Slice]) -> tuple[int, set[tuple[str, str]]]:
-        number, piece = task
-        query, kept = self.query, [field.name for field in self.kept]
-        schema, count, clues = _hit_schema(query.fields, self.kept), 0, set()
+    def __call__(self, task: _Task) -> _Found:
+        found = _Found(np.zeros(len(self.groups.values) if self.groups else 1, np.int64), set(), [])
+        tables: Iterable[pa.Table] = self._tables(task, found)
+        if self.order and self.most is not None:
+            tables = sorting.leading(tables, self.most)
 
-        def tables() -> Iterator[pa.Table]:
-            nonlocal count
-            for batch in piece.batches([*query.columns, *_HIT_COLUMNS, *kept]):
-                matches = query.find(batch)
-                clues.update(matches.clues)
-                which = np.arange(len(matches.starts))
-                for condition in self.conditions:
-                    rows = owners_of(batch.bounds)[matches.starts[which]]
-                    which = which[condition.holds(batch)[rows]]
-                wanted = which if self.most is None else which[: max(self.most - count, 0)]
-                count += len(which)
-                for columns in _hit_columns(batch, matches, wanted, query.reading.as_written, kept):
-                    yield pa.Table.from_arrays(columns, schema=schema)
+        def noted() -> Iterator[pa.Table]:
+            for table in tables:
+                found.tables.append(len(table))
+                yield table
 
-        self.found.write(number, tables())
-        return count, clues
+        self.exchange.write(task.number, noted())
+        return found
+
+    def _tables(self, task: _Task, found: _Found) -> Iterator[pa.Table]:
+        query, groups, kept = self.query, self.groups, [field.name for field in self.kept]
+        schema, place = _hit_schema(query, self.kept), task.number << OCCURRENCE_BITS
+        room = None if self.order and self.most else self.most
+
+        def more_columns() -> list[str]:
+            """A hit that is only counted needs no context."""
+            return [*_HIT_COLUMNS, *kept] * (room != 0) + ([groups.column] if groups else [])
+
+        for batch in query.batches(task.slice, more_columns):
+            matches, earlier = query.find(batch), found.counts.sum()
+            found.clues.update(matches.clues)
+            rows = np.searchsorted(batch.bounds, matches.starts, side="right") - 1
+            numbers = groups.numbers(batch)[rows] if groups else np.zeros_like(rows)
+            found.counts[:] += np.bincount(numbers, minlength=len(found.counts))
+            which: Ints = np.arange(len(rows))
+            if task.chosen is not None:
+                which = among_next(task.chosen, earlier, len(rows))
+            if room is not None:
+                which, room = which[:room], max(room - len(which), 0)
+            for columns in _hit_columns(batch, matches, which, query.reading.as_written, kept):
+                table = pa.Table.from_arrays(columns, schema=schema)
+                yield sorting.keyed(table, self.order, place) if self.order else table
+                place += len(table)
+
+
+@dataclass(frozen=True)
+class _CorpusOrder:
+    exchange: Exchange
+    tasks: list[int]
+
+    def __iter__(self) -> Iterator[pa.Table]:
+        return (table for task in self.tasks for table in self.exchange.tables_of(task))
 
 
 @dataclass(frozen=True)
 class Hits:
-    """`count` is that of all the hits. Their rows can be read while the `Workers` are open."""
+    """`counts` are those of all the hits, for each group. Rows last while the `Workers` do."""
 
-    count: int
-    advice: list[str]
+    counts: Ints
+    clues: Clues
     schema: pa.Schema
-    _tasks: list[int]
-    _found: Exchange
+    _tables: Iterable[pa.Table]
+
+    @property
+    def count(self) -> int:
+        return int(self.counts.sum())
 
     def tables(self, most: int | None = None) -> Iterator[pa.Table]:
-        """In the order of the corpus."""
         left = self.count if most is None else min(most, self.count)
-        for table in (table for task in self._tasks for table in self._found.tables_of(task)):
-            if left <= 0:
-                return
+        for table in self._tables if left else ():
             yield table[:left]
-            left -= len(table)
+            if (left := left - len(table)) <= 0:
+                return
 
     def read_all(self, most: int | None = None) -> pa.Table:
         return pa.concat_tables([self.schema.empty_table(), *self.tables(most)])
@@ -112,15 +188,48 @@ class Hits:
 
 def find_hits(
     query: Query,
-    slices: Sequence[Slice],
+    selection: Selection,
     workers: Workers,
-    conditions: Sequence[Condition] = (),
-    kept: Sequence[pa.Field] = (),
-    most: int | None = None,
+    listing: Listing,
+    groups: Groups | None = None,
 ) -> Hits:
-    """Count all the hits, and make rows of the first `most` at least."""
-    scan = _Scan(query, conditions, kept, most, Exchange(workers.scratch_path()))
-    counts, clues = zip(*workers.map("Searching", scan, list(enumerate(slices))), strict=True)
-    tasks = [task for task, count in enumerate(counts) if count]
-    advice = query.advise(set().union(*clues))
-    return Hits(sum(counts), advice, _hit_schema(query.fields, kept), tasks, scan.found)
+    kept, most, order = selection.dataset.kept_fields, listing.most, listing.order
+    if order and most is not None and most > sorting.RANGE_ROWS:
+        most = None
+    scan = _Scan(query, kept, groups, most, order, Exchange(workers.scratch_path()))
+    slices = coarser(selection.slices, _SIEVE_GAIN if query.sieve else 1)
+    tasks = [_Task(*each) for each in enumerate(slices)]
+    first = scan if listing.sample is None else replace(scan, most=0)
+    found = workers.map("Searching", first, tasks)
+    counts = np.sum([each.counts for each in found], axis=0)
+    clues: Clues = set().union(*(each.clues for each in found))
+    if listing.sample is not None:
+        drawn = draw([each.counts.sum() for each in found], listing.sample, listing.seed)
+        tasks = [t._replace(chosen=some) for t, some in zip(tasks, drawn, strict=True) if len(some)]
+        scan = replace(scan, exchange=Exchange(workers.scratch_path()))
+        found = workers.map("Fetching the sample", scan, tasks) if tasks else []
+
+    runs = {task.number: len(f.tables) for task, f in zip(tasks, found, strict=True) if f.tables}
+    tables: Iterable[pa.Table] = _CorpusOrder(scan.exchange, list(runs))
+    if order:
+        rows = sum(sum(each.tables) for each in found)
+        tables = sorting.sort_hits(scan.exchange, runs, rows, workers)
+    return Hits(counts, clues, _hit_schema(query, kept), tables)
+
+
+def draw(counts: Sequence[int], size: int, seed: int) -> list[Ints]:
+    """A uniform sample of what slices hold: for each, the numbers of its items that are drawn.
+
+    They are drawn by their numbers in the whole dataset, so the slicing makes no difference.
+    """
+    bounds = np.cumsum([0, *counts]).tolist()
+    drawn = random.Random(seed).sample(range(bounds[-1]), min(size, bounds[-1]))
+    numbers = np.sort(np.array(drawn, np.int64))
+    parts = np.split(numbers, np.searchsorted(numbers, bounds[1:-1]))
+    return [part - first for part, first in zip(parts, bounds, strict=False)]
+
+
+def among_next(chosen: Ints, earlier: int, count: int) -> Ints:
+    """Which of the `count` items after the `earlier` ones were chosen."""
+    first, last = np.searchsorted(chosen, [earlier, earlier + count])
+    return chosen[first:last] - earlier

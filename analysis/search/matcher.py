@@ -4,7 +4,6 @@ Each part of a pattern is a flag for every node, and each relation is one pass o
 time is linear in the corpus and in the pattern, and nothing is tried twice.
 """
 
-import re
 from functools import cached_property, reduce
 from typing import Any
 
@@ -13,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from sureparse.analysis.search.expressions import fitting
 from sureparse.analysis.search.forest import forest_of
 from sureparse.analysis.search.pattern import All, Either, Name, Not, Pattern, Related
 from sureparse.analysis.words.heads import phrase_heads
@@ -32,23 +32,34 @@ def tree_columns(reading: Reading) -> list[str]:
 
 
 @kernel
-def _follow(links: Ints, targets: Flags, repeatedly: bool) -> Flags:
-    """The nodes whose link leads to a target. A link is -1, or leads to an earlier node."""
+def _follow(links: Ints, targets: Flags, through: Flags) -> Flags:
+    """The nodes whose links lead to a target, at once or by nodes that let them `through`.
+
+    A link is -1, or leads to an earlier node.
+    """
     found = np.zeros(len(links), np.bool_)
     for node in range(len(links)):
-        if links[node] >= 0:
-            found[node] = targets[links[node]] or (repeatedly and found[links[node]])
+        link = links[node]
+        if link >= 0:
+            found[node] = targets[link] or (through[link] and found[link])
     return found
 
 
 @kernel
-def _follow_back(links: Ints, sources: Flags, repeatedly: bool) -> Flags:
-    """The nodes to which the link of a source leads."""
+def _follow_back(links: Ints, sources: Flags, through: Flags) -> Flags:
+    """The nodes to which the links of a source lead."""
     found = np.zeros(len(links), np.bool_)
     for node in range(len(links) - 1, -1, -1):
-        if links[node] >= 0 and (sources[node] or (repeatedly and found[node])):
+        if links[node] >= 0 and (sources[node] or (through[node] and found[node])):
             found[links[node]] = True
     return found
+
+
+@kernel
+def _spread_edges(reached: Flags, sources: Ints, targets: Ints) -> None:
+    """In the order given, a target is reached if its source is."""
+    for at in range(len(sources)):
+        reached[targets[at]] |= reached[sources[at]]
 
 
 class Matcher:
@@ -64,13 +75,13 @@ class Matcher:
         match pattern:
             case Name():
                 return self._named(pattern)
-            case Related(operator, other):
-                return self._related(operator, self.fits(other))
+            case Related(operator, other, through):
+                passable = None if through is None else self.fits(through)
+                return self._related(operator, self.fits(other), passable)
             case Not(part):
                 return ~self.fits(part)
             case All(parts):
-                every = np.ones(len(self.forest.item), np.bool_)
-                return reduce(np.logical_and, map(self.fits, parts), every)
+                return reduce(np.logical_and, map(self.fits, parts), self._everywhere(True))
             case Either(parts):
                 return reduce(np.logical_or, map(self.fits, parts))
 
@@ -106,22 +117,45 @@ class Matcher:
     def _stems(self) -> Stems:
         return Stems.of(self._batch, self._reading.language)
 
-    def _related(self, operator: str, others: Flags) -> Flags:
-        sisters = self.forest.left_sister
+    def _everywhere(self, value: bool) -> Flags:
+        return np.full(len(self.forest.item), value)
+
+    @cached_property
+    def is_word(self) -> Flags:
+        return self.forest.item >= len(self._labels) + len(self._tags)
+
+    def _related(self, operator: str, others: Flags, through: Flags | None = None) -> Flags:
+        forest = self.forest
         match operator:
             case "==":
                 return others
+            case "<=":
+                return others | self._related("<", others)
+            case ":":
+                has_one = np.bincount(forest.sentence[others], minlength=len(self._batch)) > 0
+                return np.asarray(has_one[forest.sentence])
             case "$":
                 return self._related("$..", others) | self._related("$,,", others)
-            case "$." | "$..":
-                return _follow_back(sisters, others, operator == "$..")
-            case "$," | "$,,":
-                return _follow(sisters, others, operator == "$,,")
-            case "." | ".." | "," | ",,":
-                return self._ordered(operator, others)
+            case "$." | "$.." | "$," | "$,,":
+                follow = _follow_back if operator[1] == "." else _follow
+                return follow(forest.left_sister, others, self._everywhere(len(operator) == 3))
+            case "." | ".." | ".+" | "," | ",," | ",+":
+                return self._ordered(operator, others, through)
+            case _ if operator.startswith("<<<"):
+                return self._above_word(operator[3:], others)
         kind = operator.lstrip("<>")
+        if through is None:
+            through = self._everywhere(len(operator) - len(kind) == 2)
         follow = _follow_back if operator[0] == "<" else _follow
-        return follow(self._parents(kind), others, len(operator) - len(kind) == 2)
+        return follow(self._parents(kind.strip("+")), others, through)
+
+    def _above_word(self, place: str, others: Flags) -> Flags:
+        if not place:
+            return self._related("<<", others & self.is_word)
+        forest, number = self.forest, np.int64(place)
+        tokens = forest.start + (number - 1) if number > 0 else forest.end + number
+        is_inside = ~self.is_word & (forest.start <= tokens) & (tokens < forest.end)
+        return np.asarray(is_inside & others[self.is_word][tokens * is_inside])
 
     def _parents(self, kind: str) -> Ints:
         """Each node's parent, if the node is this kind of child."""
@@ -133,8 +167,7 @@ class Matcher:
             if self._reading.column == "phrases":
                 heads = phrase_heads(self._batch)
             head = self.of_phrases(heads, forest.parent, -1)
-            is_word = forest.item >= len(self._labels) + len(self._tags)
-            fits = is_word | ((forest.start <= head) & (head < forest.end))
+            fits = self.is_word | ((forest.start <= head) & (head < forest.end))
         else:
             sizes = np.bincount(forest.parent + 1)[forest.parent + 1]
             place = int({",": "1", "-": "-1", ":": "1"}.get(kind, kind))
@@ -142,20 +175,25 @@ class Matcher:
             fits &= (sizes == 1) | (kind != ":")
         return np.where(fits, forest.parent, np.int32(-1))
 
-    def _ordered(self, operator: str, others: Flags) -> Flags:
+    def _ordered(self, operator: str, others: Flags, through: Flags | None) -> Flags:
         forest, sentence = self.forest, self.forest.sentence
         # With the signs changed, to follow is to precede.
         own, theirs = (
             (forest.end, forest.start) if operator[0] == "." else (-forest.start, -forest.end)
         )
-        if len(operator) == 2:
+        if operator in ("..", ",,"):
             latest = np.full(len(self._batch), np.iinfo(np.int32).min, np.int32)
             np.maximum.at(latest, sentence[others], theirs[others])
             return np.asarray(own <= latest[sentence])
         # A place for each edge of a token, and none that two sentences share.
         is_edge = np.zeros(len(self._tags) + len(self._batch) + 1, np.bool_)
-        is_edge[(np.abs(theirs) + sentence)[others]] = True
-        return np.asarray(is_edge[np.abs(own) + sentence])
+        near, far = np.abs(own) + sentence, np.abs(theirs) + sentence
+        is_edge[far[others]] = True
+        if through is not None:
+            nodes = np.flatnonzero(through)
+            nodes = nodes[np.argsort(-theirs[nodes])]
+            _spread_edges(is_edge, near[nodes], far[nodes])
+        return np.asarray(is_edge[near])
 
 
 def _have(strings: pa.DictionaryArray, name: Name) -> Flags:
@@ -163,8 +201,7 @@ def _have(strings: pa.DictionaryArray, name: Name) -> Flags:
     if name.prefix == "@":
         distinct = pa.array(map(base_label, distinct.to_pylist()), pa.string())
     if name.is_regex:
-        search = re.compile(name.text, re.IGNORECASE * ignores_case).search
-        flags = np.array([search(each) is not None for each in distinct.to_pylist()], np.bool_)
+        flags = fitting(distinct, name.text, False, ignores_case)
     elif ignores_case:
         flags = np.array(pc.equal(pc.utf8_lower(distinct), pc.utf8_lower(name.text)))
     else:

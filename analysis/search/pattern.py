@@ -1,44 +1,44 @@
-"""Tree patterns in the notation of TGrep2 and Tregex.
+"""Tree patterns in the notation of Tregex, with some of TGrep2's.
 
-patterns     = pattern (";" pattern)*
-pattern      = nodes relations?
-nodes        = "!"? node ("|" node)*
-node         = name | "quoted name" | /regular expression/ | "*" | "(" pattern ")"
+patterns     = pattern (("|" | ";") pattern)*
+pattern      = node relations?
+node         = "!"? (names | "(" pattern ")" | "(" node ("|" node)+ ")")
+names        = name ("|" name)*                  with no space at the "|"
+name         = prefix? (plain | "quoted" | /regular expression/ | "__") ("=" handle)?
 relations    = conjunction ("|" conjunction)*
 conjunction  = relation ("&"? relation)*
-relation     = "!"? (operator nodes | "[" relations "]")
+relation     = ("!" | "?")* (operator node | chain node | "<..." "{" pattern (";" pattern)* "}"
+                             | "[" relations "]" | "(" relations ")")
 """
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple, NoReturn
+from dataclasses import dataclass, field
+from typing import NoReturn
 
-from rich.cells import cell_len
-
-from sureparse.corpus.drawing import printable
-from sureparse.corpus.errors import SureparseError
-
-MOST_DEPTH = 50
+from sureparse.analysis.search.notation import Cursor, Token
 
 
 @dataclass(frozen=True)
 class Name:
     """A label, tag or word. `prefix` is "i@" to ignore case, "@" to ignore function tags, or
-    "lemma@" for a word's dictionary form."""
+    "lemma@" for a word's dictionary form. `at` is where the pattern has it."""
 
     text: str
     is_regex: bool = False
     prefix: str = ""
+    at: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True)
 class Related:
-    """A node that stands in this relation to one that fits `other`."""
+    """A node in this relation to one that fits `other`; in a chain, by nodes that fit `through`."""
 
     operator: str
     other: "Pattern"
+    through: "Pattern | None" = None
 
 
 @dataclass(frozen=True)
@@ -57,161 +57,216 @@ class Either:
 
 
 Pattern = Name | Related | Not | All | Either
+ANY = All(())
 
 _SYNONYMS = {
     **{f"{arrow}{mark}": f"{arrow}-1" for arrow in "<>" for mark in "-'`"},
     **{f"{arrow * 2}{mark}": f"{arrow * 2}-" for arrow in "<>" for mark in "'`"},
 }
-_SYNONYMS |= {"<,": "<1", ">,": ">1", "<<1": "<<,", ">>1": ">>,"}
+_SYNONYMS |= {"<,": "<1", ">,": ">1", "<<1": "<<,", ">>1": ">>,", "<<<-": "<<<-1"}
 _SYNONYMS |= {"$+": "$.", "$-": "$,", "$++": "$..", "$--": "$,,"}
-_PLAIN = r"""[^][\s;:.,&|<>()$!@%'^="/][^][\s;:.,&|<>()$!@%'^=]*"""
-_TOKEN = re.compile(
-    r"(?P<operator>(?:<<|>>)[-,'`:#1]?|[<>](?:-?[0-9]+|[-,'`:#])?"
-    r"|[$%](?:\.\.|,,|\+\+|--|[-.,+])?|\.\.|,,|[.,]|==)"
-    r"|(?P<mark>[][()|&!;])"
-    r"|(?P<name>(?P<prefix>(?:i|lemma)?@)?"
-    rf'(?P<text>"(?:[^"\\]|\\.)*"|/(?:[^/\\]|\\.)*/|{_PLAIN})(?:=\w+)?)'
+_SPECIAL = {"*": ANY, "__": ANY, "_ROOT_": Not(Related(">", ANY))}
+_MARKS = r"][\s;:.,&|<>()$!@%'^="
+_NAME = r"""(?P<prefix>(?:i|lemma)?@)?(?P<text>"(?:[^"\\]|\\.)*"|/(?:[^/\\]|\\.)*/|{plain})"""
+_OTHER_TOKENS = (
+    r"(?P<children><\.\.\.\s*\{)|(?P<chain>[<>.,]\+(?=\s*[(\[]|[!/].*/))"
+    r"|(?P<operator><<<-?[0-9]*|<=|(?:<<|>>)[-,'`:#1]?|[<>](?:-?[0-9]+|[-,'`:#])?"
+    r"|[$%](?:\.\.|,,|\+\+|--|[-.,+])?|\.\.|,,|[.,:]|==)"
 )
+
+
+def _lexer(closing: str) -> re.Pattern[str]:
+    name = _NAME.format(plain=f'[^{_MARKS}{closing}"/][^{_MARKS}{closing}]*')
+    return re.compile(
+        rf"{_OTHER_TOKENS}|(?P<mark>[][()|&!;{closing}])|(?P<name>{name}(?:=(?P<handle>\w+))?)"
+    )
+
+
+# A brace is a word like any other, except in a list of children.
+_TOKEN, _TOKEN_IN_BRACES = _lexer(""), _lexer("}")
 _UNREADABLE = {
     '"': "this quotation is not closed",
     "/": "this regular expression is not closed",
     "=": "a node cannot refer to another by name; nest the pattern in brackets",
-    ":": "a pattern cannot have segments; nest them in brackets, or quote the colon",
     "@": "a label must follow @",
 }
+_REFUSED = {
+    r"#[0-9]+%": "variable groups such as #1%index are not supported",
+    r"(?<![^\s<>$.,:=+-])~[^\W\d]": "links such as ~name are not supported",
+}
+_RELATION_KINDS = ("operator", "chain", "children", "[")
+_LOOSER = {"<": "<<", ">": ">>", ".": "..", ",": ",,", "$.": "$..", "$,": "$,,"}
 
 
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    at: int
-    name: Name | None = None
-
-
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, source: str) -> None:
-        self._source = source
-        self._tokens = [*self._split(), *[_Token("end", "", len(source.rstrip()))] * 3]
-        self._at = self._depth = 0
+        super().__init__("pattern", source)
+        self._found: dict[int, re.Match[str]] = {}
+        self._handles: set[str] = set()
+        self.tokens = list(self._split())
 
-    def _fail(self, at: int, cause: str) -> NoReturn:
-        shown, before = (
-            printable(re.sub(r"\s", " ", s)) for s in (self._source, self._source[:at])
-        )
-        raise SureparseError(
-            f"Bad pattern at character {at + 1}: {cause}.\n  {shown}\n  {' ' * cell_len(before)}^"
-        )
-
-    def _split(self) -> Iterator[_Token]:
-        at, source = 0, self._source
+    def _split(self) -> Iterator[Token]:
+        at, braces, source = 0, 0, self.source
         while at < len(source):
             if source[at].isspace():
                 at += 1
-            elif not (found := _TOKEN.match(source, at)):
+                continue
+            if not (found := (_TOKEN_IN_BRACES if braces else _TOKEN).match(source, at)):
                 usual = f"{source[at]!r} means nothing here; put a word that has it in quotes"
-                self._fail(at, _UNREADABLE.get(source[at], usual))
-            else:
-                kind = found["mark"] or ("name" if found["name"] else "operator")
-                yield _Token(kind, found[0], at, self._name(found) if found["name"] else None)
-                at = found.end()
+                self.fail(at, _UNREADABLE.get(source[at], usual) + self._as_text())
+            if found["name"] and found["text"][0] not in '"/':
+                for construction, cause in _REFUSED.items():
+                    if refused := re.compile(construction).search(source, at, found.end() + 1):
+                        self.fail(refused.start(), cause)
+            kind = found["mark"] or ("name" if found["name"] else str(found.lastgroup))
+            braces += (kind == "children") - (kind == "}")
+            self._found[at] = found
+            yield Token(kind, found[0], at)
+            at = found.end()
 
-    def _name(self, found: re.Match[str]) -> Name | None:
-        """None stands for any node."""
-        text, prefix = found["text"], found["prefix"] or ""
-        if text in ("*", "__"):
-            return None
-        if text[0] == '"':
-            return Name(re.sub(r"\\(.)", r"\1", text[1:-1]), False, prefix)
-        if text[0] != "/":
-            return Name(text, False, prefix)
-        try:
-            re.compile(text[1:-1])
-        except (re.error, RecursionError, OverflowError) as error:
-            place, cause = (
-                (error.pos or 0, error.msg) if isinstance(error, re.error) else (0, error)
-            )
-            self._fail(found.start("text") + 1 + place, f"bad regular expression: {cause}")
-        return Name(text[1:-1], True, prefix)
-
-    def _accept(self, kind: str) -> bool:
-        is_next = self._tokens[self._at].kind == kind
-        self._at += is_next
-        return is_next
+    def _as_text(self) -> str:
+        if re.search(r"[<>$/@|\[]", self.source) or not self.source.strip():
+            is_cql = re.match(r"[\s(]*\[\s*\w+\s*!?=", self.source)
+            return "; for a token query, give --cql before it" * bool(is_cql)
+        return f"; to find these words as they are written, give --text {shlex.quote(self.source)}"
 
     def _expected(self, what: str) -> NoReturn:
-        token, previous = self._tokens[self._at], self._tokens[self._at - 1]
-        found = "the pattern ends" if token.kind == "end" else f"there is {token.text}"
-        if previous.text.startswith("+") and token.kind == "(":
-            self._fail(previous.at, "chains such as <+(VP) are not supported")
-        is_lone_mark = self._at and previous.text in ("$", ".", ",", "%") and token.kind != "name"
-        advice = '; write a label that has a mark in quotes, as in "PRP$"' * bool(is_lone_mark)
-        self._fail(token.at, f"expected {what}, but {found}{advice}")
-
-    def _opens_relation(self, ahead: int = 0) -> bool:
-        ahead += self._tokens[self._at + ahead].kind == "!"
-        return self._tokens[self._at + ahead].kind in ("operator", "[")
+        is_lone_mark = self.peek(-1).text in tuple("$.,%:") and self.peek().kind != "name"
+        quoting = '; write a label that has a mark in quotes, as in "PRP$"' * is_lone_mark
+        self.expected(what, quoting + self._as_text())
 
     def patterns(self) -> Pattern:
         parts = [self._pattern()]
-        while self._accept(";") and self._tokens[self._at].kind != "end":
+        while self.accept("|") or (self.accept(";") and self.peek().kind != "end"):
+            self._handles = set()
             parts.append(self._pattern())
-        if not self._accept("end"):
+        if self.peek().kind != "end":
             self._expected("a relation such as < or $")
         return Either(tuple(parts))
 
     def _pattern(self) -> Pattern:
-        nodes = self._nodes()
-        return All((nodes, self._relations())) if self._opens_relation() else nodes
-
-    def _nodes(self) -> Pattern:
-        is_negated, parts = self._accept("!"), [self._node()]
-        while not self._opens_relation(1) and self._accept("|"):
-            parts.append(self._node())
-        return Not(Either(tuple(parts))) if is_negated else Either(tuple(parts))
+        node = self._node()
+        return All((node, self._relations())) if self._opens_relation() else node
 
     def _node(self) -> Pattern:
-        token = self._tokens[self._at]
-        if self._accept("name"):
-            return token.name or All(())
-        if token.kind != "(":
-            self._expected("a label, tag or word")
-        return self._bracketed(")")
+        is_negated = self.accept("!")
+        node = self._bracketed() if self.peek().kind == "(" else self._names()
+        return Not(node) if is_negated else node
 
-    def _bracketed(self, closing: str) -> Pattern:
-        opening = self._tokens[self._at]
-        self._at, self._depth = self._at + 1, self._depth + 1
-        if self._depth > MOST_DEPTH:
-            self._fail(opening.at, f"brackets may be nested {MOST_DEPTH} deep at most")
-        inside = self._pattern() if closing == ")" else self._relations()
-        if self._tokens[self._at].kind == "end":
-            self._fail(opening.at, f"this {opening.text} is not closed")
-        if not self._accept(closing):
-            self._expected(f"a relation or {closing}")
-        self._depth -= 1
-        return inside
+    def _bracketed(self) -> Pattern:
+        opening = self.open()
+        parts = [self._node()]
+        while self.accept("|"):
+            parts.append(self._node())
+        if len(parts) == 1 and self._opens_relation():
+            parts = [All((parts[0], self._relations()))]
+        if self.peek().kind == "|" or self._opens_relation():
+            self.fail(
+                self.peek().at,
+                "a | in brackets is ambiguous: write A|B with no spaces for either label, "
+                "or ((A < B) | (C < D)) for either pattern",
+            )
+        self.close(opening, ")", "a relation")
+        return Either(tuple(parts))
+
+    def _names(self) -> Pattern:
+        """A prefix reaches over the names after it: @NP|VP is @NP|@VP."""
+        parts, prefix = [], ""
+        while True:
+            if self.peek().kind != "name":
+                self._expected("a label, tag or word")
+            token = self.take()
+            prefix = self._found[token.at]["prefix"] or prefix
+            parts.append(self._name(token, prefix))
+            bar, following = self.peek(), self.peek(1)
+            if (bar.kind, following.kind, following.at) != ("|", "name", token.end + 1):
+                break
+            self.take()
+        if re.fullmatch(r"\w.*\?", token.text) and bar.at == token.end and self._opens_relation():
+            self.fail(
+                token.end - 1,
+                "put a space after this ? for an underspecified phrase, "
+                "or before it for an optional relation",
+            )
+        return Either(tuple(parts))
+
+    def _name(self, token: Token, prefix: str) -> Pattern:
+        found = self._found[token.at]
+        text, handle = found["text"], found["handle"]
+        if handle in self._handles:
+            self.fail(found.start("handle") - 1, _UNREADABLE["="])
+        self._handles.update(filter(None, [handle]))
+        if text in _SPECIAL:
+            return _SPECIAL[text]
+        if text[0] == "/":
+            self.check_expression(text[1:-1], found.start("text") + 1)
+            return Name(text[1:-1], True, prefix, token.at)
+        plain = re.sub(r"\\(.)", r"\1", text[1:-1]) if text[0] == '"' else text
+        return Name(plain, False, prefix, token.at)
+
+    def _opens_relation(self, ahead: int = 0) -> bool:
+        while self.peek(ahead).text in ("!", "?", "("):
+            ahead += 1
+        return self.peek(ahead).kind in _RELATION_KINDS
 
     def _relations(self) -> Pattern:
+        earlier, every = set(self._handles), set[str]()
         choices = [[self._relation()]]
         while True:
-            if self._accept("|"):
+            if self.peek().kind == "|" and self._opens_relation(1):
+                self.take()
+                every, self._handles = every | self._handles, set(earlier)
                 choices.append([self._relation()])
-            elif self._accept("&") or self._opens_relation():
+            elif self.accept("&") or self._opens_relation():
                 choices[-1].append(self._relation())
             else:
+                self._handles |= every
                 return Either(tuple(All(tuple(each)) for each in choices))
 
     def _relation(self) -> Pattern:
-        is_negated, token = self._accept("!"), self._tokens[self._at]
-        if token.kind == "[":
-            relation = self._bracketed("]")
-        elif self._accept("operator"):
-            if re.fullmatch("[<>]-?(0+|[0-9]{10,})", token.text):
-                self._fail(token.at, "children count from 1, or from -1 for the last")
-            operator = token.text.replace("%", "$")
-            relation = Related(_SYNONYMS.get(operator, operator), self._nodes())
-        else:
+        marks = ""
+        while self.peek().text in ("!", "?"):
+            marks += self.take().text
+        if "?" in marks and len(marks) > 1:
+            self.fail(self.peek(-1).at, "an optional relation cannot be negated")
+        relation = self._plain_relation()
+        # An optional relation only serves to name a node.
+        return ANY if marks == "?" else Not(relation) if len(marks) % 2 else relation
+
+    def _plain_relation(self) -> Pattern:
+        token = self.peek()
+        if token.kind in ("[", "("):
+            self.open()
+            relations = self._relations()
+            self.close(token, "]" if token.kind == "[" else ")", "a relation")
+            return relations
+        if token.kind == "children":
+            return self._children()
+        if self.accept("chain"):
+            through = self._chain()
+            return Related(token.text, self._node(), through)
+        if not self.accept("operator"):
             self._expected("a relation such as < or $")
-        return Not(relation) if is_negated else relation
+        if re.fullmatch("[<>]+-?(0+|[0-9]{10,})", token.text):
+            self.fail(token.at, "children count from 1, or from -1 for the last")
+        operator = token.text.replace("%", "$")
+        return Related(_SYNONYMS.get(operator, operator), self._node())
+
+    def _chain(self) -> Pattern:
+        opening = self.open() if self.peek().kind in ("(", "[") else None
+        is_negated, names = self.accept("!"), self._names()
+        if opening:
+            self.close(opening, "]" if opening.kind == "[" else ")", "the end of a chain's label")
+        return Not(names) if is_negated else names
+
+    def _children(self) -> Pattern:
+        opening = self.open()
+        children = [self._pattern()]
+        while self.accept(";"):
+            children.append(self._pattern())
+        self.close(opening, "}", "a ;")
+        placed = (Related(f"<{place}", child) for place, child in enumerate(children, 1))
+        return All((*placed, Not(Related(f"<{len(children) + 1}", ANY))))
 
 
 def parse_pattern(source: str) -> Pattern:
@@ -219,11 +274,30 @@ def parse_pattern(source: str) -> Pattern:
     return _Parser(unicodedata.normalize("NFC", source)).patterns()
 
 
-def names_in(pattern: Pattern) -> Iterator[Name]:
+def quoted(name: str) -> str:
+    """A label, tag or word as a pattern must have it."""
+    if re.fullmatch(r"\w[\w-]*", name) and name not in _SPECIAL:
+        return name
+    return '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
+
+
+def loosened(source: str) -> str:
+    """With an ancestor for each parent, and any distance for each neighbour."""
+    for token in reversed(_Parser(source).tokens):
+        if token.kind == "operator":
+            operator = re.sub(r"^([<>])(-?\d+|[:#])$", r"\1", _SYNONYMS.get(token.text, token.text))
+            source = source[: token.at] + _LOOSER.get(operator, token.text) + source[token.end :]
+    return source
+
+
+def names_in(pattern: Pattern | None) -> Iterator[Name]:
     match pattern:
         case Name():
             yield pattern
-        case Related(other=part) | Not(part=part):
+        case Related(other=other, through=through):
+            yield from names_in(through)
+            yield from names_in(other)
+        case Not(part=part):
             yield from names_in(part)
         case All(parts=parts) | Either(parts=parts):
             for part in parts:

@@ -1,4 +1,4 @@
-"""A sketch in three stages: find the word's pairs, count their collocates, and fetch examples.
+"""A sketch in three stages: find the words' pairs, count their collocates, and fetch examples.
 
 The figures are those that `extract collocations` gives.
 """
@@ -15,8 +15,8 @@ import pyarrow.compute as pc
 
 from sureparse.analysis import tally
 from sureparse.analysis.measures import log_dice
-from sureparse.analysis.metadata import Condition
-from sureparse.analysis.search.queries import lemmas_like, not_found
+from sureparse.analysis.search.pair_query import lemmas_like, not_found
+from sureparse.analysis.sketch.sketches import CLEAR_LEAD, Collocate, Example, Section, Sketch, Use
 from sureparse.analysis.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.tasks import Exchange, Slice, Workers
 from sureparse.analysis.wording import SENTENCE_COLUMNS, SPAN_COLUMNS, Wording
@@ -24,97 +24,52 @@ from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES
 from sureparse.analysis.words.pairs import Pairs, pair_columns
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.stems import Stems
-from sureparse.corpus.arrays import Ints
+from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import fingerprints
 from sureparse.corpus.compiled.strings import numbered
+from sureparse.corpus.drawing import printable
 from sureparse.corpus.errors import SureparseError
 
 # A pair seen once may have a high logDice by chance, so a word with this many shows none such.
 MANY_PAIRS = 200
-_DOUBT_STEPS = 20
-
-
-class Example(NamedTuple):
-    left: str
-    match: str
-    right: str
-    source: str | None
-
-
-class Collocate(NamedTuple):
-    word: str
-    word_class: str
-    frequency: int
-    log_dice: float
-    examples: list[Example]
-
-
-class Section(NamedTuple):
-    """`frequency` counts all the pairs of the relation, and not just those of `collocates`."""
-
-    word_class: str
-    title: str
-    frequency: int
-    collocates: list[Collocate]
-
-    def name_of(self, collocate: Collocate) -> str:
-        """With its class, if another collocate is spelt the same."""
-        has_twin = sum(each.word == collocate.word for each in self.collocates) > 1
-        return f"{collocate.word} ({collocate.word_class})" if has_twin else collocate.word
-
-
-class Sketch(NamedTuple):
-    """`pairs` and `relations` count all that the word has. The commonest relation is first."""
-
-    word: str
-    pairs: int
-    relations: int
-    sections: list[Section]
-
-    def title_of(self, section: Section) -> str:
-        """With the word's class, if it has several."""
-        has_several = len({each.word_class for each in self.sections}) > 1
-        return f"{section.word_class}, {section.title}" if has_several else section.title
+_UNCERTAINTY_STEPS = 20
 
 
 class Limits(NamedTuple):
     relations: int
-    collocates: int
+    collocates: int | None
     examples: int
     min_count: int | None
 
 
 @dataclass(frozen=True)
 class _Stages:
-    word: str
+    words: Sequence[str]
     reading: Reading
-    conditions: Sequence[Condition]
     margins: Exchange
     occurrences: Exchange
 
-    def scan(self, task: tuple[int, Slice]) -> tuple[pa.Table | None, set[str]]:
-        """The tally of the word's pairs in a slice, and the dictionary forms that resemble it."""
+    def scan(self, task: tuple[int, Slice]) -> tuple[pa.Table | None, set[tuple[str, str]]]:
+        """The tally of the words' pairs in a slice, and the dictionary forms that resemble each."""
         number, piece = task
         tallies, margins, alike = [], [], set()
         columns = [*pair_columns(self.reading), *self.reading.columns("confidence"), "source"]
-        columns += [*SENTENCE_COLUMNS, *SPAN_COLUMNS, *(each.column for each in self.conditions)]
+        columns += [*SENTENCE_COLUMNS, *SPAN_COLUMNS]
 
         def occurrences() -> Iterator[pa.Table]:
             place = number << OCCURRENCE_BITS
             for batch in piece.batches(columns):
-                for condition in self.conditions:
-                    batch = batch.select(condition.holds(batch))
                 pairs = Pairs(Stems.of(batch, self.reading.language), self.reading)
                 sides = pairs.dependents, pairs.heads
                 keys = [
-                    fingerprints(pairs.contexts, side.lemmas, np.full(len(pairs), is_head))
-                    for is_head, side in enumerate(sides)
+                    fingerprints(pairs.contexts, wordings, np.full(len(pairs), is_head))
+                    for is_head, wordings in enumerate(_wordings(pairs))
                 ]
                 margins.append(tally.sizes(np.concatenate(keys), np.ones(2 * len(pairs), np.int64)))
                 for is_head, side in enumerate(sides):
-                    alike.update(lemmas_like(self.word, side))
-                    if len(own := np.flatnonzero(pc.equal(side.lemmas, self.word))):
+                    alike.update((w, each) for w in self.words for each in lemmas_like(w, side))
+                    if len(own := np.flatnonzero(pc.is_in(side.lemmas, pa.array(self.words)))):
                         counts, rows = self._describe(batch, pairs, keys, is_head, own, place)
                         place += len(own)
                         tallies.append(counts)
@@ -133,17 +88,21 @@ class _Stages:
         wording, (starts, ends) = Wording(batch, self.reading.as_written), pairs.spans(own)
         rows, qualifiers = wording.rows[starts], pairs.qualifiers.take(own)
         # The best examples are short, and ones that the parser was sure of.
-        doubts = (1 - np.clip(np.nan_to_num(pairs.confidences()[own], nan=1), 0, 1)) * _DOUBT_STEPS
+        uncertainty = 1 - np.clip(np.nan_to_num(pairs.confidences()[own], nan=1), 0, 1)
+        penalties = tally.penalties(batch, rows) + (uncertainty * _UNCERTAINTY_STEPS).astype(
+            np.int64
+        )
         shared = {
             "item": fingerprints(keys[is_head][own], keys[1 - is_head][own]),
-            "example": tally.examples(
-                tally.penalties(batch, rows) + doubts.astype(np.int64), place
-            ),
+            "example": tally.examples(penalties, place),
         }
+        section = fingerprints(
+            word.roles[own], pairs.relations[own], qualifiers, np.full(len(own), is_head)
+        )
         counts = {
-            "section": fingerprints(
-                word.roles[own], pairs.relations[own], qualifiers, np.full(len(own), is_head)
-            ),
+            "word": pc.index_in(word.lemmas.take(own), pa.array(self.words)),
+            "section": section,
+            "row": fingerprints(section, keys[1 - is_head][own], word.negated[own]),
             "own": keys[is_head][own],
             "other": keys[1 - is_head][own],
             "frequency": np.ones(len(own), np.int64),
@@ -153,7 +112,10 @@ class _Stages:
             "relation": pairs.relations[own],
             "qualifier": qualifiers,
             "is_head": np.full(len(own), is_head),
-            "collocate": other.lemmas.take(own),
+            "wording": _wordings(pairs)[is_head].take(own),
+            "collocate": _wordings(pairs)[1 - is_head].take(own),
+            "lemma": other.lemmas.take(own),
+            "negated": pairs.negated[own],
             "collocate_class": other.roles[own],
             **dict(zip(Example._fields, wording.in_context(starts, ends), strict=False)),
             "source": batch.rows["source"].take(rows),
@@ -170,6 +132,10 @@ class _Stages:
             for each in self.occurrences.tables_of(number)
         ]
         return [_best_examples(tables, most)] if tables else []
+
+
+def _wordings(pairs: Pairs) -> tuple[pa.StringArray, pa.StringArray]:
+    return pairs.dependent_wordings, pairs.head_wordings
 
 
 def _ranks(keys: Ints) -> Ints:
@@ -191,54 +157,94 @@ def _best_examples(tables: list[pa.Table], most: int) -> pa.Table:
     return rows.filter(_ranks(column(rows, "item")) < most)
 
 
-def sketch_word(
-    word: str,
+class _Rows(NamedTuple):
+    """A row for each collocate of each section, and in the matrices a column for each word."""
+
+    sections: Ints
+    places: Ints
+    # Of the tally; -1 for a word that the collocate never meets.
+    pairs: Ints
+    frequencies: Ints
+    scores: Floats
+
+
+def _side_by_side(pairs: pa.Table, scores: Floats, words: int) -> _Rows:
+    (rows, count), word = numbered(column(pairs, "row")), column(pairs, "word")
+    found = np.full((count, words), -1)
+    found[rows, word] = np.arange(len(pairs))
+    first = found.max(axis=1)
+    figures = (np.append(each, 0)[found] for each in (column(pairs, "frequency"), scores))
+    return _Rows(column(pairs, "section")[first], tally.places(pairs)[first], found, *figures)
+
+
+def _shown(rows: _Rows, limits: Limits) -> Ints:
+    """In order. Of two words, the strongest collocates of each and of both come in equal parts."""
+    frequency, strength = rows.frequencies.max(axis=1), rows.scores.max(axis=1)
+    size = tally.totals(rows.sections, rows.frequencies.sum(axis=1))
+    lead = rows.scores[:, 0] - rows.scores[:, -1]
+    order = np.lexsort([rows.places, -frequency, -strength, rows.sections, -size])
+    least = limits.min_count or 1 + (rows.frequencies.sum() >= MANY_PAIRS)
+    order = order[frequency[order] >= least]
+    sections, most = (
+        numbered(rows.sections[order])[0],
+        limits.collocates or 5 + 5 * rows.pairs.shape[1],
+    )
+    leanings = (lead[order] >= CLEAR_LEAD).astype(np.int64) - (lead[order] <= -CLEAR_LEAD)
+    by_turn = np.lexsort([_ranks(3 * sections + leanings), sections])
+    is_shown = (sections[by_turn] < limits.relations) & (_ranks(sections[by_turn]) < most)
+    shown = np.sort(by_turn[is_shown])
+    return order[shown[np.lexsort([-lead[order[shown]], sections[shown]])]]
+
+
+def sketch_words(
+    words: Sequence[str],
     reading: Reading,
     slices: Sequence[Slice],
     workers: Workers,
     limits: Limits,
-    conditions: Sequence[Condition] = (),
 ) -> Sketch:
+    """Of one word or two."""
     exchanges = (Exchange(workers.scratch_path()) for _ in range(2))
-    stages, tasks = _Stages(word, reading, conditions, *exchanges), range(len(slices))
+    stages, tasks = _Stages(words, reading, *exchanges), range(len(slices))
     scanned = workers.map("Finding pairs", stages.scan, list(enumerate(slices)))
-    if all(counts is None for counts, _ in scanned):
-        raise SureparseError(not_found(word, set().union(*(each for _, each in scanned)), "in"))
+    for word in words:
+        alike = {lemma for _, each in scanned for asked, lemma in each if asked == word}
+        if word not in alike:
+            raise SureparseError(printable(not_found(word, alike, "in")))
     pairs = tally.merge(counts for counts, _ in scanned if counts is not None)
 
-    frequency, section = column(pairs, "frequency"), column(pairs, "section")
-    with_word, size = (
-        tally.totals(column(pairs, "own"), frequency),
-        tally.totals(section, frequency),
-    )
+    frequency = column(pairs, "frequency")
     others = workers.map("Counting", partial(stages.count, column(pairs, "other")), tasks)
+    with_word = tally.totals(column(pairs, "own"), frequency)
     scores = log_dice(frequency, with_word, np.sum(others, axis=0))
-    order = np.lexsort([tally.places(pairs), -frequency, -scores, section, -size])
-    order = order[frequency[order] >= (limits.min_count or 1 + (frequency.sum() >= MANY_PAIRS))]
-    is_shown = numbered(section[order])[0] < limits.relations
-    order = order[is_shown & (_ranks(section[order]) < limits.collocates)]
+    rows = _side_by_side(pairs, scores, len(words))
+    order, items = _shown(rows, limits), column(pairs, "item")
 
-    items = column(pairs, "item")[order]
-    fetch = partial(stages.fetch, items, limits.examples)
+    wanted = rows.pairs[order]
+    fetch = partial(stages.fetch, items[wanted[wanted >= 0]], limits.examples)
     tables = [table for some in workers.map("Finding examples", fetch, tasks) for table in some]
-    rows: dict[int, list[dict[str, Any]]] = {}
-    for row in _best_examples(tables, limits.examples).to_pylist():
-        rows.setdefault(row["item"], []).append(row)
+    occurrences: dict[int, list[dict[str, Any]]] = {}
+    for each in _best_examples(tables, limits.examples).to_pylist():
+        occurrences.setdefault(each["item"], []).append(each)
 
-    def collocate(at: int) -> Collocate:
-        found = rows[column(pairs, "item")[at]]
-        examples = [Example(*map(row.__getitem__, Example._fields)) for row in found]
-        name, word_class = found[0]["collocate"], ROLE_NAMES[found[0]["collocate_class"]]
-        figures = int(frequency[at]), float(scores[at])
-        return Collocate(name, word_class, *figures, examples)
+    def use(pair: int) -> Use | None:
+        if pair < 0:
+            return None
+        found = occurrences[items[pair]]
+        examples = [Example(*map(each.__getitem__, Example._fields)) for each in found]
+        return Use(found[0]["wording"], int(frequency[pair]), float(scores[pair]), examples)
 
     sections = []
-    for _, run in groupby(order.tolist(), section.__getitem__):
-        members = list(run)
-        first = rows[column(pairs, "item")[members[0]]][0]
-        heading = ROLE_NAMES[first["word_class"]], _title(first), int(size[members[0]])
-        sections.append(Section(*heading, list(map(collocate, members))))
-    return Sketch(word, int(frequency.sum()), numbered(section)[1], sections)
+    for section, run in groupby(order.tolist(), rows.sections.__getitem__):
+        collocates = []
+        for row in run:
+            first = occurrences[items[rows.pairs[row].max()]][0]
+            names = first["lemma"], first["collocate"], ROLE_NAMES[first["collocate_class"]]
+            collocates.append(Collocate(*names, first["negated"], list(map(use, rows.pairs[row]))))
+        sizes = rows.frequencies[rows.sections == section].sum(axis=0).tolist()
+        sections.append(Section(ROLE_NAMES[first["word_class"]], _title(first), sizes, collocates))
+    totals = rows.frequencies.sum(axis=0).tolist()
+    return Sketch(list(words), totals, numbered(rows.sections)[1], sections)
 
 
 def _title(row: dict[str, Any]) -> str:

@@ -40,6 +40,9 @@ confidence_options = _together(
         help="Pass over phrases and arcs of lower confidence.",
     ),
 )
+also_option = click.option(
+    "--also", metavar="DATASET", multiple=True, help="A further dataset; may be repeated."
+)
 where_option = click.option(
     "--where",
     multiple=True,

@@ -1,35 +1,43 @@
-"""`sureparse search`: a concordance of a tree pattern or of a pair of words."""
+"""`sureparse search`: a concordance, or the rate of its hits in each group."""
 
-import json
-import math
 import shutil
-from functools import partial
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from sureparse.corpus.drawing import printable
+from sureparse.analysis.scoring.score import Table
+from sureparse.corpus.io.json_text import to_json
 from sureparse.pipelines.cli.concordance import concordance
 from sureparse.pipelines.cli.job_options import JobCommand
-from sureparse.pipelines.cli.output import notice
+from sureparse.pipelines.cli.output import print_tables
 from sureparse.pipelines.cli.query_options import (
-    Sureness,
+    also_option,
     confidence_options,
     counted,
     from_option,
-    open_survey,
     result_options,
     where_option,
 )
 from sureparse.pipelines.runners.placement import Placement
 
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from sureparse.analysis.search.sorting import Order
+
 _USUAL_TOP = 20
 _WIDTH_IN_A_PIPE = 140
+_LONGEST_BAR = 30
+_EIGHTHS = ["", *"▏▎▍▌▋▊▉"]
+_ROWS_AT_ONCE = 10_000
 
 
 @click.command("search", cls=JobCommand)
 @click.argument("dataset")
 @click.argument("pattern", required=False)
+@click.option("--text", metavar="WORDS", help="Find words as they are written, in any case.")
+@click.option("--cql", metavar="QUERY", help="Find tokens, as in CWB and Sketch Engine.")
 @click.option("--head", metavar="WORD", help="Find pairs whose head has this dictionary form.")
 @click.option("--dependent", metavar="WORD", help="Find pairs whose dependent has this one.")
 @click.option(
@@ -37,27 +45,36 @@ _WIDTH_IN_A_PIPE = 140
     metavar="NAME",
     help="Find pairs in this relation: subject, object, modifier, a particle, an arc's label…",
 )
+@also_option
 @where_option
 @confidence_options
 @from_option("arcs", "phrases", "chunks")
+@click.option("--by", metavar="COLUMN", help="Count the hits for each value of a kept column.")
+@click.option("--sample", type=click.IntRange(1), metavar="N", help="Draw N hits at random.")
+@click.option("--seed", type=int, default=0, metavar="N", help="For another sample.  [default: 0]")
+@click.option(
+    "--sort",
+    type=click.Choice(["left", "match", "right"]),
+    help="Order the hits by the words before them, in them or after them.",
+)
 @click.option(
     "--top",
     type=click.IntRange(0),
     metavar="N",
-    help=f"How many hits to print.  [default: {_USUAL_TOP}, or all with --json]",
+    help=f"How many hits to print.  [default: {_USUAL_TOP}, or all with --json or --sample]",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each hit.")
+@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each hit or group.")
 @result_options("hits", required=False)
 def command(
     dataset: str,
-    pattern: str | None,
-    head: str | None,
-    dependent: str | None,
-    relation: str | None,
+    also: tuple[str, ...],
     where: tuple[str, ...],
     precision: float | None,
     min_confidence: float,
-    column: str | None,
+    by: str | None,
+    sample: int | None,
+    seed: int,
+    sort: "Order | None",
     top: int | None,
     as_json: bool,
     out: str | None,
@@ -65,57 +82,78 @@ def command(
     tsv: bool,
     overwrite: bool,
     placement: Placement,
+    **asked: str | None,
 ) -> None:
-    """Find a tree pattern, in the notation of Tregex and TGrep2, or pairs of words.
+    """Find text, a token query, a tree PATTERN in Tregex's notation, or pairs of words.
 
     \b
+    sureparse search parsed --text 'climate change' --by year
+    sureparse search parsed --cql '[tag="JJ"] [lemma="policy"]' --sort match
     sureparse search parsed 'NP < (VP $. ETM)'
     sureparse search parsed --head 먹다 --relation object
     """
-    from sureparse.analysis.metadata import Condition
-    from sureparse.analysis.search.hits import find_hits
-    from sureparse.analysis.search.queries import make_query
-    from sureparse.analysis.tasks import slices_of
-    from sureparse.pipelines.jobs.results import ResultFolder
-    from sureparse.pipelines.jobs.workers import open_workers
+    from sureparse.analysis.search.hits import Listing
+    from sureparse.analysis.search.query import Question
+    from sureparse.pipelines.api.searching import Output, open_search
+    from sureparse.pipelines.jobs.selection import open_selection
 
-    if (csv or tsv) and out is None:
-        raise click.UsageError("--csv and --tsv need --out.")
-    survey = open_survey(dataset, uses_word_classes=pattern is None)
-    cutoffs = partial(Sureness(precision, min_confidence).cutoffs, survey)
-    query = make_query(survey, pattern, (head, dependent, relation), column, cutoffs)
-    conditions = [Condition.parse(each, survey.dataset) for each in where]
-    if query.reading.column not in survey.annotations and not survey.is_blank:
-        notice(f"{dataset} has no phrases, so a pattern sees only tags and words.")
-    folder = None if out is None else ResultFolder(out, "hits", ["csv"] * csv + ["tsv"] * tsv)
-    if folder:
-        folder.check(overwrite)
-    top = _USUAL_TOP if top is None and not as_json else top
-
-    slices = slices_of(survey.dataset)
-    with open_workers(slices, placement) as workers:
-        kept, most = survey.dataset.kept_fields, None if folder else top
-        hits = find_hits(query, slices, workers, conditions, kept, most)
-        if folder:
-            notice(folder.write(hits.schema, hits.tables()))
+    question, output = Question(**asked), Output(out, csv, tsv, overwrite)
+    selection = open_selection(
+        dataset,
+        also=also,
+        where=where,
+        precision=precision,
+        min_confidence=min_confidence,
+        uses_word_classes=question.is_pair,
+    )
+    if by is not None and (top is None or as_json):
+        top = 0
+    elif top is None and not (as_json or sample):
+        top = _USUAL_TOP
+    listing = Listing(top, sample, seed, sort)
+    with open_search(selection, question, listing, by, output, placement) as (hits, rates):
         if as_json:
-            for table in hits.tables(top):
-                click.echo("".join(map(_json_line, table.to_pylist())), nl=False)
+            _print_json(hits.tables(top) if rates is None else [rates])
         else:
             width = shutil.get_terminal_size((_WIDTH_IN_A_PIPE, 0)).columns
             for line in concordance(hits.read_all(top).to_pylist(), width):
                 click.echo(line)
-    total = f"{counted(hits.count, 'hit')} in {counted(len(survey.dataset), 'sentence')}"
-    shown = f"; these are the first {top:,}" if top and top < hits.count else ""
-    click.echo(f"{total}{shown}.", err=as_json)
-    for advice in hits.advice:
-        notice(printable(advice))
+            print_tables([] if rates is None else [_with_bars(rates)])
+        total = f"{counted(hits.count, 'hit')} in {counted(len(selection.dataset), 'sentence')}"
+        click.echo(f"{total}{_shown(hits.count, sample, top)}.", err=as_json)
 
 
-def _json_line(hit: dict[str, Any]) -> str:
-    if hit["confidence"] is not None:
-        hit["confidence"] = round(hit["confidence"], 6)
-    # JSON has no NaN, which a kept column may hold.
-    hit = {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in hit.items()}
-    line = json.dumps(hit, ensure_ascii=False, default=str)
-    return (line if line.isprintable() else json.dumps(hit, default=str)) + "\n"
+def _shown(count: int, sample: int | None, top: int | None) -> str:
+    first = f"the first {top:,}" if top and top < min(count, sample or count) else ""
+    drawn = f"a sample of {sample:,}" if sample and sample < count and top != 0 else ""
+    return f"; these are {' of '.join(filter(None, [first, drawn]))}" if first or drawn else ""
+
+
+def _print_json(tables: Iterable["pa.Table"]) -> None:
+    for rows in (rows for table in tables for rows in table.to_batches(_ROWS_AT_ONCE)):
+        click.echo("".join(map(_json_line, rows.to_pylist())), nl=False)
+
+
+def _json_line(row: dict[str, Any]) -> str:
+    # A confidence has 32 bits, and would be printed with digits that mean nothing.
+    if "match" in row and row.get("confidence") is not None:
+        row["confidence"] = round(row["confidence"], 6)
+    return to_json(row) + "\n"
+
+
+def _with_bars(rates: "pa.Table") -> Table:
+    names, hits, words, per_million = (each.to_pylist() for each in rates.columns[:4])
+    highest = max(filter(None, per_million), default=1)
+    eighths = [max(round(8 * _LONGEST_BAR * n / highest), 1) if n else 0 for n in per_million]
+    columns = {
+        "Hits": hits,
+        "Words": words,
+        "Per million": per_million,
+        **({"Withheld %": rates["withheld"].to_pylist()} if rates.num_columns > 4 else {}),
+        "": ["█" * (each // 8) + _EIGHTHS[each % 8] for each in eighths],
+    }
+    rows = [
+        ["(none)" if name is None else str(name), *("" if each is None else each for each in cells)]
+        for name, *cells in zip(names, *columns.values(), strict=True)
+    ]
+    return Table("", [rates.column_names[0], *columns], rows)

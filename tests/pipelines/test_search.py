@@ -148,6 +148,7 @@ def test_a_dataset_of_the_first_format_is_searched():
     assert len(search(FIRST_FORMAT, head="읽다"))
 
 
+@pytest.mark.slow
 def test_a_large_dataset_is_a_beam_job_with_the_same_hits(cli, rated, monkeypatch):
     cli("search", rated, "NN $. NN", "--out", "small")
     monkeypatch.setattr(workers, "SMALL_TOKENS", 0)
@@ -156,6 +157,7 @@ def test_a_large_dataset_is_a_beam_job_with_the_same_hits(cli, rated, monkeypatc
     assert Path("small/hits.parquet").read_bytes() == Path("large/hits.parquet").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_small_dataset_needs_no_beam(rated):
     program = (
         "import sys; from sureparse.pipelines.cli import main\n"

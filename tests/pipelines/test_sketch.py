@@ -8,6 +8,7 @@ from sureparse.analysis import tasks
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Arc, Sentence
 from sureparse.corpus.text.offsets import spell_out
+from sureparse.pipelines.api import sketch
 from tests.analysis.corpora import reviews, write_dataset
 
 MARKUP = "</style><img/src=x/onerror=document.title=1><script>document.title=2</script>&amp;"
@@ -46,6 +47,7 @@ def test_a_sketch_of_some_sentences(cli, rated):
     assert sections(cli("sketch", rated, "film", "--min-count", 10**30).stdout) == {}
 
 
+@pytest.mark.slow
 def test_workers_write_the_same_page(cli, rated):
     for workers in (1, 2):
         cli("sketch", rated, "wins", "--out", f"{workers}.html", "--workers", workers)
@@ -61,6 +63,7 @@ def test_what_cannot_work_is_refused(cli, rated):
     cli("sketch", rated, "film", "--out", f"{rated}/page.html", fails="inside a dataset")
 
 
+@pytest.mark.slow
 def test_each_collocate_opens_its_examples_and_text_stays_text(cli, browser):
     def eating(food, aside):
         morphemes = [(food, "NNG", False), ("를", "JKO", True), ("먹", "VV", False)]
@@ -90,5 +93,66 @@ def test_each_collocate_opens_its_examples_and_text_stays_text(cli, browser):
     assert page.locator("mark:visible").first.text_content() == "사과를 먹자"
     assert page.locator("img, script, b, i").count() == 0
     assert re.match("먹다", page.title()) and events == [address]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.close()
+
+
+def test_two_words_have_the_figures_of_their_own_sketches(cli, rated):
+    def rows(*words):
+        table = sketch(rated, *words, min_count=1).drop_columns("examples")
+        return sorted(tuple(row.values()) for row in table.to_pylist())
+
+    assert rows("fine", "film") == sorted(rows("fine") + rows("film"))
+    cli("sketch", rated, "film", "film", fails="two different words")
+    cli("sketch", rated, "film", "Plot", fails="Did you mean plot?")
+
+
+def praise(pairs):
+    def sentence(subject, *adverbs, adjective):
+        before = [
+            (subject, "NNG", False),
+            ("이", "JKS", True),
+            *((a, "MAG", False) for a in adverbs),
+        ]
+        text, tokens = spell_out([*before, (adjective, "VA", False), ("다", "EF", True)])
+        arcs = [
+            Arc(at + 1, 2 + len(adverbs), label)
+            for at, label in enumerate(["nsubj", *["advmod"] * len(adverbs)])
+        ]
+        return Sentence(tokens, arcs=arcs, text=text)
+
+    sentences = [sentence(*each.split()[:-1], adjective=each.split()[-1]) for each in pairs]
+    return write_dataset("praise", Batch.from_sentences(sentences))
+
+
+def test_a_negated_pair_is_a_collocate_of_its_own(cli):
+    dataset = praise(["배송 좋", "배송 좋", "배송 안 좋"])
+    assert [row[:-1] for row in sections(cli("sketch", dataset, "배송").stdout)["subject of"]] == [
+        ["좋다", "2"],
+        ["안", "좋다", "1"],
+    ]
+    assert "배송 (안 좋다)" in cli("sketch", dataset, "좋다").stdout
+    assert sketch(dataset, "좋다")["negated"].to_pylist() == [False, True]
+
+
+@pytest.mark.slow
+def test_a_difference_runs_from_one_words_collocates_to_the_others(cli, browser):
+    dataset = praise(["값 낮", "산 높", "질 높", "질 낮", "산 높"])
+    rows = sections(cli("sketch", dataset, "높다", "낮다", "--out", "page.html").stdout)["subject"]
+    assert [[row[0], row[1], row[3], *row[5:]] for row in rows] == [
+        ["산", "2", "0", "높다"],
+        ["질", "1", "1"],
+        ["값", "0", "1", "낮다"],
+    ]
+    page = browser.new_page(offline=True, viewport={"width": 360, "height": 640})
+    page.goto(Path("page.html").resolve().as_uri())
+
+    def colours(selector):
+        return page.locator(selector).evaluate_all("all => all.map(e => getComputedStyle(e).color)")
+
+    assert page.locator(".collocate").all_text_contents() == ["산", "질", "값"]
+    assert colours(".collocate")[::2] == colours("h1 span") and len(set(colours(".collocate"))) == 3
+    page.locator("summary").nth(1).click()
+    assert page.locator("li:visible").all_text_contents() == ["질이 높다", "질이 낮다"]
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.close()

@@ -6,8 +6,9 @@ import pytest
 from nltk import tgrep
 from nltk.tree import ParentedTree
 
+from sureparse.analysis.search import expressions
 from sureparse.analysis.search.matcher import Matcher
-from sureparse.analysis.search.pattern import parse_pattern
+from sureparse.analysis.search.pattern import parse_pattern, quoted
 from sureparse.analysis.words.reading import Reading
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
@@ -76,6 +77,53 @@ def test_hits_are_those_of_nltk_on_random_patterns_and_trees():
     assert telling > 200
 
 
+def reached(tree, place, operator, through):
+    """The places that stand in one of Tregex's own relations to a place, by their definitions."""
+    places, leaves = tree.treepositions(), tree.treepositions("leaves")
+
+    def span(at):
+        numbers = [n for n, leaf in enumerate(leaves) if leaf[: len(at)] == at]
+        return numbers[0], numbers[-1] + 1
+
+    if operator.startswith("<<<"):
+        below = [leaf for leaf in leaves if leaf[: len(place)] == place != leaf]
+        number = int(operator[3:] or 0)
+        return below[:: np.sign(number)][abs(number) - 1 :][:1] if number else below
+    is_next = {
+        "<": lambda at: at != () and at[:-1] == place,
+        ">": lambda at: place != () and place[:-1] == at,
+        ".": lambda at: span(at)[0] == span(place)[1],
+        ",": lambda at: span(at)[1] == span(place)[0],
+    }[operator[0]]
+    found = set(filter(is_next, places))
+    passable = [at for at in found if label(tree[at]) in through]
+    return found.union(*(reached(tree, at, operator, through) for at in passable))
+
+
+def label(node):
+    return node if isinstance(node, str) else node.label()
+
+
+def test_chains_and_leaves_mean_what_tregex_says():
+    generator, trees, sentences = random.Random(3), [], []
+    while len(trees) < 8:
+        tree = random_tree(generator, sentence := Sentence([], []))
+        if 2 < len(sentence.tokens) < 8:
+            trees.append(tree)
+            sentences.append(sentence)
+    matcher = Matcher(Batch.from_sentences(sentences), Reading(None, "phrases"))
+    chains = [(f"{arrow}+", through) for arrow in "<>.," for through in ("A", "BT", "CU")]
+    for operator, through in [*chains, *((f"<<<{n}", "") for n in ("", 1, 3, -1, -2))]:
+        for other in "Bx":
+            expected = [
+                any(label(tree[at]) == other for at in reached(tree, place, operator, through))
+                for tree in trees
+                for place in tree.treepositions()
+            ]
+            pattern = f"__ {operator}({'|'.join(through)}) {other}".replace("()", "")
+            assert matcher.fits(parse_pattern(pattern)).tolist() == expected, pattern
+
+
 CAT = Sentence(
     words("the/DT old/JJ cat/NN sees/VBZ her/PRP$ toy/NN ./."),
     [
@@ -118,6 +166,30 @@ def hits(pattern, *sentences, tagset="penn", column="phrases"):
         ("(DT < the) | (NN < toy)", "DT0 NN5"),
         ("NN=noun < dog | < cat | < toy", "NN2 NN5"),
         ("* <9 *", ""),
+        ("@NP < DT | VP < VBZ", "NP-SBJ0 VP3"),
+        ("@NP < DT|NN < JJ", "NP-SBJ0"),
+        ("NP | VP < DT", "NP4"),
+        ("* < (DT | VBZ)", "NP-SBJ0 VP3"),
+        ("* < ((NN < cat) | (VBZ < sees))", "NP-SBJ0 VP3"),
+        ("@VP|NP", "NP-SBJ0 VP3 NP4"),
+        ("lemma@cat|NN", "cat2"),
+        ("i@CAT|TOY", "cat2 toy5"),
+        ("* > @NP !== !@DT|JJ", "DT0 JJ1"),
+        ("@NP (< DT | < VBZ) !(< JJ $ DT)", "NP-SBJ0"),
+        ("@NP !!< DT", "NP-SBJ0"),
+        ("@NP ?< DT=a", "NP-SBJ0 NP4"),
+        ("@NP < DT=a | < NN=a", "NP-SBJ0 NP4"),
+        ("* <... {DT; JJ; NN < cat}", "NP-SBJ0"),
+        ("* <... { DT ; JJ }", ""),
+        ("VP <+(NP) NN", "VP3"),
+        ("VP <+(!NP) NN", ""),
+        ("toy >+[/^N/] VP", "toy5"),
+        ("DT .+/JJ/ NN", "DT0"),
+        ("VP <<<-1 toy <<<2 her <<< sees !<<< NN", "VP3"),
+        ("* <= DT", "NP-SBJ0 DT0"),
+        ("VP : cat !: dog", "VP3"),
+        ("_ROOT_", "NP-SBJ0 VP3 .6"),
+        ("* < ~ | * < } | * < ?", ""),
     ],
 )
 def test_what_tregex_adds_and_what_a_partial_parse_means(pattern, expected):
@@ -135,6 +207,19 @@ def test_dictionary_forms_chunks_and_phrases_that_do_not_nest():
     assert hits("NP < JJ", replace(CAT, chunks=[Chunk("NP", 0, 3)]), column="chunks") == "NP0"
     odd = [Phrase("A", 0, 2), Phrase("B", 1, 3), Phrase("C", 4, 99), Phrase("D", 5, 5)]
     assert hits("A|B|C|D", replace(CAT, phrases=odd)) == "A0"
+
+
+def test_a_regular_expression_has_pythons_meaning_and_a_time_limit(monkeypatch):
+    assert hits(r"/^\w+\b$/ > NNG", Sentence(words("사과/NNG"))) == "사과0"
+    assert hits("/^([a-z]+)*ed$/", Sentence(words(f"{'a' * 60}/NN used/VBD"))) == "used1"
+    monkeypatch.setattr(expressions, "_WORD_SECONDS", 0.05)
+    with pytest.raises(SureparseError, match="took too long, at aaaa"):
+        hits("/^(a|a)*$/", Sentence(words(f"{'a' * 60}!/NN")))
+
+
+@pytest.mark.parametrize("name", ["NP-SBJ", "PRP$", "*", "__", '"', "\\", "a b", "~x", "-LRB-"])
+def test_a_quoted_name_finds_itself(name):
+    assert hits(f"T < {quoted(name)}", Sentence([Token(name, "T"), Token("other", "T")])) == "T0"
 
 
 def test_a_very_deep_tree():
@@ -157,7 +242,18 @@ def test_a_very_deep_tree():
         ("NP ☞<0 V", "count from 1"),
         ("NP < PRP$☞", '"PRP$"'),
         ("NP=a < (V > ☞=a)", "by name"),
-        ("VP <☞+(VP) V", "chains"),
+        ("NP=a < NP☞=a", "by name"),
+        ("NP=a < ☞~a", "links"),
+        ("/^(N)/☞#1%x < V", "variable groups"),
+        ("S < (NP < DT ☞| VP < V)", "ambiguous"),
+        ("S < (NP | VP ☞< V)", "ambiguous"),
+        ("NP☞?< V", "put a space"),
+        ("NP !☞?< V", "cannot be negated"),
+        ("VP <+(VP ☞< V) V", "chain"),
+        ("NP ☞<... {DT; JJ", "not closed"),
+        ("NP ☞<<<0 V", "count from 1"),
+        ("climate ☞change", "--text 'climate change'"),
+        ("/☞(a{999}){999}/", "multiply"),
         ("NP < V & ☞V", "expected a relation"),
         ("(" * 50 + "☞" + "(" * 5000, "50 deep"),
     ],

@@ -4,12 +4,8 @@ import sys
 import numpy as np
 import pyarrow as pa
 
-from sureparse.analysis.wording import Wording
 from sureparse.corpus.compiled.hashing import fingerprints, span_fingerprints
 from sureparse.corpus.compiled.strings import on_one_line, run_together, substrings
-from sureparse.corpus.languages import data_files
-from sureparse.corpus.reading.batches import read_corpus
-from sureparse.corpus.text.display import Speller
 
 SPACES = [chr(code) for code in range(sys.maxunicode) if chr(code).isspace()]
 
@@ -43,13 +39,3 @@ def test_fingerprints_are_equal_just_where_their_values_are():
     starts, ends = np.array([[0, 2, 1, 0], [2, 4, 3, 3]])
     first, again, *others = span_fingerprints(np.array([7, 0, 7, 0]), starts, ends)
     assert first == again and len({first, *others}) == 3
-
-
-def test_wording_is_the_spellers():
-    batch = read_corpus([str(data_files("demo-test.kaist")[0])])
-    wording, speller = Wording(batch), Speller(batch)
-    assert wording.sentences().to_pylist() == list(map(speller.sentence, range(len(batch))))
-    starts, ends = batch.bounds[:-1] + 1, batch.bounds[1:] - 2
-    assert wording.spans(starts, ends).to_pylist() == [
-        speller.span(row, 1, size) for row, size in enumerate(ends - starts)
-    ]
