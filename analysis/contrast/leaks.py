@@ -1,0 +1,79 @@
+"""What the queries themselves decide, which no rule may therefore use."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sureparse.analysis.search.attributes import Attributes
+from sureparse.analysis.search.matcher import Matcher
+from sureparse.analysis.search.pattern import All, Either, Not, Pattern, Related, names_in
+from sureparse.analysis.search.query import Query
+from sureparse.analysis.search.token_query import TokenQuery, passing
+from sureparse.analysis.search.tree_query import TreeQuery
+from sureparse.corpus.arrays import Flags
+from sureparse.corpus.batch import Batch
+
+_LEXICAL = ("word", "lemma", "lc", "lemma_lc")
+
+
+class Scope(NamedTuple):
+    """Where features may come from."""
+
+    before: bool
+    after: bool
+    head: bool
+    inside: bool
+
+
+def _relations(pattern: Pattern, is_negated: bool = False) -> Iterator[tuple[Related, bool]]:
+    """Those of the pattern's own node."""
+    match pattern:
+        case Related(operator="==", other=other):
+            yield from _relations(other, is_negated)
+        case Related():
+            yield pattern, is_negated
+        case Not(part=part):
+            yield from _relations(part, not is_negated)
+        case All(parts=parts) | Either(parts=parts):
+            for part in parts:
+                yield from _relations(part, is_negated)
+
+
+def _looks(relation: Related, is_inside: bool = True, is_below: bool = False) -> set[str]:
+    """Which parts of the scope a relation tests, from the case or from a node below or outside."""
+    operator, places = relation.operator, set()
+    if operator[0] in ".," or (operator[0] == "$" and not is_below):
+        sides = {".": {"after"}, ",": {"before"}}
+        places = sides.get(operator[-1], sides.get(operator[0], {"before", "after"}))
+    elif operator in (">", ">>", ">+", ">#", ">>#"):
+        places = {"head"}
+    elif operator[0] in ">:" or not is_inside:
+        places = {"before", "after", "head"}
+    for further, _ in _relations(relation.other):
+        places = places | _looks(further, not places and is_inside, not places)
+    return places
+
+
+def scope_of(queries: Sequence[Query], has_arcs: bool, has_lemmas: bool) -> Scope:
+    """A token query tests only its own tokens. A pattern may test what surrounds them, and where
+    the patterns differ in that, it is closed to the rules."""
+    relations = [set(_relations(q.pattern)) if isinstance(q, TreeQuery) else set() for q in queries]
+    differing = set.union(*relations) - set.intersection(*relations)
+    closed = set().union(*(_looks(relation) for relation, _ in differing))
+    before, after, head = (each not in closed for each in ("before", "after", "head"))
+    return Scope(before, after, head and has_arcs, has_lemmas)
+
+
+def named_tokens(queries: Sequence[Query], batch: Batch) -> Flags:
+    """The tokens whose spelling or lemma some query asks for."""
+    named = np.zeros(batch.bounds[-1], np.bool_)
+    for query in queries:
+        if isinstance(query, TokenQuery):
+            attributes = Attributes(batch, query.reading)
+            for test in query.tests:
+                named |= test.attribute in _LEXICAL and passing(attributes, test)
+        elif isinstance(query, TreeQuery):
+            matcher = Matcher(batch, query.reading)
+            named |= matcher.fits(Either((Not(All(())), *names_in(query.pattern))))[matcher.is_word]
+    return named
