@@ -34,6 +34,7 @@ setup(
         "numba>=0.61,<0.69",  # the kernels use private names, tested at both ends
         "numpy>=2",
         "pyarrow>=19",
+        "regex>=2023.10.3",
         "rich>=13",
         "scikit-learn>=1.6",
         "scipy>=1.13",
@@ -69,6 +70,7 @@ setup(
             "setuptools>=77",
             "spacy>=3.7",
             "types-psutil",
+            "types-regex",
             "udtools",
         ],
         "benchmark": [

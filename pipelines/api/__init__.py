@@ -5,12 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sureparse.pipelines.api.annotating import annotate as annotate
+    from sureparse.pipelines.api.contrasting import contrast as contrast
     from sureparse.pipelines.api.exporting import export as export
+    from sureparse.pipelines.api.searching import search as search
+    from sureparse.pipelines.api.sketching import sketch as sketch
     from sureparse.pipelines.api.words import read_words as read_words
     from sureparse.pipelines.api.words import to_spacy as to_spacy
 
 # Named, not imported, so that a search does not load the models. No module has a function's name.
 _MODULES = {
+    "contrast": "contrasting",
+    "search": "searching",
+    "sketch": "sketching",
     "annotate": "annotating",
     "export": "exporting",
     "read_words": "words",

@@ -36,6 +36,8 @@ def _using() -> Iterator[str]:
         yield f"extract keywords {language} --against {language} --out {language}-keywords"
         yield f"search {language} VP<<NP"
         yield f"search {language} --relation object"
+        yield f"search {language} NP.+(NP)VP"
+        yield f"search {language} --cql []"
     for format in ("tagged", "conllu", "bio", "sinica"):
         yield f"convert train.kaist --to {format} --out train.{format}"
         small = Path(f"train.{format}").read_bytes()

@@ -7,18 +7,19 @@ from typing import Any
 
 from sureparse.analysis.selection import Selection
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.dataset import open_dataset
+from sureparse.corpus.io.combining import open_datasets
 
 
 def open_selection(
     dataset: str | os.PathLike[str],
     *,
+    also: Iterable[str | os.PathLike[str]] = (),
     where: str | Iterable[str] = (),
     precision: float | None = None,
     min_confidence: float = 0.0,
     uses_word_classes: bool = True,
 ) -> Selection:
-    opened = open_dataset(os.fspath(dataset))
+    opened = open_datasets([dataset, *([also] if isinstance(also, str | os.PathLike) else also)])
     selection = Selection(opened, where, min_confidence, precision, _curves_in_folder)
     if uses_word_classes and selection.survey.tagset is None and not selection.survey.is_blank:
         logging.getLogger("sureparse").warning(
