@@ -1,11 +1,20 @@
-"""An S3 server on 127.0.0.1, which counts its requests and can be made to fail."""
+"""Object stores on 127.0.0.1. That for S3 counts its requests and can be made to fail.
 
+Those for Google and Azure are skipped unless gcp-storage-emulator, or Azurite, is installed.
+"""
+
+import base64
+import json
 import logging
 import os
+import re
+import shutil
+import subprocess
 import threading
 import uuid
 from contextlib import contextmanager
 
+import fsspec
 import pytest
 
 OFFLINE = {
@@ -97,10 +106,80 @@ def bucket(s3_server):
     s3_server.fault = None
 
 
-@pytest.fixture(params=["disk", "s3"])
+@pytest.fixture(scope="module")
+def gcs_server():
+    """Anonymous, and without the part of gcsfs that would ask Google about each bucket."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith(("GOOGLE_", "FSSPEC_G"))]:
+            patch.delenv(name)
+        patch.setenv("GCSFS_EXPERIMENTAL_ZB_HNS_SUPPORT", "false")
+        patch.setenv("NO_GCE_CHECK", "true")
+        patch.setenv("FSSPEC_GS", json.dumps({"token": "anon"}))
+        patch.setitem(fsspec.config.conf, "gs", {"token": "anon"})
+        emulator = pytest.importorskip("gcp_storage_emulator.server")
+        assert pytest.importorskip("gcsfs").GCSFileSystem.__module__ == "gcsfs.core"
+        with emulator.create_server("127.0.0.1", 0, in_memory=True) as server:
+            server.url = f"http://127.0.0.1:{server._api._httpd.server_port}"
+            patch.setenv("STORAGE_EMULATOR_HOST", server.url)
+            yield server
+
+
+@pytest.fixture
+def gcs_bucket(gcs_server):
+    name = f"bucket-{uuid.uuid4().hex[:12]}"
+    fsspec.filesystem("gs", skip_instance_cache=True).mkdir(name)
+    return f"gs://{name}"
+
+
+@pytest.fixture(scope="module")
+def azure_server(tmp_path_factory):
+    pytest.importorskip("adlfs")
+    if not (program := shutil.which("azurite-blob")):
+        pytest.skip("Azurite is not installed")
+    command = [program, "--blobHost", "127.0.0.1", "--blobPort", "0", "--disableTelemetry"]
+    command += ["--inMemoryPersistence", "--skipApiVersionCheck", "--silent"]
+    key = base64.b64encode(b"testing").decode()
+    account = {"AZURITE_ACCOUNTS": f"testing:{key}"}
+    options = {"env": os.environ | account, "cwd": tmp_path_factory.mktemp("azurite"), "text": True}
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        subprocess.Popen(command, stdout=subprocess.PIPE, **options) as server,
+    ):
+        try:
+            lines = (
+                re.search(r"listens on (http://127\.0\.0\.1:\d+)", each) for each in server.stdout
+            )
+            url = next(filter(None, lines))[1]
+            for name in [name for name in os.environ if name.startswith("AZURE_")]:
+                patch.delenv(name)
+            connection = f"AccountName=testing;AccountKey={key};BlobEndpoint={url}/testing"
+            patch.setenv("AZURE_STORAGE_CONNECTION_STRING", connection)
+            yield url
+        finally:
+            server.kill()
+
+
+@pytest.fixture
+def azure_bucket(azure_server):
+    name = f"bucket-{uuid.uuid4().hex[:12]}"
+    fsspec.filesystem("abfs", skip_instance_cache=True).mkdir(name)
+    return f"az://{name}"
+
+
+BUCKETS = {"s3": "bucket", "gcs": "gcs_bucket", "azure": "azure_bucket"}
+STORES = [pytest.param(name, marks=pytest.mark.slow) for name in BUCKETS]
+
+
+@pytest.fixture(params=STORES)
+def any_bucket(request):
+    return request.getfixturevalue(BUCKETS[request.param])
+
+
+@pytest.fixture(params=["disk", *STORES])
 def place(request, tmp_path, monkeypatch):
     """An empty folder, on the disk or in a bucket. Nothing may land in the working folder."""
     (tmp_path / "working").mkdir()
     monkeypatch.chdir(tmp_path / "working")
-    yield str(tmp_path / "place") if request.param == "disk" else request.getfixturevalue("bucket")
+    is_local = request.param == "disk"
+    yield str(tmp_path / "place") if is_local else request.getfixturevalue(BUCKETS[request.param])
     assert not os.listdir(tmp_path / "working")

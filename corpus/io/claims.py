@@ -78,13 +78,17 @@ def _short_digest(text: str) -> str:
 @contextmanager
 def _claimed(folder: str, lock: str, output: str) -> Iterator[Claim]:
     with ExitStack() as held:
-        if storage.is_local(folder):
-            if not os.path.exists(folder):
-                held.callback(storage.remove_if_empty, folder)
-            if _lock_file(os.path.join(folder, lock), output, held):
-                yield Claim(output)
-                return
-        yield Claim(output, held.enter_context(_leased(folder, lock, output)))
+        if not storage.exists(folder):
+            held.callback(_remove_if_empty, folder)
+        if storage.is_local(folder) and _lock_file(os.path.join(folder, lock), output, held):
+            yield Claim(output)
+        else:
+            yield Claim(output, held.enter_context(_leased(folder, lock, output)))
+
+
+def _remove_if_empty(folder: str) -> None:
+    with suppress(SureparseError):  # it must not hide what ended the job
+        storage.remove_if_empty(folder)
 
 
 def _lock_file(path: str, output: str, held: ExitStack) -> bool:
@@ -234,4 +238,4 @@ def _emptied(folder: str, named: str | None = None) -> Iterator[None]:
                     names = (name for name in storage.names_in(folder) if not name.startswith(LOCK))
                     storage.remove(storage.join(folder, name) for name in names)
     finally:
-        storage.remove_if_empty(folder)
+        _remove_if_empty(folder)

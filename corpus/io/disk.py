@@ -63,6 +63,9 @@ class Disk:
             paths.append(parent)
         return paths
 
+    def identity(self, place: str) -> str:
+        return place
+
     def open(self, path: str) -> BinaryIO:
         try:
             return open(path, "rb")
@@ -99,6 +102,10 @@ class Disk:
     def rename(self, source: str, target: str) -> None:
         os.makedirs(os.path.dirname(target) or ".", exist_ok=True)
         os.replace(source, target)
+
+    def remove_if_empty(self, folder: str) -> None:
+        with suppress(OSError):
+            os.rmdir(folder)
 
     def remove(self, path: str) -> None:
         with suppress(OSError):

@@ -33,12 +33,16 @@ class DeniedError(SureparseError):
 
 
 class Entry(NamedTuple):
-    """`fault` says why something that is not a folder cannot be read as a file."""
+    """`fault` says why something that is not a folder cannot be read as a file.
+
+    `version` is a store's ETag or generation.
+    """
 
     path: str
     is_folder: bool
     size: int = 0
     modified: float = 0.0
+    version: str = ""
     fault: str | None = None
 
 
@@ -52,7 +56,10 @@ class FileSystem(Protocol):
         """Each file below a folder, and the names that lead to it. `enter` picks the folders."""
 
     def lineage(self, path: str) -> list[str]:
-        """The path and each folder above it, spelt so that one place has one spelling."""
+        """The path and each folder above it, with links followed."""
+
+    def identity(self, place: str) -> str:
+        """One name for all spellings of a place in a `lineage`. It cannot be opened."""
 
     def open(self, path: str) -> BinaryIO: ...
 
@@ -66,6 +73,8 @@ class FileSystem(Protocol):
 
     def remove_file(self, path: str) -> None:
         """Delete a file, if it exists."""
+
+    def remove_if_empty(self, folder: str) -> None: ...
 
     def remove(self, path: str) -> None:
         """Delete a file or a whole folder, if it exists."""

@@ -265,9 +265,14 @@ def read_groups(
         yield together()
 
 
-def read_part(path: str, columns: Sequence[str] | None = None) -> Iterator[Batch]:
+def read_part(
+    path: str, columns: Sequence[str] | None = None, checksum: str | None = None
+) -> Iterator[Batch]:
     """As `read_groups`, for a part on its own."""
-    return read_groups(read_outline(path).part.row_groups(), columns)
+    part = read_outline(path).part
+    if checksum not in (None, part.checksum):
+        raise foreign(path)
+    return read_groups(part.row_groups(), columns)
 
 
 def _stored_rows(part: Part, groups: Sequence[int], leaves: list[str]) -> Iterator[pa.RecordBatch]:

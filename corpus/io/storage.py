@@ -24,7 +24,7 @@ Result = TypeVar("Result")
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 # An address with no bucket, or with the single slash that `pathlib` leaves.
-_MANGLED_URL = re.compile(r"(s3|gs|gcs|az|abfss?):(/[^/]|/*$)")
+_MANGLED_URL = re.compile(r"(s3a?|gs|gcs|az|abfss?):(/[^/]|/*$)")
 _PARTIAL = re.compile(rf"{PARTIAL_PREFIX}.*[0-9a-f]{{32}}", re.DOTALL)
 _REQUESTS_AT_ONCE = 8
 
@@ -33,6 +33,7 @@ class FileInfo(NamedTuple):
     path: str
     size: int
     modified: float
+    version: str = ""
 
 
 def is_local(path: str) -> bool:
@@ -69,8 +70,13 @@ def _lineage(path: str) -> list[str]:
 
 
 def canonical(path: str) -> str:
-    """The one spelling of a place, with links followed."""
-    return _lineage(path)[0]
+    """One name for all spellings of a place, and links to it. It is for comparing, not opening."""
+    return _identities(path)[0]
+
+
+def _identities(path: str) -> list[str]:
+    system, path = _locate(path)
+    return list(map(system.identity, system.lineage(path)))
 
 
 def parents(path: str) -> list[str]:
@@ -80,7 +86,7 @@ def parents(path: str) -> list[str]:
 
 def is_within(path: str, folder: str) -> bool:
     """Whether `path` is this folder or lies inside it, through links too."""
-    return canonical(folder) in _lineage(path)
+    return canonical(folder) in _identities(path)
 
 
 def same_file(one: str, other: str) -> bool:
@@ -114,7 +120,7 @@ def describe(path: str) -> FileInfo | None:
 def _file_info(entry: Entry) -> FileInfo:
     if entry.fault:
         raise SureparseError(entry.fault)
-    return FileInfo(entry.path, entry.size, entry.modified)
+    return FileInfo(entry.path, entry.size, entry.modified, entry.version)
 
 
 def match(pattern: str) -> list[FileInfo]:
@@ -257,6 +263,5 @@ def remove_partial_files(folder: str, target: str | None = None) -> None:
 
 
 def remove_if_empty(folder: str) -> None:
-    if is_local(folder):
-        with suppress(OSError):
-            os.rmdir(absolute(folder))
+    system, path = _locate(absolute(folder))
+    system.remove_if_empty(path)

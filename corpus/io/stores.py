@@ -6,71 +6,50 @@ would expand `run[1]` to `run1`.
 
 import errno
 import io
+import logging
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import lru_cache
-from http import HTTPStatus
 from threading import Lock
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import store_settings
 from sureparse.corpus.io.file_system import DeniedError, Entry, MissingError
-
-
-class _Kind(NamedTuple):
-    protocol: str
-    extra: str
-    # Where a listing has the time of the last change.
-    time_key: str
-    # How the environment variables that it reads begin.
-    variables: tuple[str, ...]
-    # Azure's library drops all that follows a question mark, and so would reach another file.
-    takes_question_marks: bool = True
-
-
-_S3 = _Kind("s3", "s3", "LastModified", ("AWS_",))
-_GOOGLE = _Kind("gs", "gcs", "mtime", ("GOOGLE_", "STORAGE_EMULATOR_"))
-_AZURE = _Kind("abfs", "azure", "last_modified", ("AZURE_",), takes_question_marks=False)
-_KINDS = {"s3": _S3, "gs": _GOOGLE, "gcs": _GOOGLE, "az": _AZURE, "abfs": _AZURE, "abfss": _AZURE}
+from sureparse.corpus.io.store_kinds import (
+    AZURE,
+    GOOGLE,
+    Kind,
+    is_bad_range,
+    is_denial,
+    split_address,
+)
 
 # Reading ahead starts small, for samples and footers, and grows while a file is read in order.
 _FIRST_BLOCK_BYTES = 2**18
 _LARGEST_BLOCK_BYTES = 2**23
 _connecting = Lock()
+# It logs a traceback for each error that it raises.
+logging.getLogger("gcsfs").addHandler(logging.NullHandler())
 
 
 def store_for(url: str) -> "Store":
     """A process has one client for a bucket, as long as the credentials stay the same."""
-    scheme, _, rest = url.partition("://")
-    if scheme not in _KINDS:
-        raise SureparseError(
-            f"{url}: there is no file system for {scheme}://. "
-            "Give a local path, or one that starts with s3://, gs:// or az://."
-        )
-    bucket = rest.partition("/")[0]
-    if not bucket or any(mark in bucket for mark in "*?[: "):
-        raise SureparseError(f"{url} does not start with the name of a bucket.")
-    kind = _KINDS[scheme]
+    kind, root = split_address(url)
     variables = [(name, os.environ[name]) for name in os.environ if name.startswith(kind.variables)]
     circumstances = os.getpid(), variables, store_settings.current().keywords.get(kind.protocol)
     with _connecting:
-        return _connect(f"{scheme}://{bucket}", kind, repr(circumstances))
+        return _connect(root, kind, repr(circumstances))
 
 
 @lru_cache(maxsize=16)
-def _connect(root: str, kind: _Kind, _circumstances: str) -> "Store":
+def _connect(root: str, kind: Kind, _circumstances: str) -> "Store":
     return Store(root, kind)
-
-
-def _is_bad_range(error: Exception) -> bool:
-    if isinstance(error, OSError):
-        return error.errno == errno.EINVAL
-    return getattr(error, "status_code", None) == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE
 
 
 @contextmanager
@@ -84,7 +63,7 @@ def _temporary_file() -> Iterator[str]:
 
 
 class Store:
-    def __init__(self, root: str, kind: _Kind) -> None:
+    def __init__(self, root: str, kind: Kind) -> None:
         self._root, self._kind = root, kind
         self._bucket_seen = False
         keywords = store_settings.current().keywords.get(kind.protocol, {})
@@ -107,7 +86,8 @@ class Store:
             )
 
     def _can_name(self, path: str) -> bool:
-        return self._kind.takes_question_marks or "?" not in path
+        """Azure's library drops all after a question mark, and so would reach another file."""
+        return self._kind is not AZURE or "?" not in path
 
     def _key(self, path: str) -> str:
         if not self._can_name(path):
@@ -127,21 +107,27 @@ class Store:
         except Exception as error:
             cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
             cause = cause.strip().partition("\n")[0].rstrip(".")
-            failure = DeniedError if isinstance(error, PermissionError) else SureparseError
+            failure = DeniedError if is_denial(error) else SureparseError
             raise failure(f"{path}: {cause}. Check the store's endpoint and credentials.") from None
 
     def _check_bucket(self) -> None:
         if self._bucket_seen:
             return
         # Credentials may reach a folder, and not its bucket.
-        with self._reporting(self._root), suppress(PermissionError):
-            try:
-                self._client.info(self._bucket)
-            except FileNotFoundError:
+        with suppress(DeniedError), self._reporting(self._root):
+            if not self._has_bucket():
                 raise SureparseError(
                     f"There is no bucket {self._root}. Create it, or correct its name."
-                ) from None
+                )
         self._bucket_seen = True
+
+    def _has_bucket(self) -> bool:
+        # Google's library calls a bucket missing if it is empty and may only be listed.
+        for ask in (self._client.info, self._client.ls)[: 1 + (self._kind is GOOGLE)]:
+            with suppress(FileNotFoundError):
+                ask(self._bucket)
+                return True
+        return False
 
     def _entry(self, path: str, details: Mapping[str, Any]) -> Entry:
         if details["type"] == "directory":
@@ -149,7 +135,8 @@ class Store:
         time = details.get(self._kind.time_key)
         # A listing may give fractions of a second, which the object's own header lacks.
         modified = float(int(time.timestamp())) if isinstance(time, datetime) else 0.0
-        return Entry(path, False, details["size"], modified)
+        version = str(details.get(self._kind.version_key) or "").strip('"')
+        return Entry(path, False, details["size"], modified, version)
 
     def entry(self, path: str) -> Entry | None:
         if not self._can_name(path):
@@ -162,17 +149,30 @@ class Store:
         prefix = self._key(folder) + "/"
         for details in listing:
             if details["name"].startswith(prefix) and (name := details["name"][len(prefix) :]):
-                yield name, self._entry(f"{folder.rstrip('/')}/{name}", details)
+                entry = self._entry(f"{folder.rstrip('/')}/{name}", details)
+                # Azure's library takes the slash off a folder's marker, which then seems a file.
+                is_unsure = self._kind is AZURE and not (entry.size or details.get("metadata"))
+                yield name, (is_unsure and not entry.is_folder and self.entry(entry.path)) or entry
 
     def entries(self, folder: str) -> dict[str, Entry]:
+        key, found = self._key(folder), {}
         with suppress(MissingError), self._reporting(folder):
-            found = self._below(folder, self._client.ls(self._key(folder), detail=True))
-            return {name.rstrip("/"): entry for name, entry in sorted(found)}
-        return {}
+            listing = self._client.ls(key, detail=True)
+            # Of a folder that has a marker, Azure's library lists the marker alone.
+            if self._kind is AZURE and [each["name"] for each in listing] == [key]:
+                listing = self._find(key)
+            for path, entry in self._below(folder, listing):
+                name, _, rest = path.partition("/")
+                found[name] = Entry(f"{folder.rstrip('/')}/{name}", True) if rest else entry
+        return dict(sorted(found.items()))
+
+    def _find(self, key: str) -> list[Mapping[str, Any]]:
+        found = self._client.find(key, detail=True, withdirs=self._kind is AZURE)
+        return list(found.values()) if isinstance(found, dict) else []  # a list is of a file
 
     def walk(self, folder: str, enter: Callable[[str], bool]) -> Iterator[tuple[list[str], Entry]]:
         with self._reporting(folder):
-            listing = list(self._client.find(self._key(folder), detail=True).values())
+            listing = self._find(self._key(folder))
         for name, entry in self._below(folder, listing):
             names = name.split("/")
             # Consoles mark a folder with an empty object whose name ends in a slash.
@@ -182,6 +182,11 @@ class Store:
     def lineage(self, path: str) -> list[str]:
         names = path.removeprefix(self._root).rstrip("/").split("/")
         return [self._root + "/".join(names[:count]) for count in range(len(names), 0, -1)]
+
+    def identity(self, place: str) -> str:
+        account = f"{self._client.service_client.account_name}@" if self._kind is AZURE else ""
+        bucket = self._bucket.rstrip("/")
+        return f"{self._kind.protocol}://{account}{bucket}{place.removeprefix(self._root)}"
 
     def size(self, path: str) -> int:
         with self._reporting(path):
@@ -193,7 +198,7 @@ class Store:
             try:
                 return bytes(self._client.cat_file(self._key(path), start=start, end=end))
             except Exception as error:
-                if _is_bad_range(error) and start >= self.size(path):
+                if is_bad_range(error) and start >= self.size(path):
                     return b""
                 raise
 
@@ -211,11 +216,24 @@ class Store:
         with _temporary_file() as partial:
             yield partial
             with self._reporting(path):
-                self._client.put_file(partial, key)
+                try:
+                    self._client.put_file(partial, key)
+                except FileNotFoundError:
+                    self._check_bucket()
+                    raise SureparseError(f"{path}: the store lost the upload. Try again.") from None
 
     def copy(self, source: str, target: str) -> None:
-        with self._reporting(source):
-            self._client.cp_file(self._key(source), self._key(target))
+        # Azure's copy has only begun when its call returns, and Google's zonal buckets have none.
+        if self._kind is not AZURE:
+            with self._reporting(source), suppress(NotImplementedError):
+                self._client.cp_file(self._key(source), self._key(target))
+                return
+        with (
+            self.open(source) as original,
+            self.staged(target) as partial,
+            open(partial, "wb") as copy,
+        ):
+            shutil.copyfileobj(original, copy)
 
     def rename(self, source: str, target: str) -> None:
         self.copy(source, target)
@@ -229,11 +247,29 @@ class Store:
         entry = self.entry(path)
         if entry is None:
             return
-        files = (
-            [each for _, each in self.walk(path, lambda _: True)] if entry.is_folder else [entry]
-        )
-        for file in files:
-            self.remove_file(file.path)
+        if not entry.is_folder:
+            self.remove_file(path)
+            return
+        for each in self.entries(path).values():
+            (self.remove if each.is_folder else self.remove_file)(each.path)
+        self.remove_if_empty(path)
+
+    def remove_if_empty(self, folder: str) -> None:
+        """Most folders go with their last file. Some have a marker, or are real."""
+        key, entry = self._key(folder), self.entry(folder)
+        if (
+            entry is None
+            or not entry.is_folder
+            or key == self._key(self._root)
+            or self.entries(folder)
+        ):
+            return
+        for name in (f"{key}/", *[key] * (self._kind is AZURE)):
+            with self._reporting(folder), suppress(FileNotFoundError):
+                self._client.rm_file(name)
+        if self._kind is GOOGLE:
+            with self._reporting(folder), suppress(FileNotFoundError):
+                self._client.rmdir(key)
 
 
 class _Download(io.RawIOBase):

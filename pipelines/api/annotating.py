@@ -58,6 +58,12 @@ def _listed(paths: Path | Iterable[Path]) -> list[str]:
     return list(map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths))
 
 
+def check_one_mode(**flags: bool) -> None:
+    first, *others = [f"--{name}" for name, given in flags.items() if given] or [""]
+    if others:
+        raise SureparseError(f"Give {first} or {others[0]}, not both.")
+
+
 def annotate(
     corpus: Path | Iterable[Path],
     model: Path | Iterable[Path],
@@ -69,6 +75,7 @@ def annotate(
     normalise: bool = True,
     resume: bool = False,
     overwrite: bool = False,
+    append: bool = False,
     max_bad: float = MAX_BAD_PERCENT,
     **keywords: Unpack[Keywords],
 ) -> Annotated:
@@ -77,8 +84,7 @@ def annotate(
     given: dict[str, Any] = dict(keywords)
     options = ReadOptions(**{name: given.pop(name) for name in reading & given.keys()})
     paths, placement = _listed(corpus), cast(Placement, given)
-    if resume and overwrite:
-        raise SureparseError("Give --resume or --overwrite, not both.")
+    check_one_mode(resume=resume, overwrite=overwrite, append=append)
     if not paths:
         raise SureparseError("Give at least one corpus.")
     if not 0 <= max_bad <= 100:
@@ -89,12 +95,12 @@ def annotate(
 
         folder = DatasetFolder(os.fspath(out))
         job = Annotation(paths, annotator, folder, options, placement, max_bad)
-        manifest, counts = job.write(overwrite, resume)
+        manifest, counts = job.append() if append else job.write(overwrite, resume)
     if long := counts["long_sentences"]:
         _NOTICES.warning(
             f"Sentences too long for the dependency parser, and parsed in pieces: {long:,}."
         )
-    if not counts["records_read"]:
+    if not manifest["counts"]["records_read"]:
         _NOTICES.warning("The input holds no records.")
     for line in describe_estimates(annotator.estimated_precision(counts)):
         _NOTICES.warning(line)

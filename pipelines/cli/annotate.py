@@ -2,8 +2,9 @@
 
 import click
 
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.source import ReadOptions
-from sureparse.pipelines.api.annotating import annotate
+from sureparse.pipelines.api.annotating import annotate, check_one_mode
 from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.models import (
     dictionary_option,
@@ -26,6 +27,7 @@ from sureparse.pipelines.runners.placement import Placement
 @normalise_option
 @click.option("--resume", is_flag=True, help="Finish an interrupted job: do only what is missing.")
 @click.option("--overwrite", is_flag=True, help="Replace the dataset that is in DIR.")
+@click.option("--append", is_flag=True, help="Add the inputs that the dataset in DIR lacks.")
 @click.option(
     "--max-bad",
     type=Number(0, 100),
@@ -44,6 +46,7 @@ def command(
     normalise: bool,
     resume: bool,
     overwrite: bool,
+    append: bool,
     max_bad: float,
     options: ReadOptions,
     placement: Placement,
@@ -56,8 +59,10 @@ def command(
     \b
     sureparse annotate news/ --model ko-phrases --out parsed
     """
-    if resume and overwrite:
-        raise click.UsageError("Give --resume or --overwrite, not both.")
+    try:
+        check_one_mode(resume=resume, overwrite=overwrite, append=append)
+    except SureparseError as error:
+        raise click.UsageError(str(error)) from None
     if "-" in corpora:
         raise click.UsageError("A corpus must be in files. `sureparse parse` reads standard input.")
     written = annotate(
@@ -70,10 +75,12 @@ def command(
         normalise=normalise,
         resume=resume,
         overwrite=overwrite,
+        append=append,
         max_bad=max_bad,
         **vars(options),
         **placement,
     )
     own = (each["column"] for each in written.manifest["models"] if not each.get("earlier"))
     columns = dict.fromkeys(["sentences", "tokens", *own])
-    click.echo(f"Wrote {out}: {', '.join(f'{written.counts[name]:,} {name}' for name in columns)}.")
+    counts = ", ".join(f"{written.counts[name]:,} {name}" for name in columns)
+    click.echo(f"{'Appended to' if append else 'Wrote'} {out}: {counts}.")

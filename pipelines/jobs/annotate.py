@@ -6,9 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import pyarrow as pa
+
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
+from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.io.dataset_folder import (
     DatasetFolder,
     make_manifest,
@@ -28,6 +31,7 @@ from sureparse.corpus.reading.survey import Findings
 from sureparse.models.annotator import Annotator
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs import planning
+from sureparse.pipelines.jobs.appending import Appending, Locator
 from sureparse.pipelines.jobs.inheritance import Inheritance
 from sureparse.pipelines.jobs.planning import Plan, Task
 from sureparse.pipelines.runners.job import Job
@@ -74,7 +78,10 @@ class Annotation:
             begun = self._begun() if resume else {}
             if not begun:
                 self._check_free(overwrite)
-            sources = self._sorted(find_sources(self.paths, self.options, spread=self._spread))
+            # The kept columns of a dataset that was appended to have the types of its first run.
+            appended = [each for each in begun.values() if len(each.get("runs") or ()) > 1]
+            stored = described_kept(appended[0]) if appended else []
+            sources = self._find(stored)
             plan, inherited = self._plan(sources)
             if begun:
                 return self._resume(begun, plan, sources, inherited)
@@ -87,10 +94,57 @@ class Annotation:
                     work = work._replace(resuming="give --resume in place of --overwrite")
                 return self._run(work, job)
 
+    def append(self) -> Outcome:
+        """Add the inputs that the dataset lacks, all or none."""
+        folder = self.folder
+        self._check_outside_inputs()
+        with folder.claimed():
+            earlier = self._finished_manifest()
+            appending = Appending(folder, earlier)
+            appending.check_means(self._plan([])[0])
+            sources = self._find(appending.kept_fields, appending.has)
+            if earlier and not sources:
+                _NOTICES.warning(f"{folder.name} has all these inputs already.")
+                return Outcome(earlier, total_counts([]))
+            new, inherited = self._plan(sources)
+            plan = appending.plan(new)
+            if earlier and earlier["code"] != plan["code"]:
+                _NOTICES.warning(
+                    f"Another build of sureparse wrote the earlier rows of {folder.name}."
+                )
+            begun = folder.staged.read(PLAN)
+            with self._job(sources) as job:
+                if (
+                    begun
+                    and not planning.first_difference(begun, plan)
+                    and begun["runs"][:-1] == plan["runs"]
+                ):
+                    run = begun["runs"][-1]
+                else:
+                    run = planning.new_run(plan, sources, job.workers)
+                    folder.discard_staged()
+                plan["runs"] = [*plan["runs"], run]
+                tasks = planning.list_tasks([run], sources, earlier["shards"] if earlier else 0)
+                return self._run(
+                    _Work(folder.staged, plan, tasks, inherited, "run it again", earlier), job
+                )
+
+    def _finished_manifest(self) -> dict[str, Any] | None:
+        folder = self.folder
+        if not folder.description():
+            folder.check_apart_from_others(may_share=False)
+            return None
+        try:
+            return open_dataset(folder.name).manifest
+        except SureparseError as error:
+            error.add_note("To mend or finish it, give --resume in place of --append.")
+            raise
+
     def _begun(self) -> dict[Version, Plan]:
         """The jobs that `--resume` may mean, the latest first."""
         staged, current = self.folder.staged.read(PLAN), self.folder.description()
-        found = {self.folder.staged: staged, self.folder.current: current}
+        is_append = staged and len(staged.get("runs") or ()) > 1
+        found = {self.folder.staged: None if is_append else staged, self.folder.current: current}
         return {version: plan_of(plan) for version, plan in found.items() if plan}
 
     def _resume(
@@ -121,7 +175,8 @@ class Annotation:
         folder = self.folder
         if not overwrite and folder.description():
             raise SureparseError(
-                f"{folder.name} already holds a dataset. Give --overwrite to replace it."
+                f"{folder.name} already holds a dataset. Give --overwrite to replace it, or "
+                "--append to add to it."
                 if folder.is_finished()
                 else f"{folder.name} holds an unfinished dataset. "
                 "Give --resume to finish it, or --overwrite to start again."
@@ -137,8 +192,13 @@ class Annotation:
             if storage.is_within(self.folder.path, path):
                 raise self._overlap(path)
 
-    def _sorted(self, sources: Sequence[Source]) -> list[Source]:
+    def _find(
+        self, stored: Sequence[pa.Field], skip: Callable[[storage.FileInfo], bool] | None = None
+    ) -> list[Source]:
         """In the order of the rows. Refuses those that the job would remove."""
+        sources = find_sources(
+            self.paths, self.options, skip=skip, stored=stored, spread=self._spread
+        )
         if own := set(map(self.folder.current.file, self.folder.own_names())):
             for source in (
                 each for each in sources if storage.is_within(each.path, self.folder.path)
@@ -158,7 +218,10 @@ class Annotation:
         _try_out(self.annotator, sources, inherited)
         if inherited.parts and self.annotator.tagger(raw=False):
             _NOTICES.warning("A tagger replaces the dataset's tokens, so its other annotations go.")
-        return planning.describe_job(sources, self.annotator, self.options, inherited), inherited
+        plan = planning.describe_job(sources, self.annotator, self.options, inherited)
+        locate = Locator(self.folder)
+        plan["inputs"] = [each | {"location": locate(each["path"])} for each in plan["inputs"]]
+        return plan, inherited
 
     def _job(self, sources: Sequence[Source]) -> Job:
         job = open_job(self.placement)

@@ -141,9 +141,9 @@ def _as_typed(setting: object) -> str:
     return "given" if setting is True else str(setting)
 
 
-def state_of(file: Mapping[str, Any]) -> tuple[int, float]:
-    """What changes when an input does."""
-    return file["size"], file["modified"]
+def state_of(file: Mapping[str, Any]) -> tuple[int, str | float]:
+    """What changes when an input does. A store's times are whole seconds, but it has versions."""
+    return file["size"], file.get("version") or file["modified"]
 
 
 def changed_input(

@@ -21,6 +21,7 @@ from sureparse.models import load
 from sureparse.pipelines.jobs import planning
 
 pytest_plugins = ["tests.stores"]
+pytestmark = pytest.mark.slow
 
 # `@` stands for the folder.
 COMMANDS = [
@@ -62,8 +63,9 @@ def without_sources(name, content, folder):
 
 
 def test_every_command_gives_what_it_gives_on_the_disk(
-    cli, bucket, sure_grammar, korean_dev, korean_train, tmp_path, monkeypatch
+    cli, any_bucket, sure_grammar, korean_dev, korean_train, tmp_path, monkeypatch
 ):
+    bucket = any_bucket
     monkeypatch.chdir(tmp_path)
     printed, written = [], []
     # The names are equally long, so that tables are laid out alike.

@@ -13,6 +13,7 @@ from sureparse.corpus.io.combining import open_datasets
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.io.parts import read_groups
+from sureparse.corpus.reading.batches import read_corpus
 from tests.corpus.io.datasets import sentences, stage, write_batches
 
 pytest_plugins = ["tests.stores"]
@@ -88,6 +89,8 @@ def test_a_part_from_another_run_is_refused(folder, tmp_path, name):
     shutil.copy(twin, folder / name)
     with pytest.raises(SureparseError, match=f"{name}.* another run"):
         list(open_dataset(str(folder)).batches())
+    with pytest.raises(SureparseError, match="another run"):
+        read_corpus(folder)
 
 
 def test_an_old_manifest_still_tells_parts_from_another_run(tmp_path):

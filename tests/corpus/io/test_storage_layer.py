@@ -1,4 +1,4 @@
-"""One meaning for paths, globs, writes and deletes: each test runs on the disk and on S3."""
+"""One meaning for paths, globs, writes and deletes: on the disk and in each store."""
 
 import glob
 import io
@@ -87,6 +87,10 @@ def test_globs_agree_with_pythons(tmp_path):
 
 @pytest.mark.parametrize("name", ["run[1]", "run?", "run*"])
 def test_a_name_is_never_a_pattern(place, name):
+    if place.startswith("az") and "?" in name:
+        with pytest.raises(SureparseError, match="a name cannot hold"):
+            fill(place, [name])
+        return
     fill(place, ["run1/x", "run1/y", "run1.txt"])
     storage.remove([f"{place}/{name}/x", f"{place}/{name}"])
     assert not storage.exists(f"{place}/{name}/x")
