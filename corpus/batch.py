@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import starmap
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import bounds_from, spread
 from sureparse.corpus.sentence import Arc, Chunk, Morphology, Phrase, Sentence, Token
+from sureparse.corpus.sentence import Tagging as Tagging
 
 
 def _list_of(**fields: pa.DataType) -> pa.DataType:
@@ -46,6 +47,8 @@ SCHEMA = pa.schema(
 )
 # For each token, the chance that its tagger got it wrong. It is passed to parsers, and not stored.
 TAG_UNCERTAINTY = pa.field("tag_doubts", pa.list_(pa.float32()))
+# In a Beam pipeline, the microseconds of each sentence's record. It is not stored either.
+EVENT_TIME = pa.field("sureparse.event_time", pa.int64())
 _ITEM_TYPES = {
     "tokens": Token,
     "phrases": Phrase,
@@ -53,9 +56,6 @@ _ITEM_TYPES = {
     "arcs": Arc,
     "morphology": Morphology,
 }
-
-# Where the tokens come from: the input, a tagger, or nowhere yet (raw text).
-Tagging = Literal["given", "predicted", "none"]
 
 
 def nest(column: str, bounds: NDArray[Any], **fields: Any) -> pa.ListArray:
@@ -127,9 +127,8 @@ class Batch:
     @property
     def kept_fields(self) -> list[pa.Field]:
         """The user's own columns."""
-        return [
-            field for field in list(self.rows.schema)[len(SCHEMA) :] if field != TAG_UNCERTAINTY
-        ]
+        extras = list(self.rows.schema)[len(SCHEMA) :]
+        return [field for field in extras if field not in (TAG_UNCERTAINTY, EVENT_TIME)]
 
     def with_extra(self, name: str, values: pa.Array) -> Self:
         """The same rows with a column beyond the schema's, added or replaced."""
@@ -160,7 +159,10 @@ class Batch:
     def sentences(self) -> list[Sentence]:
         columns = [self._python_values(name) for name in SCHEMA.names]
         rows = zip(*columns, strict=True)
-        return [Sentence(**dict(zip(SCHEMA.names, row, strict=True))) for row in rows]
+        return [
+            Sentence(**dict(zip(SCHEMA.names, row, strict=True)), tagging=self.tagging)
+            for row in rows
+        ]
 
     def _python_values(self, name: str) -> list[Any]:
         column = self.rows[name]

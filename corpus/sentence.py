@@ -1,7 +1,10 @@
 """One sentence and its annotations, as plain Python values."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
+
+# Where the tokens come from: the input, a tagger, or nowhere yet (raw text).
+Tagging = Literal["given", "predicted", "none"]
 
 
 class Token(NamedTuple):
@@ -59,6 +62,7 @@ class Sentence:
     `phrases` is a forest in preorder, without a wrapper root. Raw text that no tagger has seen
     has no tokens. `conllu` holds the lines of a CoNLL-U record, so that they can be written again.
     `start` is where `text` begins in its record's text. `morphology` has an entry for each word.
+    In a Beam pipeline, `kept` has the user's own columns.
     """
 
     tokens: list[Token] = field(default_factory=list)
@@ -73,6 +77,8 @@ class Sentence:
     conllu: str | None = None
     start: int | None = None
     morphology: list[Morphology] | None = None
+    kept: dict[str, Any] = field(default_factory=dict)
+    tagging: Tagging = field(default="given", repr=False, compare=False)
 
     def words(self) -> list[range]:
         """The token indices of each word."""

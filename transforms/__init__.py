@@ -7,9 +7,9 @@ from typing import Any
 # Named, not imported, so that using one transform does not load every kind of model.
 _MODULES: dict[str, str] = {
     "Annotate": "annotation",
-    "BatchTexts": "annotation",
-    "UnbatchSentences": "annotation",
-    "ReadCorpus": "datasets",
+    "BatchTexts": "texts",
+    "UnbatchSentences": "texts",
+    "ReadCorpus": "corpora",
     "WriteDataset": "datasets",
 }
 

@@ -1,24 +1,30 @@
-"""Running models over text, in a pipeline of the user's."""
+"""Running models over batches, in a pipeline of the user's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from os import PathLike
 from typing import Any
 
 import apache_beam as beam
+import numpy as np
 import pyarrow as pa
 
-from sureparse.corpus.batch import Batch
+from sureparse.corpus.batch import SCHEMA, TAG_UNCERTAINTY, Batch
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.store_settings import StoreSettings
+from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.reading.batches import read_texts
-from sureparse.corpus.sentence import Sentence
-from sureparse.models.annotator import Annotator
+from sureparse.models.annotator import Annotator, Earlier
+from sureparse.transforms.bad_records import BadRecord, GivingBatches
+from sureparse.transforms.provenance import marked, provenance_of
+from sureparse.transforms.texts import TEXTS, with_records_columns
+from sureparse.transforms.travelling import TravellingModels
 
-_TEXTS_A_BATCH = 1000
 
+class Annotate(GivingBatches):
+    """Fill the columns of one or more models, which are read and checked at once.
 
-class Annotate(beam.PTransform):
-    """Fill the columns of one or more models. Takes batches, and gives batches.
-
-    The models are read and checked at once, and travel with the pipeline.
+    A built-in model, or one in a store, travels by its name and checksum; a local folder whole.
     """
 
     def __init__(
@@ -27,44 +33,80 @@ class Annotate(beam.PTransform):
         precision: float | None = None,
         theta: float | None = None,
         dictionary: str | PathLike[str] | None = None,
+        normalise: bool = True,
     ) -> None:
         super().__init__()
-        self._annotator = Annotator.open(models, precision, theta, dictionary)
+        annotator = Annotator.open(models, precision, theta, dictionary, normalise)
+        self._models = TravellingModels.of(annotator)
+        self._records, self._settings = annotator.describe(), annotator.settings()
+        self._languages = {}
+        for tagging in ("given", "predicted"):
+            with suppress(SureparseError):  # the precision may be in reach for only one of them
+                self._languages[tagging] = [annotator.describe_language(tagging == "predicted")]
 
-    def expand(self, batches: Any) -> Any:
-        return batches | "Run models" >> beam.Map(_annotate, self._annotator)
+    def expand(self, batches: beam.PCollection[Batch]) -> beam.PCollection[Batch]:
+        return self._run(batches, sets_aside=False)  # type: ignore[no-any-return]
 
+    def _batches_and_bad_records(self, source: Any) -> Any:
+        return self._run(source, sets_aside=True)
 
-class BatchTexts(beam.PTransform):
-    """Strings of raw or tagged text, or `(id, text)` pairs, to batches."""
-
-    def expand(self, texts: Any) -> Any:
-        gather = beam.BatchElements(_TEXTS_A_BATCH, _TEXTS_A_BATCH)
-        return texts | "Gather" >> gather | "Read" >> beam.FlatMap(_read_texts)
-
-
-class UnbatchSentences(beam.PTransform):
-    """Batches to `Sentence`s."""
-
-    def expand(self, batches: Any) -> Any:
-        return batches | "Split" >> beam.FlatMap(_sentences)
-
-
-def _annotate(batch: Any, annotator: Annotator) -> Batch:
-    if not isinstance(batch, Batch):
-        raise TypeError(
-            f"Annotate takes batches, not {type(batch).__name__}. "
-            "Put ReadCorpus or BatchTexts before it."
+    def _run(self, batches: Any, sets_aside: bool) -> Any:
+        provenance = provenance_of(batches)._replace(
+            models=self._records, settings=self._settings, languages=self._languages
         )
-    return annotator.annotate(batch)
+        step = _RunModels(self._models, sets_aside, StoreSettings.of_pipeline(batches.pipeline))
+        gives = Any if sets_aside else Batch
+        return marked(
+            batches | "Run models" >> beam.ParDo(step).with_output_types(gives), provenance
+        )
 
 
-def _read_texts(texts: Any) -> Iterator[Batch]:
-    pairs = [(None, each) if isinstance(each, str) else each for each in texts]
-    ids = pa.array([None if name is None else str(name) for name, _ in pairs], pa.string())
-    for batch in read_texts(text for _, text in pairs):
-        yield batch.with_column("id", ids.take(batch.rows["offset"]))
+class _RunModels(beam.DoFn):
+    def __init__(self, models: TravellingModels, sets_aside: bool, stores: StoreSettings) -> None:
+        self._models, self._sets_aside, self._stores = models, sets_aside, stores
+
+    def setup(self) -> None:
+        self._annotator = self._models.annotator()
+
+    def process(self, batch: Any) -> Iterator[Any]:
+        if not isinstance(batch, Batch):
+            raise TypeError(
+                f"Annotate takes batches, not {type(batch).__name__}. "
+                "Put ReadCorpus or BatchTexts before it."
+            )
+        yield from self._or_bad_records(batch) if self._sets_aside else self._annotate(batch)
+
+    def _or_bad_records(self, batch: Batch) -> list[Batch | BadRecord]:
+        """A batch that is refused is halved, until the records at fault stand alone."""
+        try:
+            return list(self._annotate(batch))
+        except SureparseError as error:
+            starts = np.flatnonzero(batch.rows["sentence"].to_numpy()[1:] == 0) + 1
+            if not len(starts):
+                (first,) = batch.rows.select(["source", "offset"]).slice(0, 1).to_pylist()
+                text = " ".join(batch.rows["text"].to_pylist())
+                return [BadRecord(first["source"], first["offset"], None, str(error), text)]
+        middle = int(starts[len(starts) // 2])
+        halves = batch.slice(0, middle), batch.slice(middle, len(batch))
+        return [each for half in halves for each in self._or_bad_records(half)]
+
+    def _annotate(self, given: Batch) -> Iterator[Batch]:
+        annotator = self._annotator
+        for batch in _in_own_tags(given, annotator):
+            if batch.tagging == "predicted" and TAG_UNCERTAINTY.name not in batch.rows.schema.names:
+                yield annotator.annotate_again(batch.unannotated(), Earlier("predicted"))
+            else:
+                yield from map(annotator.parse, annotator.tag_in_parts(batch))
 
 
-def _sentences(batch: Any) -> list[Sentence]:
-    return list(batch.sentences())
+def _in_own_tags(batch: Batch, annotator: Annotator) -> Iterable[Batch]:
+    """`BatchTexts` knows no model, so it takes a short text in an unknown tag set for raw."""
+    is_from_texts = batch.tagging == "none" and batch.rows["source"][:1].to_pylist() == [TEXTS]
+    if not is_from_texts or all(detect_tagset(each.manifest.tags) for each in annotator.models):
+        return [batch]
+    records = batch.rows.select(["id", *batch.rows.schema.names[len(SCHEMA) :]])
+    offsets: pa.Array = batch.rows["offset"]
+    return (
+        with_records_columns(each, records).with_column("offset", offsets.take(each.rows["offset"]))
+        for each in read_texts(batch.rows["text"], tagger_tags=annotator.tagger_tags)
+    )

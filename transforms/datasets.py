@@ -1,18 +1,19 @@
-"""Reading corpora and writing datasets, in a pipeline of the user's."""
+"""Writing a dataset, in a pipeline of the user's."""
 
-import logging
 import os
 import uuid
-import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from typing import Any, NamedTuple
 
 import apache_beam as beam
+import pyarrow as pa
+from apache_beam.transforms.window import GlobalWindows
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset_folder import DatasetFolder, make_manifest
 from sureparse.corpus.io.kept import declare, describe_kept
@@ -26,89 +27,51 @@ from sureparse.corpus.io.parts import (
     read_part,
     write_part,
 )
-from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.io.store_settings import StoreSettings
-from sureparse.corpus.reading.batches import find_sources
-from sureparse.corpus.reading.shards import Shard, plan_shards, read_shard
+from sureparse.corpus.sentence import Sentence
+from sureparse.transforms.provenance import Provenance, provenance_of
+from sureparse.transforms.texts import TEXTS
 
-_SHARD_BYTES = 4 * 2**20
-
-
-class ReadCorpus(beam.PTransform):
-    """Batches from files, folders or globs, in any format that `annotate` reads.
-
-    The keywords are `format`, `encoding`, `text_column`, `id_column`, `keep`, `paragraphs`,
-    `function_tags` and `skip_bad`. A bad record stops the pipeline, or with `skip_bad` is logged.
-    """
-
-    def __init__(self, *paths: str | PathLike[str], **options: Any) -> None:
-        super().__init__()
-        self._options = ReadOptions(**options)
-        self._paths = [os.fspath(path) for path in paths]
-        # A store is not asked before the pipeline's options are known.
-        self._shards = self._plan() if all(map(storage.is_local, self._paths)) else None
-
-    def _plan(self) -> list[Shard]:
-        return plan_shards(find_sources(self._paths, self._options), _SHARD_BYTES)
-
-    def expand(self, begin: Any) -> Any:
-        stores = _stores_of(begin.pipeline)
-        with stores.applied():
-            planned = self._shards or self._plan()
-        shards = begin | "Shards" >> beam.Create(planned).with_output_types(Any)
-        return shards | "Read" >> beam.FlatMap(_read, self._options.skip_bad, stores)
-
-
-def _stores_of(pipeline: Any) -> StoreSettings:
-    """What `--s3_endpoint_url` and its like say. They reach a worker as a step's argument."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # older releases of Beam call `options` deprecated
-        return StoreSettings.from_beam(pipeline.options.get_all_options(drop_default=True))
-
-
-def _read(shard: Any, skip_bad: bool, _stores: Any) -> Iterator[Batch]:
-    for item in read_shard(shard):
-        if not isinstance(item, BadRecordError):
-            yield item
-        elif skip_bad:
-            logging.getLogger(__name__).warning("Skipped %s", item)
-        else:
-            raise item
+_SENTENCES_A_PART = 16_000
+_KEY = "parts"
 
 
 class WriteDataset(beam.PTransform):
-    """Batches to a dataset that `extract` and `export` can read, a part for each batch.
+    """Batches, or `Sentence`s, to a dataset whose manifest names the models that made them.
 
     The folder must be new or empty, or hold a dataset to `overwrite`, which stays whole until the
-    new one is. Gives one element, the dataset's manifest.
+    new one is. Gives one element, the manifest.
     """
 
     def __init__(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
         super().__init__()
         self._name, self._overwrite = os.fspath(folder), overwrite
         if storage.is_local(self._name):
-            self._free_folder()
+            self._free_path()
 
-    def _free_folder(self) -> DatasetFolder:
+    def _free_path(self) -> str:
         folder = DatasetFolder(self._name)
         with folder.claimed():
             _check_free(folder, self._overwrite)
-        return DatasetFolder(self._name)
+        return folder.path
 
-    def expand(self, batches: Any) -> Any:
-        stores = _stores_of(batches.pipeline)
+    def expand(self, rows: beam.PCollection[Batch | Sentence]) -> beam.PCollection[dict[str, Any]]:
+        stores, provenance = StoreSettings.of_pipeline(rows.pipeline), provenance_of(rows)
         with stores.applied():
-            folder = self._free_folder()
-        plan = {"runs": [{"id": uuid.uuid4().hex}]}
+            target = _Target(
+                self._free_path(), self._overwrite, uuid.uuid4().hex, provenance, stores
+            )
+        if not rows.windowing.is_default():
+            rows = rows | "One window" >> beam.WindowInto(GlobalWindows())
         # With a batch of no rows among them, the last step runs even if there is no input.
-        nothing = batches.pipeline | "No rows" >> beam.Create([None]) | beam.Map(_no_rows)
-        return (
-            (batches, nothing)
-            | "With no rows" >> beam.Flatten()
-            | "Write" >> beam.Map(_stage, folder.path, stores)
-            | "Gather" >> beam.GroupByKey()
-            | "Finish" >> beam.Map(_finish, folder.path, plan, self._overwrite, stores)
-        )
+        nothing = rows.pipeline | "No rows" >> beam.Create([None]) | beam.Map(_no_rows)
+        written = [
+            each
+            | f"Write {name}" >> beam.ParDo(_WriteRows(target)).with_output_types(tuple[str, Any])
+            for name, each in {"rows": rows, "none": nothing}.items()
+        ]
+        gathered = written | "Merge" >> beam.Flatten() | "Gather" >> beam.GroupByKey()
+        return gathered | "Finish" >> beam.Map(_finish, target)  # type: ignore[no-any-return]
 
 
 def _check_free(folder: DatasetFolder, overwrite: bool) -> None:
@@ -119,48 +82,92 @@ def _check_free(folder: DatasetFolder, overwrite: bool) -> None:
     folder.check_apart_from_others(may_share=overwrite)
 
 
-class _Written(NamedTuple):
-    """A batch in a file that has no number yet. `place` is where its first row is in the input."""
+class _Target(NamedTuple):
+    """`run` tells this pipeline's dataset from another's."""
 
-    place: list[Any]
     path: str
+    overwrite: bool
+    run: str
+    provenance: Provenance
+    stores: StoreSettings
 
 
 def _no_rows(_: Any) -> Batch:
     return Batch.from_sentences([])
 
 
-def _stage(batch: Any, folder: str, _stores: Any) -> tuple[str, Any]:
-    path = storage.join(folder, storage.partial_name("batch"))
-    counts = Counter(records_read=count_records(batch))
-    write_part(path, [batch], counts, declare(batch.kept_fields))
-    first = batch.rows.select(["source", "offset", "sentence"]).slice(0, 1).to_pylist() or [{}]
-    place = [
-        first[0].get("source") or "",
-        first[0].get("offset") or 0,
-        first[0].get("sentence") or 0,
-    ]
-    return "parts", _Written(place, path)
+class _WriteRows(beam.DoFn):
+    """To files that have no number yet. Gives each one's path, after its first row's place."""
+
+    def __init__(self, target: _Target) -> None:
+        self._target = target
+
+    def start_bundle(self) -> None:
+        self._sentences: list[Sentence] = []
+
+    def process(self, rows: Any) -> Iterator[Any]:
+        if isinstance(rows, Batch):
+            yield self._write(rows)
+            return
+        waiting = self._sentences
+        if waiting and (len(waiting) >= _SENTENCES_A_PART or rows.tagging != waiting[0].tagging):
+            yield self._write_sentences()
+        self._sentences.append(rows)
+
+    def finish_bundle(self) -> Iterator[Any]:
+        if self._sentences:
+            yield GlobalWindows.windowed_value(self._write_sentences())
+
+    def _write_sentences(self) -> tuple[str, Any]:
+        sentences, self._sentences = self._sentences, []
+        batch = Batch.from_sentences(sentences, sentences[0].tagging)
+        declared = {field.name: field.type for field in self._target.provenance.kept}
+        for name in dict.fromkeys(name for each in sentences for name in each.kept):
+            values = [each.kept.get(name) for each in sentences]
+            batch = batch.with_extra(name, _column(name, values, declared.get(name)))
+        return self._write(batch)
+
+    def _write(self, batch: Batch) -> tuple[str, Any]:
+        path = storage.join(self._target.path, storage.partial_name("rows"))
+        predicted = len(batch.forms) * (batch.tagging == "predicted")
+        counts = Counter(records_read=count_records(batch), predicted_tokens=predicted)
+        write_part(path, [batch], counts, declare(batch.kept_fields))
+        start = batch.rows.select(["source", "offset", "sentence"]).slice(0, 1).to_pylist()
+        source, offset, sentence = start[0].values() if start else (None, None, None)
+        return _KEY, (source or "", offset or 0, sentence or 0, path)
 
 
-def _finish(group: Any, path: str, plan: Any, overwrite: bool, _stores: Any) -> dict[str, Any]:
+def _column(name: str, values: Sequence[Any], declared: pa.DataType | None) -> pa.Array:
+    """Of the type with which it was read, unless the pipeline has put other values in it."""
+    with suppress(pa.ArrowException, TypeError, OverflowError):
+        if declared is not None and (column := pa.array(values, declared)).to_pylist() == values:
+            return column
+    try:
+        return pa.array(values, from_pandas=True)
+    except (pa.ArrowException, TypeError, OverflowError) as error:
+        raise SureparseError(f"The kept column `{name}` needs one type: {error}.") from None
+
+
+def _finish(group: Any, target: Any) -> dict[str, Any]:
     """Number the parts in input order. What a retried task left behind is removed."""
-    folder = DatasetFolder(path)
+    folder, runs = DatasetFolder(target.path), [{"id": target.run}]
     with folder.claimed():
         manifest = folder.current.read(MANIFEST)
-        if manifest and manifest.get("runs") == plan["runs"]:  # this step is itself a retry
+        if manifest and manifest.get("runs") == runs:  # this step is itself a retry
             return manifest
-        _check_free(folder, overwrite)
+        _check_free(folder, target.overwrite)
         try:
-            written = storage.map_files(read_outline, [each.path for each in sorted(group[1])])
+            written = storage.map_files(read_outline, [each[-1] for each in sorted(group[1])])
         except DamagedError:
             raise SureparseError(
-                f"A worker cannot find the rows that others wrote in {path}. Write to a folder "
-                "that every machine shares, and that no other job writes."
+                f"A worker cannot find the rows that others wrote in {target.path}. Write to a "
+                "folder that every machine shares, and that no other job writes."
             ) from None
         kept = declare(field for each in written for field in each.part.kept)
         written = [each for each in written if each.part.rows] or written[:1]
-        plan = {**plan, "shards": len(written), **describe_kept(kept)}
+        counts = sum((each.counts for each in written), Counter[str]())
+        plan = _describe(target.provenance, counts) | describe_kept(kept)
+        plan |= {"runs": runs, "shards": len(written)}
         folder.discard_staged()
         folder.staged.write(PLAN, plan)
         parts = {
@@ -172,7 +179,18 @@ def _finish(group: Any, path: str, plan: Any, overwrite: bool, _stores: Any) -> 
     return manifest
 
 
-def _numbered(written: Outline, target: str, kept: list[Any]) -> Outline:
+def _describe(provenance: Provenance, counts: Mapping[str, int]) -> dict[str, Any]:
+    is_raw = counts["predicted_tokens"] == counts["tokens"]
+    tagging = "predicted" if counts["predicted_tokens"] else "given"
+    return {
+        "languages": (provenance.languages or {}).get(tagging, []),
+        "inputs": [*provenance.inputs] or [{"path": TEXTS, "has_text": is_raw}],
+        "models": [*provenance.models],
+        "settings": provenance.settings or {},
+    }
+
+
+def _numbered(written: Outline, target: str, kept: list[pa.Field]) -> Outline:
     if list(written.part.kept) == kept:
         storage.copy(written.part.path, target)
         return written

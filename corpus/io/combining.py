@@ -11,6 +11,7 @@ import pyarrow as pa
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import Dataset, open_dataset
+from sureparse.corpus.kept.nested import widened
 from sureparse.corpus.languages.tagsets import detect_tagset
 
 _NOTICES = logging.getLogger("sureparse.corpus")
@@ -80,7 +81,7 @@ def _common_kept(datasets: Sequence[Dataset]) -> tuple[pa.Field, ...]:
     for dataset in datasets:
         for field in dataset.kept_fields:
             known, owner = fields.setdefault(field.name, (field, dataset))
-            if (wider := _widened(known.type, field.type)) is None:
+            if (wider := widened(known.type, field.type)) is None:
                 types = f"{known.type} in one and {field.type} in the other"
                 cause = f"the kept column `{field.name}` is {types}"
                 raise _apart(owner, dataset, cause, "Annotate them with one type in --keep")
@@ -92,14 +93,6 @@ def _common_kept(datasets: Sequence[Dataset]) -> tuple[pa.Field, ...]:
                 f"{dataset.path} lacks the kept column {lacking}: its rows have nulls."
             )
     return tuple(field for field, _ in fields.values())
-
-
-def _widened(one: pa.DataType, other: pa.DataType) -> pa.DataType | None:
-    schemas = [pa.schema({"": one}), pa.schema({"": other})]
-    try:
-        return pa.unify_schemas(schemas, promote_options="permissive").field(0).type
-    except pa.ArrowException:
-        return None
 
 
 def _common_manifest(datasets: Sequence[Dataset]) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.kept import kept_in
+from sureparse.corpus.io.portable import portable, portable_type
 
 # Every dataset has these counts, and a model may add its own.
 COUNTS = (
@@ -141,13 +142,20 @@ def write_part(
     with storage.create(path) as file, _writer(sink := _Hashing(file), kept) as writer:
         for batch in batches:
             if len(batch):
-                writer.write_batch(batch.conformed(writer.schema))
+                writer.write_batch(_with_portable_columns(batch).conformed(writer.schema))
             counts.update(records_written=count_records(batch), sentences=len(batch))
             for column in ("tokens", "phrases", "chunks", "arcs"):
                 counts[column] += int(batch.bounds_of(column)[-1])
         origin = {"task": task, "bytes": sink.size, "sha256": sink.digest.hexdigest()}
         footer = {_COUNTS_KEY: total_counts([counts]), _ORIGIN_KEY: origin}
         writer.add_key_value_metadata({key: json.dumps(each) for key, each in footer.items()})
+
+
+def _with_portable_columns(batch: Batch) -> Batch:
+    for field in batch.kept_fields:
+        if portable_type(field.type) != field.type:
+            batch = batch.with_extra(field.name, portable(batch.rows[field.name]))
+    return batch
 
 
 def _writer(file: _Hashing, kept: Sequence[pa.Field]) -> pq.ParquetWriter:

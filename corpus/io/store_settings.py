@@ -1,5 +1,6 @@
 """Endpoints and credentials that Beam's options give. Without them the usual variables hold."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -36,6 +37,13 @@ class StoreSettings:
         if connection := options.get("azure_connection_string"):
             keywords["abfs"] = {"connection_string": connection}
         return cls(keywords)
+
+    @classmethod
+    def of_pipeline(cls, pipeline: Any) -> Self:
+        """They reach a worker as a step's argument."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # older releases of Beam call `options` deprecated
+            return cls.from_beam(pipeline.options.get_all_options(drop_default=True))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _adopt, (self.keywords,)

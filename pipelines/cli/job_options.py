@@ -1,11 +1,15 @@
 """The flags that say where a job runs."""
 
-from itertools import islice
+from collections import deque
+from difflib import get_close_matches
+from itertools import pairwise
 from typing import Any
 
 import click
 
 from sureparse.pipelines.runners.placement import Placement, placed
+
+_LIKENESS = 0.85
 
 
 class JobCommand(click.Command):
@@ -47,9 +51,9 @@ class JobCommand(click.Command):
         }
         own: list[str] = []
         beam_args: list[str] = []
-        words = iter(args)
-        for word in words:
-            flag, equals, _ = word.partition("=")
+        words = deque(args)
+        while words:
+            flag, equals, _ = (word := words.popleft()).partition("=")
             target, has_value = own, valued.get(flag)
             if word == "--":
                 return [*own, word, *words], beam_args
@@ -57,8 +61,20 @@ class JobCommand(click.Command):
                 from sureparse.pipelines.runners.options import takes_value
 
                 has_value = takes_value(flag)
+                is_misspelt = get_close_matches(flag, valued, cutoff=_LIKENESS)
+                if has_value is None and not is_misspelt and _names_a_remote_runner(args):
+                    has_value = bool(words) and not words[0].startswith("--")
                 target = own if has_value is None else beam_args
             target.append(word)
-            if has_value and not equals:
-                target.extend(islice(words, 1))
+            if has_value and not equals and words:
+                target.append(words.popleft())
         return own, beam_args
+
+
+def _names_a_remote_runner(args: list[str]) -> bool:
+    """Such a runner has options of its own."""
+    from sureparse.pipelines.runners.options import DASK, LOCAL, runner_name
+
+    words = [piece for word in args for piece in word.split("=", 1)]
+    named = [value for flag, value in pairwise(words) if flag == "--runner"]
+    return bool(named) and runner_name(named[-1]) not in (LOCAL, DASK)

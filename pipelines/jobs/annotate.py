@@ -28,14 +28,14 @@ from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
 from sureparse.corpus.reading.survey import Findings
-from sureparse.models.annotator import Annotator
+from sureparse.models.annotator import Annotator, Earlier
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs import planning
 from sureparse.pipelines.jobs.appending import Appending, Locator
-from sureparse.pipelines.jobs.inheritance import Inheritance
 from sureparse.pipelines.jobs.planning import Plan, Task
 from sureparse.pipelines.runners.job import Job
 from sureparse.pipelines.runners.placement import Placement, open_job
+from sureparse.transforms.inheritance import Inheritance
 from sureparse.transforms.shards import AnnotateShards, Assignment
 
 _NOTICES = logging.getLogger("sureparse.pipelines")
@@ -55,7 +55,7 @@ class _Work(NamedTuple):
     version: Version
     plan: Plan
     tasks: list[Task]
-    inherited: Inheritance
+    inherited: Mapping[str, Earlier]
     resuming: str = "add --resume"
     earlier: Mapping[str, Any] | None = None
 
@@ -152,7 +152,7 @@ class Annotation:
         begun: Mapping[Version, Plan],
         now: Plan,
         sources: list[Source],
-        inherited: Inheritance,
+        inherited: Mapping[str, Earlier],
     ) -> Outcome:
         differences = {each: planning.first_difference(begun[each], now) for each in begun}
         version = next((each for each in begun if not differences[each]), None)
@@ -213,12 +213,13 @@ class Annotation:
             "Give --out a folder outside the input."
         )
 
-    def _plan(self, sources: Sequence[Source]) -> tuple[Plan, Inheritance]:
-        inherited = Inheritance(sources, self.annotator)
+    def _plan(self, sources: Sequence[Source]) -> tuple[Plan, dict[str, Earlier]]:
+        inheritance = Inheritance(sources)
+        inherited = inheritance.parts(self.annotator)
         _try_out(self.annotator, sources, inherited)
-        if inherited.parts and self.annotator.tagger(raw=False):
+        if inherited and self.annotator.tagger(raw=False):
             _NOTICES.warning("A tagger replaces the dataset's tokens, so its other annotations go.")
-        plan = planning.describe_job(sources, self.annotator, self.options, inherited)
+        plan = planning.describe_job(sources, self.annotator, self.options, inheritance)
         locate = Locator(self.folder)
         plan["inputs"] = [each | {"location": locate(each["path"])} for each in plan["inputs"]]
         return plan, inherited
@@ -284,7 +285,7 @@ class Annotation:
         storage.remove_files([storage.join(version.folder, name) for name in names])
         storage.remove_partial_files(version.folder)
         kept, code = described_kept(work.plan), work.plan["code"]
-        assignment = Assignment(self.annotator, version, kept, work.inherited.parts, code)
+        assignment = Assignment(self.annotator, version, kept, work.inherited, code)
         transform = AnnotateShards(job.share(assignment))
         done = job.run(
             "Annotating", missing, transform, lambda: len(present_parts(version, numbers))
@@ -342,11 +343,13 @@ class Annotation:
         _NOTICES.warning(f"{summary}.\nThe first: {first}")
 
 
-def _try_out(annotator: Annotator, sources: Sequence[Source], inherited: Inheritance) -> None:
+def _try_out(
+    annotator: Annotator, sources: Sequence[Source], inherited: Mapping[str, Earlier]
+) -> None:
     """Meet a wrong pairing before any work, and load the kernels once for all local workers."""
     tried = set()
     for source in sources:
-        earlier = inherited.parts.get(source.path)
+        earlier = inherited.get(source.path)
         kind = source.is_raw, source.tagset, earlier
         if kind in tried:
             continue

@@ -6,18 +6,21 @@ of the `inputs`, and its shards become the next parts.
 
 import hashlib
 import json
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
+from sureparse.corpus.errors import quoted
 from sureparse.corpus.io.kept import declare, describe_kept
+from sureparse.corpus.io.portable import portable_type
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.kept import declared_fields
 from sureparse.corpus.reading.shards import Shard, plan_shards
 from sureparse.models.annotator import Annotator
-from sureparse.pipelines.jobs.inheritance import Inheritance
 from sureparse.transforms.code_version import code_version
+from sureparse.transforms.inheritance import Inheritance
 
 Plan = dict[str, Any]
 
@@ -51,8 +54,15 @@ def describe_job(
     tagsets = {source.tagset for source in sources if source.content_size}
     raw = any(source.is_raw and source.content_size for source in sources)
     language = annotator.describe_language(
-        raw, tagsets.pop() if len(tagsets) == 1 else None, inherited.has_predicted_tags
+        raw, tagsets.pop() if len(tagsets) == 1 else None, bool(inherited.predicted_parts)
     )
+    kept = [*inherited.kept_fields, *declared_fields(sources)]
+    for name, kind in dict.fromkeys((each.name, each.type) for each in kept):
+        if portable_type(kind) != kind:
+            logging.getLogger("sureparse.pipelines").warning(
+                f"The column {quoted(name)} is stored as {portable_type(kind)}, since Spark "
+                f"cannot read {kind}."
+            )
     plan = {
         "sureparse_version": version("sureparse"),
         "code": code_version(),
@@ -61,7 +71,7 @@ def describe_job(
         "models": inherited.models(annotator.columns) + annotator.describe(),
         "settings": annotator.settings() | reading,
         "expected": {tagging: point._asdict() for tagging, point in annotator.expected.items()},
-        **describe_kept(declare([*inherited.kept_fields, *declared_fields(sources)])),
+        **describe_kept(declare(kept)),
     }
     return dict(json.loads(json.dumps(plan)))  # as a later run will read it
 

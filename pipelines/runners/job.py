@@ -17,7 +17,13 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage, store_settings
 from sureparse.corpus.io.claims import scratch_folder
 from sureparse.pipelines.runners.interruption import interruption_behind
-from sureparse.pipelines.runners.options import DASK, LOCAL, parse_beam_args, runner_name
+from sureparse.pipelines.runners.options import (
+    DASK,
+    LOCAL,
+    parse_beam_args,
+    runner_name,
+    runners_own_flags,
+)
 from sureparse.pipelines.runners.outputs import SaveOutputs, load_outputs, pickled, run_in_process
 from sureparse.pipelines.runners.pool import Pool, original_error
 from sureparse.pipelines.runners.progress import show_progress
@@ -81,6 +87,11 @@ class Job:
         self._cleanup = ExitStack()
         if self._is_remote:
             self._remote_options = remote_options(self._runner, self._settings, workers)
+            if flags := runners_own_flags(self._beam_args):
+                logging.getLogger("sureparse.pipelines").warning(
+                    f"Neither sureparse nor Beam knows {', '.join(flags)}. That is left to the "
+                    "runner, which ignores an option that it lacks."
+                )
 
     def __enter__(self) -> Self:
         with ExitStack() as cleanup:

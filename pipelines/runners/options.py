@@ -65,9 +65,15 @@ def parse_beam_args(arguments: Sequence[str], runner: str) -> dict[str, Any]:
     except SystemExit:
         cause = complaint.getvalue().rpartition("error: ")[2].strip()
         raise SureparseError(f"Bad Beam option: {cause}.") from None
-    if unknown:
+    # A runner elsewhere has options of its own, which Beam learns only from its job service.
+    if unknown and runner in (LOCAL, DASK):
         raise SureparseError(f"Beam has no option {unknown[0].partition('=')[0]}.")
     return {key: value for key, value in vars(parsed).items() if value != parser.get_default(key)}
+
+
+def runners_own_flags(arguments: Sequence[str]) -> list[str]:
+    flags = (each.partition("=")[0] for each in arguments if each.startswith("--"))
+    return [flag for flag in flags if takes_value(flag) is None]
 
 
 def _import_dask_runner() -> None:

@@ -42,6 +42,13 @@ def remote_options(runner: str, settings: Mapping[str, Any], workers: int | None
     if workers and name not in _WORKER_OPTIONS:
         _NOTICES.warning(f"{name} takes its workers from its own configuration, not --workers.")
     options = _WORKER_OPTIONS.get(name, []) if workers else []
+    if options and options[0] in settings:
+        _NOTICES.warning(f"--workers has no effect beside --{options[0]}.")
+    elif workers and name == "PortableRunner":
+        _NOTICES.warning(
+            "--workers goes to the job service as --parallelism. Flink follows that; Spark and "
+            "Beam's own service ignore it."
+        )
     return {option: workers for option in options if option not in settings}
 
 

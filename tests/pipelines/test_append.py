@@ -45,7 +45,7 @@ def test_appends_give_the_rows_of_one_job_and_open_no_old_file(run, place, monke
         opened.clear()
         assert f"{len(stars) + 1} sentences" in run("--append", **job).stdout
         assert {each for each in opened if each.endswith(".jsonl")} == {f"{place}/in/{day}.jsonl"}
-        assert not [each for each in opened if each.endswith(".parquet")]
+        assert not [each for each in opened if "/part-" in each and ".staged" not in each]
     assert "has all these inputs" in run("--append", **job).stderr
     run(corpus=job["corpus"], out=f"{place}/whole")
     appended, whole = open_dataset(job["out"]), open_dataset(f"{place}/whole")

@@ -12,7 +12,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
-from sureparse.transforms import datasets
+from sureparse.transforms import corpora
 
 
 def test_every_public_name_is_a_transform():
@@ -37,7 +37,7 @@ def test_texts_in_and_sentences_out(paper_grammar, tagged_lines):
 
 
 def test_a_corpus_in_and_a_dataset_out(paper_grammar, korean_dev, tmp_path, monkeypatch):
-    monkeypatch.setattr(datasets, "_SHARD_BYTES", 3000)
+    monkeypatch.setattr(corpora, "_SHARD_BYTES", 3000)
     with beam.Pipeline("FnApiRunner") as pipeline:
         batches = pipeline | transforms.ReadCorpus(korean_dev) | transforms.Annotate(paper_grammar)
         _ = batches | transforms.WriteDataset(tmp_path / "all")

@@ -11,6 +11,7 @@ import grpc
 import psutil
 import pyarrow.parquet as pq
 import pytest
+from apache_beam.portability.api import beam_job_api_pb2
 from apache_beam.runners.portability.local_job_service import LocalJobServicer
 
 from sureparse.corpus.errors import SureparseError
@@ -32,6 +33,10 @@ class Service(LocalJobServicer):
     def Prepare(self, request, *arguments, **keywords):
         self.options.append(dict(request.pipeline_options.items()))
         return super().Prepare(request, *arguments, **keywords)
+
+    def DescribePipelineOptions(self, *_, **__):
+        own = beam_job_api_pb2.PipelineOptionDescriptor(name="execution_mode_for_batch")
+        return beam_job_api_pb2.DescribePipelineOptionsResponse(options=[own])
 
     def Cancel(self, *arguments, **keywords):
         self.scratch_at_cancel.append(os.listdir("scratch"))
@@ -94,6 +99,18 @@ def test_each_job_gives_the_local_results(cli, service, korean_train, korean_dev
     for table in ("parsed", "terms", "collocations"):
         local, portable = (pq.read_table(Path(name, table)) for name in printed)
         assert len(local) > 10 and local.equals(portable)
+
+
+def test_a_runners_own_options_reach_it(cli, service, paper_grammar, korean_dev):
+    job = ["annotate", "--model", paper_grammar, "--out", "out", "--workers", 2]
+    own = ["--execution_mode_for_batch", "BATCH_FORCED", "--max_parallelism=7"]
+    notices = cli(*job, *own, korean_dev, *service.flags).stderr
+    assert "Beam's own service ignore it" in notices and "left to the runner" in notices
+    sent = {name.split(":")[2]: value for name, value in service.options[0].items()}
+    assert (sent["parallelism"], sent["max_parallelism"]) == ("2", "7")
+    assert sent["execution_mode_for_batch"] == "BATCH_FORCED"
+    cli(*job, *own, korean_dev, fails="No such option")
+    cli(*job, "--precison", 90, korean_dev, *service.flags, fails="No such option")
 
 
 def test_a_scratch_folder_that_is_not_shared_is_an_error(service, monkeypatch):

@@ -14,7 +14,7 @@ from sureparse.models.annotator import Annotator, Earlier
 class Inheritance:
     """The datasets among a job's sources. Nothing is known of a part without its manifest."""
 
-    def __init__(self, sources: Sequence[Source], annotator: Annotator) -> None:
+    def __init__(self, sources: Sequence[Source]) -> None:
         parts = [source for source in sources if source.format == "dataset"]
         folders = {part.path: part.path.rpartition("/")[0] or "." for part in parts}
         self._datasets = {
@@ -24,12 +24,14 @@ class Inheritance:
         outlines = storage.map_files(read_outline, [part.location for part in parts])
         self.kept_fields = [field for outline in outlines for field in outline.part.kept]
         self._owners = {path: self._datasets[folder] for path, folder in folders.items()}
-        earlier = {folder: _earlier(each, annotator) for folder, each in self._datasets.items()}
-        self.parts = {path: earlier[folder] for path, folder in folders.items()}
+        self.predicted_parts = {
+            path for path, each in self._owners.items() if each.has_predicted_tags
+        }
 
-    @property
-    def has_predicted_tags(self) -> bool:
-        return any(dataset.has_predicted_tags for dataset in self._datasets.values())
+    def parts(self, annotator: Annotator) -> dict[str, Earlier]:
+        """By the path of each."""
+        earlier = {folder: _earlier(each, annotator) for folder, each in self._datasets.items()}
+        return {path: earlier[dataset.path] for path, dataset in self._owners.items()}
 
     def describe(self, source: Source) -> dict[str, Any]:
         """The source as the new manifest records it."""
