@@ -30,11 +30,13 @@ class DatasetPart(Reader):
     name = "dataset"
     gives = "tokens"
 
+    checksum: str | None = None
+
     def most_ranges(self, source: InputFile) -> int:
         return 1
 
     def read(self, file: BinaryIO, source: InputFile, start: int, end: int | None) -> Reading:
-        return read_part(source.location)
+        return read_part(source.location, checksum=self.checksum)
 
 
 @dataclass(frozen=True, kw_only=True)

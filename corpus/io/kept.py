@@ -9,6 +9,8 @@ import pyarrow.parquet as pq
 
 from sureparse.corpus.batch import SCHEMA
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.portable import portable_type
+from sureparse.corpus.kept.nested import widened
 
 
 def kept_in(schema: pa.Schema) -> list[pa.Field]:
@@ -22,13 +24,13 @@ def declare(fields: Iterable[pa.Field]) -> list[pa.Field]:
     fields = list(fields)
     spellings = {field.name: field.metadata for field in fields if field.metadata}
     for name, given in dict.fromkeys((field.name, field.type) for field in fields):
-        stored, known = _as_stored(name, given), types.get(name, pa.null())
-        if pa.null() not in (stored, known) and stored != known:
+        stored, known = _as_stored(name, portable_type(given)), types.get(name, pa.null())
+        if (common := widened(known, stored)) is None:
             raise SureparseError(
                 f"The kept column `{name}` is {known} in one input and {stored} in another. "
                 "Give it one type, or annotate the inputs apart."
             )
-        types[name] = stored if known == pa.null() else known
+        types[name] = common
     return [pa.field(name, kind, metadata=spellings.get(name)) for name, kind in types.items()]
 
 

@@ -64,6 +64,8 @@ class InputFile:
     # The size after decompression, estimated from the file's start.
     content_size: int = 0
     modified: float = 0.0
+    # A store's ETag or generation.
+    version: str = ""
     # Where a relative path starts from, on every worker.
     base: str = field(default_factory=os.getcwd)
     encoding: str = "utf-8"
@@ -138,7 +140,7 @@ class Source(InputFile):
 
     def describe(self) -> dict[str, Any]:
         """What a dataset's manifest records of this input."""
-        names = ("path", "size", "modified", "format", "encoding", "compression")
+        names = ("path", "size", "modified", "version", "format", "encoding", "compression")
         notices = {"notices": list(self.reader.notices)} if self.reader.notices else {}
         file = {name: getattr(self, name) for name in names}
         if spellings := {each.name: each.spelling for each in self.kept if each.spelling}:

@@ -46,6 +46,7 @@ __all__ = [
     "read_sources",
     "read_stream",
     "read_texts",
+    "read_texts_and_errors",
 ]
 
 _SKIPS_SHOWN = 5
@@ -139,13 +140,20 @@ def read_texts(
 
     `tagger_tags` says that there is a tagger, so that a text of doubtful format can be read as raw.
     """
-    source = InputFile("<text>", options or ReadOptions())
+    options = options or ReadOptions()
+    return _good(read_texts_and_errors(texts, options, tagger_tags), options)
+
+
+def read_texts_and_errors(
+    texts: Iterable[object], options: ReadOptions, tagger_tags: Collection[str] | None
+) -> Reading:
+    source = InputFile("<text>", options)
     if binary := binary_format(b"", source.options.format):
         raise SureparseError(f"The {binary.name} format is read from a plain file only")
     numbered = numbered_texts(texts)
     parsed = (each for item in numbered for each in _parse_text(*item, source, tagger_tags))
     runs = groupby(parsed, lambda each: isinstance(each, Sentence) and not each.tokens)
-    return _good(chain.from_iterable(gather(run, is_raw) for is_raw, run in runs), source.options)
+    return chain.from_iterable(gather(run, is_raw) for is_raw, run in runs)
 
 
 def _may_be_annotated(text: str) -> bool:
@@ -179,7 +187,9 @@ def _parse_text(
                 for index, result in enumerate(results):
                     if isinstance(result, Sentence):
                         result.offset, result.sentence = number, index
-                    yield result
+                        yield result
+                    else:
+                        yield BadRecordError(source.path, number, result.line, result.reason)
                 return
     text = unwrap(text) if source.options.paragraphs else text
     yield Sentence(text=text, source=source.path, offset=number)

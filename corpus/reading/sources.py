@@ -56,9 +56,12 @@ def find_sources(
     asked_columns(options)  # a wrong flag is no fault of any file
     files: dict[str, FileInfo] = {}
     named: set[str] = set()
+    checksums: dict[str, str] = {}
     for path in [paths] if isinstance(paths, str | PathLike) else paths:
         pattern = fspath(path)
-        names = open_dataset(pattern).paths if is_dataset(pattern) else [pattern]
+        parts = open_dataset(pattern).parts if is_dataset(pattern) else []
+        checksums |= {part.path: part.checksum for part in parts}
+        names = [part.path for part in parts] or [pattern]
         found = [file for name in names for file in data_files(name)]
         if not found:
             raise SureparseError(f"{pattern}: no such file, or no file to read there")
@@ -67,7 +70,7 @@ def find_sources(
             files.setdefault(storage.absolute(file.path), file)
     wanted = [path for path, file in files.items() if not (skip and skip(file))]
     results = storage.map_files(lambda path: _source_or_error(files[path], options), wanted)
-    examined = [each for each in results if isinstance(each, Source)]
+    examined = [_as_listed(each, checksums) for each in results if isinstance(each, Source)]
     if errors := [each for each in results if isinstance(each, SureparseError)]:
         _report_unreadable(errors, len(results), options)
     _check_datasets([each for each in examined if each.path not in named])
@@ -85,6 +88,13 @@ def _source_or_error(info: FileInfo, options: ReadOptions) -> Source | Sureparse
         return error.with_traceback(None)
     notice = f"it is read as {source.format}, and gives no record."
     return replace(source, reader=replace(source.reader, notices=(*source.reader.notices, notice)))
+
+
+def _as_listed(source: Source, checksums: dict[str, str]) -> Source:
+    """A dataset's part must still be its manifest's when it is read."""
+    if not isinstance(source.reader, DatasetPart):
+        return source
+    return replace(source, reader=replace(source.reader, checksum=checksums.get(source.path)))
 
 
 def _gives_a_record(source: Source) -> bool:
@@ -134,7 +144,7 @@ def announce(sources: Sequence[Source]) -> None:
 def _examine(info: FileInfo, options: ReadOptions) -> Source:
     if not _is_unicode(info.path):
         raise SureparseError(f"{info.path!a}: the file's name is not UTF-8; rename it")
-    known = info.path, options, info.size, info.size, info.modified
+    known = info.path, options, info.size, info.size, info.modified, info.version
     with storage.open_file(info.path) as file:
         head = file.read(SAMPLE_BYTES)
         if len(head) <= SMALL_BYTES and is_line_of_prose(head, info.path, options):

@@ -15,6 +15,7 @@ from sureparse.corpus.formats.base.raw import RawRecord, gather_texts
 from sureparse.corpus.formats.structured.field_batches import GROUP_BYTES, flat_batch, is_flat
 from sureparse.corpus.formats.structured.field_choice import FieldFormat, Survey
 from sureparse.corpus.formats.structured.fields import KeptField, Path, texts_of
+from sureparse.corpus.io.portable import portable
 from sureparse.corpus.io.source import InputFile, Reading
 from sureparse.corpus.kept.column import KeptColumn
 
@@ -170,7 +171,7 @@ def _column(rows: pa.RecordBatch, path: Path, column: KeptColumn, source: InputF
     try:
         if pa.types.is_floating(values.type):
             values = pa.array(values.to_numpy(zero_copy_only=False), from_pandas=True)  # no NaN
-        return values.cast(column.type)
+        return (values if values.type == column.type else portable(values)).cast(column.type)
     except pa.ArrowException as error:
         raise SureparseError(
             f"{source.path}: {column.title} cannot be {column.type} ({error})"
