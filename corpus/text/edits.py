@@ -17,21 +17,22 @@ from sureparse.corpus.compiled.strings import Bytes, utf8_buffers
 
 
 @kernel
-def _mark_rows(data: Bytes, bounds: Ints, listed: Flags, before_word: bool, found: Flags) -> None:
+def _mark_rows(data: Bytes, bounds: Ints, listed: Flags, inner: bool, found: Flags) -> None:
     """The strings of UTF-8 that have a listed code point. The last of `listed` is for all above."""
     for row in range(len(found)):
-        at, end = np.int64(bounds[row]), np.int64(bounds[row + 1])
+        at, end = int(bounds[row]), int(bounds[row + 1])
         while at < end:
-            code, size = np.int64(data[np.uint64(at)]), 1
+            code, size = int(data[np.uint64(at)]), 1
             if code >= 0xC0:
                 size = 2 + (code >= 0xE0) + (code >= 0xF0)
                 code &= 0x7F >> size
                 for further in range(at + 1, at + size):
-                    code = code << 6 | data[np.uint64(further)] & 0x3F
+                    code = code << 6 | int(data[np.uint64(further)]) & 0x3F
             at += size
             if not listed[np.uint64(min(code, len(listed) - 1))]:
                 continue
-            if not before_word or (at < end and data[at] > ord("9")):
+            is_within = bounds[row] < at - size and at < end
+            if not inner or (is_within and data[at - size - 1] > 0x20 and data[at] > ord("9")):
                 found[row] = True
                 break
 
@@ -41,13 +42,13 @@ class Rule:
     """Each match of `pattern` gives way to its `replacement`.
 
     Python's patterns are slow, so only texts with one of the `clues` are read: characters, and
-    ranges such as a-z. With `before_word`, a letter or the like must come after the clue.
+    ranges such as a-z. An `inner` clue counts only with no space before it and a letter after it.
     """
 
     clues: str
     pattern: re.Pattern[str]
     replacement: Callable[[re.Match[str]], str]
-    before_word: bool = False
+    inner: bool = False
 
     @cached_property
     def _listed(self) -> Flags:
@@ -59,7 +60,7 @@ class Rule:
     def suspects(self, texts: pa.Array) -> Flags:
         bounds, data = utf8_buffers(texts.fill_null("") if texts.null_count else texts)
         found = np.zeros(len(texts), np.bool_)
-        _mark_rows(data, bounds, self._listed, self.before_word, found)
+        _mark_rows(data, bounds, self._listed, self.inner, found)
         return found
 
 

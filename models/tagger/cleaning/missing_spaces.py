@@ -54,4 +54,4 @@ def _spaced(found: re.Match[str], starters: frozenset[str], suffixes: frozenset[
 def missing_spaces(step: TaggerStep) -> Rule:
     starters, suffixes = (frozenset(step.words(name)) for name in ("starters", "suffixes"))
     replacement = partial(_spaced, starters=starters, suffixes=suffixes)
-    return Rule('.!?”)"', _LAST_MARK, replacement, before_word=True)
+    return Rule('.!?”)"', _LAST_MARK, replacement, inner=True)

@@ -26,7 +26,7 @@ _WORD = r"^'?\pL+(?:'\pL+)?$"
 
 def _where(test: pa.Array, forms: pa.DictionaryArray) -> Flags:
     """`test` is of the distinct forms."""
-    return np.array(test, np.bool_)[np.asarray(forms.indices)]
+    return np.asarray(np.array(test, np.bool_)[np.asarray(forms.indices)])
 
 
 @dataclass(frozen=True)

@@ -141,6 +141,7 @@ class Lemmatizer:
     """Script 0 changes nothing. Only the words of `inflected` categories look up a script.
 
     `known_lemmas` has a key for each way to cut a lemma into a stem and a script's suffix.
+    `exceptions` give the scripts of some words with their categories, inflected or not.
     """
 
     scripts: Sequence[Script]
@@ -149,6 +150,7 @@ class Lemmatizer:
     suffix_tables: Sequence[Lookup]
     known_lemmas: KeyTable
     casing_tables: Sequence[Lookup]
+    exceptions: Lookup | None = None
 
     @classmethod
     def learn(cls, entries: Entries, lemmas: pa.Array, counts: Ints, size: int) -> Self:
@@ -184,13 +186,15 @@ class Lemmatizer:
         scripts = list(dict.fromkeys([*self.scripts, *found]))
         numbers = {script: number for number, script in enumerate(scripts)}
         labels, result = np.array([numbers[s] for s in found]), replace(self, scripts=scripts)
-        for level, keys in enumerate(entries.word_keys()):
+
+        def mistakes(keys: Keys) -> Lookup:
             wrong = np.array(pc.not_equal(result.lemmatize(entries), lemmas))
-            new, tables = Tally.of(keys[wrong], labels[wrong]).lookup(), list(result.word_tables)
-            # Other categories than these rest on what a word has with its UPOS.
-            tables[level] = tables[level].updated(new) if level else new.updated(tables[level])
-            result = replace(result, word_tables=tables)
-        return result
+            return Tally.of(keys[wrong], labels[wrong]).lookup()
+
+        # A script for a word with its UPOS serves all its categories, unless it has one already.
+        (by_upos, by_category), (coarse, fine) = self.word_tables, entries.word_keys()
+        result = replace(result, word_tables=[mistakes(coarse).updated(by_upos), by_category])
+        return replace(result, exceptions=mistakes(fine))
 
     @cached_property
     def _columns(self) -> pa.RecordBatch:
@@ -239,6 +243,8 @@ class Lemmatizer:
         chosen[open_] = _back_off(self.word_tables, entries.select(open_).word_keys(), MISSING)
         is_new = chosen == MISSING
         chosen[is_new] = self._guess(entries.select(is_new))
+        if self.exceptions:
+            chosen = np.array(or_else(self.exceptions.find(entries.word_keys()[1]), chosen))
         # Two words may share a key.
         chosen[self._cuts[chosen].sum(axis=1) > entries.spellings.lengths(entries.words)] = 0
         lemmas = self._edit(entries, chosen)
@@ -252,6 +258,7 @@ class Lemmatizer:
     def arrays(self) -> Arrays:
         arrays: Arrays = {"inflected": self.inflected, "lemmas": self.known_lemmas.keys}
         named = {"word": self.word_tables, "suffix": self.suffix_tables, "case": self.casing_tables}
+        named["exceptions"] = [self.exceptions] if self.exceptions else []
         for name, tables in named.items():
             for level, table in enumerate(tables):
                 arrays = {**arrays, **table.arrays(f"{name} {level}")}
@@ -270,4 +277,7 @@ class Lemmatizer:
             [Lookup.read(arrays, f"suffix {n}", len(scripts)) for n in range(_SUFFIX_LEVELS)],
             KeyTable(arrays["lemmas"]),
             [Lookup.read(arrays, f"case {level}", len(_CASINGS)) for level in range(2)],
+            Lookup.read(arrays, "exceptions 0", len(scripts))
+            if "exceptions 0 keys" in arrays
+            else None,
         )

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints, bounds_from
 from sureparse.corpus.batch import Batch, nest
+from sureparse.corpus.compiled.hashing import fingerprints
 from sureparse.corpus.contacts import are_contacts
 from sureparse.corpus.syntax.conllu_record import morphology_of
 from sureparse.corpus.text.alignment import align
@@ -36,10 +37,16 @@ _LEAST_SECOND_COUNT, _LEAST_SECOND_SHARE = 10, 0.1
 
 
 class Category(NamedTuple):
-    """One is listed twice if it has a word with two lemmas, as 's is be or have."""
-
     upos: str
     feats: str | None
+
+
+class SecondLemma(NamedTuple):
+    """One that only context tells from the word's usual one, as `'s` is be or have."""
+
+    word: str
+    category: int
+    lemma: str
 
 
 class _Labels(msgspec.Struct):
@@ -49,6 +56,7 @@ class _Labels(msgspec.Struct):
     categories: list[Category]
     scripts: list[Script]
     dotless: bool = False
+    second_lemmas: list[SecondLemma] = []
 
 
 def _upos_numbers(categories: Sequence[Category]) -> Ints:
@@ -63,16 +71,22 @@ def _entries(words: Words, at: Ints, categories: Ints, upos: Ints) -> tuple[Entr
     return Entries(words.spellings, spellings, numbers, upos[numbers]), coded.indices.to_numpy()
 
 
-def _has_second_lemma(words: Words, names: pa.Array, lemmas: pa.Array) -> Flags:
-    """The words that context must tell from others of their spelling and category."""
-    spellings, dotless = words.spellings.lower.take(words.spelling), words.spellings.dotless
+def _second_lemmas(words: Words, gold: Ints, lemmas: pa.Array) -> tuple[list[SecondLemma], Ints]:
+    """With them, the number of each word's, or `MISSING`."""
+    small, at = words.spellings.lower.take(words.spelling), np.flatnonzero(lemmas.is_valid())
+    at, found = at[gold[at] != MISSING], np.full(len(gold), MISSING)
+    if not len(at):
+        return [], found
+    columns = small.take(at), gold[at], lower(lemmas.take(at), words.spellings.dotless)
     kinds, readings = (
-        np.array(pc.binary_join_element_wise(*each, "\t").fill_null("").dictionary_encode().indices)
-        for each in ((spellings, names), (spellings, names, lower(lemmas, dotless)))
+        np.unique(fingerprints(*columns[:n]), return_inverse=True)[1] for n in (2, 3)
     )
     tally, counts = Tally.of(kinds.astype(np.uint32), readings), np.bincount(readings)[readings]
-    is_common = counts >= np.maximum(_LEAST_SECOND_COUNT, _LEAST_SECOND_SHARE * tally.totals[kinds])
-    return np.asarray(is_common & (readings != tally.labels[kinds]) & np.array(lemmas.is_valid()))
+    is_second = counts >= np.maximum(_LEAST_SECOND_COUNT, _LEAST_SECOND_SHARE * tally.totals[kinds])
+    is_second &= readings != tally.labels[kinds]
+    _, firsts, found[at[is_second]] = np.unique(readings[is_second], True, True)
+    samples = at[is_second][firsts].tolist()
+    return [SecondLemma(small[n].as_py(), int(gold[n]), lemmas[n].as_py()) for n in samples], found
 
 
 def _learn_lemmas(words: Words, gold: Ints, lemmas: pa.Array, upos: Ints) -> Lemmatizer | None:
@@ -100,12 +114,15 @@ def _gold_words(tagged: Batch, gold: Batch, is_punctuation: Flags) -> Ints:
 
 @dataclass(frozen=True)
 class Morphologizer:
+    """The classifier's classes are the categories, and after them the second lemmas."""
+
     FILES: ClassVar = (_LABELS, _TABLES, _NETWORK)
 
     categories: Sequence[Category]
     classifier: CategoryClassifier
     lemmatizer: Lemmatizer | None
     dotless: bool = False
+    second_lemmas: Sequence[SecondLemma] = ()
 
     @classmethod
     def learn(cls, treebank: Batch, tagged: Batch | None = None) -> Self | None:
@@ -115,31 +132,32 @@ class Morphologizer:
         """
         upos, lemmas, feats = morphology_of(treebank)
         names = pc.binary_join_element_wise(upos, feats.fill_null(""), "\t")
-        if names.null_count == len(names):
+        inventory = Vocabulary.counted(names)
+        pairs = (name.split("\t", 1) for name in inventory.symbols)
+        categories = [Category(tag, features or None) for tag, features in pairs]
+        if not categories:
             return None
         dotless = is_dotless(treebank.forms)
-        words = Words.of(treebank, dotless)
+        words, gold = Words.of(treebank, dotless), inventory.encode(names) - 1
         # A script that adds an address would keep it in the model.
         lemmas = pc.if_else(are_contacts(lemmas), None, lemmas)
-        second = pc.if_else(_has_second_lemma(words, names, lemmas), "\t2", "")
-        inventory = Vocabulary.counted(names := pc.binary_join_element_wise(names, second, ""))
-        cells = (name.split("\t") for name in inventory.symbols)
-        categories = [Category(tag, features or None) for tag, features, *_ in cells]
-        gold = inventory.encode(names) - 1
-        lemmatizer = _learn_lemmas(words, gold, lemmas, _upos_numbers(categories))
+        seconds, numbers = _second_lemmas(words, gold, lemmas)
+        usual = np.where(numbers == MISSING, gold, MISSING)
+        lemmatizer = _learn_lemmas(words, usual, lemmas, _upos_numbers(categories))
+        gold = np.where(numbers == MISSING, gold, len(categories) + numbers)
         if tagged is not None:
             marks = pc.equal(upos.fill_null(""), "PUNCT").to_numpy(False)
             words = Words.of(tagged, dotless)
             gold = np.append(gold, MISSING)[_gold_words(tagged, treebank, marks)]
             if (gold == MISSING).all():
                 return None
-        classifier = CategoryClassifier.learn(words, gold, len(categories))
-        return cls(categories, classifier, lemmatizer, dotless)
+        classifier = CategoryClassifier.learn(words, gold, len(categories) + len(seconds))
+        return cls(categories, classifier, lemmatizer, dotless, seconds)
 
     def with_lemmas(self, lemmas: Mapping[tuple[str, Category], str]) -> Self:
         """One that gives these lemmas to these words, where they have these categories."""
         assert self.lemmatizer
-        numbers = {each: at for at, each in reversed(list(enumerate(self.categories)))}
+        numbers = {each: at for at, each in enumerate(self.categories)}
         words = pa.array([word for word, _ in lemmas], pa.string()).dictionary_encode()
         categories = np.array([numbers[category] for _, category in lemmas], np.int64)
         spellings, upos = Spellings(words.dictionary, self.dotless), self._columns[2][categories]
@@ -155,9 +173,21 @@ class Morphologizer:
     def _predict(self, batch: Batch) -> tuple[pa.Array, pa.Array, pa.Array]:
         words, (upos, feats, upos_numbers) = Words.of(batch, self.dotless), self._columns
         chosen, lemmas = self.classifier.predict(words), pa.nulls(len(words), pa.string())
+        at = np.flatnonzero(chosen >= len(upos))
+        seconds = [self.second_lemmas[each] for each in (chosen[at] - len(upos)).tolist()]
+        chosen[at] = [each.category for each in seconds]
         if self.lemmatizer:
             entries, which = _entries(words, np.arange(len(words)), chosen, upos_numbers)
-            lemmas = self.lemmatizer.lemmatize(entries).take(which)
+            lemmas = self.lemmatizer.lemmatize(entries)
+            # The classifier may choose a second lemma for another word than its own.
+            spelled = words.spellings.lower.take(words.spelling[at]).to_pylist()
+            is_own = np.array(
+                [a == b.word for a, b in zip(spelled, seconds, strict=True)], np.bool_
+            )
+            which = np.array(which)
+            which[at[is_own]] = len(lemmas) + np.flatnonzero(is_own)
+            others = pa.array([each.lemma for each in seconds], pa.string())
+            lemmas = pa.concat_arrays([lemmas, others]).take(which)
         return upos.take(chosen), lemmas, feats.take(chosen)
 
     def annotate(self, batch: Batch) -> Batch:
@@ -181,7 +211,13 @@ class Morphologizer:
     def write(self) -> dict[str, bytes]:
         lemmatizer, classifier = self.lemmatizer, self.classifier
         scripts = list(lemmatizer.scripts) if lemmatizer else []
-        labels = _Labels(list(classifier.features), list(self.categories), scripts, self.dotless)
+        labels = _Labels(
+            list(classifier.features),
+            list(self.categories),
+            scripts,
+            self.dotless,
+            list(self.second_lemmas),
+        )
         arrays = {**classifier.arrays(), **(lemmatizer.arrays() if lemmatizer else {})}
         return {
             _LABELS: msgspec.json.encode(labels) + b"\n",
@@ -197,10 +233,13 @@ class Morphologizer:
         try:
             labels = msgspec.json.decode(files.text(_LABELS), type=_Labels)
             arrays, size = files.arrays(_TABLES), len(labels.categories)
-            network = read_network(files, _NETWORK, arrays["features"].size + 2, size)
+            if not all(0 <= each.category < size for each in labels.second_lemmas):
+                raise ValueError("a second lemma has no category")
+            classes = size + len(labels.second_lemmas)
+            network = read_network(files, _NETWORK, arrays["features"].size + 2, classes)
             classifier = CategoryClassifier.read(arrays, labels.features, network)
             lemmatizer = Lemmatizer.read(arrays, labels.scripts, size) if labels.scripts else None
         except (msgspec.MsgspecError, ValueError, KeyError) as error:
             cause = f"this file and the tables beside it do not fit each other ({error})"
             raise files.damaged(_LABELS, cause) from None
-        return cls(labels.categories, classifier, lemmatizer, labels.dotless)
+        return cls(labels.categories, classifier, lemmatizer, labels.dotless, labels.second_lemmas)

@@ -25,6 +25,7 @@ from sureparse.corpus.text.characters import (
     Characters,
 )
 from sureparse.corpus.text.spelling import INSIDE, JOINED, WORD
+from sureparse.models.tagger.sentences.abbreviations import Abbreviations
 from sureparse.models.tagger.steps import Steps
 
 _MAIL = r"(?<![\w.+-])[\w.+-]++@[\w-]++(?:\.[\w-]++)+"
@@ -114,6 +115,14 @@ def _units(text: Characters, units: list[str]) -> tuple[Ints, Ints]:
     return starts[is_unit], ends[is_unit]
 
 
+def _of_abbreviations(text: Characters, periods: Flags, steps: Steps) -> Ints:
+    """Those of these periods that follow an abbreviation and end a word."""
+    ends = np.flatnonzero(periods & (~after(~text.spaced) | after(text.among(",;:"))))
+    starts = text.pieces[np.searchsorted(text.pieces, ends) - 1]
+    words, abbreviations = text.spelled(starts, ends).to_pylist(), Abbreviations(steps)
+    return ends[np.array([abbreviations.include(word, "", "1") for word in words], np.bool_)]
+
+
 def apply_rules(text: Characters, steps: Steps) -> Ruled:
     """Split at spaces and round punctuation. This is the step `token-rules`."""
     language = steps.language
@@ -121,7 +130,8 @@ def apply_rules(text: Characters, steps: Steps) -> Ruled:
     opens[text.pieces[:-1]] = True
     inner = _inner_marks(text)
     repeats = text.among(".-`'!?*=") & (text.codes == before(text.codes))
-    opens &= ~(inner | before(inner) | repeats | _shortening_periods(text))
+    shortening = _shortening_periods(text)
+    opens &= ~(inner | before(inner) | repeats | shortening)
     is_emoji = text.kinds == EMOJI
     fixed = text.is_mark | ((is_emoji | before(is_emoji)) & ~text.spaced)
     if not language.spaces:
@@ -130,6 +140,8 @@ def apply_rules(text: Characters, steps: Steps) -> Ruled:
         given = _in_segmented_text(text) & ~fixed
         opens[given] = by_edge[given]
         fixed |= given
+    if language.clitics and steps.version("token-rules") >= 2:
+        fixed[_of_abbreviations(text, shortening, steps)] = True
     units = steps.words("units", "units")
     spans = [_units(text, units)] if units else []
     spans += [text.matches(*each) for each in _whole_tokens(text, steps).items()]

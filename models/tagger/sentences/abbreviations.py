@@ -1,8 +1,9 @@
 """Tells a shortened word from a sentence's last, and learns such words from raw text."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -18,17 +19,24 @@ _NO_VOWEL = re.compile(r"[B-DF-HJ-NP-TV-XZ][b-df-hj-np-tv-xz]{1,4}")
 # In a smaller vocabulary it means nothing that a word is not there.
 _LEAST_VOCABULARY = 20_000
 _LEAST_COUNT, _LEAST_SHARE = 3, 0.75
+_LENGTHS = range(2, 9)
 _LEAST_STARTS, _LEAST_STARTING_SHARE = 10, 0.6
 _kind_of = cache(kind_of)
 
 
+@lru_cache(maxsize=8)
+def _words_of(*lists: str) -> frozenset[str]:
+    words = " ".join(lists).split()
+    return frozenset(words if len(words) >= _LEAST_VOCABULARY else ())
+
+
 @dataclass(frozen=True)
 class Abbreviations:
-    """`listed` are in lower case unless they have a capital. `letters` counts c. and v. too."""
+    """Those of the steps, and `further` ones. `letters` counts c. and v. too."""
 
     steps: Steps
-    listed: frozenset[str]
-    letters: bool
+    further: Sequence[str] = ()
+    letters: bool = False
 
     @cached_property
     def titles(self) -> frozenset[str]:
@@ -45,8 +53,13 @@ class Abbreviations:
 
     @cached_property
     def _vocabulary(self) -> frozenset[str]:
-        words = self.steps.words(TRUECASING, "lower") + self.steps.words(TRUECASING, "names")
-        return frozenset(words if len(words) >= _LEAST_VOCABULARY else ())
+        step = self.steps.get(TRUECASING)
+        return _words_of(step.lists["lower"], step.lists["names"]) if step else frozenset()
+
+    @cached_property
+    def listed(self) -> frozenset[str]:
+        """One in lower case stands for any case."""
+        return frozenset([*self.steps.words("sentences", "abbreviations"), *self.further])
 
     def include(self, word: str, previous: str, following: str) -> bool:
         """Whether the word before a period is one, between these words of its sentence."""
@@ -101,7 +114,7 @@ def with_abbreviations(steps: Steps, texts: pa.Array) -> Steps:
     is_starter = is_common & (starts >= np.maximum(_LEAST_STARTS, _LEAST_STARTING_SHARE * every))
     periods, goes_on = counts(has_period), counts(has_period & ~is_last & ~after(is_common[word]))
     is_short = (goes_on >= np.maximum(_LEAST_COUNT, _LEAST_SHARE * periods)) & ~is_common
-    is_short &= (periods >= _LEAST_SHARE * every) & (pc.utf8_length(spelled).to_numpy() > 1)
+    is_short &= (periods >= _LEAST_SHARE * every) & np.isin(pc.utf8_length(spelled), _LENGTHS)
 
     step = steps.get("sentences")
     assert step

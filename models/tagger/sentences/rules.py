@@ -152,8 +152,7 @@ class Rules:
 
     @cached_property
     def _abbreviations(self) -> Abbreviations:
-        listed = self.steps.words("sentences", "abbreviations") + self.abbreviations
-        return Abbreviations(self.steps, frozenset(listed), self.informal)
+        return Abbreviations(self.steps, self.abbreviations, self.informal)
 
     @cached_property
     def _starters(self) -> frozenset[str]:
@@ -169,17 +168,22 @@ class Rules:
         opens_korean = is_syllable(following) | _DIGITS.has(following) | _LOWER.has(following)
         is_plain = (records.at(places) == ord(".")) & (records.at(places + 1) == ord(" "))
         is_plain &= _UPPER.has(following) | (opens_korean & is_syllable(last))
-        if self._abbreviations.guesses:
-            is_word &= ~self._may_be_shortened(records, places)
         is_plain &= is_word | is_year | _CLOSING.has(last)
         is_plain &= ~np.isin(_endings(records, places), self._abbreviation_endings)
+        if self._abbreviations.guesses:
+            is_plain[is_plain.copy()] = ~self._may_be_shortened(records, places[is_plain])
         return np.asarray(is_plain)
 
     def _may_be_shortened(self, records: Records, places: Ints) -> Flags:
-        """Whether a capital is among the few letters before each place."""
+        """Whether the word before each place may be an unlisted abbreviation, before a capital."""
         backwards = records.at(places[:, None] - np.arange(1, LONGEST_LISTED_NAME + 1))
         in_word = np.logical_and.accumulate(_LOWER.has(backwards | _CASE_BIT), axis=1)
-        return np.asarray((in_word & _UPPER.has(backwards)).any(axis=1))
+        flags = np.asarray((in_word & _UPPER.has(backwards)).any(axis=1))
+        ends = places[flags]
+        spans = zip((ends - in_word[flags].sum(axis=1)).tolist(), ends.tolist(), strict=True)
+        words = (records.joined[start:end] for start, end in spans)
+        flags[flags.copy()] = [self._abbreviations.include(word, "", "A") for word in words]
+        return flags
 
     def _screen(self, records: Records, places: Ints) -> tuple[Ints, Ints]:
         """The ends that leave no doubt, and the starts of the runs of marks that leave some."""

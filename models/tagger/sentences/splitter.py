@@ -71,7 +71,7 @@ def _spaces_between_letters(records: Records) -> Ints:
     firsts, lasts = at[records.at(at - 1) != ord(" ")], at[records.at(at + 1) != ord(" ")]
     sides = records.at(firsts - 1), records.at(lasts + 1)
     is_own = np.isin(kinds_of(sides[0]), (UNSPACED, MARK)) & (kinds_of(sides[1]) == UNSPACED)
-    return firsts[is_own & ~_REPEATS.has(sides[0]) & ~_REPEATS.has(sides[1])]
+    return np.asarray(firsts[is_own & ~_REPEATS.has(sides[0]) & ~_REPEATS.has(sides[1])])
 
 
 def _one_for_each_record(rows: Ints, is_blank: Flags, records: int) -> Flags:

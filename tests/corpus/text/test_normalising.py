@@ -87,14 +87,14 @@ def test_each_character_is_traced_to_what_it_stands_for():
         assert list(found) == [span for spans in traced for span in spans]
 
 
-@pytest.mark.parametrize("before_word", [False, True])
-def test_the_texts_with_a_clue_are_found(before_word):
+@pytest.mark.parametrize("inner", [False, True])
+def test_the_texts_with_a_clue_are_found(inner):
     generator, clues = random.Random(1), "<é가-나😀"
     texts = [
-        "".join(generator.choices("a <éè가까다😀😁", k=generator.randrange(4))) for _ in range(500)
+        "".join(generator.choices("a <éè가까다😀😁", k=generator.randrange(6))) for _ in range(500)
     ]
-    reference = re.compile(f"[{clues}]" + "[^ ]" * before_word)
-    found = Rule(clues, reference, str, before_word).suspects(pa.array([None, *texts])[1:])
+    reference = re.compile(f"[^ ][{clues}][^ ]" if inner else f"[{clues}]")
+    found = Rule(clues, reference, str, inner).suspects(pa.array([None, *texts])[1:])
     assert found.tolist() == [bool(reference.search(text)) for text in texts]
 
 
