@@ -101,7 +101,7 @@ class Describer:
         if scope.after:
             yield from self._side(1)
         if scope.head:
-            yield from self._head(scope.before and scope.after)
+            yield from self._head()
         if scope.inside:
             yield from ((each._replace(is_inside=True), values) for each, values in self._inside())
         for field in kept:
@@ -170,7 +170,7 @@ class Describer:
         found = flagged[np.searchsorted(flagged, ends) - 1]
         return np.where(found >= starts, found, -1)
 
-    def _head(self, has_place: bool) -> Features:
+    def _head(self) -> Features:
         """The word outside the case on which a word of the case depends."""
         batch, attributes, words = self._batch, self._attributes, self._attributes.words
         numbers = np.append(batch.indices("arcs", "head"), 0)[attributes.arcs]
@@ -193,12 +193,11 @@ class Describer:
         ending = np.where((stem >= 0) & (ending > stem), ending, -1)
         yield _feature("its head's ending", _TAGGED, _at(attributes["tag"], ending))
         yield _feature("its head's ending", _IS, _at(attributes["lc"], ending))
-        if has_place:
-            wordings = "comes after it", "does not come after it"
-            yield _feature("its head", wordings, pa.array(head > lasts))
-            distances = pa.array(np.maximum(head - lasts, firsts - head), pa.int64(), mask=head < 0)
-            wordings = "is {} or more words away", "is under {} words away"
-            yield _feature("its head", wordings, distances)
+        wordings = "comes after it", "does not come after it"
+        yield _feature("its head", wordings, pa.array(head > lasts))
+        distances = pa.array(np.maximum(head - lasts, firsts - head), pa.int64(), mask=head < 0)
+        wordings = "is {} or more words away", "is under {} words away"
+        yield _feature("its head", wordings, distances)
 
     def _inside(self) -> Features:
         """Words are told by their class, since their order may be the choice itself."""

@@ -40,27 +40,32 @@ def _relations(pattern: Pattern, is_negated: bool = False) -> Iterator[tuple[Rel
                 yield from _relations(part, is_negated)
 
 
-def _looks(relation: Related, is_inside: bool = True, is_below: bool = False) -> set[str]:
-    """Which parts of the scope a relation tests, from the case or from a node below or outside."""
-    operator, places = relation.operator, set()
-    if operator[0] in ".," or (operator[0] == "$" and not is_below):
-        sides = {".": {"after"}, ",": {"before"}}
-        places = sides.get(operator[-1], sides.get(operator[0], {"before", "after"}))
-    elif operator in (">", ">>", ">+", ">#", ">>#"):
-        places = {"head"}
-    elif operator[0] in ">:" or not is_inside:
-        places = {"before", "after", "head"}
-    for further, _ in _relations(relation.other):
-        places = places | _looks(further, not places and is_inside, not places)
-    return places
+def _looks(relation: Related, origin: str = "case") -> set[str]:
+    """What a relation tests of the scope, from the "case" or a node "inside" or "outside" it."""
+    operator = relation.operator
+    if origin == "outside" or operator == ":":
+        return {"before", "after", "head"}
+    if operator[0] in ".," or (operator[0] == "$" and origin == "case"):
+        sign = operator.lstrip("$")[:1]
+        # A neighbour is often the head.
+        places = {"head", *({".": ["after"], ",": ["before"]}.get(sign) or ["before", "after"])}
+    elif operator[0] == ">":
+        tests_place = operator.strip(">+#") != ""
+        places = {"head", *["before", "after"] * tests_place}
+    else:
+        places = set()
+    further = _relations(relation.other)
+    return places.union(*(_looks(each, "outside" if places else "inside") for each, _ in further))
 
 
 def scope_of(queries: Sequence[Query], has_arcs: bool, has_lemmas: bool) -> Scope:
-    """A token query tests only its own tokens. A pattern may test what surrounds them, and where
-    the patterns differ in that, it is closed to the rules."""
+    """Where patterns differ in what surrounds a case, that is closed to the rules.
+
+    A token query tests only its own tokens.
+    """
     relations = [set(_relations(q.pattern)) if isinstance(q, TreeQuery) else set() for q in queries]
     differing = set.union(*relations) - set.intersection(*relations)
-    closed = set().union(*(_looks(relation) for relation, _ in differing))
+    closed = set[str]().union(*(_looks(relation) for relation, _ in differing))
     before, after, head = (each not in closed for each in ("before", "after", "head"))
     return Scope(before, after, head and has_arcs, has_lemmas)
 
@@ -75,5 +80,6 @@ def named_tokens(queries: Sequence[Query], batch: Batch) -> Flags:
                 named |= test.attribute in _LEXICAL and passing(attributes, test)
         elif isinstance(query, TreeQuery):
             matcher = Matcher(batch, query.reading)
-            named |= matcher.fits(Either((Not(All(())), *names_in(query.pattern))))[matcher.is_word]
+            for name in names_in(query.pattern):
+                named |= matcher.fits(name)[matcher.is_word]
     return named

@@ -56,7 +56,11 @@ class PairQuery(Query):
         kept, clues = np.ones(len(pairs), np.bool_), set()
         for name, word in self._words.items():
             side = pairs.heads if name == "head" else pairs.dependents
-            kept &= np.array(pc.equal(side.lemmas, word))
+            # As results print it, 안 좋다 finds only the negated pairs.
+            words = side.lemmas, side.with_negation(side.lemmas)
+            fits = np.array(pc.or_(*(pc.equal(each, word) for each in words)))
+            kept &= fits
+            clues |= {(name, word)} if fits.any() else set()
             clues |= {(name, each) for each in lemmas_like(word, side)}
         if self.relation is not None:
             fits = self._has_relation(pairs, self.relation)
@@ -109,13 +113,15 @@ class PairQuery(Query):
 
 def lemma_sieve(lemmas: Sequence[str], language: Language) -> Sieve:
     """For the sentences that may have one of these dictionary forms, or a word spelt like it."""
-    ending, clues = language.citation_ending, []
+    ending, negative, clues = language.citation_ending, f"{language.negative_prefix} ", []
     for lemma in lemmas:
         # Of `give up` or `mother-in-law`, only the first part is sure to be in one piece.
-        first = max(re.findall(r"[^\W_]+", lemma)[:1], default="")
+        first = next(iter(re.findall(r"[^\W_]+", lemma.removeprefix(negative))), "")
         stem = first.removesuffix(ending)
         # The forms of 알려지다 are 알리, 어 and 지.
         clues += [stem, f"[어아여]{stem[-1:]}"] if stem != first else [stem]
+    # Arrow does not pair the Turkish letters with their capitals.
+    expression = "(?i)" + re.sub("[iı]", "[iıİ]", "|".join(clues))
     fields = [("tokens", "form"), *[("morphology", "lemma")] * (not ending)]
 
     def passes(batch: Batch) -> Flags:
@@ -124,7 +130,7 @@ def lemma_sieve(lemmas: Sequence[str], language: Language) -> Sieve:
             bounds, content = utf8_buffers(batch.flat(column, field).fill_null(""))
             buffers = map(pa.py_buffer, (bounds[batch.bounds_of(column)], content))
             sentences = pa.StringArray.from_buffers(len(batch), *buffers)
-            found |= np.array(pc.match_substring_regex(sentences, "(?i)" + "|".join(clues)))
+            found |= np.array(pc.match_substring_regex(sentences, expression))
         return found
 
     return Sieve([".".join(each) for each in fields], passes)

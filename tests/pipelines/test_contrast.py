@@ -213,12 +213,6 @@ def test_spelling_in_several_scripts():
 
 
 @pytest.mark.slow
-def test_workers_find_the_same_rules():
-    parsed = dataset(articles)
-    assert contrast(parsed, *ARTICLES, workers=2) == contrast(parsed, *ARTICLES)
-
-
-@pytest.mark.slow
 def test_the_page_draws_the_tree_and_text_stays_text(browser):
     contrast(dataset(articles), *ARTICLES, out="out")
     page, events = browser.new_page(offline=True, viewport={"width": 360, "height": 640}), []

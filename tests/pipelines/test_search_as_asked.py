@@ -1,6 +1,7 @@
 import json
 import shlex
 from collections import Counter
+from contextlib import ExitStack
 from dataclasses import replace
 
 import pyarrow as pa
@@ -13,7 +14,8 @@ from sureparse.analysis.search.pair_query import PairQuery
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Arc, Sentence, Token
-from sureparse.pipelines.api import annotate, search
+from sureparse.pipelines.api import annotate, contrast, search, sketch
+from sureparse.pipelines.runners.cluster import start_cluster
 from tests.analysis.corpora import reviews, words, write_dataset
 
 TEXTS = {
@@ -145,6 +147,7 @@ def test_a_negated_pair_is_shown_as_such(cli, tmp_path):
     ]
     dataset = write_dataset(tmp_path / "negated", Batch.from_sentences(sentences))
     assert search(dataset, dependent="배송")["negated"].to_pylist() == [True, False]
+    assert search(dataset, head="안 좋다")["negated"].to_pylist() == [True]
     first, second, _ = cli("search", dataset, "--dependent", "배송").stdout.splitlines()
     assert "subject, 안 좋다" in first and "안" not in second
 
@@ -225,6 +228,21 @@ def test_further_datasets_are_searched_as_one(cli, rated, tmp_path):
     assert search(rated, text="war", also=[other]).equals(pa.concat_tables(each))
     assert "650 sentences" in cli("search", rated, "NP", "--also", other).stdout
     assert "650 sentences" in cli("sketch", rated, "film", "--also", other).stdout
+
+
+@pytest.mark.slow
+def test_dask_gives_the_same_results(rated):
+    def results(**placement):
+        return [
+            search(rated, cql='[tag="NN"] "w.*"', sample=50, sort="left", **placement),
+            search(rated, text="fine", by="rating", **placement),
+            sketch(rated, "fine", "dull", **placement),
+            contrast(rated, '"fine"', '"dull"', **placement),
+        ]
+
+    with ExitStack() as cleanup:
+        address = f"--dask_client_address={start_cluster(2, cleanup)}"
+        assert results(runner="DaskRunner", beam_args=[address]) == results()
 
 
 def test_a_kept_column_may_have_any_name(cli, tmp_path):
