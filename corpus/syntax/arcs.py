@@ -8,7 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import MISSING, Flags, Ints, first_where, spread
+from sureparse.corpus.arrays import (
+    MISSING,
+    Flags,
+    Ints,
+    bounds_from,
+    counts_in,
+    first_where,
+    spread,
+)
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.languages.tagsets import is_punctuation
 
@@ -28,7 +36,7 @@ class Arcs(NamedTuple):
             np.arange(len(self.heads)),
             spread(batch.word_bounds[:-1], batch.word_bounds),
         )
-        return nest(
+        column = nest(
             "arcs",
             batch.word_bounds,
             dependent=words - firsts + 1,
@@ -36,6 +44,10 @@ class Arcs(NamedTuple):
             label=self.labels,
             confidence=pa.array(self.confidences, from_pandas=True),
         )
+        if (has_arc := self.heads != MISSING).all():
+            return column
+        bounds = bounds_from(has_arc)[batch.word_bounds]
+        return pa.ListArray.from_arrays(bounds, column.flatten().filter(has_arc))
 
 
 def arcs_of(batch: Batch) -> Arcs:
@@ -61,6 +73,11 @@ def depths_of(heads: Ints) -> Ints:
     while (heads != heads[heads]).any():
         depths, heads = depths + depths[heads], heads[heads]
     return depths
+
+
+def has_whole_tree(batch: Batch) -> Flags:
+    """Whether each sentence has a head for every word."""
+    return np.asarray(counts_in(arcs_of(batch).heads == MISSING, batch.word_bounds) == 0)
 
 
 def where_tag(batch: Batch, test: Callable[[str], bool]) -> Flags:

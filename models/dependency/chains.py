@@ -68,11 +68,11 @@ def with_heads_last(arcs: Arcs) -> Arcs:
     )
 
 
-def trees_to_learn(arcs: Arcs, bounds: Ints) -> Arcs:
-    """A treebank's own, unless its chains are what makes their arcs cross."""
+def is_worth_turning(arcs: Arcs, bounds: Ints) -> bool:
+    """Whether a treebank's chains are what makes its arcs cross."""
     turned = with_heads_last(arcs)
     crossing, left = (np.mean(~are_trees(each.heads, bounds, False)) for each in (arcs, turned))
-    return turned if crossing >= _LEAST_CROSSING and left <= _MOST_LEFT * crossing else arcs
+    return bool(crossing >= _LEAST_CROSSING and left <= _MOST_LEFT * crossing)
 
 
 def are_turned(labels: pa.Array) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, Ints, bounds_from, spread
+from sureparse.corpus.arrays import MISSING, Flags, Ints, bounds_from, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.arcs import Arcs, arcs_of, where_form
 from sureparse.models.dependency.regrouping import word_morphology
@@ -38,6 +38,10 @@ def vary_closing_marks(tagged: Batch, treebank: Batch) -> Batch:
     varied = tagged.unannotated()
     for name, column in columns.items():
         varied = varied.with_column(name, column)
-    arcs = Arcs(bounds_from(words)[heads[words]], labels.filter(words), confidences[words])
+    arcs = Arcs(
+        np.append(bounds_from(words), MISSING)[heads[words]],
+        labels.filter(words),
+        confidences[words],
+    )
     varied = varied.with_column("arcs", arcs.to_column(varied))
     return varied.with_tag_uncertainty(tagged.tag_uncertainty[tokens])

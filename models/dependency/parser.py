@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, Ints, counts_in, first_where, or_else, owners_of, spread
+from sureparse.corpus.arrays import Flags, Ints, counts_in, first_where, or_else, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs, arcs_of, is_long, punctuation_words
@@ -41,12 +41,16 @@ class Conventions:
         is_root = heads == words
         late = 2 * words >= spread(bounds[:-1] + bounds[1:] - 1, bounds)
         # A piece's root is a clause of its own: it takes the vaguest label that the treebank has.
-        under_root = labels.filter(is_root[heads] & ~is_root & ~punctuation_words(treebank))
+        under_root = labels.filter(
+            is_root[heads] & (heads >= 0) & ~is_root & ~punctuation_words(treebank)
+        )
         known = Vocabulary.counted(labels)
         choices = [each for each in ("parataxis", "dep", "advcl") if each in known]
         choices += Vocabulary.counted(under_root).symbols
         return cls(
-            bool(late[is_root].mean() > 0.5), stand_apart(treebank), next(iter(choices), None)
+            bool(2 * late[is_root].sum() > is_root.sum()),
+            stand_apart(treebank),
+            next(iter(choices), None),
         )
 
 
@@ -90,15 +94,16 @@ def reading(files: ModelFiles, name: str) -> Iterator[None]:
         raise files.damaged(name, f"this is not what a parser stores ({error!r})") from None
 
 
-def learnable(treebank: Batch) -> Flags:
-    """Which sentences to learn from: those with an arc for each word that are not too long."""
-    bounds = treebank.word_bounds
-    usable = ~is_long(treebank) & (np.diff(bounds) > 0)
-    usable[owners_of(bounds)[arcs_of(treebank).heads < 0]] = False
+def learnable(treebank: Batch, partial: bool = False) -> Flags:
+    """The sentences that are not too long, and have all their arcs or, if `partial`, some."""
+    lengths = np.diff(treebank.word_bounds)
+    arcs = counts_in(arcs_of(treebank).heads >= 0, treebank.word_bounds)
+    usable: Flags = ~is_long(treebank) & (arcs >= (1 if partial else lengths.clip(1)))
     if not usable.any():
         raise SureparseError(
-            f"The treebank has no sentence of up to {LONGEST_SENTENCE} words with a head for "
-            "every word. Give CoNLL-U or KLUE with its HEAD column filled."
+            f"The treebank has no sentence of up to {LONGEST_SENTENCE} words with "
+            f"{'a head' if partial else 'a head for every word'}. Give CoNLL-U or KLUE with its "
+            "HEAD column filled."
         )
     return usable
 
@@ -117,7 +122,7 @@ def with_one_root(treebank: Batch) -> Batch:
     extra, roots = _extra_roots(treebank, heads)
     if not extra.any():
         return treebank
-    same = np.array(pc.equal(labels, labels.take(roots)).fill_null(False))
+    same = np.array(pc.equal(labels, labels.take(roots.clip(0))).fill_null(False))
     labels = pc.if_else(
         extra & same, pc.if_else(punctuation_words(treebank), "punct", "dep"), labels
     )
@@ -131,7 +136,7 @@ def parser_details(whole: Batch, used: Batch) -> ParserDetails:
     if left_out := len(whole) - len(used):
         notices.append(
             f"Left {left_out:,} of {len(whole):,} sentences out of training: they have over "
-            f"{LONGEST_SENTENCE} words, or a word with no head."
+            f"{LONGEST_SENTENCE} words, or lack heads."
         )
     extra, _ = _extra_roots(whole, arcs_of(whole).heads)
     if several := np.count_nonzero(counts_in(extra, whole.word_bounds)):

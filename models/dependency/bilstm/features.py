@@ -65,6 +65,16 @@ class Features:
         table = pa.table([kinds, symbols], schema=SCHEMA)
         return cls(table.filter(~are_contacts(table["value"])))
 
+    def extended(self, others: "Features") -> tuple[Self, Ints]:
+        """With the others' values of the same kinds, and the rows that these then have."""
+        is_new = ~np.array(pc.is_in(others._keys(), self._keys()))
+        is_new &= np.array(pc.is_in(others.table["kind"], self.table["kind"].unique()))
+        both = type(self)(pa.concat_tables([self.table, others.table.filter(is_new)]))
+        return both, np.append(0, 1 + np.array(pc.index_in(self._keys(), both._keys())))
+
+    def _keys(self) -> pa.Array:
+        return pc.binary_join_element_wise(*self.table.columns, "\t").combine_chunks()
+
     def select(self, rows: Flags) -> Self:
         """Only the features whose rows are flagged."""
         return type(self)(self.table.filter(rows[1:]))

@@ -1,7 +1,7 @@
 """Training one of the default parser's networks by AdamW, a few sentences at a step."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from sureparse.models.dependency.bilstm.weights import (
     Sizes,
     Weights,
     initial_weights,
+    widened,
     with_temperature,
 )
 from sureparse.models.dependency.visits import visiting_order
@@ -46,11 +47,16 @@ class Recipe(NamedTuple):
         return cls(*(a + share * (b - a) for a, b in zip(small, large, strict=True)))
 
 
+# Going on from a trained network, which should forget little.
+FINE_TUNING = Recipe(0.002, 0.0, 0.28, 250)
+
+
 class Task(NamedTuple):
     """All that fitting a network takes.
 
     Training has two phases, and `visits` says how often each draws each sentence, on average.
-    `pretrained` are the first values of the embeddings `pretrained_rows`.
+    `pretrained` are the first values of the embeddings `pretrained_rows`. With `earlier` networks,
+    one for each seed, training goes on from those, whose embeddings have these rows.
     """
 
     examples: Examples
@@ -60,6 +66,7 @@ class Task(NamedTuple):
     recipe: Recipe
     pretrained_rows: Ints
     pretrained: Floats
+    earlier: Sequence[Weights] = ()
 
 
 class Fitted(NamedTuple):
@@ -111,8 +118,11 @@ def fit(task: Task, seed: int) -> Fitted:
         task.recipe,
         np.random.default_rng(seed),
     )
-    weights = initial_weights(sizes, random)
-    weights["embeddings"][task.pretrained_rows, : task.pretrained.shape[1]] = task.pretrained
+    if task.earlier:
+        weights, temperature = widened(task.earlier[seed], sizes, task.pretrained_rows), 1.0
+    else:
+        weights, temperature = initial_weights(sizes, random), _TEMPERATURE
+        weights["embeddings"][task.pretrained_rows, : task.pretrained.shape[1]] = task.pretrained
     gradients, means, squares, checkpoint = (
         {name: zeros(*array.shape) for name, array in weights.items()} for _ in range(4)
     )
@@ -139,4 +149,4 @@ def fit(task: Task, seed: int) -> Fitted:
             _adam(weights[name], gradients[name], *moments, rows, own_rate, recipe.weight_decay)
             if done in averaged:
                 checkpoint[name] += weights[name] / len(averaged)
-    return Fitted(*(with_temperature(each, _TEMPERATURE) for each in (checkpoint, weights)))
+    return Fitted(*(with_temperature(each, temperature) for each in (checkpoint, weights)))

@@ -35,8 +35,8 @@ class BiLSTMParser(ChartParser):
         """Each network comes as it is stored, and as `expand` makes it."""
         super().__init__(manifest, labels)
         self.features = features
-        self._stored, weights = zip(*networks, strict=True)
-        self._ensemble = Ensemble(weights)
+        self._stored, self.weights = zip(*networks, strict=True)
+        self._ensemble = Ensemble(self.weights)
 
     @classmethod
     def _read(cls, manifest: Manifest[ChartDetails], files: ModelFiles) -> Self:

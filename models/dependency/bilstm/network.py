@@ -103,7 +103,8 @@ class ArcNetwork:
         add_weight_gradient(top, pair_rows(to_roles), gradients["roles"])
         gradients["role_biases"] += to_roles.sum(axis=0)
         add_input_gradient(to_roles, weights["roles"], to_vectors)
-        self._tags_backward(inputs[-1], top, gold.tags, to_vectors, gradients)
+        if TAG_LAYER in weights:
+            self._tags_backward(inputs[-1], top, gold.tags, to_vectors, gradients)
         to_vectors *= masks[-1]
         for layer in reversed(range(self.layers)):
             below, to_below = pair_rows(inputs[layer]), zeros(*to_vectors.shape)
@@ -133,6 +134,7 @@ class ArcNetwork:
         hidden = self.add_label_scores(roles, gold.heads, errors)
         normalise_labels(errors, penalties, gold.heads)
         errors[np.arange(len(errors)), gold.labels] -= 1
+        errors[gold.labels < 0] = 0
         errors *= LOSS_SCALE
         add_weight_gradient(pair_rows(hidden), pair_rows(errors), gradients["labels"])
         to_hidden = zeros(*hidden.shape)

@@ -22,6 +22,7 @@ class BiLSTMSettings(ChartSettings):
         "Networks to average: more are slower and more exact. 0 gives 1, or 3 to a small treebank.",
         within=(0, 16),
     )
+    from_: str = setting("", "Go on from this model, with its tagger, and not from nothing.")
     teacher: tuple[str, ...] = repeated_setting(
         "DATASET", "Also learn from this dataset, which a stronger model parsed."
     )
@@ -45,6 +46,12 @@ class BiLSTMSettings(ChartSettings):
         from sureparse.models.dependency.bilstm.teaching import open_teacher
 
         super().check(treebank)
+        shape = self.layers, self.hidden, self.networks, self.vectors
+        if self.from_ and shape != (BiLSTMSettings.layers, BiLSTMSettings.hidden, 0, ()):
+            raise SureparseError(
+                "--from keeps its model's network. Leave out --layers, --hidden, --networks and "
+                "--vectors."
+            )
         for path in self.teacher:
             open_teacher(path)
         for path in self.vectors:

@@ -18,7 +18,7 @@ from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.dependency.bilstm.description import Column, Description
 from sureparse.models.dependency.bilstm.examples import Examples
 from sureparse.models.dependency.bilstm.features import LEAST_COUNT, Features
-from sureparse.models.dependency.bilstm.learning import Fitted, Recipe, Task, fit
+from sureparse.models.dependency.bilstm.learning import FINE_TUNING, Fitted, Recipe, Task, fit
 from sureparse.models.dependency.bilstm.model import BiLSTMParser
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.weights import TAG_CLASSES, Sizes, Weights, compress, expand
@@ -34,7 +34,7 @@ _FIRST_PHASE = 0.6
 _ENOUGH_WORDS = 1_200_000
 # Networks that learn from so few words disagree enough for an average to pay. Fewer are a trial.
 _SMALL_TREEBANK, _SMALL_ENSEMBLE = range(5_000, 100_000), 3
-_USUAL_EPOCHS = 20, 60
+_USUAL_EPOCHS, _FINE_TUNING_EPOCHS = (20, 60), 15
 # A teacher's sentences are drawn half as often as the treebank's, and less if they are very many.
 _TAUGHT_SHARE, _MOST_TAUGHT_VISITS = 0.5, 10_000_000
 
@@ -50,15 +50,23 @@ def learn_parser(
     retagged: Batch | None = None,
     taught: tuple[Batch, Batch] | None = None,
     vectors: WordVectors | None = None,
+    earlier: BiLSTMParser | None = None,
     fit_all: FitAll = fit_in_turn,
 ) -> BiLSTMParser:
-    """The batches are those of `Lessons.of`."""
-    lessons = Lessons.of(treebank, settings, cross_tagged, retagged, taught)
-    if not settings.networks:
+    """The batches and `earlier` are those of `Lessons.of`."""
+    lessons = Lessons.of(treebank, settings, cross_tagged, retagged, taught, earlier)
+    if earlier is not None:
+        earlier._check_tags(treebank)
+        _, _, layers, hidden, _ = Sizes.of(earlier.weights[0], 0)
+        phrases, networks = settings.phrases or "phrases" in earlier.columns, len(earlier.weights)
+        settings = replace(
+            settings, phrases=phrases, layers=layers, hidden=hidden, networks=networks
+        )
+    elif not settings.networks:
         is_small = int(lessons.given.word_bounds[-1]) in _SMALL_TREEBANK
         settings = replace(settings, networks=_SMALL_ENSEMBLE if is_small else 1)
-    features, labels, task = _prepare(lessons, settings, vectors or WordVectors.none())
-    networks = fit_all(task, range(settings.networks))
+    features, labels, task = _prepare(lessons, settings, vectors or WordVectors.none(), earlier)
+    fitted = fit_all(task, range(settings.networks))
     manifest = lessons.manifest("default", settings, lessons.details)
 
     def build(all_weights: list[Weights], sentences: Flags) -> BiLSTMParser:
@@ -69,44 +77,47 @@ def learn_parser(
         pairs = [(each, expand(each)) for each in stored]
         return BiLSTMParser(manifest, features.select(known), labels, pairs)
 
-    learnt = task.visits.any(axis=0)
-    parser = measured = build([each.final for each in networks], learnt)
+    learnt = np.asarray(task.visits.any(axis=0))
+    parser = measured = build([each.final for each in fitted], learnt)
     if learnt[lessons.held_out].any():
-        measured = build([each.checkpoint for each in networks], ~lessons.held_out)
+        measured = build([each.checkpoint for each in fitted], ~lessons.held_out)
     calibrate(measured, lessons.gold, lessons.examined)
     return parser
 
 
 def _prepare(
-    lessons: Lessons, settings: BiLSTMSettings, vectors: WordVectors
+    lessons: Lessons, settings: BiLSTMSettings, vectors: WordVectors, earlier: BiLSTMParser | None
 ) -> tuple[Features, Labels, Task]:
     given = Description(lessons.given)
     predicted = None if lessons.predicted is None else Description(lessons.predicted)
     words, gold_words = lessons.given.word_bounds[[-1, lessons.details.sentences]].tolist()
     features = Features.learn(given, predicted, vectors.forms, gold_words)
-    labels, gold = lessons.trees(_tag_classes(given))
-    examples = Examples.of(features, given, predicted, gold)
-
     forms = Column(pa.array(vectors.forms, pa.string()), np.arange(len(vectors.forms)))
     rows = features.encode("form", forms)
-    # However rare in the treebank, such a form will be known in new text.
+    if earlier is not None:
+        features, rows = earlier.features.extended(features)
+    labels, gold = lessons.trees(_tag_classes(given))
+    examples = Examples.of(features, given, predicted, gold)
+    # However rare in the treebank, such a feature will be known in new text.
     examples.kept[rows] = examples.kept.max()
     if lessons.conventions.any():
         # In training, an embedding for each other convention takes the blame for its differences.
         examples = examples.with_marker(lessons.conventions)
-    epochs = settings.epochs or int(np.clip(_ENOUGH_WORDS // words, *_USUAL_EPOCHS))
+    usual = _FINE_TUNING_EPOCHS if earlier else int(np.clip(_ENOUGH_WORDS // words, *_USUAL_EPOCHS))
+    epochs = settings.epochs or usual
     visits = epochs * lessons.weights * _phases(lessons.held_out)
     if settings.hold_out:
         visits[:, lessons.held_out] = 0
     most = _MOST_TAUGHT_VISITS / max(epochs * (words - gold_words), 1)
     visits[:, lessons.details.sentences :] *= min(_TAUGHT_SHARE, most)
     sizes = Sizes(len(examples.kept), len(labels), settings.layers, settings.hidden)
-    recipe = Recipe.suiting(words)
-    return (
-        features,
-        labels,
-        Task(examples, visits, sizes, labels.penalties, recipe, rows, vectors.vectors),
+    task = Task(
+        examples, visits, sizes, labels.penalties, Recipe.suiting(words), rows, vectors.vectors
     )
+    if earlier is not None:
+        sizes = sizes._replace(roles=Sizes.of(earlier.weights[0], 0).roles)
+        task = task._replace(sizes=sizes, recipe=FINE_TUNING, earlier=earlier.weights)
+    return features, labels, task
 
 
 def _tag_classes(words: Description) -> Ints:

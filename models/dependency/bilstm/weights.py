@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from sureparse.corpus.arrays import Ints
 from sureparse.models.dependency.bilstm.attachment import ALL_ROLES, ARC_ROLES, DISTANCES, QUERY
 from sureparse.models.nn.lstm import GATES
 from sureparse.models.nn.memory import aligned, empty, zeros
@@ -59,6 +60,14 @@ def initial_weights(sizes: Sizes, random: np.random.Generator) -> Weights:
         weights[name] = zeros(*shape)
         weights[name][:] = random.uniform(-limit, limit, shape) * (WIDTH / sizes.hidden) ** 0.5
     return weights
+
+
+def widened(weights: Weights, sizes: Sizes, rows: Ints) -> Weights:
+    """A copy with room for more features and labels. Its embeddings move to these rows."""
+    wider = {name: zeros(*shape) for name, shape in sizes.shapes().items()}
+    for name, array in weights.items():
+        wider[name][rows if name == "embeddings" else slice(None), : array.shape[1]] = array
+    return wider
 
 
 def with_temperature(weights: Weights, temperature: float) -> Weights:

@@ -60,7 +60,7 @@ def calibrate(
             by_kind, curves = _calibrate_phrases(analysis, gold, tagging, caution)
             details.phrase_calibrations |= dict.fromkeys((tagging, "predicted"), by_kind)
             parser.manifest.set_curves("phrases", curves)
-    if parser.withholds:
+    if examined and parser.withholds:
         stored = parser.manifest.only("phrases").curves
         table = recall_table({name: Curve.from_json(each) for name, each in stored.items()})
         details.tables.append(table._replace(title="Recall of phrases, on held-out sentences"))

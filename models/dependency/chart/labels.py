@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints
+from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.syntax.arcs import Arcs
+from sureparse.models.dependency.chart.matrices import NO_LABEL
 from sureparse.models.nn.softmax import softmax
 from sureparse.models.nn.vectors import Rows
 
@@ -18,7 +19,7 @@ _RULED_OUT = -1e4
 
 
 class Labels:
-    """`table` counts each label's uses. A null label stands for an arc that has none."""
+    """`table` counts each label's uses. A treebank with no labels has just the null one."""
 
     def __init__(self, table: pa.Table) -> None:
         self.table = table.cast(_SCHEMA)
@@ -29,18 +30,26 @@ class Labels:
         self.penalties = np.where(seen, 0, _RULED_OUT).astype(np.float32)
 
     @classmethod
-    def learn(cls, arcs: Arcs) -> Self:
-        is_root = (arcs.heads == np.arange(len(arcs.heads))).tolist()
-        uses = Counter(zip(arcs.labels.to_pylist(), is_root, strict=True))
+    def learn(cls, arcs: Arcs, given: Flags) -> Self:
+        is_root = (arcs.heads == np.arange(len(arcs.heads)))[given].tolist()
+        uses = Counter(zip(arcs.labels.filter(given).to_pylist(), is_root, strict=True))
         names = sorted({label for label, _ in uses}, key=lambda label: (label is None, label))
         counts = [[uses[name, root] for name in names] for root in (False, True)]
         return cls(pa.table([names, *counts], schema=_SCHEMA))
+
+    def extended(self, others: "Labels") -> Self:
+        """These labels in their order, and then the new ones."""
+        groups = pa.concat_tables([self.table, others.table]).group_by("label", use_threads=False)
+        totals = groups.aggregate([("arcs", "sum"), ("roots", "sum")])
+        return type(self)(
+            totals.select(["label", "arcs_sum", "roots_sum"]).rename_columns(_SCHEMA.names)
+        )
 
     def __len__(self) -> int:
         return len(self.names)
 
     def encode(self, labels: pa.StringArray) -> Ints:
-        return np.array(pc.index_in(labels, self.names), np.int32)
+        return np.array(pc.index_in(labels, self.names).fill_null(NO_LABEL), np.int32)
 
 
 def normalise_labels(scores: Rows, penalties: Rows, heads: Ints) -> None:

@@ -13,9 +13,13 @@ from sureparse.models.nn.softmax import padded_zeros, softmax
 _ALONE = 0.1
 # Marginals cannot see an arc that is less likely than this.
 _VISIBLE = 1e-20
+# Among gold labels, for the words of partial trees.
+NO_LABEL, NO_ARC = -1, -2
 
 
 class GoldTrees(NamedTuple):
+    """A word that the treebank gives `NO_ARC` is its own head."""
+
     heads: Ints  # [words]
     labels: Ints  # [words]
     tags: Ints  # [words] or [words, kinds]: its gold tags, which a network learns to predict too
@@ -46,12 +50,21 @@ class ArcMatrices:
         return np.asarray(self._origins + heads)
 
     def gradients(self, gold: GoldTrees, scale: float = 1) -> Floats:
-        """Of the gold trees' negative log-likelihood, by the scores. It normalises the values."""
-        alone, true = self.values, self.cells(gold.heads)
+        """Of the negative log-likelihood of the gold arcs, by the scores, which it normalises."""
+        alone, true, is_free = self.values, self.cells(gold.heads), gold.labels == NO_ARC
         self.normalise()
-        visible = np.minimum.reduceat(alone[true], self.bounds[:-1]) > _VISIBLE
-        marginals = alone.copy()
-        to_marginals(marginals, self.bounds, gold.projective & visible)
-        errors = scale * (1 - _ALONE) * marginals + scale * _ALONE * alone
-        errors[true] -= scale
-        return errors
+        visible = np.minimum.reduceat(alone[true] + is_free, self.bounds[:-1]) > _VISIBLE
+
+        def expected(shares: Floats) -> Floats:
+            marginals = shares.copy()
+            to_marginals(marginals, self.bounds, gold.projective & visible)
+            return scale * (1 - _ALONE) * marginals + scale * _ALONE * shares
+
+        errors = expected(alone)
+        if not is_free.any():
+            errors[true] -= scale
+            return errors
+        # The target is what the chart expects of the trees that hold the given arcs.
+        alone[: self.size] *= spread(is_free, self._row_bounds)
+        alone[true[~is_free]] = 1
+        return errors - expected(alone)

@@ -81,7 +81,8 @@ class Learner:
 
     def fit(self) -> None:
         if self.steps and not self.done:
-            self._standardise()
+            with torch.no_grad():
+                self._standardise()
         self._network.train()
         saved = time.monotonic()
         try:
@@ -93,7 +94,6 @@ class Learner:
         finally:
             self._save()
 
-    @torch.no_grad()
     def _standardise(self) -> None:
         network = self._network
         samples = (self._task.subwords.pick(each)[0] for each in self.steps[:_SAMPLED_STEPS])
@@ -119,8 +119,9 @@ class Learner:
         errors = matrices.gradients(gold)[: matrices.size]
         # This has the gradient of the trees' likelihood, which the chart has worked out.
         loss = scores @ torch.from_numpy(errors).to(scores.device) / len(words)
-        labels = network.label_scores(words, gold.heads)
-        loss += functional.cross_entropy(labels, network.tensor(gold.labels))
+        labels, given = network.label_scores(words, gold.heads), network.tensor(gold.labels)
+        known = given >= 0
+        loss += functional.cross_entropy(labels[known], given[known], reduction="sum") / len(words)
         for layer, tags in zip(network.tags, gold.tags.T, strict=True):
             loss += _TAGGING * functional.cross_entropy(layer(words), network.tensor(tags))
         loss.backward()
@@ -145,7 +146,6 @@ class Learner:
             error.add_note("Checkpoints go under XDG_CACHE_HOME: set it to a folder with room.")
             raise
 
-    @torch.no_grad()
     def _resume(self) -> None:
         try:
             tensors = load(self._checkpoint.read_bytes())
@@ -163,4 +163,4 @@ class Learner:
             if moment:
                 self._optimiser.state[weights][moment] = values.to(weights.device, copy=True)
             else:
-                weights.copy_(values)
+                weights.data.copy_(values)

@@ -30,7 +30,7 @@ class Adapted(nn.Module):
     def forward(self, inputs: Tensor) -> Tensor:
         rows = inputs.flatten(0, -2)
         outputs = self.frozen(rows).addmm(self.down(rows), self.up, alpha=_ADAPTER_SCALE)
-        return outputs.unflatten(0, inputs.shape[:-1])  # type: ignore[no-any-return]
+        return outputs.unflatten(0, inputs.shape[:-1])
 
     def merged(self) -> nn.Linear:
         change = _ADAPTER_SCALE * self.up.T @ self.down.weight
@@ -89,7 +89,8 @@ class EncoderNetwork(nn.Module):
         for module in self.encoder.modules():
             if isinstance(module, nn.Linear) and not module.weight.requires_grad:
                 module.to(kind)
-        return self.to(device)
+        self.to(device)
+        return self
 
     def tensor(self, values: Ints) -> Tensor:
         return torch.as_tensor(values, dtype=torch.int64, device=self.centre.device)
@@ -111,7 +112,7 @@ class EncoderNetwork(nn.Module):
         sentences = list(words.split(np.diff(bounds).tolist()))
         read, _ = self.lstm(rnn.pack_sequence(sentences, enforce_sorted=False))
         padded, _ = rnn.pad_packed_sequence(read, batch_first=True)
-        return self.dropout(self.norm(words + 2 * padded[self._present(bounds)]))  # type: ignore[no-any-return]
+        return self.dropout(self.norm(words + 2 * padded[self._present(bounds)]))
 
     def _present(self, bounds: Ints) -> Tensor:
         """[sentences, longest]: where a padded array has a word."""
@@ -128,11 +129,11 @@ class EncoderNetwork(nn.Module):
         places = torch.arange(present.shape[1], device=words.device)
         distances = (places - places[:, None]).clamp(-_FARTHEST, _FARTHEST) + _FARTHEST
         scores = scores + self.distances(dependents).gather(2, distances.expand_as(scores))
-        return scores[present[:, :, None] & present[:, None, :]]  # type: ignore[no-any-return]
+        return scores[present[:, :, None] & present[:, None, :]]
 
     def label_scores(self, words: Tensor, heads: Ints) -> Tensor:
         """[words, labels]"""
         own, as_head = self.label_roles(words).chunk(2, dim=1)
         head = as_head[self.tensor(heads)]
         pair = [functional.gelu(own + head), functional.gelu(own) * torch.tanh(head)]
-        return self.labels(torch.cat(pair, dim=1))  # type: ignore[no-any-return]
+        return self.labels(torch.cat(pair, dim=1))

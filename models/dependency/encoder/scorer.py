@@ -43,13 +43,12 @@ class Scorer:
             raise SureparseError(
                 f"{origin}: its sizes do not fit the encoder. Restore the file or train again."
             )
-        with torch.no_grad():
-            for name, values in weights.items():
-                own[name].copy_(torch.from_numpy(values))
-            self._network.merge_adapters()
+        self._network.requires_grad_(False)
+        for name, values in weights.items():
+            own[name].copy_(torch.from_numpy(values))
+        self._network.merge_adapters()
         self._network.place()
 
-    @torch.inference_mode()
     def read(self, batch: Batch, decoder: Decoder, kinds: Sequence[str]) -> Reading:
         """`kinds` are the tags that are wanted."""
         use_threads()

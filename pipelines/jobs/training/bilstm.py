@@ -4,6 +4,8 @@ import logging
 from collections.abc import Sequence
 from functools import partial
 
+from sureparse.corpus.errors import SureparseError
+from sureparse.models.base.model import Model
 from sureparse.models.dependency.bilstm.learning import Fitted, Task, fit
 from sureparse.models.dependency.bilstm.method import BILSTM
 from sureparse.models.dependency.bilstm.model import BiLSTMParser
@@ -19,9 +21,23 @@ def _fit(seed: int, task: Task) -> Fitted:
     return fit(task, seed)
 
 
+def _checked(earlier: Model, settings: BiLSTMSettings) -> BiLSTMParser:
+    if not isinstance(earlier, BiLSTMParser):
+        raise SureparseError(
+            f"--from is {settings.from_}. Give a dependency parser of the default method, such as "
+            "ko or en."
+        )
+    if settings.phrases and earlier.manifest.details.crossing:
+        raise SureparseError(
+            f"The arcs of {settings.from_} may cross, so it has no chart. Leave out --phrases."
+        )
+    return earlier
+
+
 @trains(BILSTM)
 def train(training: Training, settings: BiLSTMSettings) -> BiLSTMParser:
     job, treebank, taught = training.job, training.treebank, None
+    earlier = None if training.earlier is None else _checked(training.earlier, settings)
     tagger = training.tagger if isinstance(training.tagger, TextTagger) else None
     if settings.teacher:
         taught = read_taught(settings.teacher, settings.teacher_words, treebank, tagger)
@@ -29,13 +45,17 @@ def train(training: Training, settings: BiLSTMSettings) -> BiLSTMParser:
             f"Learning from {taught[0].word_bounds[-1]:,} words as the teacher parsed them."
         )
     vectors = learn_vectors(settings.vectors, tagger) if settings.vectors else None
-    learn = partial(learn_parser, settings=settings, taught=taught, vectors=vectors)
+    learn = partial(
+        learn_parser, settings=settings, taught=taught, vectors=vectors, earlier=earlier
+    )
 
     def fit_all(task: Task, seeds: Sequence[int]) -> list[Fitted]:
         return job.map("Fitting the parser", _fit, seeds, job.share(task))
 
     tables = cross_validate(job, treebank, settings.folds, learn)
-    tagged = {"cross_tagged": training.cross_tagged, "retagged": training.retagged}
-    parser = learn(treebank, fit_all=fit_all, **tagged)
+    tagged, retagged = training.cross_tagged, training.retagged
+    parser = learn(treebank, cross_tagged=tagged, retagged=retagged, fit_all=fit_all)
+    if earlier is not None:
+        parser.seen = earlier.seen
     parser.manifest.details.tables += tables
     return parser

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.sentence import Arc, Morphology, Sentence, Token
 from sureparse.corpus.syntax.arcs import arcs_of
@@ -65,3 +66,10 @@ def test_random_trees(tagset):
 )
 def test_treebanks(data, file, scheme):
     assert_same_phrases(read_corpus([data / file]), scheme)
+
+
+def test_a_partial_tree_has_no_phrases():
+    sentence = Sentence([Token("a", "X"), Token("b", "X")], arcs=[Arc(1, 2, "dep")])
+    assert not Projector().project(Batch.from_sentences([sentence])).has("phrases")
+    with pytest.raises(SureparseError, match="whole tree"):
+        Projector().phrases(sentence)

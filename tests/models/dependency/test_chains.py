@@ -11,7 +11,7 @@ from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.training import learn_parser
 from sureparse.models.dependency.chains import (
     are_turned,
-    trees_to_learn,
+    is_worth_turning,
     with_heads_first,
     with_heads_last,
 )
@@ -51,7 +51,7 @@ CROSSING = arcs_from([2, 3, 1, 3], ["nsubj", "acl", "conj", "root"])
 @pytest.mark.parametrize(("arcs", "turns"), [(FRUIT, False), (CROSSING, True)])
 def test_chains_are_turned_only_where_that_uncrosses_arcs(arcs, turns):
     bounds = np.array([0, len(arcs.heads)], np.int32)
-    assert are_turned(trees_to_learn(arcs, bounds).labels) == turns
+    assert is_worth_turning(arcs, bounds) == turns
 
 
 def test_a_parser_of_turned_chains_gives_the_treebanks_trees():

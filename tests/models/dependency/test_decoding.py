@@ -8,6 +8,7 @@ from scipy.special import softmax
 
 from sureparse.corpus.arrays import bounds_from
 from sureparse.models.dependency.chart.marginals import to_marginals
+from sureparse.models.dependency.chart.matrices import NO_ARC, ArcMatrices, GoldTrees
 from sureparse.models.dependency.chung.chart import parse_head_final
 from sureparse.models.dependency.decoding import are_trees, best_trees
 from tests.models.dependency.brute_force import (
@@ -140,3 +141,23 @@ def test_chungs_chart_finds_the_best_tree_that_meets_his_constraints():
         assert tree == next(filter(allowed, ranked))
         constrained += tree != ranked[0]
     assert constrained > 10
+
+
+def test_a_partial_tree_is_learnt_as_all_the_trees_that_hold_its_arcs():
+    (scores,), given = random_matrices([4]), {0: 1, 3: 1}
+
+    def loss(scores):
+        trees = all_trees(4)
+        totals = np.array([tree_score(scores, tree) for tree in trees])
+        holds = [all(tree[word] == head for word, head in given.items()) for tree in trees]
+        alone = sum(np.log(softmax(scores[word])[head]) for word, head in given.items())
+        return -0.9 * np.log(softmax(totals)[holds].sum()) - 0.1 * alone
+
+    matrices = ArcMatrices(bounds_from([4]))
+    matrices.values[:16] = scores.ravel()
+    gold = GoldTrees(
+        np.array([1, 1, 2, 1]), np.array([0, NO_ARC, NO_ARC, 0]), None, np.ones(1, bool)
+    )
+    nudges = 1e-5 * np.eye(16).reshape(16, 4, 4)
+    slopes = [(loss(scores + each) - loss(scores - each)) / 2e-5 for each in nudges]
+    np.testing.assert_allclose(matrices.gradients(gold)[:16], slopes, atol=1e-3)

@@ -148,3 +148,26 @@ def test_a_parser_does_not_lean_on_the_closing_mark(is_joined):
     (first,) = first_arcs(learn_parser(treebank, SMALL), Batch.from_sentences(varied[7:8]))
     assert first[:3] == (1, 2, "nsubj")
     assert first.confidence > 0.9
+
+
+def test_the_given_arcs_of_partial_trees_are_learnt():
+    """No sentence has both of the first two arcs, and some labels are missing."""
+    tokens = [Token(form, form.upper()) for form in "abcd"]
+    arcs = [Arc(1, 3, "x"), Arc(2, 3, "y"), Arc(3, 4, "z"), Arc(4, 0, "root")]
+    parts = arcs[::2], arcs[1::2], [arcs[0]._replace(label=None)], [arcs[2]._replace(label=None)]
+    treebank = Batch.from_sentences([Sentence(tokens, arcs=each) for each in parts] * 8)
+    parser = learn_parser(treebank, SMALL)
+    (parsed,) = parser.annotate(treebank.slice(0, 1).unannotated()).sentences()
+    assert [each[:3] for each in parsed.arcs] == [each[:3] for each in arcs]
+    assert parser.manifest.details.sentences_held_out == 0
+
+
+def test_going_on_from_a_parser_adds_words_and_labels_and_keeps_the_old():
+    old = [pair("x"), pair("y", "c", "Y")]
+    earlier = learn_parser(Batch.from_sentences(old * 20), replace(SMALL, phrases=True))
+    before = earlier._files().contents
+    new = Batch.from_sentences([pair("z", "d", "Z"), pair("x")] * 8)
+    parser = learn_parser(new, BiLSTMSettings(epochs=60), earlier=earlier)
+    assert labels(parser, *old, pair(None, "d", "Z")) == ["x", "y", "z"]
+    assert (parser.columns, parser.manifest.curves) == (earlier.columns, earlier.manifest.curves)
+    assert earlier._files().contents == before

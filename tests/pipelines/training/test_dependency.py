@@ -151,3 +151,27 @@ def test_a_student_learns_from_its_teachers_dataset(tmp_path):
     ):
         assert message in train(tmp_path / "n", *wrong, treebank=small, status=1).stderr
     assert "tag sets differ" in train(tmp_path / "n", *flags[:2], "--no-tagger", status=1).stderr
+
+
+@pytest.mark.slow
+def test_going_on_from_a_built_in_model_with_partial_trees(tmp_path):
+    row, partial = "{}\t{}\t_\t{}\t{}\t_\t{}\t{}\t_\t_\n".format, tmp_path / "partial.conllu"
+    partial.write_text(
+        "\n".join(
+            row(1, noun, "NOUN", "NNS", 2, "doer")
+            + row(2, verb, "VERB", "VBP", "_", "_")
+            + row(3, "the", "DET", "DT", 4, "det")
+            + row(4, "fish", "NOUN", "NN", 2, "obj")
+            for noun, verb in product(("dogs", "cats", "men", "girls"), ("see", "like", "eat"))
+        )
+    )
+    flags = "--from", "en-arcs", "--epochs", 100, "--folds", 2
+    assert "model that this one came from" in train(tmp_path / "m", *flags, treebank=partial).stderr
+    (sentence,) = load(tmp_path / "m").parse("Birds eat the seeds")
+    assert [each.label for each in sentence.arcs] == ["doer", "root", "det", "obj"]
+    for wrong, message in (
+        (("--from", "en-phrases"), "Give a dependency parser"),
+        (("--from", "en-arcs", "--layers", 2), "keeps its model's network"),
+        (("--method", "paper", "--no-tagger"), "a head for every word"),
+    ):
+        assert message in train(tmp_path / "n", *wrong, treebank=partial, status=1).stderr

@@ -162,7 +162,7 @@ def _grow(text: _Text, trees: Trees, growth: _Growth, word: int) -> int:
     table, start = growth.table, text.starts[word]
     stem_end = _stem_end(text, start, text.starts[word + 1])
     copula = _first_with(text, _COPULA, start + 1, stem_end)
-    first, last, top = np.int64(start), copula - 1, np.int64(MISSING)
+    first, last, top = int(start), copula - 1, MISSING
     while first <= last and text.bits[first] & _FUNCTION:
         first += 1
     while first <= last and text.bits[last] & _FUNCTION:

@@ -21,7 +21,7 @@ def looked_up(values: pa.Array, meaning: Callable[[str], Any]) -> NDArray[Any]:
     """What each string means, asked once for each distinct one. Null is the empty string."""
     coded = values if isinstance(values, pa.DictionaryArray) else pc.dictionary_encode(values)
     meanings = [meaning(each or "") for each in (*coded.dictionary.to_pylist(), "")]
-    return np.array(meanings, np.int32)[coded.indices.fill_null(MISSING).to_numpy()]
+    return np.array(meanings, np.int32).take(np.asarray(coded.indices.fill_null(MISSING)), axis=0)
 
 
 class Trees(NamedTuple):
