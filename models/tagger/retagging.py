@@ -119,6 +119,7 @@ def _carry_words(treebank: Batch, firsts: Ints, tagged: Batch) -> Batch:
     merged, highest = _best_in_each(targets, depths_of(heads))
     new_heads, has_arc = targets[sources], np.zeros(len(sources), np.bool_)
     new_heads[merged], sources[merged], has_arc[merged] = targets[heads[highest]], highest, True
+    new_heads[merged[old.heads[highest] < 0]] = -1
     labels = np.where(is_mark, "punct", "dep").astype(object)
     labels[has_arc] = old.labels.take(highest).to_numpy(zero_copy_only=False)
     arcs = Arcs(new_heads, pa.array(labels, pa.string()), np.full(len(labels), np.nan, np.float32))

@@ -22,7 +22,7 @@ Methods = dict[str, type[Settings]]
 
 
 def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--" + name.rstrip("_").replace("_", "-")
 
 
 def _setting_options(methods: Methods) -> list[click.Option]:
@@ -55,7 +55,9 @@ def _note(name: str, by_method: dict[str, Field[Any]], methods: int) -> str:
         pairs = (f"{value} with --method {method}" for method, value in defaults.items())
         return f"[default: {', '.join(pairs)}]"
     default = next(iter(by_method.values())).default
-    notes = ["repeatable" if default == () else f"default: {_shown(default)}"]
+    notes = (
+        [] if default == "" else ["repeatable" if default == () else f"default: {_shown(default)}"]
+    )
     if len(defaults) < methods:
         notes.append(f"--method {' or '.join(defaults)} only")
     return "" if name in defaults else f"[{'; '.join(notes)}]"

@@ -15,6 +15,7 @@ from sureparse.models.base.method import TAGGER, Method
 from sureparse.models.base.model import Model
 from sureparse.models.base.seen_sentences import SeenSentences, first_copies
 from sureparse.models.base.settings import Settings
+from sureparse.models.loading import load
 from sureparse.models.phrases.decision_trees.fitting import TREE_LIBRARY
 from sureparse.models.registry import find_method
 from sureparse.models.tagger.base import TextTagger
@@ -58,6 +59,11 @@ def train_model(
     seen, dev = SeenSentences.of(training.treebank), training.dev
     if dev is not None:
         report_seen(seen.holds(dev))
+    if path := getattr(settings, "from_", ""):
+        training = replace(training, earlier=(earlier := load(path)))
+        tagger = (
+            earlier.tagger if tagger is True and isinstance(earlier.tagger, TextTagger) else tagger
+        )
     training = _prepared(method, training, tagger)
     model = trainer_of(method)(training, settings)
     model.seen |= seen

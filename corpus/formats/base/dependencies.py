@@ -94,11 +94,12 @@ def check_number(written: str, expected: int, row: int) -> None:
 
 
 def read_arcs(heads: Sequence[str], labels: Sequence[str], rows: Sequence[int]) -> list[Arc] | None:
-    """The arcs of a tree, or None if no word has a head yet. `rows` gives each word's line."""
+    """The arcs of the words that have a head, or None if none. `rows` gives each word's line."""
     if all(head == NO_VALUE for head in heads):
         return None
     numbers = [0]
     for head, row in zip(heads, rows, strict=True):
+        head = "0" if head == NO_VALUE else head
         if not (head.isdecimal() and len(head) < 10 and int(head) <= len(heads)):
             raise MalformedError(f"the head {quoted(head)} is not from 0 to {len(heads)}", row)
         numbers.append(int(head))
@@ -114,6 +115,7 @@ def read_arcs(heads: Sequence[str], labels: Sequence[str], rows: Sequence[int]) 
     return [
         Arc(word, numbers[word], None if label == NO_VALUE else label)
         for word, label in enumerate(labels, 1)
+        if heads[word - 1] != NO_VALUE
     ]
 
 

@@ -32,6 +32,7 @@ class Training:
     corpora: Sequence[Dataset] = ()
     tagger: Model | None = None
     cross_tag: Callable[[], Batch] | None = None
+    earlier: Model | None = None  # that of `--from`
 
     @cached_property
     def cross_tagged(self) -> Batch | None:
