@@ -50,10 +50,13 @@ setup(
         "gcs": ["gcsfs>=2025.3"],
         "azure": ["adlfs>=2025.8"],
         "dev": [
+            "adlfs>=2025.8",
             "build",
             "conllu",
             "dask[distributed]>=2025.1",
             "duckdb",
+            "gcp-storage-emulator",
+            "gcsfs>=2025.3",
             "ipykernel",
             "kiwipiepy>=0.24,<0.25",
             "moto[server]",
