@@ -1,8 +1,17 @@
 """How strongly two things go together, from counts."""
 
+from typing import Any
+
 import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Floats, Ints
+
+KEYNESS = {
+    "reference_frequency": pa.int64(),
+    **dict.fromkeys(["reference_per_million", "log_likelihood", "log_ratio"], pa.float64()),
+}
 
 
 def log_dice(both: Ints, first: Ints, second: Ints) -> Floats:
@@ -31,3 +40,15 @@ def log_likelihood(*counts: Ints) -> Floats:
 def log_ratio(frequency: Ints, size: Ints, other: Ints, other_size: Ints) -> Floats:
     """Hardie's (2014) effect size: log₂ of the ratio of two rates. A count of 0 is taken as ½."""
     return np.log2(frequency / size / (np.maximum(other, 0.5) / other_size))
+
+
+def keyness(frequency: Ints, size: Ints, other: Ints, other_size: Ints) -> dict[str, NDArray[Any]]:
+    """The columns `KEYNESS`, from two counts and the words in which they were counted."""
+    # Items such as phrases may outnumber the words.
+    size, other_size = np.maximum(size, frequency), np.maximum(other_size, np.maximum(other, 1))
+    return {
+        "reference_frequency": other,
+        "reference_per_million": other / other_size * 1e6,
+        "log_likelihood": log_likelihood(frequency, frequency + other, size, size + other_size),
+        "log_ratio": log_ratio(np.maximum(frequency, 1), size, other, other_size),
+    }

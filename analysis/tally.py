@@ -1,7 +1,8 @@
 """Counts of distinct items, each with the place of its best example.
 
-A tally is a table of integers. `item` is a fingerprint, `frequency` is summed, and the other
-columns come from the row with the least `example`. So tallies merge in any order to the same rows.
+A tally is a table of integers. `item` is a fingerprint, each column whose name ends in `frequency`
+is summed, and the others come from the row with the least `example`. So tallies merge in any order
+to the same rows.
 """
 
 from collections.abc import Iterable
@@ -11,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, Ints, bounds_from
+from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, ranges
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.strings import numbered
 
@@ -42,8 +43,8 @@ def examples(penalties: Ints, first_place: int) -> Ints:
     return penalties << PLACE_BITS | np.arange(first_place, first_place + len(penalties))
 
 
-def places(table: pa.Table) -> Ints:
-    return column(table, "example") & (1 << PLACE_BITS) - 1
+def places(table: pa.Table, name: str = "example") -> Ints:
+    return column(table, name) & (1 << PLACE_BITS) - 1
 
 
 def totals(keys: Ints, values: Ints) -> Ints:
@@ -52,9 +53,24 @@ def totals(keys: Ints, values: Ints) -> Ints:
     return np.bincount(numbers, values, count).astype(np.int64)[numbers]
 
 
-def sizes(items: Ints, frequency: Ints) -> pa.Table:
+def equal_pairs(left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    """Every `i` and `j` for which `left[i] == right[j]`."""
+    order = np.argsort(right, kind="stable")
+    starts, ends = (np.searchsorted(right[order], left, side) for side in ("left", "right"))
+    return owners_of(bounds_from(ends - starts)), order[ranges(starts, ends)]
+
+
+def ranks(keys: Ints) -> Ints:
+    """For each row, how many rows before it have its key."""
+    order = np.argsort(keys, kind="stable")
+    ordered, found = keys[order], np.empty(len(keys), np.int64)
+    found[order] = np.arange(len(keys)) - np.searchsorted(ordered, ordered)
+    return found
+
+
+def sizes(items: Ints, frequency: Ints, **others: Ints) -> pa.Table:
     """A tally with no examples."""
-    rows = {"item": items.astype(np.int64), "frequency": frequency}
+    rows = {"item": items.astype(np.int64), "frequency": frequency.astype(np.int64), **others}
     return summed(pa.table({**rows, "example": np.full(len(items), NO_EXAMPLE)}))
 
 
@@ -71,8 +87,12 @@ def summed(table: pa.Table, numbering: tuple[Ints, int] | None = None) -> pa.Tab
     np.minimum.at(least, numbers, example)
     best, chosen = np.flatnonzero(example == least[numbers]), np.empty(count, np.int64)
     chosen[numbers[best]] = best
-    frequency = np.bincount(numbers, column(table, "frequency"), count).astype(np.int64)
-    return updated(table.take(chosen), frequency=frequency)
+    sums = {
+        name: np.bincount(numbers, values := column(table, name), count).astype(values.dtype)
+        for name in table.column_names
+        if name.endswith("frequency")
+    }
+    return updated(table.take(chosen), **sums)
 
 
 def merge(tallies: Iterable[pa.Table]) -> pa.Table:

@@ -119,14 +119,16 @@ def measure_relations(gold: Batch) -> Table:
         "arcs", arcs._replace(labels=pa.nulls(len(arcs.heads))).to_column(gold)
     )
     pairs = Pairs(Stems.of(unlabelled, reading.language), reading)
-    labels = arcs.labels.take(owners_of(gold.word_starts)[pairs.dependents.tokens])
-    truth = np.where(pairs.direct, reading.language.labels.look_up(coded(labels)), -1)
+    words = owners_of(gold.word_starts)
+    labels = arcs.labels.take(words[pairs.dependents.tokens])
+    is_arc = pairs.direct & (words[pairs.dependents.tokens] != words[pairs.heads.tokens])
+    truth = np.where(is_arc, reading.language.labels.look_up(coded(labels)), -1)
     is_bare = ~np.array(pc.is_in(pairs.names, pa.array(["이", "가", "께서", "을", "를", "ㄹ"])))
     rows: list[Row] = []
     for relation in (Relation.SUBJECT, Relation.OBJECT):
         for kind, among in (("with a case particle", ~is_bare), ("without one", is_bare)):
             named, true = (
-                among & pairs.direct & (pairs.relations == relation),
+                among & is_arc & (pairs.relations == relation),
                 among & (truth == relation),
             )
             right = int((named & true).sum())

@@ -7,15 +7,14 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.analysis import tally
-from sureparse.analysis.extraction.extractor import Counted, Extractor
+from sureparse.analysis.extraction.extractor import REPEATED, Counted, Extractor, Scan
 from sureparse.analysis.measures import log_dice, log_likelihood
 from sureparse.analysis.tally import column
 from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES
 from sureparse.analysis.words.pairs import Pairs, pair_columns
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.stems import Stems
-from sureparse.corpus.arrays import Ints, owners_of
-from sureparse.corpus.batch import Batch
+from sureparse.corpus.arrays import owners_of
 from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints
 from sureparse.corpus.compiled.strings import named, numbered
 
@@ -30,19 +29,6 @@ class Collocations(Extractor):
     """
 
     name: ClassVar[str] = "collocations"
-    ranking: ClassVar[str] = "log_likelihood"
-    schema: ClassVar[pa.Schema] = pa.schema(
-        {
-            **dict.fromkeys(["dependent", "relation", "head"], pa.string()),
-            **dict.fromkeys(["dependent_class", "head_class"], pa.string()),
-            "frequency": pa.int64(),
-            **dict.fromkeys(["log_dice", "log_likelihood"], pa.float64()),
-            "example": pa.string(),
-            **dict.fromkeys(["dependent_lemma", "grammatical_relation", "head_lemma"], pa.string()),
-            **dict.fromkeys(["negated", "passive"], pa.bool_()),
-            **dict.fromkeys(["dependent_wording", "head_wording"], pa.string()),
-        }
-    )
 
     reading: Reading
     by_form: bool = False
@@ -52,14 +38,32 @@ class Collocations(Extractor):
         return pair_columns(self.reading)
 
     @property
-    def as_written(self) -> bool:
-        return self.reading.as_written
+    def schema(self) -> pa.Schema:
+        return pa.schema(
+            {
+                **dict.fromkeys(["dependent", "relation", "head"], pa.string()),
+                **dict.fromkeys(["dependent_class", "head_class"], pa.string()),
+                "frequency": pa.int64(),
+                **dict.fromkeys(["log_dice", "log_likelihood"], pa.float64()),
+                "example": pa.string(),
+                **dict.fromkeys(
+                    ["dependent_lemma", "grammatical_relation", "head_lemma"], pa.string()
+                ),
+                **dict.fromkeys(["negated", "passive"], pa.bool_()),
+                **dict.fromkeys(["dependent_wording", "head_wording"], pa.string()),
+                REPEATED: pa.int64(),
+            }
+        )
 
-    def count(self, batch: Batch, groups: Ints, first_place: int) -> Counted:
-        pairs = Pairs(Stems.of(batch, self.reading.language), self.reading)
+    @property
+    def ranking(self) -> str:
+        return "log_likelihood"
+
+    def count(self, scan: Scan) -> Counted:
+        pairs = Pairs(Stems.of(scan.batch, self.reading.language), self.reading)
         dependents, heads = pairs.dependents, pairs.heads
-        rows = owners_of(batch.bounds)[dependents.tokens]
-        group = groups[rows]
+        rows = owners_of(scan.batch.bounds)[dependents.tokens]
+        group = scan.groups[rows]
         contexts = fingerprints(
             self._named_contexts(pairs) if self.by_form else pairs.contexts, group
         )
@@ -73,9 +77,7 @@ class Collocations(Extractor):
             "first": first,
             "second": second,
             "context": contexts,
-            "group": group,
-            "frequency": np.ones(len(pairs), np.int64),
-            "example": tally.examples(tally.penalties(batch, rows), first_place),
+            **scan.each_once(rows),
         }
         wording = {
             "dependent": dependents.stems,
@@ -103,7 +105,7 @@ class Collocations(Extractor):
             pa.array(pooled, pa.string()).take(names.indices), pairs.classes, pairs.passive
         )
 
-    def combine(self, counts: pa.Table) -> pa.Table:
+    def combine(self, counts: pa.Table, sizes: pa.Table) -> pa.Table:
         if not self.by_form:
             counts = _commonest_wordings(counts)
         with_dependent = tally.totals(column(counts, "first"), column(counts, "frequency"))
@@ -114,7 +116,7 @@ class Collocations(Extractor):
         margins = column(rows, "dependents"), tally.totals(column(rows, "second"), frequency)
         total = tally.frequencies(sizes, column(rows, "context"))
         return (
-            rows.select(["group", "example", "frequency"])
+            rows.select(["group", "example", "frequency", REPEATED])
             .append_column("log_dice", [log_dice(frequency, *margins)])
             .append_column("log_likelihood", [log_likelihood(frequency, *margins, total)])
         )

@@ -20,16 +20,23 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sureparse.analysis import tally
-from sureparse.analysis.extraction.extractor import Extractor
+from sureparse.analysis.extraction.extractor import FOCUS, REFERENCE, WITHHELD, Extractor, Scan
+from sureparse.analysis.extraction.repeats import (
+    Repeats,
+    find_repeats,
+    group_columns,
+    group_numbers,
+)
 from sureparse.analysis.metadata import Groups, free_name
 from sureparse.analysis.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.tasks import Exchange, Slice, Workers
 from sureparse.analysis.wording import SENTENCE_COLUMNS, Wording
+from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
 
 _RANGE_ROWS = 250_000
 _SAMPLES_A_RANGE = 100
-# Compared as bytes, these put the rows in order. No two rows have the same place.
+# Compared as bytes, these put the rows in order. No two items have the same place.
 _ORDER = np.dtype([("group", ">u4"), ("score", ">u8"), ("frequency", ">u8"), ("place", ">u8")])
 _Orders = NDArray[np.bytes_]
 
@@ -39,7 +46,7 @@ class Input(NamedTuple):
 
     slice: Slice
     extractor: Extractor
-    groups: Groups | int = 0
+    groups: Groups | int
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,8 @@ class _Stages:
     extractor: Extractor
     tasks: int
     min_count: int
+    distinct: bool
+    repeats: Repeats
     wordings: Exchange
     counted: Exchange
     combined: Exchange
@@ -56,30 +65,35 @@ class _Stages:
 
     def count(self, task: tuple[int, Input]) -> pa.Table:
         number, (piece, extractor, groups) = task
-        grouping = [] if isinstance(groups, int) else [groups.column]
-        tallies, sizes = [], []
+        repeats, tallies, sizes = self.repeats.in_slice(number), [], []
+        columns = [*extractor.columns, *SENTENCE_COLUMNS, *group_columns(groups)]
 
         def wordings() -> Iterator[pa.Table]:
-            place = number << OCCURRENCE_BITS
-            for batch in _at_least_one(
-                piece.batches([*extractor.columns, *SENTENCE_COLUMNS, *grouping])
-            ):
-                counted = extractor.count(batch, _group_numbers(batch, groups), place)
+            place, sentence = number << OCCURRENCE_BITS, 0
+            for batch in _at_least_one(piece.batches(columns)):
+                is_repeat = np.isin(np.arange(sentence, sentence + len(batch)), repeats)
+                sentence += len(batch)
+                if self.distinct:
+                    batch, is_repeat = batch.select(~is_repeat), is_repeat[~is_repeat]
+                counted = extractor.count(
+                    Scan(batch, group_numbers(batch, groups), is_repeat, place)
+                )
                 place += len(counted.wording)
-                tallies.append(counted.tally)
+                tallies.append(tally.summed(counted.tally))
                 sizes.append(counted.sizes)
-                sentences = Wording(batch, extractor.as_written).sentences()
-                rows = counted.wording["sentence"].combine_chunks()
+                sentences = Wording(batch, extractor.reading.as_written).sentences()
+                rows = counted.wording["sentence"].combine_chunks().cast(pa.int32())
                 examples = pa.DictionaryArray.from_arrays(rows, sentences)
                 yield counted.wording.drop_columns("sentence").append_column("example", examples)
 
         self.wordings.write(number, wordings())
-        counts = tally.merge(tallies)
+        counts, passed = extractor.close(tally.merge(_drained(tallies)), tally.merge(sizes))
         self.counted.write(number, self._divided(counts, "first"))
-        return tally.merge(sizes)
+        return passed
 
-    def combine(self, number: int) -> None:
-        rows = self.extractor.combine(tally.merge(self.counted.across(range(self.tasks), number)))
+    def combine(self, sizes: pa.Table, number: int) -> None:
+        counts = tally.merge(self.counted.across(range(self.tasks), number))
+        rows = self.extractor.combine(counts, sizes)
         self.combined.write(number, self._divided(rows, "second"))
 
     def score(self, sizes: pa.Table, number: int) -> tuple[int, _Orders]:
@@ -109,15 +123,16 @@ class _Stages:
 
         self.illustrated.write(number, ranges())
 
-    def rank(self, number: int) -> None:
+    def rank(self, number: int) -> int:
         rows = _joined(list(self.illustrated.across(range(self.tasks), number)))
         # Parquet takes a dictionary only if no sentence is in it twice.
         examples = rows["example"].combine_chunks()
         distinct = examples.dictionary.dictionary_encode().take(examples.indices)
-        rows, order = tally.updated(rows, example=distinct), pc.sort_indices(rows["order"])
-        self.ranked.write(
-            number, [rows.select(["group", *self.extractor.schema.names]).take(order)]
-        )
+        keys = [(name, "ascending") for name in ("order", "slot") if name in rows.column_names]
+        rows = tally.updated(rows, example=distinct).take(pc.sort_indices(rows, keys))
+        rows = self.extractor.assemble(rows).select(["group", *self.extractor.schema.names])
+        self.ranked.write(number, [rows])
+        return len(rows)
 
     def _divided(self, rows: pa.Table, key: str) -> list[pa.Table]:
         return tally.split(rows, column(rows, key) % self.tasks, self.tasks)
@@ -127,7 +142,8 @@ class _Stages:
         bits = (np.asarray(items[self.extractor.ranking]) + 0.0).view(np.int64)
         orders["score"] = np.where(bits < 0, bits, ~bits & (2**63 - 1)).view(np.uint64)
         orders["frequency"] = ~column(items, "frequency").astype(np.uint64)
-        orders["group"], orders["place"] = column(items, "group"), tally.places(items)
+        places = tally.places(items, "anchor" if "anchor" in items.column_names else "example")
+        orders["group"], orders["place"] = column(items, "group"), places
         return orders.view(f"S{_ORDER.itemsize}")
 
 
@@ -136,10 +152,10 @@ def _at_least_one(batches: Iterator[Batch]) -> Iterator[Batch]:
     yield from batches
 
 
-def _group_numbers(batch: Batch, groups: Groups | int) -> NDArray[np.int32]:
-    if isinstance(groups, Groups) and len(batch):
-        return groups.numbers(batch).astype(np.int32)
-    return np.full(len(batch), groups if isinstance(groups, int) else 0, np.int32)
+def _drained(tables: list[pa.Table]) -> Iterator[pa.Table]:
+    """The list lets go of each as it is taken."""
+    while tables:
+        yield tables.pop(0)
 
 
 def _joined(tables: list[pa.Table]) -> pa.Table:
@@ -173,42 +189,61 @@ class Ranking:
     _ranges: int
     _ranked: Exchange
 
-    def tables(self) -> Iterator[pa.Table]:
-        """One table or more. Some of their string columns are dictionary-encoded."""
+    def parts(self) -> Iterator[tuple[Ints, pa.Table]]:
+        """One table or more, with each row's group. Some string columns are dictionary-encoded."""
         for table in self._ranked.across(range(self._ranges), 0):
-            numbers, table = table["group"], table.drop_columns("group")
+            numbers, table = column(table, "group"), table.drop_columns("group")
             if self._groups:
                 table = table.add_column(0, self.schema.names[0], self._groups.values.take(numbers))
-            yield table
+            yield numbers, table
 
     def read_all(self) -> pa.Table:
-        return pa.concat_tables(table.cast(self.schema) for table in self.tables())
+        return pa.concat_tables(table.cast(self.schema) for _, table in self.parts())
 
 
-def extract(inputs: Sequence[Input], workers: Workers, min_count: int = 1) -> Ranking:
-    """The items that occur `min_count` times or more. The first input's extractor scores them."""
-    _, extractor, groups = inputs[0]
+class Corpus(NamedTuple):
+    slices: Sequence[Slice]
+    extractor: Extractor
+
+
+def extract(
+    corpus: Corpus,
+    workers: Workers,
+    groups: Groups | None = None,
+    reference: Corpus | None = None,
+    min_count: int = 1,
+    distinct: bool = False,
+) -> Ranking:
+    """The items that occur `min_count` times or more. With `distinct`, repeats are not read."""
+    extractor = corpus.extractor.prepared(corpus.slices, workers)
+    inputs = [Input(each, extractor, groups or FOCUS) for each in corpus.slices]
+    if reference:
+        other = extractor.for_reference(reference.extractor)
+        inputs += [Input(each, other, REFERENCE) for each in reference.slices]
+    repeats = find_repeats([(each.slice, each.groups) for each in inputs], workers)
     exchanges = (Exchange(workers.scratch_path()) for _ in range(6))
-    stages = _Stages(extractor, len(inputs), min(min_count, 2**63 - 1), *exchanges)
-    tasks = range(len(inputs))
+    least = min(min_count, 2**63 - 1)
+    stages, tasks = (
+        _Stages(extractor, len(inputs), least, distinct, repeats, *exchanges),
+        range(len(inputs)),
+    )
 
     sizes = tally.merge(workers.map("Counting", stages.count, list(enumerate(inputs))))
-    workers.map("Adding up", stages.combine, tasks)
+    workers.map("Adding up", partial(stages.combine, sizes), tasks)
     stages.counted.remove()
     scored = workers.map("Scoring", partial(stages.score, sizes), tasks)
     stages.combined.remove()
 
-    size = sum(count for count, _ in scored)
     sample = np.sort(np.concatenate([sample for _, sample in scored]))
-    ranges = max(-(-size // _RANGE_ROWS), 1)
+    ranges = max(-(-sum(count for count, _ in scored) // _RANGE_ROWS), 1)
     splitters = sample[np.arange(1, ranges) * len(sample) // ranges]
     workers.map("Finding examples", partial(stages.illustrate, splitters), tasks)
     stages.wordings.remove()
-    workers.map("Ranking", stages.rank, range(ranges))
+    size = sum(workers.map("Ranking", stages.rank, range(ranges)))
     stages.illustrated.remove()
 
     schema = extractor.schema
-    if isinstance(groups, int):
-        return Ranking(size, schema, None, ranges, stages.ranked)
-    grouping = pa.field(free_name(groups.column, schema.names), groups.values.type)
-    return Ranking(size, schema.insert(0, grouping), groups, ranges, stages.ranked)
+    if groups:
+        taken = [*schema.names, WITHHELD]
+        schema = schema.insert(0, pa.field(free_name(groups.column, taken), groups.values.type))
+    return Ranking(size, schema, groups, ranges, stages.ranked)

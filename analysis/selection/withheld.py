@@ -14,6 +14,7 @@ from sureparse.analysis.words.heads import checked_spans, owners
 from sureparse.analysis.words.reading import Reading
 from sureparse.corpus.arrays import Floats, counts_in, owners_of, ranges
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.io.dataset import Dataset
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.syntax.arcs import punctuation_words
 from sureparse.corpus.syntax.scopes import joins_words
@@ -42,11 +43,14 @@ class Withheld:
         """In percent."""
         return np.round(100 * (self.expected - self.kept) / np.maximum(self.expected, 1), 1)
 
-    def beside(self, other: Self | None, names: Sequence[str]) -> Self:
-        """Two corpora as two groups. None is one of which nothing was withheld."""
-        kept, expected = (other.kept, other.expected) if other else (self.expected, self.expected)
-        kept, expected = np.append(self.kept, kept), np.append(self.expected, expected)
-        return replace(self, names=names, kept=kept, expected=expected)
+    @classmethod
+    def of_corpora(cls, estimates: Sequence[Self | None], names: Sequence[str]) -> Self | None:
+        """Corpora as groups. Nothing was withheld of one whose estimate is None."""
+        if (known := next(filter(None, estimates), None)) is None:
+            return None
+        kept = np.concatenate([each.kept if each else known.expected for each in estimates])
+        expected = np.concatenate([(each or known).expected for each in estimates])
+        return replace(known, names=names, kept=kept, expected=expected)
 
     def notices(self) -> list[str]:
         shares, present = self.shares, np.flatnonzero(self.expected > 0).tolist()
@@ -84,7 +88,7 @@ def withheld_from(
     """None if neither `annotate` nor the reading cuts anything off."""
     if reading.column not in _FIELDS or reading.column not in selection.survey.annotations:
         return None
-    stored = selection.dataset.manifest.get("settings", {}).get("precision")
+    stored = _annotated_at(selection.dataset, reading.column)
     if stored == 0 and not any(reading.cutoffs):
         return None
     count = partial(_count, reading, stored != 0, groups)
@@ -94,6 +98,16 @@ def withheld_from(
     if not precision and np.array_equal(kept, expected):
         return None
     return Withheld(reading.column, precision, selection.min_confidence, names, kept, expected)
+
+
+def _annotated_at(dataset: Dataset, column: str) -> float | None:
+    """The precision for which `annotate` cut a column off. An old dataset shows it indirectly."""
+    if (stated := dataset.withheld_at(column)) is not None:
+        return stated
+    if (asked := dataset.manifest.get("settings", {}).get("precision")) is not None:
+        return float(asked)
+    points = dataset.manifest.get("expected") or {} if column == "phrases" else {}
+    return min((float(int(each["precision"])) for each in points.values()), default=None)
 
 
 def _count(reading: Reading, was_cut: bool, groups: Groups | None, piece: Slice) -> Floats:
@@ -119,7 +133,9 @@ def kept_and_expected(batch: Batch, reading: Reading, was_cut: bool) -> tuple[Fl
     else:
         starts, ends, whole = checked_spans(batch, "phrases")
         counts = whole & joins_words(batch, starts, ends)
-    kept, stored = (np.bincount(rows, each, len(batch)) for each in (counts & sure, counts))
+    kept, stored = (
+        np.bincount(rows, each, len(batch)).astype(np.float64) for each in (counts & sure, counts)
+    )
     if not was_cut:
         return kept, stored
     if reading.column == "arcs":

@@ -6,7 +6,6 @@ import numpy as np
 
 from sureparse.analysis.words.language import Relation, Role
 from sureparse.analysis.words.stems import Stems
-from sureparse.analysis.words.symbols import Shape
 from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
@@ -142,8 +141,7 @@ def _attach_inside_words(stems: Stems, is_last: Flags, governors: Ints) -> None:
     """Each stem depends on the next that is no adverb, unless a mark parts them: 돈+더+주+고."""
     inner = np.flatnonzero(is_last)
     heads = stems.next_among(is_last & (stems.roles != Role.ADVERB), inner)
-    is_mark = (stems.shapes == Shape.SYMBOL) & ~np.isin(stems.roles, (Role.CASE, Role.ENDING))
-    stretches = np.cumsum(~stems.batch.joined | is_mark)
+    stretches = np.cumsum(~stems.batch.joined | stems.marks)
     fits = (heads >= 0) & (stretches[inner] == stretches[heads])
     governors[inner[fits]] = heads[fits]
 

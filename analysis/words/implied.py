@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sureparse.analysis.tally import equal_pairs
 from sureparse.analysis.words.language import Relation, Role
 from sureparse.analysis.words.relations import (
     Dependencies,
@@ -12,16 +13,9 @@ from sureparse.analysis.words.relations import (
 )
 from sureparse.analysis.words.stems import Stems
 from sureparse.analysis.words.symbols import Shape
-from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, ranges
+from sureparse.corpus.arrays import Flags, Ints
 
 SUBJECTS = (Relation.SUBJECT, Relation.TOPIC)
-
-
-def equal_pairs(left: Ints, right: Ints) -> tuple[Ints, Ints]:
-    """Every `i` and `j` for which `left[i] == right[j]`."""
-    order = np.argsort(right, kind="stable")
-    starts, ends = (np.searchsorted(right[order], left, side) for side in ("left", "right"))
-    return owners_of(bounds_from(ends - starts)), order[ranges(starts, ends)]
 
 
 def with_implied(stems: Stems, found: Dependencies, governors: Ints) -> Dependencies:

@@ -141,6 +141,16 @@ class Language:
     in_terms: Patterns
     not_first: Patterns
     not_last: Patterns
+    links: Patterns
+    proper: Patterns
+    divisible: Patterns
+    inflected: Patterns
+    plurals: str
+    optional: Patterns
+    optional_pairs: list[tuple[Patterns, Patterns]]
+    # Rules
+    frame: str
+    slots: str
 
 
 @cache

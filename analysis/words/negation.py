@@ -130,5 +130,6 @@ def negated_sides(stems: Stems, found: Dependencies, negated: Flags) -> tuple[Fl
     # Nor does a noun bring its negation into its relative clause, or out of its copula's.
     is_own = ~stems.are(stems.language.relative_pronouns)[found.attached]
     is_own &= ~flagged(found.heads[found.are(Relation.SUBJECT)], len(negated))[found.dependents]
+    is_own &= ~stems.are(stems.language.negative_pronouns)[found.dependents]
     dependents = negated[found.dependents] & (is_own | ~of_noun)
     return dependents & ~of_noun, heads | (dependents & of_noun & ~to_noun)

@@ -87,10 +87,12 @@ def survey(dataset: Dataset) -> Survey:
     tags, universal = (
         coded(each[:_SAMPLED_TOKENS]) for each in (batch.tags, morphology_of(batch, "upos"))
     )
-    tagset = detect_tagset(tags.dictionary_decode().filter(pc.not_equal(tags, "")).to_pylist())
+    tagset = dataset.tagset or detect_tagset(
+        tags.dictionary_decode().filter(pc.not_equal(tags, "")).to_pylist()
+    )
     if not _knows_verbs(tagset, tags, universal) and detect_tagset(universal.to_pylist()) == "upos":
         tagset, tags = "upos", universal
-    present = frozenset(filter(batch.has, _A_FIELD_OF))
+    present = dataset.annotations | frozenset(filter(batch.has, _A_FIELD_OF))
     return Survey(dataset, tagset, present, not tokens, _adjectives_follow(tagset, tags))
 
 

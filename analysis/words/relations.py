@@ -1,6 +1,6 @@
 """What each link between two words is: a subject, an object, a modifier and so on."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -26,11 +26,11 @@ class Dependencies(NamedTuple):
     positions: Ints
     relations: Ints
 
-    def take(self, which: Ints | Flags) -> Self:
-        return self._make(column[which] for column in self)
+    def take(self, which: Ints | Flags) -> "Dependencies":
+        return Dependencies(*(column[which] for column in self))
 
-    def plus(self, others: Self) -> Self:
-        return self._make(np.append(*columns) for columns in zip(self, others, strict=True))
+    def plus(self, others: "Dependencies") -> "Dependencies":
+        return Dependencies(*(np.append(*each) for each in zip(self, others, strict=True)))
 
     def are(self, *relations: Relation) -> Flags:
         return np.isin(self.relations, relations)

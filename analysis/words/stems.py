@@ -73,7 +73,8 @@ class Stems:
         )
         spellings, spelling = distinct.dictionary, np.asarray(distinct.indices)
         lower = pc.utf8_lower(spellings)
-        lowered = pa.DictionaryArray.from_arrays(distinct.indices, lower, safe=False)
+        listed = pc.replace_substring(lower, "’", "'")
+        lowered = pa.DictionaryArray.from_arrays(distinct.indices, listed, safe=False)
         shapes = shapes_of(spellings).take(spelling)
         if language.roles is None:
             roles: Ints = ((shapes == Shape.WORD) * Role.WORD).astype(np.int8)
@@ -131,6 +132,12 @@ class Stems:
     def rows(self) -> Ints:
         """The sentence of each token."""
         return owners_of(self.batch.bounds)
+
+    @cached_property
+    def marks(self) -> Flags:
+        """Punctuation and symbols. A particle or an ending may be a lone letter, and is none."""
+        is_suffix = (self.roles == Role.CASE) | (self.roles == Role.ENDING)
+        return np.asarray((self.shapes == Shape.SYMBOL) & ~is_suffix)
 
     def are(self, patterns: Patterns) -> Flags:
         """Which tokens fit one of the language's lists."""

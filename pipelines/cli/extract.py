@@ -1,7 +1,8 @@
-"""`sureparse extract`: terms, collocations or keywords from a dataset."""
+"""`sureparse extract`: lists of words, phrases, pairs, terms or rules from a dataset."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from itertools import groupby, islice
+from typing import Any
 
 import click
 from rich.cells import cell_len, set_cell_size
@@ -10,245 +11,236 @@ from sureparse.analysis.scoring.score import Table
 from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.query_options import (
-    Sureness,
+    Decorator,
     confidence_options,
-    counted,
     from_option,
-    open_survey,
     result_options,
+    where_option,
 )
 from sureparse.pipelines.runners.placement import Placement
 
-if TYPE_CHECKING:
-    import pyarrow as pa
-
-    from sureparse.analysis.extraction.extractor import Extractor
-    from sureparse.analysis.words.reading import Survey
+Row = dict[str, Any]
 
 _WIDEST_CELL = 44
 _MOST_PRINTED_GROUPS = 10
+_KIND_ORDER = ["word", "term", "pair", "production", "frame"]
+_SPREAD = {
+    "frequency": "Frequency",
+    "per_million": "Per million",
+    "documents": "Documents",
+    "dispersion": "Dispersion",
+}
+_KEYNESS = {
+    "reference_frequency": "Reference",
+    "log_likelihood": "Log-likelihood",
+    "log_ratio": "Log ratio",
+}
+_EXAMPLE = {"example": "Example"}
+
+_against = click.option(
+    "--against", metavar="DATASET", help="The reference corpus to compare with."
+)
+_documents = click.option(
+    "--documents",
+    type=click.Choice(["records", "files"]),
+    help="What counts as a document.  [default: files for a folder of short plain texts]",
+)
+
+
+def _forms(help: str) -> Decorator:
+    return click.option("--forms", is_flag=True, help=help)
+
+
+def _number(flag: str, least: int, default: int, help: str) -> Decorator:
+    return click.option(
+        flag,
+        type=click.IntRange(least),
+        default=default,
+        metavar="N",
+        help=f"{help}  [default: {default}]",
+    )
 
 
 @click.group("extract", subcommand_metavar="KIND DATASET --out DIR")
 def command() -> None:
-    """Extract terms, collocations or keywords from a dataset that `annotate` wrote."""
+    """Count and rank the items of a dataset that `annotate` wrote."""
 
 
-def _kind(name: str) -> Callable[[Callable[..., None]], click.Command]:
-    """A subcommand with the options that all have. Those of `_Run` come as further keywords."""
+def _add_kind(kind: Any, help: str, headings: Mapping[str, str], *own_options: Decorator) -> None:
+    def run(dataset: str, placement: Placement, **options: Any) -> None:
+        from sureparse.pipelines.api.extracting import extract
+
+        table = extract(kind, dataset, **options, **placement)
+        rows, grouping = table.to_pylist(), options["by"] and table.column_names[0]
+        groups = [list(own) for _, own in groupby(rows, lambda row: str(row.get(grouping)))]
+        shown = islice(groups, _MOST_PRINTED_GROUPS)
+        print_tables(each for own in shown for each in _tables(own, grouping, headings))
+        if len(groups) > _MOST_PRINTED_GROUPS:
+            notice(f"These are the first {_MOST_PRINTED_GROUPS} of {len(groups):,} groups.")
+
     options = [
         click.argument("dataset"),
-        result_options(name),
+        result_options(kind),
+        *own_options,
+        click.option(
+            "--also", metavar="DATASET", multiple=True, help="A further dataset. Repeatable."
+        ),
+        where_option,
         click.option("--by", metavar="COLUMN", help="Give a list for each value of a kept column."),
-        click.option(
-            "--min-count",
-            type=click.IntRange(1),
-            default=1,
-            metavar="N",
-            help="Leave out what occurs less often.  [default: 1]",
-        ),
+        click.option("--distinct", is_flag=True, help="Count a repeated sentence once."),
+        _number("--min-count", 1, 1, "Leave out what occurs less often."),
         confidence_options,
-        click.option(
-            "--top",
-            type=click.IntRange(0),
-            default=20,
-            metavar="N",
-            help="How many rows of each list to print.  [default: 20]",
-        ),
+        _number("--top", 0, 20, "How many rows of each list to print."),
     ]
-
-    def decorate(function: Callable[..., None]) -> click.Command:
-        for option in reversed(options):
-            function = option(function)
-        return command.command(name, cls=JobCommand)(function)
-
-    return decorate
+    function: Any = run
+    for option in reversed(options):
+        function = option(function)
+    command.command(kind, cls=JobCommand, help=help)(function)
 
 
-@_kind("terms")
-@from_option("phrases", "chunks")
-def _terms(
-    dataset: str, column: str | None, precision: float | None, min_confidence: float, **run: Any
-) -> None:
-    """Noun phrases of several words, ranked by C-value."""
-    from sureparse.analysis.extraction.terms import TERM_SOURCES, Terms
+def _tables(rows: list[Row], grouping: str | None, headings: Mapping[str, str]) -> Iterator[Table]:
+    """One for each kind of row in a group."""
+    group = f"{grouping} = {rows[0][grouping]}" if grouping else ""
+    kinds = {row.get("kind") if grouping != "kind" else None for row in rows}
+    for kind in [each for each in _KIND_ORDER if each in kinds] or [None]:
+        own = [_as_shown(row) for row in rows if kind is None or row["kind"] == kind]
+        names = [
+            name
+            for name in headings
+            if name != grouping and any(row.get(name) is not None for row in own)
+        ]
+        yield Table(
+            ": ".join(filter(None, [group, kind and f"{kind}s"])),
+            [headings[name] for name in names],
+            [[_cell(row[name], name == "pattern") for name in names] for row in own],
+        )
 
-    survey, sources = open_survey(dataset), [column] if column else TERM_SOURCES
-    reading = Sureness(precision, min_confidence).reading(survey, sources, "terms")
-    headings = {"term": "Term", "frequency": "Frequency", "c_value": "C-value"}
-    _Run(**run).extract([(survey, Terms(reading))], [reading.column], headings)
+
+def _as_shown(row: Row) -> Row:
+    marks = {"is_name": "name" if row.get("is_name") is True else None}
+    if row.get("passive") is True:
+        marks["passive"] = "passive"
+    return {**row, "passive": None, **marks}
 
 
-@_kind("collocations")
-@from_option("arcs", "phrases")
-@click.option(
-    "--forms", is_flag=True, help="Give each inflected form and each particle a row of its own."
+def _cell(value: str | int | float | None, is_whole: bool) -> str | int | float:
+    if isinstance(value, str) and cell_len(value) > _WIDEST_CELL and not is_whole:
+        return set_cell_size(value, _WIDEST_CELL - 1).rstrip() + "…"
+    return "" if value is None else value
+
+
+_add_kind(
+    "words",
+    "Dictionary forms, ranked by frequency.",
+    {"word": "Word", "word_class": "Class", **_SPREAD},
+    _forms("Count the words as they are written, in lower case."),
+    _documents,
 )
-def _collocations(
-    dataset: str,
-    column: str | None,
-    forms: bool,
-    precision: float | None,
-    min_confidence: float,
-    **run: Any,
-) -> None:
-    """Heads and dependents with their relation, ranked by log-likelihood."""
-    from sureparse.analysis.extraction.collocations import Collocations
-    from sureparse.analysis.words.pairs import PAIR_SOURCES
-
-    survey, sources = open_survey(dataset), [column] if column else PAIR_SOURCES
-    reading = Sureness(precision, min_confidence).reading(survey, sources, "collocations")
-    headings = {
-        "dependent" if forms else "dependent_lemma": "Dependent",
+_add_kind(
+    "ngrams",
+    "Runs of words, ranked by frequency.",
+    {"ngram": "N-gram", **_SPREAD},
+    click.option(
+        "--n",
+        "-n",
+        type=int,
+        multiple=True,
+        metavar="N",
+        help="A length in words. Repeatable.  [default: 2 and 3]",
+    ),
+    _documents,
+)
+_add_kind(
+    "phrases",
+    "Sure phrases by their label, ranked by frequency.",
+    {"phrase": "Phrase", "label": "Label", **_SPREAD},
+    click.option(
+        "--label", multiple=True, metavar="LABEL", help="Only phrases with this label. Repeatable."
+    ),
+    from_option("phrases", "chunks"),
+    _documents,
+)
+_add_kind(
+    "collocations",
+    "Heads and dependents with their relation, ranked by log-likelihood.",
+    {
+        "dependent_wording": "Dependent",
         "grammatical_relation": "Relation",
-        "head" if forms else "head_lemma": "Head",
+        "head_wording": "Head",
+        "passive": "Voice",
         "relation": "Shown by",
         "frequency": "Frequency",
         "log_dice": "logDice",
         "log_likelihood": "Log-likelihood",
-    }
-    _Run(**run).extract([(survey, Collocations(reading, forms))], [reading.column], headings)
-
-
-@_kind("keywords")
-@click.option("--against", metavar="DATASET", help="The reference corpus to compare with.")
-def _keywords(
-    dataset: str, against: str | None, precision: float | None, min_confidence: float, **run: Any
-) -> None:
-    """Words, terms and pairs typical of a corpus or a group, ranked by log-likelihood."""
-    from sureparse.analysis.extraction.keywords import Keywords
-    from sureparse.analysis.extraction.terms import TERM_SOURCES
-    from sureparse.analysis.words.pairs import PAIR_SOURCES
-
-    if (against is None) == (run["by"] is None):
-        raise click.UsageError("Give either --against, for another corpus, or --by, for groups.")
-    surveys = [open_survey(each) for each in (dataset, against) if each is not None]
-    if against is not None and surveys[1].is_blank:
-        raise click.UsageError(f"{against} has no words to compare with.")
-    if len({each.tagset for each in surveys if not each.is_blank}) > 1:
-        notice("The two datasets have different tag sets, so some differences are the taggers'.")
-    shared = frozenset.intersection(*(each.annotations for each in surveys))
-    columns = [
-        next((each for each in sources if each in shared), None)
-        for sources in (TERM_SOURCES, PAIR_SOURCES)
-    ]
-    for column, kind in zip(columns, ("terms", "pairs"), strict=True):
-        if column is None and not surveys[0].is_blank:
-            notice(f"There is no {'shared ' * bool(against)}annotation to take {kind} from.")
-    sureness = Sureness(precision, min_confidence)
-
-    def extractor(survey: "Survey") -> Keywords:
-        terms, pairs = (each and sureness.reading(survey, [each], "keywords") for each in columns)
-        return Keywords(survey.reading("tokens"), terms or None, pairs or None, bool(against))
-
-    headings = {
-        "keyword": "Keyword",
+        **_EXAMPLE,
+    },
+    from_option("arcs", "phrases"),
+    _forms("Give each inflected form and each particle a row of its own."),
+)
+_add_kind(
+    "triples",
+    "Subjects, predicates and objects, ranked by frequency.",
+    {
+        "subject": "Subject",
+        "predicate_wording": "Predicate",
+        "passive": "Voice",
+        "marker": "Marker",
+        "object": "Object",
+        "frequency": "Frequency",
+        "documents": "Documents",
+        **_EXAMPLE,
+    },
+    from_option("arcs", "phrases"),
+    _documents,
+)
+_add_kind(
+    "terms",
+    "A glossary of noun phrases, ranked by C-value or against a reference.",
+    {
+        "term": "Term",
+        "abbreviation": "Short",
+        "is_name": "Name",
+        "frequency": "Frequency",
+        "c_value": "C-value",
+        **_KEYNESS,
+        **_EXAMPLE,
+    },
+    _against,
+    from_option("phrases", "chunks"),
+    _forms("Give each spelling a row of its own."),
+    click.option(
+        "--no-names", is_flag=True, help="Leave out the names of people, places and bodies."
+    ),
+    click.option(
+        "--stop-list",
+        metavar="FILE",
+        help="Leave out these words and terms, one a line, and the terms that hold such a word.",
+    ),
+)
+_add_kind(
+    "keywords",
+    "Words, terms and pairs typical of a corpus or a group.",
+    {
+        "wording": "Keyword",
         "word_class": "Class",
         "relation": "Relation",
         "frequency": "Frequency",
-        "reference_frequency": "Reference",
-        "log_likelihood": "Log-likelihood",
-        "log_ratio": "Log ratio",
-    }
-    read = list(dict.fromkeys(["words", *filter(None, columns)]))
-    _Run(**run).extract([(each, extractor(each)) for each in surveys], read, headings)
-
-
-class _Run(NamedTuple):
-    out: str
-    csv: bool
-    tsv: bool
-    overwrite: bool
-    by: str | None
-    min_count: int
-    top: int
-    placement: Placement
-
-    def extract(
-        self,
-        corpora: Sequence[tuple["Survey", "Extractor"]],
-        read: Sequence[str],
-        headings: Mapping[str, str],
-    ) -> None:
-        """From the first of the corpora. A second is its reference."""
-        from sureparse.analysis.extraction.stages import Input, extract
-        from sureparse.analysis.metadata import Groups
-        from sureparse.analysis.tasks import slices_of
-        from sureparse.pipelines.jobs.results import ResultFolder
-        from sureparse.pipelines.jobs.workers import open_workers
-
-        dataset, name = corpora[0][0].dataset, corpora[0][1].name
-        folder = ResultFolder(self.out, name, ["csv"] * self.csv + ["tsv"] * self.tsv)
-        folder.check(self.overwrite)
-        groups = None if self.by is None else Groups.of(dataset, self.by)
-        if groups and name == "keywords" and len(groups.values) == 1:
-            raise click.UsageError(f"{self.by} has one value, so there is nothing to compare.")
-        inputs = [
-            Input(piece, extractor, groups or number)
-            for number, (survey, extractor) in enumerate(corpora)
-            for piece in slices_of(survey.dataset)
-        ]
-        slices = [each.slice for each in inputs]
-        with open_workers(slices, self.placement) as workers:
-            ranking = extract(inputs, workers, self.min_count)
-            tops = _Tops(self.top, self.by and ranking.schema.names[0])
-            written = folder.write(ranking.schema, tops.watch(ranking.tables()))
-        print_tables(tops.tables({**headings, "example": "Example"}))
-        if groups and self.top and len(groups.values) > _MOST_PRINTED_GROUPS:
-            notice(f"These are the first {_MOST_PRINTED_GROUPS} of {len(groups.values):,} groups.")
-        sources = " and ".join(filter(None, [", ".join(read[:-1]), read[-1]]))
-        where = f"the {sources} of " if len(dataset) else ""
-        found = counted(ranking.size, name.removesuffix("s"))
-        notice(f"Found {found} in {where}{counted(len(dataset), 'sentence')}. {written}")
-
-
-class _Tops:
-    """The first rows of each group, and of each kind of keyword in it, as the tables go by."""
-
-    def __init__(self, size: int, grouping: str | None) -> None:
-        self._size, self._grouping = size, grouping
-        self._lists: dict[str, dict[str, list[dict[str, Any]]]] = {}
-
-    def watch(self, tables: Iterable["pa.Table"]) -> Iterator["pa.Table"]:
-        for table in tables:
-            for group, members in _parted(table, self._grouping):
-                title = f"{self._grouping} = {group}" if self._grouping else ""
-                if title not in self._lists and len(self._lists) == _MOST_PRINTED_GROUPS:
-                    break
-                kinds = self._lists.setdefault(title, {})
-                has_kinds = "keyword" in table.column_names[:2] and self._grouping != "keyword"
-                for kind, rows in _parted(members, "kind" if has_kinds else None):
-                    held = kinds.setdefault(f"{kind}s" if kind else "", [])
-                    held += rows[: min(self._size - len(held), len(rows))].to_pylist()
-            yield table
-
-    def tables(self, headings: Mapping[str, str]) -> Iterator[Table]:
-        for group, kinds in self._lists.items():
-            for kind, rows in sorted(kinds.items(), reverse=True):
-                names = [name for name in headings if any(row[name] is not None for row in rows)]
-                if rows:
-                    yield Table(
-                        ": ".join(filter(None, [group, kind])),
-                        [headings[name] for name in names],
-                        [[_clipped(row[name]) for name in names] for row in rows],
-                    )
-
-
-def _parted(table: "pa.Table", name: str | None) -> Iterator[tuple[object, "pa.Table"]]:
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    if name is None:
-        yield None, table
-        return
-    coded = table[name].combine_chunks()
-    if not isinstance(coded, pa.DictionaryArray):
-        coded = coded.dictionary_encode(null_encoding="encode")
-    for number, value in enumerate(coded.dictionary.to_pylist()):
-        yield value, table.filter(pc.equal(coded.indices, number))
-
-
-def _clipped(value: str | int | float) -> str | int | float:
-    if isinstance(value, str) and cell_len(value) > _WIDEST_CELL:
-        return set_cell_size(value, _WIDEST_CELL - 1).rstrip() + "…"
-    return value
+        **_KEYNESS,
+        **_EXAMPLE,
+    },
+    _against,
+)
+_add_kind(
+    "rules",
+    "Productions and verb frames, each with its search pattern.",
+    {
+        "rule": "Rule",
+        "frequency": "Frequency",
+        "probability": "Probability",
+        "dispersion": "Dispersion",
+        **_KEYNESS,
+        "pattern": "Pattern",
+    },
+    _against,
+    _documents,
+)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from sureparse.analysis.extraction.stages import Input, extract
+from sureparse.analysis.extraction.stages import Corpus, extract
 from sureparse.analysis.tasks import in_this_process
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Arc, Phrase, Sentence, Token
@@ -44,10 +44,10 @@ class InMemory:
         return iter([self.batch])
 
 
-def extracted(extractor, *batches):
+def extracted(extractor, *batches, **options):
     with in_this_process() as workers:
-        inputs = [Input(InMemory(batch), extractor) for batch in batches]
-        return extract(inputs, workers).read_all().to_pylist()
+        corpus = Corpus(list(map(InMemory, batches)), extractor)
+        return extract(corpus, workers, **options).read_all().to_pylist()
 
 
 def write_dataset(folder, batch, parts=1):

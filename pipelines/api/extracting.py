@@ -1,0 +1,258 @@
+"""The job behind `sureparse extract`."""
+
+import logging
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from typing import Literal, Unpack
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sureparse.analysis import tally
+from sureparse.analysis.extraction import stages
+from sureparse.analysis.extraction.extractor import REPEATED, WITHHELD, Extractor
+from sureparse.analysis.extraction.kinds import Options, check_options, extractors_for
+from sureparse.analysis.metadata import Groups
+from sureparse.analysis.selection import Selection
+from sureparse.analysis.selection.withheld import Withheld, withheld_from
+from sureparse.analysis.tasks import Workers
+from sureparse.corpus.arrays import Ints
+from sureparse.corpus.drawing import printable
+from sureparse.corpus.errors import SureparseError, quoted
+from sureparse.corpus.io import storage
+from sureparse.corpus.io.encodings import settle_encoding
+from sureparse.corpus.io.lines import compose
+from sureparse.pipelines.jobs.results import ResultFolder
+from sureparse.pipelines.jobs.selection import open_selection
+from sureparse.pipelines.jobs.workers import open_workers
+from sureparse.pipelines.runners.placement import Placement, placed
+
+Kind = Literal[
+    "words", "ngrams", "phrases", "collocations", "triples", "terms", "keywords", "rules"
+]
+Path = str | os.PathLike[str]
+
+_log = logging.getLogger("sureparse")
+# Repeats are worth a notice if they make up half of one of a list's first rows.
+_WATCHED_ROWS, _LEAST_REPEATS = 20, 2
+
+
+def extract(
+    kind: Kind,
+    dataset: Path,
+    *,
+    also: Sequence[Path] = (),
+    where: str | Iterable[str] = (),
+    by: str | None = None,
+    against: Path | None = None,
+    distinct: bool = False,
+    min_count: int = 1,
+    precision: float | None = None,
+    min_confidence: float = 0.0,
+    column: str | None = None,
+    forms: bool = False,
+    documents: Literal["records", "files"] | None = None,
+    n: int | Sequence[int] = (),
+    label: str | Sequence[str] = (),
+    no_names: bool = False,
+    stop_list: Path | None = None,
+    top: int | None = None,
+    out: Path | None = None,
+    csv: bool = False,
+    tsv: bool = False,
+    overwrite: bool = False,
+    **placement: Unpack[Placement],
+) -> pa.Table:
+    """The items, group by group and best first: all of them, or the first `top` of each list.
+
+    `column` is the command's `--from`. `out` gets every row, whatever `top` is.
+    """
+    if (csv or tsv) and out is None:
+        raise SureparseError("--csv and --tsv need --out.")
+    if min_count < 1 or (top or 0) < 0:
+        raise SureparseError("--min-count is 1 or more, and --top is 0 or more.")
+    with placed(placement), ExitStack() as stack:
+        options = Options(
+            against is not None,
+            column,
+            forms,
+            documents,
+            [n] if isinstance(n, int) else n,
+            [label] if isinstance(label, str) else label,
+            no_names,
+            () if stop_list is None else _read_stop_list(os.fspath(stop_list)),
+        )
+        check_options(kind, options)
+        if (against is not None and by is not None) or (
+            kind == "keywords" and against is by is None
+        ):
+            raise SureparseError("Give either --against, for another corpus, or --by, for groups.")
+        selections = [
+            open_selection(
+                path,
+                also=more,
+                where=conditions,
+                precision=precision,
+                min_confidence=min_confidence,
+                uses_word_classes=kind not in ("ngrams", "phrases"),
+            )
+            for path, more, conditions in ((dataset, also, where), (against, (), ()))
+            if path is not None
+        ]
+        groups = selections[0].groups(by)
+        _check_comparison(kind, selections, groups)
+        extractors = extractors_for(
+            kind, selections, options, bool(groups and len(groups.values) > 1)
+        )
+        if (precision or min_confidence) and not extractors[0].rests_on:
+            _log.warning(f"These {kind} rest on no phrases or arcs, so no cut-off applies.")
+        folder = (
+            None
+            if out is None
+            else ResultFolder(os.fspath(out), kind, ["csv"] * csv + ["tsv"] * tsv)
+        )
+        if folder:
+            stack.enter_context(folder.claimed(overwrite))
+
+        slices = [piece for each in selections for piece in each.slices]
+        workers = stack.enter_context(open_workers(slices, placement))
+        corpus, *reference = map(stages.Corpus, (each.slices for each in selections), extractors)
+        ranking = stages.extract(
+            corpus, workers, groups, next(iter(reference), None), min_count, distinct
+        )
+        withheld = _withheld(selections, extractors, workers, groups)
+        rows = _Rows(ranking, extractors[0], withheld, top)
+        written = folder.write(rows.schema, rows.tables()) if folder else rows.read()
+
+    for notice in dict.fromkeys(line for each in withheld.values() for line in each.notices()):
+        _log.warning(printable(notice))
+    if rows.repeated:
+        _log.warning(rows.repeated)
+    if folder:
+        _log.warning(f"{_summary(ranking.size, extractors[0], selections[0])} {written}")
+    return pa.concat_tables(rows.kept)
+
+
+def _read_stop_list(path: str) -> list[str]:
+    content = storage.read(path)
+    text = content.decode(settle_encoding(content, None, path), errors="replace")
+    lines = (line.strip() for line in compose(text).removeprefix("\ufeff").splitlines())
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def _check_comparison(kind: str, selections: Sequence[Selection], groups: Groups | None) -> None:
+    if kind == "keywords" and groups and len(groups.values) == 1:
+        raise SureparseError(f"{groups.column} has one value, so there is nothing to compare.")
+    for reference in selections[1:]:
+        if reference.survey.is_blank:
+            raise SureparseError(f"{reference.dataset.path} has no words to compare with.")
+    if len({each.survey.tagset for each in selections if not each.survey.is_blank}) > 1:
+        _log.warning(
+            "The two datasets have different tag sets, so some differences are the taggers'."
+        )
+
+
+def _withheld(
+    selections: Sequence[Selection],
+    extractors: Sequence[Extractor],
+    workers: Workers,
+    groups: Groups | None,
+) -> dict[str, Withheld]:
+    """For each kind of row that rests on something that was cut off."""
+    found = {}
+    for kind in extractors[0].rests_on:
+        own, *others = (
+            withheld_from(selection, extractor.rests_on[kind], workers, groups)
+            for selection, extractor in zip(selections, extractors, strict=True)
+            if kind in extractor.rests_on
+        )
+        if (
+            estimate := Withheld.of_corpora(
+                [own, *others], [each.dataset.path for each in selections]
+            )
+            if others
+            else own
+        ):
+            found[kind] = estimate
+    return found
+
+
+def _summary(size: int, extractor: Extractor, selection: Selection) -> str:
+    sentences, columns = (
+        len(selection.dataset),
+        [each.column for each in extractor.rests_on.values()],
+    )
+    source = f"the {' and '.join(dict.fromkeys(columns))} of " if columns and sentences else ""
+    conditions = f", where {' and '.join(selection.where)}" if selection.where else ""
+    documents = getattr(extractor, "documents", None)
+    return printable(
+        f"Found {size:,} {extractor.name[:-1]}{'s' * (size != 1)} in {source}{sentences:,} "
+        f"sentence{'s' * (sentences != 1)}{conditions}."
+        + (f" Each {documents[:-1]} is a document." if documents else "")
+    )
+
+
+class _Rows:
+    """As the ranked rows go by, adds what was withheld, keeps the first, and looks for repeats."""
+
+    def __init__(
+        self,
+        ranking: stages.Ranking,
+        extractor: Extractor,
+        withheld: Mapping[str, Withheld],
+        top: int | None,
+    ) -> None:
+        self._ranking, self._extractor, self._withheld, self._top = (
+            ranking,
+            extractor,
+            withheld,
+            top,
+        )
+        self.schema = (
+            ranking.schema.append(pa.field(WITHHELD, pa.float64())) if withheld else ranking.schema
+        )
+        self.kept: list[pa.Table] = []
+        self.repeated: str | None = None
+        self._seen: Counter[int] = Counter()
+
+    def read(self) -> None:
+        for _ in self.tables():
+            pass
+
+    def tables(self) -> Iterator[pa.Table]:
+        for groups, table in self._ranking.parts():
+            names = self._extractor.kinds
+            kinds = np.zeros(len(table), np.int64)
+            if len(names) > 1:
+                kinds = np.array(pc.index_in(table["kind"].cast(pa.string()), pa.array(names)))
+            if self._withheld:
+                shares = np.full(len(table), np.nan)
+                for kind, estimate in self._withheld.items():
+                    own = kinds == names.index(kind)
+                    shares[own] = estimate.shares[groups[own]]
+                table = table.append_column(WITHHELD, [pa.array(shares, from_pandas=True)])
+            ranks = self._ranks(groups.astype(np.int64) * len(names) + kinds)
+            self._look_for_repeats(table.filter(ranks < _WATCHED_ROWS))
+            kept = table if self._top is None else table.filter(ranks < min(self._top, 2**62))
+            self.kept.append(kept.cast(self.schema))
+            yield table
+
+    def _ranks(self, lists: Ints) -> Ints:
+        distinct, numbers, counts = np.unique(lists, return_inverse=True, return_counts=True)
+        earlier = np.array([self._seen[each] for each in distinct.tolist()], np.int64)
+        self._seen.update(dict(zip(distinct.tolist(), counts.tolist(), strict=True)))
+        return tally.ranks(lists) + earlier[numbers]
+
+    def _look_for_repeats(self, table: pa.Table) -> None:
+        repeats, frequency = tally.column(table, REPEATED), tally.column(table, "frequency")
+        inflated = np.flatnonzero((repeats >= _LEAST_REPEATS) & (2 * repeats >= frequency))
+        if len(inflated) and not self.repeated:
+            at = int(inflated[0])
+            self.repeated = (
+                f"Repeated sentences make up {repeats[at]:,} of the {frequency[at]:,} occurrences "
+                f"of a top row, whose example is {quoted(table['example'][at].as_py())}. "
+                "--distinct counts each sentence once."
+            )
