@@ -1,6 +1,5 @@
 """The productions of a corpus and the frames of its verbs, each with the pattern that finds it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -12,7 +11,7 @@ import pyarrow.compute as pc
 
 from sureparse.analysis.extraction.listing import Found, Listing
 from sureparse.analysis.search.matcher import Matcher, tree_columns
-from sureparse.analysis.search.pattern import parse_pattern
+from sureparse.analysis.search.pattern import parse_pattern, quoted
 from sureparse.analysis.words.heads import phrase_heads
 from sureparse.analysis.words.stems import Stems
 from sureparse.corpus.arrays import Flags, Ints, bounds_from
@@ -20,11 +19,6 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import fingerprints
 
 _parsed = cache(parse_pattern)
-
-
-def quoted(name: str) -> str:
-    is_plain = re.fullmatch(r"[^\W_][\w-]*", name)
-    return name if is_plain else '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
 
 
 def _quoted(names: pa.StringArray) -> pa.StringArray:
@@ -78,23 +72,8 @@ class Rules(Listing):
             return pc.binary_join(pa.ListArray.from_arrays(bounds, names), between)
 
         parents, names = matcher.labels(nodes), matcher.labels(children).fill_null("")
-        below, loose = (
-            listed(
-                _joined(
-                    " <", pa.array(forest.rank[children] + 1).cast(pa.string()), " ", _quoted(names)
-                ),
-                "",
-            ),
-            _quoted(_joined(parents, "?")),
-        )
-        patterns = _joined(
-            _quoted(parents),
-            below,
-            " !<",
-            pa.array(np.diff(bounds) + 1).cast(pa.string()),
-            " * !== ",
-            loose,
-        )
+        below, loose = listed(_quoted(names), "; "), _quoted(_joined(parents, "?"))
+        patterns = _joined(_quoted(parents), " <... {", below, "} !== ", loose)
         return _table(
             "production", nodes, _joined(parents, " → ", listed(names, " ")), parents, patterns
         )

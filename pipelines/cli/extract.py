@@ -12,6 +12,7 @@ from sureparse.pipelines.cli.job_options import JobCommand
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.query_options import (
     Decorator,
+    also_option,
     confidence_options,
     from_option,
     result_options,
@@ -82,9 +83,7 @@ def _add_kind(kind: Any, help: str, headings: Mapping[str, str], *own_options: D
         click.argument("dataset"),
         result_options(kind),
         *own_options,
-        click.option(
-            "--also", metavar="DATASET", multiple=True, help="A further dataset. Repeatable."
-        ),
+        also_option,
         where_option,
         click.option("--by", metavar="COLUMN", help="Give a list for each value of a kept column."),
         click.option("--distinct", is_flag=True, help="Count a repeated sentence once."),
