@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from sureparse.pipelines.api.annotating import annotate as annotate
     from sureparse.pipelines.api.contrasting import contrast as contrast
     from sureparse.pipelines.api.exporting import export as export
+    from sureparse.pipelines.api.extracting import extract as extract
     from sureparse.pipelines.api.searching import search as search
     from sureparse.pipelines.api.sketching import sketch as sketch
     from sureparse.pipelines.api.words import read_words as read_words
@@ -19,6 +20,7 @@ _MODULES = {
     "sketch": "sketching",
     "annotate": "annotating",
     "export": "exporting",
+    "extract": "extracting",
     "read_words": "words",
     "to_spacy": "words",
 }

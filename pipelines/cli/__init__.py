@@ -32,7 +32,7 @@ _COMMANDS = {
     "search": "Find text, tokens, a tree pattern or pairs of words in a dataset.",
     "sketch": "Show a word's collocates by relation, or compare two words.",
     "contrast": "Learn rules for when writers use one form, and when another.",
-    "extract": "Extract terms, collocations or keywords from a dataset.",
+    "extract": "List the words, phrases, pairs, terms or rules of a dataset.",
     "export": "Write a dataset as brackets, CoNLL-U, BIO columns or JSON Lines.",
     "convert": "Convert a treebank to another format.",
     "retag": "Give a treebank a tagger's tokens and tags.",
