@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import BinaryIO
 
@@ -77,13 +78,22 @@ def write_file(
     overwrite: bool = False,
     inputs: Iterable[str] = (),
 ) -> int:
-    """Write UTF-8, compressed if the name says so, and count the strings.
+    """Write UTF-8 to an `output_file`, and count the strings."""
+    with output_file(path, overwrite, inputs) as stream:
+        return _write_all(texts, stream)
 
-    The file appears only once it is whole, and never replaces one of the `inputs`.
+
+@contextmanager
+def output_file(
+    path: str | None, overwrite: bool = False, inputs: Iterable[str] = ()
+) -> Iterator[BinaryIO]:
+    """It is compressed if its name says so, appears only once it is whole, and is no input.
+
     A path of None or "-" is standard output.
     """
     if path is None or path == "-":
-        return _write_all(texts, sys.stdout.buffer)
+        yield sys.stdout.buffer
+        return
     with claimed_file(path):
         if storage.exists(path):
             if any(storage.same_file(path, each) for each in inputs):
@@ -91,7 +101,7 @@ def write_file(
             if not overwrite:
                 raise SureparseError(f"{path} exists; give --overwrite to replace it")
         with storage.create(path) as file, compressor(file, path) as stream:
-            return _write_all(texts, stream)
+            yield stream
 
 
 def _write_all(texts: Iterable[str | pa.StringArray], stream: BinaryIO) -> int:

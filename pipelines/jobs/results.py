@@ -30,16 +30,7 @@ class ResultFolder:
 
     @contextmanager
     def claimed(self, overwrite: bool) -> Iterator[None]:
-        """Round a whole job, which then is the folder's only writer."""
-        self.check(overwrite=True)
-        with claims.claimed(self.folder) as self._claim:
-            self._check_free(overwrite)
-            for format in _FORMATS:
-                storage.remove_partial_files(self.folder, self._file(format))
-            yield
-
-    def check(self, overwrite: bool) -> None:
-        """Refuse, before any work is done, a folder in which the results would do harm."""
+        """Round a whole job, as the only writer. Refuses a folder where results would do harm."""
         if storage.is_file(self.folder):
             raise SureparseError(f"{self.folder} is a file. Give --out a folder.")
         if is_in_dataset(self.folder):
@@ -47,14 +38,15 @@ class ResultFolder:
                 f"{self.folder} is a dataset or inside one, and its readers would take the "
                 f"{self.name} for sentences. Give --out another folder."
             )
-        self._check_free(overwrite)
         storage.check_writable(self.folder)
-
-    def _check_free(self, overwrite: bool) -> None:
-        if not overwrite and any(storage.exists(self._path(each)) for each in _FORMATS):
-            raise SureparseError(
-                f"{self.folder} holds {self.name} already. Give --overwrite, or another folder."
-            )
+        with claims.claimed(self.folder) as self._claim:
+            if not overwrite and any(storage.exists(self._path(each)) for each in _FORMATS):
+                raise SureparseError(
+                    f"{self.folder} holds {self.name} already. Give --overwrite, or another folder."
+                )
+            for format in _FORMATS:
+                storage.remove_partial_files(self.folder, self._file(format))
+            yield
 
     def write(self, schema: pa.Schema, tables: Iterable[pa.Table]) -> str:
         """Replace any earlier results, and say what was written. Each table is a row group."""

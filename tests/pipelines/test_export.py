@@ -1,15 +1,19 @@
 import gzip
 import json
+import re
 import unicodedata
 from pathlib import Path
 
 import conllu
 import nltk
+import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from nltk.chunk import conllstr2tree
 
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.reading.batches import read_corpus
+from sureparse.pipelines import api
 from sureparse.pipelines.jobs import planning
 from tests.validation import assert_equal_to_udeval, validation_errors
 
@@ -153,3 +157,54 @@ def test_heads_from_withheld_parses_agree_with_the_full_ones(
     pairs = list(zip(heads(0), heads(95), strict=True))
     assert all(some in (None, every) for every, some in pairs)
     assert any(some for _, some in pairs)
+
+
+@pytest.fixture(scope="module")
+def english(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("arcs")
+    texts = ["I can't see them. Fine", " ", "Time flies like an arrow with ducks that fish."]
+    rows = (json.dumps({"text": text, "stars": at}) + "\n" for at, text in enumerate(texts))
+    (folder / "in.jsonl").write_text("".join(rows))
+    return api.annotate(folder / "in.jsonl", "en-arcs", folder / "parsed", keep="stars").path
+
+
+def words_of(text):
+    return [word for each in conllu.parse(text) for word in each if isinstance(word["id"], int)]
+
+
+def test_confidences_go_in_misc_and_doubtful_heads_are_blank(cli, english, tmp_path):
+    arcs = [arc for row in open_dataset(english).table()["arcs"].to_pylist() for arc in row or []]
+    confidences = [arc["confidence"] for arc in arcs]
+    text = cli("export", english, "--to", "conllu", "--confidence").stdout
+    (tmp_path / "all.conllu").write_text(text)
+    assert validation_errors(text, tmp_path) == ""
+    written = [float(word["misc"]["Confidence"]) for word in words_of(text)]
+    assert written == pytest.approx(confidences, abs=0.0006)
+    plain = re.sub(r"\|Confidence=.*", "", re.sub(r"\tConfidence=.*", "\t_", text))
+    assert plain == cli("export", english, "--to", "conllu").stdout
+
+    least = sorted(confidences)[3]
+    flags = ["--to", "conllu", "--confidence", "--min-confidence", repr(least)]
+    words = words_of(cli("export", english, *flags).stdout)
+    assert [word["head"] is None for word in words] == [each < least for each in confidences]
+    assert all("Confidence" in word["misc"] for word in words)
+    assert len(words_of(cli("export", english, "--to", "conllu", "--precision", 95).stdout)) == len(
+        arcs
+    )
+    cli("export", english, "--to", "jsonl", "--confidence", fails="is for --to conllu")
+
+    again = api.annotate(tmp_path / "all.conllu", "en-arcs", tmp_path / "again")
+    records = api.export(again, to="conllu", confidence=True).table["text"].to_pylist()
+    assert "".join(records).count("Confidence=") == len(arcs)
+
+
+def test_a_table_of_words(cli, english, tmp_path):
+    expected = api.read_words(english)
+    assert api.export(english, to="words").table == expected
+    for name in ("words.parquet", "words.csv.gz"):
+        cli("export", english, "--to", "words", "--out", tmp_path / name)
+    assert pq.read_table(tmp_path / "words.parquet") == expected
+    assert pd.read_csv(tmp_path / "words.csv.gz")["head"].tolist() == expected["head"].to_pylist()
+    lines = cli("export", english, "--to", "words", "--where", "stars>1").stdout.splitlines()
+    assert lines[0].split("\t") == expected.column_names
+    assert [line.split("\t")[5] for line in lines[1:3]] == ["Time", "flies"]
