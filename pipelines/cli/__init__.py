@@ -33,7 +33,7 @@ _COMMANDS = {
     "sketch": "Show a word's collocates by relation, or compare two words.",
     "contrast": "Learn rules for when writers use one form, and when another.",
     "extract": "List the words, phrases, pairs, terms or rules of a dataset.",
-    "export": "Write a dataset as brackets, CoNLL-U, BIO columns or JSON Lines.",
+    "export": "Write a dataset as brackets, CoNLL-U, JSON Lines or a table of words.",
     "convert": "Convert a treebank to another format.",
     "retag": "Give a treebank a tagger's tokens and tags.",
     "rules": "List and filter a model's rules.",
