@@ -35,8 +35,8 @@ def run(bench: Bench) -> list[Table]:
         train, dev = treebank_files(bench, corpus)
         model = load(bench.train(f"{corpus}-default", "rules", train).path)
         gold = read_corpus([dev], need="phrases")
-        promised = model.manifest.curves["given"][-1]["precision"]
-        for asked in (each for each in _ASKED if each <= promised):
+        best = model.manifest.curves["given"][-1]["precision"]
+        for asked in (each for each in _ASKED if each <= best):
             got = model.score(gold, model.annotate(gold.unannotated(), asked)).summary()
             joining = [got["by_scope"]["joining"][key] for key in ("precision", "recall")]
             rows.append([corpus, asked, got["precision"], got["recall"], got["f1"], *joining])

@@ -1,7 +1,8 @@
 """What precision to expect on a corpus that has no gold, from counts that add up over shards."""
 
+import shlex
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from sureparse.corpus.syntax.arcs import punctuation_words
 from sureparse.corpus.syntax.scopes import JOINING, SCOPES, WITHIN, joins_words, token_spans
 from sureparse.models.base.model import Model
 from sureparse.models.base.operating_point import OperatingPoint
+from sureparse.models.builtin import BUILT_IN
 
 # Confidences are summed as whole numbers, so that the order of the shards makes no difference.
 _SCALE = 10_000
@@ -65,8 +67,10 @@ def estimate_precision(
     return found
 
 
-def describe_estimates(by_column: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
-    """The lines with which `annotate` ends."""
+def describe_estimates(
+    by_column: Mapping[str, Mapping[str, Any]], models: Sequence[Mapping[str, Any]]
+) -> Iterator[str]:
+    """The lines with which `annotate` ends. `models` are the records of its manifest."""
     for column, found in by_column.items():
         if expected := found.get("precision"):
             names = {
@@ -78,10 +82,28 @@ def describe_estimates(by_column: Mapping[str, Mapping[str, Any]]) -> Iterator[s
             )
             hedge = "at best" if found.get("unlike") else "about"
             yield f"Expected precision: {hedge} {figures}."
-    unlike = [found for found in by_column.values() if found.get("unlike")]
-    for found in unlike[:1]:
+    unlike = [(column, found) for column, found in by_column.items() if found.get("unlike")]
+    for column, found in unlike[:1]:
         yield (
             f"This text is unlike what the model learned from: {found['unfamiliar']:.0f}% of its "
-            f"words are unfamiliar, against {found['usually_unfamiliar']:.0f}% there. Precision "
-            "may be well below that asked. `sureparse calibrate` fits it to a gold sample."
+            f"words are unfamiliar, against {found['usually_unfamiliar']:.0f}% there. "
+            + (
+                _advice({each["column"]: each["path"] for each in models}[column])
+                if found.get("precision")
+                else "It may be less accurate here."
+            )
         )
+
+
+def _advice(model: str) -> str:
+    stronger = f"{model.partition('-')[0]}-accurate" if model in BUILT_IN else "STRONGER_MODEL"
+    calibrate = f"sureparse calibrate {shlex.quote(model)}"
+    start = "Precision may be well below that asked. To fit it"
+    if stronger == model or (model in BUILT_IN and stronger not in BUILT_IN):
+        return f"{start} to a gold sample of your text:\n  {calibrate} GOLD --out my-model"
+    return (
+        f"{start} to your text, have a stronger model parse a sample of it, or give `calibrate` "
+        "a gold sample:"
+        f"\n  sureparse annotate SAMPLE --model {stronger} --precision 0 --out checked"
+        f"\n  {calibrate} checked --out my-model"
+    )

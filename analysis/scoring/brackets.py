@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from sureparse.analysis.scoring.pairing import check_same_words
 from sureparse.analysis.scoring.score import Score, Table, percent, precision_recall
-from sureparse.corpus.arrays import Flags, Ints, owners_of, spread
+from sureparse.corpus.arrays import MISSING, Flags, Ints, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.scopes import JOINING, SCOPES, WITHIN, joins_words
 
@@ -99,7 +99,7 @@ def score_brackets(gold: Batch, predicted: Batch, beta: float = 1) -> BracketSco
     """
     check_same_words(gold, predicted)
     expected, found = _spans(gold), _spans(predicted)
-    correct = _match(expected, found)
+    correct = _match(expected, found) != MISSING
     counts: Counter[Any] = Counter(sentences=len(gold))
     for side, spans in zip(_SIDES, (found.only(correct), found, expected), strict=True):
         counts[side] = len(spans.rows)
@@ -128,6 +128,11 @@ def correct_phrases(gold: Batch, predicted: Batch) -> Flags:
     A gold phrase matches once. Of equal predicted phrases the most confident matches first, so
     the flags stay right for whatever a confidence cut-off keeps.
     """
+    return np.asarray(matching_phrases(gold, predicted) != MISSING)
+
+
+def matching_phrases(gold: Batch, predicted: Batch) -> Ints:
+    """For each predicted phrase, the index of the gold one that makes it correct, or `MISSING`."""
     check_same_words(gold, predicted)
     return _match(_spans(gold), _spans(predicted))
 
@@ -171,7 +176,7 @@ def _joins_words(gold: Batch, spans: _Spans) -> Flags:
     return np.where(spans.starts < 0, outgrows, joins)
 
 
-def _match(gold: _Spans, predicted: _Spans) -> Flags:
+def _match(gold: _Spans, predicted: _Spans) -> Ints:
     size = len(gold.rows)
     labels = np.array(pa.concat_arrays([gold.labels, predicted.labels]).dictionary_encode().indices)
     keys = [labels, *(np.concatenate(pair) for pair in zip(gold[:3], predicted[:3], strict=True))]
@@ -184,9 +189,10 @@ def _match(gold: _Spans, predicted: _Spans) -> Flags:
     group = np.cumsum(opens) - 1
     position = np.arange(len(order)) - np.flatnonzero(opens)[group]
     gold_in_group = np.bincount(group[order < size], minlength=len(order))[group]
-    correct = np.empty(len(order), np.bool_)
-    correct[order] = position < 2 * gold_in_group
-    return correct[size:]
+    matches = np.empty(len(order), np.int32)
+    partners = order[np.arange(len(order)) - gold_in_group]
+    matches[order] = np.where(position < 2 * gold_in_group, partners, MISSING)
+    return matches[size:]
 
 
 def _count_complete(gold: _Spans, predicted: _Spans, sentences: int) -> int:

@@ -26,11 +26,13 @@ class ListedRule(NamedTuple):
     words: tuple[str, ...]
     support: int | None
     error: float | None
+    example: str | None = None
 
     def line(self) -> str:
         support = "" if self.support is None else f" support={self.support}"
         error = "" if self.error is None else f" error={round(self.error, 2):g}"
-        return f"{self.name}: {self.text} {support}{error}".rstrip()
+        example = f"  # e.g. {self.example}" if self.example else ""
+        return f"{self.name}: {self.text} {support}{error}".rstrip() + example
 
 
 def distinct(*names: str | None) -> tuple[str, ...]:

@@ -79,6 +79,12 @@ class Curve(NamedTuple):
     def to_json(self) -> list[dict[str, float]]:
         return [point._asdict() for point in self.points]
 
+    def up_to(self, precision: float) -> Self:
+        """The same curve, claiming no more than this."""
+        below = [point for point in self.points if point.precision < precision]
+        last = (point._replace(precision=precision) for point in self.points[len(below) :][:1])
+        return type(self)([*below, *last])
+
     def point_at(self, precision: float | None) -> Point:
         """The point with the most recall at this precision or above.
 

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, Ints, spread
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.contacts import are_contacts
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folds import FOLDS, assign_by_source
@@ -40,6 +41,7 @@ class FamiliarWords:
     def learn(cls, treebank: Batch) -> Self:
         folds, texts = assign_by_source(treebank)
         (forms, has_letter), codes = _words(treebank), np.asarray(treebank.coded_forms.indices)
+        has_letter &= ~are_contacts(forms)
         # Words are numbered in alphabetical order, which breaks ties.
         listed = pc.unique(forms.filter(has_letter)).sort()
         is_word = has_letter[codes]

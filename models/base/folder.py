@@ -8,6 +8,7 @@ moved up. The list moves last. So a writer may be killed at any point, and the n
 import hashlib
 import logging
 import os
+import re
 from contextlib import suppress
 from itertools import count
 from os import PathLike
@@ -15,12 +16,15 @@ from pathlib import PurePosixPath, PureWindowsPath
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
+from sureparse.corpus.io.claims import Claim, claimed
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import MANIFEST
 
 # In `sha256sum`'s format. It tells the files that sureparse wrote from those that people did.
 CHECKSUMS = "checksums.txt"
 _STAGED = ".sureparse-staged"
+# What a killed writer leaves, of this release or an earlier one.
+_ANY_STAGING = re.compile(r"\.sureparse-(staged|[0-9a-f]{32})")
 _EDITABLE = (".txt", ".json", ".md")
 _NOTICES = logging.getLogger("sureparse.models")
 
@@ -105,8 +109,7 @@ def _check_changes(files: ModelFiles, changed: list[str]) -> None:
 def _is_model(folder: str) -> bool:
     manifest = _read_if_there(storage.join(folder, MANIFEST))
     if manifest is None:
-        # An earlier release that was killed left its files, with no manifest, beside such a folder.
-        return any(name.startswith(".sureparse-") for name in storage.names_in(folder))
+        return any(map(_ANY_STAGING.fullmatch, storage.names_in(folder)))
     try:
         ModelFiles(folder, {MANIFEST: manifest}).manifest()
     except SureparseError:
@@ -119,8 +122,8 @@ def check_destination(path: str | PathLike[str]) -> None:
     folder = _spelling(path)
     if storage.is_file(folder):
         raise SureparseError(f"{folder} is a file. A model needs a folder: choose another name.")
-    hidden = ".", storage.PARTIAL_PREFIX
-    others = [name for name in storage.names_in(folder) if not name.startswith(hidden)]
+    shown = (name for name in storage.names_in(folder) if not name.startswith("."))
+    others = [name for name in shown if not storage.is_partial(name)]
     if others and not _is_model(folder):
         raise SureparseError(
             f"{folder} holds {others[0]} and is not a model. Choose a new or empty folder."
@@ -135,24 +138,28 @@ def write_folder(path: str | PathLike[str], files: ModelFiles) -> None:
     """
     check_destination(path)
     folder = _spelling(path)
-    staging, is_new = storage.join(folder, _STAGED), not storage.exists(folder)
-    _install(folder)
+    with claimed(folder) as claim:
+        _install(folder)
+        _stage(storage.join(folder, _STAGED), files, claim)
+        try:
+            _install(folder)
+        except BaseException as error:
+            error.add_note(f"The new model is whole all the same, and opens as {folder}.")
+            raise
+
+
+def _stage(staging: str, files: ModelFiles, claim: Claim) -> None:
     names = sorted(files.contents.keys() - {CHECKSUMS})
     try:
         for name in names:
             storage.write(storage.join(staging, name), files.contents[name])
+        claim.confirm()
         listing = "".join(f"{files.digests[name]}  {name}\n" for name in names)
         storage.write(storage.join(staging, CHECKSUMS), listing.encode())
     except BaseException:
         with suppress(SureparseError):
+            claim.confirm()
             storage.remove([storage.join(staging, CHECKSUMS), staging])
-        if is_new:
-            storage.remove_if_empty(folder)
-        raise
-    try:
-        _install(folder)
-    except BaseException as error:
-        error.add_note(f"The new model is whole all the same, and opens as {folder}.")
         raise
 
 

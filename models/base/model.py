@@ -15,6 +15,7 @@ from sureparse.analysis.scoring.brackets import score_brackets
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.sentence import Phrase
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.abilities import Ability, Explanation, ListedRule
 from sureparse.models.base.familiar_words import FAMILIAR_WORDS, FamiliarWords
@@ -126,6 +127,10 @@ class Model(TextParser):
     def explain(self, annotated: Batch) -> Explanation:
         """With `Ability.EXPLAIN`: what is to be said of a batch, beyond its items' own rules."""
         return Explanation()
+
+    def vetoing_rule(self, parse: Batch, missed: Phrase) -> str | None:
+        """With `Ability.EXPLAIN`: the `null` rule that kept a phrase out of a sentence's parse."""
+        return None
 
     def alternatives(self, rule: str) -> list[tuple[str, int]]:
         """With `Ability.ALTERNATIVES`: the structures merged into a rule, commonest first."""

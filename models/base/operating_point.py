@@ -38,7 +38,7 @@ class OperatingPoint(NamedTuple):
 
     @classmethod
     def on(cls, curves: list[Curve], precision: float | None) -> Self:
-        best = max(curves, key=lambda curve: curve.points[-1].precision)
+        best = max(reversed(curves), key=lambda curve: curve.points[-1].precision)
         best.point_at(precision)
         reach = [curve.points[-1].precision >= (precision or 0) for curve in curves]
         pairs = zip(curves, reach, strict=True)

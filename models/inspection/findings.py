@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from sureparse.corpus.syntax.chunk_tags import tags_from_chunks
 from sureparse.models.base.abilities import Ability
 from sureparse.models.base.calibration import Curve, Point
 from sureparse.models.base.model import Model
+from sureparse.models.inspection.blame import first_wrong_steps
 from sureparse.models.inspection.withholding import Prediction, found_in
 
 # Calibrated confidences crowd towards 1, so the bands narrow there.
@@ -46,6 +47,14 @@ class Use(NamedTuple):
     is_wrong: bool
 
 
+class Blame(NamedTuple):
+    """`step` is a rule's name, or says what happened. `occasion` tells its uses in a row apart."""
+
+    step: str
+    row: int
+    occasion: object
+
+
 class Findings:
     """`correct`, `kept` and `wrong` flag the items of the fullest prediction; `missed`, the gold's.
 
@@ -63,7 +72,7 @@ class Findings:
         self._gold_bounds = gold.bounds_of(self.column)
         self._bounds = self.fullest.bounds_of(self.column)
 
-    def _scored(self, batch: Batch) -> Flags:
+    def scored(self, batch: Batch) -> Flags:
         """The items that the model's score counts: all but the arcs of punctuation."""
         bounds = batch.bounds_of(self.column)
         if self.column != "arcs":
@@ -75,7 +84,7 @@ class Findings:
         """None if the model gives no confidences."""
         if self.column not in ("phrases", "arcs"):
             return None
-        scored, gold = self._scored(self.fullest), int(self._scored(self.gold).sum())
+        scored, gold = self.scored(self.fullest), int(self.scored(self.gold).sum())
         rated = self.fullest.flat(self.column, "confidence").filter(scored)
         if rated.null_count or not len(rated) or not gold:
             return None
@@ -113,6 +122,27 @@ class Findings:
             for start, _, rule, proposed, tag in steps[row]:
                 if rule is not None and tag == proposed:
                     yield Use(rule, row, tag != true[start])
+
+    @cached_property
+    def blamed(self) -> list[Blame]:
+        """For each wrong phrase or chunk tag that was kept, the step at which it went wrong."""
+        wrong = [Blame(use.rule, use.row, at) for at, use in enumerate(self.uses) if use.is_wrong]
+        if self.column != "phrases" or not wrong:
+            return wrong
+        found, blamed = found_in(self.fullest, self.gold, "phrases"), []
+        for row in dict.fromkeys(each.row for each in wrong):
+            own, gold = (slice(*each[row : row + 2]) for each in (self._bounds, self._gold_bounds))
+            parse = self.fullest.slice(row, row + 1)
+            steps = first_wrong_steps(
+                self.gold.slice(row, row + 1).sentences()[0],
+                found[gold].tolist(),
+                parse.sentences()[0].phrases or [],
+                self.correct[own].tolist(),
+                partial(self._model.vetoing_rule, parse),
+            )
+            kept = self.kept[own]
+            blamed += [Blame(step.name, row, step) for at, step in steps.items() if kept[at]]
+        return blamed
 
     def rule_counts(self) -> tuple[Counter[str], Counter[str]]:
         """For each rule, how often it was used, and how often wrongly."""

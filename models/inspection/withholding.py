@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pyarrow as pa
 
 from sureparse.analysis.scoring.brackets import correct_phrases
 from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.text.alignment import onto_gold
+from sureparse.corpus.text.alignment import as_raw, onto_gold
 from sureparse.models.base.calibration import Curve
 from sureparse.models.base.model import Model
 from sureparse.models.base.operating_point import OperatingPoint
@@ -63,6 +64,20 @@ class Prediction:
         operating_point = OperatingPoint.of(model.manifest, annotated.tagging, precision)
         kept = found_in(annotated, fullest, model.column)
         return cls(model.column, annotated, fullest, kept, curve, operating_point)
+
+    @classmethod
+    def on_gold(
+        cls,
+        model: Model,
+        gold: Batch,
+        precision: float | None,
+        raw: bool = False,
+        texts: pa.Array | None = None,
+    ) -> Self:
+        """Over the gold's tokens. With `raw`, the model sees only their text, or `texts`."""
+        if not raw:
+            return cls.of(model, gold.unannotated(), precision)
+        return cls.of(model, as_raw(gold, texts), precision).onto(gold)
 
     def onto(self, gold: Batch) -> Self:
         """A prediction from raw text, over the gold's tokens."""

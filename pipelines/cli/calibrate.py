@@ -2,35 +2,28 @@
 
 import click
 
-from sureparse.corpus.reading.batches import ReadOptions, read_corpus
-from sureparse.models.base.folder import check_destination
-from sureparse.models.loading import load
+from sureparse.corpus.reading.batches import ReadOptions
+from sureparse.pipelines.cli.models import treebank_keywords
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
-from sureparse.pipelines.jobs.evaluate import NEEDS
 
 
 @click.command("calibrate")
 @click.argument("model")
-@click.argument("gold", metavar="GOLD...", nargs=-1, required=True)
+@click.argument("sample", metavar="GOLD...|DATASET...", nargs=-1, required=True)
 @click.option("--out", required=True, metavar="MODEL", help="The folder to save the new model in.")
 @treebank_options
-def command(model: str, gold: tuple[str, ...], out: str, options: ReadOptions) -> None:
-    """Fit a model's cut-offs to a gold sample of your own text, and print their uncertainty.
+def command(model: str, sample: tuple[str, ...], out: str, options: ReadOptions) -> None:
+    """Fit a model's cut-offs to a sample of your own text, and print their uncertainty.
 
-    The sample is a treebank in the model's convention, drawn from all over your corpus. With 200
-    sentences, the precision is right to about 1.5 points.
+    The sample is drawn from all over your corpus. It is a treebank in the model's convention, or a
+    dataset that a stronger model annotated.
 
     \b
     sureparse calibrate en-phrases sample.conllu --out en-legal
+    sureparse calibrate en-phrases checked-dataset --out en-legal
     """
-    from sureparse.models.recalibration import recalibrate
+    from sureparse.pipelines.api.calibrating import calibrate
 
-    check_destination(out)
-    loaded = load(model)
-    # Phrases are projected from arcs, which then stay, so one treebank serves both columns.
-    need = "phrases" if "phrases" in loaded.columns else loaded.column
-    table = recalibrate(loaded, read_corpus(gold, options, NEEDS[need]))
-    loaded.save(out)
-    print_tables([table])
+    print_tables(calibrate(model, sample, out, **treebank_keywords(options))._printed)
     notice(f"Saved the model in {out}.")

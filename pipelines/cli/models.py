@@ -1,7 +1,10 @@
 """Opening the models that a command is given."""
 
+from typing import Any
+
 import click
 
+from sureparse.corpus.io.source import ReadOptions
 from sureparse.models.builtin import BUILT_IN
 from sureparse.pipelines.cli.output import notice
 
@@ -38,6 +41,12 @@ column_option = click.option(
     type=click.Choice(["phrases", "arcs", "chunks", "tokens"]),
     help="Which column to score, of a model that fills several.  [default: its first]",
 )
+
+
+def treebank_keywords(options: ReadOptions) -> dict[str, Any]:
+    """What `treebank_options` read, as the functions take it."""
+    names = "format", "encoding", "function_tags", "skip_bad"
+    return {name: getattr(options, name) for name in names}
 
 
 def report_long_sentences(count: int) -> None:

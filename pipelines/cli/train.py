@@ -5,15 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sureparse.corpus.errors import SureparseError
-from sureparse.models.base.folder import check_destination
 from sureparse.models.base.settings import Settings
 from sureparse.models.registry import KINDS, settings_by_method
 from sureparse.pipelines.cli.groups import LazyGroup
 from sureparse.pipelines.cli.job_options import JobCommand
+from sureparse.pipelines.cli.models import treebank_keywords
 from sureparse.pipelines.cli.output import notice, print_tables
 from sureparse.pipelines.cli.reading_options import treebank_options
-from sureparse.pipelines.runners.placement import Placement, open_job
+from sureparse.pipelines.runners.placement import Placement
 
 if TYPE_CHECKING:
     from sureparse.corpus.io.source import ReadOptions
@@ -67,15 +66,6 @@ def _shown(default: object) -> str:
     return {True: "on", False: "off"}[default] if isinstance(default, bool) else str(default)
 
 
-def _settings(methods: Methods, method: str, flags: dict[str, Any]) -> Settings:
-    given = {name: value for name, value in flags.items() if value not in (None, ())}
-    for name in given:
-        owners = [each for each in methods if name in {f.name for f in fields(methods[each])}]
-        if method not in owners:
-            raise SureparseError(f"{_flag(name)} is a setting of --method {owners[0]} only.")
-    return methods[method](**given)
-
-
 def _kind_command(kind: str) -> click.Command:
     methods = settings_by_method(kind)
 
@@ -102,7 +92,7 @@ def _kind_command(kind: str) -> click.Command:
         help="Carry this model's tagger, and learn from the treebank as it analyses it.",
     )
     @treebank_options
-    def train(
+    def run(
         treebanks: tuple[str, ...],
         out: str,
         dev: str | None,
@@ -113,31 +103,26 @@ def _kind_command(kind: str) -> click.Command:
         placement: Placement,
         **flags: Any,
     ) -> None:
-        if method == "default":  # --encoder implies the method of that name
-            method = next((each for each in methods if flags.get(each)), method)
-        settings = _settings(methods, method, flags)
-        if tagger and (no_tagger or kind == "tagger"):
-            other = "--no-tagger" if no_tagger else "`train tagger`"
-            raise SureparseError(f"--tagger does not go with {other}. Leave one of them out.")
-        check_destination(out)
-        from sureparse.models.loading import load
-        from sureparse.models.tagger.retagging import tagger_of
-        from sureparse.pipelines.jobs.train import train_and_score
+        from sureparse.pipelines.api.training import train
 
-        carried = tagger_of(load(tagger), tagger) if tagger else not no_tagger
-        with open_job(placement) as job:
-            model, score = train_and_score(
-                kind, method, treebanks, settings, job, dev, options, carried
-            )
-        model.save(out)
-        for message in model.manifest.details.notices:
-            notice(message)
-        tables = model.manifest.details.tables
-        print_tables(tables + (score.tables()[:1] if score else []))
+        reading = treebank_keywords(options)
+        result = train(
+            kind,
+            treebanks,
+            out,
+            method=method,
+            dev=dev,
+            tagger=tagger,
+            no_tagger=no_tagger,
+            **reading,
+            **placement,
+            **flags,
+        )
+        print_tables(result._printed)
         notice(f"Saved the model in {out}.")
 
-    train.params += _setting_options(methods)
-    return train
+    run.params += _setting_options(methods)
+    return run
 
 
 command = LazyGroup(

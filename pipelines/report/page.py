@@ -15,7 +15,7 @@ from sureparse.models.inspection.findings import Findings
 from sureparse.models.inspection.withholding import Prediction, as_phrases
 from sureparse.pipelines.report.charts import calibration_chart, precision_chart
 from sureparse.pipelines.report.markup import Html, card, document, element, table
-from sureparse.pipelines.report.rules import blamed_rules, errors_section, rules_section
+from sureparse.pipelines.report.rules import blamed_steps, errors_section, rules_section
 from sureparse.pipelines.report.sentences import sentences_section
 
 _KINDS = {
@@ -47,7 +47,7 @@ def build_report(
     score = score or model.score(gold, prediction.annotated)
     findings = Findings(model, gold, prediction)
     rules, summary = model.list_rules(), score.summary()
-    blamed = blamed_rules(findings)
+    blamed = blamed_steps(findings)
     sections = {
         "Confidence": _confidence(findings, prediction),
         "Scores": _tables(score.tables() + _chunks_by_length(findings)),

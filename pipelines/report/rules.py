@@ -23,36 +23,38 @@ from sureparse.pipelines.report.markup import (
 _MOST_BLAMED = 15
 
 
-def blamed_rules(findings: Findings) -> list[str]:
-    """The names of the rules that erred most often."""
-    _, wrong = findings.rule_counts()
-    return sorted(wrong, key=lambda name: (-wrong[name], name))[:_MOST_BLAMED]
+def blamed_steps(findings: Findings) -> list[str]:
+    """The rules and other steps that led to most errors."""
+    errors = Counter(each.step for each in findings.blamed)
+    return sorted(errors, key=lambda name: (-errors[name], name))[:_MOST_BLAMED]
 
 
 def errors_section(findings: Findings, rules: Sequence[ListedRule], blamed: Sequence[str]) -> Html:
     if not blamed:
         return _confusions(findings)
-    used, wrong = findings.rule_counts()
-    texts = {rule.name: rule.text for rule in rules}
+    errors = Counter(each.step for each in findings.blamed)
+    missteps = Counter(each.step for each in set(findings.blamed))
+    texts = {use.rule: BUILT_IN for use in findings.uses} | {rule.name: rule.text for rule in rules}
     rows: list[list[str | int | float]] = [
         [
-            name,
-            element("code", texts.get(name, BUILT_IN)),
-            wrong[name],
-            used[name],
-            percent(wrong[name], used[name]),
+            name if name in texts else "No rule",
+            element("code", texts.get(name, name)),
+            missteps[name],
+            errors[name],
             element("button", "Examples", type="button", data_rule=name),
         ]
         for name in blamed
     ]
     made = "chunk tags" if findings.column == "chunks" else "phrases"
-    share = percent(sum(wrong[name] for name in blamed), wrong.total())
+    share = percent(sum(errors[name] for name in blamed), errors.total())
+    header = ["Name", "Rule", "First wrong step", f"Wrong {made}", ""]
     return element(
         "div.stack",
         card(
             "The rules that cause most errors",
-            element("div.rules", table(["Name", "Rule", "Wrong", "Used", "Wrong %", ""], rows)),
-            note=f"Of the {wrong.total():,} wrong {made} that rules gave, these gave {share:.0f}%.",
+            element("div.rules", table(header, rows)),
+            note=f"Each of the {errors.total():,} wrong {made} is traced to the first step that "
+            f"went wrong. These led to {share:.0f}% of them.",
         ),
     )
 

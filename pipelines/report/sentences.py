@@ -34,8 +34,7 @@ def _chosen_rows(lengths: Ints, faults: Iterable[set[int]], count: int) -> list[
 
 
 def sentences_section(findings: Findings, blamed: Sequence[str], count: int) -> Html:
-    errors = [use for use in findings.uses if use.is_wrong]
-    faults = {name: {use.row for use in errors if use.rule == name} for name in blamed}
+    faults = {name: {each.row for each in findings.blamed if each.step == name} for name in blamed}
     rows = _chosen_rows(np.diff(findings.gold.bounds), faults.values(), count)
     if not rows:
         return Html()
@@ -44,7 +43,7 @@ def sentences_section(findings: Findings, blamed: Sequence[str], count: int) -> 
     sentences = zip(rows, texts, gold.sentences(), strict=True)
     filters = [select("outcome", "Outcome", [("", "All sentences"), *_OUTCOMES.items()])]
     if blamed:
-        choices = ((name, f"Errors of rule {name}") for name in blamed)
+        choices = ((name, f"Errors from {name}") for name in blamed)
         filters.append(select("rule", "Rule", [("", "Any rule"), *choices]))
     marks = [mark for mark in _KEYS if mark != "withheld" or not findings.kept.all()]
     keys = (

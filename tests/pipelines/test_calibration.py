@@ -58,6 +58,7 @@ def test_annotate_says_what_to_expect_and_when_text_is_unlike(
     strange = [re.sub(r"/(n|p|m|j)", r"뷁/\1", line) for line in tagged_lines]
     said, other = annotate(cli, sure_grammar, strange, tmp_path / "strange")
     assert "unlike what the model learned from" in said
+    assert f"sureparse calibrate {sure_grammar} checked" in said
     assert other["unfamiliar"] > 2 * usual["unfamiliar"]
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled import kernel, step
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
+from sureparse.models.base.words import common_words
 from sureparse.models.chunker.matching import encode
 from sureparse.models.chunker.units import Attributes
 from sureparse.models.nn.feedforward import Layout
@@ -56,7 +57,7 @@ class Features:
     def learn(cls, tokens: Attributes, bounds: Ints, tags: int) -> Self:
         columns = _text_columns(tokens)
         texts = {
-            name: Vocabulary.counted(column.dictionary_decode(), 2, _MOST_VALUES)
+            name: common_words(column.dictionary_decode(), 2, _MOST_VALUES)
             for name, column in columns.items()
         }
         pairs = {}

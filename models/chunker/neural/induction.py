@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sureparse.corpus.arrays import Ints, owners_of
-from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
+from sureparse.corpus.vocabulary import UNKNOWN
+from sureparse.models.base.words import common_words
 from sureparse.models.chunker.matching import encode
 from sureparse.models.chunker.notation import MAX_RULES, ChunkRule, Condition
 from sureparse.models.chunker.units import Attributes
@@ -40,7 +41,7 @@ def list_examples(
 ) -> tuple[list[Condition], list[TagExamples]]:
     """The conditions that rules may test, and the examples of each tag, commonest tag first."""
     known = {
-        name: Vocabulary.counted(attributes[name].dictionary_decode(), 2, _MOST_VALUES)
+        name: common_words(attributes[name].dictionary_decode(), 2, _MOST_VALUES)
         for name in attributes
     }
     numbers = {name: encode(attributes[name], known[name], UNKNOWN) for name in attributes}

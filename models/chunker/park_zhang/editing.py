@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.contacts import are_contacts
 from sureparse.models.chunker.park_zhang.attributes import ATTRIBUTES
 from sureparse.models.chunker.park_zhang.gold import word_tags
 from sureparse.models.chunker.park_zhang.memory import ERRORS
@@ -43,6 +44,8 @@ def checked_words(treebank: Batch, rules: MemoryChunker) -> Iterator[tuple[str, 
 def memory_of(parts: Iterable[pa.Table], edit: bool) -> pa.Table:
     """The errors to store, given the `checked_words` of one type."""
     words = pa.concat_tables(parts).combine_chunks()
+    spelled = (words[name].combine_chunks() for name in ("word", "word[-1]", "word[-2]"))
+    words = words.filter(~np.any([are_contacts(each) for each in spelled], axis=0))
     if edit:
         words = words.take(np.arange(0, len(words), len(words) // _MOST_WORDS + 1))
         sets = _essential_sets(words)

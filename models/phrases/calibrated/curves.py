@@ -10,6 +10,7 @@ from sureparse.corpus.arrays import Flags, Floats, Ints, counts_in, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.scopes import JOINING, WITHIN, joins_words, token_spans
 from sureparse.corpus.text.alignment import onto_gold
+from sureparse.models.base.agreement import compare_phrases, is_taught
 from sureparse.models.base.calibration import CAUTION, Curve
 from sureparse.models.base.operating_point import curve_name
 from sureparse.models.phrases.calibrated.brackets import splits_brackets
@@ -22,11 +23,13 @@ class HeldOut(NamedTuple):
     """Predicted phrases beside the gold. `sentence` numbers each one's within the treebank.
 
     `gold` has a row for each sentence: its number, and how many of its gold phrases are inside
-    one word and how many join words.
+    one word and how many join words. Where a teacher's parses stand for the gold, `correct` says
+    that a phrase agrees with them, and `chance` how likely it is to be right.
     """
 
     confidence: Floats
     correct: Flags
+    chance: Floats
     joins: Flags
     splits_brackets: Flags
     sentence: Ints
@@ -38,9 +41,14 @@ class HeldOut(NamedTuple):
         aligned = onto_gold(predicted, gold) if from_text else predicted
         spans, bounds = token_spans(predicted), gold.bounds_of("phrases")
         joining = counts_in(joins_words(gold, *token_spans(gold)), bounds)
+        correct = correct_phrases(gold, aligned)
+        is_teachers = is_taught(gold, "phrases")
         return cls(
             np.array(predicted.flat("phrases", "confidence").fill_null(1)),
-            correct_phrases(gold, aligned),
+            correct,
+            compare_phrases(gold, aligned).chances("phrases")
+            if is_teachers
+            else correct.astype(np.float32),
             joins_words(predicted, *spans),
             splits_brackets(predicted, *spans),
             spread(numbers, aligned.bounds_of("phrases")),
@@ -78,6 +86,11 @@ def measure_curves(
         for name, (chosen, gold) in samples.items():
             own_texts = None if texts is None else texts[held.sentence[chosen]]
             curves[name] = Curve.measure(
-                held.confidence[chosen], held.correct[chosen], gold, own_texts, caution
+                held.confidence[chosen], held.chance[chosen], gold, own_texts, caution
             )
+        within, joining = (curve_name(tagging, scope) for scope in (WITHIN, JOINING))
+        # A teacher shares its student's tagger, so it is a poor check inside a word. What its word
+        # cannot support for the other phrases is then out of reach altogether.
+        if (held.chance != held.correct).any() and {within, joining} <= curves.keys():
+            curves[within] = curves[within].up_to(curves[joining].points[-1].precision)
     return curves

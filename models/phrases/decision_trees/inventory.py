@@ -8,6 +8,7 @@ import numpy as np
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.base.words import common_words
 from sureparse.models.phrases.grammar.rule import Bracket, Subtree, Symbol
 
 
@@ -23,7 +24,7 @@ class Inventory:
     def of(cls, treebank: Batch) -> Self:
         tags = Vocabulary.counted(treebank.tags)
         # No test is made of a word that occurs once.
-        words = Vocabulary.counted(treebank.forms, least=2, most=2**31 // len(tags) - 1)
+        words = common_words(treebank.forms, least=2, most=2**31 // len(tags) - 1)
         return cls(tags, Vocabulary.counted(treebank.flat("phrases", "label")), words)
 
     @property

@@ -10,6 +10,7 @@ from sureparse.corpus.arrays import Flags, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles
+from sureparse.models.base.words import common_words
 
 INVENTORY = "inventory.json"
 _LEAST_WORD_COUNT = 3
@@ -36,7 +37,7 @@ class Inventory(NamedTuple):
         return cls(
             tags,
             Vocabulary.counted(treebank.flat("phrases", "label")),
-            Vocabulary.counted(treebank.forms, _LEAST_WORD_COUNT, _MOST_WORDS),
+            common_words(treebank.forms, _LEAST_WORD_COUNT, _MOST_WORDS),
             Vocabulary(_landmarks(treebank, tags)),
             Vocabulary(sorted(set(actions))),
         )

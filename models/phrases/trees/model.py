@@ -9,7 +9,9 @@ import numpy as np
 
 from sureparse.corpus.arrays import Floats
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.sentence import Phrase
 from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.models.base.abilities import ListedRule
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.phrases.calibrated.forest import Forest
@@ -25,6 +27,7 @@ from sureparse.models.phrases.grammar.notation import (
 from sureparse.models.phrases.grammar.rule import Rule
 from sureparse.models.phrases.grammar.spacing import Spacing, usual_joins
 from sureparse.models.phrases.trees.evidence import Symbols
+from sureparse.models.phrases.trees.examples import examples_by_line
 from sureparse.models.phrases.trees.parser import Parser
 from sureparse.models.phrases.trees.rivals import RuleIndex, Span, replay
 from sureparse.models.phrases.trees.scorecard import SCORECARD, Scorecard
@@ -106,6 +109,24 @@ class TreesGrammar(CalibratedGrammar):
                     ]
                 )
         return reasons
+
+    def list_rules(self) -> list[ListedRule]:
+        examples, pairs = (
+            examples_by_line(self._grammar[0]),
+            zip(super().list_rules(), self.rules, strict=True),
+        )
+        return [listed._replace(example=examples.get(rule.line)) for listed, rule in pairs]
+
+    def vetoing_rule(self, parse: Batch, missed: Phrase) -> str | None:
+        (sentence,), joins = parse.sentences(), usual_joins(parse, self.manifest.details.spacing)
+        tokens = [
+            each._replace(joined=plus)
+            for each, plus in zip(sentence.tokens, joins.tolist(), strict=True)
+        ]
+        built = [each for each in sentence.phrases or [] if each.start is not None]
+        spans = [Span(*each[:4]) for each in built if each.end <= missed.end]
+        wanted = Span(*missed[:3], missed.start)
+        return self._index.veto(wanted, replay(tokens, [wanted, *spans])[0][0], tokens)
 
     def _line(self, rule: Rule) -> str:
         return f"{rule.name}: {format_line(rule._replace(name=''), self.manifest.details.labels)}"

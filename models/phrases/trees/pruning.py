@@ -3,6 +3,7 @@
 A rule's error is that of cross-validation on the gold occurrences which it decides: how often the
 tree that never saw an occurrence's fold got it wrong. The folds' trees may keep a split that the
 rule's own tree lost, so the error is never less than the rule's own on those occurrences.
+Where a teacher's parses stand for the gold, agreeing with one is right only by its chance.
 """
 
 from bisect import bisect_left
@@ -30,13 +31,16 @@ from sureparse.models.phrases.grammar.rule import Rule
 from sureparse.models.phrases.trees.refine import (
     CLASS,
     COUNT,
+    EXAMPLE,
     FOLD,
     LEAVES,
     NULL,
+    RIGHT,
     WHOLE,
     GroupTrees,
+    example_costs,
 )
-from sureparse.models.phrases.trees.stacks import substring_of
+from sureparse.models.phrases.trees.stacks import CERTAIN, substring_of
 
 _TREES = WHOLE + 1
 # What a node is merged into when its whole group is pruned away: a last node, which says null.
@@ -51,9 +55,13 @@ _PENALTIES = np.append(0, np.geomspace(0.01, 1e9, 2000))
 
 
 class Measured(NamedTuple):
-    """For each node that is a leaf: its gold occurrences, and its error in percent."""
+    """For each node that is a leaf: its gold occurrences, and its error in percent.
+
+    `support` counts each occurrence by its chance, which is 1 in a treebank.
+    """
 
     gold: Ints
+    support: Floats
     error: Floats
 
 
@@ -135,17 +143,34 @@ class Learned:
 
     def rules(self, penalty: float, max_error: float, tree: int = WHOLE) -> list[Rule]:
         """The grammar, or the one that knows nothing of the fold numbered `tree`."""
+        return list(self._rules_by_leaf(penalty, max_error, tree).values())
+
+    def examples(self, penalty: float, max_error: float) -> dict[str, list[int]]:
+        """For each rule's name, the sentence, start and end of an occurrence that bears it out."""
+        leaves = self._merged(penalty)[self._cases[:, LEAVES + WHOLE]]
+        cases, places = self._cases, self._cases[:, EXAMPLE:LEAVES]
+        costs = example_costs(places[:, 1], places[:, 2], cases[:, RIGHT] // cases[:, COUNT])
+        order = np.lexsort(
+            (-cases[:, COUNT], costs, self._nodes[leaves, VERDICT] != cases[:, CLASS])
+        )
+        found, firsts = np.unique(leaves[order], return_index=True)
+        best = dict(zip(found.tolist(), places[order[firsts]].tolist(), strict=True))
+        rules = self._rules_by_leaf(penalty, max_error, WHOLE)
+        return {rule.name: best[leaf] for leaf, rule in rules.items() if leaf in best}
+
+    def _rules_by_leaf(self, penalty: float, max_error: float, tree: int) -> dict[int, Rule]:
         merged = self._merged(penalty)
         measured = self._measure(merged, tree)
         pruned = self._nodes.copy()
         pruned[self._leaves(merged, tree), QUESTION] = NO_QUESTION
-        rules = []
+        rules = {}
         for group in np.flatnonzero(merged[self._bounds[tree:-1:_TREES]] != _DROPPED).tolist():
             read = self._read_off(pruned, group, tree, measured)
-            own = [rule for rule in read if (rule.error or 0) <= max_error]
-            while own and own[-1].subtree is None and (own[-1].error or 0) < _LEAST_WARNING:
+            own = [(leaf, rule) for leaf, rule in read if (rule.error or 0) <= max_error]
+            while own and own[-1][1].subtree is None and (own[-1][1].error or 0) < _LEAST_WARNING:
                 own.pop()
-            rules += [rule._replace(name=f"r{group}.{i}") for i, rule in enumerate(own, 1)]
+            for number, (leaf, rule) in enumerate(own, 1):
+                rules[leaf] = rule._replace(name=f"r{group}.{number}")
         return rules
 
     def _measure(self, merged: Ints, tree: int) -> Measured:
@@ -155,9 +180,10 @@ class Learned:
         leaves = merged[cases[:, LEAVES + tree]] % len(merged)
         gold = np.bincount(leaves, cases[:, COUNT], len(merged))
         contradicted = self._nodes[leaves, VERDICT] != cases[:, CLASS]
+        right = cases[:, RIGHT] / CERTAIN
         wrong = np.maximum(
             *(
-                np.bincount(leaves, cases[:, COUNT] * each, len(merged))
+                np.bincount(leaves, cases[:, COUNT] - right * ~each, len(merged))
                 for each in (missed, contradicted)
             )
         )
@@ -170,10 +196,14 @@ class Learned:
             np.bincount(kinds, gold)[kinds] + 2
         )
         return Measured(
-            gold.astype(int), 100 * (wrong + _PRIOR_WEIGHT * prior) / (gold + _PRIOR_WEIGHT)
+            gold.astype(int),
+            np.bincount(leaves, right, len(merged)),
+            100 * (wrong + _PRIOR_WEIGHT * prior) / (gold + _PRIOR_WEIGHT),
         )
 
-    def _read_off(self, nodes: Ints, group: int, tree: int, measured: Measured) -> Iterator[Rule]:
+    def _read_off(
+        self, nodes: Ints, group: int, tree: int, measured: Measured
+    ) -> Iterator[tuple[int, Rule]]:
         inventory, window = self._groups.inventory, self._groups.template.window
         substring = substring_of(self._groups.substrings[group], inventory)
         root, stop = self._bounds[group * _TREES + tree :][:2]
@@ -187,8 +217,8 @@ class Learned:
                 substring,
                 None,
                 self._outcomes[group][nodes[leaf, VERDICT]],
-                support=round(gold * self._thinning[group]),
+                support=round(measured.support[leaf] * self._thinning[group]),
                 error=max(round(error, 1 if error >= 1 else 2), 0.01),
                 corpus=int(nodes[leaf, SIZE]) - gold or None,
             )
-            yield conditioned(rule, asked, inventory, window)
+            yield int(leaf), conditioned(rule, asked, inventory, window)

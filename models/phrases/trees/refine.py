@@ -20,17 +20,22 @@ from sureparse.models.phrases.decision_trees.fitting import grow_tree, single_le
 from sureparse.models.phrases.decision_trees.growing import NO_QUESTION, QUESTION
 from sureparse.models.phrases.decision_trees.template import GROUP, SENTENCE, STRUCTURE
 from sureparse.models.phrases.grammar.rule import Subtree
+from sureparse.models.phrases.trees.stacks import CERTAIN, CHANCE, END, START
 
 # The number of the tree that leaves no fold out, after those of the folds.
 WHOLE = FOLDS
 # The class of a substring that is no phrase.
 NULL = 0
 # The columns of a case: gold occurrences that are alike in fold, class and the leaf of each tree.
-COUNT, FOLD, CLASS, LEAVES = range(4)
+# `RIGHT` sums their chances, which are below `CERTAIN` in a teacher's parses. `EXAMPLE` is the
+# first of three: the sentence, start and end of the one that makes the best example.
+COUNT, RIGHT, FOLD, CLASS, EXAMPLE = range(5)
+LEAVES = EXAMPLE + 3
 
 # The most occurrences of one group from the treebank, and from corpora.
 MOST_GOLD, MOST_SAMPLED = 100_000, 300_000
 _MOST_QUESTIONS = 3000
+_TOKENS_BEFORE = 6
 # In nats. The best of thousands of questions gains nearly this much by chance.
 _LEAST_GAIN = 4.0
 
@@ -77,10 +82,18 @@ def _grow_group(occurrences: Occurrences, groups: Groups, sentence_folds: Ints) 
         leaves = [growing.leaves_reached(tree, questions.answers, gold) for tree in trees]
         for tree in trees:
             tree[:, QUESTION] = questions.codes[tree[:, QUESTION]]
-    columns = [folds[gold], classes[gold], *leaves]
-    _, firsts, counts = np.unique(wide_keys(columns), return_index=True, return_counts=True)
-    cases = np.stack([counts, *(each[firsts] for each in columns)], axis=1)
+    own, keys = rows[gold], wide_keys([folds[gold], classes[gold], *leaves])
+    order = np.argsort(example_costs(own[:, START], own[:, END], own[:, CHANCE]), kind="stable")
+    _, firsts, case, counts = np.unique(keys[order], True, True, True)
+    right, firsts = np.bincount(case, own[order, CHANCE]).astype(np.int64), order[firsts]
+    columns = [folds[gold], classes[gold], *own[:, [SENTENCE, START, END]].T, *leaves]
+    cases = np.stack([counts, right, *(each[firsts] for each in columns)], axis=1)
     return GroupTrees(int(rows[0, GROUP]), outcomes, trees, cases, thinning)
+
+
+def example_costs(start: Ints, end: Ints, chance: Ints) -> Ints:
+    """The best example is sure and short, and far enough into its sentence not to quote it all."""
+    return np.asarray(end - start + (CERTAIN - chance) // 50 + 10 * (start < _TOKENS_BEFORE))
 
 
 def _grow_trees(answers: Ints, classes: Ints, seen: list[Ints]) -> list[Ints]:

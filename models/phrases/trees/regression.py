@@ -23,7 +23,12 @@ _LEAST_POINTS = 0.3
 
 @kernel
 def _derivatives(
-    cells: Ints, evidence: Evidence, correct: Flags, odds: Floats, gradient: Floats, hessian: Floats
+    cells: Ints,
+    evidence: Evidence,
+    correct: Floats,
+    odds: Floats,
+    gradient: Floats,
+    hessian: Floats,
 ) -> float:
     """The log loss. Adds its gradient [cell] and the upper triangle of its Hessian [cell, cell].
 
@@ -39,7 +44,7 @@ def _derivatives(
                 total += odds[own[count]]
                 count += 1
         chance = 1 / (1 + np.exp(-total))
-        loss -= np.log(max(chance if correct[phrase] else 1 - chance, 1e-300))
+        loss += np.log1p(np.exp(-abs(total))) + max(total, 0) - correct[phrase] * total
         for one in range(count):
             gradient[own[one]] += chance - correct[phrase]
             for other in range(one, count):
@@ -47,7 +52,8 @@ def _derivatives(
     return loss
 
 
-def fit_scorecard(evidence: Evidence, correct: Flags, symbols: Symbols) -> Scorecard:
+def fit_scorecard(evidence: Evidence, correct: Floats, symbols: Symbols) -> Scorecard:
+    """`correct` is each phrase's chance of being right, which gold makes 1 or 0."""
     # As with scikit-learn, only the workers spend the time to import SciPy.
     from scipy.linalg import block_diag
 
@@ -67,7 +73,9 @@ def fit_scorecard(evidence: Evidence, correct: Flags, symbols: Symbols) -> Score
         entries += [Entry(number, value, 0) for value in values]
         sums.append(np.eye(len(values)) if names else np.tri(len(values)))
         falling += [feature.kind == "error"] * len(values)
-    odds = _newton(cells, evidence, correct, block_diag(*sums), np.array(falling))
+    odds = _newton(
+        cells, evidence, correct.astype(np.float64), block_diag(*sums), np.array(falling)
+    )
     base, *points = (odds * POINTS_TO_DOUBLE / np.log(2)).round(1).tolist()
     kept: list[Entry] = []
     for entry, own in zip(entries, points, strict=True):
@@ -78,12 +86,12 @@ def fit_scorecard(evidence: Evidence, correct: Flags, symbols: Symbols) -> Score
 
 
 def _newton(
-    cells: Ints, evidence: Evidence, correct: Flags, sums: Floats, falling: Flags
+    cells: Ints, evidence: Evidence, correct: Floats, sums: Floats, falling: Flags
 ) -> Floats:
     """The cells' log-odds, which are `sums @ weights`. No `falling` weight is above 0."""
     weights: Floats = np.zeros(len(sums))
     move, best = weights.copy(), np.inf
-    weights[0] = np.log((correct.sum() + 1) / ((~correct).sum() + 1))
+    weights[0] = np.log((correct.sum() + 1) / (len(correct) - correct.sum() + 1))
     for _ in range(_MOST_STEPS):
         tried = weights + move
         gradient, upper = np.zeros(len(sums)), np.zeros(sums.shape)

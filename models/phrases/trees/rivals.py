@@ -1,4 +1,4 @@
-"""For `--explain`: the other rules that fitted where a phrase was built, and right after."""
+"""For inspection: the other rules that fitted where a phrase was built, and right after."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -127,6 +127,14 @@ class RuleIndex:
             ]
             if rules:
                 yield rules
+
+    def veto(self, wanted: Span, state: State, tokens: Sequence[Token]) -> str | None:
+        """The name of the `null` rule that decided on the substring which `wanted` would cover."""
+        length, below = 1, state.top.below
+        while below and below.start >= wanted.start:
+            length, below = length + 1, below.below
+        firsts = (rules[0] for rules in self.fitting(state, tokens))
+        return next((r.name for r in firsts if len(r.substring) == length and not r.subtree), None)
 
     def rivals(
         self, winner: Rule, before: State, after: State, tokens: Sequence[Token]

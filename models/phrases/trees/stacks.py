@@ -14,6 +14,7 @@ import pyarrow as pa
 from sureparse.corpus.arrays import Flags, Ints, owners_of
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
+from sureparse.models.base.agreement import is_taught, own_chances
 from sureparse.models.phrases.decision_trees.inventory import Inventory
 from sureparse.models.phrases.decision_trees.template import (
     ALONE,
@@ -29,6 +30,9 @@ from sureparse.models.phrases.trees.settings import TreesSettings
 WINDOW = Window(left=2, right=4, sisters=True)
 # Node 0 stands for what lies outside a sentence. The tokens follow it, and then the phrases.
 OUTSIDE = 0
+# An occurrence's last columns: its tokens in its sentence, and the chance of its outcome.
+START, END, CHANCE = range(-3, 0)
+CERTAIN = 1000
 
 
 @kernel
@@ -104,6 +108,12 @@ class Stacks:
         self._sister = nodes(0, 0 * tokens, ALONE + self.symbol[sisters])
         self._reduced = np.zeros(len(self.symbol), np.int32)
         self._reduced[self._last_child] = self._children
+        self._sentence_starts, self._chance = (
+            batch.bounds[:-1],
+            np.full_like(self._reduced, CERTAIN),
+        )
+        if is_taught(batch, "phrases"):
+            self._chance[self._last_child] = np.rint(CERTAIN * own_chances(batch))
 
     def _down(self, nodes: Ints, steps: int) -> Ints:
         for _ in range(steps):
@@ -160,7 +170,11 @@ class Stacks:
 
         contexts = cells(stack[length:], stack[length - 1 : -1])[::-1] + cells(right, right)
         heads = [self._head[nodes] for nodes in stack[::-1] + right]
-        return contexts + heads + [self._sister[nodes] for nodes in stack[:length][::-1]]
+        sisters = [self._sister[nodes] for nodes in stack[:length][::-1]]
+        first = self._sentence_starts[self.sentence[positions]]
+        span = [each - first for each in self.spans(positions, length)]
+        chance = np.where(self._reduced[positions] == length, self._chance[positions], CERTAIN)
+        return [*contexts, *heads, *sisters, *span, chance]
 
 
 def stack_template(settings: TreesSettings) -> Template:

@@ -9,6 +9,7 @@ import numpy as np
 from sureparse.corpus.arrays import Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.heads import HeadRules
+from sureparse.models.base.agreement import is_taught
 from sureparse.models.base.calibration import Curve
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folds import assign_folds
@@ -18,6 +19,7 @@ from sureparse.models.phrases.calibrated.curves import HeldOut, measure_curves
 from sureparse.models.phrases.grammar.notation import GRAMMAR, HEADS, write_rules
 from sureparse.models.phrases.grammar.spacing import Spacing
 from sureparse.models.phrases.trees.evidence import Evidence, Symbols
+from sureparse.models.phrases.trees.examples import with_examples
 from sureparse.models.phrases.trees.model import TreesDetails, TreesGrammar
 from sureparse.models.phrases.trees.parser import Parser
 from sureparse.models.phrases.trees.pruning import Learned
@@ -35,6 +37,11 @@ A + joins two symbols in one word, and _ is any symbol. word/tag is a token, and
 phrase by its head. LABEL{x} has x beside its head child, and LABEL{} has one child only.
 support counts the treebank's cases, and error is cross-validated on them.
 Edit freely: a rule that you add without a name goes before all of these."""
+_TAUGHT_HEADER = _HEADER.replace(
+    "support counts the treebank's cases, and error is cross-validated on them.",
+    "support counts the corpus's cases, each by the teacher's confidence. error is held out,\n"
+    "and includes the teacher's own. An example has the substring in brackets.",
+)
 
 
 class Trial(NamedTuple):
@@ -65,7 +72,15 @@ class Calibration:
 
     def grammar(self, penalty: float) -> str:
         rules = self.learned.rules(penalty, self.settings.max_error)
-        return write_rules(rules, _HEADER, self.symbols.tags.symbols, self.symbols.labels.symbols)
+        symbols = self.symbols.tags.symbols, self.symbols.labels.symbols
+        if not self._is_taught:
+            return write_rules(rules, _HEADER, *symbols)
+        places = self.learned.examples(penalty, self.settings.max_error)
+        return with_examples(write_rules(rules, _TAUGHT_HEADER, *symbols), places, self.treebank)
+
+    @property
+    def _is_taught(self) -> bool:
+        return is_taught(self.treebank, "phrases")
 
     def try_fold(self, penalty: float, fold: int) -> dict[str, Trial]:
         """Parse a fold with the grammar that misses it, from given tags and from predicted ones."""
@@ -92,12 +107,12 @@ class Calibration:
         return self.texts[trial.held_out.sentence] % HALVES
 
     def scorecard(self, trial: Trial) -> str:
-        return fit_scorecard(trial.evidence, trial.held_out.correct, self.symbols).to_text()
+        return fit_scorecard(trial.evidence, trial.held_out.chance, self.symbols).to_text()
 
     def score_unseen(self, trial: Trial, half: int) -> Floats:
         """The confidences of one half, from a scorecard that was fitted to the other."""
         own = self.halves(trial) == half
-        fitted = fit_scorecard(trial.evidence[~own], trial.held_out.correct[~own], self.symbols)
+        fitted = fit_scorecard(trial.evidence[~own], trial.held_out.chance[~own], self.symbols)
         return fitted.confidences(trial.evidence[own])
 
     def curves(self, trials: Mapping[str, Trial], scored: Sequence[Floats]) -> dict[str, Curve]:

@@ -18,7 +18,7 @@ def held_out(seed, best_joining=1.0, size=60_000):
     )
     correct, none = chance.random(size) < confidence, np.zeros(size, np.bool_)
     gold = np.array([[0, size // 2, size // 2]])
-    return HeldOut(confidence, correct, joins, none, np.zeros(size, int), gold)
+    return HeldOut(confidence, correct, correct, joins, none, np.zeros(size, int), gold)
 
 
 def manifest_of(held):
