@@ -65,8 +65,8 @@ def run(bench: Bench) -> list[Table]:
     ]
 
 
-def _outlook(bench: Bench, model: str | Path, corpus: Path) -> dict[str, Any]:
-    text, out = bench.work / "outlook.txt", bench.scratch("outlook")
+def _estimated(bench: Bench, model: str | Path, corpus: Path) -> dict[str, Any]:
+    text, out = bench.work / "estimated.txt", bench.scratch("estimated")
     run_sureparse("convert", corpus, "--to", "text", "--out", text, "--overwrite")
     run_sureparse("annotate", text, "--format", "text", "--model", model, "--out", out)
     return dict(json.loads((out / "_manifest.json").read_bytes())["outlook"]["phrases"])
@@ -77,7 +77,7 @@ def _delivered(bench: Bench) -> Iterator[Row]:
         model = load(f"{language}-phrases")
         for name in names:
             gold = read_corpus([bench.corpora / name], need="phrases")
-            expected = _outlook(bench, f"{language}-phrases", bench.corpora / name)["precision"]
+            expected = _estimated(bench, f"{language}-phrases", bench.corpora / name)["precision"]
             for asked in (0, 90, 95):
                 scopes = evaluate(model, gold, asked, raw=True).summary()["by_scope"].values()
                 figures = [scope[key] for scope in scopes for key in ("precision", "recall")]

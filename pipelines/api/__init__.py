@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sureparse.pipelines.api.annotating import annotate as annotate
+    from sureparse.pipelines.api.calibrating import calibrate as calibrate
     from sureparse.pipelines.api.contrasting import contrast as contrast
+    from sureparse.pipelines.api.evaluating import evaluate as evaluate
     from sureparse.pipelines.api.exporting import export as export
     from sureparse.pipelines.api.extracting import extract as extract
     from sureparse.pipelines.api.searching import search as search
     from sureparse.pipelines.api.sketching import sketch as sketch
+    from sureparse.pipelines.api.training import train as train
     from sureparse.pipelines.api.words import read_words as read_words
     from sureparse.pipelines.api.words import to_spacy as to_spacy
 
@@ -21,6 +24,9 @@ _MODULES = {
     "annotate": "annotating",
     "export": "exporting",
     "extract": "extracting",
+    "calibrate": "calibrating",
+    "evaluate": "evaluating",
+    "train": "training",
     "read_words": "words",
     "to_spacy": "words",
 }

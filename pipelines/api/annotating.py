@@ -102,6 +102,6 @@ def annotate(
         )
     if not manifest["counts"]["records_read"]:
         _NOTICES.warning("The input holds no records.")
-    for line in describe_estimates(annotator.estimated_precision(counts)):
+    for line in describe_estimates(annotator.estimated_precision(counts), manifest["models"]):
         _NOTICES.warning(line)
     return Annotated(folder.name, manifest, counts)

@@ -78,3 +78,14 @@ def with_given_tagger(training: Training, tagger: TextTagger) -> Training:
         retagged=_from_raw_text(treebank, tagger),
         cross_tag=lambda: tagger.with_morphology(replace(treebank, tagging="predicted")),
     )
+
+
+def with_teachers_tagger(training: Training, tagger: TextTagger) -> Training:
+    """A teacher's parses are in this tagger's words already, and must keep their confidences."""
+    tagger._check_tags(training.treebank)
+    return replace(
+        training,
+        dev=None if training.dev is None else retag(training.dev, tagger, same_words=False),
+        tagger=tagger,
+        retagged=_from_raw_text(training.treebank, tagger),
+    )
