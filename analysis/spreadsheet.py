@@ -50,6 +50,8 @@ def _cells(column: pa.Array, quoted: bool) -> pa.Array:
         column = column.dictionary_decode()
     if pa.types.is_floating(column.type):
         column = pc.if_else(pc.is_nan(column), None, column)
+    if pa.types.is_timestamp(column.type):
+        return pc.replace_substring_regex(column.cast(pa.string()), r"\.0+($|[-+Z])", r"\1")
     if any(is_plain(column.type) for is_plain in _PLAIN_TYPES):
         return column.cast(pa.string())
     if pa.types.is_nested(column.type) or "binary" in str(column.type):

@@ -104,7 +104,7 @@ def _has_speakers(texts: Sequence[str]) -> bool:
     """Whether most lines start with a name and a tab."""
     turns = [match for match in map(_TURN.fullmatch, texts) if match and is_name(match[1])]
     names = [turn[1].strip() for turn in turns]
-    are_speakers = are_labels(names) and not any(map(is_key, names))
+    are_speakers = are_labels(names) and not any(name[0].isdigit() for name in names)
     has_speech = mostly(lambda turn: not is_name(turn[2]), turns)
     return len(turns) * 2 >= len(texts) and are_speakers and has_speech
 

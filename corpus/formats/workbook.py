@@ -99,22 +99,24 @@ def _unescaped(text: str) -> str:
 def _values(sheet: Any, file: BinaryIO, path: str) -> Iterator[list[object]]:
     from openpyxl.cell.read_only import EMPTY_CELL
 
-    # Only a second reading tells a blank cell from a formula. It begins with the first doubt.
+    # XlsxWriter saves a zero for each formula, and asks Excel to compute them all.
+    is_stale = b'fullCalcOnLoad="1"' in zipfile.ZipFile(file).read(_BOOK)
+
+    def is_doubtful(cell: Any) -> bool:
+        is_blank = cell.value is None and cell is not EMPTY_CELL
+        return cell.data_type != "str" and (is_blank or (is_stale and cell.value == 0))
+
+    # Only a second reading tells such a cell from a formula. It begins with the first doubt.
     written: Iterator[tuple[int, Any]] | None = None
     for number, row in enumerate(sheet.iter_rows()):
         values = [cell.value for cell in row]
-        blanks = [
-            at
-            for at, cell in enumerate(row)
-            if cell.value is None and cell is not EMPTY_CELL and cell.data_type != "str"
-        ]
-        if blanks:
+        if doubtful := [at for at, cell in enumerate(row) if is_doubtful(cell)]:
             if written is None:
                 twins = {each.title: each for each in _sheets(file, path, as_values=False)}
                 written = enumerate(twins[sheet.title].iter_rows(values_only=True))
             formulas = next(cells for other, cells in written if other == number)
-            for at in blanks:
-                values[at] = formulas[at] and _Formula(getattr(formulas[at], "text", formulas[at]))
+            for at in (at for at in doubtful if formulas[at]):
+                values[at] = _Formula(getattr(formulas[at], "text", formulas[at]))
         yield [_unescaped(each) if type(each) is str and "_x" in each else each for each in values]
 
 

@@ -24,7 +24,6 @@ _TYPE_NAMES = {
     "double": "numbers",
     "bool": "true or false",
     "date32[day]": "dates",
-    "timestamp[us]": "dates with times",
 }
 
 
@@ -85,7 +84,7 @@ def with_declared_fields(
         logging.getLogger("sureparse.corpus").warning(
             "The column %s is kept as %s.",
             quoted(flag.name),
-            "; ".join([_TYPE_NAMES.get(str(kind), str(kind)), *remarks]),
+            "; ".join([_type_name(kind), *remarks]),
         )
 
     @cache
@@ -111,6 +110,12 @@ def with_declared_fields(
     for source in sources if stored else ():
         _refuse_misfits(source)
     return sources
+
+
+def _type_name(kind: pa.DataType) -> str:
+    if pa.types.is_timestamp(kind):
+        return f"dates with times{f' in {kind.tz}' if kind.tz else ''}"
+    return _TYPE_NAMES.get(str(kind), str(kind))
 
 
 def _path_cells(source: Source, flags: Sequence[KeptFlag]) -> dict[str, str | None]:

@@ -14,7 +14,7 @@ from sureparse.corpus.io.source import Reading, Source
 from sureparse.corpus.reading.small_files import is_small_text, read_together
 
 # Opening a file costs about as much as annotating this many bytes.
-_FILE_COST = 128
+_FILE_COST = 32
 _FILES_TOGETHER = 256
 
 

@@ -3,6 +3,7 @@
 import gzip
 import io
 import random
+import re
 import zipfile
 
 import pytest
@@ -51,7 +52,9 @@ def test_a_damaged_wet_file_loses_nothing_in_silence(read, sift):
         read(INFO + warc_record("response", "HTTP/1.1 200 OK\r\n\r\n<p>Hi</p>"))
 
 
-@pytest.mark.parametrize("names", [("Host:", "Ji-woo:"), ("A", "B"), ("사회자", "Dr Han")])
+@pytest.mark.parametrize(
+    "names", [("Host:", "Ji-woo:"), ("A", "B"), ("S1", "S2"), ("사회자", "Dr Han")]
+)
 def test_a_transcript_gives_what_was_said(read, kept, caplog, names):
     said = ["Why, then, did it close?", '"Money," they said.', "Really?", "We saw it coming."]
     lines = [f"{name}\t{text}" for name, text in zip(names * 2, said, strict=True)]
@@ -78,7 +81,7 @@ def edited(workbook, old, new):
     archive, result = zipfile.ZipFile(io.BytesIO(workbook)), io.BytesIO()
     with zipfile.ZipFile(result, "w") as copy:
         for name in archive.namelist():
-            copy.writestr(name, archive.read(name).replace(old, new))
+            copy.writestr(name, re.sub(old, new, archive.read(name)))
     return result.getvalue()
 
 
@@ -88,15 +91,16 @@ def test_a_workbooks_escapes_are_read(read):
     assert texts_of(read(content)) == ["Good 👍\nmax_x."]
 
 
-def test_a_formula_without_a_value_is_a_bad_record(sift):
+@pytest.mark.parametrize("saved", [b"<v/>", b"<v>0</v>"])
+def test_a_formula_without_a_value_is_a_bad_record(sift, saved):
     rows = [
         ("text", "n", "unused"),
         ("One.", 1, "=1+1"),
         ('="a"&"b"',),
         ("Two.", "=2*2"),
-        ("3.", 3),
+        ("3.", 0),
     ]
-    good, bad = sift(as_workbook(one=rows), keep=["n"])
+    good, bad = sift(edited(as_workbook(one=rows), rb"<v ?/>|<v></v>", saved), keep=["n"])
     assert (texts_of(good), [each.line for each in bad]) == (["One.", "3."], [3, 4])
     assert "'n' is the formula '=2*2', which has no saved value" in bad[1].reason
 
