@@ -24,7 +24,6 @@ from sureparse.corpus.io.storage import FileInfo
 from sureparse.corpus.reading.folders import data_files, refuse_binary
 from sureparse.corpus.reading.kept import asked_columns, with_declared_fields
 from sureparse.corpus.reading.path_fields import name_fields
-from sureparse.corpus.reading.shards import Range, Shard, read_shard
 from sureparse.corpus.reading.small_files import PROSE, SMALL_BYTES, is_line_of_prose
 from sureparse.corpus.reading.survey import Spread
 
@@ -80,10 +79,13 @@ def find_sources(
 
 def _source_or_error(info: FileInfo, options: ReadOptions) -> Source | SureparseError:
     try:
-        source = _examine(info, options)
-        name_fields(source)
-        if not source.size or source.reader.has_records or _gives_a_record(source):
-            return source
+        if not _is_unicode(info.path):
+            raise SureparseError(f"{info.path!a}: the file's name is not UTF-8; rename it")
+        with storage.open_file(info.path) as file:
+            source = _examine(file, info, options)
+            name_fields(source)
+            if not source.size or source.reader.has_records or _gives_a_record(file, source):
+                return source
     except SureparseError as error:
         return error.with_traceback(None)
     notice = f"it is read as {source.format}, and gives no record."
@@ -97,10 +99,14 @@ def _as_listed(source: Source, checksums: dict[str, str]) -> Source:
     return replace(source, reader=replace(source.reader, checksum=checksums.get(source.path)))
 
 
-def _gives_a_record(source: Source) -> bool:
+def _gives_a_record(file: BinaryIO, source: Source) -> bool:
     """The start of the file mostly tells."""
-    items = read_shard(Shard((Range(source, 0, _PROBE_BYTES), Range(source, _PROBE_BYTES))))
-    return any(not isinstance(item, Batch) or len(item) for item in items)
+    for start, end in [(0, _PROBE_BYTES), (_PROBE_BYTES, None)]:
+        file.seek(0)
+        items = source.reader.read(file, source, start, end)
+        if any(not isinstance(item, Batch) or len(item) for item in items):
+            return True
+    return False
 
 
 def _report_unreadable(errors: Sequence[SureparseError], files: int, options: ReadOptions) -> None:
@@ -141,28 +147,25 @@ def announce(sources: Sequence[Source]) -> None:
         NOTICES.warning("There are %d more such notices.", len(paths) - _NOTICES_SHOWN)
 
 
-def _examine(info: FileInfo, options: ReadOptions) -> Source:
-    if not _is_unicode(info.path):
-        raise SureparseError(f"{info.path!a}: the file's name is not UTF-8; rename it")
+def _examine(file: BinaryIO, info: FileInfo, options: ReadOptions) -> Source:
     known = info.path, options, info.size, info.size, info.modified, info.version
-    with storage.open_file(info.path) as file:
-        head = file.read(SAMPLE_BYTES)
-        if len(head) <= SMALL_BYTES and is_line_of_prose(head, info.path, options):
-            return Source(*known, reader=PROSE)
-        source = InputFile(*known)
-        if binary := binary_format(head, options.format):
-            file.seek(0)
-            reader, size = binary.settle(file, source)
-            return Source(**vars(replace(source, content_size=size)), reader=reader)
-        if compression := detect_compression(head):
-            size = _unpacked_size(file, info, compression)
-            source = replace(source, compression=compression, content_size=size)
+    head = file.read(SAMPLE_BYTES)
+    if len(head) <= SMALL_BYTES and is_line_of_prose(head, info.path, options):
+        return Source(*known, reader=PROSE)
+    source = InputFile(*known)
+    if binary := binary_format(head, options.format):
+        file.seek(0)
+        reader, size = binary.settle(file, source)
+        return Source(**vars(replace(source, content_size=size)), reader=reader)
+    if compression := detect_compression(head):
+        size = _unpacked_size(file, info, compression)
+        source = replace(source, compression=compression, content_size=size)
 
-        def content() -> Iterator[bytes]:
-            file.seek(0)
-            return decompress(file_chunks(file, SAMPLE_BYTES), compression, info.path, SAMPLE_BYTES)
+    def content() -> Iterator[bytes]:
+        file.seek(0)
+        return decompress(file_chunks(file, SAMPLE_BYTES), compression, info.path, SAMPLE_BYTES)
 
-        return examine_text(content, source)[0]
+    return examine_text(content, source)[0]
 
 
 def _unpacked_size(file: BinaryIO, info: FileInfo, compression: str) -> int:
