@@ -13,16 +13,16 @@ _TURNS = 3
 
 
 def run(bench: Bench) -> list[Table]:
-    shrink = 100 if bench.quick else 1
     with gzip.open(bench.raw / "ko-reviews/part-0.txt.gz", "rb") as reviews:
-        lines = list(islice(reviews, _FILES // shrink))
+        lines = list(islice(reviews, _FILES // 100 if bench.quick else _FILES))
     many, others = bench.scratch("many-files"), bench.scratch("odd-shapes")
     many.mkdir()
     others.mkdir()
     for number, line in enumerate(lines):
         (many / f"{number:05}.txt").write_bytes(line)
     (others / "one.txt").write_bytes(b"".join(lines))
-    (others / "commas.txt").write_bytes(b"a," * (MAX_RECORD_BYTES // 2 // shrink - 1) + b"\n")
+    prose = b"The ferry left early.\n" * 30
+    (others / "commas.txt").write_bytes(prose + b"a," * (MAX_RECORD_BYTES // 2 - 1) + b"\n")
 
     def annotate(corpus: object, model: str) -> Run:
         out = bench.scratch("odd-shapes-parsed")
@@ -36,14 +36,14 @@ def run(bench: Bench) -> list[Table]:
     measured = {
         f"{len(lines):,} reviews in one file": together,
         "The same, a file for each": apart,
-        "The longest line that is read, of letters and commas": commas,
+        "A line of 16 MiB of letters and commas, which is set aside": commas,
     }
     rows = [[name, each.seconds, each.peak_bytes / 1e9] for name, each in measured.items()]
     goals = [
         at_most(
             "A file for each line, × the time of one file", apart.seconds / together.seconds, 2
         ),
-        at_most("The line of commas, GB", commas.peak_bytes / 1e9, 2),
+        at_most("The line of commas, GB", commas.peak_bytes / 1e9, 0.7),
     ]
     return [
         Table(

@@ -1,7 +1,7 @@
 """Plain text: a record on each line, or in each paragraph."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from sureparse.corpus.errors import BadRecordError
 from sureparse.corpus.formats.base.dependencies import one_line
 from sureparse.corpus.formats.base.format import Match, Output, TextFormat, Window, by_sentence
 from sureparse.corpus.formats.base.line_format import BlockReader, RecordReader, bad_record
-from sureparse.corpus.formats.base.raw import RawRecord, Text, gather_texts, raw_batch
+from sureparse.corpus.formats.base.raw import RawRecord, Text, gather_texts, is_unspaced, raw_batch
 from sureparse.corpus.formats.base.records import Record, is_blank
 from sureparse.corpus.formats.base.sample import Sample
 from sureparse.corpus.formats.base.wrapping import Wrapping, ends_sentence, width_of
@@ -19,6 +19,7 @@ from sureparse.corpus.formats.lookalikes import structure_notice
 from sureparse.corpus.io.compression import CHUNK_BYTES
 from sureparse.corpus.io.lines import Block, Line
 from sureparse.corpus.io.source import InputFile, Reading
+from sureparse.corpus.limits import MAX_UNSPACED_BYTES, UNSPACED_TOO_LONG
 from sureparse.corpus.sentence import Sentence
 
 # The first bytes of all that Unicode counts as space.
@@ -42,6 +43,12 @@ def faulty_lines(block: Block, source: InputFile, window: Window) -> Iterator[Ba
     for index, fault in sorted(block.faults.items()):
         number = int(block.numbers[index]) if window.numbered else None
         yield BadRecordError(source.path, int(block.offsets[index]), number, fault)
+
+
+def _with_unspaced_lines(block: Block) -> Block:
+    long = np.flatnonzero(np.diff(block.bounds) > MAX_UNSPACED_BYTES).tolist()
+    faults = {at: UNSPACED_TOO_LONG for at in long if is_unspaced(block.slice(at, at + 1).data)}
+    return replace(block, faults=faults | block.faults) if faults else block
 
 
 def _write(sentence: Sentence) -> str:
@@ -77,7 +84,7 @@ class PlainText(BlockReader):
         return cls(notices=(notice,) if notice else (), has_records=has_records)
 
     def read_blocks(self, blocks: Iterable[Block], source: InputFile, window: Window) -> Reading:
-        for block in blocks:
+        for block in map(_with_unspaced_lines, blocks):
             yield from faulty_lines(block, source, window)
             filled = filled_lines(block)
             if filled.any():

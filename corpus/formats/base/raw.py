@@ -1,5 +1,6 @@
 """What all formats of raw text share: records of texts, gathered into batches."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -12,8 +13,14 @@ from sureparse.corpus.errors import BadRecordError, MalformedError
 from sureparse.corpus.formats.base.line_format import BATCH_CHARACTERS, ROW_COST
 from sureparse.corpus.io.lines import compose, may_be_decomposed
 from sureparse.corpus.io.source import InputFile, Reading
-from sureparse.corpus.limits import MAX_RECORD_BYTES, RECORD_TOO_LARGE
+from sureparse.corpus.limits import (
+    MAX_RECORD_BYTES,
+    MAX_UNSPACED_BYTES,
+    RECORD_TOO_LARGE,
+    UNSPACED_TOO_LONG,
+)
 
+_UNSPACED = re.compile(rb"(?<![!-~])[!-~]{%d}" % (MAX_UNSPACED_BYTES + 1))
 _NOT_UNICODE = "the text has half of a surrogate pair, or is not Unicode"
 
 
@@ -30,9 +37,13 @@ class RawRecord(NamedTuple):
     texts: Sequence[Text]
 
 
+def is_unspaced(data: bytes) -> bool:
+    return len(data) > MAX_UNSPACED_BYTES and _UNSPACED.search(data) is not None
+
+
 def clean(text: str) -> str:
     """Text that did not come through the reader of lines, checked and composed as it would be."""
-    if text.isascii() and len(text) <= MAX_RECORD_BYTES:
+    if text.isascii() and len(text) <= MAX_UNSPACED_BYTES:
         return text
     try:
         data = text.encode()
@@ -40,6 +51,8 @@ def clean(text: str) -> str:
         raise MalformedError(_NOT_UNICODE) from None
     if len(data) > MAX_RECORD_BYTES:
         raise MalformedError(RECORD_TOO_LARGE)
+    if is_unspaced(data):
+        raise MalformedError(UNSPACED_TOO_LONG)
     return compose(text) if may_be_decomposed(data) else text
 
 

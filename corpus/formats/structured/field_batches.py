@@ -14,7 +14,7 @@ from sureparse.corpus.formats.base.records import Record
 from sureparse.corpus.formats.structured.fields import TextField, texts_of
 from sureparse.corpus.io.lines import may_be_decomposed
 from sureparse.corpus.io.source import InputFile, Reading
-from sureparse.corpus.limits import MAX_RECORD_BYTES
+from sureparse.corpus.limits import MAX_UNSPACED_BYTES
 
 Fields = dict[str, object]
 
@@ -90,6 +90,6 @@ def flat_batch(
 def _cleaned(texts: Sequence[object]) -> pa.StringArray:
     strings = pa.array(texts, pa.string())
     content = bytes(strings.buffers()[2] or b"")
-    if len(content) <= MAX_RECORD_BYTES and not may_be_decomposed(content):
+    if len(content) <= MAX_UNSPACED_BYTES and not may_be_decomposed(content):
         return strings
     return pa.array([clean(each) if isinstance(each, str) else None for each in texts], pa.string())

@@ -144,3 +144,10 @@ def test_all_unreadable_files_are_counted_and_can_be_left_out(save, tmp_path, ca
 def test_a_file_to_skip_is_never_opened(save, tmp_path):
     save(b"%PDF-1.4\n", "old.pdf")
     assert find_sources(tmp_path, skip=lambda file: file.path.endswith("old.pdf")) == []
+
+
+@pytest.mark.parametrize("layout", ["%s\n", '{"text": "%s"}\n'])
+def test_a_vast_run_without_spaces_is_set_aside(sift, layout):
+    texts = ["Some words here."] * 5 + ["a," * (2**19 + 1), "a, " * 2**19, "猫" * 2**19]
+    good, (bad,) = sift("".join(layout % text for text in texts))
+    assert (len(good), bad.line) == (7, 6) and "without a space" in bad.reason

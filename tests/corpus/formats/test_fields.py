@@ -182,6 +182,7 @@ def test_a_value_of_another_type_is_reported_by_name(sift, format, odd):
     assert "the kept column 'stars' holds int64" in bad.reason
 
 
+@pytest.mark.slow
 def test_a_late_fraction_is_never_cut(sift, kept):
     content = as_table([("text", "stars"), *[("a", 4)] * 10_050, ("b", 4.5)])
     assert kept(content, keep=["stars"])["stars"][1][-1] == 4.5

@@ -115,6 +115,7 @@ def test_a_field_may_first_appear_beyond_the_sample(read, monkeypatch, small_pie
 
 
 @pytest.mark.parametrize("item", [b'{"text": "%s"},', b'"%s",'])
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_document(save, item):
     opening = b'{"id": "c", "documents": [{"id": "d", "sentences": ['
     chunk, closing = item % (b"word " * 200) * 500, item[:-1] % b"End." + b"]}]}"
