@@ -84,7 +84,7 @@ def _check_same_inputs(shard: Shard) -> None:
     """In a shorter file of the same name, a range would simply seem to hold no records."""
     for source in (each.source for each in shard.ranges if storage.is_local(each.source.path)):
         found = storage.describe(source.location)
-        if found is None or found.size != source.describe()["size"]:
+        if found is None or found.size != source.size:
             state = "has changed" if found else "is missing"
             raise SureparseError(
                 f"A worker finds that the input {source.path} {state}. "

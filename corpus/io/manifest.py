@@ -59,9 +59,10 @@ def description_to_bytes(content: Mapping[str, Any]) -> bytes:
 
 
 def _entry(name: str, value: Any) -> str:
-    """There may be very many inputs, and a line for each is five times as quick to write."""
+    """There may be very many inputs, and a line for each is far quicker to write."""
     if name == "inputs" and value:
-        return ' "inputs": [\n  ' + ",\n  ".join(map(to_json, value)) + "\n ]"
+        lines = to_json(value)[1:-1].replace(', {"path": ', ',\n  {"path": ')
+        return f' "inputs": [\n  {lines}\n ]'
     return to_json({name: value}, indent=1)[2:-2]
 
 
