@@ -24,32 +24,31 @@ _GOLD = {
 _SAMPLE, _DRAWS = 200, 20
 
 
-def klue_figures(data: Path, work: Path) -> dict[str, Any]:
+def klue_figures(data: Path, work: Path, model: str = "ko") -> dict[str, Any]:
     """By `score_klue.py`, which compares spaced words and so suits any tag set."""
     scorer, gold = [sys.executable, data.parent / "tools/score_klue.py"], data / "klue/check.tsv"
     texts, parsed = work / "klue-texts.jsonl", work / "klue-parsed"
     texts.write_bytes(subprocess.check_output([*map(str, scorer), "texts", str(gold)]))
-    models = "--model", "ko-phrases", "--model", "ko-arcs"
-    run_sureparse("annotate", texts, *models, "--out", parsed, "--overwrite")
+    run_sureparse("annotate", texts, "--model", model, "--out", parsed, "--overwrite")
     return dict(json.loads(subprocess.check_output([*map(str, [*scorer, "score", gold, parsed])])))
 
 
 def run(bench: Bench) -> list[Table]:
     klue = klue_figures(bench.corpora, bench.work)
     other = bench.corpora / _GOLD["en"][0]
-    english = bench.evaluate("en-phrases", other, "--raw")["by_scope"]["joining"]
+    english = bench.evaluate("en", other, "--raw", "--column", "phrases")["by_scope"]["joining"]
     checks = [
         at_least("KLUE, morpheme F1", klue["morphemes"]["f1"], 91.4),
         at_least("KLUE, phrases that join words: precision", klue["phrases"]["precision"], 94),
-        at_least("The same: recall", klue["phrases"]["recall"], 45),
+        at_least("The same: recall", klue["phrases"]["recall"], 55),
         at_least("KLUE, links right", klue["links"]["precision"], 87.5),
         at_least("The same: recall at 95", klue["links"]["recall_at"]["95"], 70),
         at_least("KLUE, objects: recall at 99", klue["objects"]["recall_at"]["99"], 93),
         at_least("en_gum_other, two tokens or more: precision", english["precision"], 94),
-        at_least("The same: recall", english["recall"], 58),
+        at_least("The same: recall", english["recall"], 57),
         at_least(
             "en_gum_other, LAS",
-            bench.evaluate("en-arcs", other, "--raw")["official"]["LAS"]["f1"],
+            bench.evaluate("en", other, "--raw")["official"]["LAS"]["f1"],
             83.5,
         ),
     ]
@@ -73,15 +72,15 @@ def _estimated(bench: Bench, model: str | Path, corpus: Path) -> dict[str, Any]:
 
 
 def _delivered(bench: Bench) -> Iterator[Row]:
-    for language, names in _GOLD.items():
-        model = load(f"{language}-phrases")
-        for name in names:
+    for chosen in ("ko", "ko-phrases", "en", "en-phrases"):
+        model = load(chosen).only("phrases")
+        for name in _GOLD[chosen[:2]]:
             gold = read_corpus([bench.corpora / name], need="phrases")
-            expected = _estimated(bench, f"{language}-phrases", bench.corpora / name)["precision"]
+            expected = _estimated(bench, chosen, bench.corpora / name)["precision"]
             for asked in (0, 90, 95):
                 scopes = evaluate(model, gold, asked, raw=True).summary()["by_scope"].values()
                 figures = [scope[key] for scope in scopes for key in ("precision", "recall")]
-                yield [language, name, asked, *figures, expected["joining"] if asked == 95 else ""]
+                yield [chosen, name, asked, *figures, expected["joining"] if asked == 95 else ""]
 
 
 def _calibrated(bench: Bench) -> Iterator[Row]:

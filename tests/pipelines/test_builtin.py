@@ -1,9 +1,15 @@
 import json
+import re
 
+import pyarrow as pa
 import pytest
 
 from benchmarks.builtin import klue_figures
+from sureparse.corpus.contacts import are_contacts
 from sureparse.models import load
+from sureparse.models.base.folder import read_folder
+from sureparse.models.base.manifest import MANIFEST
+from sureparse.models.base.seen_sentences import FINGERPRINTS
 from sureparse.models.builtin import DATA, TRAINED
 
 KOREAN = "정부는 지난 3일 새 교통 정책을 발표했다."
@@ -69,24 +75,44 @@ def test_each_model_has_a_card(name):
     assert all(word in card for word in ("## Sources", "## Figures", "## Limits", "CC BY-SA 4.0"))
 
 
+@pytest.mark.parametrize("folder", sorted(each.name for each in DATA.iterdir() if each.is_dir()))
+def test_no_model_holds_an_address_or_a_telephone_number(folder):
+    files = read_folder(DATA / folder)
+    for name in files.contents.keys() - {MANIFEST, FINGERPRINTS}:
+        if name.endswith(".parquet"):
+            columns = [each.combine_chunks() for each in files.table(name).columns]
+        elif name.endswith(".json"):
+            quoted = re.findall(r'"(?:[^"\\]|\\.)*"', files.text(name))
+            columns = [pa.array(map(json.loads, quoted), pa.string())]
+        else:
+            columns = [pa.array(files.text(name).split())]
+        for column in columns:
+            if column.type == pa.string():
+                assert column.filter(are_contacts(column)).to_pylist() == [], name
+
+
 def test_korean_from_raw_text(data, tmp_path):
     figures = klue_figures(data, tmp_path)
     assert figures["morphemes"]["f1"] >= 92.5
     assert figures["phrases"]["precision"] >= 94
-    assert figures["phrases"]["recall"] >= 46
+    assert figures["phrases"]["recall"] >= 55
     assert figures["links"]["precision"] >= 88
     assert figures["links"]["recall_at"]["95"] >= 76
     assert figures["objects"]["recall_at"]["99"] >= 95
+    grammar = klue_figures(data, tmp_path, "ko-phrases")["phrases"]
+    assert grammar["precision"] >= 94
+    assert grammar["recall"] >= 46
 
 
 def test_english_from_raw_text(cli, data):
-    def figures(model):
+    def figures(model, *flags):
         gold = data / "ud/en_gum_other/dev.conllu"
-        return json.loads(cli("evaluate", model, gold, "--raw", "--json").stdout)
+        return json.loads(cli("evaluate", model, gold, "--raw", "--json", *flags).stdout)
 
-    joining = figures("en-phrases")["by_scope"]["joining"]
-    assert joining["precision"] >= 94
-    assert joining["recall"] >= 58
+    for model in ("en", "en-phrases"):
+        joining = figures(model, "--column", "phrases")["by_scope"]["joining"]
+        assert joining["precision"] >= 94
+        assert joining["recall"] >= 57
     assert figures("en-arcs")["official"]["LAS"]["f1"] >= 83.5
 
 

@@ -30,7 +30,7 @@ from sureparse.pipelines.runners.job import Job
 
 ENCODER = "FacebookAI/xlm-roberta-base"
 # Users' genres differ more than those that are held out do. See `Curve.measure`.
-_KOREAN_CAUTION, _ENGLISH_CAUTION = 1.5, 0.5
+_KOREAN_CAUTION = 1.5
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def calibrate_korean(parser: ChartParser, tagger: TextTagger, klue: Batch) -> No
 
 
 def calibrate_english(parser: ChartParser, gold: Batch, tagged: Batch) -> None:
-    calibrate(parser, gold, {"given": gold, "predicted": tagged}, _ENGLISH_CAUTION)
+    calibrate(parser, gold, {"given": gold, "predicted": tagged})
     parser.manifest.details.tables = []
 
 

@@ -25,6 +25,7 @@ from tests.models.dependency.test_parsers import sentence_of
 
 TEXTS = {
     "ko": "정부는 지난 3일 새 교통 정책(안)을 발표했다. 나는 그 책을 읽고 있다. ㅋㅋ",
+    "en": "The council approved a new plan (No. 3) on Monday. It will meet again, and soon. !",
 }
 
 
