@@ -27,6 +27,7 @@ _TREEBANKS = {"phrases": "train.kaist", "arcs": "train.conllu", "chunks": "train
 def _using() -> Iterator[str]:
     for language, text in _TEXTS.items():
         Path(f"{language}.txt").write_text(text * _COPIES, "utf-8")
+        yield f"annotate {language}.txt --model {language} --out {language}-both"
         models = f"--model {language}-phrases --model {language}-arcs"
         yield f"annotate {language}.txt {models} --out {language}"
         yield f"export {language} --to conllu --out {language}.conllu"
