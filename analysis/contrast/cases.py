@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from sureparse.analysis.contrast.features import Describer, Feature, feature_columns
 from sureparse.analysis.contrast.leaks import Scope, named_tokens, scope_of
+from sureparse.analysis.extraction.listing import usual_documents
 from sureparse.analysis.search.cql import parse_cql
 from sureparse.analysis.search.hits import among_next, draw
 from sureparse.analysis.search.query import Clues, Query, Question
@@ -35,7 +36,7 @@ def question_of(source: str) -> Question:
     try:
         parse_cql(source)
     except SureparseError:
-        if not re.match(r"[\s(]*(\?\w+\)|\[)", source):
+        if not re.search(r"^[\s(]*(\?\w+\)|\[)|\[[\s!(]*\w+\s*!?=", source):
             return Question(source)
     return Question(cql=source)
 
@@ -50,9 +51,13 @@ class Counts(NamedTuple):
 
 @dataclass(frozen=True)
 class Cases:
-    """The sample. Its table has a column for each feature, by its number, after the named ones."""
+    """The sample. Its table has a column for each feature, by its number, after the named ones.
+
+    `has_texts` says that each input file is one text.
+    """
 
     features: list[Feature]
+    has_texts: bool
     _exchange: Exchange
     _tasks: list[int]
 
@@ -89,7 +94,8 @@ class Gatherer:
             each for each in enumerate(zip(selection.slices, drawn, strict=True)) if len(each[1][1])
         ]
         features = workers.map("Describing cases", self._describe, tasks)
-        return Cases(features[0], self.exchange, [number for number, _ in tasks])
+        has_texts = usual_documents(selection.dataset) == "files"
+        return Cases(features[0], has_texts, self.exchange, [number for number, _ in tasks])
 
     @cached_property
     def _columns(self) -> list[str]:

@@ -195,7 +195,7 @@ class Describer:
         yield _feature("its head's ending", _IS, _at(attributes["lc"], ending))
         wordings = "comes after it", "does not come after it"
         yield _feature("its head", wordings, pa.array(head > lasts))
-        distances = pa.array(np.maximum(head - lasts, firsts - head), pa.int64(), mask=head < 0)
+        distances = pa.array(np.maximum(head - lasts, firsts - head) * (head >= 0), pa.int64())
         wordings = "is {} or more words away", "is under {} words away"
         yield _feature("its head", wordings, distances)
 

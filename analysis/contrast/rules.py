@@ -172,6 +172,8 @@ class _Writer:
     def _predicate(self, test: Test, holds: bool) -> str:
         feature = self.features[test.feature]
         template, values = feature.yes if holds else feature.no, list(map(str, test.values))
+        if not (holds or isinstance(test.values[0], str | bool)):
+            template += " or missing" * bool(self.table[str(test.feature)].null_count)
         is_quoted = "“" in template
         return template.format(_listed(values, "”, “", "” or “") if is_quoted else _listed(values))
 

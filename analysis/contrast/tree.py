@@ -16,7 +16,7 @@ from sureparse.corpus.arrays import Flags, Ints, bounds_from
 from sureparse.corpus.compiled.strings import numbered
 
 FOLDS = 5
-# With this many files, a file is a document. Fewer are taken for collections of records.
+# With this many files, even of records, no file is divided.
 _MANY_FILES, _MANY_RECORDS = 20, 10
 _LEAST_LEAF, _LEAST_LEAF_SHARE = 5, 0.0005
 # A word inside the cases is a feature only if nearly all those of every class have one.
@@ -78,8 +78,9 @@ class Folds(NamedTuple):
     numbers: Ints
 
 
-def folds_of(table: pa.Table) -> Folds:
-    leasts = {"file": _MANY_FILES, "record": _MANY_RECORDS, "sentence": 0}
+def folds_of(cases: Cases, table: pa.Table) -> Folds:
+    files = FOLDS if cases.has_texts else _MANY_FILES
+    leasts = {"file": files, "record": _MANY_RECORDS, "sentence": 0}
     unit = next(each for each in leasts if len(pc.unique(table[each])) >= leasts[each])
     documents, count = numbered(column(table, unit))
     return Folds(unit, documents, np.random.RandomState(0).permutation(count)[documents] % FOLDS)
@@ -116,7 +117,7 @@ def _fit(cases: Cases, leaves: int, held_out: int) -> Node:
 
     table = cases.read()
     usable = list(_usable(cases, table))
-    table = table.filter(folds_of(table).numbers != held_out).combine_chunks()
+    table = table.filter(folds_of(cases, table).numbers != held_out).combine_chunks()
     classes, least = column(table, "class"), max(_LEAST_LEAF, int(_LEAST_LEAF_SHARE * len(table)))
     columns = [
         (feature, *each)
@@ -165,7 +166,7 @@ class Validated(NamedTuple):
 
 def validate(cases: Cases, table: pa.Table, most_leaves: int, workers: Workers) -> Validated:
     """The smallest tree that does about as well as any; a leaf, if none beats the baseline."""
-    folds, classes = folds_of(table), column(table, "class")
+    folds, classes = folds_of(cases, table), column(table, "class")
     *trees, whole = workers.map("Fitting", partial(_fit, cases, most_leaves), range(FOLDS + 1))
     commonest = int(np.bincount(classes).argmax())
     are_right = np.empty((most_leaves + 1, len(table)), np.bool_)

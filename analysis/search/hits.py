@@ -22,7 +22,6 @@ from sureparse.corpus.errors import SureparseError
 
 _PLACE = ("source", "offset", "sentence", "id")
 _OFFSETS = ("start", "end", "sentence_start", "start_token", "end_token")
-_SIEVE_GAIN = 5
 _CONTEXT_TOKENS_AT_ONCE = 2_000_000
 
 _HIT_COLUMNS = (*_PLACE, "start", *SENTENCE_COLUMNS, *SPAN_COLUMNS)
@@ -197,7 +196,7 @@ def find_hits(
     if order and most is not None and most > sorting.RANGE_ROWS:
         most = None
     scan = _Scan(query, kept, groups, most, order, Exchange(workers.scratch_path()))
-    slices = coarser(selection.slices, _SIEVE_GAIN if query.sieve else 1)
+    slices = coarser(selection.slices, query.gain)
     tasks = [_Task(*each) for each in enumerate(slices)]
     first = scan if listing.sample is None else replace(scan, most=0)
     found = workers.map("Searching", first, tasks)

@@ -20,6 +20,7 @@ from sureparse.corpus.errors import SureparseError
 # A slice is read in blocks. Each can be skipped, and each costs the opening of a file.
 _MOST_BLOCKS, _LEAST_BLOCK_TOKENS = 16, 30_000
 _FIRST_ROWS, _LATER_ROWS = 50, 3000
+_SIEVE_GAIN = 4
 
 Clues = set[tuple[str, str]]
 
@@ -97,6 +98,11 @@ class Query(ABC):
     @property
     def sieve(self) -> Sieve | None:
         return None
+
+    @property
+    def gain(self) -> int:
+        """About how many times quicker it is than a query that looks at every sentence."""
+        return _SIEVE_GAIN if self.sieve else 1
 
     def batches(self, piece: Slice, more: Callable[[], Iterable[str]] = tuple) -> Iterator[Batch]:
         """The sentences that may have a hit. `more` names the other columns that are needed now."""

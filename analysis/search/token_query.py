@@ -54,22 +54,9 @@ class TokenQuery(Query):
     def find(self, batch: Batch) -> Matches:
         attributes, size = Attributes(batch, self.reading), batch.bounds[-1]
         clues: Clues = set()
-
-        def holds(condition: Test | Logic) -> Flags:
-            if isinstance(condition, Test):
-                flags = passing(attributes, condition)
-                clues.update([("seen", str(condition))] * bool(flags.any()))
-                return flags
-            if condition.sign == "!":
-                return ~holds(condition.parts[0])
-            combine = np.logical_and if condition.sign == "&" else np.logical_or
-            return reduce(
-                combine, map(holds, condition.parts), np.full(size, condition.sign == "&")
-            )
-
         table = np.empty((len(self.automaton.conditions), size), np.bool_)
         for row, condition in zip(table, self.automaton.conditions, strict=True):
-            row[:] = holds(condition)
+            row[:] = _holds(condition, attributes, clues)
         starts, ends = self._regions(batch)
         clues.update([("seen", "within")] * bool(len(starts)))
         found = self.automaton.find(table, starts, ends, self.cql.strategy or "standard")
@@ -125,6 +112,19 @@ class TokenQuery(Query):
                 written = f"[{change(test)}]" if is_bare else str(change(test))
                 source = source[:start] + "!" * bool(is_negated) + written + source[end:]
             yield Question(cql=source)
+
+
+def _holds(condition: Test | Logic, attributes: Attributes, clues: Clues) -> Flags | np.bool_:
+    """For each token, or for all. The tests that some token passes are added to the `clues`."""
+    if isinstance(condition, Test):
+        flags = passing(attributes, condition)
+        clues.update([("seen", str(condition))] * bool(flags.any()))
+        return flags
+    parts = (_holds(each, attributes, clues) for each in condition.parts)
+    if condition.sign == "!":
+        return ~next(parts)
+    combine = np.logical_and if condition.sign == "&" else np.logical_or
+    return reduce(combine, parts, np.bool_(condition.sign == "&"))
 
 
 def _bare(text: str) -> str:

@@ -106,7 +106,7 @@ def open_search(
     with ExitStack() as stack:
         if folder:
             stack.enter_context(folder.claimed(output.overwrite))
-        workers = stack.enter_context(open_workers(selection.slices, placement))
+        workers = stack.enter_context(open_workers(selection.slices, placement, query.gain))
         rows = replace(listing, most=None) if folder and not groups else listing
         hits = find_hits(query, selection, workers, rows, groups)
         estimates = (withheld_from(selection, each, workers, groups) for each in query.rests_on)

@@ -8,7 +8,7 @@ import click
 from sureparse.corpus.drawing import printable
 from sureparse.pipelines.cli.concordance import in_context
 from sureparse.pipelines.cli.job_options import JobCommand
-from sureparse.pipelines.cli.output import print_json
+from sureparse.pipelines.cli.output import notice, print_json
 from sureparse.pipelines.cli.query_options import (
     also_option,
     confidence_options,
@@ -59,6 +59,8 @@ def command(
     if as_json:
         figures = {name: getattr(found, name) for name in ("accuracy", "baseline", "cases", "unit")}
         print_json({**figures, "choices": choices, "rules": rules})
+        if not rules:
+            notice(found.summary())
         return
     for each in choices:
         name = f"{each['choice']}: " * (each["choice"] != each["query"])

@@ -31,10 +31,13 @@ class _ShowingProgress:
 
 
 @contextmanager
-def open_workers(slices: Sequence[Slice], placement: Placement) -> Iterator[Workers]:
-    """A Beam job, unless the slices are small and none was asked for."""
+def open_workers(slices: Sequence[Slice], placement: Placement, gain: int = 1) -> Iterator[Workers]:
+    """A Beam job, unless the slices are small and none was asked for.
+
+    `gain` says how many times quicker than usual the work goes through a token.
+    """
     tokens = sum(each.tokens for each in slices)
-    if tokens < SMALL_TOKENS and not asks_for_job(placement):
+    if tokens < gain * SMALL_TOKENS and not asks_for_job(placement):
         with in_this_process() as workers:
             yield _ShowingProgress(workers) if in_notebook() else workers
     else:

@@ -172,13 +172,15 @@ def test_a_random_choice_is_not_given_away_by_its_own_word(forms, queries):
     assert_at_baseline(contrast(dataset(sentence), *queries))
 
 
-def test_a_habit_of_each_document_is_no_rule():
+def test_a_habit_of_each_document_is_no_rule(cli):
     habits = random.Random(2).sample(["a", "an"] * 10, 20)
 
     def sentence(_, number):
         return f"name{number // 20}/VB/root {habits[number // 20]}/DT/det"
 
-    assert_at_baseline(contrast(dataset(sentence, records=20), *ARTICLES))
+    assert_at_baseline(contrast(parsed := dataset(sentence, records=20), *ARTICLES))
+    result = cli("contrast", parsed, *ARTICLES, "--json", "--out", "out")
+    assert json.loads(result.stdout)["rules"] == [] and "No rule beats" in result.stderr
 
 
 def test_a_large_corpus_is_sampled(monkeypatch):

@@ -1,3 +1,4 @@
+import gc
 import json
 import shlex
 from collections import Counter
@@ -243,6 +244,24 @@ def test_dask_gives_the_same_results(rated):
     with ExitStack() as cleanup:
         address = f"--dask_client_address={start_cluster(2, cleanup)}"
         assert results(runner="DaskRunner", beam_args=[address]) == results()
+
+
+def test_no_batch_waits_for_the_garbage_collector(rated):
+    """The command line seldom runs it, so a cycle would hold a whole corpus in memory."""
+
+    def batches():
+        return sum(isinstance(each, Batch) for each in gc.get_objects())
+
+    gc.collect()
+    before = batches()
+    gc.disable()
+    try:
+        for asked in ({"pattern": "NP"}, {"cql": '"war"'}, {"text": "war"}, {"head": "war"}):
+            assert len(search(rated, **asked, sort="left", top=1))
+        assert len(sketch(rated, "war")) and contrast(rated, '"fine"', "JJ < dull").cases
+        assert batches() == before
+    finally:
+        gc.enable()
 
 
 def test_a_kept_column_may_have_any_name(cli, tmp_path):
