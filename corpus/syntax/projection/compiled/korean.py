@@ -1,17 +1,16 @@
 """The kernel for `projection/korean.py`."""
 
 from functools import lru_cache
-from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints, after, before
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel, step
 from sureparse.corpus.languages.ko.tags import FUNCTION_CLASSES, PREDICATE_CLASSES, korean_class
 from sureparse.corpus.syntax.arcs import Arcs
+from sureparse.corpus.syntax.brackets import find_brackets
 from sureparse.corpus.syntax.heads import HeadRules
 from sureparse.corpus.syntax.projection import korean as plain
 from sureparse.corpus.syntax.projection.compiled.trees import (
@@ -28,7 +27,6 @@ from sureparse.corpus.syntax.projection.compiled.trees import (
     looked_up,
     with_missing_roots,
 )
-from sureparse.corpus.syntax.scopes import ANY_BRACKET, bracket_pairs
 from sureparse.corpus.vocabulary import Vocabulary
 
 _LABELS = Vocabulary(["S", "NP", "AUXP", *plain.LABELS.values()])
@@ -269,15 +267,9 @@ def _token_bits(batch: Batch) -> Ints:
 
 def _pairs(batch: Batch) -> tuple[Ints, Ints]:
     """The tokens of each pair of brackets, and the bounds of each sentence's pairs."""
-    coded, pairs = batch.coded_forms, list[tuple[int, int]]()
-    is_bracket = np.array(pc.match_substring_regex(coded.dictionary, ANY_BRACKET).fill_null(False))
-    places = np.flatnonzero(is_bracket[np.asarray(coded.indices)])
-    sentences, forms = np.searchsorted(batch.bounds, places, "right"), batch.forms.take(places)
-    brackets = zip(sentences.tolist(), places.tolist(), forms.to_pylist(), strict=True)
-    for _, group in groupby(brackets, lambda each: each[0]):
-        _, tokens, own = zip(*group, strict=True)
-        pairs += [(tokens[left], tokens[right]) for left, right in bracket_pairs(list(own))]
-    table = np.array(pairs, np.int32).reshape(-1, 2)
+    tokens, partners = find_brackets(batch)
+    closing = np.flatnonzero((partners >= 0) & (partners < np.arange(len(partners))))
+    table = np.stack([tokens[partners[closing]], tokens[closing]], axis=1).astype(np.int32)
     return table, np.searchsorted(table[:, RIGHT], batch.bounds)
 
 
