@@ -8,7 +8,7 @@ from benchmarks.harness import Bench
 from benchmarks.measuring import Row, Run, at_least, at_most, run_sureparse, targets
 from sureparse.analysis.scoring.score import Table
 
-KINDS = ("terms", "collocations")
+KINDS = ("terms", "collocations", "ngrams")
 _GB = 1e9
 
 

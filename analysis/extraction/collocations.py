@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.analysis import tally
-from sureparse.analysis.extraction.extractor import REPEATED, Counted, Extractor, Scan
+from sureparse.analysis.extraction.counting.extractor import REPEATED, Counted, Extractor, Scan
 from sureparse.analysis.measures import log_dice, log_likelihood
 from sureparse.analysis.tally import column
 from sureparse.analysis.words.language import RELATION_NAMES, ROLE_NAMES

@@ -9,7 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.analysis import tally
-from sureparse.analysis.extraction.extractor import FOCUS, REPEATED, Counted, Extractor, Scan
+from sureparse.analysis.extraction.counting.extractor import (
+    FOCUS,
+    REPEATED,
+    Counted,
+    Extractor,
+    Scan,
+)
 from sureparse.analysis.extraction.terms.candidates import Candidates, Spans, term_columns
 from sureparse.analysis.extraction.terms.variants import Variants
 from sureparse.analysis.measures import keyness

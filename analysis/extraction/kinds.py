@@ -6,14 +6,14 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from sureparse.analysis.extraction.collocations import Collocations
-from sureparse.analysis.extraction.extractor import Extractor
+from sureparse.analysis.extraction.counting.extractor import Extractor
+from sureparse.analysis.extraction.counting.listing import usual_documents
 from sureparse.analysis.extraction.keywords import Keywords
-from sureparse.analysis.extraction.listing import usual_documents
 from sureparse.analysis.extraction.phrases import Phrases
 from sureparse.analysis.extraction.rules import Rules
 from sureparse.analysis.extraction.terms import Terms
 from sureparse.analysis.extraction.terms.candidates import TERM_SOURCES
-from sureparse.analysis.extraction.terms.counting import StopList
+from sureparse.analysis.extraction.terms.occurrences import StopList
 from sureparse.analysis.extraction.triples import Triples
 from sureparse.analysis.extraction.words import LONGEST_NGRAM, Ngrams, Words
 from sureparse.analysis.selection import Selection

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction.listing import Found, Listing
+from sureparse.analysis.extraction.counting.listing import Found, Listing
 from sureparse.analysis.extraction.words import as_listed
 from sureparse.analysis.wording import SPAN_COLUMNS
 from sureparse.analysis.words.heads import checked_spans, owners

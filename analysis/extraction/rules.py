@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction.listing import Found, Listing
+from sureparse.analysis.extraction.counting.listing import Found, Listing
 from sureparse.analysis.search.matcher import Matcher, tree_columns
 from sureparse.analysis.search.pattern import parse_pattern, quoted
 from sureparse.analysis.words.heads import phrase_heads

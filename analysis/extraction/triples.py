@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction.listing import Found, Listing
+from sureparse.analysis.extraction.counting.listing import Found, Listing
 from sureparse.analysis.tally import equal_pairs
 from sureparse.analysis.words.implied import SUBJECTS
 from sureparse.analysis.words.language import RELATION_NAMES, Relation, Role

@@ -7,12 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction.listing import Found, Listing
+from sureparse.analysis.extraction.counting.listing import Found, Listing
 from sureparse.analysis.wording import Wording
 from sureparse.analysis.words.language import ROLE_NAMES, Role
 from sureparse.analysis.words.reading import Reading
-from sureparse.analysis.words.stems import Stems, stem_columns, touching
+from sureparse.analysis.words.stems import Stems, stem_columns
 from sureparse.analysis.words.symbols import Shape
+from sureparse.analysis.words.units import touching
 from sureparse.corpus.arrays import Flags, Ints, bounds_at, bounds_from, first_where, last_where
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.hashing import fingerprints

@@ -52,7 +52,7 @@ class Withheld:
         expected = np.concatenate([(each or known).expected for each in estimates])
         return replace(known, names=names, kept=kept, expected=expected)
 
-    def notices(self) -> list[str]:
+    def notices(self, warns: bool = True) -> list[str]:
         shares, present = self.shares, np.flatnonzero(self.expected > 0).tolist()
         if not present:
             return []
@@ -67,7 +67,7 @@ class Withheld:
             statement += f": from {shares[present].min():.0f}% to {shares.max():.0f}% of a group's"
         elif self.names:
             statement += ": " + ", ".join(f"{shares[n]:.0f}% for {self.names[n]}" for n in present)
-        return [f"{statement}.", *self._warnings()]
+        return [f"{statement}.", *(self._warnings() if warns else [])]
 
     def _warnings(self) -> list[str]:
         large = np.flatnonzero(self.expected >= _LEAST_TO_COMPARE)

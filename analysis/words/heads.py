@@ -6,7 +6,7 @@ import numpy as np
 
 from sureparse.analysis.words.language import Relation, Role
 from sureparse.analysis.words.stems import Stems
-from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of
+from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel
 from sureparse.corpus.compiled.strings import coded
@@ -126,7 +126,12 @@ def heads_from_arcs(batch: Batch, stems: Stems, sure: Flags) -> Attachments:
     governors[attached], arcs[attached] = anchors[head_words], kept
     if stems.language.head_final:
         is_last = stems.content & (stems.ends == tokens + 1)
-        _attach_inside_words(stems, is_last, governors)
+        # A word whose own arc was withheld is too uncertain to be taken apart.
+        is_sure = np.zeros(len(firsts), np.bool_)
+        is_sure[
+            (before + dependents)[sure & (dependents > 0) & (dependents <= words) & (heads >= 0)]
+        ] = True
+        _attach_inside_words(stems, is_last & spread(is_sure, batch.word_starts), governors)
         # In 택배가 험한거, the subject is that of the word's first predicate.
         is_predicate = (stems.roles == Role.VERB) | (stems.roles == Role.ADJECTIVE)
         predicates = np.minimum.reduceat(np.where(is_last & is_predicate, tokens, size), firsts)

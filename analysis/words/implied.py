@@ -120,9 +120,11 @@ def _with_subjects_across_endings(stems: Stems, found: Dependencies) -> Dependen
     is_next &= is_coordinating[firsts.markers] | (roles[firsts.dependents] == Role.ADJECTIVE)
     fits = (given.dependents < firsts.dependents) & (is_coordinated | is_next)
     backwards = given._replace(heads=firsts.dependents, through=firsts.attached).take(fits)
-    # 배송도 빠르고 좋아요 ends in a verdict on the whole, and not on the delivery.
+    # In 배송도 빠르고 좋아요 and 배송이 빨라서 놀랐다, only the first is said of the delivery.
     is_verdict = stems.are(language.verdicts)[stems.ends - 1]
-    moved = np.flatnonzero(is_subject)[own[fits & is_next & is_verdict[firsts.heads]]]
+    moved = np.flatnonzero(is_subject)[
+        own[fits & is_next & (is_verdict[firsts.heads] | ~is_coordinating[firsts.markers])]
+    ]
 
     # A dropped subject is so common that the second predicate must show that it is like the first.
     has_object = flagged(found.heads[found.are(Relation.OBJECT)], size)

@@ -119,6 +119,7 @@ class Language:
     relative_pronouns: Patterns
     verb_particles: Patterns
     particle_labels: Patterns
+    function_labels: Patterns
     coordinating: Patterns
     verdicts: Patterns
     modals: list[tuple[Patterns, Patterns]]

@@ -109,6 +109,7 @@ class Pairs:
 
         can_pair = (stems.shapes != Shape.SYMBOL) & ((stems.roles != Role.OTHER) | pronouns)
         kept = can_pair[found.dependents] & can_pair[found.heads] & (found.relations > 0)
+        kept &= language.function_labels.look_up(labels)[found.attached] == 0
         # A word said twice, as in 너무 너무, is no pair.
         forms = np.asarray(batch.coded_forms.indices)
         is_twice = (forms[found.dependents] == forms[found.heads]) & (found.markers < 0)

@@ -11,21 +11,18 @@ import pyarrow.compute as pc
 from sureparse.analysis.wording import SPAN_COLUMNS, compose
 from sureparse.analysis.words.language import Language, Patterns, Role
 from sureparse.analysis.words.symbols import Shape, shapes_of
+from sureparse.analysis.words.units import classify_units, word_hyphens
 from sureparse.corpus.arrays import (
     Flags,
     Ints,
     after,
     before,
     bounds_at,
-    counts_in,
     owners_of,
     ranges,
-    spread,
 )
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.strings import coded, replaced, run_together
-
-HYPHENS = ["-", "‐", "‑"]
 
 
 def stem_columns(language: Language) -> list[str]:
@@ -100,10 +97,9 @@ class Stems:
         is_suffix = language.suffixes.look_up(tags) > 0
         alone = language.stand_alone.look_up(tags) > language.compounding.look_up(tags, lowered)
         may_join = ~(alone | before(alone)) | is_suffix
-        hyphens = _word_hyphens(batch, language.hyphenated.look_up(tags) > 0, shapes)
-        continues = (
-            (batch.joined & content & before(content) & may_join) | hyphens | before(hyphens)
-        )
+        hyphens = word_hyphens(batch, language.hyphenated.look_up(tags) > 0, shapes)
+        continues = batch.joined & content & before(content) & may_join
+        continues |= hyphens | before(hyphens)
         # And where a writer put in a space, as in 설치 하다, two words have one.
         is_verbal = (roles == Role.VERB) | (roles == Role.ADJECTIVE)
         continues |= is_suffix & is_verbal & before(roles == Role.NOUN)
@@ -113,14 +109,7 @@ class Stems:
         starts, ends = edges.take(stem), edges[1:].take(stem)
         if language.citation_ending:
             _demote_bound_stems(batch, roles, shapes, edges, language.bound.look_up(tags) > 0)
-        # A name that ends in digits, as 코로나19 and F-16 do, is a noun.
-        takes_number = (language.numbered.look_up(tags) > 0) & (shapes == Shape.WORD)
-        roles[(shapes == Shape.NUMBER) & takes_number[starts]] = Role.NOUN
-        lasts = ends[hyphens] - 1
-        roles[lasts[language.participles.look_up(tags.take(lasts)) > 0]] = Role.ADJECTIVE
-        # Such as follow-up, and one-to-one.
-        lasts = lasts[(roles[lasts] == 0) | (roles[lasts] >= Role.OTHER)]
-        roles[lasts] = np.where(shapes[lasts] == Shape.WORD, Role.NOUN, roles[lasts])
+        classify_units(language, tags, shapes, starts, ends[hyphens] - 1, roles)
         roles = roles.take(ends - 1)
         return cls(batch, language, tags, forms, lowered, folded, shapes, roles, starts, ends)
 
@@ -225,25 +214,6 @@ class Stems:
     @cached_property
     def _word_lemmas(self) -> pa.StringArray:
         return morphology_of(self.batch, "lemma")
-
-
-def touching(batch: Batch) -> Flags:
-    """Which tokens follow another with no space between."""
-    starts, ends = batch.indices("tokens", "start"), batch.indices("tokens", "end")
-    return np.asarray(batch.joined | ((starts > 0) & (starts == before(ends))))
-
-
-def _word_hyphens(batch: Batch, may_join: Flags, shapes: Ints) -> Flags:
-    """The hyphens inside compounds. Text that was spelt out from tokens has spaces round them."""
-    forms = batch.coded_forms
-    hyphens = np.array(pc.is_in(forms.dictionary, pa.array(HYPHENS))).take(forms.indices)
-    if not hyphens.any():
-        return np.asarray(hyphens)
-    touches, may_join = touching(batch), may_join & (shapes != Shape.SYMBOL)
-    is_spelt_out = spread(counts_in(touches, batch.bounds) == 0, batch.bounds)
-    is_inside = np.diff(owners_of(batch.bounds), prepend=-1) == 0
-    is_tight = touches | (is_spelt_out & is_inside & (batch.has_tag(["HYPH"]) | before(hyphens)))
-    return np.asarray(hyphens & is_tight & before(may_join) & after(is_tight & may_join))
 
 
 def _is_content(roles: Ints) -> Flags:

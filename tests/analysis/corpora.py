@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from sureparse.analysis.extraction.stages import Corpus, extract
+from sureparse.analysis.extraction.counting.stages import Corpus, extract
 from sureparse.analysis.tasks import in_this_process
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.sentence import Arc, Phrase, Sentence, Token

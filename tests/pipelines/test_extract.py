@@ -14,8 +14,8 @@ import pytest
 from nltk.metrics import BigramAssocMeasures
 
 from sureparse.analysis import metadata, tasks
-from sureparse.analysis.extraction import stages
 from sureparse.analysis.extraction.collocations import Collocations
+from sureparse.analysis.extraction.counting import stages
 from sureparse.analysis.extraction.terms import Terms
 from sureparse.analysis.search import search
 from sureparse.analysis.words.reading import Reading

@@ -7,10 +7,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from sureparse.analysis import tally
-from sureparse.analysis.extraction.extractor import (
+from sureparse.analysis.extraction.counting.extractor import (
     FOCUS,
     REFERENCE,
     REPEATED,
@@ -19,20 +18,18 @@ from sureparse.analysis.extraction.extractor import (
     Scan,
 )
 from sureparse.analysis.extraction.terms.candidates import term_columns
-from sureparse.analysis.extraction.terms.counting import Row, StopList, Vouched, count_terms
+from sureparse.analysis.extraction.terms.entries import as_entries, shown_rows
+from sureparse.analysis.extraction.terms.occurrences import Row, StopList, Vouched, count_terms
 from sureparse.analysis.extraction.terms.variants import KeyFilter
 from sureparse.analysis.measures import KEYNESS, keyness
-from sureparse.analysis.tally import column, equal_pairs
+from sureparse.analysis.tally import column
 from sureparse.analysis.tasks import Exchange, Slice, Workers
 from sureparse.analysis.words.reading import Reading
 from sureparse.analysis.words.symbols import words_in
-from sureparse.corpus.arrays import Flags, Ints, bounds_from, counts_in
+from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.compiled.hashing import fingerprints
 from sureparse.corpus.compiled.strings import numbered
 
-# The slots of a term's rows. The first also gives its spelling, and each variant takes a late one.
-_EXAMPLES = {"": 0, "_2": 1, "_3": 2}
-_ABBREVIATION, _VARIANTS = 3, 4
 # A term with "of" or "and" must occur this often, and be this share of its rarer half.
 _LEAST_LINKED, _LEAST_SHARE_OF_HALF = 3, 0.25
 # A word that is rarely cut in two, as 대한 민국 is, is no term of several words.
@@ -49,6 +46,7 @@ class Terms(Extractor):
     """The variants of a term make one row, unless `by_form`. `Row` says what the tally holds."""
 
     name: ClassVar[str] = "terms"
+    counts_only_the_sure: ClassVar[bool] = False
 
     reading: Reading
     by_form: bool = False
@@ -141,7 +139,7 @@ class Terms(Extractor):
         np.minimum.at(words, numbers[is_vouched], column(counts, "words")[is_vouched])
         is_term = words[numbers] < 127
 
-        shown, slots, anchors = _shown(
+        shown, slots, anchors = shown_rows(
             counts, units, np.flatnonzero(is_term & is_own & (row <= Row.IS_ABBREVIATED))
         )
         is_link = (row == Row.IS_HALF_OF_SECOND) | ((row == Row.CONTAINS_SECOND) & is_term)
@@ -200,72 +198,9 @@ class Terms(Extractor):
         return terms.filter(kept)
 
     def assemble(self, rows: pa.Table) -> pa.Table:
-        slots = column(rows, "slot")
-        terms, strings = np.cumsum(slots == 0) - 1, rows["term"].combine_chunks()
-
-        def in_slot(name: str, slot: int) -> pa.Array:
-            places = np.full(int((slots == 0).sum()), -1)
-            places[terms[slots == slot]] = np.flatnonzero(slots == slot)
-            return rows[name].take(pa.array(places, mask=places < 0))
-
-        is_variant = slots >= _VARIANTS
-        bounds = bounds_from(
-            counts_in(is_variant, np.append(np.flatnonzero(slots == 0), len(slots)))
-        )
-        variants = pc.binary_join(
-            pa.ListArray.from_arrays(bounds, strings.filter(is_variant)), "; "
-        )
-        return tally.updated(
-            rows.filter(slots == 0),
-            variants=pc.if_else(np.diff(bounds) > 0, variants, None),
-            abbreviation=in_slot("term", _ABBREVIATION),
-            **{
-                name + end: in_slot(name, slot)
-                for end, slot in _EXAMPLES.items()
-                for name in ("example", "source")
-            },
-        )
+        return as_entries(rows)
 
 
 def _gather(keys: Exchange, filtered: Exchange, counts: list[int]) -> KeyFilter:
     tables = keys.across(range(len(counts)), 0)
     return KeyFilter.write(filtered, (column(each, "key") for each in tables), sum(counts))
-
-
-def _shown(counts: pa.Table, units: Ints, own: Ints) -> tuple[Ints, Ints, Ints]:
-    """Of the rows `own`, those that are shown; their slots; and their terms' first rows."""
-    row, example = column(counts, "row"), column(counts, "example")
-    spellings = fingerprints(units, row, column(counts, "spelling"))
-    telling, frequency = (
-        tally.totals(spellings[own], column(counts, name)[own])
-        for name in ("telling_frequency", "frequency")
-    )
-    own = own[np.lexsort([example[own], -frequency, -telling])]
-    # The best example of each spelling, and the commonest spelling first.
-    best = own[tally.ranks(spellings[own]) == 0]
-    short, best = best[row[best] == Row.IS_ABBREVIATED], best[row[best] == Row.OCCURS]
-    ranks = tally.ranks(units[best])
-    firsts, variants = best[ranks == 0], best[ranks > 0]
-
-    others = own[row[own] == Row.OCCURS]
-    others = np.append(firsts, others[np.argsort(example[others], kind="stable")])
-    others = others[
-        tally.ranks(fingerprints(units[others], column(counts, "sentences")[others])) == 0
-    ]
-    places = tally.ranks(units[others])
-    examples = others[places < len(_EXAMPLES)]
-    anchors = firsts[equal_pairs(units[np.append(examples, variants)], units[firsts])[1]]
-
-    first = column(counts, "first")
-    short = short[tally.ranks(first[short]) == 0]
-    defined, terms = equal_pairs(first[short], first[firsts])
-    slots = [
-        places[places < len(_EXAMPLES)],
-        ranks[ranks > 0] + _VARIANTS - 1,
-        np.full(len(terms), _ABBREVIATION),
-    ]
-    return (
-        np.concatenate([examples, variants, short[defined]]),
-        np.concatenate(slots),
-        np.append(anchors, firsts[terms]),
-    )

@@ -80,7 +80,8 @@ class Candidates:
         # A term cannot open inside a word, or be one word said twice.
         forms = np.asarray(batch.coded_forms.indices)
         is_fragment = stems.are(language.not_first) | (batch.joined & before(stems.content))
-        is_fragment |= ~batch.joined & (stems.starts < np.arange(len(roles)))
+        opens_stem = stems.starts == np.arange(len(roles))
+        is_fragment |= ~batch.joined & ~opens_stem
         is_weak = stems.are(language.not_last) & ~batch.joined
         links = spans.count(self._is_link)
         is_headed = heads >= stems.starts[lasts]
@@ -93,12 +94,7 @@ class Candidates:
             & (stems.ends[lasts] == spans.ends)
             & ((lasts > starts + 1) | (forms[starts] != forms[lasts]))
             & (spans.count(~fits) == 0)
-            & (
-                Spans(starts + 1, spans.ends).count(
-                    ~batch.joined & (stems.starts == np.arange(len(roles)))
-                )
-                > 0
-            )
+            & (Spans(starts + 1, spans.ends).count(~batch.joined & opens_stem) > 0)
         )
         self.plain = Spans.distinct(spans.take(kept & is_headed & (links == 0)))
         self.linked = Spans.distinct(spans.take(kept & (links > 0) & (links <= _MOST_LINKS)))

@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.analysis.tasks import Exchange
-from sureparse.analysis.words.stems import HYPHENS, Stems, morphology_of
+from sureparse.analysis.words.stems import Stems, morphology_of
+from sureparse.analysis.words.units import HYPHENS
 from sureparse.corpus.arrays import Flags, Ints
 from sureparse.corpus.compiled.hashing import Fingerprints, fingerprints
 from sureparse.corpus.compiled.strings import coded, utf8_buffers

@@ -195,6 +195,7 @@ def test_korean_dictionary_forms_and_relations(text, expected):
 
 def test_a_label_says_what_a_topic_is_and_a_missing_space_makes_no_new_word():
     sentence = chain("연기/NNG+는/JX 너무/MAG+좋/VA+다/EF", "nsubj")
+    sentence.arcs.append(Arc(2, 0, "root"))
     assert pairs(Batch.from_sentences([sentence]), "sejong", "arcs", shown=LEMMAS) == [
         "너무 modifier 좋다",
         "연기 subject 좋다",

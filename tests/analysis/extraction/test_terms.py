@@ -6,7 +6,7 @@ from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.analysis.extraction.terms import Terms
 from sureparse.analysis.extraction.terms.abbreviations import definitions
 from sureparse.analysis.extraction.terms.candidates import MOST_TOKENS
-from sureparse.analysis.extraction.terms.counting import StopList
+from sureparse.analysis.extraction.terms.occurrences import StopList
 from sureparse.analysis.words.reading import Reading, survey
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.io.dataset import open_dataset

@@ -41,7 +41,9 @@ KOREAN = {
     "문/NNG+을/JKO>2:obj 열/VV+ㄹ/ETM 수/NNB+밖에/JX 없/VA+다/EF": "문 object 열다",
     "안/MAG>2:advmod 맵/VA+ㄴ/ETM>3:acl 국/NNG": "안 맵다 modifier 국",
     "끈/NNG+이/JKS>2:nsubj 약하/VA+ㄴ/ETM+것/NNB+같/VA+다/EF": "끈 subject 약하다",
-    "값/NNG+싸/VA+고/EC>2:advcl 맛/NNG+좋/VA+다/EF": "값 subject 싸다; 맛 subject 좋다",
+    "값/NNG+싸/VA+고/EC>2:advcl 맛/NNG+좋/VA+다/EF>0:root": "값 subject 싸다; 맛 subject 좋다",
+    "값/NNG+싸/VA+다/EF": "",
+    "값/NNG+이/JKS>3:nsubj 싸/VA+아서/EC>3:advcl 사/VV+다/EF": "값 subject 싸다",
     "선반/NNG+을/JKO>3:obj 조립/NNG>3:obj 하/XSV+다/EF": "선반 object 조립하다",
     "형/NNG+과/JC>2:conj 누나/NNG+가/JKS>3:nsubj 오/VV": "형 subject 오다; 누나 subject 오다",
     "방/NNG+이/JKS>3:nsubj 넓/VA+고/EC>3:advcl 밝/VA+다/EF": "방 subject 넓다; 방 subject 밝다",
@@ -131,7 +133,7 @@ def test_a_sentence_has_the_same_pairs_beside_any_other(cases, tagset):
     edges = ["안/MAG", "하/XSV", "책/NNG", "지/EC", "않/VX", "not/RB", "-/HYPH", "up/RP", "or/CC"]
     for edge in map(parsed, edges):
         batch = Batch.from_sentences(each for text in cases for each in (edge, parsed(text)))
-        assert said(batch, tagset) == "; ".join(cases.values())
+        assert said(batch, tagset) == "; ".join(filter(None, cases.values()))
 
 
 def test_a_dash_makes_no_compound():

@@ -20,8 +20,14 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sureparse.analysis import tally
-from sureparse.analysis.extraction.extractor import FOCUS, REFERENCE, WITHHELD, Extractor, Scan
-from sureparse.analysis.extraction.repeats import (
+from sureparse.analysis.extraction.counting.extractor import (
+    FOCUS,
+    REFERENCE,
+    WITHHELD,
+    Extractor,
+    Scan,
+)
+from sureparse.analysis.extraction.counting.repeats import (
     Repeats,
     find_repeats,
     group_columns,

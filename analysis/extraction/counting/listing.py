@@ -8,7 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.analysis import tally
-from sureparse.analysis.extraction.extractor import FOCUS, REPEATED, Counted, Extractor, Scan
+from sureparse.analysis.extraction.counting.extractor import (
+    FOCUS,
+    REPEATED,
+    Counted,
+    Extractor,
+    Scan,
+)
 from sureparse.analysis.measures import KEYNESS, keyness
 from sureparse.analysis.tally import column
 from sureparse.analysis.words.reading import Reading
@@ -110,12 +116,16 @@ class Listing(Extractor):
         return Counted(pa.table(counts), pa.table({**found.wording, "sentence": found.rows}), sizes)
 
     def close(self, counts: pa.Table, sizes: pa.Table) -> tuple[pa.Table, pa.Table]:
-        """Only the first and last documents may go on in another slice, so only theirs go on."""
+        """The sizes of the groups go on, and of the documents that other slices may share."""
         words = tally.frequencies(sizes, column(counts, "document")).astype(np.int32)
         texts, frequency = column(sizes, "text"), column(sizes, "frequency")
         is_outer = np.isin(texts, [*texts[:1], *texts[-1:]])
-        items = np.append(column(sizes, "group"), column(sizes, "item")[is_outer])
-        passed = tally.sizes(items, np.append(frequency, frequency[is_outer]))
+        groups = column(sizes, "group")
+        passed = tally.sizes(
+            np.append(groups, column(sizes, "item")[is_outer]),
+            np.append(frequency, frequency[is_outer]),
+            group_frequency=np.pad(frequency, (0, int(is_outer.sum()))),
+        )
         return counts.append_column("size", [words]), passed
 
     def combine(self, counts: pa.Table, sizes: pa.Table) -> pa.Table:
@@ -141,14 +151,13 @@ class Listing(Extractor):
         return rows.filter(group == FOCUS) if self.has_reference else rows
 
     def score(self, rows: pa.Table, sizes: pa.Table) -> pa.Table:
-        frequency, items = column(rows, "frequency"), column(sizes, "item")
+        frequency = column(rows, "frequency")
         size = np.maximum(tally.frequencies(sizes, column(rows, "group")), 1)
         figures = {"per_million": frequency / size * 1e6}
         if self.has_parents:
             figures["probability"] = frequency / tally.totals(column(rows, "second"), frequency)
         if self.compares:
-            # The items of `sizes` are small numbers for groups, and fingerprints for documents.
-            total = column(sizes, "frequency")[(items >= 0) & (items < 2**20)].sum()
+            total = column(sizes, "group_frequency").sum()
             figures |= keyness(
                 frequency, size, column(rows, "everywhere") - frequency, total - size
             )

@@ -59,6 +59,8 @@ class Extractor(ABC):
     name: ClassVar[str]
     # The values of the column `kind`, for an extractor that gives several lists.
     kinds: ClassVar[Sequence[str]] = ("",)
+    # Whether what a cut-off withholds is missing from `frequency`.
+    counts_only_the_sure: ClassVar[bool] = True
     reading: Reading
 
     @property

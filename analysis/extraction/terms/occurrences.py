@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.extraction.extractor import Scan
+from sureparse.analysis.extraction.counting.extractor import Scan
 from sureparse.analysis.extraction.terms.abbreviations import find_abbreviations
 from sureparse.analysis.extraction.terms.candidates import (
     Candidates,
     Spans,
     word_counts,
 )
-from sureparse.analysis.extraction.terms.matching import find_anywhere
+from sureparse.analysis.extraction.terms.matching import Matches, find_anywhere
 from sureparse.analysis.extraction.terms.variants import KeyFilter, SpanKeys, Variants, bare_letters
 from sureparse.analysis.tally import NO_EXAMPLE
 from sureparse.analysis.words.language import Role
@@ -78,52 +78,50 @@ class Vouched:
         return np.unique(np.concatenate([self.variants.keys(*each) for each in spans]))
 
 
-def count_terms(scan: Scan, vouched: Vouched, wanted: KeyFilter) -> tuple[pa.Table, pa.Table]:
-    """A tally whose `first` and `second` are keys, and the wording of its examples."""
-    stems, keys_of, batch = vouched.stems, vouched.variants.keys, scan.batch
-    spans, keys, spellings, is_whole = find_anywhere(
-        stems, vouched.variants, wanted, vouched.reading.as_written
-    )
-    rows, codes = stems.rows[spans.starts], spans.codes
+def _occurrences(scan: Scan, vouched: Vouched, matches: Matches) -> dict[str, Ints]:
+    stems, batch, (spans, keys, spellings, is_whole) = vouched.stems, scan.batch, matches
+    rows, lasts = stems.rows[spans.starts], spans.ends - 1
 
-    def among(*others: Spans) -> Ints:
-        fits = np.isin(codes, np.concatenate([each.codes for each in others]))
-        return np.asarray(fits & is_whole, np.int32)
+    def among(*others: Spans) -> Flags:
+        return np.isin(spans.codes, np.concatenate([each.codes for each in others])) & is_whole
 
     is_proper = stems.are(stems.language.proper)
     is_name = 2 * spans.count(is_proper) >= spans.count(stems.content & ~stems.marks)
-    is_name &= is_proper[spans.starts if stems.language.head_final else spans.ends - 1]
-    # A capital that only opens a sentence says nothing of how a term is spelt.
-    is_capital = np.array(pc.utf8_is_upper(pc.utf8_slice_codeunits(spellings, 0, 1)))
-    is_telling = ~(is_capital & (spans.starts == batch.bounds[rows]))
+    is_name &= is_proper[spans.starts if stems.language.head_final else lasts]
     is_modified = stems.roles == Role.NOUN
     if not (stems.language.head_final or vouched.reading.adjectives_follow):
         is_modified |= stems.roles == Role.ADJECTIVE
-    is_bound = stems.before(is_modified)[spans.ends - 1] | ~is_whole
-    is_bound |= (stems.starts[spans.starts] < spans.starts) | (
-        stems.ends[spans.ends - 1] > spans.ends
-    )
+    is_inside = (stems.starts[spans.starts] < spans.starts) | (stems.ends[lasts] > spans.ends)
+    is_capital = np.array(pc.utf8_is_upper(pc.utf8_slice_codeunits(spellings, 0, 1)))
+    counted = {
+        "plain": among(vouched.plain, vouched.defined),
+        "phrase": among(vouched.candidates.in_phrases(), vouched.linked),
+        "compound": spans.count(stems.content) > 1,
+        "bound": stems.before(is_modified)[lasts] | is_inside | ~is_whole,
+        "name": is_name,
+        # A capital that only opens a sentence says nothing of how a term is spelt.
+        "telling": ~(is_capital & (spans.starts == batch.bounds[rows])),
+    }
+    classes = fingerprints(batch.rows["text"].fill_null("")) % _EXAMPLE_CLASSES
+    capitals = (spans.count(stems.folded) > 0) | np.array(pc.utf8_is_upper(spellings))
     is_vouched = among(vouched.plain, vouched.linked, vouched.defined)
-    occurrences = {
+    return {
         "first": keys,
         "second": keys,
         "row": np.full(len(keys), Row.OCCURS, np.int8),
         "spelling": fingerprints(spellings),
-        "sentences": (fingerprints(batch.rows["text"].fill_null("")) % _EXAMPLE_CLASSES).astype(
-            np.int16
-        )[rows],
+        "sentences": classes[rows].astype(np.int8),
         "words": (word_counts(stems, spans) * is_vouched).astype(np.int8),
-        "plain_frequency": among(vouched.plain, vouched.defined),
-        "phrase_frequency": among(vouched.candidates.in_phrases(), vouched.linked),
-        "compound_frequency": (spans.count(stems.content) > 1).astype(np.int32),
-        "bound_frequency": is_bound.astype(np.int32),
-        "name_frequency": is_name.astype(np.int32),
-        "telling_frequency": is_telling.astype(np.int32),
-        **scan.each_once(
-            rows, (spans.count(stems.folded) > 0) | np.array(pc.utf8_is_upper(spellings))
-        ),
+        **{f"{name}_frequency": flags.astype(np.int32) for name, flags in counted.items()},
+        **scan.each_once(rows, capitals),
     }
 
+
+def count_terms(scan: Scan, vouched: Vouched, wanted: KeyFilter) -> tuple[pa.Table, pa.Table]:
+    """A tally whose `first` and `second` are keys, and the wording of its examples."""
+    stems, keys_of = vouched.stems, vouched.variants.keys
+    matches = find_anywhere(stems, vouched.variants, wanted, vouched.reading.as_written)
+    occurrences, rows = _occurrences(scan, vouched, matches), stems.rows[matches.spans.starts]
     defining = stems.rows[vouched.long_forms.starts]
     long_keys = keys_of(*vouched.long_forms)
     definitions = {
@@ -155,8 +153,8 @@ def count_terms(scan: Scan, vouched: Vouched, wanted: KeyFilter) -> tuple[pa.Tab
     }
     rows = np.append(rows, defining)
     wording = {
-        "term": pa.concat_arrays([spellings, vouched.short_forms]),
-        "source": _sources(batch).take(rows),
+        "term": pa.concat_arrays([matches.spellings, vouched.short_forms]),
+        "source": _sources(scan.batch).take(rows),
     }
     return pa.table(counts), pa.table({**wording, "sentence": rows})
 

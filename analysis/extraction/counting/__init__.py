@@ -1,0 +1,1 @@
+"""The scan and the count that every kind of item shares."""
