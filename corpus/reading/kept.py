@@ -69,7 +69,8 @@ def with_declared_fields(
         for flag in flags
     }
     earlier = {each.name: KeptColumn.of(each) for each in stored}
-    whole = Evidence.joined(each for column in evidence.values() for each in column.values())
+    columns = (Evidence.joined(each.values()) for each in evidence.values())
+    whole = Evidence.joined(each for each in columns if each.family() != "word")
     settled: dict[str, Settled] = {}
     for flag in flags:
         types = {
