@@ -24,7 +24,7 @@ setup(
     install_requires=[
         "apache-beam>=2.72,<2.79",  # the releases that were tested
         "backports.zstd>=1.0; python_version < '3.14'",
-        "charset-normalizer>=3.4",
+        "charset-normalizer>=3.5",
         "click>=8.2",
         "defusedxml>=0.7.1",
         "fsspec>=2025.3",
