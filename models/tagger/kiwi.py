@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import pyarrow as pa
 
@@ -50,16 +50,21 @@ class KiwiTagger(TextTagger):
     def _retag(self, batch: Batch) -> pa.Array:
         raise SureparseError("Kiwi finds its own morphemes: give it raw text, not tokens.")
 
+    def _morphemes(self, text: str) -> list[Any]:
+        return morphemes(text, SENTENCE_CUTOFF)
+
     def _tokenise(self, texts: pa.Array) -> pa.Array:
         # Every blank becomes a space, in place, so that Kiwi's offsets are the text's.
         plain = [(text or "").translate(_SPACES) for text in texts.to_pylist()]
-        sentences = [Sentence(list(_tokens(text))) for text in plain]
+        sentences = [
+            Sentence(list(_tokens(self._morphemes(text) if text.strip() else []))) for text in plain
+        ]
         return Batch.from_sentences(sentences).rows["tokens"]
 
 
-def _tokens(text: str) -> Iterator[Token]:
+def _tokens(found: list[Any]) -> Iterator[Token]:
     last_end = 0
-    for each in morphemes(text, SENTENCE_CUTOFF) if text.strip() else []:
+    for each in found:
         start, end, tag = each.start, each.start + each.len, sejong_tag(each.tag)
         if start == end and last_end:  # an unwritten copula belongs to the syllable before it
             start, end = last_end - 1, last_end

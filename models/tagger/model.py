@@ -14,13 +14,15 @@ from sureparse.models.base.manifest import MANIFEST, Details, Manifest
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.labelling.tables import PARTS
 from sureparse.models.tagger.morphology import Morphologizer
-from sureparse.models.tagger.pipeline import Networks, Pipeline, usable_steps
+from sureparse.models.tagger.pipeline import LEARNED_LATER, Networks, Pipeline, usable_steps
 from sureparse.models.tagger.segmenting.known_words import KnownWords
 from sureparse.models.tagger.segmenting.segmenter import Segmenter
 from sureparse.models.tagger.segmenting.tokens import Tokenisation
 from sureparse.models.tagger.sentences import LearnedSplitter, Splitter
 from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.spacing.spacer import Spacer
 from sureparse.models.tagger.steps import Steps
+from sureparse.models.tagger.tagging.homographs import Homographs
 from sureparse.models.tagger.tagging.token_tagger import TokenTagger
 
 _CONVENTIONS = "conventions.json"
@@ -67,7 +69,9 @@ class Tagger(TextTagger):
             "sentences": Splitter().stored(),
             "rewrites": networks.segmenter.rewrites,
         }
-        contents = usable_steps(tokenisation, Vocabulary(manifest.tags)).write()
+        contents = (
+            usable_steps(tokenisation, Vocabulary(manifest.tags)).without(LEARNED_LATER).write()
+        )
         contents[_CONVENTIONS] = _to_json(conventions)
         for network in networks:
             contents |= network.write() if network else {}
@@ -75,6 +79,13 @@ class Tagger(TextTagger):
 
     def with_steps(self, steps: Steps) -> Self:
         return self._with_files(steps.write())
+
+    def with_learned(self, name: str, part: Spacer | Homographs | None) -> Self:
+        """With the newest version of this step, and what was learned for it."""
+        step = Steps.newest(self.language).get(name)
+        if part is None or step is None:
+            return self
+        return self._with_files(part.write() | self.steps.with_step(step).write())
 
     def with_splitter(self, splitter: LearnedSplitter) -> Self:
         conventions = self._conventions | {"sentences": splitter.stored()}
@@ -110,7 +121,14 @@ class Tagger(TextTagger):
                 TokenTagger.read(files, tokenisation, len(self._tags) - 1),
                 KnownWords.read(files) if tokenisation.by_word else None,
             )
-        return Pipeline(networks, self.steps, self._tags)
+            known, steps = networks.known, self.steps
+            spacer = Spacer.read(files, known.table) if known and steps.get("spacing") else None
+            homographs = Homographs.read(files) if steps.get("homographs") else None
+        return Pipeline(networks, steps, self._tags, spacer, homographs)
+
+    @property
+    def known_words(self) -> KnownWords | None:
+        return self._pipeline.networks.known
 
     @cached_property
     def splitter(self) -> Splitter:

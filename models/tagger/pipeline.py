@@ -24,8 +24,10 @@ from sureparse.models.tagger.segmenting.by_word import segment_by_word
 from sureparse.models.tagger.segmenting.known_words import KnownWords
 from sureparse.models.tagger.segmenting.segmenter import Segmenter, tokens_from
 from sureparse.models.tagger.segmenting.tokens import Segmented, Tokenisation, Tokenised
+from sureparse.models.tagger.spacing.spacer import Spacer
 from sureparse.models.tagger.steps import Steps
 from sureparse.models.tagger.tagging.fixed_tags import tag_clitics, tag_marks
+from sureparse.models.tagger.tagging.homographs import Homographs
 from sureparse.models.tagger.tagging.token_tagger import TokenTagger
 
 # Where two reread one word, the later wins.
@@ -35,6 +37,8 @@ REREADERS: dict[str, type[Rereader]] = {
     "homograph-cues": HomographCues,
 }
 _NEED_WORDS_AND_SEJONG_TAGS = {*REREADERS, "item-numbers", "mark-tags"}
+# These are learned from much raw text, after the rest.
+LEARNED_LATER = ("joined-clauses", "spacing", "homographs")
 
 
 def usable_steps(tokenisation: Tokenisation, tags: Vocabulary) -> Steps:
@@ -56,6 +60,8 @@ class Pipeline:
     networks: Networks
     steps: Steps
     tags: Vocabulary
+    spacer: Spacer | None = None
+    homographs: Homographs | None = None
 
     @property
     def _tokenisation(self) -> Tokenisation:
@@ -72,7 +78,7 @@ class Pipeline:
     def _segment(self, texts: pa.Array) -> Segmented:
         segmenter, known = self.networks.segmenter, self.networks.known
         if known:
-            return segment_by_word(texts, known, segmenter)
+            return segment_by_word(texts, known, segmenter, self.spacer)
         text = Characters.of(texts)
         labelled, advice = segmenter.label(text)
         tokens, chances = tokens_from(text, labelled, advice.rewrites, self._tokenisation)
@@ -106,6 +112,8 @@ class Pipeline:
             r for each in self._rereaders for r in each.find(texts, segmented, labelled.labels)
         ]
         segmented, labelled = reread(segmented, labelled, found, self.networks.tagger, self.tags)
+        if self.homographs:
+            segmented = self.homographs.choose(segmented, labelled.labels, self.tags)
         if self.steps.get("item-numbers") and (symbol := self.tags[SEJONG_SYMBOL]):
             segmented, labelled = with_item_numbers(texts, segmented, labelled, symbol)
         return segmented, labelled

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from sureparse.corpus.arrays import Flags, Ints, counts_in, owners_of, spread
+from sureparse.corpus.arrays import Ints, counts_in, owners_of, spread
 from sureparse.corpus.batch import SCHEMA, Batch, nest
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Chunk, Phrase
@@ -96,7 +96,7 @@ def _cut_words(treebank: Batch, text: Characters, firsts: Ints, tagger: TextTagg
     return tagged.with_column("tokens", nest("tokens", tagged.bounds, joined=joined, **kept))
 
 
-def _best_in_each(groups: Ints, costs: Ints | Flags) -> tuple[Ints, Ints]:
+def _best_in_each(groups: Ints, costs: Ints) -> tuple[Ints, Ints]:
     """The groups that occur, and the first of the cheapest items of each."""
     order = np.lexsort((costs, groups))
     found, places = np.unique(groups[order], return_index=True)
@@ -104,13 +104,13 @@ def _best_in_each(groups: Ints, costs: Ints | Flags) -> tuple[Ints, Ints]:
 
 
 def _carry_words(treebank: Batch, firsts: Ints, tagged: Batch) -> Batch:
-    """Words that are merged take the arc of the highest; one that is split heads its pieces."""
+    """Words that are merged take the arc of the highest; the last piece of a split one heads it."""
     new_firsts = _first_characters(tagged)[tagged.word_starts[:-1]]
     is_mark = punctuation_words(tagged)
     # The treebank's word that each new word starts in, and the new word of each of the treebank's.
     sources = np.maximum(np.searchsorted(firsts, new_firsts, side="right") - 1, 0)
     targets = np.searchsorted(new_firsts, firsts, side="right") - 1
-    split, pieces = _best_in_each(sources, is_mark)
+    split, pieces = _best_in_each(sources, is_mark * len(sources) - np.arange(len(sources)))
     opens = new_firsts[targets[split]] == firsts[split]
     targets[split[opens]] = pieces[opens]
 

@@ -32,10 +32,14 @@ def folder(korean_train, tmp_path_factory):
             f"ud/{name}/train.conllu.gz", convert([english if "en_" in name else korean], "conllu")
         )
     write("klue/adapt.tsv", convert([korean], "klue"))
-    write("raw/ko-reviews/part-0.txt.gz", ["도롱뇽 평입니다.\n"])
+    for genre in ("reviews", "shopping"):
+        write(f"raw/ko-{genre}/part-0.txt.gz", ["도롱뇽 평입니다.\n"])
+    for genre in ("essays", "fiction", "chat", "petitions"):
+        write(f"raw/ko-{genre}/part-0.txt.gz", ["&quot;날씨가좋아용&quot; 하고 웃었다.\n"])
     for language, treebank in (("ko", read_corpus([korean_train])), ("en", english)):
         texts = [f"{text}\n" for text in written_texts(treebank).to_pylist()]
         write(f"raw/{language}-wikipedia/part-0.txt.gz", texts)
+        write(f"raw/{language}-news/part-0.txt.gz", texts)
         write(f"raw/{language}-wikipedia/part-1.txt.gz", ["도롱뇽 글입니다.\n"])
     return root
 
@@ -44,10 +48,13 @@ def test_korean_is_distilled_from_all_but_the_last_texts(folder):
     with Job(workers=1) as job:
         labelled = taggers.label_korean(folder, job)
         tagger = taggers.korean_tagger(folder, job, labelled)
-    assert len(labelled) > 100 and not any("도롱뇽" in each.text for each in labelled.sentences())
+    assert len(labelled.rows["source"].unique()) == 7 and not any(
+        "도롱뇽" in each.text for each in labelled.sentences()
+    )
     (sentence,) = tagger.parse("그 고양이가 책을 읽었다.")
     assert [token.tag for token in sentence.tokens][:5] == ["MMD", "NNG", "JKS", "NNG", "JKO"]
     assert tagger.manifest.settings["kiwi"] == "never" and len(sentence.morphology) == 4
+    assert {"spacing", "joined-clauses", "normalising"} <= {s.name for s in tagger.steps.steps}
 
 
 def test_english_learns_from_its_own_tags_too(folder):

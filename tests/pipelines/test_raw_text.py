@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import pyarrow.parquet as pq
+import pytest
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_corpus
@@ -96,3 +97,14 @@ def test_rows_are_tagged_by_taggers_that_never_saw_them():
         assert not any(token.tag.endswith(str(fold)) for token in sentence.tokens)
     assert len(training.retagged) == (folds == 0).sum()
     assert not any(tag.endswith("0") for tag in training.retagged.tags.to_pylist())
+
+
+@pytest.mark.slow
+def test_export_keeps_the_text_and_marks_the_missing_spaces(cli, tmp_path):
+    (tmp_path / "in.jsonl").write_text(json.dumps({"text": "색깔이예쁘고 값이싸요"}))
+    cli("annotate", tmp_path / "in.jsonl", "--model", "ko-arcs", "--out", tmp_path / "out")
+    lines = cli("export", tmp_path / "out", "--to", "conllu").stdout.splitlines()
+    words = [line.split("\t") for line in lines if line[:1].isdigit()]
+    assert "# text = 색깔이예쁘고 값이싸요" in lines
+    assert [word[1] for word in words] == ["색깔이", "예쁘고", "값이", "싸요"]
+    assert ["SpaceAfter=No" in word[9] for word in words[:3]] == [True, False, True]

@@ -1,6 +1,7 @@
 """Cuts text word by word: each distinct word once, and by the segmenter only if it is new."""
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -8,6 +9,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import (
     Flags,
+    Floats,
     Ints,
     bounds_at,
     bounds_from,
@@ -60,11 +62,23 @@ def _distinct_words(texts: pa.Array, language: Profile) -> tuple[Characters, Int
     return replace(words, unfinished=unfinished), types, offsets, bounds
 
 
-def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) -> Segmented:
+class Cutter(Protocol):
+    def cut(self, words: Characters, are_new: Flags) -> tuple[Characters, Ints, Floats]:
+        """The pieces of some words, the bounds of each word's, and the chance of each piece."""
+
+
+def segment_by_word(
+    texts: pa.Array, known: KnownWords, segmenter: Segmenter, spacer: Cutter | None = None
+) -> Segmented:
     """Some of the texts are not blank."""
     words, types, offsets, bounds = _distinct_words(texts, segmenter.tokenisation.language)
     table, spellings = known.table, WordKeys(words)
-    found = table.find(spellings)
+    found, spaced = table.find(spellings), np.ones(len(types), np.float32)
+    if spacer:
+        words, firsts, chances = spacer.cut(words, found == 0)
+        sizes, spellings = np.diff(firsts)[types], WordKeys(words)
+        types, offsets = ranges(firsts[types], firsts[types + 1]), np.repeat(offsets, sizes)
+        found, spaced, bounds = table.find(spellings), chances[types], bounds_from(sizes)[bounds]
     ranks, chosen = known.choose(spellings, found, types, bounds)
 
     # Each word's first reading keeps the word's number, and the others that were chosen follow.
@@ -101,7 +115,7 @@ def segment_by_word(texts: pa.Array, known: KnownWords, segmenter: Segmenter) ->
     starts = text.offsets[tokens.first][which] + shifts
     ends = (text.offsets[tokens.end - 1] + 1)[which] + shifts
     sentences = Tokenised(Tokens(forms, tokens.joined[which], starts, ends), edges[bounds])
-    return Segmented(sentences, starts, ends, cut[which] * chosen[word])
+    return Segmented(sentences, starts, ends, cut[which] * (chosen * spaced)[word])
 
 
 def readings_of(

@@ -42,8 +42,7 @@ def is_installed() -> bool:
     return find_spec("kiwipiepy") is not None
 
 
-@cache
-def _kiwi() -> Any:
+def load_kiwi(typos: bool = False) -> Any:
     try:
         from kiwipiepy import Kiwi
     except ImportError:
@@ -53,8 +52,13 @@ def _kiwi() -> Any:
         ) from None
     # The dictionaries of typos and of names with spaces double the time to load.
     return Kiwi(
-        num_workers=1, integrate_allomorph=False, load_typo_dict=False, load_multi_dict=False
+        num_workers=1, integrate_allomorph=False, load_typo_dict=typos, load_multi_dict=False
     )
+
+
+@cache
+def _kiwi() -> Any:
+    return load_kiwi()
 
 
 @cache

@@ -5,7 +5,7 @@ Most words of a text are looked up here whole. Where one was cut in several ways
 """
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -13,7 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, bounds_at, bounds_from, owners_of, ranges, spread
-from sureparse.corpus.compiled.hashing import Keys, KeyTable, combined, span_keys, wide_keys
+from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.hashing import (
+    Keys,
+    KeyTable,
+    combined,
+    mix,
+    narrow,
+    span_keys,
+    wide_keys,
+)
 from sureparse.corpus.text.characters import Characters
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.tagger.labelling.labeller import (
@@ -42,6 +51,15 @@ _SHIFTS = {
 }
 
 
+@kernel
+def _hash_substrings(symbols: Ints, keys: Keys) -> None:
+    for start in range(len(symbols)):
+        key = np.uint64(0)
+        for size in range(min(keys.shape[1], len(symbols) - start)):
+            key = mix(key, symbols[start + size] | (size == 0))
+            keys[start, size] = narrow(key)
+
+
 class WordKeys:
     """Some words as keys. All digits are alike, and the `checks` expose a clash of keys."""
 
@@ -54,6 +72,18 @@ class WordKeys:
         if words.unfinished is not None:
             self.keys = combined(self.keys, words.unfinished)
         self.checks = (self._symbols.take(self._starts, mode="clip") >> 1).astype(np.uint8)
+
+    @classmethod
+    def alone(cls, words: Characters) -> Self:
+        """Of words that are cut alike wherever they stand, as Korean ones are."""
+        return cls(replace(words, unfinished=np.zeros(len(words.bounds) - 1, np.bool_)))
+
+    def inside(self, longest: int) -> tuple[Keys, NDArray[np.uint8]]:
+        """For each character, the keys of the strings that it opens, as `alone`, and a check."""
+        keys = np.zeros((len(self._symbols), longest), np.uint32)
+        _hash_substrings(self._symbols.astype(np.int32), keys)
+        keys = combined(keys.ravel(), np.zeros(keys.size, np.bool_)).reshape(keys.shape)
+        return keys, (self._symbols >> 1).astype(np.uint8)
 
     def lexical_feature(self, name: str) -> Keys:
         starts, ends = self._starts, self._ends
@@ -138,7 +168,10 @@ class WordTable:
 
     def __init__(self, entries: StoredWords) -> None:
         self.entries, self._keys = entries, KeyTable(entries.keys)
-        self._checks, self._lengths = np.append(0, entries.checks), np.append(0, entries.lengths)
+        self._checks, self._lengths = (
+            np.append(np.uint8(0), entries.checks),
+            np.append(0, entries.lengths),
+        )
         self.counts = np.append(1, entries.readings).astype(np.int32)
         self.first_readings = bounds_from(self.counts)
         self.outlines = np.append(_UNKNOWN, entries.outlines).astype(np.int32)
@@ -154,6 +187,14 @@ class WordTable:
         found *= (self._checks[found] == spellings.checks) & (
             self._lengths[found] == spellings.lengths
         )
+        return found
+
+    def find_inside(self, spellings: WordKeys, longest: int) -> NDArray[np.int32]:
+        """For each character, the words of each length from 1 that start with it."""
+        keys, checks = spellings.inside(longest)
+        found = self._keys.find(keys.ravel()).reshape(keys.shape)
+        found *= self._lengths[found] == np.arange(1, longest + 1)
+        found *= self._checks[found] == checks[:, None]
         return found
 
     def labels_of(self, readings: Ints) -> NDArray[np.uint16]:

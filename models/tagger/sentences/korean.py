@@ -6,6 +6,7 @@ import numpy as np
 
 from sureparse.corpus.arrays import Ints
 from sureparse.models.tagger.sentences.records import SEPARATOR, CharacterSet, Records, is_syllable
+from sureparse.models.tagger.steps import Steps
 
 _FIRST_SYLLABLE, _SYLLABLES, _FINALS = 0xAC00, 11_172, 28
 _FINAL_B, _FINAL_SS = 17, 20
@@ -49,6 +50,12 @@ _END = re.compile(
     rf"(?:(?=\.\.|…|[.!?]* ?{_MOOD})(?:{_POLITE}|{_PLAIN}|{_CASUAL}){_TAIL}(?= *+[^\W_])"
     rf"|(?= ++[가-힣\dA-Z])(?:{_POLITE}|{_PLAIN}))(?! *+{_GOES_ON})"
 )
+JOINED_CLAUSES = "joined-clauses"
+_JOINING_LISTS = "joining-verbs", "joined-words", "closing-verbs"
+AFTER_PAST = re.compile(
+    f"(?P<verb>[가-힣]?[{_PAST}](?<![있겠밌]))다(?P<gap>[가.]? )(?=(?P<next>[가-힣]++))"
+)
+_TO_A_FULL_STOP = re.compile(rf"(?:[^.!?~\n{SEPARATOR}]|\.\d){{1,200}}+(?<=다)\.(?![.!?~])")
 
 
 def final_endings(records: Records) -> tuple[Ints, Ints]:
@@ -64,3 +71,27 @@ def final_endings(records: Records) -> tuple[Ints, Ints]:
     matches = (_END.match(records.joined, place) for place in at.tolist())
     spans = np.array([found.span() for found in matches if found], np.int64).reshape(-1, 2)
     return spans[:, 0], spans[:, 1]
+
+
+def _joins(found: re.Match[str], text: str, lists: list[frozenset[str]]) -> bool:
+    joining_verbs, joined_words, closing_verbs = lists
+    if found["verb"] in closing_verbs:
+        return False
+    is_usual = found["verb"] in joining_verbs or found["next"] in joined_words
+    return is_usual or bool(_TO_A_FULL_STOP.match(text, found.end()))
+
+
+def joined_clauses(records: Records, ends: Ints, steps: Steps) -> Ints:
+    """The `ends` after a bare -었다 that is short for -었다가, as in 올랐다 다시 내렸다.
+
+    A writer who closes the next clause with a full stop would have put one here too.
+    """
+    if not (step := steps.get(JOINED_CLAUSES)):
+        return ends[:0]
+    ends = ends[(records.at(ends - 1) == ord("다")) & (records.at(ends) == ord(" "))]
+    lists = [frozenset(step.words(name)) for name in _JOINING_LISTS]
+    text, joins = records.joined, np.zeros(len(ends), np.bool_)
+    for number, end in enumerate(ends.tolist()):
+        found = AFTER_PAST.match(text, max(end - 3, 0)) or AFTER_PAST.match(text, end - 2)
+        joins[number] = bool(found and found.end() == end + 1 and _joins(found, text, lists))
+    return ends[joins]

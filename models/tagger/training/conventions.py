@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import bounds_from
+from sureparse.corpus.arrays import Flags, Ints, bounds_from
 from sureparse.corpus.batch import SCHEMA, Batch, nest
 from sureparse.corpus.languages.ko.hangul import surface
 from sureparse.corpus.languages.ko.tags import is_ending
@@ -54,13 +54,36 @@ def _canonical(morpheme: Morpheme) -> Morpheme:
     return Morpheme(form, tag)
 
 
-def _words(batch: Batch) -> pa.StringArray:
+def spelled_runs(batch: Batch, bounds: Ints) -> pa.StringArray:
+    """Each stretch of tokens as one string, which `runs_of` reads."""
     pairs = pc.binary_join_element_wise(batch.forms, batch.tags, _BEFORE_TAG)
-    return joined_strings(pairs, batch.word_starts, _BETWEEN_MORPHEMES)
+    return joined_strings(pairs, bounds, _BETWEEN_MORPHEMES)
 
 
-def _morphemes(word: str) -> Run:
-    return tuple(Morpheme(*each.split(_BEFORE_TAG)) for each in word.split(_BETWEEN_MORPHEMES))
+def _words(batch: Batch) -> pa.StringArray:
+    return spelled_runs(batch, batch.word_starts)
+
+
+def runs_of(spelled: pa.Array) -> list[Run]:
+    return [
+        tuple(Morpheme(*each.split(_BEFORE_TAG)) for each in run.split(_BETWEEN_MORPHEMES))
+        for run in spelled.to_pylist()
+    ]
+
+
+def tokens_of_runs(
+    runs: Sequence[Run], which: Ints, joined: Flags | bool, bounds: Ints
+) -> pa.Array:
+    """The tokens column whose row `i` has the runs `which[bounds[i]:bounds[i + 1]]`."""
+    forms, tags = (
+        pa.array([[each[side] for each in run] for run in runs]).take(which) for side in (0, 1)
+    )
+    starts = bounds_from(forms.value_lengths().to_numpy())
+    continues = np.ones(starts[-1], np.bool_)
+    continues[starts[:-1]] = joined
+    return nest(
+        "tokens", starts[bounds], form=forms.flatten(), tag=tags.flatten(), joined=continues
+    )
 
 
 def _patterns(run: Run) -> Iterator[Run]:
@@ -102,8 +125,8 @@ class MorphemeConventions:
     def learn(cls, tagged: Batch, gold: Batch, is_wanted: Callable[[Run, Run], bool]) -> Self:
         """From the same words in two analyses. Only differences that are wanted are learned."""
         seen: dict[Run, Counter[Run | None]] = {}
-        for words in zip(_words(tagged).to_pylist(), _words(gold).to_pylist(), strict=True):
-            for run, outcome in _outcomes(*map(_morphemes, words)):
+        for words in zip(runs_of(_words(tagged)), runs_of(_words(gold)), strict=True):
+            for run, outcome in _outcomes(*words):
                 if outcome and not (_is_respelling(run, outcome) and is_wanted(run, outcome)):
                     continue
                 exact, *open_patterns = _patterns(run)
@@ -152,14 +175,6 @@ class MorphemeConventions:
     def apply(self, tagged: Batch) -> Batch:
         """The same words in the treebank's morphemes, which have no offsets."""
         coded = _words(tagged).dictionary_encode()
-        runs: Sequence[Run] = [self.rewrite(_morphemes(w)) for w in coded.dictionary.to_pylist()]
-        forms, tags = (
-            pa.array([[each[side] for each in run] for run in runs]).take(coded.indices)
-            for side in (0, 1)
-        )
-        starts = bounds_from(forms.value_lengths().to_numpy())
-        joined = np.ones(starts[-1], np.bool_)
-        joined[starts[:-1]] = False
-        bounds = starts[tagged.word_bounds]
-        tokens = nest("tokens", bounds, form=forms.flatten(), tag=tags.flatten(), joined=joined)
+        runs = [*map(self.rewrite, runs_of(coded.dictionary))]
+        tokens = tokens_of_runs(runs, coded.indices, False, tagged.word_bounds)
         return Batch(tagged.unannotated().with_column("tokens", tokens).conformed(SCHEMA))

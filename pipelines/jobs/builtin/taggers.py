@@ -1,9 +1,11 @@
 """The taggers of the built-in models, from the data folder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Ints, before
@@ -14,25 +16,51 @@ from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.tagger.base import TextTagger
+from sureparse.models.tagger.cleaning.cleaner import Cleaner
 from sureparse.models.tagger.kiwi import KiwiTagger
 from sureparse.models.tagger.model import Tagger
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.retagging import retag
 from sureparse.models.tagger.sentences import LearnedSplitter
 from sureparse.models.tagger.settings import TaggerSettings
+from sureparse.models.tagger.steps import TaggerStep
 from sureparse.models.tagger.training.conventions import (
     Morpheme,
     MorphemeConventions,
     Run,
     as_written,
 )
+from sureparse.models.tagger.training.distilling import distil
+from sureparse.models.tagger.training.joined_clauses import learn_joined_clauses
 from sureparse.models.tagger.training.learning import learn_tokens_and_tags, tokenisation_of
+from sureparse.models.tagger.training.teacher import InformalKiwiTeacher, KiwiTeacher
 from sureparse.pipelines.runners.job import Job
-from sureparse.transforms.tagger import TagText
 
-_KOREAN, _ENGLISH = TaggerSettings(epochs=3, kiwi="never"), TaggerSettings(epochs=8, kiwi="never")
-# Speed is measured on text that the taggers never saw: these, and Wikipedia's last part.
-_UNSEEN_REVIEWS = 10_000
+
+class _Genre(NamedTuple):
+    """The teacher tags one record in `every`. The last `unseen` are left for measuring."""
+
+    every: int = 1
+    unseen: int = 0
+    edited: bool = False
+    teacher: type[KiwiTeacher] = KiwiTeacher
+
+
+# Wikipedia's last part is unseen too.
+_GENRES = {
+    "ko-wikipedia": _Genre(every=5, edited=True),
+    "ko-news": _Genre(edited=True),
+    "ko-essays": _Genre(edited=True),
+    "ko-fiction": _Genre(edited=True),
+    "ko-chat": _Genre(edited=True),
+    "ko-petitions": _Genre(every=2),
+    "ko-reviews": _Genre(every=2, unseen=10_000, teacher=InformalKiwiTeacher),
+    "ko-shopping": _Genre(unseen=500, teacher=InformalKiwiTeacher),
+}
+_EPOCHS = 3
+# The step `homographs` has learned what this one lists.
+_NEEDLESS_STEPS = ("homograph-cues",)
+_ENGLISH = TaggerSettings(epochs=8, kiwi="never")
 _SHARD_RECORDS = 2_000
 _ENGLISH_FOLDS = 4
 # KLUE divides Sejong's determiners into numeral, attributive and demonstrative, which is the rest.
@@ -42,7 +70,7 @@ _DETERMINERS = {
 }
 
 
-def _treebanks(data: Path, *names: str) -> Batch:
+def ud_treebanks(data: Path, *names: str) -> Batch:
     return read_corpus([data / "ud" / name / "train.conllu.gz" for name in names])
 
 
@@ -50,23 +78,53 @@ def _wikipedia(data: Path, language: str) -> Batch:
     return read_corpus(sorted((data / "raw" / f"{language}-wikipedia").glob("part-*"))[:-1])
 
 
-def _label(texts: Sequence[Batch], tagger: TextTagger, job: Job) -> Batch:
+def _tag(records: Batch, tagger: TextTagger) -> Batch:
+    return tagger.tag_tokens(tagger.splitter.split_records(records))
+
+
+def label_text(texts: Sequence[Batch], tagger: TextTagger, job: Job) -> Batch:
     shards = [shard for each in texts for shard in each.split(_SHARD_RECORDS)]
-    tagged = dict(job.run("Labelling text", enumerate(shards), TagText(job.share(tagger))))
-    return Batch.concat(Batch(tagged[number].conformed(SCHEMA)) for number in range(len(shards)))
+    tagged = job.map("Labelling text", _tag, shards, job.share(tagger))
+    return Batch.concat(Batch(each.conformed(SCHEMA)) for each in tagged)
 
 
 def _every_other(text: Batch) -> Batch:
     return text.select(np.arange(0, len(text), 2))
 
 
+def _records(data: Path, genre: str) -> Batch:
+    parts = sorted((data / "raw" / genre).glob("part-*"))
+    records = read_corpus(parts[:-1] or parts)
+    return records.slice(0, max(len(records) - _GENRES[genre].unseen, 0))
+
+
+def _joined_clauses(data: Path) -> TaggerStep:
+    def texts(edited: bool) -> Iterator[str]:
+        for name in (name for name, genre in _GENRES.items() if genre.edited == edited):
+            yield from _records(data, name).rows["text"].to_pylist()
+
+    return learn_joined_clauses(texts(True), texts(False))
+
+
 def label_korean(data: Path, job: Job) -> Batch:
-    """Kiwi's analysis of the treebanks' text, and of every other paragraph and review."""
-    reviews = read_corpus([data / "raw" / "ko-reviews"])
-    raw = _wikipedia(data, "ko"), reviews.slice(0, max(len(reviews) - _UNSEEN_REVIEWS, 0))
-    texts = [*map(_every_other, raw)]
-    texts.append(as_raw(_treebanks(data, "ko_kaist", "ko_gsd", "ko_ksl")))
-    return _label(texts, KiwiTagger.create(), job)
+    """Kiwi's analysis of each genre and of the treebanks' text, which `source` names."""
+    joined_clauses = _joined_clauses(data)
+
+    def labelled(records: Batch, source: str, genre: _Genre) -> Batch:
+        teacher = genre.teacher.create()
+        teacher.steps = teacher.steps.with_step(joined_clauses)
+        sample = records.select(np.arange(0, len(records), genre.every))
+        texts = Cleaner(teacher.steps).normalised(sample.rows["text"]).texts
+        tagged = label_text([sample.with_column("text", texts)], teacher, job)
+        return tagged.with_column("source", pa.repeat(source, len(tagged)))
+
+    texts = {name: _records(data, name) for name in _GENRES}
+    texts["treebanks"] = as_raw(ud_treebanks(data, "ko_kaist", "ko_gsd", "ko_ksl"))
+    return Batch.concat(
+        labelled(records, name, _GENRES.get(name, _Genre()))
+        for name, records in texts.items()
+        if len(records)
+    )
 
 
 def _is_wanted(run: Run, target: Run) -> bool:
@@ -99,8 +157,11 @@ def _klue_conventions(gold: Batch, labelled: Batch) -> MorphemeConventions:
 
 
 def _distil(labelled: Batch, gold: Batch) -> Tagger:
-    treebank = _klue_conventions(gold, labelled).apply(labelled)
-    return learn_tokens_and_tags(treebank, tokenisation_of(treebank, _KOREAN), _KOREAN)
+    labelled = labelled.select(np.diff(labelled.bounds) > 0)
+    edited = pa.array([name for name, genre in _GENRES.items() if genre.edited])
+    is_edited = np.array(pc.is_in(labelled.rows["source"], edited))
+    tagger = distil(_klue_conventions(gold, labelled).apply(labelled), is_edited, _EPOCHS)
+    return tagger.with_steps(tagger.steps.without(_NEEDLESS_STEPS))
 
 
 def _klue(data: Path) -> Batch:
@@ -110,15 +171,16 @@ def _klue(data: Path) -> Batch:
 def korean_tagger(data: Path, job: Job, labelled: Batch | None = None) -> Tagger:
     """Distilled from Kiwi, in KLUE's conventions. `labelled` is `label_korean`'s, if at hand."""
     tagger = _distil(labelled or label_korean(data, job), _klue(data))
-    sejong = _treebanks(data, "ko_gsd", "ko_ksl")
+    tagger = tagger.with_steps(tagger.steps.with_step(_joined_clauses(data)))
+    sejong = ud_treebanks(data, "ko_gsd", "ko_ksl")
     tagger = tagger.with_morphologizer(
         Morphologizer.learn(sejong, tagger.tag_tokens(as_raw(sejong)))
     )
-    text = Batch.concat([sejong, _treebanks(data, "ko_kaist")])
+    text = Batch.concat([sejong, ud_treebanks(data, "ko_kaist")])
     return tagger.with_splitter(LearnedSplitter.learn(text, tagger.steps))
 
 
-def _from_raw_text(treebank: Batch, folds: Ints, taggers: Sequence[Tagger]) -> Batch:
+def from_raw_text(treebank: Batch, folds: Ints, taggers: Sequence[Tagger]) -> Batch:
     parts = [each.tag_tokens(as_raw(treebank.select(folds == n))) for n, each in enumerate(taggers)]
     return Batch.concat(parts).select(np.argsort(np.argsort(folds, kind="stable")))
 
@@ -131,7 +193,7 @@ def held_out_korean(data: Path, job: Job, labelled: Batch | None = None) -> Batc
     labelled, gold = _every_other(labelled or label_korean(data, job)), _klue(data)
     folds = assign_folds(len(gold), 2)
     taggers = [_distil(labelled, gold.select(folds != fold)) for fold in range(2)]
-    return _from_raw_text(gold, folds, taggers)
+    return from_raw_text(gold, folds, taggers)
 
 
 def _learn_english(treebank: Batch, corpus: Batch | None = None) -> Tagger:
@@ -140,11 +202,11 @@ def _learn_english(treebank: Batch, corpus: Batch | None = None) -> Tagger:
 
 def _self_trained(treebank: Batch, text: Batch, job: Job) -> Tagger:
     """The second tagger knows how the first tagged each word of the text, in all its contexts."""
-    return _learn_english(treebank, _label([text], _learn_english(treebank), job))
+    return _learn_english(treebank, label_text([text], _learn_english(treebank), job))
 
 
 def english_tagger(data: Path, job: Job) -> Tagger:
-    treebank = _treebanks(data, "en_ewt", "en_gum")
+    treebank = ud_treebanks(data, "en_ewt", "en_gum")
     tagger = _self_trained(treebank, _wikipedia(data, "en"), job)
     tagger = tagger.with_morphologizer(Morphologizer.learn(treebank))
     return tagger.with_splitter(LearnedSplitter.learn(treebank, tagger.steps))
@@ -152,9 +214,9 @@ def english_tagger(data: Path, job: Job) -> Tagger:
 
 def held_out_english(data: Path, job: Job) -> Batch:
     """The treebanks' sentences, row for row, from raw text, by taggers that never saw them."""
-    treebank, text = _treebanks(data, "en_ewt", "en_gum"), _wikipedia(data, "en")
+    treebank, text = ud_treebanks(data, "en_ewt", "en_gum"), _wikipedia(data, "en")
     folds, text = assign_folds(len(treebank), _ENGLISH_FOLDS), _every_other(text)
     taggers = [
         _self_trained(treebank.select(folds != fold), text, job) for fold in range(_ENGLISH_FOLDS)
     ]
-    return _from_raw_text(treebank, folds, taggers)
+    return from_raw_text(treebank, folds, taggers)

@@ -13,15 +13,27 @@ from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.method import LEARNED_TAGGER
 from sureparse.models.tagger.retagging import retag, tag_words
 from sureparse.models.tagger.segmenting.kiwi import INSTALL_KIWI
+from sureparse.models.tagger.segmenting.tokens import Tokenisation
 from sureparse.models.tagger.settings import TaggerSettings
-from sureparse.models.tagger.training.learning import TooManyTagsError, tokenisation_of
+from sureparse.models.tagger.training.learning import (
+    TooManyTagsError,
+    learn_without,
+    tokenisation_of,
+)
 from sureparse.pipelines.jobs.training.inputs import Training, trains
-from sureparse.transforms.tagger import Folds, LearnTaggers
 
+Folds = tuple[int, ...]
 # The folds that each tagger leaves out. The one that calibrates also serves for cross-tagging.
 _WHOLE: Folds = ()
 _CALIBRATING: Folds = (0,)
 _OTHERS: list[Folds] = [(1, 2), (3, 4)]
+
+
+def _learn_without(
+    folds: Folds, treebank: Batch, tokenisation: Tokenisation, settings: TaggerSettings
+) -> TextTagger:
+    held_out = np.isin(assign_folds(len(treebank)), folds)
+    return learn_without(treebank, held_out, tokenisation, settings)
 
 
 def _learn(
@@ -34,8 +46,9 @@ def _learn(
             f"For better analyses of new words, run {INSTALL_KIWI} and train again."
         )
     treebank = training.job.share(training.treebank.unannotated())
-    transform = LearnTaggers(treebank, tokenisation, settings)
-    return dict(training.job.run("Training the tagger", tasks, transform))
+    arguments = treebank, tokenisation, settings
+    taggers = training.job.map("Training the tagger", _learn_without, tasks, *arguments)
+    return dict(zip(tasks, taggers, strict=True))
 
 
 @trains(LEARNED_TAGGER)

@@ -1,0 +1,1 @@
+"""Finds the words in what was typed without its spaces."""
