@@ -15,7 +15,7 @@ from sureparse.corpus.strings import Utf8
 from sureparse.corpus.text.characters import BLANKS, MARK, UNSPACED, kinds_of
 from sureparse.corpus.text.edits import Edited
 from sureparse.models.tagger.cleaning.cleaner import Cleaner
-from sureparse.models.tagger.sentences.korean import final_endings
+from sureparse.models.tagger.sentences.korean import final_endings, joined_clauses
 from sureparse.models.tagger.sentences.quotations import Quotations
 from sureparse.models.tagger.sentences.records import CharacterSet, Records, composed, is_syllable
 from sureparse.models.tagger.sentences.rules import BULLETS, Rules
@@ -104,6 +104,7 @@ class Splitter(Rules):
         is_settled = embedded.select(is_firm).hold(ends) | _BRACKETS.has(records.at(ends - 1))
         settled = [bare, ends[is_settled], plain[~embedded.hold(plain)], abbreviated]
         settled.append(records.find(_BULLETS) + 1)
+        bare = np.setdiff1d(bare, joined_clauses(records, bare, self.steps))
         return Verdicts(
             np.union1d(ends[~quoted], bare), ends[quoted], np.concatenate(settled), quotations
         )
