@@ -4,7 +4,7 @@ A parser builds from the inside out and from left to right. Once it has built a 
 passed over a right one, its general rules go on to build on that, and they are not at fault.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sureparse.corpus.sentence import Phrase, Sentence
@@ -29,29 +29,6 @@ def _production(phrase: Phrase, children: Sequence[Child], gold: Sentence) -> st
     return f"({phrase.label} {' '.join(symbols)}) was not built"
 
 
-def _passed_over(
-    gold: Sentence, found: Sequence[bool], phrases: Sequence[Phrase], correct: Sequence[bool]
-) -> Iterator[tuple[Phrase, str]]:
-    """The missed gold phrases whose children all stood ready, with their productions."""
-    wrong = [
-        (phrase.end, None if phrase.parent is None else phrases[phrase.parent], phrase.parent)
-        for phrase, is_right in zip(phrases, correct, strict=True)
-        if not is_right and phrase.start is not None
-    ]
-    for phrase, is_found, children in zip(
-        gold.phrases or [], found, children_of(gold), strict=False
-    ):
-        if is_found or not all(each.phrase is None or found[each.phrase] for each in children):
-            continue
-        # A wrong phrase that a right one has closed over no longer shows on the stack.
-        if not any(
-            phrase.start < end <= phrase.end
-            and not (parent and correct[index or 0] and parent.end <= phrase.end)
-            for end, parent, index in wrong
-        ):
-            yield phrase, _production(phrase, children, gold)
-
-
 def first_wrong_steps(
     gold: Sentence,
     found: Sequence[bool],
@@ -63,26 +40,53 @@ def first_wrong_steps(
 
     `found` flags the gold's phrases that the parse has, and `correct` the reverse.
     """
-    omissions = [
-        (missed, Step(missed.end, missed.end - missed.start, vetoing_rule(missed) or production))
-        for missed, production in _passed_over(gold, found, phrases, correct)
-    ]
+    wanted, gold_children = gold.phrases or [], children_of(gold)
     children: dict[int | None, list[int]] = {}
     for index, phrase in enumerate(phrases):
         children.setdefault(phrase.parent, []).append(index)
-    steps: dict[int, Step] = {}
-    for index in (each for each in reversed(range(len(phrases))) if not correct[each]):
+    wrong = {at: each for at, each in enumerate(phrases) if not correct[at]}
+    steps = {at: Step(0, 0, OTHER_TOKENS) for at, each in wrong.items() if each.start is None}
+    causes: dict[int, Step] = {}  # of the gold phrases that were missed
+
+    def of_wrong(index: int) -> Step:
         phrase, own = phrases[index], children.get(index, [])
-        if phrase.start is None:
-            steps[index] = Step(0, 0, OTHER_TOKENS)
-            continue
         right = [phrases[child] for child in own if correct[child]]
-        earlier = [steps[child] for child in own if not correct[child]] + [
-            step
-            for missed, step in omissions
-            if phrase.start < missed.end < phrase.end
-            and not any(each.start <= missed.start and missed.end <= each.end for each in right)
+        earlier = [steps[child] for child in own if child in steps] + [
+            cause
+            for at, cause in causes.items()
+            if phrase.start < wanted[at].end < phrase.end
+            and not any(_holds(each, wanted[at]) for each in right)
         ]
-        itself = Step(phrase.end, phrase.end - phrase.start, phrase.rule or "")
-        steps[index] = min(earlier, default=itself)
+        return min(earlier, default=_step(phrase, phrase.rule or ""))
+
+    def of_missed(index: int) -> Step:
+        phrase, own = wanted[index], gold_children[index]
+        ready = [wanted[at] for *_, at in own if at is not None and found[at]]
+        earlier = [causes[at] for *_, at in own if at is not None and at in causes] + [
+            step
+            for at, step in steps.items()
+            if phrases[at].start is not None
+            and phrase.start < phrases[at].end
+            and not any(_holds(each, phrases[at]) for each in ready)
+        ]
+        if earlier:
+            return min(earlier)
+        return _step(phrase, vetoing_rule(phrase) or _production(phrase, own, gold))
+
+    # In the parser's order, so that all which ended earlier is settled.
+    events = [(each.end, False, -at) for at, each in wrong.items() if at not in steps]
+    events += [(each.end, True, -at) for at, each in enumerate(wanted) if not found[at]]
+    for _, is_missed, negated in sorted(events):
+        if is_missed:
+            causes[-negated] = of_missed(-negated)
+        else:
+            steps[-negated] = of_wrong(-negated)
     return steps
+
+
+def _step(phrase: Phrase, name: str) -> Step:
+    return Step(phrase.end, phrase.end - phrase.start, name)
+
+
+def _holds(outer: Phrase, inner: Phrase) -> bool:
+    return outer.start <= inner.start and inner.end <= outer.end
