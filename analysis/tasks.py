@@ -28,6 +28,7 @@ Result = TypeVar("Result")
 _SLICES = 16
 _LEAST_SLICE_TOKENS = 500_000
 _MOST_SLICE_TOKENS = 3_000_000
+_SAMPLED_TOKENS, _SAMPLED_GROUPS, _SAMPLED_SLICES = 2_000_000, (12, 200), 4
 _OFFSET = np.dtype("<i8")
 
 
@@ -60,6 +61,21 @@ def coarser(slices: Sequence[Slice], times: int) -> list[Slice]:
     step = max(min(times, _MOST_SLICE_TOKENS // max(slices[0].tokens, 1)), 1)
     runs = (slices[first : first + step] for first in range(0, len(slices), step))
     return [replace(run[0], groups=tuple(g for each in run for g in each.groups)) for run in runs]
+
+
+def thinned(slices: Sequence[Slice]) -> list[Slice]:
+    """Evenly spaced row groups, for an estimate: all of a small dataset, unless they are tiny."""
+    groups = [group for each in slices for group in each.groups]
+    total = sum(group.tokens for group in groups)
+    least, most = _SAMPLED_GROUPS
+    count = min(max(len(groups) * _SAMPLED_TOKENS // max(total, 1), least), most)
+    if count >= len(groups):
+        return list(slices)
+    chosen = [groups[(2 * at + 1) * len(groups) // (2 * count)] for at in range(count)]
+    return [
+        replace(slices[0], groups=tuple(chosen[at::_SAMPLED_SLICES]))
+        for at in range(_SAMPLED_SLICES)
+    ]
 
 
 class Workers(Protocol):
