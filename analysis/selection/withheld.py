@@ -9,7 +9,7 @@ import numpy as np
 
 from sureparse.analysis.metadata import Groups
 from sureparse.analysis.selection import Selection
-from sureparse.analysis.tasks import Slice, Workers
+from sureparse.analysis.tasks import Slice, Workers, thinned
 from sureparse.analysis.words.heads import checked_spans, owners
 from sureparse.analysis.words.reading import Reading
 from sureparse.corpus.arrays import Floats, counts_in, owners_of, ranges
@@ -92,7 +92,9 @@ def withheld_from(
     if stored == 0 and not any(reading.cutoffs):
         return None
     count = partial(_count, reading, stored != 0, groups)
-    kept, expected = np.sum(workers.map("Counting what is withheld", count, selection.slices), 0)
+    # A small group, or the few sentences that meet a condition, could fall outside a sample.
+    slices = selection.slices if groups or selection.conditions else thinned(selection.slices)
+    kept, expected = np.sum(workers.map("Counting what is withheld", count, slices), 0)
     precision = max(stored or 0, selection.precision or 0) or None
     names = [f"{groups.column} = {each}" for each in groups.values.to_pylist()] if groups else []
     if not precision and np.array_equal(kept, expected):
