@@ -100,7 +100,11 @@ def _lock_file(path: str, output: str, held: ExitStack) -> bool:
     while True:
         try:
             os.makedirs(os.path.dirname(path), exist_ok=True)
-            descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+            # NFS locks only what is open for writing, but the file may be another user's.
+            is_foreign = os.path.exists(path) and not os.access(path, os.W_OK)
+            descriptor = os.open(
+                path, os.O_CREAT | (os.O_RDONLY if is_foreign else os.O_RDWR), 0o666
+            )
         except OSError as error:
             message = f"Cannot write {output}: {error.strerror}. Choose another folder."
             raise SureparseError(message) from None

@@ -56,7 +56,8 @@ def with_declared_fields(
     if not (flags := asked_columns(sources[0].options) if sources else []):
         return sources
     in_paths = {source.path: _path_cells(source, flags) for source in sources}
-    _check_present(flags, sources, in_paths)
+    known = {each.name for each in stored}  # files that are appended may lack such a column
+    _check_present([flag for flag in flags if flag.name not in known], sources, in_paths)
     ordered = sorted(sources, key=lambda source: source.path)
     doubtful = (_with_doubtful(flags, source, in_paths[source.path]) for source in ordered)
     found = survey([source for source in doubtful if source], read, spread)

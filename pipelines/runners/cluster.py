@@ -11,6 +11,7 @@ import dask.config
 import distributed
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.pipelines.runners.pool import without_main_script
 
 _NOTICES = logging.getLogger("sureparse.pipelines")
 _LOG_LEVEL = "DASK_LOGGING__DISTRIBUTED"
@@ -51,7 +52,8 @@ def connect(settings: dict[str, Any], asked: int | None, workers: int, cleanup: 
     named = {key: settings[key] for key in ("address", "scheduler_file") if key in settings}
     if named and asked:
         _NOTICES.warning("--workers has no effect on a standing Dask cluster.")
-    named = named or {"address": start_cluster(workers, cleanup)}
+    with without_main_script():
+        named = named or {"address": start_cluster(workers, cleanup)}
     try:
         client = distributed.Client(**named, timeout=settings.get("timeout", 10))
     except (OSError, ValueError):

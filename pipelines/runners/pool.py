@@ -7,13 +7,15 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from heapq import heappop, heappush
 from importlib import import_module
 from itertools import count
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from queue import SimpleQueue
+from types import ModuleType
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -52,6 +54,16 @@ def _exit_when_orphaned(driver: int) -> None:
     while os.getppid() == driver:
         pause.wait(_ORPHAN_CHECK_SECONDS)
     os._exit(1)
+
+
+@contextmanager
+def without_main_script() -> Iterator[None]:
+    """A process that is spawned would first run the user's script again, jobs and all."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
 
 
 def _serve(pipe: Connection, driver: int, modules: Sequence[str]) -> None:
@@ -120,7 +132,8 @@ class Pool:
         for _ in range(size):
             near, far = context.Pipe()
             process = context.Process(target=_serve, args=(far, os.getpid(), modules), daemon=True)
-            process.start()
+            with without_main_script():
+                process.start()
             far.close()
             self._processes.append(process)
             self._idle.put((process, near))

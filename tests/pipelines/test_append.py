@@ -56,6 +56,19 @@ def test_appends_give_the_rows_of_one_job_and_open_no_old_file(run, place, monke
     assert len(storage.files_below(job["out"])) == 2 + len(appended.parts)
 
 
+def test_a_days_file_may_lack_a_kept_column_or_be_empty(run):
+    deliver("in/a.jsonl", 1)
+    for name, content in {
+        "b.jsonl": '{"text": "It rained."}\n',
+        "c.jsonl": "",
+        "d.txt": "Hi.",
+    }.items():
+        run("--append")
+        Path("in", name).write_text(content)
+    run("--append")
+    assert pq.read_table("out")["stars"].to_pylist() == [1, 1, None, None]
+
+
 def test_a_file_is_known_by_any_spelling_and_after_a_copy(run, tmp_path, monkeypatch):
     deliver("in/a.jsonl", 1)
     run()

@@ -6,6 +6,7 @@ from collections import namedtuple
 from pathlib import Path
 
 import apache_beam as beam
+import pyarrow.parquet as pq
 import pytest
 from apache_beam.ml.inference.base import KeyedModelHandler, RunInference
 from apache_beam.testing.util import assert_that, equal_to
@@ -138,6 +139,23 @@ def test_bad_records_are_a_collection(runner):
     expected = [("good", text) for text in ("Dogs bark.", "It rained.", "Between.", "Dogs bark")]
     expected += [("bad", each) for each in [*bad, "개가 짖는다"]]
     assert sorted(found, key=str) == sorted(expected, key=str)
+
+
+@beam.ptransform_fn
+def written_and_bad(records, folder):
+    batches, bad = records | BatchTexts().with_bad_records()
+    sentences = batches | Annotate(MODEL) | UnbatchSentences()
+    manifest = sentences | beam.Filter(lambda s: s.kept["n"]) | WriteDataset(folder)
+    counts = manifest | beam.Map(lambda each: each["counts"]["sentences"])
+    return (counts, bad | beam.Map(lambda each: each.record)) | beam.Flatten()
+
+
+@pytest.mark.slow
+def test_sentences_are_written_on_dask_beside_the_bad_records(tmp_path):
+    records = [{"text": "Dogs bark. It rained.", "n": n} for n in (0, 1, 2.5)] + [7]
+    with Job(1, "DaskRunner") as job:
+        assert sorted(job.run("Writing", records, written_and_bad(tmp_path))) == [4, 7]
+    assert sorted(pq.read_table(tmp_path)["n"].to_pylist()) == [1, 1, 2.5, 2.5]
 
 
 def test_a_bad_record_stops_the_pipeline_unless_it_is_skipped(tmp_path):

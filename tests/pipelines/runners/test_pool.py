@@ -1,7 +1,11 @@
 import os
 import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+
+import pytest
 
 from sureparse.pipelines.runners.pool import Pool, _IdleWorkers
 
@@ -35,3 +39,20 @@ def test_the_heaviest_waiting_call_gets_the_next_worker():
                 time.sleep(0.001)
         idle.put("the worker")
     assert served == ["c", "d", "a", "b"]
+
+
+SCRIPT = """
+import operator, threading
+from sureparse.pipelines.runners.pool import Pool
+
+print("The script runs.", flush=True)
+threading.Thread(target=threading.Event().wait, daemon=True).start()  # so that it cannot fork
+print(Pool(1).call(operator.is_, None, print))
+"""
+
+
+@pytest.mark.slow
+def test_a_worker_does_not_run_the_users_script_again(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    printed = subprocess.check_output([sys.executable, tmp_path / "script.py"], text=True)
+    assert printed == "The script runs.\nFalse\n"
