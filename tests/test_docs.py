@@ -22,6 +22,8 @@ from sureparse.pipelines.runners.options import takes_value
 ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"
 PAGES = [README, *sorted(ROOT.glob("docs/**/*.md"))]
+# `test_recipes.py` runs these, each in its own process.
+RECIPES = ROOT / "docs/recipes.md"
 SHELLS = {"sh", "bash", "shell", "console"}
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 CODE_SPAN = re.compile(r"(`+)(.+?)\1", re.DOTALL)
@@ -164,6 +166,8 @@ def test_the_readme_links_every_page():
 
 
 def python_blocks(page):
+    if page == RECIPES:
+        return []
     return [block for block in blocks(page) if block.language == "python" and block.runs]
 
 

@@ -35,6 +35,8 @@ def forbidden_imports(source, package):
     banned = [f"sureparse.{above}" for above in LAYERS[layer + 1 :]] + OUTSIDE_THE_PACKAGE
     if layer < LAYERS.index("transforms"):
         banned += RUNNERS
+    if package != "sureparse.models.dependency.encoder":
+        banned += ["torch", "transformers"]
     prefixes = tuple(f"{each}." for each in banned)
     return [name for name in imported_names(source, package) if f"{name}.".startswith(prefixes)]
 
@@ -59,6 +61,7 @@ def test_a_layer_imports_only_those_below_it(layer):
         "def late():\n    from sureparse.pipelines.job import Job",
         "from ...pipelines import job",
         "import_module(f'sureparse.pipelines.training.{kind}')",
+        "from torch import nn",
         "from corpus.batch import Batch",
     ],
 )
