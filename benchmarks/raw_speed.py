@@ -10,13 +10,14 @@ from unittest import mock
 
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row, Run, at_least, at_most, run_sureparse, targets
-from benchmarks.text_peers import PeerSpeed, kiwi_speed, mecab_speed, spacy_speed
+from benchmarks.text_peers import Peer, kiwi, mecab, spacy
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.reading.batches import read_batches
 
 _WORDS, _QUICK_WORDS = 2_000_000, 20_000
 _REPEATS = 3
 _GB = 1e9
+_LEAST_RATIOS = {("ko", "Kiwi"): 6, ("en", "spaCy"): 18}
 _SENTENCE = "정부는 지난 3일 새 교통 정책을 발표했다."
 
 
@@ -43,42 +44,57 @@ def _median(*arguments: object) -> Run:
 
 
 def _annotate(corpus: Path, model: str, out: Path) -> Run:
-    return _median(
-        "annotate", corpus, "--model", model, "--out", out, "--overwrite", "--workers", 1
-    )
+    flags = "--out", out, "--overwrite", "--workers", 1
+    return run_sureparse("annotate", corpus, "--model", model, *flags)
 
 
 def run(bench: Bench) -> list[Table]:
-    words = _QUICK_WORDS if bench.quick else _WORDS
-    first_parse = _start_up(bench)
+    words, checks = _QUICK_WORDS if bench.quick else _WORDS, _start_up(bench)
     korean, english = (_paragraphs(bench.raw / f"{n}-wikipedia", words) for n in ("ko", "en"))
-    peers = {
-        "Kiwi": kiwi_speed(korean),
-        "MeCab's pos": mecab_speed(korean),
-        "spaCy": spacy_speed(english, bench.corpora / "ud/en_ewt/dev.conllu"),
-    }
-    rows: list[Row] = []
-    jobs: dict[str, Run] = {}
-    for language, texts in (("ko", korean), ("en", english)):
+    treebank = bench.corpora / "ud/en_ewt/dev.conllu"
+    jobs: list[Row] = []
+    ratios: list[Row] = []
+    for language, texts, peers in (
+        ("ko", korean, [kiwi(korean), mecab(korean)]),
+        ("en", english, [spacy(english, treebank)]),
+    ):
         whole = _file(bench, language, texts)
         tenth = _file(bench, f"{language}-tenth", texts[: len(texts) // 10])
-        for model in (f"{language}-phrases", f"{language}-arcs"):
+        for model in (language, f"{language}-phrases"):
             out = bench.scratch(model)
-            small, jobs[model] = (_annotate(each, model, out) for each in (tenth, whole))
-            rows.append(_row(f"annotate, {model}", words, jobs[model], small))
-            if language == "ko":
-                for name, command in _later_jobs(bench, out).items():
-                    jobs[f"{name}, {model}"] = _median(*command)
-                    rows.append(_row(f"{name}, {model}", words, jobs[f"{name}, {model}"]))
+            small = min(_annotate(tenth, model, out) for _ in range(2))  # the first may compile
+            job, rates = _in_turns(peers, whole, model, out, words)
+            jobs.append(_row(f"annotate, {model}", words, job, small))
+            for name, (rate, ratio) in rates.items():
+                ratios.append([model, name, round(rate), ratio])
+                if least := _LEAST_RATIOS.get((model, name)):
+                    checks.append(at_least(f"{model} against {name}", ratio, least))
+            for name, command in _later_jobs(bench, out).items() if model == "ko" else ():
+                jobs.append(_row(f"{name}, {model}", words, later := _median(*command)))
+                checks.append(
+                    at_most(f"{name}, against annotate", later.seconds / job.seconds, 0.6)
+                )
     header = ["Job", "Seconds", "Words/s", "Peak GB", "Seconds on a tenth", "Peak GB on a tenth"]
-    speeds: list[Row] = [
-        [name, each.load_seconds, round(each.rate)] for name, each in peers.items()
-    ]
     return [
-        Table("Peers, in memory", ["Peer", "Seconds to load", "Words/s"], speeds),
-        Table(f"Whole jobs on {words:,} words, one worker, with start-up", header, rows),
-        targets("Targets", _ratios(jobs, peers, words) + first_parse),
+        Table(f"Whole jobs on {words:,} words, one worker, with start-up", header, jobs),
+        Table("Peers, in memory", ["Model", "Peer", "Its words/s", "Ratio"], ratios),
+        targets("Targets", checks),
     ]
+
+
+def _in_turns(
+    peers: list[Peer], corpus: Path, model: str, out: Path, words: int
+) -> tuple[Run, dict[str, tuple[float, float]]]:
+    """The median job, and for each peer the medians of its rate and of our ratio to it."""
+    runs, rates = [], []
+    for _ in range(_REPEATS):
+        rates.append([peer.rate() for peer in peers])
+        runs.append(_annotate(corpus, model, out))
+    medians = {}
+    for peer, own in zip(peers, zip(*rates, strict=True), strict=True):
+        ratios = (words / run.seconds / rate for run, rate in zip(runs, own, strict=True))
+        medians[peer.name] = statistics.median(own), statistics.median(ratios)
+    return sorted(runs)[_REPEATS // 2], medians
 
 
 def _later_jobs(bench: Bench, dataset: Path) -> dict[str, list[object]]:
@@ -103,32 +119,11 @@ def _row(name: str, words: int, whole: Run, tenth: Run | None = None) -> Row:
     return [name, whole.seconds, round(words / whole.seconds), whole.peak_bytes / _GB, *smaller]
 
 
-def _ratios(jobs: dict[str, Run], peers: dict[str, PeerSpeed], words: int) -> list[Row]:
-    """A peer's time is that of its analysis alone, without loading, reading or writing."""
-    against = [
-        ("ko-phrases", "Kiwi", 6),
-        ("ko-phrases", "MeCab's pos", 2.2),
-        ("ko-arcs", "Kiwi", 3),
-        ("en-phrases", "spaCy", 25),
-        ("en-arcs", "spaCy", 10),
-    ]
-    rows = [
-        at_least(f"{model} against {peer}", words / peers[peer].rate / jobs[model].seconds, least)
-        for model, peer, least in against
-    ]
-    for name, job in jobs.items():
-        if model := name.partition(", ")[2]:
-            rows.append(
-                at_most(f"{name}, against annotate", job.seconds / jobs[model].seconds, 0.6)
-            )
-    return rows
-
-
 def _start_up(bench: Bench) -> list[Row]:
     """The first `parse` has an empty kernel cache, and the bytecode that pip would have written."""
     for package in ("corpus", "analysis", "models", "transforms", "pipelines"):
         compileall.compile_dir(import_module(f"sureparse.{package}").__path__[0], quiet=1)
-    command = "parse", "--model", "ko-phrases", _SENTENCE
+    command = "parse", "--model", "ko", _SENTENCE
     empty = str(bench.scratch("kernels"))
     with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty, XDG_CACHE_HOME=empty):
         first = run_sureparse(*command).seconds

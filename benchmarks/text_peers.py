@@ -1,7 +1,7 @@
 """Kiwi, MeCab and spaCy on raw text in memory, on one core. Each runs on an even sample of it."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,37 +11,33 @@ from sureparse.corpus.reading.batches import read_corpus
 _SPACY_SENTENCES = 300
 
 
-class PeerSpeed(NamedTuple):
-    load_seconds: float
-    rate: float  # words a second
+class Peer(NamedTuple):
+    name: str
+    analyse: Callable[[list[str]], Iterable[object]]
+    sample: list[str]
+
+    def rate(self) -> float:
+        """Words a second, just now."""
+        list(self.analyse(self.sample[:2]))
+        began = time.perf_counter()
+        for _ in self.analyse(self.sample):
+            pass
+        return sum(len(text.split()) for text in self.sample) / (time.perf_counter() - began)
 
 
-def _measure(
-    load: Callable[[], Callable[[list[str]], Iterable[object]]], texts: Sequence[str], every: int
-) -> PeerSpeed:
-    began = time.perf_counter()
-    analyse = load()
-    list(analyse(list(texts[:2])))
-    loaded, sample = time.perf_counter(), list(texts[::every])
-    for _ in analyse(sample):
-        pass
-    seconds = time.perf_counter() - loaded
-    return PeerSpeed(loaded - began, sum(len(text.split()) for text in sample) / seconds)
-
-
-def kiwi_speed(texts: Sequence[str]) -> PeerSpeed:
+def kiwi(texts: list[str]) -> Peer:
     from kiwipiepy import Kiwi
 
-    return _measure(lambda: partial(map, Kiwi(num_workers=1).tokenize), texts, every=20)
+    return Peer("Kiwi", partial(map, Kiwi(num_workers=1).tokenize), texts[::40])
 
 
-def mecab_speed(texts: Sequence[str]) -> PeerSpeed:
+def mecab(texts: list[str]) -> Peer:
     from mecab import MeCab
 
-    return _measure(lambda: partial(map, MeCab().pos), texts, every=4)
+    return Peer("MeCab", partial(map, MeCab().pos), texts[::20])
 
 
-def spacy_speed(texts: Sequence[str], treebank: Path) -> PeerSpeed:
+def spacy(texts: list[str], treebank: Path) -> Peer:
     """The tagger and parser of spaCy's efficiency configuration, trained for a moment."""
     from spacy.cli.init_config import init_config
     from spacy.tokens import Doc
@@ -62,4 +58,4 @@ def spacy_speed(texts: Sequence[str], treebank: Path) -> PeerSpeed:
     optimiser = nlp.initialize(lambda: examples)
     for start in range(0, len(examples), 10):
         nlp.update(examples[start : start + 10], sgd=optimiser)
-    return _measure(lambda: nlp.pipe, texts, every=20)
+    return Peer("spaCy", nlp.pipe, texts[::80])
