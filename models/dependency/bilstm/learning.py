@@ -47,10 +47,6 @@ class Recipe(NamedTuple):
         return cls(*(a + share * (b - a) for a, b in zip(small, large, strict=True)))
 
 
-# Going on from a trained network, which should forget little.
-FINE_TUNING = Recipe(0.002, 0.0, 0.28, 250)
-
-
 class Task(NamedTuple):
     """All that fitting a network takes.
 

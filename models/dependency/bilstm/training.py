@@ -7,6 +7,7 @@ Those that `--hold-out` names are never learnt, and measure the final network.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -15,10 +16,11 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Flags, Floats, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.dependency.bilstm import fine_tuning
 from sureparse.models.dependency.bilstm.description import Column, Description
 from sureparse.models.dependency.bilstm.examples import Examples
 from sureparse.models.dependency.bilstm.features import LEAST_COUNT, Features
-from sureparse.models.dependency.bilstm.learning import FINE_TUNING, Fitted, Recipe, Task, fit
+from sureparse.models.dependency.bilstm.learning import Fitted, Recipe, Task, fit
 from sureparse.models.dependency.bilstm.model import BiLSTMParser
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.weights import TAG_CLASSES, Sizes, Weights, compress, expand
@@ -34,7 +36,7 @@ _FIRST_PHASE = 0.6
 _ENOUGH_WORDS = 1_200_000
 # Networks that learn from so few words disagree enough for an average to pay. Fewer are a trial.
 _SMALL_TREEBANK, _SMALL_ENSEMBLE = range(5_000, 100_000), 3
-_USUAL_EPOCHS, _FINE_TUNING_EPOCHS = (20, 60), 15
+_USUAL_EPOCHS = 20, 60
 # A teacher's sentences are drawn half as often as the treebank's, and less if they are very many.
 _TAUGHT_SHARE, _MOST_TAUGHT_VISITS = 0.5, 10_000_000
 
@@ -78,7 +80,10 @@ def learn_parser(
         return BiLSTMParser(manifest, features.select(known), labels, pairs)
 
     learnt = np.asarray(task.visits.any(axis=0))
-    parser = measured = build([each.final for each in fitted], learnt)
+    finals = [each.final for each in fitted]
+    if earlier is not None:
+        finals = fine_tuning.blended(lessons, task, fitted, partial(build, sentences=learnt))
+    parser = measured = build(finals, learnt)
     if learnt[lessons.held_out].any():
         measured = build([each.checkpoint for each in fitted], ~lessons.held_out)
     calibrate(measured, lessons.gold, lessons.examined)
@@ -103,9 +108,10 @@ def _prepare(
     if lessons.conventions.any():
         # In training, an embedding for each other convention takes the blame for its differences.
         examples = examples.with_marker(lessons.conventions)
-    usual = _FINE_TUNING_EPOCHS if earlier else int(np.clip(_ENOUGH_WORDS // words, *_USUAL_EPOCHS))
+    usual = fine_tuning.EPOCHS if earlier else int(np.clip(_ENOUGH_WORDS // words, *_USUAL_EPOCHS))
     epochs = settings.epochs or usual
-    visits = epochs * lessons.weights * _phases(lessons.held_out)
+    late = fine_tuning.trial_sentences(lessons) if earlier else lessons.held_out
+    visits = epochs * lessons.weights * _phases(late)
     if settings.hold_out:
         visits[:, lessons.held_out] = 0
     most = _MOST_TAUGHT_VISITS / max(epochs * (words - gold_words), 1)
@@ -116,7 +122,7 @@ def _prepare(
     )
     if earlier is not None:
         sizes = sizes._replace(roles=Sizes.of(earlier.weights[0], 0).roles)
-        task = task._replace(sizes=sizes, recipe=FINE_TUNING, earlier=earlier.weights)
+        task = task._replace(sizes=sizes, recipe=fine_tuning.RECIPE, earlier=earlier.weights)
     return features, labels, task
 
 

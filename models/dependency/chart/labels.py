@@ -39,11 +39,11 @@ class Labels:
 
     def extended(self, others: "Labels") -> Self:
         """These labels in their order, and then the new ones."""
-        groups = pa.concat_tables([self.table, others.table]).group_by("label", use_threads=False)
-        totals = groups.aggregate([("arcs", "sum"), ("roots", "sum")])
-        return type(self)(
-            totals.select(["label", "arcs_sum", "roots_sum"]).rename_columns(_SCHEMA.names)
-        )
+        rows = {row["label"]: row for row in self.table.to_pylist()}
+        for row in others.table.to_pylist():
+            own = rows.setdefault(row["label"], row | {"arcs": 0, "roots": 0})
+            own |= {use: own[use] + row[use] for use in ("arcs", "roots")}
+        return type(self)(pa.Table.from_pylist(list(rows.values()), _SCHEMA))
 
     def __len__(self) -> int:
         return len(self.names)

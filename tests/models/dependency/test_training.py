@@ -10,6 +10,8 @@ import pytest
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.sentence import Arc, Morphology, Sentence, Token
+from sureparse.models import load
+from sureparse.models.dependency.bilstm import fine_tuning
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.training import learn_parser
 from sureparse.models.dependency.chart.held_out import choose_held_out
@@ -166,8 +168,21 @@ def test_going_on_from_a_parser_adds_words_and_labels_and_keeps_the_old():
     old = [pair("x"), pair("y", "c", "Y")]
     earlier = learn_parser(Batch.from_sentences(old * 20), replace(SMALL, phrases=True))
     before = earlier._files().contents
-    new = Batch.from_sentences([pair("z", "d", "Z"), pair("x")] * 8)
+    new = Batch.from_sentences([pair("z", "d", "Z"), pair("x")] * 12)
     parser = learn_parser(new, BiLSTMSettings(epochs=60), earlier=earlier)
     assert labels(parser, *old, pair(None, "d", "Z")) == ["x", "y", "z"]
     assert (parser.columns, parser.manifest.curves) == (earlier.columns, earlier.manifest.curves)
     assert earlier._files().contents == before
+
+
+def test_going_on_starts_from_the_very_same_parser(monkeypatch):
+    monkeypatch.setattr(fine_tuning, "RECIPE", fine_tuning.RECIPE._replace(rate=1e-9))
+    earlier = load("en")
+    text = "If it rains, the men who work there won't go, but Ann's two dogs may want to be let in."
+    batch = Batch.from_sentences(earlier.parse(text))
+    new = Batch.from_sentences([pair("aaa", "zorblat", "NN")] * 2)
+    parser = learn_parser(Batch.concat([batch, new]), BiLSTMSettings(epochs=1), earlier=earlier)
+    assert parser.features.size > earlier.features.size
+    assert parser._labels.names.to_pylist() == [*earlier._labels.names.to_pylist(), "aaa"]
+    found, expected = (each.annotate(batch).sentences()[0].arcs for each in (parser, earlier))
+    assert [each[:3] for each in found] == [each[:3] for each in expected]
