@@ -1,6 +1,6 @@
 """Chooses among Korean stems that are written alike before an ending: 사는 is 사 or 살.
 
-Most forms of each stem are unlike its rival's, as 살고 and 샀다 are. Those teach what words come
+Most forms of a stem are unlike its homograph's, as 살고 and 샀다 are. Those teach what words come
 with the stem, whatever mistakes the teacher made on the forms that are alike.
 """
 
@@ -22,7 +22,7 @@ from sureparse.models.base.files import ModelFiles, arrays_to_bytes, table_to_by
 from sureparse.models.tagger.labelling.labeller import Neighbourhood
 from sureparse.models.tagger.segmenting.tokens import Segmented
 
-_RIVALS, _WEIGHTS = "homographs.parquet", "homographs-weights.parquet"
+_GROUPS, _WEIGHTS = "homographs.parquet", "homographs-weights.parquet"
 # A row for each stem of each group. A group's stems have one tag, and are written alike
 # before that character.
 SCHEMA = pa.schema(
@@ -118,7 +118,7 @@ class Morphemes(NamedTuple):
         ]
 
 
-class Rivals:
+class StemGroups:
     """The rows of `SCHEMA`, in the order of their groups."""
 
     def __init__(self, table: pa.Table) -> None:
@@ -139,7 +139,7 @@ class Rivals:
         ]
 
     def of(self, text: Morphemes, at: Ints) -> tuple[Ints, Ints]:
-        """The first and end row of the stems that each token may be: none if it has no rival."""
+        """The first and end row of the stems that each token may be: none if it is no homograph."""
         found = self._keys.find(combined(text.stems(at), text.initials[at + 1]))
         return self._spans[0][found], self._spans[1][found]
 
@@ -158,16 +158,16 @@ def weight_keys(context: list[Keys], places: Ints, stems: Keys) -> Iterator[Keys
 class Homographs:
     """A linear model, with a weight for some pairs of a feature and a stem."""
 
-    rivals: Rivals
+    inventory: StemGroups
     keys: KeyTable
     weights: NDArray[np.int8]
 
     def likeliest(self, text: Morphemes, at: Ints, starts: Ints, ends: Ints) -> Ints:
-        """For each of some tokens, one of the rivals' rows from `starts` to `ends`."""
+        """For each of some tokens, one of the inventory's rows from `starts` to `ends`."""
         rows, edges = ranges(starts, ends), bounds_from(ends - starts)
         context, owners = text.context(at, np.ones(len(at), np.bool_)), owners_of(edges)
         scores = np.zeros(len(rows), np.int32)
-        for keys in weight_keys(context, owners, self.rivals.stems[rows]):
+        for keys in weight_keys(context, owners, self.inventory.stems[rows]):
             scores += self.weights[self.keys.find(keys)]
         best: Ints = rows[np.lexsort((-scores, owners))[edges[:-1]]]
         return best
@@ -175,26 +175,26 @@ class Homographs:
     def choose(self, segmented: Segmented, tags: Ints, names: Vocabulary) -> Segmented:
         tokens, bounds, _ = segmented.sentences
         text = Morphemes.of(tokens.forms, tags, names, tokens.joined, bounds)
-        at = self.rivals.places(text)
-        starts, ends = self.rivals.of(text, at)
+        at = self.inventory.places(text)
+        starts, ends = self.inventory.of(text, at)
         at, starts, ends = (each[starts < ends] for each in (at, starts, ends))
         if not len(at):
             return segmented
         best = self.likeliest(text, at, starts, ends)
         every = np.arange(len(segmented.ends))
-        return segmented.respelled(every, at, self.rivals.forms.take(best))
+        return segmented.respelled(every, at, self.inventory.forms.take(best))
 
     def write(self) -> dict[str, bytes]:
         gaps = np.diff(self.keys.keys, prepend=np.uint32(0))
         return {
-            _RIVALS: table_to_bytes(self.rivals.table),
+            _GROUPS: table_to_bytes(self.inventory.table),
             _WEIGHTS: arrays_to_bytes({"gaps": gaps, "weights": self.weights}),
         }
 
     @classmethod
     def read(cls, files: ModelFiles) -> Self:
-        arrays, rivals = files.arrays(_WEIGHTS), Rivals(files.table(_RIVALS))
+        arrays, inventory = files.arrays(_WEIGHTS), StemGroups(files.table(_GROUPS))
         keys = KeyTable(np.cumsum(arrays["gaps"], dtype=np.uint32))
         if arrays["weights"].shape != (len(keys),):
             raise ValueError("the tables of homographs are another tagger's")
-        return cls(rivals, keys, arrays["weights"])
+        return cls(inventory, keys, arrays["weights"])

@@ -17,12 +17,12 @@ from sureparse.models.tagger.tagging.homographs import (
     SCHEMA,
     Homographs,
     Morphemes,
-    Rivals,
+    StemGroups,
     weight_keys,
 )
 
 _STEM_TAGS = ["VV", "VA"]
-# A rarer stem, or a rival that is so much rarer, is left to the table of words.
+# A rarer stem, or a homograph that is so much rarer, is left to the table of words.
 _LEAST_COUNT, _LEAST_SHARE = 40, 0.02
 _INVERSE_PENALTY, _STEPS_A_UNIT = 0.5, 16
 # The teacher's choice on a form that is alike counts for this much.
@@ -39,7 +39,7 @@ def _counted(**columns: pa.Array) -> list[tuple[str, str, int]]:
     return sorted(zip(*rows, strict=True), key=lambda row: (-row[2], row))
 
 
-def _rivals(tagged: Batch) -> Rivals:
+def _stem_groups(tagged: Batch) -> StemGroups:
     endings = [tag for tag in tagged.tags.unique().to_pylist() if is_ending(tag)]
     at = np.flatnonzero(
         tagged.has_tag(_STEM_TAGS) & ~tagged.joined & after(tagged.has_tag(endings))
@@ -59,16 +59,16 @@ def _rivals(tagged: Batch) -> Rivals:
             if len(kept) > 1:
                 rows += [(group, initial, *each) for each in kept]
                 group += 1
-    return Rivals(
+    return StemGroups(
         pa.Table.from_pylist([dict(zip(SCHEMA.names, r, strict=True)) for r in rows], SCHEMA)
     )
 
 
-def _weights(rivals: Rivals, stems: Keys, starts: Ints, ends: Ints) -> Floats:
-    """How much each occurrence counts. It may be any of the rivals from `starts` to `ends`."""
+def _weights(inventory: StemGroups, stems: Keys, starts: Ints, ends: Ints) -> Floats:
+    """How much each occurrence counts. It may be any of the homographs from `starts` to `ends`."""
     weights, differ = np.ones(len(stems), np.float32), stems[starts == ends]
     for start, end in set(zip(starts.tolist(), ends.tolist(), strict=True)) - {(0, 0)}:
-        alike, group = (starts == start) & (ends == end), rivals.stems[start:end, None]
+        alike, group = (starts == start) & (ends == end), inventory.stems[start:end, None]
         chosen, elsewhere = ((each == group).sum(axis=1) for each in (stems[alike], differ))
         chooses = chosen.max() <= _MOST_ONE_SIDED * chosen.sum()
         is_dominant = elsewhere[chosen.argmax()] >= _DOMINANT * elsewhere.sum()
@@ -76,19 +76,21 @@ def _weights(rivals: Rivals, stems: Keys, starts: Ints, ends: Ints) -> Floats:
     return weights
 
 
-def _pairs(rivals: Rivals) -> Keys:
-    """Each stem beside each of its rivals, in order."""
-    groups = np.split(rivals.stems, np.flatnonzero(np.diff(rivals.table["group"].to_numpy())) + 1)
+def _pairs(inventory: StemGroups) -> Keys:
+    """Each stem beside each of its homographs, in order."""
+    groups = np.split(
+        inventory.stems, np.flatnonzero(np.diff(inventory.table["group"].to_numpy())) + 1
+    )
     pairs = {pair for group in groups for pair in permutations(group.tolist(), 2)}
     return np.array(sorted(pairs), np.uint32)
 
 
-def _fit(rivals: Rivals, stems: Keys, context: list[Keys], counts: Floats) -> Homographs:
-    """Logistic regression on each occurrence of a stem against each of its rivals."""
+def _fit(inventory: StemGroups, stems: Keys, context: list[Keys], counts: Floats) -> Homographs:
+    """Logistic regression on each occurrence of a stem against each of its homographs."""
     from scipy.sparse import csr_matrix
     from sklearn.linear_model import LogisticRegression
 
-    pairs = _pairs(rivals)
+    pairs = _pairs(inventory)
     firsts, limits = (np.searchsorted(pairs[:, 0], stems, side) for side in ("left", "right"))
     places = owners_of(bounds_from(limits - firsts))
     sides = stems[places], pairs[ranges(firsts, limits), 1]
@@ -107,20 +109,20 @@ def _fit(rivals: Rivals, stems: Keys, context: list[Keys], counts: Floats) -> Ho
     model.fit(examples, turns, counts[places])
     weights = np.clip(np.rint(model.coef_[0, 1:] * _STEPS_A_UNIT), -127, 127).astype(np.int8)
     kept = np.abs(weights) > 1
-    return Homographs(rivals, KeyTable(table.keys[kept]), np.append(np.int8(0), weights[kept]))
+    return Homographs(inventory, KeyTable(table.keys[kept]), np.append(np.int8(0), weights[kept]))
 
 
 def learn_homographs(tagged: Batch) -> Homographs | None:
     """Where the teacher is of no use, a first model's choices teach the second."""
-    rivals, names = _rivals(tagged), Vocabulary.counted(tagged.tags)
-    if not len(rivals.table):
+    inventory, names = _stem_groups(tagged), Vocabulary.counted(tagged.tags)
+    if not len(inventory.table):
         return None
     tags = names.encode(tagged.coded_tags)
     text = Morphemes.of(tagged.coded_forms, tags, names, tagged.joined, tagged.bounds)
-    at = rivals.places(text)
-    stems, (starts, ends) = text.stems(at), rivals.of(text, at)
-    context, counts = text.context(at, starts < ends), _weights(rivals, stems, starts, ends)
-    first, untaught = _fit(rivals, stems, context, counts), counts == 0
+    at = inventory.places(text)
+    stems, (starts, ends) = text.stems(at), inventory.of(text, at)
+    context, counts = text.context(at, starts < ends), _weights(inventory, stems, starts, ends)
+    first, untaught = _fit(inventory, stems, context, counts), counts == 0
     chosen = first.likeliest(text, at[untaught], starts[untaught], ends[untaught])
-    stems[untaught], counts[untaught] = rivals.stems[chosen], _TEACHERS_WEIGHT
-    return _fit(rivals, stems, context, counts)
+    stems[untaught], counts[untaught] = inventory.stems[chosen], _TEACHERS_WEIGHT
+    return _fit(inventory, stems, context, counts)

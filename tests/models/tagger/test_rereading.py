@@ -33,7 +33,7 @@ RARE_CONJUGATIONS = {
     '"우스웠어?"': '"/SS+우습/VA+었/EP',
     "소문이 떠돈다는 말이다.": "떠돌/VV+ㄴ다는/ETM",
 }
-RIVAL_STEMS = {
+HOMOGRAPHS = {
     "음악을 들었다.": "듣/VV+었/EP",
     "영화가 마음에 들었지만 길다.": "들/VV+었/EP",
     "말을 듣고 고개를 들었다.": "고개/NNG+를/JKO 들/VV",
@@ -81,7 +81,7 @@ def tag_rows(tagger, texts):
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    (RELATIVE_CLAUSES | NOUNS | RARE_CONJUGATIONS | RIVAL_STEMS | OTHERS).items(),
+    (RELATIVE_CLAUSES | NOUNS | RARE_CONJUGATIONS | HOMOGRAPHS | OTHERS).items(),
 )
 def test_words(tagger, tag, text, expected):
     assert expected in analysis(tag(tagger, text)[0])
@@ -145,7 +145,7 @@ def test_no_stem_is_sought_after_a_closing_quote_or_a_number(tagger, text):
     assert not {"늘", "개이"} & set(tag_rows(tagger, [text]).forms.to_pylist())
 
 
-def test_a_rival_stem_keeps_its_place_and_adds_no_doubt(tagger):
+def test_a_homograph_keeps_its_place_and_adds_no_doubt(tagger):
     tagged = tag_rows(tagger, ["담배를 물었다.", "담배를 물고 있다."])
     stems = [sentence.tokens[2] for sentence in tagged.sentences()]
     assert {(stem.form, stem.start, stem.end) for stem in stems} == {("물", 4, 5)}
@@ -171,7 +171,7 @@ def test_rereading_depends_on_the_sentence_alone(tagger):
         "2) 어제 산 빵",
         *RELATIVE_CLAUSES,
         *RARE_CONJUGATIONS,
-        *RIVAL_STEMS,
+        *HOMOGRAPHS,
         "소리를",
         "들었다.",
         "걸어",
