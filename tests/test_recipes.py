@@ -45,7 +45,7 @@ def test_the_notebook_recipe_shows_progress_in_a_real_kernel(tmp_path, monkeypat
     def cell(code):
         messages = []
         reply = client.execute_interactive(code, output_hook=messages.append, timeout=900)
-        assert reply["content"]["status"] == "ok", reply["content"]
+        assert reply["content"]["status"] == "ok", "\n".join(reply["content"]["traceback"])
         return "".join(each["content"].get("text", "") for each in messages)
 
     try:

@@ -2,7 +2,8 @@
 
 import logging
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 # Each is imported if it is installed, and done without if it is not.
 _UNUSED = frozenset(
@@ -29,3 +30,16 @@ def skip_unused_libraries(arguments: Sequence[str]) -> None:
     if not any(each.startswith("--runner") for each in arguments):
         logging.getLogger("apache_beam.io.mongodbio").setLevel(logging.ERROR)
         sys.meta_path.insert(0, _Hiding())
+
+
+@contextmanager
+def without_interactive_beam() -> Iterator[None]:
+    """In IPython, Beam loads its data frames for any pipeline, and they fail under pandas 3."""
+    if "IPython" not in sys.modules:
+        yield
+        return
+    from unittest import mock
+
+    hooks = {"alter_label_if_ipython": lambda *_: None, "is_in_ipython": lambda: False}
+    with mock.patch.multiple("apache_beam.pipeline", **hooks):
+        yield

@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage, store_settings
 from sureparse.corpus.io.claims import scratch_folder
+from sureparse.pipelines.runners.imports import without_interactive_beam
 from sureparse.pipelines.runners.interruption import interruption_behind
 from sureparse.pipelines.runners.options import (
     DASK,
@@ -169,7 +170,7 @@ class Job:
             return finished() / len(packed)
 
         try:
-            with show_progress(title, share_done):
+            with show_progress(title, share_done), without_interactive_beam():
                 return self._execute(packed, transform, folder)
         except BaseException as error:
             self._stop_pool()
