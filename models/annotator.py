@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 
 from sureparse.corpus.batch import Batch, Tagging
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.source import Reading
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.syntax.arcs import count_long
 from sureparse.corpus.syntax.blank_xpos import BLANK_XPOS
@@ -19,6 +20,7 @@ from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.model import SENTENCES_AT_ONCE, Model
 from sureparse.models.base.operating_point import NOTHING_KEPT, OperatingPoint, cutoff_table
 from sureparse.models.estimated_precision import estimate_precision, tally
+from sureparse.models.filling import keeping_given_arcs, screened
 from sureparse.models.loading import locate, restore, with_dictionary
 from sureparse.models.stored_tags import with_uncertainty
 from sureparse.models.tagger.base import TextTagger
@@ -58,6 +60,7 @@ class Annotator:
     theta: float | None = None
     dictionary: UserDictionary | None = None
     normalise: bool = True
+    fill: bool = False
     # What `check` found that a calibrated grammar will give, on given or predicted tags.
     expected: dict[str, Point] = field(default_factory=dict, init=False, compare=False)
 
@@ -69,12 +72,13 @@ class Annotator:
         theta: float | None = None,
         dictionary: str | PathLike[str] | None = None,
         normalise: bool = True,
+        fill: bool = False,
     ) -> Self:
         """Load the models, and refuse two that would fill the same column."""
         if not paths:
             raise SureparseError("Give at least one model.")
         words = None if dictionary is None else UserDictionary.read(dictionary)
-        annotator = cls([locate(path) for path in paths], precision, theta, words, normalise)
+        annotator = cls([locate(path) for path in paths], precision, theta, words, normalise, fill)
         if words is not None:
             annotator.tagger(raw=True)
         filled: dict[str, str] = {}
@@ -95,7 +99,8 @@ class Annotator:
         return annotator
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.files, self.precision, self.theta, self.dictionary, self.normalise)
+        settings = self.precision, self.theta, self.dictionary, self.normalise, self.fill
+        return type(self), (self.files, *settings)
 
     @cached_property
     def models(self) -> list[Model]:
@@ -106,6 +111,8 @@ class Annotator:
             _restore_once(files, self.theta if has or not any(has_theta) else None)
             for files, has in zip(stored, has_theta, strict=True)
         ]
+        if self.fill:
+            models = keeping_given_arcs(models, [files.origin for files in self.files])
         return [
             with_dictionary(model, self.dictionary)
             if model.tagger or model.column == "tokens"
@@ -206,12 +213,17 @@ class Annotator:
             for model in self.parsers:
                 model._check_tags(model._with_known_tags(batch))
 
+    def screen(self, items: Reading) -> Reading:
+        """With `fill`, a sentence whose arcs no tree can hold becomes a bad record."""
+        return screened(items, self.models) if self.fill else items
+
     def tag(self, batch: Batch) -> Batch:
         """The sentences as the parsers see them: tagged, and with no earlier annotations."""
         if tagger := self.tagger(self.is_raw(batch)):
             return tagger.annotate(batch.unannotated())
         tagging = "given" if batch.tagging == "none" else batch.tagging
-        return replace(batch.unannotated(), tagging=tagging)
+        given = batch.rows["arcs"] if self.fill else None
+        return replace(batch.unannotated().with_column("arcs", given), tagging=tagging)
 
     def annotate(self, batch: Batch) -> Batch:
         return self.parse(self.tag(batch))
@@ -257,6 +269,7 @@ class Annotator:
         """All that decides the rows, besides the models and the input."""
         words = self.dictionary and self.dictionary.fingerprint()
         settings = {"precision": self.precision, "theta": self.theta, "dictionary": words}
+        settings["fill"] = self.fill or None
         return settings | {"no_normalise": None if self.normalise else True}
 
     def count_long(self, annotated: Batch) -> int:

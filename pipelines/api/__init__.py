@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sureparse.pipelines.api.annotating import annotate as annotate
+    from sureparse.pipelines.api.auditing import audit as audit
     from sureparse.pipelines.api.calibrating import calibrate as calibrate
     from sureparse.pipelines.api.contrasting import contrast as contrast
     from sureparse.pipelines.api.evaluating import evaluate as evaluate
@@ -27,6 +28,7 @@ _MODULES = {
     "calibrate": "calibrating",
     "evaluate": "evaluating",
     "train": "training",
+    "audit": "auditing",
     "read_words": "words",
     "to_spacy": "words",
 }

@@ -29,6 +29,7 @@ _COMMANDS = {
     "evaluate": "Score a model against a treebank.",
     "calibrate": "Fit a model's cut-offs to a gold sample of your own text.",
     "score": "Score a file of predictions against a gold file.",
+    "audit": "List the arcs of a treebank that are most likely to be errors.",
     "search": "Find text, tokens, a tree pattern or pairs of words in a dataset.",
     "sketch": "Show a word's collocates by relation, or compare two words.",
     "contrast": "Learn rules for when writers use one form, and when another.",

@@ -41,6 +41,11 @@ class ArcMatrices:
         self.size = int(self._row_bounds[-1])
         self.values: Floats = padded_zeros(self.size)
 
+    def copy(self) -> Self:
+        copied = type(self)(self.bounds)
+        copied.values[:] = self.values
+        return copied
+
     def normalise(self) -> None:
         """From scores to the probabilities with which each word chooses its head alone."""
         softmax(self.values, self._row_bounds[:-1], self._row_bounds[1:])

@@ -2,9 +2,10 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +23,8 @@ from sureparse.models.dependency.chart.confidence import (
     Evidence,
     arc_evidence,
 )
+from sureparse.models.dependency.chart.filling import FillingDecoder, onto_parts
+from sureparse.models.dependency.chart.given import GivenArcs
 from sureparse.models.dependency.chart.labels import Labels
 from sureparse.models.dependency.chart.phrases import PHRASE_EVIDENCE, ChartPhrases
 from sureparse.models.dependency.chart.trees import Decoder
@@ -74,6 +77,7 @@ class ChartParser(ArcParser):
 
     optional_columns = ("phrases",)
     manifest: Manifest[ChartDetails]
+    _keeps_given_arcs = False
 
     def __init__(self, manifest: Manifest[ChartDetails], labels: Labels) -> None:
         super().__init__(manifest)
@@ -90,6 +94,12 @@ class ChartParser(ArcParser):
     def _read_words(self, batch: Batch, decoder: Decoder) -> Reading:
         """Give the decoder the scores of every sentence that has words."""
 
+    def _filling(self) -> Self:
+        """The parser as `--fill` runs it, on batches that are `without_conflicts`."""
+        filling = copy(self)
+        filling._keeps_given_arcs = True
+        return filling
+
     def _retags(self, batch: Batch) -> bool:
         return batch.tagging == "predicted" and bool(self.manifest.details.better_tags)
 
@@ -101,9 +111,14 @@ class ChartParser(ArcParser):
         details, roles = self.manifest.details, self._roles if "phrases" in self.columns else None
         read: list[tuple[Batch, Decoder, Reading]] = []
         weighed: list[tuple[Floats, Evidence]] = []
+        given = GivenArcs.of(batch, self._labels) if self._keeps_given_arcs else None
 
         def parse_words(parts: Batch) -> Arcs:
-            decoder = Decoder(parts.word_bounds, self._labels.penalties, details.crossing, roles)
+            decoder = (
+                Decoder(parts.word_bounds, self._labels.penalties, details.crossing, roles)
+                if given is None
+                else FillingDecoder(onto_parts(given, batch, parts), details.crossing, roles)
+            )
             read.append((parts, decoder, self._read_words(parts, decoder)))
             arcs = Arcs(decoder.heads, self._labels.names.take(decoder.labels), decoder.chances)
             return with_heads_first(arcs) if self._turns_chains else arcs
@@ -115,6 +130,8 @@ class ChartParser(ArcParser):
             return arcs._replace(confidences=details.calibrations[batch.tagging].apply(*weighed[0]))
 
         arcs, phrases = self._in_pieces(batch, parse), None
+        if given is not None:
+            arcs = given.laid_over(arcs, self.conventions.link_label)
         ((parts, decoder, reading),) = read
         if self._retags(batch):
             batch = with_tags(batch, reading.tags)

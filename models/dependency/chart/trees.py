@@ -44,6 +44,9 @@ class Decoder:
             origins = np.zeros(len(bounds) - 1, np.int64)
             self.chart = Chart(origins, arcs, spans, np.empty(size, np.float32))
 
+    def _best_heads(self, chances: ArcMatrices) -> Ints:
+        return best_trees(chances.values, chances.bounds, self._crossing)
+
     def decode(
         self,
         sentences: Ints,
@@ -60,7 +63,7 @@ class Decoder:
         scores.normalise()
         if not self._crossing:
             to_marginals(scores.values, bounds, np.ones(len(sentences), np.bool_), spans)
-        heads = best_trees(scores.values, bounds, self._crossing)
+        heads = self._best_heads(scores)
         shares = score_labels(heads)
         normalise_labels(shares, self._penalties, heads)
         labels = shares.argmax(axis=1)
