@@ -39,7 +39,8 @@ CORRECTIONS = {
     "phrases": (Correction(0.9, 0.2), Correction(-0.5, -0.9)),
     "arcs": (Correction(0.9, -0.05), Correction(-0.3, -1.5)),
 }
-# How far the corrected share of errors was off on other genres, as a part of that share, at 95%.
+# How far the corrected share of errors may be off, as a part of that share, at 95%, if the
+# teacher's own confidences hold.
 RELATIVE_ERROR = 0.4
 
 

@@ -79,6 +79,12 @@ class Curve(NamedTuple):
     def to_json(self) -> list[dict[str, float]]:
         return [point._asdict() for point in self.points]
 
+    def erring(self, factor: float) -> Self:
+        """The same curve with so many times the errors."""
+        lowered = (max(round(100 - factor * (100 - each.precision), 2), 0) for each in self.points)
+        pairs = zip(self.points, lowered, strict=True)
+        return type(self)([point._replace(precision=precision) for point, precision in pairs])
+
     def up_to(self, precision: float) -> Self:
         """The same curve, claiming no more than this."""
         below = [point for point in self.points if point.precision < precision]

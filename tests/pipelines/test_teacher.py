@@ -57,8 +57,8 @@ def test_its_rules_have_a_count_an_error_and_an_example(cli, student, fullest):
 
 def test_it_claims_no_more_than_its_teacher_can_vouch_for(cli, student):
     best = load(student).manifest.curves["predicted:joining"][-1]["precision"]
-    assert best < 99.5
-    cli("parse", "--model", student, "--precision", 99.5, "비가 온다.", fails=f"best is {best:g}")
+    assert best < 99
+    cli("parse", "--model", student, "--precision", 99, "비가 온다.", fails=f"best is {best:g}")
     cli("parse", "--model", student, "--precision", best, "비가 온다.")
 
 

@@ -10,7 +10,7 @@ from sureparse.corpus.arrays import Flags, Floats, Ints, counts_in, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.scopes import JOINING, WITHIN, joins_words, token_spans
 from sureparse.corpus.text.alignment import onto_gold
-from sureparse.models.base.agreement import compare_phrases, is_taught
+from sureparse.models.base.agreement import RELATIVE_ERROR, compare_phrases, is_taught
 from sureparse.models.base.calibration import CAUTION, Curve
 from sureparse.models.base.operating_point import curve_name
 from sureparse.models.phrases.calibrated.brackets import splits_brackets
@@ -83,14 +83,17 @@ def measure_curves(
         for scope, sample in held.scopes().items():
             if sample[0].sum() >= _LEAST_IN_A_SCOPE:
                 samples[curve_name(tagging, scope)] = sample
+        has_teacher = (held.chance != held.correct).any()
         for name, (chosen, gold) in samples.items():
             own_texts = None if texts is None else texts[held.sentence[chosen]]
-            curves[name] = Curve.measure(
+            curve = Curve.measure(
                 held.confidence[chosen], held.chance[chosen], gold, own_texts, caution
             )
+            # The correction errs too: by `RELATIVE_ERROR` at two standard deviations.
+            curves[name] = curve.erring(1 + caution * RELATIVE_ERROR / 2) if has_teacher else curve
         within, joining = (curve_name(tagging, scope) for scope in (WITHIN, JOINING))
         # A teacher shares its student's tagger, so it is a poor check inside a word. What its word
         # cannot support for the other phrases is then out of reach altogether.
-        if (held.chance != held.correct).any() and {within, joining} <= curves.keys():
+        if has_teacher and {within, joining} <= curves.keys():
             curves[within] = curves[within].up_to(curves[joining].points[-1].precision)
     return curves
