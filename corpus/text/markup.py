@@ -27,8 +27,8 @@ _ATTRIBUTE = rf"""{_NAME}\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+'|[^\s"'<>]++)"""
 # Nothing is sought past the next opening of its kind, so unclosed ones are read only once.
 _MARKUP = re.compile(
     rf"""<(?:
-        (?P<code>script|style)\b[^<>]*+>(?:(?!<(?P=code)\b).)*?</(?P=code)\s*+>
-        |!--(?:(?!<!--).)*?-->
+        (?P<code>script|style)\b[^<>]*+>(?:[^<]++|<(?!/?(?P=code)\b))*+</(?P=code)\s*+>
+        |!--(?:[^<-]++|<(?!!--)|-(?!->))*+-->
         |(?:!doctype|\?xml)\s[^<>]*+>
         |(?P<closes>/)?(?P<name>{_NAME})
          (?P<attributes>(?:\s++{_NAME}(?!\s*+=))*+\s++{_ATTRIBUTE}(?:\s*+(?:{_ATTRIBUTE}|{_NAME}))*+)?
@@ -36,7 +36,7 @@ _MARKUP = re.compile(
     )|&(?:amp;)*(?:(?P<entity>\#\d{{1,7}}|\#x[\da-f]{{1,6}}|[a-z][a-z\d]{{1,31}});
         |(?P<unended>amp|quot|nbsp|lt|gt)(?![\w=])
     )""",
-    re.ASCII | re.DOTALL | re.IGNORECASE | re.VERBOSE,
+    re.ASCII | re.IGNORECASE | re.VERBOSE,
 )
 
 

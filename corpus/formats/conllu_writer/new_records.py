@@ -130,7 +130,7 @@ def new_records(batch: Batch, ids: pa.Array) -> pa.Array:
     is_multiword = sizes > 1
     forms, is_part = tokens.forms, np.repeat(is_multiword, sizes)
     if is_part.any():
-        parts = tidy(_by_word(batch, batch.forms, "").filter(is_part))
+        parts = tidy(pc.coalesce(tokens.pieces, _by_word(batch, batch.forms, "").filter(is_part)))
         forms = patched(forms.take(np.repeat(np.arange(len(sizes)), sizes)), is_part, parts)
 
     upos, lemmas, feats = morphology_of(batch)

@@ -25,12 +25,16 @@ _SPACE = ord(" ")
 
 
 class Tokens(NamedTuple):
-    """Token `t` has the words `bounds[t]:bounds[t + 1]`. `texts` has one for each sentence."""
+    """Token `t` has the words `bounds[t]:bounds[t + 1]`. `texts` has one for each sentence.
+
+    `pieces` has what each word of a multiword token is written as, or null where it shares that.
+    """
 
     bounds: Ints
     forms: pa.Array
     space_after: Flags
     texts: pa.Array
+    pieces: pa.Array
 
 
 class _Spans(NamedTuple):
@@ -119,6 +123,14 @@ def _cover(text: Utf8, spans: _Spans, rows: Ints) -> None:
             spans.ends[following - 1] += len(gap.rstrip())
 
 
+def _pieces(text: Utf8, apart: _Spans, tokens: _Spans) -> pa.Array:
+    """`apart` are the tokens before their clitics joined them."""
+    owners = owners_of(apart.bounds)[spread(np.diff(tokens.bounds) > 1, tokens.bounds)]
+    is_own = np.diff(apart.bounds)[owners] == 1
+    written = text.cut(apart.starts[owners[is_own]], apart.ends[owners[is_own]])
+    return written.take(pa.array(np.cumsum(is_own) - 1, mask=~is_own))
+
+
 def tokens_of(batch: Batch) -> Tokens:
     """Every sentence must have a word. Words that share characters are one token."""
     texts, starts, ends = _placed(batch)
@@ -130,7 +142,7 @@ def tokens_of(batch: Batch) -> Tokens:
     spans = words.merged(np.append(True, words.starts[1:] >= words.ends[:-1]))
     rows = word_rows[spans.bounds[:-1]]
     _cover(text, spans, rows)
-    spans = _with_clitics(text, spans, np.diff(rows, prepend=-1) > 0)
+    apart, spans = spans, _with_clitics(text, spans, np.diff(rows, prepend=-1) > 0)
     rows = word_rows[spans.bounds[:-1]]
 
     written, is_multiword = text.cut(spans.starts, spans.ends), np.diff(spans.bounds) > 1
@@ -144,4 +156,4 @@ def tokens_of(batch: Batch) -> Tokens:
         changed = counts_in(flags_of(pc.not_equal(forms, written)), bounds) > 0
         spelled = joined_strings(joined(forms, pc.if_else(space_after, " ", "")), bounds)
         texts = pc.if_else(changed, pc.utf8_rtrim_whitespace(spelled), texts)
-    return Tokens(spans.bounds, forms, space_after, texts)
+    return Tokens(spans.bounds, forms, space_after, texts, _pieces(text, apart, spans))

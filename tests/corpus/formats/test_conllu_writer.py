@@ -155,6 +155,12 @@ def test_normalised_and_respaced_words_leave_the_text_as_written(tmp_path):
     assert [word["misc"] for word in found[2]] == [{"SpaceAfter": "No"}, None]
 
 
+def test_a_clitic_is_written_as_the_text_has_it():
+    (text,) = write([from_raw_text("isn’t", ("is", "is"), ("n’t", "n't"))])
+    found = [(word["form"], word["misc"]) for word in conllu.parse(text)[0]]
+    assert found == [("isn’t", None), ("is", None), ("n’t", {"CorrectForm": "n't"})]
+
+
 def test_newdoc_marks_where_each_record_of_raw_text_starts(tmp_path):
     places = [{"id": "r 1"}, {"id": "r 1", "sentence": 1}, {}, {"start": None}]
     texts = write([from_raw_text("a", ("a", "a"), **each) for each in places], 1)
