@@ -34,6 +34,7 @@ _LABELS, _TABLES, _NETWORK = (
 _LEAST_LEMMA_SHARE = 0.2
 # A word's second lemma, if it is rarer than this, is taken for a slip.
 _LEAST_SECOND_COUNT, _LEAST_SECOND_SHARE = 10, 0.1
+_MOST_AUXILIARY_SHARE = 0.01
 
 
 class Category(NamedTuple):
@@ -57,6 +58,7 @@ class _Labels(msgspec.Struct):
     scripts: list[Script]
     dotless: bool = False
     second_lemmas: list[SecondLemma] = []
+    auxiliaries: list[str] = []
 
 
 def _upos_numbers(categories: Sequence[Category]) -> Ints:
@@ -89,6 +91,13 @@ def _second_lemmas(words: Words, gold: Ints, lemmas: pa.Array) -> tuple[list[Sec
     return [SecondLemma(small[n].as_py(), int(gold[n]), lemmas[n].as_py()) for n in samples], found
 
 
+def _auxiliaries(words: Words, upos: pa.Array) -> list[str]:
+    """All that a treebank has, if they are so few that a text will have no others."""
+    found = words.spellings.lower.take(words.spelling).filter(pc.equal(upos, "AUX"))
+    listed = sorted(found.unique().to_pylist())
+    return listed if len(listed) < _MOST_AUXILIARY_SHARE * len(found) else []
+
+
 def _learn_lemmas(words: Words, gold: Ints, lemmas: pa.Array, upos: Ints) -> Lemmatizer | None:
     at = np.flatnonzero((gold != MISSING) & lemmas.is_valid().to_numpy(False))
     if len(at) < _LEAST_LEMMA_SHARE * np.count_nonzero(gold != MISSING):
@@ -114,7 +123,10 @@ def _gold_words(tagged: Batch, gold: Batch, is_punctuation: Flags) -> Ints:
 
 @dataclass(frozen=True)
 class Morphologizer:
-    """The classifier's classes are the categories, and after them the second lemmas."""
+    """The classifier's classes are the categories, and after them the second lemmas.
+
+    If the `auxiliaries` are listed, any other word that it takes for one is a verb.
+    """
 
     FILES: ClassVar = (_LABELS, _TABLES, _NETWORK)
 
@@ -123,6 +135,7 @@ class Morphologizer:
     lemmatizer: Lemmatizer | None
     dotless: bool = False
     second_lemmas: Sequence[SecondLemma] = ()
+    auxiliaries: Sequence[str] = ()
 
     @classmethod
     def learn(cls, treebank: Batch, tagged: Batch | None = None) -> Self | None:
@@ -141,6 +154,7 @@ class Morphologizer:
         words, gold = Words.of(treebank, dotless), inventory.encode(names) - 1
         # A script that adds an address would keep it in the model.
         lemmas = pc.if_else(are_contacts(lemmas), None, lemmas)
+        auxiliaries = _auxiliaries(words, upos) if tagged is None else []
         seconds, numbers = _second_lemmas(words, gold, lemmas)
         usual = np.where(numbers == MISSING, gold, MISSING)
         lemmatizer = _learn_lemmas(words, usual, lemmas, _upos_numbers(categories))
@@ -152,7 +166,7 @@ class Morphologizer:
             if (gold == MISSING).all():
                 return None
         classifier = CategoryClassifier.learn(words, gold, len(categories) + len(seconds))
-        return cls(categories, classifier, lemmatizer, dotless, seconds)
+        return cls(categories, classifier, lemmatizer, dotless, seconds, auxiliaries)
 
     def with_lemmas(self, lemmas: Mapping[tuple[str, Category], str]) -> Self:
         """One that gives these lemmas to these words, where they have these categories."""
@@ -170,12 +184,24 @@ class Morphologizer:
         upos, feats = (pa.array(each, pa.string()) for each in zip(*self.categories, strict=True))
         return upos, feats, _upos_numbers(self.categories)
 
+    @cached_property
+    def _as_verbs(self) -> Ints:
+        """Each category, or for an auxiliary's that of a verb with the same features."""
+        numbers = {each: at for at, each in enumerate(self.categories)}
+        verbs = (
+            Category("VERB" if upos == "AUX" else upos, feats) for upos, feats in self.categories
+        )
+        return np.array([numbers.get(verb, at) for at, verb in enumerate(verbs)])
+
     def _predict(self, batch: Batch) -> tuple[pa.Array, pa.Array, pa.Array]:
         words, (upos, feats, upos_numbers) = Words.of(batch, self.dotless), self._columns
         chosen, lemmas = self.classifier.predict(words), pa.nulls(len(words), pa.string())
         at = np.flatnonzero(chosen >= len(upos))
         seconds = [self.second_lemmas[each] for each in (chosen[at] - len(upos)).tolist()]
         chosen[at] = [each.category for each in seconds]
+        if self.auxiliaries:
+            is_listed = np.array(pc.is_in(words.spellings.lower, pa.array(self.auxiliaries)))
+            chosen = np.where(is_listed[words.spelling], chosen, self._as_verbs[chosen])
         if self.lemmatizer:
             entries, which = _entries(words, np.arange(len(words)), chosen, upos_numbers)
             lemmas = self.lemmatizer.lemmatize(entries)
@@ -217,6 +243,7 @@ class Morphologizer:
             scripts,
             self.dotless,
             list(self.second_lemmas),
+            list(self.auxiliaries),
         )
         arrays = {**classifier.arrays(), **(lemmatizer.arrays() if lemmatizer else {})}
         return {
@@ -242,4 +269,11 @@ class Morphologizer:
         except (msgspec.MsgspecError, ValueError, KeyError) as error:
             cause = f"this file and the tables beside it do not fit each other ({error})"
             raise files.damaged(_LABELS, cause) from None
-        return cls(labels.categories, classifier, lemmatizer, labels.dotless, labels.second_lemmas)
+        return cls(
+            labels.categories,
+            classifier,
+            lemmatizer,
+            labels.dotless,
+            labels.second_lemmas,
+            labels.auxiliaries,
+        )

@@ -101,6 +101,11 @@ def _whole_tokens(text: Characters, steps: Steps) -> dict[re.Pattern[str], Flags
     if language.clitics:
         clues[_CLITICS if is_later else _CLITIC] = folded == ord("'")
         clues[_ESCAPE] = (folded == ord("-")) & text.spaced
+    if fused := [each.partition("|")[::2] for each in steps.words("fused-words", "words")]:
+        halves = (rf"(?<=\b{re.escape(first)}){re.escape(last)}" for first, last in fused)
+        seams = [(ord(first[-1]), ord(last[0])) for first, last in fused]
+        at_seam = np.any([(before(folded) == a) & (folded == b) for a, b in set(seams)], axis=0)
+        clues[re.compile(rf"(?:{'|'.join(halves)})(?![\w@]|\.\w)")] = at_seam
     return clues
 
 

@@ -252,6 +252,8 @@ class Rules:
         return bool(opens_item) or _ends_at_line(found)
 
     def _is_shortened(self, text: str, start: int, here: int) -> bool:
+        if self._abbreviations.guesses and text[max(here - 2, 0) : here].startswith(("'", "’")):
+            return False  # the t of don't is no initial
         following = text[here + 1 : here + _CONTEXT].lstrip()
         return self._abbreviations.include(*_last_words(text, start, here), following)
 

@@ -112,6 +112,15 @@ def test_context_chooses_between_a_words_two_lemmas():
     assert model.annotate(Batch.from_sentences(readings)).sentences() == readings
 
 
+def test_a_new_word_is_no_auxiliary_where_the_treebank_has_few():
+    def clauses_of(*verbs):
+        return Batch.from_sentences(sentence((form, "V", upos, form)) for form, upos in verbs)
+
+    model = stored(Morphologizer.learn(clauses_of(*[("was", "AUX")] * 200, ("ran", "VERB"))))
+    found = morphology_of(model.annotate(clauses_of(("Was", None), ("has", None))))[0]
+    assert found.to_pylist() == ["AUX", "VERB"]
+
+
 def test_a_list_corrects_the_lemmas_that_edits_get_wrong(model):
     plural = Category("NOUN", PLURAL)
     listed = stored(model.with_lemmas({("wolves", plural): "wolf", ("motms", plural): "motm"}))

@@ -83,7 +83,7 @@ NEWEST = Steps.newest(profiles()["en"])
 @pytest.mark.parametrize(
     "marked",
     [
-        "Read Sec. 4 and Thm. 2 first. |Cpl. Ito said no. |Others agreed.",
+        "Read Sec. 4 and Thm. 2 first. |Cpl. Ito said no. |Others didn't. |Abe left.",
         "We met Insp. Ito and Wing Cdr. Abe. |Tea came, acc. to Ito.",
         "See Obs. 7 in the Map. 2 list. |We met Ito. |3 more came to Ann Quux. |Abe left.",
     ],
