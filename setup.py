@@ -79,6 +79,7 @@ setup(
         "benchmark": [
             "dask[distributed]>=2025.1",
             "kiwipiepy>=0.24,<0.25",
+            "lemminflect",
             "matplotlib",
             "nltk",
             "psutil",

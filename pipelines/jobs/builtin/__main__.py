@@ -9,6 +9,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.models.base.model import Model
 from sureparse.models.tagger.retagging import tagger_of
 from sureparse.pipelines.jobs.builtin import arcs, phrases, taggers
+from sureparse.pipelines.jobs.builtin.english_tagger import english_tagger, held_out_english
 from sureparse.pipelines.jobs.builtin.stages import Stages
 from sureparse.pipelines.runners.job import Job
 
@@ -47,8 +48,8 @@ def _korean(stages: Stages) -> None:
 
 
 def _english(stages: Stages) -> None:
-    tagger = stages.model("en-tagger", lambda job: taggers.english_tagger(stages.data, job))
-    retag = _once(lambda job: taggers.held_out_english(stages.data, job))
+    tagger = stages.model("en-tagger", lambda job: english_tagger(stages.data, job))
+    retag = _once(lambda job: held_out_english(stages.data, job))
     parsers = arcs.english_parsers(stages, tagger_of(tagger, "en-tagger"), retag)
     _grammar(parsers, phrases.english_phrases, retag)
 
