@@ -26,6 +26,7 @@ from sureparse.models.tagger.segmenting.segmenter import Segmenter, tokens_from
 from sureparse.models.tagger.segmenting.tokens import Segmented, Tokenisation, Tokenised
 from sureparse.models.tagger.spacing.spacer import Spacer
 from sureparse.models.tagger.steps import Steps
+from sureparse.models.tagger.tagging.closing_marks import tag_as_closed
 from sureparse.models.tagger.tagging.fixed_tags import tag_clitics, tag_marks
 from sureparse.models.tagger.tagging.homographs import Homographs
 from sureparse.models.tagger.tagging.token_tagger import TokenTagger
@@ -126,7 +127,9 @@ class Pipeline:
         if is_raw and not pc.max(pc.binary_length(pc.utf8_ltrim(texts, BLANKS))).as_py():
             return block.with_column("tokens", nest("tokens", np.zeros(len(block) + 1, np.int32)))
         segmented = self._segment(texts) if is_raw else self._given(block)
-        labelled = self.networks.tagger.tag(self._in_usual_case(segmented.sentences))
+        marks = self.steps.words("closing-mark", "mark")
+        usual = self._in_usual_case(segmented.sentences)
+        labelled = tag_as_closed(self.networks.tagger, usual, marks)
         if is_raw:
             segmented, labelled = self._reread(texts, segmented, labelled)
         (sentences, starts, ends, cut), (tags, chances) = segmented, labelled

@@ -26,21 +26,17 @@ def folder(korean_train, tmp_path_factory):
         (root / name).write_bytes(gzip.compress(content) if name.endswith(".gz") else content)
 
     korean = retag(read_corpus([DATA / "korean.conllu"]), KiwiTagger.create())
-    english = read_corpus([DATA / "english.trees"])
-    for name in ("ko_kaist", "ko_gsd", "ko_ksl", "en_ewt", "en_gum"):
-        write(
-            f"ud/{name}/train.conllu.gz", convert([english if "en_" in name else korean], "conllu")
-        )
+    for name in ("ko_kaist", "ko_gsd", "ko_ksl"):
+        write(f"ud/{name}/train.conllu.gz", convert([korean], "conllu"))
     write("klue/adapt.tsv", convert([korean], "klue"))
     for genre in ("reviews", "shopping"):
         write(f"raw/ko-{genre}/part-0.txt.gz", ["도롱뇽 평입니다.\n"])
     for genre in ("essays", "fiction", "chat", "petitions"):
         write(f"raw/ko-{genre}/part-0.txt.gz", ["&quot;날씨가좋아용&quot; 하고 웃었다.\n"])
-    for language, treebank in (("ko", read_corpus([korean_train])), ("en", english)):
-        texts = [f"{text}\n" for text in written_texts(treebank).to_pylist()]
-        write(f"raw/{language}-wikipedia/part-0.txt.gz", texts)
-        write(f"raw/{language}-news/part-0.txt.gz", texts)
-        write(f"raw/{language}-wikipedia/part-1.txt.gz", ["도롱뇽 글입니다.\n"])
+    texts = [f"{text}\n" for text in written_texts(read_corpus([korean_train])).to_pylist()]
+    write("raw/ko-wikipedia/part-0.txt.gz", texts)
+    write("raw/ko-news/part-0.txt.gz", texts)
+    write("raw/ko-wikipedia/part-1.txt.gz", ["도롱뇽 글입니다.\n"])
     return root
 
 
@@ -55,10 +51,3 @@ def test_korean_is_distilled_from_all_but_the_last_texts(folder):
     assert [token.tag for token in sentence.tokens][:5] == ["MMD", "NNG", "JKS", "NNG", "JKO"]
     assert tagger.manifest.settings["kiwi"] == "never" and len(sentence.morphology) == 4
     assert {"spacing", "joined-clauses", "normalising"} <= {s.name for s in tagger.steps.steps}
-
-
-def test_english_learns_from_its_own_tags_too(folder):
-    with Job(workers=1) as job:
-        tagger = taggers.english_tagger(folder, job)
-    assert [token.tag for token in tagger.parse("The cat slept.")[0].tokens][:2] == ["DT", "NN"]
-    assert "tag in corpus" in tagger._pipeline.networks.tagger.tables.lexicon.memories

@@ -1,4 +1,4 @@
-"""The taggers of the built-in models, from the data folder."""
+"""The Korean tagger of the built-in models, and what its recipe shares with the English one."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -22,7 +22,6 @@ from sureparse.models.tagger.model import Tagger
 from sureparse.models.tagger.morphology import Morphologizer
 from sureparse.models.tagger.retagging import retag
 from sureparse.models.tagger.sentences import LearnedSplitter
-from sureparse.models.tagger.settings import TaggerSettings
 from sureparse.models.tagger.steps import TaggerStep
 from sureparse.models.tagger.training.conventions import (
     Morpheme,
@@ -32,7 +31,6 @@ from sureparse.models.tagger.training.conventions import (
 )
 from sureparse.models.tagger.training.distilling import distil
 from sureparse.models.tagger.training.joined_clauses import learn_joined_clauses
-from sureparse.models.tagger.training.learning import learn_tokens_and_tags, tokenisation_of
 from sureparse.models.tagger.training.teacher import InformalKiwiTeacher, KiwiTeacher
 from sureparse.pipelines.runners.job import Job
 
@@ -60,9 +58,7 @@ _GENRES = {
 _EPOCHS = 3
 # The step `homographs` has learned what this one lists.
 _NEEDLESS_STEPS = ("homograph-cues",)
-_ENGLISH = TaggerSettings(epochs=8, kiwi="never")
 _SHARD_RECORDS = 2_000
-_ENGLISH_FOLDS = 4
 # KLUE divides Sejong's determiners into numeral, attributive and demonstrative, which is the rest.
 _DETERMINERS = {
     "MMN": "한 두 세 네 석 넉 스무 한두 두어 두세 서너 몇 몇몇 여러 모든 온 온갖 첫 총 양",
@@ -194,29 +190,3 @@ def held_out_korean(data: Path, job: Job, labelled: Batch | None = None) -> Batc
     folds = assign_folds(len(gold), 2)
     taggers = [_distil(labelled, gold.select(folds != fold)) for fold in range(2)]
     return from_raw_text(gold, folds, taggers)
-
-
-def _learn_english(treebank: Batch, corpus: Batch | None = None) -> Tagger:
-    return learn_tokens_and_tags(treebank, tokenisation_of(treebank, _ENGLISH), _ENGLISH, corpus)
-
-
-def _self_trained(treebank: Batch, text: Batch, job: Job) -> Tagger:
-    """The second tagger knows how the first tagged each word of the text, in all its contexts."""
-    return _learn_english(treebank, label_text([text], _learn_english(treebank), job))
-
-
-def english_tagger(data: Path, job: Job) -> Tagger:
-    treebank = ud_treebanks(data, "en_ewt", "en_gum")
-    tagger = _self_trained(treebank, _wikipedia(data, "en"), job)
-    tagger = tagger.with_morphologizer(Morphologizer.learn(treebank))
-    return tagger.with_splitter(LearnedSplitter.learn(treebank, tagger.steps))
-
-
-def held_out_english(data: Path, job: Job) -> Batch:
-    """The treebanks' sentences, row for row, from raw text, by taggers that never saw them."""
-    treebank, text = ud_treebanks(data, "en_ewt", "en_gum"), _wikipedia(data, "en")
-    folds, text = assign_folds(len(treebank), _ENGLISH_FOLDS), _every_other(text)
-    taggers = [
-        _self_trained(treebank.select(folds != fold), text, job) for fold in range(_ENGLISH_FOLDS)
-    ]
-    return from_raw_text(treebank, folds, taggers)
