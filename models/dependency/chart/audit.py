@@ -22,7 +22,8 @@ from sureparse.models.nn.vectors import Rows
 
 # A network's chances are not to be believed below these. A rare construction makes it far too sure
 # that a head is wrong, which is seldom so of a label.
-_LEAST_HEAD_CHANCE, _LEAST_LABEL_CHANCE = 1e-3, 1e-7
+_LEAST_HEAD_CHANCE, _LEAST_LABEL_CHANCE = 1e-4, 1e-7
+_LEAST_RISK = 1e-3
 
 
 class _Weighing(Decoder):
@@ -71,17 +72,20 @@ def review(parser: ChartParser, gold: Batch) -> Review:
     decoder = _Weighing(gold.word_bounds, parser._labels, parser.manifest.details.crossing, given)
     parser._read_words(gold.unannotated(), decoder)
     proposed = Arcs(decoder.heads, parser._labels.names.take(decoder.labels), decoder.chances)
-    given = given._replace(
-        confidences=(decoder.head_chances + _LEAST_HEAD_CHANCE)
-        * (decoder.label_chances + _LEAST_LABEL_CHANCE)
-    )
+    # Not the product: under a head that the parser doubts, any label may seem unlikely.
+    heads, labels = decoder.head_chances, decoder.label_chances
+    chances = np.minimum(heads + _LEAST_HEAD_CHANCE, labels + _LEAST_LABEL_CHANCE)
+    given = given._replace(confidences=chances)
     if parser._turns_chains:
         proposed, given = with_heads_first(proposed), with_heads_first(given)
     return Review(proposed, given.confidences)
 
 
 def suspect_arcs(gold: Batch, reviewed: Review) -> pa.Table:
-    """A row for each arc that differs. Its score is the log of the odds against it."""
+    """A row for each arc that differs. Its score is the log of the odds against it.
+
+    These are raised where the parser has few doubts of its own arc.
+    """
     given, (proposed, given_chances) = arcs_of(gold), reviewed
     relabelled = np.array(pc.not_equal(given.labels, proposed.labels).fill_null(False))
     differs = (given.heads >= 0) & ((given.heads != proposed.heads) | relabelled)
@@ -95,7 +99,8 @@ def suspect_arcs(gold: Batch, reviewed: Review) -> pa.Table:
             f"{prefix}label": arcs.labels,
         }
 
-    odds = (proposed.confidences + _LEAST_LABEL_CHANCE) / given_chances
+    sure = proposed.confidences.clip(_LEAST_LABEL_CHANCE, 1 - _LEAST_RISK)
+    odds = sure / given_chances / np.sqrt(1 - sure)
     columns = {
         "id": words["id"],
         "word": words["word"],
