@@ -43,6 +43,7 @@ __all__ = [
     "find_sources",
     "read_batches",
     "read_corpus",
+    "read_partial_trees",
     "read_sources",
     "read_stream",
     "read_texts",
@@ -79,6 +80,17 @@ def read_corpus(paths: Paths, options: ReadOptions | None = None, need: Need = N
             "the other has tags; read them apart"
         )
     return Batch.concat(batches)
+
+
+def read_partial_trees(paths: Sequence[str], options: ReadOptions) -> Batch:
+    """As `read_corpus` for arcs, where a file's sentences need not all have some."""
+    batches: list[Batch] = []
+    for source in find_sources(paths, options):
+        own = list(read_sources([source]))
+        has_heads = any(batch.has("arcs") for batch in own)
+        # Asked for arcs, the readers say what the input lacks.
+        batches += own if has_heads else read_sources([source], "arcs")
+    return Batch.concat(batches) if batches else read_corpus(paths, options, "arcs")
 
 
 def read_batches(

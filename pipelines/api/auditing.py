@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.reading.batches import ReadOptions, read_corpus
+from sureparse.corpus.reading.batches import ReadOptions, read_partial_trees
 from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE
 from sureparse.models.base.folds import FOLDS
 from sureparse.models.dependency.bilstm.model import BiLSTMParser
@@ -76,13 +76,15 @@ def audit(
 
 def _read(paths: list[str], options: ReadOptions) -> Batch:
     """The sentences that can be audited. One with no ID is known by its number in its file."""
-    treebank = read_corpus(paths, options, "arcs")
+    treebank = read_partial_trees(paths, options)
     sources = pc.dictionary_encode(treebank.rows["source"]).indices.to_numpy()
     numbers = np.arange(len(sources)) - np.searchsorted(sources, sources) + 1
     ids = pc.coalesce(treebank.rows["id"], pa.array(numbers).cast(pa.string()))
     usable = learnable(treebank, partial=True)
     if left_out := np.count_nonzero(~usable):
-        _NOTICES.warning(f"Sentences left out, with over {LONGEST_SENTENCE} words: {left_out:,}.")
+        _NOTICES.warning(
+            f"Sentences left out, with no heads or over {LONGEST_SENTENCE} words: {left_out:,}."
+        )
     return treebank.with_column("id", ids).select(usable)
 
 

@@ -88,6 +88,7 @@ def test_an_audit_puts_the_wrong_arcs_first(cli, tmp_path):
     right = dict(enumerate(["2 nsubj", "0 root", "4 det", "2 obj", "7 case", "7 det", "2 obl"], 1))
     changes = {7: {3: "4 obj"}, 20: {6: "1 det"}, 25: {4: "_ _", 5: "7 _"}}
     records = [record(f"s{n}", right | {8: "2 punct"} | changes.get(n, {})) for n in range(30)]
+    records[3] = record("untouched", {})
     records[20] = records[20].partition("\n")[2]
     corpus, out = tmp_path / "gold.conllu", tmp_path / "out"
     corpus.write_text("".join(records))
@@ -103,9 +104,17 @@ def test_an_audit_puts_the_wrong_arcs_first(cli, tmp_path):
     assert (out / "_audit.csv").exists()
     assert api.audit(corpus, folds=2, workers=2).equals(found)
     cli("audit", corpus, "--out", out, fails="--overwrite")
-    cli("audit", corpus, "--folds", 31, fails="30 sentences")
+    cli("audit", corpus, "--folds", 31, fails="29 sentences")
     with pytest.raises(SureparseError, match="dependency parser"):
         api.audit(corpus, from_="en-phrases")
+
+
+def test_a_sentence_with_no_heads_is_left_out_of_training(cli, tmp_path):
+    corpus, blank, model = tmp_path / "draft.conllu", tmp_path / "blank.conllu", tmp_path / "model"
+    blank.write_text(record("blank", {}).replace("telescope", "spyglass"))
+    corpus.write_text(record("some", {3: "4 det"}) + blank.read_text())
+    assert "Left 1 of 2" in cli("train", "dependency", corpus, "--out", model).stderr
+    cli("train", "dependency", corpus, blank, "--out", model, fails="blank.conllu is in the")
 
 
 def test_an_audit_reports_chains_as_the_treebank_has_them(tmp_path):
