@@ -13,7 +13,7 @@ _ERRORS, _TOPS = 80, (50, 100, 200)
 
 
 def plant_errors(treebank: Path, out: Path, column: int, seed: int) -> set[tuple[str, int]]:
-    """Copy a treebank with some labels or heads changed, and return those words' IDs and numbers.
+    """Copy a gzipped treebank with some labels or heads changed, and return those words.
 
     A new label is drawn as often as the treebank uses it, and a new head is the old one's head.
     """
