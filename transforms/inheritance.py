@@ -77,7 +77,8 @@ class Inheritance:
 def _earlier(dataset: Dataset, annotator: Annotator) -> Earlier:
     settings = dataset.manifest.get("settings", {})
     same = {(each["column"], each["fingerprint"]) for each in annotator.describe()}
-    if any(settings.get(name) != getattr(annotator, name) for name in ("precision", "theta")):
+    now = annotator.settings()
+    if any(settings.get(name) != now[name] for name in ("precision", "theta", "fill")):
         same = set()
     filled = frozenset(
         record["column"]

@@ -64,7 +64,7 @@ def _annotate_shard(task: Any, shared: Any) -> int:
         # The list of bad records is closed, and so whole, before the part is.
         with SetAside(version.file(set_aside_name(number))) as set_aside:
             for earlier, ranges in groupby(shard.ranges, lambda each: parts.get(each.source.path)):
-                batches = _good_batches(Shard(tuple(ranges)), set_aside, counts)
+                batches = _good_batches(Shard(tuple(ranges)), annotator, set_aside, counts)
                 for batch in _merged(batches, annotator):
                     # A long record gives many sentences, which are parsed a few at a time.
                     results: Iterable[Batch] = (
@@ -92,8 +92,10 @@ def _check_same_inputs(shard: Shard) -> None:
             )
 
 
-def _good_batches(shard: Shard, set_aside: SetAside, counts: Counter[str]) -> Iterator[Batch]:
-    for item in read_shard(shard):
+def _good_batches(
+    shard: Shard, annotator: Annotator, set_aside: SetAside, counts: Counter[str]
+) -> Iterator[Batch]:
+    for item in annotator.screen(read_shard(shard)):
         if isinstance(item, BadRecordError):
             set_aside.add(item)
             counts.update(records_read=1, records_set_aside=1)

@@ -73,6 +73,7 @@ def annotate(
     theta: float | None = None,
     dictionary: Path | None = None,
     normalise: bool = True,
+    fill: bool = False,
     resume: bool = False,
     overwrite: bool = False,
     append: bool = False,
@@ -90,7 +91,7 @@ def annotate(
     if not 0 <= max_bad <= 100:
         raise SureparseError(f"--max-bad is a percentage, from 0 to 100, not {max_bad}.")
     with placed(placement):
-        annotator = Annotator.open(_listed(model), precision, theta, dictionary, normalise)
+        annotator = Annotator.open(_listed(model), precision, theta, dictionary, normalise, fill)
         from sureparse.pipelines.jobs.annotate import Annotation
 
         folder = DatasetFolder(os.fspath(out))

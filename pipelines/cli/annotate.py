@@ -25,6 +25,7 @@ from sureparse.pipelines.runners.placement import Placement
 @theta_option
 @dictionary_option
 @normalise_option
+@click.option("--fill", is_flag=True, help="Keep the input's heads and labels, and find the rest.")
 @click.option("--resume", is_flag=True, help="Finish an interrupted job: do only what is missing.")
 @click.option("--overwrite", is_flag=True, help="Replace the dataset that is in DIR.")
 @click.option("--append", is_flag=True, help="Add the inputs that the dataset in DIR lacks.")
@@ -44,6 +45,7 @@ def command(
     theta: float | None,
     dictionary: str | None,
     normalise: bool,
+    fill: bool,
     resume: bool,
     overwrite: bool,
     append: bool,
@@ -73,6 +75,7 @@ def command(
         theta=theta,
         dictionary=dictionary,
         normalise=normalise,
+        fill=fill,
         resume=resume,
         overwrite=overwrite,
         append=append,

@@ -353,7 +353,7 @@ def _try_out(
         kind = source.is_raw, source.tagset, earlier
         if kind in tried:
             continue
-        start = read_shard(Shard((Range(source, 0, _TRIAL_BYTES),)))
+        start = annotator.screen(read_shard(Shard((Range(source, 0, _TRIAL_BYTES),))))
         if batch := next((each for each in start if isinstance(each, Batch)), None):
             tried.add(kind)
             raw = annotator.is_raw(batch)
