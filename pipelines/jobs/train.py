@@ -8,7 +8,7 @@ from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset, is_dataset, open_dataset
-from sureparse.corpus.reading.batches import ReadOptions, read_corpus
+from sureparse.corpus.reading.batches import ReadOptions, read_corpus, read_partial_trees
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.agreement import is_taught
 from sureparse.models.base.closing_marks import chosen_for_no_mark, without_closing_marks
@@ -167,6 +167,8 @@ def train_and_score(
         job.start_workers([TREE_LIBRARY])
     if chosen.kind == RULES and not chosen.takes_examples and all(map(is_dataset, gold)):
         treebank, tagger = _from_teacher([open_dataset(path) for path in gold], tagger)
+    elif need == "arcs":
+        treebank = read_partial_trees(gold, options)
     else:
         treebank = read_corpus(gold, options, need)
     if not len(treebank.forms):
