@@ -5,6 +5,7 @@ import random
 from pathlib import Path
 
 from benchmarks.harness import Bench
+from benchmarks.measuring import Row
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.syntax.conllu_record import DEPREL, HEAD, ID
 from sureparse.pipelines import api
@@ -38,7 +39,7 @@ def plant_errors(treebank: Path, out: Path, column: int, seed: int) -> set[tuple
 
 
 def run(bench: Bench) -> list[Table]:
-    rows = []
+    rows: list[Row] = []
     for name, column in (("Labels", DEPREL), ("Heads", HEAD)):
         changed = bench.work / f"planted-{name.lower()}.conllu"
         planted = plant_errors(bench.corpora / "ud/wo_wtb/train.conllu.gz", changed, column, seed=1)

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from benchmarks.harness import Bench
+from benchmarks.measuring import Row
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.syntax.conllu_record import morphology_of
@@ -37,7 +38,9 @@ def denied_lemmas(name: str, corpus: Path) -> tuple[list[tuple[str, str]], int]:
 
 def run(bench: Bench) -> list[Table]:
     found = {name: denied_lemmas("en-arcs", bench.corpora / name) for name in _UNSEEN}
-    rows = [[name, total, 100 * len(denied) / total] for name, (denied, total) in found.items()]
+    rows: list[Row] = [
+        [name, total, 100 * len(denied) / total] for name, (denied, total) in found.items()
+    ]
     title = "Inflected nouns and verbs, as types, whose lemma LemmInflect denies"
     return [Table(title, ["Text", "Types", "Denied, %"], rows)]
 

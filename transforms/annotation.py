@@ -45,7 +45,7 @@ class Annotate(GivingBatches):
                 self._languages[tagging] = [annotator.describe_language(tagging == "predicted")]
 
     def expand(self, batches: beam.PCollection[Batch]) -> beam.PCollection[Batch]:
-        return self._run(batches, sets_aside=False)  # type: ignore[no-any-return]
+        return self._run(batches, sets_aside=False)
 
     def _batches_and_bad_records(self, source: Any) -> Any:
         return self._run(source, sets_aside=True)

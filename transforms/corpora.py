@@ -57,7 +57,7 @@ class ReadCorpus(GivingBatches):
         return shards, provenance
 
     def expand(self, begin: beam.pvalue.PBegin) -> beam.PCollection[Batch]:
-        return self._batches(begin)  # type: ignore[no-any-return]
+        return self._batches(begin)
 
     def _batches_and_bad_records(self, source: Any) -> Any:
         stores = StoreSettings.of_pipeline(source.pipeline)

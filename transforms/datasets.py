@@ -71,7 +71,7 @@ class WriteDataset(beam.PTransform):
             for name, each in {"rows": rows, "none": nothing}.items()
         ]
         gathered = written | "Merge" >> beam.Flatten() | "Gather" >> beam.GroupByKey()
-        return gathered | "Finish" >> beam.Map(_finish, target)  # type: ignore[no-any-return]
+        return gathered | "Finish" >> beam.Map(_finish, target)
 
 
 def _check_free(folder: DatasetFolder, overwrite: bool) -> None:
@@ -195,6 +195,6 @@ def _numbered(written: Outline, target: str, kept: list[pa.Field]) -> Outline:
         storage.copy(written.part.path, target)
         return written
     own = {name: count for name, count in written.counts.items() if name not in COUNTS}
-    counts = Counter(own, records_read=written.counts["records_read"])
+    counts = Counter({**own, "records_read": written.counts["records_read"]})
     write_part(target, read_part(written.part.path), counts, kept)
     return read_outline(target)

@@ -86,9 +86,10 @@ class _Layout:
         others = (name for name in named if name not in (text_field, id_field))
         values = {"id": None if (id := named.get(id_field)) is None else str(id)}
         for name in others if self.keep is None else self.keep:
-            value = named.get(name)
-            is_time = isinstance(value, Timestamp)
-            values[_column_name(str(name))] = value.to_utc_datetime(True) if is_time else value
+            value: Any = named.get(name)
+            if isinstance(value, Timestamp):
+                value = value.to_utc_datetime(True)
+            values[_column_name(str(name))] = value
         return text, values
 
 
@@ -114,7 +115,7 @@ class BatchTexts(GivingBatches):
         self._step = _Gather(_Layout(text_column, id_column, kept), ReadOptions(format=format))
 
     def expand(self, texts: beam.PCollection[Any]) -> beam.PCollection[Batch]:
-        return self._batches(texts)  # type: ignore[no-any-return]
+        return self._batches(texts)
 
     def _batches_and_bad_records(self, source: Any) -> Any:
         return marked(source | "Gather" >> beam.ParDo(self._step), Provenance())
@@ -218,7 +219,7 @@ class UnbatchSentences(beam.PTransform):
     def expand(self, batches: beam.PCollection[Batch]) -> beam.PCollection[Sentence]:
         # A batch that was put in a fixed window may have sentences that belong in later ones.
         step = _Split(rewindows=isinstance(batches.windowing.windowfn, FixedWindows))
-        return batches | "Split" >> beam.ParDo(step).with_output_types(Sentence)  # type: ignore[no-any-return]
+        return batches | "Split" >> beam.ParDo(step).with_output_types(Sentence)
 
 
 class _Split(beam.DoFn):

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from sureparse.analysis.contrast.features import Describer, Feature, feature_columns
 from sureparse.analysis.contrast.leaks import Scope, named_tokens, scope_of
-from sureparse.analysis.extraction.listing import usual_documents
+from sureparse.analysis.extraction.counting.listing import usual_documents
 from sureparse.analysis.search.cql import parse_cql
 from sureparse.analysis.search.hits import among_next, draw
 from sureparse.analysis.search.query import Clues, Query, Question

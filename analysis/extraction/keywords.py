@@ -166,7 +166,7 @@ def _terms(stems: Stems, reading: Reading) -> _Found:
         np.full(len(terms), Role.NOUN),
         terms,
         terms,
-        capitals=spans.count(stems.folded) > 0,
+        capitals=spans.flagged(stems.folded) > 0,
         may_show=np.isin(spans.codes, candidates.plain.codes),
     )
 

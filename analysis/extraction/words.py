@@ -27,7 +27,7 @@ _CLASS_NAMES = [_CLASSES.get(role, name) for role, name in zip(Role, ROLE_NAMES,
 
 def _clitics(batch: Batch) -> Flags:
     forms = batch.coded_forms
-    return np.array(pc.match_substring_regex(forms.dictionary, _CLITIC)).take(forms.indices)
+    return np.array(pc.match_substring_regex(forms.dictionary, _CLITIC).take(forms.indices))
 
 
 def as_listed(batch: Batch, reading: Reading, starts: Ints, ends: Ints) -> pa.StringArray:

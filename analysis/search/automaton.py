@@ -121,9 +121,9 @@ class Automaton(NamedTuple):
         `holds` has a row for each condition, and a column for each token.
         """
         # Arrays that come from another process may be read-only, which would compile again.
-        states = _States(*map(np.array, self.states))
-        regions = (each.astype(np.int32) for each in (starts, ends))
-        lasts = _match_ends(states, holds, *regions, 1 if strategy == "longest" else -1)
+        states = _States._make(map(np.array, self.states))
+        starts, ends = (each.astype(np.int32) for each in (starts, ends))
+        lasts = _match_ends(states, holds, starts, ends, 1 if strategy == "longest" else -1)
         firsts = np.flatnonzero(lasts)
         lasts = lasts[firsts]
         if strategy == "traditional":

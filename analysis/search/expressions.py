@@ -37,8 +37,9 @@ def compiled(source: str, whole: bool, ignores_case: bool = False) -> Callable[[
     try:
         expression = regex.compile(source, regex.VERSION0 | regex.IGNORECASE * ignores_case)
     except regex.error as error:
-        at = source.rfind("(") if error.msg == "missing )" else error.pos
-        raise BadExpressionError(error.msg, min(at or 0, len(source))) from None
+        cause, place = vars(error)["msg"], vars(error)["pos"]
+        at = source.rfind("(") if cause == "missing )" else place
+        raise BadExpressionError(cause, min(at or 0, len(source))) from None
     except (RecursionError, OverflowError, ValueError, KeyError) as error:
         raise BadExpressionError(str(error)) from None
     find = expression.fullmatch if whole else expression.search

@@ -65,7 +65,7 @@ _SYNONYMS = {
 }
 _SYNONYMS |= {"<,": "<1", ">,": ">1", "<<1": "<<,", ">>1": ">>,", "<<<-": "<<<-1"}
 _SYNONYMS |= {"$+": "$.", "$-": "$,", "$++": "$..", "$--": "$,,"}
-_SPECIAL = {"*": ANY, "__": ANY, "_ROOT_": Not(Related(">", ANY))}
+_SPECIAL: dict[str, Pattern] = {"*": ANY, "__": ANY, "_ROOT_": Not(Related(">", ANY))}
 _MARKS = r"][\s;:.,&|<>()$!@%'^="
 _NAME = r"""(?P<prefix>(?:i|lemma)?@)?(?P<text>"(?:[^"\\]|\\.)*"|/(?:[^/\\]|\\.)*/|{plain})"""
 _OTHER_TOKENS = (

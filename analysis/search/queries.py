@@ -23,7 +23,7 @@ def make_query(selection: Selection, question: Question) -> Query:
             "Give either a pattern, or --text, or --cql, or some of --head, --dependent and "
             "--relation."
         )
-    sources = PAIR_SOURCES if is_pair else TREE_SOURCES if text is None else ()
+    sources: tuple[str, ...] = PAIR_SOURCES if is_pair else TREE_SOURCES if text is None else ()
     if column is not None and column not in sources:
         kind = "pair" if is_pair else "pattern" if text is None else "text"
         places = " or ".join(sources) or "the sentences"

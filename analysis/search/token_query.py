@@ -1,10 +1,12 @@
 """Runs of tokens that fit a query in CQL."""
 
+import operator
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -123,8 +125,9 @@ def _holds(condition: Test | Logic, attributes: Attributes, clues: Clues) -> Fla
     parts = (_holds(each, attributes, clues) for each in condition.parts)
     if condition.sign == "!":
         return ~next(parts)
-    combine = np.logical_and if condition.sign == "&" else np.logical_or
-    return reduce(combine, parts, np.bool_(condition.sign == "&"))
+    is_and = condition.sign == "&"
+    combined: Any = reduce(operator.and_ if is_and else operator.or_, parts, np.array(is_and))
+    return np.asarray(combined)
 
 
 def _bare(text: str) -> str:

@@ -53,7 +53,7 @@ class _Stages:
     def scan(self, task: tuple[int, Slice]) -> tuple[pa.Table | None, set[tuple[str, str]]]:
         """The tally of the words' pairs in a slice, and the dictionary forms that resemble each."""
         number, piece = task
-        tallies, margins, alike = [], [], set()
+        tallies, margins, alike = [], [], set[tuple[str, str]]()
         columns = [*pair_columns(self.reading), *self.reading.columns("confidence"), "source"]
         columns += [*SENTENCE_COLUMNS, *SPAN_COLUMNS]
 
@@ -193,7 +193,7 @@ def _shown(rows: _Rows, limits: Limits) -> Ints:
     by_turn = np.lexsort([_ranks(3 * sections + leanings), sections])
     is_shown = (sections[by_turn] < limits.relations) & (_ranks(sections[by_turn]) < most)
     shown = np.sort(by_turn[is_shown])
-    return order[shown[np.lexsort([-lead[order[shown]], sections[shown]])]]
+    return np.asarray(order[shown[np.lexsort([-lead[order[shown]], sections[shown]])]])
 
 
 def sketch_words(

@@ -20,7 +20,7 @@ _SAMPLED_TOKENS = 20_000
 
 def open_datasets(paths: Sequence[str | os.PathLike[str]]) -> Dataset:
     """Their rows, one after another. Refuses datasets that cannot be counted together."""
-    names = list(map(os.fspath, paths))
+    names = [os.fspath(each) for each in paths]
     places = list(map(storage.canonical, names))
     for name, place in zip(names, places, strict=True):
         if places.count(place) > 1:

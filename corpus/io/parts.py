@@ -249,7 +249,8 @@ def read_groups(
     columns, which are left out.
     """
     waiting: list[pa.RecordBatch] = []
-    count, kept, leaves = 0, None, list[str]()
+    kept: Sequence[pa.Field] | None = None
+    count, leaves = 0, list[str]()
 
     def together() -> Batch:
         rows = pa.concat_batches(waiting) if waiting[1:] else waiting[0]

@@ -23,7 +23,7 @@ def chosen_for_no_mark(treebank: Batch) -> Flags:
     # In preorder, a phrase's first child comes next.
     wraps = (rows[1:] == rows[:-1]) & (start[1:] == start[:-1]) & (labels[1:] == labels[:-1])
     chosen[rows[:-1][wraps & (end[:-1] > last[:-1]) & (end[1:] == last[1:])]] = False
-    return chosen
+    return np.asarray(chosen)
 
 
 def _ends_in_a_mark(batch: Batch) -> Flags:

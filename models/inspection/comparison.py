@@ -53,7 +53,7 @@ def _counts(findings: Findings) -> Ints:
 def _rates(totals: Floats | Ints) -> Floats:
     correct, predicted, gold = totals.T
     rates = [correct / np.maximum(each, 1) for each in (predicted, gold, (predicted + gold) / 2)]
-    return 100 * np.stack(rates, axis=-1)
+    return np.asarray(100 * np.stack(rates, axis=-1))
 
 
 def randomisation_test(one: Ints, other: Ints) -> list[Figure]:

@@ -55,7 +55,9 @@ class Annotated:
 
 
 def _listed(paths: Path | Iterable[Path]) -> list[str]:
-    return list(map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths))
+    return [
+        os.fspath(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)
+    ]
 
 
 def check_one_mode(**flags: bool) -> None:

@@ -119,7 +119,9 @@ def extract(
         )
         withheld = _withheld(selections, extractors, workers, groups)
         rows = Rows(ranking, extractors[0], withheld, top)
-        written = folder.write(rows.schema, rows.tables()) if folder else rows.read()
+        written = folder.write(rows.schema, rows.tables()) if folder else None
+        if folder is None:
+            rows.read()
 
     warns = extractors[0].counts_only_the_sure
     for notice in dict.fromkeys(line for each in withheld.values() for line in each.notices(warns)):

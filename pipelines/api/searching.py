@@ -111,8 +111,10 @@ def open_search(
         hits = find_hits(query, selection, workers, rows, groups)
         estimates = (withheld_from(selection, each, workers, groups) for each in query.rests_on)
         withheld = [each for each in estimates if each]
-        table = groups and rates(
-            hits.counts, groups, next(iter(withheld), None), selection, workers
+        table = (
+            None
+            if groups is None
+            else rates(hits.counts, groups, next(iter(withheld), None), selection, workers)
         )
 
         notices = query_notices(selection, query, hits.clues)

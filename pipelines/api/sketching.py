@@ -52,7 +52,7 @@ def sketch(
         selection = open_selection(
             dataset, also=also, where=where, precision=precision, min_confidence=min_confidence
         )
-        limits, page = Limits(relations, top, examples, min_count), out and os.fspath(out)
+        limits, page = Limits(relations, top, examples, min_count), os.fspath(out) if out else None
         found, _ = make_sketch(
             selection, word, other_word, limits, column, page, overwrite, placement
         )

@@ -1,5 +1,6 @@
 """`sureparse audit`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -14,7 +15,9 @@ from sureparse.pipelines.cli.reading_options import reading_options
 from sureparse.pipelines.runners.placement import Placement
 
 
-def _count(flag: str, least: int, most: int | None, default: int, help: str) -> Any:
+def _count(
+    flag: str, least: int, most: int | None, default: int, help: str
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     limits = click.IntRange(least, most)
     return click.option(
         flag, type=limits, default=default, show_default=True, metavar="N", help=help

@@ -101,7 +101,8 @@ def _tables(rows: list[Row], grouping: str | None, headings: Mapping[str, str]) 
     """One for each kind of row in a group."""
     group = f"{grouping} = {rows[0][grouping]}" if grouping else ""
     kinds = {row.get("kind") if grouping != "kind" else None for row in rows}
-    for kind in [each for each in _KIND_ORDER if each in kinds] or [None]:
+    shown: list[str | None] = [each for each in _KIND_ORDER if each in kinds]
+    for kind in shown or [None]:
         own = [_as_shown(row) for row in rows if kind is None or row["kind"] == kind]
         names = [
             name

@@ -40,6 +40,7 @@ def without_interactive_beam() -> Iterator[None]:
         return
     from unittest import mock
 
-    hooks = {"alter_label_if_ipython": lambda *_: None, "is_in_ipython": lambda: False}
-    with mock.patch.multiple("apache_beam.pipeline", **hooks):
+    with mock.patch.multiple(
+        "apache_beam.pipeline", alter_label_if_ipython=lambda *_: None, is_in_ipython=lambda: False
+    ):
         yield

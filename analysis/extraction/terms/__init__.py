@@ -203,4 +203,4 @@ class Terms(Extractor):
 
 def _gather(keys: Exchange, filtered: Exchange, counts: list[int]) -> KeyFilter:
     tables = keys.across(range(len(counts)), 0)
-    return KeyFilter.write(filtered, (column(each, "key") for each in tables), sum(counts))
+    return KeyFilter.write(filtered, (np.asarray(each["key"]) for each in tables), sum(counts))

@@ -38,7 +38,7 @@ class Spans(NamedTuple):
         starts, rest = np.divmod(np.unique(np.concatenate([each.codes for each in spans])), 16)
         return cls(starts, starts + 15 - rest)
 
-    def count(self, flags: Flags) -> Ints:
+    def flagged(self, flags: Flags) -> Ints:
         """How many tokens of each are flagged."""
         running = bounds_from(flags)
         return running[self.ends] - running[self.starts]
@@ -59,7 +59,7 @@ def punctuation(stems: Stems) -> Flags:
 
 def word_counts(stems: Stems, spans: Spans) -> Ints:
     opens = ~stems.batch.joined & (stems.shapes != Shape.SYMBOL)
-    return 1 + Spans(spans.starts + 1, spans.ends).count(opens)
+    return 1 + Spans(spans.starts + 1, spans.ends).flagged(opens)
 
 
 class Candidates:
@@ -83,18 +83,18 @@ class Candidates:
         opens_stem = stems.starts == np.arange(len(roles))
         is_fragment |= ~batch.joined & ~opens_stem
         is_weak = stems.are(language.not_last) & ~batch.joined
-        links = spans.count(self._is_link)
+        links = spans.flagged(self._is_link)
         is_headed = heads >= stems.starts[lasts]
         if reading.adjectives_follow:
             is_headed = np.append(self._is_noun, True)[np.minimum(heads, len(roles))] | is_headed
-            is_headed &= spans.count(self._is_noun) > 0
+            is_headed &= spans.flagged(self._is_noun) > 0
         kept = (
             self._closes[lasts]
             & ~(is_fragment[starts] | is_weak[lasts])
             & (stems.ends[lasts] == spans.ends)
             & ((lasts > starts + 1) | (forms[starts] != forms[lasts]))
-            & (spans.count(~fits) == 0)
-            & (Spans(starts + 1, spans.ends).count(~batch.joined & opens_stem) > 0)
+            & (spans.flagged(~fits) == 0)
+            & (Spans(starts + 1, spans.ends).flagged(~batch.joined & opens_stem) > 0)
         )
         self.plain = Spans.distinct(spans.take(kept & is_headed & (links == 0)))
         self.linked = Spans.distinct(spans.take(kept & (links > 0) & (links <= _MOST_LINKS)))

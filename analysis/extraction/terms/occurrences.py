@@ -56,7 +56,7 @@ class StopList:
         is_listed &= stems.content | ~stems.batch.joined
         is_whole = np.isin(variants.keys(*spans), keys)
         is_whole |= np.isin(SpanKeys(forms).of(*spans), keys)
-        return np.asarray((spans.count(is_listed) == 0) & ~is_whole)
+        return np.asarray((spans.flagged(is_listed) == 0) & ~is_whole)
 
 
 class Vouched:
@@ -86,7 +86,7 @@ def _occurrences(scan: Scan, vouched: Vouched, matches: Matches) -> dict[str, In
         return np.isin(spans.codes, np.concatenate([each.codes for each in others])) & is_whole
 
     is_proper = stems.are(stems.language.proper)
-    is_name = 2 * spans.count(is_proper) >= spans.count(stems.content & ~stems.marks)
+    is_name = 2 * spans.flagged(is_proper) >= spans.flagged(stems.content & ~stems.marks)
     is_name &= is_proper[spans.starts if stems.language.head_final else lasts]
     is_modified = stems.roles == Role.NOUN
     if not (stems.language.head_final or vouched.reading.adjectives_follow):
@@ -96,14 +96,14 @@ def _occurrences(scan: Scan, vouched: Vouched, matches: Matches) -> dict[str, In
     counted = {
         "plain": among(vouched.plain, vouched.defined),
         "phrase": among(vouched.candidates.in_phrases(), vouched.linked),
-        "compound": spans.count(stems.content) > 1,
+        "compound": spans.flagged(stems.content) > 1,
         "bound": stems.before(is_modified)[lasts] | is_inside | ~is_whole,
         "name": is_name,
         # A capital that only opens a sentence says nothing of how a term is spelt.
         "telling": ~(is_capital & (spans.starts == batch.bounds[rows])),
     }
     classes = fingerprints(batch.rows["text"].fill_null("")) % _EXAMPLE_CLASSES
-    capitals = (spans.count(stems.folded) > 0) | np.array(pc.utf8_is_upper(spellings))
+    capitals = (spans.flagged(stems.folded) > 0) | np.array(pc.utf8_is_upper(spellings))
     is_vouched = among(vouched.plain, vouched.linked, vouched.defined)
     return {
         "first": keys,

@@ -124,7 +124,7 @@ class TreesGrammar(CalibratedGrammar):
             for each, plus in zip(sentence.tokens, joins.tolist(), strict=True)
         ]
         built = [each for each in sentence.phrases or [] if each.start is not None]
-        spans = [Span(*each[:4]) for each in built if each.end <= missed.end]
+        spans = [Span._make(each[:4]) for each in built if each.end <= missed.end]
         wanted = Span(*missed[:3], missed.start)
         return self._index.veto(wanted, replay(tokens, [wanted, *spans])[0][0], tokens)
 

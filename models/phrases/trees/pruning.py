@@ -197,7 +197,7 @@ class Learned:
         )
         return Measured(
             gold.astype(int),
-            np.bincount(leaves, right, len(merged)),
+            np.bincount(leaves, right, len(merged)).astype(float),
             100 * (wrong + _PRIOR_WEIGHT * prior) / (gold + _PRIOR_WEIGHT),
         )
 

@@ -94,4 +94,4 @@ def joined_clauses(records: Records, ends: Ints, steps: Steps) -> Ints:
     for number, end in enumerate(ends.tolist()):
         found = AFTER_PAST.match(text, max(end - 3, 0)) or AFTER_PAST.match(text, end - 2)
         joins[number] = bool(found and found.end() == end + 1 and _joins(found, text, lists))
-    return ends[joins]
+    return np.asarray(ends[joins])

@@ -23,6 +23,8 @@ def tag_as_closed(tagger: TokenTagger, sentences: Tokenised, marks: list[str]) -
     coded = pa.concat_arrays([forms.dictionary, pa.array(marks[:1])]).dictionary_encode()
     numbers = np.insert(np.asarray(forms.indices), places, coded.indices[-1].as_py())
     closed = pa.DictionaryArray.from_arrays(numbers, coded.dictionary, safe=False)
-    tokens = Tokens(closed, *(np.insert(each, places, 0) for each in (joined, starts, ends)))
+    tokens = Tokens._make(
+        [closed, *(np.insert(each, places, 0) for each in (joined, starts, ends))]
+    )
     found = tagger.tag(Tokenised(tokens, bounds + bounds_from(is_open)))
-    return Labelled(*(np.delete(each, places + np.arange(len(places))) for each in found))
+    return Labelled._make(np.delete(each, places + np.arange(len(places))) for each in found)

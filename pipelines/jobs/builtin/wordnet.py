@@ -97,7 +97,7 @@ class WordNet:
         `counts` are that text's. They choose between bath and bathe for `bathed`, and they give
         the lemmas that WordNet lacks, such as blog.
         """
-        weights: defaultdict[Tagged, Counter[str]] = defaultdict(Counter)
+        weights: defaultdict[Tagged, dict[str, float]] = defaultdict(dict)
         plain = {word for word, tag in counts if tag in ("NN", "VB", "VBP", "JJ")}
         words = plain.union(*self.lemmas.values())
         for part, tags in _BASE_TAGS.items():
@@ -106,9 +106,9 @@ class WordNet:
                 seen = sum(counts[lemma, tag] for tag in tags)
                 # Any listed word outweighs the others, which a tagger's slips may have made.
                 weight = _LISTED + seen if lemma in listed else 1 - 1 / (2 + seen)
-                for form in regular_forms(lemma, part) if len(lemma) > 1 else ():
-                    if counts[form] or (lemma in listed and part != "adj"):
-                        weights[form][lemma] = weight
+                for inflected in regular_forms(lemma, part) if len(lemma) > 1 else ():
+                    if counts[inflected] or (lemma in listed and part != "adj"):
+                        weights[inflected][lemma] = weight
                 # A word that only looks inflected is its own lemma: atlas, swing.
                 for tag in _OWN_TAGS[part] if lemma in listed else ():
                     weights[lemma, tag].setdefault(lemma, 1)
@@ -116,7 +116,7 @@ class WordNet:
                 seen = sum(counts[lemma, tag] for tag in tags)
                 for tag in _tags_of_irregular(form, part):
                     weights[form, tag][lemma] = _IRREGULAR * (_LISTED + seen)
-        found = {word: each.most_common(1)[0][0] for word, each in weights.items()}
+        found = {word: max(each, key=each.__getitem__) for word, each in weights.items()}
         bases = (
             (lemma, tag)
             for part, tags in _BASE_TAGS.items()
