@@ -94,10 +94,15 @@ def _lemma_columns(batch: Batch, lemmas: pa.Array, ends: pa.Array) -> tuple[pa.A
     return tidy(lemmas), ends
 
 
+def _is_from_raw_text(batch: Batch) -> Flags:
+    """Only such words may have been normalised."""
+    return spread(flags_of(batch.rows["start"].is_valid()), batch.word_bounds)
+
+
 def _with_clean_forms(batch: Batch, forms: pa.Array, ends: pa.Array) -> pa.Array:
     """FORM must spell the text, so `CorrectForm` has a word that normalising made of raw text."""
     clean = batch.forms.take(batch.word_starts[:-1])
-    differs = spread(flags_of(batch.rows["start"].is_valid()), batch.word_bounds)
+    differs = _is_from_raw_text(batch)
     differs &= (np.diff(batch.word_starts) == 1) & flags_of(pc.not_equal(forms, clean))
     others = clean.filter(differs)
     differs[differs.copy()] = ~contains(others, SPACE) & ~may_contain(others, "||")
@@ -130,7 +135,8 @@ def new_records(batch: Batch, ids: pa.Array) -> pa.Array:
     is_multiword = sizes > 1
     forms, is_part = tokens.forms, np.repeat(is_multiword, sizes)
     if is_part.any():
-        parts = tidy(pc.coalesce(tokens.pieces, _by_word(batch, batch.forms, "").filter(is_part)))
+        pieces = pc.if_else(_is_from_raw_text(batch)[is_part], tokens.pieces, None)
+        parts = tidy(pc.coalesce(pieces, _by_word(batch, batch.forms, "").filter(is_part)))
         forms = patched(forms.take(np.repeat(np.arange(len(sizes)), sizes)), is_part, parts)
 
     upos, lemmas, feats = morphology_of(batch)
