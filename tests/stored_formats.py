@@ -15,7 +15,9 @@ from click.testing import CliRunner
 from sureparse.models import load
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.base.folder import read_folder, write_folder
+from sureparse.models.base.manifest import MANIFEST
 from sureparse.pipelines.cli import main
+from tests.models.dependency.tiny_encoder import make_encoder
 
 DATA = Path(__file__).parent.resolve() / "data"
 KOREAN = files("sureparse.corpus.languages.ko") / "data/demo-train.kaist"
@@ -25,6 +27,11 @@ TAGGED = (
 )
 ENGLISH = "The old farmer opened a window. My sister doesn't sell fish in the museum.\n"
 RECORDS = "text,stars\nThe farmer opened a window. My sister sells fish.,5\nIt rained.,2\n"
+# The files of two days, which the dataset `appended` was made from.
+DAYS = {
+    "monday.csv": "text,day,stars\nIt rained &amp; hailed.,3/25/2024,NA\nIt snowed.,,4\n",
+    "tuesday.csv": "text,day,stars\nThe farmer opened a window.,3/26/2024,10\n",
+}
 CHAINS = "책/ncn+과/jcj 연필/ncn+을/jco 사/pvg+았/ep+다/ef\n"
 CHINESE = "老師喜歡一本字典。妹妹在田裡種西瓜。\n"
 
@@ -36,6 +43,16 @@ MODELS = {
     "rules-trees": (KOREAN, ["--no-tagger"], TAGGED),
     "dependency-default": (DATA / "korean.conllu", ["--no-tagger", "--layers", "1"], TAGGED),
     "dependency-default-chains": (DATA / "chains.conllu", ["--no-tagger", "--layers", "1"], CHAINS),
+    "dependency-default-phrases": (
+        DATA / "korean.conllu",
+        ["--layers", "1", "--phrases", "--no-tagger"],
+        TAGGED,
+    ),
+    "dependency-encoder": (
+        DATA / "korean.conllu",
+        ["--encoder", "encoder", "--no-tagger", "--epochs", "60"],
+        TAGGED,
+    ),
     "dependency-paper": (DATA / "korean.conllu", ["--no-tagger"], TAGGED),
     "chunker-default": (DATA / "english.bio", [], ENGLISH),
     "chunker-paper": ("korean.bio", ["--no-tagger"], TAGGED),
@@ -68,9 +85,16 @@ def run(*words, stdin=None):
 
 
 def parse(model, text):
-    is_calibrated = Path(model).name.startswith(("rules-default", "rules-trees"))
+    is_calibrated = Path(model).name.startswith(
+        ("rules-default", "rules-trees", "dependency-default-phrases")
+    )
     fullest = ["--precision", "0"] * is_calibrated
     return run("parse", "--model", model, *fullest, "--json", stdin=text)
+
+
+def append(records, model, dataset):
+    flags = "--text-column=text", "--keep=day", "--keep=stars", "--append"
+    run("annotate", records, *flags, "--model", model, "--out", dataset)
 
 
 def prune(array):
@@ -88,6 +112,8 @@ def shrink(folder):
         if name.endswith(".parquet") and b"shapes" in (stored.table(name).schema.metadata or {}):
             pruned = {key: prune(array) for key, array in stored.arrays(name).items()}
             contents[name] = arrays_to_bytes(pruned)
+    # An encoder's folder is stored by its whole path, which differs from one clone to the next.
+    contents[MANIFEST] = contents[MANIFEST].replace(f"{Path.cwd()}/".encode(), b"")
     write_folder(folder, ModelFiles(stored.origin, contents))
 
 
@@ -115,6 +141,7 @@ def make(folder):
     folder.mkdir()
     with chdir(folder), TemporaryDirectory() as scratch:
         run("convert", DATA / "korean.conllu", "--to", "bio", "--out", "korean.bio")
+        make_encoder(Path("encoder"), [(DATA / "korean.conllu").read_text("utf-8")])
         for name in MODELS:
             add_model(name)
         Path("korean.bio").unlink()
@@ -136,6 +163,10 @@ def make(folder):
             "--out",
             "kept",
         )
+        for name, records in DAYS.items():
+            write(f"inputs/{name}", records)
+            append(f"inputs/{name}", "models/rules-default", "appended")
+        write("expected/appended.jsonl", run("export", "appended", "--to", "jsonl"))
         write("expected/kept.jsonl", run("export", "kept", "--to", "jsonl"))
         write("expected/dataset.jsonl", run("export", "dataset", "--to", "jsonl"))
 

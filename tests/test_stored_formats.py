@@ -4,13 +4,16 @@ A failure here is mended in the code, never in the samples.
 """
 
 import json
+import shutil
+from datetime import date
 
+import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.io import manifest as dataset
 from sureparse.models.base.manifest import FORMAT_VERSION, MANIFEST
 from sureparse.models.registry import METHODS
-from tests.stored_formats import DATA, parse, run, with_rules
+from tests.stored_formats import DATA, append, parse, run, with_rules
 
 FORMATS = sorted(DATA.glob("format-*"))
 MODELS = sorted(DATA.glob("format-*/models/*"))
@@ -48,8 +51,12 @@ def test_todays_formats_have_samples_of_every_kind():
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: f"{model.parts[-3]}/{model.name}")
-def test_a_stored_model_parses_as_it_did(model):
+def test_a_stored_model_parses_as_it_did(model, monkeypatch, tmp_path):
     folder = model.parents[1]
+    if model.name == "dependency-encoder":
+        pytest.importorskip("transformers")
+        monkeypatch.setenv("SUREPARSE_ENCODER", str(folder / "encoder"))
+        monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     text = (folder / f"inputs/{model.name}.txt").read_bytes()
     assert_gives(parse(model, text), folder, model.name)
 
@@ -62,5 +69,14 @@ def test_a_stored_rule_file_means_what_it_did(folder, tmp_path):
 
 @each_format
 def test_a_stored_dataset_is_read_as_it_was(folder):
-    for name in ("dataset", "kept")[: 1 + (folder.name != "format-1")]:
+    for name in ("dataset", "kept", "appended")[: int(folder.name.removeprefix("format-"))]:
         assert_gives(run("export", folder / name, "--to", "jsonl"), folder, name)
+
+
+@pytest.mark.parametrize("folder", FORMATS[2:], ids=lambda folder: folder.name)
+def test_a_stored_dataset_takes_another_day(folder, tmp_path):
+    copy = shutil.copytree(folder / "appended", tmp_path / "appended")
+    (tmp_path / "new.csv").write_text("text,day,stars\nIt rained.,4/1/2024,3\n")
+    append(tmp_path / "new.csv", folder / "models/rules-default", copy)
+    days = pq.read_table(copy)["day"].to_pylist()
+    assert days == [date(2024, 3, 25), None, date(2024, 3, 26), date(2024, 4, 1)]

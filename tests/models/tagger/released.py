@@ -1,4 +1,4 @@
-"""The built-in taggers of release 2c5f0ad, which are frozen in `tests/data/taggers`."""
+"""The built-in taggers of each release, which are frozen in `tests/data/taggers`."""
 
 from pathlib import Path
 
