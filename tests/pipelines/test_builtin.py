@@ -1,5 +1,6 @@
 import json
 import re
+from importlib.util import find_spec
 
 import pyarrow as pa
 import pytest
@@ -102,6 +103,15 @@ def test_korean_from_raw_text(data, tmp_path):
     grammar = klue_figures(data, tmp_path, "ko-phrases")["phrases"]
     assert grammar["precision"] >= 94
     assert grammar["recall"] >= 46
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not find_spec("transformers"), reason="the extra `accurate` is not installed")
+def test_accurate_korean_from_raw_text(data, tmp_path):
+    figures = klue_figures(data, tmp_path, "ko-accurate")
+    assert figures["phrases"]["precision"] >= 94.5
+    assert figures["phrases"]["recall"] >= 73
+    assert figures["links"]["precision"] >= 92
 
 
 def test_english_from_raw_text(cli, data):
