@@ -119,6 +119,8 @@ def gcs_server():
         emulator = pytest.importorskip("gcp_storage_emulator.server")
         assert pytest.importorskip("gcsfs").GCSFileSystem.__module__ == "gcsfs.core"
         with emulator.create_server("127.0.0.1", 0, in_memory=True) as server:
+            # gcsfs drops requests that it no longer needs, and each would print a traceback.
+            server._api._httpd.handle_error = lambda *_: None
             server.url = f"http://127.0.0.1:{server._api._httpd.server_port}"
             patch.setenv("STORAGE_EMULATOR_HOST", server.url)
             yield server

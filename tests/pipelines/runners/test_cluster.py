@@ -52,7 +52,8 @@ def two_workers():
 
 
 def methods_of(kind):
-    return settings_by_method(kind)
+    # An encoder's bytes depend on PyTorch's threads, and it has no stage on Beam to compare.
+    return {name: each for name, each in settings_by_method(kind).items() if name != "encoder"}
 
 
 @pytest.mark.parametrize(("kind", "method"), [(k, m) for k in TREEBANKS for m in methods_of(k)])
