@@ -8,10 +8,20 @@ from click.testing import CliRunner
 
 from sureparse.pipelines.cli import main
 
+SLOW_FIXTURES = {"data", "demo", "browser", "sure_grammar", "s3_server"}
+SLOW_FOLDERS = {"training", "runners"}
+
 
 def pytest_configure():
     # A shell's background jobs inherit an ignored Ctrl-C, which some tests need to send.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name in SLOW_FOLDERS or SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -41,6 +41,7 @@ def forbidden_imports(source, package):
     return [name for name in imported_names(source, package) if f"{name}.".startswith(prefixes)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_below_it(layer):
     files = sorted((ROOT / layer).rglob("*.py"))
@@ -94,6 +95,7 @@ def find_cycle(imports):
     return None
 
 
+@pytest.mark.slow
 def test_no_packages_import_each_other_in_a_cycle():
     imports = set()
     for file in (file for layer in LAYERS for file in (ROOT / layer).rglob("*.py")):

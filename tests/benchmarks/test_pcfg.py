@@ -45,6 +45,7 @@ def least_cost(costs, tags):
     return of_symbol("root", 0, len(tags))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_parse_is_the_likeliest_one(seed):
     chance = random.Random(seed)

@@ -11,6 +11,8 @@ from sureparse.corpus.io.dataset import open_dataset
 from sureparse.pipelines.jobs import planning
 from sureparse.transforms import shards
 
+pytestmark = pytest.mark.slow
+
 pytest_plugins = ["tests.stores"]
 
 TEXTS = ["The dog barked. It ran.", "A cat slept on the mat.", "Prices rose in May."]

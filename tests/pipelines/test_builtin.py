@@ -35,6 +35,7 @@ def test_the_dependency_parsers_find_the_object(name, text, arc):
     assert all(word.upos and word.lemma for word in sentence.morphology)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bullet", "•■①")
 def test_a_bullet_stays_with_its_item(bullet):
     items = [f"{bullet} The tenant pays the rent.", f"{bullet} The owner pays the tax."]
@@ -42,6 +43,7 @@ def test_a_bullet_stays_with_its_item(bullet):
         assert [each.text for each in load("en-phrases").parse(between.join(items))] == items
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("marker", ["2.1", "[3]", "##", ">", "–", "→", "iv."])
 def test_a_marker_that_opens_a_line_is_no_sentence(marker):
     items = [f"{marker} The tenant pays the rent.", f"{marker} The owner pays the tax."]
@@ -64,6 +66,7 @@ def test_mecabs_compound_tag_is_read_as_its_first_part():
     assert ("VP", 0, 3) in [each[:3] for each in sentence.phrases]
 
 
+@pytest.mark.slow
 def test_a_folder_of_the_same_name_wins_and_a_saved_copy_is_whole(tmp_path, monkeypatch):
     load("en-phrases").save(tmp_path / "ko-arcs")
     monkeypatch.chdir(tmp_path)

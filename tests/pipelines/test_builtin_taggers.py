@@ -13,6 +13,8 @@ from sureparse.models.tagger.retagging import retag
 from sureparse.pipelines.jobs.builtin import taggers
 from sureparse.pipelines.runners.job import Job
 
+pytestmark = pytest.mark.slow
+
 DATA = Path(__file__).parents[1] / "data"
 
 

@@ -13,6 +13,8 @@ from sureparse.models import load
 from sureparse.models.base.folder import read_folder
 from sureparse.models.recalibration import _Sample
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("flags", [[], ["--raw"]])
 def test_evaluate_and_the_report_give_both_scopes(cli, sure_grammar, korean_dev, tmp_path, flags):

@@ -34,6 +34,7 @@ def gold(data):
     return read_corpus([data / "klue/check.tsv"], need="arcs")
 
 
+@pytest.mark.slow
 def test_pairs_from_raw_text_beat_a_window(gold):
     figures = {name: (true, found) for name, _, true, found in measure_pairs(gold).rows}
     assert figures["Adjacent words"][0] < 70

@@ -50,6 +50,7 @@ def gold(tmp_path):
     return tmp_path / "gold.kaist"
 
 
+@pytest.mark.slow
 def test_against_names_the_sentences_that_an_edit_mends_and_breaks(cli, edited, gold):
     before, after = (
         edited("before", VETO + GRAMMAR),

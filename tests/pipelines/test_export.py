@@ -17,6 +17,8 @@ from sureparse.pipelines import api
 from sureparse.pipelines.jobs import planning
 from tests.validation import assert_equal_to_udeval, validation_errors
 
+pytestmark = pytest.mark.slow
+
 DATA = Path(__file__).parents[1] / "data"
 MARKS = "(/sl 사과/ncn+)/sr 1/2/nnc+을/jco 먹/pvg+는다/ef+./sf\n"
 

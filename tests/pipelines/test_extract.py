@@ -28,6 +28,8 @@ from sureparse.pipelines import api
 from sureparse.pipelines.jobs import planning
 from tests.analysis.corpora import extracted, parsed, reviews, write_dataset
 
+pytestmark = pytest.mark.slow
+
 KINDS = {"terms": Terms, "collocations": Collocations}
 ALL_KINDS = ["words", "ngrams", "phrases", "collocations", "triples", "terms", "rules"]
 # Those of the first release, which keep their places.
@@ -88,7 +90,6 @@ def test_an_example_holds_its_item(cli, dataset):
     assert all(row["term"] in row["example"] for row in pq.read_table("out").to_pylist())
 
 
-@pytest.mark.slow
 def test_two_workers_write_the_same_bytes(cli, dataset, monkeypatch):
     # Only what the driver reads: a worker that is not forked sees no patch.
     monkeypatch.setattr(tasks, "_LEAST_SLICE_TOKENS", 500)
@@ -239,7 +240,6 @@ def test_where_and_also_give_the_lists_of_those_sentences(kind, in_pieces):
     assert len(api.extract(kind, rated, where="rating=3")) == 0
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["terms", "rules"])
 def test_dask_gives_the_local_rows(kind, in_pieces):
     options = {
@@ -322,7 +322,6 @@ def test_what_was_withheld_is_stated_for_each_group(cli):
     }
 
 
-@pytest.mark.slow
 def test_the_estimate_of_what_annotate_withheld_is_near_the_truth(sure_grammar, korean_dev):
     joining = {}
     for precision in (0, 98):

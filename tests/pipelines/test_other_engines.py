@@ -13,6 +13,8 @@ import pytest
 from sureparse.pipelines import api
 from tests.stored_formats import DATA
 
+pytestmark = pytest.mark.slow
+
 MOMENT = pa.array([1_000_001_999], pa.timestamp("ns"))
 AWKWARD = {
     "seen": MOMENT,
@@ -54,7 +56,6 @@ def test_polars(dataset):
     assert frame.select(COMPARED).rows() == EXPECTED
 
 
-@pytest.mark.slow
 def test_spark(dataset, monkeypatch):
     sql = pytest.importorskip("pyspark.sql")
     if not shutil.which("java"):

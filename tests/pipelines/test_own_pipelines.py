@@ -14,6 +14,8 @@ from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models import load
 from sureparse.transforms import corpora
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_public_name_is_a_transform():
     assert all(

@@ -22,6 +22,8 @@ from sureparse.pipelines.runners.job import Job
 from sureparse.transforms import Annotate, BatchTexts, ReadCorpus, UnbatchSentences, WriteDataset
 from sureparse.transforms.inference import SureparseModelHandler
 
+pytestmark = pytest.mark.slow
+
 pytest_plugins = ["tests.stores"]
 
 MODEL = Path(__file__).parents[1] / "data/format-2/models/rules-default"
@@ -150,7 +152,6 @@ def written_and_bad(records, folder):
     return (counts, bad | beam.Map(lambda each: each.record)) | beam.Flatten()
 
 
-@pytest.mark.slow
 def test_sentences_are_written_on_dask_beside_the_bad_records(tmp_path):
     records = [{"text": "Dogs bark. It rained.", "n": n} for n in (0, 1, 2.5)] + [7]
     with Job(1, "DaskRunner") as job:

@@ -11,6 +11,8 @@ from sureparse.pipelines.jobs.training.inputs import Training
 from sureparse.pipelines.jobs.training.tagger import with_own_tagger
 from sureparse.pipelines.runners.job import Job
 
+pytestmark = pytest.mark.slow
+
 DATA = Path(__file__).parents[1] / "data"
 
 
@@ -99,7 +101,6 @@ def test_rows_are_tagged_by_taggers_that_never_saw_them():
     assert not any(tag.endswith("0") for tag in training.retagged.tags.to_pylist())
 
 
-@pytest.mark.slow
 def test_export_keeps_the_text_and_marks_the_missing_spaces(cli, tmp_path):
     (tmp_path / "in.jsonl").write_text(json.dumps({"text": "색깔이예쁘고 값이싸요"}))
     cli("annotate", tmp_path / "in.jsonl", "--model", "ko-arcs", "--out", tmp_path / "out")

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 DATA = Path(__file__).parents[1] / "data"
 MARKUP = "</script></template><img/src=x/onerror=document.title=1>&amp;"
 

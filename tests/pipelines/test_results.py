@@ -5,6 +5,8 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.pipelines.jobs.results import ResultFolder
 
+pytestmark = pytest.mark.slow
+
 pytest_plugins = ["tests.stores"]
 
 OLD, NEW = pa.table({"term": ["old"]}), pa.table({"term": ["new"]})

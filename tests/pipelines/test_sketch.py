@@ -11,6 +11,8 @@ from sureparse.corpus.text.offsets import spell_out
 from sureparse.pipelines.api import sketch
 from tests.analysis.corpora import reviews, write_dataset
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "</style><img/src=x/onerror=document.title=1><script>document.title=2</script>&amp;"
 
 
@@ -47,7 +49,6 @@ def test_a_sketch_of_some_sentences(cli, rated):
     assert sections(cli("sketch", rated, "film", "--min-count", 10**30).stdout) == {}
 
 
-@pytest.mark.slow
 def test_workers_write_the_same_page(cli, rated):
     for workers in (1, 2):
         cli("sketch", rated, "wins", "--out", f"{workers}.html", "--workers", workers)
@@ -63,7 +64,6 @@ def test_what_cannot_work_is_refused(cli, rated):
     cli("sketch", rated, "film", "--out", f"{rated}/page.html", fails="inside a dataset")
 
 
-@pytest.mark.slow
 def test_each_collocate_opens_its_examples_and_text_stays_text(cli, browser):
     def eating(food, aside):
         morphemes = [(food, "NNG", False), ("를", "JKO", True), ("먹", "VV", False)]
@@ -135,7 +135,6 @@ def test_a_negated_pair_is_a_collocate_of_its_own(cli):
     assert sketch(dataset, "좋다")["negated"].to_pylist() == [False, True]
 
 
-@pytest.mark.slow
 def test_a_difference_runs_from_one_words_collocates_to_the_others(cli, browser):
     dataset = praise(["값 낮", "산 높", "질 높", "질 낮", "산 높"])
     rows = sections(cli("sketch", dataset, "높다", "낮다", "--out", "page.html").stdout)["subject"]

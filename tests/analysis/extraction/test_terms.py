@@ -105,6 +105,7 @@ def test_doubtful_and_overlong_phrases_are_passed_over():
     assert not terms([noun_phrase("a " * (MOST_TOKENS + 1))])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", ["**", "##", "|", ":)", "xD", "😀", "_", "^^", "www.a.org"])
 @pytest.mark.parametrize("tag", ["NN", "JJ", "CD", "HYPH"])
 def test_a_symbol_is_in_no_term_whatever_its_tag(mark, tag):

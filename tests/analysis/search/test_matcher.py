@@ -62,6 +62,7 @@ def random_pattern(generator, depth=0):
     return f"{generator.choice(NODES)} {random_relations(generator, depth)}"
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:::nltk.tgrep", "ignore:::pyparsing.util")
 def test_hits_are_those_of_nltk_on_random_patterns_and_trees():
     generator = random.Random(11)

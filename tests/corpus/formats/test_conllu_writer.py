@@ -75,6 +75,7 @@ def test_it_writes_what_a_plain_writer_does():
     assert write(sentences) == write(sentences, 70) == expected
 
 
+@pytest.mark.slow
 def test_messy_sentences_are_valid_and_lose_no_character(tmp_path):
     generator, sentences = random.Random(1), []
     choices = PLAIN + [(each, [[each]]) for each in MESSY]

@@ -36,6 +36,7 @@ STORES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("store", STORES)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_ranges_share_no_record_and_miss_none(sift, layout, store):

@@ -61,6 +61,7 @@ def test_a_badly_damaged_file_does_not_pass_for_raw_text(sift, format):
     assert (len(good), len(bad)) == (2, 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saving", SAVINGS)
 def test_ways_of_saving_change_nothing(read, saving):
     for format, text in EVERY_SAMPLE.items():

@@ -186,6 +186,7 @@ def test_deep_trees_are_read_up_to_the_limit(read, opening, leaf):
         read(nested(MAX_TREE_DEPTH + 5))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("format", "tags"),
     [("penn", ["NN", "VB", ",", "SYM", "-LRB-", "-NONE-", "NP"]), ("kaist", ["ncn", "pvg", "jcs"])],

@@ -33,6 +33,7 @@ def enter(claim):
         pass
 
 
+@pytest.mark.slow
 def test_a_second_writer_is_refused_and_nothing_is_left(place):
     with claims.claimed(f"{place}/out") as claim, claims.claimed_file(f"{place}/out/a"):
         with pytest.raises(claims.BusyError, match=r"Another job is writing .*/out"):

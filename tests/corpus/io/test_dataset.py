@@ -131,6 +131,7 @@ def kill_at(step, patch):
         patch.setattr(storage, name, mortal(getattr(storage, name)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("appends", [False, True])
 def test_a_kill_at_any_step_leaves_one_whole_version(place, appends):
     old, new = OLD.forms.to_pylist(), OLD.forms.to_pylist() * appends + NEW.forms.to_pylist()

@@ -61,6 +61,7 @@ def matched(folder, pattern):
     return [file.path.removeprefix(f"{folder}/") for file in storage.match(f"{folder}/{pattern}")]
 
 
+@pytest.mark.slow
 def test_names_folders_and_globs(place):
     fill(place, TREE)
     assert {pattern: matched(place, pattern) for pattern in PATTERNS} == PATTERNS
@@ -85,6 +86,7 @@ def test_globs_agree_with_pythons(tmp_path):
         assert matched(tmp_path, pattern) == sorted(set(expected)), pattern
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["run[1]", "run?", "run*"])
 def test_a_name_is_never_a_pattern(place, name):
     if place.startswith("az") and "?" in name:
@@ -104,6 +106,7 @@ def test_a_name_is_never_a_pattern(place, name):
     assert left == {each: each for each in ["run1/x", "run1/y", "run1.txt"]}
 
 
+@pytest.mark.slow
 def test_a_file_appears_only_once_it_is_whole(place):
     path = f"{place}/{'긴' * 80}.txt"
     with storage.create(path) as file:
@@ -163,6 +166,7 @@ def test_links_and_pipes(tmp_path):
         storage.write(f"{tmp_path}/pipe", b"")
 
 
+@pytest.mark.slow
 def test_a_listing_of_more_than_a_thousand_keys(bucket, s3_server):
     names = [f"many/{number:04}.txt" for number in range(1100)]
     for name in [*names, "many/", "many/empty/"]:
@@ -171,6 +175,7 @@ def test_a_listing_of_more_than_a_thousand_keys(bucket, s3_server):
     assert len(s3_server.requests) < 20
 
 
+@pytest.mark.slow
 def test_a_server_that_fails_now_and_then(bucket, s3_server):
     faults = {1: 500, 3: 503, 5: "cut", 7: 500}
     s3_server.fault = lambda number, *_: faults.get(number)
@@ -180,6 +185,7 @@ def test_a_server_that_fails_now_and_then(bucket, s3_server):
     assert len(s3_server.requests) > max(faults)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", [403, 500])
 def test_a_failure_is_never_taken_for_absence(bucket, s3_server, status, monkeypatch):
     monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")

@@ -112,6 +112,7 @@ def test_a_folder_that_holds_something_else_is_refused(tmp_path):
     assert os.listdir(tmp_path) == [MANIFEST]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lasts", [False, True])
 def test_a_store_that_refuses_in_mid_swap_loses_nothing(bucket, s3_server, lasts):
     earlier, refused = files(grammar="old"), []

@@ -17,6 +17,8 @@ from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.loading import load, restore
 from sureparse.pipelines.jobs.evaluate import evaluate
 
+pytestmark = pytest.mark.slow
+
 
 def parse(parser, sentences):
     parsed = parser.annotate(Batch.from_sentences(sentences).unannotated()).sentences()

@@ -106,6 +106,7 @@ def spans_of(sentence):
     return [each[:4] for each in sentence.phrases]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TEXTS)
 def test_the_phrases_are_those_of_the_arcs_and_only_they_are_withheld(name):
     model = load(name)
@@ -126,6 +127,7 @@ def both(treebank):
     return learn_parser(treebank, BiLSTMSettings(phrases=True))
 
 
+@pytest.mark.slow
 def test_a_trained_parser_fills_both_columns_and_keeps_them(both, treebank, tmp_path, monkeypatch):
     batch = Batch.from_sentences([Sentence(), *treebank.unannotated().sentences(), Sentence()])
     parsed = both.annotate(batch, 0)

@@ -18,6 +18,8 @@ from sureparse.models.dependency.chart.held_out import choose_held_out
 from sureparse.models.dependency.closing_marks import vary_closing_marks
 from sureparse.models.nn.word_vectors import WordVectors
 
+pytestmark = pytest.mark.slow
+
 SMALL = BiLSTMSettings(layers=1, epochs=100)
 
 

@@ -56,6 +56,7 @@ def tag_rows(model, texts):
     return model.tagger.tag_tokens(Batch.from_columns(len(texts), "none", text=pa.array(texts)))
 
 
+@pytest.mark.slow
 def test_text_without_spaces_mostly_gets_the_spaced_texts_words_and_arcs(model):
     def analysis(text):
         (sentence,) = model.parse(text)
@@ -82,6 +83,7 @@ def test_a_past_tense_that_joins_clauses_ends_no_sentence(model, text):
     assert [each.text for each in model.parse(text)] == [text]
 
 
+@pytest.mark.slow
 def test_spacing_loses_no_character_and_depends_on_the_sentence_alone(model):
     generator, pieces = (
         random.Random(0),

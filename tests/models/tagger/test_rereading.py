@@ -152,6 +152,7 @@ def test_a_homograph_keeps_its_place_and_adds_no_doubt(tagger):
     assert tagged.tag_uncertainty[2] < 0.5
 
 
+@pytest.mark.slow
 def test_rereading_depends_on_the_sentence_alone(tagger):
     random = np.random.default_rng(0)
     slots = (

@@ -191,6 +191,7 @@ def split_all(splitter, texts):
     return split
 
 
+@pytest.mark.slow
 def test_only_blanks_are_left_out_and_other_records_have_no_say(learned):
     texts, blanks = random_texts(5000), dict.fromkeys(map(ord, BLANKS))
     for splitter in (Splitter("，"), learned):

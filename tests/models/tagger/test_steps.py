@@ -35,6 +35,7 @@ def test_a_frozen_tagger_gives_what_its_release_gave(language):
     assert list(released.results(language)) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "step",
     [

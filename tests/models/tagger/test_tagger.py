@@ -56,6 +56,7 @@ def analysis(sentence):
     return "".join(tokens).strip()
 
 
+@pytest.mark.slow
 @every_tagger
 def test_tokens_cover_every_visible_character_in_order(taggers, tag, name):
     texts, blanks = random_texts(400), dict.fromkeys(map(ord, BLANKS))

@@ -30,6 +30,7 @@ def test_every_listed_command_has_help(cli):
         assert f"sureparse {name}" in cli(name, "--help").stdout
 
 
+@pytest.mark.slow
 def test_train_reports_on_dev_and_takes_settings_as_flags(cli, korean_train, korean_dev):
     flags = ["--method", "paper", "--no-tagger", "--theta", 26, "--no-underspecify"]
     result = cli("train", "rules", korean_train, "--dev", korean_dev, "--out", "model", *flags)
@@ -50,6 +51,7 @@ def test_a_dev_file_in_other_tags_is_refused_before_training(cli, korean_train):
     assert result.stderr.startswith("Error")
 
 
+@pytest.mark.slow
 def test_models_with_different_tag_sets_are_named(cli):
     cli("train", "chunker", DATA / "english.bio", "--no-tagger", "--out", "english")
     cli("train", "tagger", DATA / "chinese.sinica", "--out", "chinese")
@@ -57,6 +59,7 @@ def test_models_with_different_tag_sets_are_named(cli):
     cli("parse", *models, "some", "text", fails="tag sets differ: chinese tags with")
 
 
+@pytest.mark.slow
 def test_a_failed_training_leaves_the_earlier_model(cli, paper_grammar, korean_train):
     before = {path: path.read_bytes() for path in paper_grammar.iterdir()}
     Path("bad.kaist").write_text("(S (NP 나/npp)\n" + korean_train.read_text())
@@ -88,6 +91,7 @@ def test_a_mistake_gets_a_short_message(cli, words, message):
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 def test_evaluate_agrees_with_parse_or_annotate_then_score(cli, paper_grammar, korean_dev):
     direct = figures(cli, "evaluate", paper_grammar, korean_dev)
     assert 50 < direct["recall"] < direct["precision"] <= 100
@@ -178,6 +182,7 @@ def test_parse_prints_each_models_view(cli, paper_grammar):
     assert "(NP 밥/ncn)" in brackets
 
 
+@pytest.mark.slow
 def test_parse_lists_the_structures_behind_an_underspecified_phrase(cli):
     left, right = "(X (Y (A a) (B b)) (C c))\n", "(X (A a) (Z (B b) (C c)))\n"
     Path("trees").write_text((left + right + right + left) * 10)
@@ -186,6 +191,7 @@ def test_parse_lists_the_structures_behind_an_underspecified_phrase(cli):
     assert "# X over `a b c`" in shown and "(Y " in shown and "(Z " in shown
 
 
+@pytest.mark.slow
 def test_parse_answers_line_by_line_and_never_imports_beam(paper_grammar):
     program = (
         "import sys; sys.modules['apache_beam'] = None\n"

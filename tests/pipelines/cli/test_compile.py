@@ -1,6 +1,10 @@
 import subprocess
 import sys
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def test_after_compile_a_users_job_compiles_nothing(tmp_path):
     def run(*words):

@@ -10,6 +10,8 @@ import pytest
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.pipelines.jobs.demo import prepare_folder
 
+pytestmark = pytest.mark.slow
+
 
 def texts(path):
     return [each.text for each in read_corpus([path]).sentences()]

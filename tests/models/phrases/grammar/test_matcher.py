@@ -42,6 +42,7 @@ def test_a_cycle_of_one_symbol_rules_ends():
     assert [label for label, _, _ in found] == [f"L{i}" for i in reversed(range(40))] * 2
 
 
+@pytest.mark.slow
 def test_a_very_deep_tree_is_built():
     found = spans("| v | -> (Y v)\n| n Y | -> (Y n Y)", "물/n " * 30_000 + "가/v")
     assert found == [("Y", start, 30_001) for start in range(30_001)]
