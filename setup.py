@@ -10,7 +10,7 @@ SUBPACKAGES = [f"{folder}.{name}" for folder in FOLDERS for name in find_package
 
 setup(
     name="sureparse",
-    version="0.2.0",
+    version="0.3.0",
     description="Annotate large corpora with phrases at the precision you choose, and query them",
     long_description=Path("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
