@@ -21,7 +21,8 @@ _UNUSED = frozenset(
 
 class _Hiding:
     def find_spec(self, name: str, *_: object) -> None:
-        if name in _UNUSED:
+        # transformers asks whether pandas is installed, and cannot take an error for an answer.
+        if name in _UNUSED and "transformers" not in sys.modules:
             raise ModuleNotFoundError(f"No module named {name!r}", name=name)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 import sys
 from dataclasses import replace
 from importlib.util import find_spec
@@ -68,6 +69,17 @@ def test_it_learns_and_stores_only_its_own_weights(cli, model):
     names = pq.read_schema(model / "adapters.parquet").names
     assert {name.rpartition(".")[2] for name in names if "encoder" in name} == {"up", "weight"}
     assert all(".down." in name for name in names if "encoder" in name and "weight" in name)
+
+
+def test_the_program_itself_loads_the_encoder(model, tmp_path):
+    """It hides some libraries from Beam, which a command that runs in this process does not."""
+    (tmp_path / "in.txt").write_text(TEXT, "utf-8")
+    words = ["annotate", tmp_path / "in.txt", "--model", model, "--out", tmp_path / "out"]
+    done = subprocess.run(
+        [sys.executable, "-m", "sureparse.pipelines.cli", *words], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert pq.read_table(tmp_path / "out")["arcs"][0].as_py()
 
 
 def test_workers_give_the_same_trees(cli, model, tmp_path):
