@@ -136,8 +136,7 @@ class Annotator:
     @property
     def tagger_tags(self) -> list[str] | None:
         """The tags that raw text is given, or None if there is no tagger."""
-        tagger = self.tagger(raw=any(each._tagger_tags is not None for each in self.models))
-        return list(tagger.manifest.tags) if tagger else None
+        return list(self._text_tagger.manifest.tags) if self._text_tagger else None
 
     @property
     def _text_tagger(self) -> TextTagger | None:

@@ -202,11 +202,6 @@ def _open(path: str, checksum: str | None = None) -> Iterator[_Opened]:
         yield _Opened(parquet, size, found)
 
 
-def read_footer(part: Part) -> pq.FileMetaData:
-    with _open(part.path, part.checksum) as opened:
-        return opened.parquet.metadata
-
-
 def read_outline(path: str) -> Outline:
     with _open(path) as (parquet, size, checksum):
         footer, kept = parquet.metadata, tuple(kept_in(parquet.schema_arrow))

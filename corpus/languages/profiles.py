@@ -11,9 +11,6 @@ import pyarrow.compute as pc
 from sureparse.corpus.languages import data_text
 from sureparse.corpus.languages.tagsets import detect_tagset
 
-# ISO 639's code for a language that is not determined.
-UNDETERMINED = "und"
-
 
 @dataclass(frozen=True)
 class Profile:

@@ -14,10 +14,9 @@ from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.models.annotator import Annotator
 from sureparse.models.estimated_precision import describe_estimates
+from sureparse.pipelines.jobs.paths import Path, paths_of
 from sureparse.pipelines.jobs.planning import MAX_BAD_PERCENT
 from sureparse.pipelines.runners.placement import Placement, placed
-
-Path = str | os.PathLike[str]
 
 _NOTICES = logging.getLogger("sureparse.pipelines")
 
@@ -54,12 +53,6 @@ class Annotated:
         return open_dataset(self.path).table()
 
 
-def _listed(paths: Path | Iterable[Path]) -> list[str]:
-    return [
-        os.fspath(each) for each in ([paths] if isinstance(paths, str | os.PathLike) else paths)
-    ]
-
-
 def check_one_mode(**flags: bool) -> None:
     first, *others = [f"--{name}" for name, given in flags.items() if given] or [""]
     if others:
@@ -86,14 +79,14 @@ def annotate(
     reading = {each.name for each in fields(ReadOptions)}
     given: dict[str, Any] = dict(keywords)
     options = ReadOptions(**{name: given.pop(name) for name in reading & given.keys()})
-    paths, placement = _listed(corpus), cast(Placement, given)
+    paths, placement = paths_of(corpus), cast(Placement, given)
     check_one_mode(resume=resume, overwrite=overwrite, append=append)
     if not paths:
         raise SureparseError("Give at least one corpus.")
     if not 0 <= max_bad <= 100:
         raise SureparseError(f"--max-bad is a percentage, from 0 to 100, not {max_bad}.")
     with placed(placement):
-        annotator = Annotator.open(_listed(model), precision, theta, dictionary, normalise, fill)
+        annotator = Annotator.open(paths_of(model), precision, theta, dictionary, normalise, fill)
         from sureparse.pipelines.jobs.annotate import Annotation
 
         folder = DatasetFolder(os.fspath(out))

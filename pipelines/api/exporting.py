@@ -28,9 +28,8 @@ from sureparse.corpus.writing.sentences import (
     write_file,
 )
 from sureparse.corpus.writing.word_table import word_schema, word_table
+from sureparse.pipelines.jobs.paths import Path
 from sureparse.pipelines.jobs.selection import open_selection
-
-Path = str | os.PathLike[str]
 
 WORDS = "words"
 EXPORT_FORMATS = (*OUTPUT_FORMATS, WORDS)
@@ -76,7 +75,7 @@ def export(
         raise SureparseError("--precision and --min-confidence are for --to conllu and --to words.")
     selection = open_selection(
         dataset,
-        also=[also] if isinstance(also, str | os.PathLike) else also,
+        also=also,
         where=where,
         precision=precision,
         min_confidence=min_confidence,

@@ -21,6 +21,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.encodings import settle_encoding
 from sureparse.corpus.io.lines import compose
+from sureparse.pipelines.jobs.paths import Path
 from sureparse.pipelines.jobs.results import ResultFolder
 from sureparse.pipelines.jobs.selection import open_selection
 from sureparse.pipelines.jobs.workers import open_workers
@@ -29,7 +30,6 @@ from sureparse.pipelines.runners.placement import Placement, placed
 Kind = Literal[
     "words", "ngrams", "phrases", "collocations", "triples", "terms", "keywords", "rules"
 ]
-Path = str | os.PathLike[str]
 
 _log = logging.getLogger("sureparse")
 

@@ -1,6 +1,5 @@
 """What `train`, `evaluate` and `calibrate` share."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -10,6 +9,7 @@ import pyarrow as pa
 
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.errors import SureparseError
+from sureparse.pipelines.jobs.paths import paths_of
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def _column(cells: list[str | int | float]) -> pa.Array:
 
 
 def listed_paths(paths: str | PathLike[str] | Sequence[str | PathLike[str]]) -> list[str]:
-    listed = [paths] if isinstance(paths, str | PathLike) else paths
+    listed = paths_of(paths)
     if not listed:
         raise SureparseError("The list of inputs is empty. Give a file or a folder.")
-    return [os.fspath(each) for each in listed]
+    return listed

@@ -8,18 +8,19 @@ from typing import Any
 from sureparse.analysis.selection import Selection
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.combining import open_datasets
+from sureparse.pipelines.jobs.paths import Path, paths_of
 
 
 def open_selection(
     dataset: str | os.PathLike[str],
     *,
-    also: Iterable[str | os.PathLike[str]] = (),
+    also: Path | Iterable[Path] = (),
     where: str | Iterable[str] = (),
     precision: float | None = None,
     min_confidence: float = 0.0,
     uses_word_classes: bool = True,
 ) -> Selection:
-    opened = open_datasets([dataset, *([also] if isinstance(also, str | os.PathLike) else also)])
+    opened = open_datasets([dataset, *paths_of(also)])
     selection = Selection(opened, where, min_confidence, precision, _curves_in_folder)
     if uses_word_classes and selection.survey.tagset is None and not selection.survey.is_blank:
         logging.getLogger("sureparse").warning(

@@ -70,10 +70,6 @@ def ud_treebanks(data: Path, *names: str) -> Batch:
     return read_corpus([data / "ud" / name / "train.conllu.gz" for name in names])
 
 
-def _wikipedia(data: Path, language: str) -> Batch:
-    return read_corpus(sorted((data / "raw" / f"{language}-wikipedia").glob("part-*"))[:-1])
-
-
 def _tag(records: Batch, tagger: TextTagger) -> Batch:
     return tagger.tag_tokens(tagger.splitter.split_records(records))
 
