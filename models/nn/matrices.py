@@ -24,7 +24,7 @@ from sureparse.models.nn.vectors import WIDTH, Rows, Vector, clamp, load, spread
 # Each float holds the bits of two 16-bit factors, which are neighbours along the summed axis.
 Pairs = Rows
 
-_ONE, _LARGEST = 2048, 32767
+ONE, _LARGEST = 2048, 32767
 # So many rows of the right factor stay in the first-level cache while the left one passes.
 _STRETCH = 64
 # A tile's sums fill half of the vector registers. The results do not depend on its size.
@@ -35,7 +35,7 @@ _TILE_ROWS, _TILE_COLUMNS = 4, 64 if _HAS_AVX512 else 16
 @step
 def store_fixed(pairs: Pairs, block: int, vector: Vector) -> None:
     """Like `store`, into a matrix that `pair_columns` would make."""
-    store_shorts(pairs, block, clamp(vector * spread(_ONE), spread(-_LARGEST), spread(_LARGEST)))
+    store_shorts(pairs, block, clamp(vector * spread(ONE), spread(-_LARGEST), spread(_LARGEST)))
 
 
 @kernel
@@ -54,7 +54,7 @@ def pair_columns(matrix: Rows) -> Pairs:
 @step
 def _rounded(value: float) -> Any:
     limit = np.float32(_LARGEST)
-    return np.int32(np.rint(min(max(value * np.float32(_ONE), -limit), limit)))
+    return np.int32(np.rint(min(max(value * np.float32(ONE), -limit), limit)))
 
 
 @kernel
@@ -110,7 +110,7 @@ def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> An
             halves = (pick(products, range(i, 2 * _TILE_COLUMNS, 2)) for i in (0, 1))
             builder.store(builder.add(builder.load(total), builder.add(*halves)), total)
 
-    unit = ir.Constant(floats, [1 / _ONE**2] * _TILE_COLUMNS)
+    unit = ir.Constant(floats, [1 / ONE**2] * _TILE_COLUMNS)
     last_start = builder.sub(builder.extract_value(start.shape, 0), index(1))
     starts = [builder.load(lanes(start, at_most(row, last_start), floats), align=4) for row in rows]
     for row, total, value in zip(rows, sums, starts, strict=True):

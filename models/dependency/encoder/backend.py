@@ -65,12 +65,14 @@ def _seconds(kind: torch.dtype) -> float:
 
 @cache
 def hardware() -> tuple[torch.device, torch.dtype]:
-    """A GPU if there is one, and the faster type for the encoder's products.
+    """A GPU if there is one, and the fastest type for the encoder's products.
 
     int8 is no candidate: it distorts what the encoder gives.
     """
     if torch.cuda.is_available():
-        device, is_faster = "cuda", torch.cuda.is_bf16_supported(including_emulation=False)
-    else:
-        device, is_faster = "cpu", _LEAST_GAIN * _seconds(torch.bfloat16) < _seconds(torch.float32)
-    return torch.device(device), torch.bfloat16 if is_faster else torch.float32
+        is_native = torch.cuda.is_bf16_supported(including_emulation=False)
+        return torch.device("cuda"), torch.bfloat16 if is_native else torch.float32
+    if _LEAST_GAIN * _seconds(torch.bfloat16) < _seconds(torch.float32):
+        return torch.device("cpu"), torch.bfloat16
+    multiplies_pairs = torch.backends.cpu.get_cpu_capability().startswith("AVX")
+    return torch.device("cpu"), torch.int16 if multiplies_pairs else torch.float32

@@ -25,7 +25,7 @@ from sureparse.models.dependency.encoder.subwords import Splitter, of_like_lengt
 from sureparse.models.nn.memory import zeros
 from sureparse.models.nn.vectors import WIDTH, Rows
 
-_SUBWORDS_AT_ONCE = {"cpu": 800, "cuda": 16_000}
+_SUBWORDS_AT_ONCE = {"cpu": 380, "cuda": 16_000}
 
 
 class Scorer:
