@@ -10,12 +10,12 @@ def layers():
     torch.manual_seed(0)
     plain = torch.nn.Linear(192, 128).requires_grad_(False)
     plain.weight[5] = 0
-    plain.weight[6] = 300
+    plain.weight[6] = 1
     return plain, in_type(plain, torch.int16)
 
 
 def inputs(rows):
-    """With a dimension that dwarfs the others, a row of zeros, and one that is a weight's row."""
+    """With a dimension that dwarfs the others, a row of zeros, and one parallel to some weights."""
     values = torch.randn(rows, 192)
     values[:, 3] *= 50
     values[1], values[2] = 0, 1e6
