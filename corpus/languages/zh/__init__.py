@@ -1,1 +1,1 @@
-"""Chinese: the Sinica tag set."""
+"""Chinese: its two scripts, and the tag sets of Sinica and of Universal Dependencies."""
