@@ -33,6 +33,7 @@ setup(
         "msgspec>=0.19",
         "numba>=0.61,<0.69",  # the kernels use private names, tested at both ends
         "numpy>=2",
+        "opencc>=1.1.7",
         "pyarrow>=19",
         "regex>=2023.10.3",
         "rich>=13",
