@@ -1,8 +1,10 @@
 """The sentences that a job reads, and how sure it must be of their phrases and arcs."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.analysis.metadata import Condition, Groups
@@ -12,6 +14,9 @@ from sureparse.analysis.words.reading import Reading, Survey, survey
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset
+from sureparse.corpus.io.routed import LANGUAGE
+
+_CHOOSE_ONE = "Give --where language={}, or another."
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,10 @@ class _Meeting(Slice):
 
 
 class Selection:
-    """`where` has conditions such as `rating>=4`. Of two cut-offs, the stricter holds."""
+    """`where` has conditions such as `rating>=4`. Of two cut-offs, the stricter holds.
+
+    `language` is that of a selection that `by_language` took from a dataset of `--model auto`.
+    """
 
     def __init__(
         self,
@@ -44,11 +52,37 @@ class Selection:
         if precision and not 1 < precision <= 100:
             raise SureparseError(f"A precision is in percent, such as 95, not {precision}.")
         self.dataset = dataset
-        self.survey: Survey = survey(dataset)
+        self.language: str | None = None
         self.where = [where] if isinstance(where, str) else list(where)
         self.conditions = tuple(Condition.parse(each, dataset) for each in self.where)
         self.min_confidence, self.precision = min_confidence, precision
         self._old_curves = old_curves
+
+    def by_language(self) -> list[Self]:
+        """One for each language that the conditions leave, or just this one; never none."""
+        languages = self.dataset.languages
+        tests = [each.comparison for each in self.conditions if each.column == LANGUAGE.name]
+        left = [code for code in languages if all(test.holds(code) for test in tests)]
+        return [self.only(code) for code in left or languages[:1]] or [self]
+
+    def in_one_language(self) -> Self:
+        """Refuses unless the conditions leave one."""
+        first, *others = self.by_language()
+        if others:
+            self.dataset.in_one_language(_CHOOSE_ONE)
+        return first
+
+    def only(self, language: str) -> Self:
+        own = copy(self)
+        own.dataset, own.language = self.dataset.only(language), language
+        for cached in ("survey", "slices"):
+            vars(own).pop(cached, None)
+        return own
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Tags mean nothing across languages, so it refuses a selection of several."""
+        return survey(self.dataset.in_one_language(_CHOOSE_ONE))
 
     @cached_property
     def slices(self) -> list[Slice]:

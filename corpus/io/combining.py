@@ -11,6 +11,7 @@ import pyarrow as pa
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import Dataset, open_dataset
+from sureparse.corpus.io.routed import ROUTED
 from sureparse.corpus.kept.nested import widened
 from sureparse.corpus.languages.tagsets import detect_tagset
 
@@ -31,7 +32,8 @@ def open_datasets(paths: Sequence[str | os.PathLike[str]]) -> Dataset:
         return (filled or datasets)[0]
     for other in filled[1:]:
         _check_annotations(filled[0], other)
-    _check_tags(filled)
+    if not filled[0].is_routed:
+        _check_tags(filled)
     kept = _common_kept(filled)
     parts = [part._replace(kept=kept) for dataset in filled for part in dataset.parts]
     return Dataset(" with ".join(names), _common_manifest(filled), parts, list(kept))
@@ -45,6 +47,8 @@ def _apart(one: Dataset, other: Dataset, cause: str, remedy: str) -> SureparseEr
 
 
 def _check_annotations(one: Dataset, other: Dataset) -> None:
+    if one.is_routed != other.is_routed:
+        raise _apart(one, other, "only one is of --model auto", "Annotate both with it")
     if one.annotations != other.annotations:
         has = [" and ".join(sorted(each.annotations)) or "only tags" for each in (one, other)]
         cause = f"their columns differ, since one has {has[0]} and the other {has[1]}"
@@ -110,6 +114,7 @@ def _common_manifest(datasets: Sequence[Dataset]) -> dict[str, Any]:
         _NOTICES.warning("The datasets were annotated with different models or precisions.")
     is_stated = all(each.get("languages") for each in manifests)
     return {
+        ROUTED: datasets[0].is_routed,
         "languages": [entry for each in manifests if is_stated for entry in each["languages"]],
         "inputs": [{"has_text": each.has_real_text} for each in datasets],
         "models": [

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import pyarrow as pa
 
@@ -23,6 +23,7 @@ from sureparse.corpus.io.parts import (
     read_outline,
     total_counts,
 )
+from sureparse.corpus.io.routed import ROUTED, by_language, narrowed
 
 ANNOTATIONS = ("phrases", "chunks", "arcs")
 
@@ -89,6 +90,30 @@ class Dataset:
         return frozenset(name for name in ANNOTATIONS if name in filled or counts.get(name))
 
     @property
+    def is_routed(self) -> bool:
+        """Whether `--model auto` made it."""
+        return bool(self.manifest.get(ROUTED))
+
+    @property
+    def languages(self) -> list[str]:
+        """Those that its records were routed to, the one with most sentences first."""
+        return list(by_language("sentences", self.manifest["counts"])) if self.is_routed else []
+
+    def only(self, language: str) -> Self:
+        """The rows of one of its `languages`, as a dataset of that language's model."""
+        parts = [part._replace(language=language) for part in self.parts]
+        return replace(self, manifest=narrowed(self.manifest, language), parts=parts)
+
+    def in_one_language(self, remedy: str) -> Self:
+        """Refuses a dataset of several, with a `remedy` in which `{}` stands for the first."""
+        if len(languages := self.languages) > 1:
+            raise SureparseError(
+                f"{self.path} holds several languages ({', '.join(languages)}), and this takes "
+                f"one. {remedy.format(languages[0])}"
+            )
+        return self.only(languages[0]) if languages else self
+
+    @property
     def language(self) -> str | None:
         """None unless the manifest names one for all the rows."""
         return self._stated("language")
@@ -109,6 +134,8 @@ class Dataset:
         return max(map(float, cut), default=None)
 
     def __len__(self) -> int:
+        if any(part.language for part in self.parts):
+            return int(self.manifest["counts"].get("sentences", 0))
         return sum(part.rows for part in self.parts)
 
     def row_groups(self) -> list[RowGroup]:

@@ -15,6 +15,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sureparse.corpus.batch import SCHEMA, Batch
@@ -22,6 +23,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.kept import kept_in
 from sureparse.corpus.io.portable import portable, portable_type
+from sureparse.corpus.io.routed import LANGUAGE
 
 # Every dataset has these counts, and a model may add its own.
 COUNTS = (
@@ -78,7 +80,10 @@ def foreign(path: str) -> DamagedError:
 
 
 class Part(NamedTuple):
-    """`tokens` are those of each row group. It is read with the `kept` columns of its dataset."""
+    """`tokens` are those of each row group. It is read with the `kept` columns of its dataset.
+
+    With a `language`, only the rows that were routed to it are read.
+    """
 
     path: str
     rows: int
@@ -86,6 +91,7 @@ class Part(NamedTuple):
     checksum: str
     tokens: tuple[int, ...]
     kept: tuple[pa.Field, ...] = ()
+    language: str | None = None
 
     def row_groups(self) -> list["RowGroup"]:
         return [RowGroup(self, *each) for each in enumerate(self.tokens)]
@@ -107,6 +113,13 @@ class Outline(NamedTuple):
 
 def count_records(batch: Batch) -> int:
     return int(np.count_nonzero(batch.rows["sentence"].fill_null(0).to_numpy() == 0))
+
+
+def count_rows(batch: Batch) -> Counter[str]:
+    counts = Counter(records_written=count_records(batch), sentences=len(batch))
+    for column in ("tokens", "phrases", "chunks", "arcs"):
+        counts[column] = int(batch.bounds_of(column)[-1])
+    return counts
 
 
 def total_counts(parts: Sequence[Counter[str]]) -> dict[str, int]:
@@ -143,9 +156,7 @@ def write_part(
         for batch in batches:
             if len(batch):
                 writer.write_batch(_with_portable_columns(batch).conformed(writer.schema))
-            counts.update(records_written=count_records(batch), sentences=len(batch))
-            for column in ("tokens", "phrases", "chunks", "arcs"):
-                counts[column] += int(batch.bounds_of(column)[-1])
+            counts.update(count_rows(batch))
         origin = {"task": task, "bytes": sink.size, "sha256": sink.digest.hexdigest()}
         footer = {_COUNTS_KEY: total_counts([counts]), _ORIGIN_KEY: origin}
         writer.add_key_value_metadata({key: json.dumps(each) for key, each in footer.items()})
@@ -260,7 +271,7 @@ def read_groups(
                 yield together()
             kept = part.kept
             leaves = _leaves(columns or [*SCHEMA.names, *(each.name for each in kept)])
-        for rows in _stored_rows(part, [group.number for group in run], leaves):
+        for rows in _own_rows(part, [group.number for group in run], leaves):
             if waiting and (count + len(rows) > _READ_ROWS or rows.schema != waiting[0].schema):
                 yield together()
             count = len(rows) + (count if waiting else 0)
@@ -277,6 +288,14 @@ def read_part(
     if checksum not in (None, part.checksum):
         raise foreign(path)
     return read_groups(part.row_groups(), columns)
+
+
+def _own_rows(part: Part, groups: Sequence[int], leaves: list[str]) -> Iterator[pa.RecordBatch]:
+    if part.language is None:
+        return _stored_rows(part, groups, leaves)
+    stored = _stored_rows(part, groups, list(dict.fromkeys([*leaves, LANGUAGE.name])))
+    own = (rows.filter(pc.equal(rows[LANGUAGE.name], part.language)) for rows in stored)
+    return filter(len, own)
 
 
 def _stored_rows(part: Part, groups: Sequence[int], leaves: list[str]) -> Iterator[pa.RecordBatch]:

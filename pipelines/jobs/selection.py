@@ -1,32 +1,81 @@
 """How `extract`, `search` and `sketch` open a dataset."""
 
 import logging
-import os
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypedDict, Unpack
 
 from sureparse.analysis.selection import Selection
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.combining import open_datasets
+from sureparse.corpus.io.routed import LANGUAGE
 from sureparse.pipelines.jobs.paths import Path, paths_of
 
+_NOTICES = logging.getLogger("sureparse")
 
-def open_selection(
-    dataset: str | os.PathLike[str],
+
+class Choices(TypedDict, total=False):
+    also: Path | Iterable[Path]
+    where: str | Iterable[str]
+    precision: float | None
+    min_confidence: float
+
+
+def open_together(
+    dataset: Path,
     *,
     also: Path | Iterable[Path] = (),
     where: str | Iterable[str] = (),
     precision: float | None = None,
     min_confidence: float = 0.0,
-    uses_word_classes: bool = True,
 ) -> Selection:
+    """Whatever its languages."""
     opened = open_datasets([dataset, *paths_of(also)])
-    selection = Selection(opened, where, min_confidence, precision, _curves_in_folder)
-    if uses_word_classes and selection.survey.tagset is None and not selection.survey.is_blank:
-        logging.getLogger("sureparse").warning(
+    return Selection(opened, where, min_confidence, precision, _curves_in_folder)
+
+
+def open_selections(
+    dataset: Path,
+    *,
+    language: str | None = None,
+    uses_word_classes: bool = True,
+    **choices: Unpack[Choices],
+) -> list[Selection]:
+    """One for each language of a dataset of `--model auto`, and one of any other.
+
+    With a `language`, there is none unless the dataset has it or does not say what it has.
+    """
+    whole = open_together(dataset, **choices)
+    found = [
+        each
+        for each in whole.by_language()
+        if language is None or each.dataset.language in (language, None, "und")
+    ]
+    _give_notices(whole, found, uses_word_classes)
+    return found
+
+
+def open_selection(
+    dataset: Path, *, uses_word_classes: bool = True, **choices: Unpack[Choices]
+) -> Selection:
+    """Refuses a dataset of several languages, unless the conditions leave one."""
+    whole = open_together(dataset, **choices)
+    selection = whole.in_one_language()
+    _give_notices(whole, [selection], uses_word_classes)
+    return selection
+
+
+def _give_notices(whole: Selection, parts: Sequence[Selection], uses_word_classes: bool) -> None:
+    dataset = whole.dataset
+    left = len(dataset) - sum(len(dataset.only(each)) for each in dataset.languages)
+    if dataset.languages and left and LANGUAGE.name not in (x.column for x in whole.conditions):
+        _NOTICES.warning(
+            f"Left out {left:,} sentence{'s' * (left != 1)} with no letters, and so no language."
+        )
+    surveys = (each.survey for each in parts if uses_word_classes)
+    if any(each.tagset is None and not each.is_blank for each in surveys):
+        _NOTICES.warning(
             "The tag set is unknown, so every token with a letter counts as a content word."
         )
-    return selection
 
 
 def _curves_in_folder(record: Mapping[str, Any]) -> dict[str, dict[str, str]]:
