@@ -3,8 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
+from llvmlite import binding
 from numba import types
+from numba.core import config
 from numba.extending import intrinsic
+
+
+def processor_has(feature: str) -> bool:
+    """Whether kernels are compiled for a processor with this feature, by LLVM's name for it."""
+    features = config.CPU_FEATURES
+    if features is None:
+        features = binding.get_host_cpu_features().flatten()
+    return f"+{feature}" in features.split(",") and bool(config.ENABLE_AVX)
 
 
 def instruction(signature: Any, emit: Callable[..., Any]) -> Any:

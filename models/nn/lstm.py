@@ -38,7 +38,7 @@ class Activations(NamedTuple):
 
 
 @step
-def _word_at(bounds: Ints, sentence: int, time: int, direction: int) -> int:
+def word_at(bounds: Ints, sentence: int, time: int, direction: int) -> int:
     return int(bounds[sentence + 1] - 1 - time if direction else bounds[sentence] + time)
 
 
@@ -60,7 +60,7 @@ def _forward(
             active -= 1
         multiply_rows(outputs, recurrent, zero, sums, active, False)
         for sentence in range(active):
-            word = _word_at(bounds, sentence, time, direction)
+            word = word_at(bounds, sentence, time, direction)
             last = word + 2 * direction - 1
             for block in range(blocks):
                 at, own = GATES * blocks * word + block, GATES * blocks * sentence + block
@@ -110,7 +110,7 @@ def _backward(
         while active + 1 < len(bounds) and bounds[active + 1] - bounds[active] > time:
             active += 1
         for sentence in range(active):
-            word = _word_at(bounds, sentence, time, direction)
+            word = word_at(bounds, sentence, time, direction)
             last = word + 2 * direction - 1
             for block in range(blocks):
                 at, own = GATES * blocks * word + block, blocks * sentence + block

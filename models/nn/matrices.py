@@ -11,12 +11,13 @@ pairs of products must lie within ±512, which is far beyond what trained networ
 from typing import Any
 
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
-from numba.core import cgutils, config
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled.instructions import processor_has
 from sureparse.models.nn.loops import rolled_loop
 from sureparse.models.nn.memory import aligned, empty
 from sureparse.models.nn.vectors import WIDTH, Rows, Vector, clamp, load, spread, store_shorts
@@ -28,8 +29,7 @@ ONE, _LARGEST = 2048, 32767
 # So many rows of the right factor stay in the first-level cache while the left one passes.
 _STRETCH = 64
 # A tile's sums fill half of the vector registers. The results do not depend on its size.
-_HAS_AVX512 = "+avx512bw" in (config.CPU_FEATURES or binding.get_host_cpu_features().flatten())
-_TILE_ROWS, _TILE_COLUMNS = 4, 64 if _HAS_AVX512 else 16
+_TILE_ROWS, _TILE_COLUMNS = 4, 64 if processor_has("avx512bw") else 16
 
 
 @step

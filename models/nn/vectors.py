@@ -6,7 +6,7 @@ Vectors take `+`, `-`, `*` and `/`; `spread` makes one from a number.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol, cast
 
 import numpy as np
@@ -20,6 +20,7 @@ from sureparse.corpus.compiled.instructions import instruction
 from sureparse.models.nn.memory import empty_table
 
 WIDTH = 64
+_CACHE_LINE = 64
 
 Rows = NDArray[np.float32]
 ByteRows = NDArray[np.int8]
@@ -43,7 +44,7 @@ class _VectorType(types.Type):
     pass
 
 
-_VECTOR = _VectorType("Vector")
+VECTOR = _VectorType("Vector")
 _TABLE = types.Array(types.float32, 2, "C")
 _BYTE_TABLE = types.Array(types.int8, 2, "C")
 _LANES = ir.VectorType(ir.FloatType(), WIDTH)
@@ -56,18 +57,9 @@ def _address(context: Any, builder: Any, table: Any, row: Any) -> Any:
     return builder.gep(builder.bitcast(start, _LANES.as_pointer()), [row])
 
 
-def _prefetch(context: Any, builder: Any, table: Any, row: Any) -> Any:
-    start = context.make_array(_BYTE_TABLE)(context, builder, table).data
-    address = builder.gep(start, [builder.mul(row, row.type(WIDTH))])
-    signature = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
-    function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
-    for_reading, keep_near, data = map(cgutils.int32_t, (0, 2, 1))
-    builder.call(function, [address, for_reading, keep_near, data])
-    return context.get_dummy_value()
-
-
-def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
-    order = ir.Constant(ir.VectorType(cgutils.int32_t, len(lanes)), lanes)
+def pick(builder: Any, vector: Any, lanes: Sequence[int]) -> Any:
+    """For intrinsics: a vector of these lanes."""
+    order = ir.Constant(ir.VectorType(cgutils.int32_t, len(lanes)), list(lanes))
     return builder.shuffle_vector(vector, vector, order)
 
 
@@ -81,7 +73,7 @@ def _store(context: Any, builder: Any, table: Any, row: Any, vector: Any) -> Any
 
 
 def _spread(_: Any, builder: Any, value: Any) -> Any:
-    return _pick(builder, builder.insert_element(_ZERO, value, cgutils.int32_t(0)), [0] * WIDTH)
+    return pick(builder, builder.insert_element(_ZERO, value, cgutils.int32_t(0)), [0] * WIDTH)
 
 
 def _where_positive(_: Any, builder: Any, test: Any, vector: Any) -> Any:
@@ -98,29 +90,37 @@ def _clamp(_: Any, builder: Any, vector: Any, low: Any, high: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", vector, high), vector, high)
 
 
+def _greatest(_: Any, builder: Any, vector: Any) -> Any:
+    while (half := vector.type.count // 2) > 0:
+        low, high = (pick(builder, vector, range(at, at + half)) for at in (0, half))
+        vector = builder.select(builder.fcmp_ordered(">", low, high), low, high)
+    return builder.extract_element(vector, cgutils.int32_t(0))
+
+
 def _total(_: Any, builder: Any, vector: Any) -> Any:
     while (half := vector.type.count // 2) > 0:
-        low, high = list(range(half)), list(range(half, 2 * half))
-        vector = builder.fadd(_pick(builder, vector, low), _pick(builder, vector, high))
+        low, high = range(half), range(half, 2 * half)
+        vector = builder.fadd(pick(builder, vector, low), pick(builder, vector, high))
     return builder.extract_element(vector, cgutils.int32_t(0))
 
 
 # `load` and `store` take a C-ordered float32 table, and do not check the row.
-load = cast(Callable[[Rows, Any], Vector], instruction(_VECTOR(_TABLE, types.intp), _load))
+load = cast(Callable[[Rows, Any], Vector], instruction(VECTOR(_TABLE, types.intp), _load))
 store = cast(
     Callable[[Rows, Any, Vector], None],
-    instruction(types.void(_TABLE, types.intp, _VECTOR), _store),
+    instruction(types.void(_TABLE, types.intp, VECTOR), _store),
 )
-spread = cast(Callable[[Any], Vector], instruction(_VECTOR(types.float32), _spread))
-total = cast(Callable[[Vector], float], instruction(types.float32(_VECTOR), _total))
+spread = cast(Callable[[Any], Vector], instruction(VECTOR(types.float32), _spread))
+total = cast(Callable[[Vector], float], instruction(types.float32(VECTOR), _total))
+greatest = cast(Callable[[Vector], float], instruction(types.float32(VECTOR), _greatest))
 # The second vector where the first is positive, and zero elsewhere.
 where_positive = cast(
-    Callable[[Vector, Vector], Vector], instruction(_VECTOR(_VECTOR, _VECTOR), _where_positive)
+    Callable[[Vector, Vector], Vector], instruction(VECTOR(VECTOR, VECTOR), _where_positive)
 )
 _Ternary = Callable[[Vector, Vector, Vector], Vector]
 # `a * b + c`, in one rounding where the processor can.
-multiply_add = cast(_Ternary, instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _multiply_add))
-clamp = cast(_Ternary, instruction(_VECTOR(_VECTOR, _VECTOR, _VECTOR), _clamp))
+multiply_add = cast(_Ternary, instruction(VECTOR(VECTOR, VECTOR, VECTOR), _multiply_add))
+clamp = cast(_Ternary, instruction(VECTOR(VECTOR, VECTOR, VECTOR), _clamp))
 
 
 def _sum_rows(_: Any, table: Any, rows: Any) -> Any:
@@ -138,22 +138,38 @@ def _sum_rows(_: Any, table: Any, rows: Any) -> Any:
             builder.store(builder.add(builder.load(summed), builder.sext(values, wide)), summed)
         return builder.sitofp(builder.load(summed), _LANES)
 
-    return (_VECTOR(table, rows), emit) if table == _BYTE_TABLE else None
+    return (VECTOR(table, rows), emit) if table == _BYTE_TABLE else None
 
 
 # The sum of up to 256 rows of a table of bytes, each of them one cache line.
 sum_rows = cast(Callable[[ByteRows, NDArray[Any]], Vector], intrinsic(_sum_rows))
-prefetch = cast(
-    Callable[[ByteRows, Any], None], instruction(types.void(_BYTE_TABLE, types.intp), _prefetch)
-)
+
+
+def _prefetch(_: Any, table: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start = context.make_array(table)(context, builder, arguments[0]).data
+        start = builder.gep(start, [builder.mul(arguments[1], arguments[1].type(WIDTH))])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_reading, keep_near, data = map(cgutils.int32_t, (0, 2, 1))
+        for offset in range(0, WIDTH * table.dtype.bitwidth // 8, _CACHE_LINE):
+            line = cgutils.pointer_add(builder, start, offset, cgutils.voidptr_t)
+            builder.call(function, [line, for_reading, keep_near, data])
+        return context.get_dummy_value()
+
+    return types.void(table, types.intp), emit
+
+
+# Asks for the `WIDTH` bytes or floats that will soon be read.
+prefetch = cast(Callable[[ByteRows | Rows, Any], None], intrinsic(_prefetch))
 
 
 def _define(function: Callable[..., Any], name: str) -> None:
     apply = instruction(
-        _VECTOR(_VECTOR, _VECTOR), lambda _, builder, a, b: getattr(builder, name)(a, b)
+        VECTOR(VECTOR, VECTOR), lambda _, builder, a, b: getattr(builder, name)(a, b)
     )
     overload(function, jit_options={"forceinline": True})(
-        lambda a, b: (lambda a, b: apply(a, b)) if a == b == _VECTOR else None
+        lambda a, b: (lambda a, b: apply(a, b)) if a == b == VECTOR else None
     )
 
 
@@ -179,5 +195,5 @@ def _store_shorts(context: Any, builder: Any, table: Any, half_row: Any, vector:
 # Rounds towards zero, and fills half of what `store` would. The values must fit in 16 bits.
 store_shorts = cast(
     Callable[[Rows, Any, Vector], None],
-    instruction(types.void(_TABLE, types.intp, _VECTOR), _store_shorts),
+    instruction(types.void(_TABLE, types.intp, VECTOR), _store_shorts),
 )

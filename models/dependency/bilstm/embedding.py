@@ -2,7 +2,7 @@
 
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.compiled import kernel
-from sureparse.models.nn.vectors import WIDTH, Rows, load, spread, store
+from sureparse.models.nn.vectors import WIDTH, Rows, load, prefetch, spread, store
 
 
 @kernel
@@ -10,15 +10,23 @@ def embed(
     embeddings: Rows,  # [features, size]
     rows: Ints,  # [words, slots]
     vectors: Rows,  # [words, size]
+    present: Ints,  # [2, slots]: room for the rows that two words have
 ) -> None:
-    blocks = embeddings.shape[1] // WIDTH
-    for word in range(len(rows)):
-        for block in range(blocks):
+    blocks, count = embeddings.shape[1] // WIDTH, 0
+    for word in range(-1, len(rows)):
+        # The next word's rows are fetched from memory while this one's are added.
+        coming = 0
+        for slot in range(rows.shape[1] if word + 1 < len(rows) else 0):
+            present[(word + 1) & 1, coming] = rows[word + 1, slot]
+            coming += rows[word + 1, slot] != 0
+        for slot in range(coming):
+            prefetch(embeddings, blocks * present[(word + 1) & 1, slot])
+        for block in range(blocks if word >= 0 else 0):
             vector = spread(0)
-            for slot in range(rows.shape[1]):
-                if rows[word, slot]:
-                    vector += load(embeddings, blocks * rows[word, slot] + block)
+            for slot in range(count):
+                vector += load(embeddings, blocks * present[word & 1, slot] + block)
             store(vectors, blocks * word + block, vector)
+        count = coming
 
 
 @kernel

@@ -6,8 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sureparse.corpus.arrays import Ints
-from sureparse.models.dependency.bilstm.network import ArcNetwork
-from sureparse.models.dependency.bilstm.weights import Weights
+from sureparse.models.dependency.bilstm.network import Network
 from sureparse.models.dependency.bilstm.words import Words
 from sureparse.models.dependency.chart.matrices import ArcMatrices
 from sureparse.models.dependency.chart.trees import Decoder
@@ -21,8 +20,8 @@ _WORDS_AT_ONCE = 1500
 class Ensemble:
     """Networks whose scores are averaged."""
 
-    def __init__(self, weights: Sequence[Weights]) -> None:
-        self._networks = [ArcNetwork(each) for each in weights]
+    def __init__(self, networks: Sequence[Network]) -> None:
+        self._networks = networks
 
     def parse(self, words: Words, decoder: Decoder) -> None:
         size, lengths = len(words.rows), np.diff(words.bounds)
@@ -38,16 +37,18 @@ class Ensemble:
         self, words: Words, sentences: Ints, places: Ints, decoder: Decoder
     ) -> None:
         matrices = ArcMatrices(words.bounds)
-        encoded = [(network, network.encode(words).roles) for network in self._networks]
+        encoded = [(network, network.roles(words)) for network in self._networks]
         for network, roles in encoded:
             network.add_arc_scores(roles, words.bounds, matrices.values)
-        matrices.values /= len(encoded)
+        if len(encoded) > 1:
+            matrices.values /= len(encoded)
 
         def score_labels(heads: Ints) -> Rows:
             scores = zeros(len(heads), self._networks[0].weights["labels"].shape[1])
             for network, roles in encoded:
                 network.add_label_scores(roles, heads, scores)
-            scores /= len(encoded)
+            if len(encoded) > 1:
+                scores /= len(encoded)
             return scores
 
         decoder.decode(sentences, places, matrices, score_labels)

@@ -1,16 +1,19 @@
 """The default dependency parser."""
 
 from collections.abc import Sequence
-from typing import Self
+from dataclasses import dataclass
+from typing import Literal, Self
 
 import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes, table_to_bytes
 from sureparse.models.base.manifest import MANIFEST, Manifest
+from sureparse.models.dependency.bilstm.byte_network import ByteNetwork
 from sureparse.models.dependency.bilstm.description import Description
 from sureparse.models.dependency.bilstm.ensemble import Ensemble
 from sureparse.models.dependency.bilstm.features import Features
+from sureparse.models.dependency.bilstm.network import ArcNetwork
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.weights import Sizes, Stored, Weights, expand
 from sureparse.models.dependency.bilstm.words import Words
@@ -22,12 +25,20 @@ from sureparse.models.dependency.parser import reading
 _FEATURES, _NETWORK = "features.parquet", "network-{}.parquet"
 
 
+@dataclass(kw_only=True)
+class BiLSTMDetails(ChartDetails):
+    """`bits` are those of the factors that the network multiplies. Training gives 8."""
+
+    bits: Literal[8, 16] = 16
+
+
 class BiLSTMParser(ChartParser):
-    details_type = ChartDetails
+    details_type = BiLSTMDetails
+    manifest: Manifest[BiLSTMDetails]
 
     def __init__(
         self,
-        manifest: Manifest[ChartDetails],
+        manifest: Manifest[BiLSTMDetails],
         features: Features,
         labels: Labels,
         networks: Sequence[tuple[Stored, Weights]],
@@ -36,10 +47,11 @@ class BiLSTMParser(ChartParser):
         super().__init__(manifest, labels)
         self.features = features
         self._stored, self.weights = zip(*networks, strict=True)
-        self._ensemble = Ensemble(self.weights)
+        network = ByteNetwork if manifest.details.bits == 8 else ArcNetwork
+        self._ensemble = Ensemble([network(each) for each in self.weights])
 
     @classmethod
-    def _read(cls, manifest: Manifest[ChartDetails], files: ModelFiles) -> Self:
+    def _read(cls, manifest: Manifest[BiLSTMDetails], files: ModelFiles) -> Self:
         with reading(files, _FEATURES):
             features = Features(files.table(_FEATURES))
         with reading(files, LABELS_FILE):

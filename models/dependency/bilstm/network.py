@@ -3,6 +3,7 @@
 A name that starts with `to_` is the loss's gradient with respect to the thing named.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -41,11 +42,43 @@ class Encoding(NamedTuple):
     activations: dict[str, lstm.Activations]
 
 
-class ArcNetwork:
-    """It holds the weights' fixed-point copies, so make a new one when they change."""
+class Network(ABC):
+    """What parsing needs."""
 
     def __init__(self, weights: Weights) -> None:
         self.weights = weights
+
+    @abstractmethod
+    def roles(self, words: Words) -> Rows:
+        """[words, roles * WIDTH]. The sentences must come longest first."""
+
+    def _embedded(self, words: Words) -> Rows:
+        vectors = empty(len(words.rows), self.weights["embeddings"].shape[1])
+        embed(
+            self.weights["embeddings"],
+            words.rows,
+            vectors,
+            np.empty((2, words.rows.shape[1]), np.int32),
+        )
+        return vectors
+
+    def add_arc_scores(self, roles: Rows, bounds: Ints, matrices: Floats) -> None:
+        scorer = self.weights["distances"], self.weights["judge"]
+        attachment.add_arc_scores(roles, *scorer, bounds, matrices)
+
+    def add_label_scores(self, roles: Rows, heads: Ints, scores: Rows) -> Rows:
+        """Returns the hidden layer of each word's arc."""
+        hidden = empty(len(heads), WIDTH)
+        scorer = self.weights["label_distances"], self.weights["labels"]
+        attachment.add_label_scores(roles, *scorer, heads, hidden, scores)
+        return hidden
+
+
+class ArcNetwork(Network):
+    """It holds the weights' fixed-point copies, so make a new one when they change."""
+
+    def __init__(self, weights: Weights) -> None:
+        super().__init__(weights)
         self._factors = {
             name: pair_rows(array)
             for name, array in weights.items()
@@ -56,8 +89,7 @@ class ArcNetwork:
     def encode(self, words: Words, masks: Sequence[Rows] = ()) -> Encoding:
         """The sentences must come longest first. Training gives a dropout mask for each input."""
         weights, inputs, activations = self.weights, [], {}
-        vectors = empty(len(words.rows), weights["embeddings"].shape[1])
-        embed(weights["embeddings"], words.rows, vectors)
+        vectors = self._embedded(words)
 
         def read(layer: int) -> Rows:
             if masks:
@@ -75,16 +107,8 @@ class ArcNetwork:
         roles = multiply(read(self.layers), self._factors["roles"], weights["role_biases"])
         return Encoding(roles, inputs, activations)
 
-    def add_arc_scores(self, roles: Rows, bounds: Ints, matrices: Floats) -> None:
-        scorer = self.weights["distances"], self.weights["judge"]
-        attachment.add_arc_scores(roles, *scorer, bounds, matrices)
-
-    def add_label_scores(self, roles: Rows, heads: Ints, scores: Rows) -> Rows:
-        """Returns the hidden layer of each word's arc."""
-        hidden = empty(len(heads), WIDTH)
-        scorer = self.weights["label_distances"], self.weights["labels"]
-        attachment.add_label_scores(roles, *scorer, heads, hidden, scores)
-        return hidden
+    def roles(self, words: Words) -> Rows:
+        return self.encode(words).roles
 
     def add_gradients(
         self,

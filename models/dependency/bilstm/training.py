@@ -21,7 +21,7 @@ from sureparse.models.dependency.bilstm.description import Column, Description
 from sureparse.models.dependency.bilstm.examples import Examples
 from sureparse.models.dependency.bilstm.features import LEAST_COUNT, Features
 from sureparse.models.dependency.bilstm.learning import Fitted, Recipe, Task, fit
-from sureparse.models.dependency.bilstm.model import BiLSTMParser
+from sureparse.models.dependency.bilstm.model import BiLSTMDetails, BiLSTMParser
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.weights import TAG_CLASSES, Sizes, Weights, compress, expand
 from sureparse.models.dependency.chart.held_out import calibrate
@@ -69,7 +69,8 @@ def learn_parser(
         settings = replace(settings, networks=_SMALL_ENSEMBLE if is_small else 1)
     features, labels, task = _prepare(lessons, settings, vectors or WordVectors.none(), earlier)
     fitted = fit_all(task, range(settings.networks))
-    manifest = lessons.manifest("default", settings, lessons.details)
+    details = BiLSTMDetails(**vars(lessons.details), bits=8)
+    manifest = lessons.manifest("default", settings, details)
 
     def build(all_weights: list[Weights], sentences: Flags) -> BiLSTMParser:
         known = task.examples.counts(sentences)[: features.size] >= LEAST_COUNT

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sureparse.corpus.arrays import Floats, Ints, bounds_from
-from sureparse.models.dependency.chart.labels import normalise_labels
+from sureparse.models.dependency.chart.labels import LabelChooser
 from sureparse.models.dependency.chart.marginals import to_marginals
 from sureparse.models.dependency.chart.matrices import ArcMatrices
 from sureparse.models.dependency.decoding import best_trees
@@ -38,8 +38,8 @@ class Decoder:
         self.heads, self.labels = np.empty(size, np.int32), np.empty(size, np.int32)
         self.chances = np.empty(size, np.float32)
         self.chart: Chart | None = None
+        self._chooser, self._filled = LabelChooser(penalties, roles), 0
         if roles is not None:
-            self._differs, self._filled = (roles[:, None] != roles).astype(np.float32), 0
             arcs, spans = np.empty((2, np.square(np.diff(bounds)).sum()), np.float32)
             origins = np.zeros(len(bounds) - 1, np.int64)
             self.chart = Chart(origins, arcs, spans, np.empty(size, np.float32))
@@ -64,12 +64,8 @@ class Decoder:
         if not self._crossing:
             to_marginals(scores.values, bounds, np.ones(len(sentences), np.bool_), spans)
         heads = self._best_heads(scores)
-        shares = score_labels(heads)
-        normalise_labels(shares, self._penalties, heads)
-        labels = shares.argmax(axis=1)
+        labels, chances, risks = self._chooser.choose(score_labels(heads), heads)
         self.heads[places], self.labels[places] = places[heads], labels
-        chances = shares[np.arange(len(labels)), labels]
         self.chances[places] = scores.values[scores.cells(heads)] * chances
         if chart is not None:
-            chart.arcs[cells], differs = scores.values[: scores.size], self._differs[labels]
-            chart.label_risks[places] = np.einsum("wl,wl->w", shares[:, : len(differs.T)], differs)
+            chart.arcs[cells], chart.label_risks[places] = scores.values[: scores.size], risks

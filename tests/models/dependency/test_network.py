@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from sureparse.corpus.arrays import bounds_from
+from sureparse.models.dependency.bilstm.byte_network import ByteNetwork
 from sureparse.models.dependency.bilstm.ensemble import Ensemble
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
 from sureparse.models.dependency.bilstm.weights import Sizes, initial_weights, with_temperature
 from sureparse.models.dependency.bilstm.words import Words
 from sureparse.models.dependency.chart.confidence import Calibration
-from sureparse.models.dependency.chart.matrices import GoldTrees
+from sureparse.models.dependency.chart.labels import LabelChooser
+from sureparse.models.dependency.chart.matrices import ArcMatrices, GoldTrees
 from sureparse.models.dependency.chart.trees import Decoder
 from sureparse.models.nn.memory import zeros
 from tests.models.dependency.brute_force import all_trees, tree_score
@@ -75,7 +77,7 @@ def test_parses_as_the_plain_network_does(example):
     random, weights, words = example
     both = [weights, initial_weights(Sizes.of(weights, LABELS), random)]
     parse = Decoder(words.bounds, PENALTIES, False)
-    Ensemble(both).parse(words, parse)
+    Ensemble([*map(ArcNetwork, both)]).parse(words, parse)
     for first, end in pairwise(words.bounds):
         scores = zip(*(plain_scores(each, words.rows[first:end]) for each in both), strict=True)
         arcs, labels, _ = (np.mean(each, axis=0) for each in scores)
@@ -90,6 +92,30 @@ def test_parses_as_the_plain_network_does(example):
         assert parse.labels[first:end].tolist() == label_shares.argmax(axis=1).tolist()
         expected = marginals[places, best] * label_shares.max(axis=1)
         np.testing.assert_allclose(parse.chances[first:end], expected, atol=2e-3)
+
+
+def test_bytes_give_nearly_the_plain_scores_whatever_the_batch(example):
+    _, weights, words = example
+    network, matrices = ByteNetwork(weights), ArcMatrices(words.bounds)
+    roles = network.roles(words)
+    network.add_arc_scores(roles, words.bounds, matrices.values)
+    sentences = [words.rows[first:end] for first, end in pairwise(words.bounds)]
+    plain = np.concatenate([plain_scores(weights, rows)[0].ravel() for rows in sentences])
+    assert np.abs(matrices.values[: matrices.size] - plain).mean() < 0.06 * plain.std()
+    alone = [network.roles(Words(bounds_from([len(rows)]), rows)) for rows in sentences]
+    np.testing.assert_array_equal(roles, np.concatenate(alone))
+
+
+@pytest.mark.parametrize("count", [1, 5, 64, 70])
+def test_chooses_labels_as_numpy_does(count):
+    random, heads = np.random.default_rng(0), np.arange(200, dtype=np.int32) // 3 * 3
+    scores = random.integers(-9, 9, (len(heads), -(-count // 64) * 64)).astype(np.float32)
+    penalties, roles = -1e4 * (random.random((2, count)) < 0.3), random.integers(0, 3, count)
+    shares = np.exp(log_shares(scores[:, :count] + penalties[1 * (heads == np.arange(200))]))
+    labels, chances, risks = LabelChooser(penalties, roles).choose(scores, heads)
+    assert labels.tolist() == shares.argmax(axis=1).tolist()
+    assert chances == pytest.approx(shares.max(axis=1), abs=1e-4)
+    assert risks == pytest.approx((shares * (roles[labels, None] != roles)).sum(axis=1), abs=1e-4)
 
 
 def test_gradients_are_the_slopes_of_the_plain_loss(example):
