@@ -11,6 +11,7 @@ from enum import IntEnum
 from itertools import accumulate
 
 from sureparse.corpus.languages.tagsets import is_punctuation
+from sureparse.corpus.languages.zh.phrasing import in_phrase
 from sureparse.corpus.sentence import Phrase, Sentence
 from sureparse.corpus.syntax.conllu_record import UPOS, word_rows
 from sureparse.corpus.syntax.projection.lifting import Tree
@@ -93,13 +94,16 @@ def _layer(word: int, head_label: str, relations: list[str], tree: Tree) -> Laye
 
 def project(sentence: Sentence, tree: Tree) -> Iterator[Phrase]:
     """The phrases, each after those inside it."""
-    words, relations = sentence.words(), relations_of(sentence)
+    words, labels = sentence.words(), [arc.label or "" for arc in sentence.arcs or []]
     # A dataset of the first format has UPOS in its CoNLL-U lines alone.
     rows = [] if sentence.morphology else word_rows(sentence.conllu or "")
     classes = [each.upos or "_" for each in sentence.morphology or []] or [
         row[UPOS] for row in rows
     ]
     classes = classes if len(classes) == len(words) else ["_"] * len(words)
+    for at, token in enumerate(sentence.tokens[word.start] for word in words):
+        classes[at], labels[at] = in_phrase(token.form, token.tag, classes[at], labels[at])
+    relations = [label.partition(":")[0] for label in labels]
     first, last = [word.start for word in words], [word.stop for word in words]
     for word in tree.bottom_up:
         head, is_root = words[word].start, word == tree.bottom_up[-1]

@@ -62,10 +62,25 @@ def test_random_trees(tagset):
         ("klue/adapt.tsv", "korean"),
         ("ud/en_gum/dev.conllu", "universal"),
         ("ud/tr_imst/dev.conllu", "universal"),
+        ("ud/zh_gsd/dev.conllu", "universal"),
     ],
 )
 def test_treebanks(data, file, scheme):
     assert_same_phrases(read_corpus([data / file]), scheme)
+
+
+def test_the_halves_of_a_chinese_word_stay_in_its_phrase():
+    words = "新/PFA/PART/3/case 圖書/NN/NOUN/3/compound 館/SFN/PART/5/nsubj 也/RB/SCONJ/5/mark"
+    words += " 位/VV/VERB/0/root 於/VV/VERB/5/mark 城東/NN/NOUN/5/obj"
+    rows = [word.split("/") for word in words.split()]
+    sentence = Sentence(
+        [Token(form, tag) for form, tag, *_ in rows],
+        arcs=[Arc(number, int(row[3]), row[4]) for number, row in enumerate(rows, 1)],
+        morphology=[Morphology(row[2]) for row in rows],
+    )
+    found = [phrase[:3] for phrase in Projector().phrases(sentence)]
+    assert found == [("S", 0, 7), ("NP", 0, 3), ("VP", 3, 7), ("NP", 6, 7)]
+    assert_same_phrases(Batch.from_sentences([sentence]), "universal")
 
 
 def test_a_partial_tree_has_no_phrases():

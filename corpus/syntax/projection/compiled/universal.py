@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import MISSING, Ints
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.languages.zh.phrasing import in_phrases
 from sureparse.corpus.syntax.arcs import Arcs
 from sureparse.corpus.syntax.conllu_record import morphology_of
 from sureparse.corpus.syntax.projection import universal as plain
@@ -100,13 +101,15 @@ def _project(trees: Trees, words: _Words, bounds: Ints, spans: Ints, table: Ints
 
 def project_universal(batch: Batch, arcs: Arcs) -> Projected:
     starts, size = batch.word_starts, len(arcs.heads)
-    classes = pc.coalesce(morphology_of(batch)[0], batch.tags.take(starts[:-1])).dictionary_encode()
+    classes = pc.coalesce(morphology_of(batch)[0], batch.tags.take(starts[:-1]))
+    classes, relations = in_phrases(batch, classes, arcs.labels)
+    classes = classes.dictionary_encode()
     found = map(plain.label_of, classes.dictionary.to_pylist())
     labels = Vocabulary([*_FIRST_LABELS.symbols, *found])
     words = _Words(
         starts,
         looked_up(classes, lambda name: labels[plain.label_of(name)]),
-        looked_up(arcs.labels, relation_role),
+        looked_up(relations, relation_role),
         np.stack([starts[:-1], starts[1:]], axis=1),
         np.zeros(size, np.int32),
     )
