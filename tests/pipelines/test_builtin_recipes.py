@@ -8,9 +8,8 @@ from importlib.util import find_spec
 import pytest
 
 from sureparse.corpus.io.dataset import open_dataset
-from sureparse.corpus.text.alignment import as_raw
 from sureparse.models import load
-from sureparse.pipelines.jobs.builtin import arcs, treebanks
+from sureparse.pipelines.jobs.builtin import arcs
 from sureparse.pipelines.jobs.builtin.stages import Stages
 from tests.models.dependency.tiny_encoder import make_encoder
 
@@ -51,8 +50,7 @@ def test_the_english_teacher_teaches_and_no_stage_runs_twice(tmp_path, monkeypat
     tagger, stages = load("en-arcs").tagger, Stages(data, tmp_path / "out", 1)
 
     def build():
-        tagged = tagger.tag_tokens(as_raw(treebanks.english_treebank(data)))
-        return arcs.english_parsers(stages, tagger, lambda _: tagged, recipe).fast
+        return arcs.english_parsers(stages, tagger, recipe).fast
 
     (sentence,) = build().parse("cows chase the boys.", 0)
     assert [each.head for each in sentence.arcs] == [2, 0, 4, 2, 2]

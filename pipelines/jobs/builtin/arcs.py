@@ -28,9 +28,8 @@ from sureparse.pipelines.jobs.training.inputs import Training
 from sureparse.pipelines.jobs.training.tagger import with_own_tagger
 from sureparse.pipelines.runners.job import Job
 
-ENCODER = "FacebookAI/xlm-roberta-base"
 # Users' genres differ more than those that are held out do. See `Curve.measure`.
-_KOREAN_CAUTION = 1.5
+_KOREAN_CAUTION, _ENGLISH_CAUTION = 1.5, 1.0
 
 
 @dataclass(frozen=True)
@@ -53,18 +52,21 @@ _KOREAN: dict[str, Any] = {
 KOREAN = Recipe(
     "ko",
     EncoderSettings(
-        encoder=ENCODER, epochs=1, weight=("kaist=0.2", "ksl=0.2", "klue/*=2"), **_KOREAN
+        encoder="FacebookAI/xlm-roberta-base",
+        epochs=1,
+        weight=("kaist=0.2", "ksl=0.2", "klue/*=2"),
+        **_KOREAN,
     ),
     BiLSTMSettings(epochs=13, weight=("kaist=0.5", "ksl=0.5", "klue/*=3"), **_KOREAN),
     {
-        "ko-wikipedia": 400_000,
-        "ko-petitions": 250_000,
-        "ko-news": 180_000,
-        "ko-reviews": 170_000,
-        "ko-essays": 150_000,
-        "ko-fiction": 130_000,
-        "ko-shopping": 120_000,
-        "ko-chat": 100_000,
+        "ko-news": 150_000,
+        "ko-wikipedia": 130_000,
+        "ko-petitions": 90_000,
+        "ko-reviews": 60_000,
+        "ko-shopping": 60_000,
+        "ko-essays": 50_000,
+        "ko-fiction": 35_000,
+        "ko-chat": 30_000,
     },
     {"ko-wikipedia": 3_000_000, "ko-reviews": 600_000},
 )
@@ -72,19 +74,19 @@ KOREAN = Recipe(
 _ENGLISH: dict[str, Any] = {
     "phrases": True,
     "convention": ("ewt/*",),
-    "hold_out": ("gum/academic", "gum/court", "gum/interview"),
+    "hold_out": ("gum/academic", "gum/court"),
 }
 ENGLISH = Recipe(
     "en",
-    EncoderSettings(encoder=ENCODER, epochs=2, **_ENGLISH),
+    EncoderSettings(encoder="FacebookAI/roberta-base", epochs=1, weight=("gum/*=1.5",), **_ENGLISH),
     BiLSTMSettings(epochs=20, **_ENGLISH),
     {
-        "en-wikipedia": 300_000,
-        "en-fiction": 350_000,
-        "en-government": 250_000,
-        "en-nonfiction": 250_000,
-        "en-science": 220_000,
-        "en-news": 130_000,
+        "en-fiction": 150_000,
+        "en-nonfiction": 130_000,
+        "en-government": 100_000,
+        "en-news": 90_000,
+        "en-wikipedia": 80_000,
+        "en-science": 60_000,
     },
     {"en-wikipedia": 6_000_000},
 )
@@ -98,7 +100,7 @@ class Parsers:
     recipe: Recipe
     tagger: TextTagger
     prepare: Callable[[Job], Training]
-    calibrate: Callable[[ChartParser, Job], None]
+    calibrate: Callable[[ChartParser, Training], None]
 
     @cached_property
     def accurate(self) -> Model:
@@ -109,9 +111,13 @@ class Parsers:
         return self.stages.model(f"{self.recipe.language}-accurate", train, self.tagger)
 
     @cached_property
+    def taught(self) -> tuple[str, ...]:
+        """The datasets of the accurate parser."""
+        return tuple(self.stages.parsed(self.accurate, self.recipe.taught))
+
+    @cached_property
     def fast(self) -> Model:
-        stages, recipe = self.stages, self.recipe
-        datasets = tuple(stages.parsed(self.accurate, recipe.taught))
+        stages, recipe, datasets = self.stages, self.recipe, self.taught
         texts = tuple(stages.text(corpus, words) for corpus, words in recipe.vectors.items())
 
         def train(job: Job) -> Model:
@@ -124,7 +130,7 @@ class Parsers:
 
     def _finished(self, parser: ChartParser, training: Training) -> Model:
         treebank = training.treebank
-        self.calibrate(parser, training.job)
+        self.calibrate(parser, training)
         language, data = self.recipe.language, self.stages.data
         parser.familiar_words = treebanks.familiar_words(data, language, treebank, self.tagger)
         parser.seen = SeenSentences.of(treebank)
@@ -151,11 +157,6 @@ def calibrate_korean(parser: ChartParser, tagger: TextTagger, klue: Batch) -> No
     manifest.details.tables = []
 
 
-def calibrate_english(parser: ChartParser, gold: Batch, tagged: Batch) -> None:
-    calibrate(parser, gold, {"given": gold, "predicted": tagged})
-    parser.manifest.details.tables = []
-
-
 def korean_parsers(stages: Stages, tagger: TextTagger, recipe: Recipe = KOREAN) -> Parsers:
     klue = treebanks.all_klue(stages.data)
 
@@ -163,21 +164,22 @@ def korean_parsers(stages: Stages, tagger: TextTagger, recipe: Recipe = KOREAN) 
         treebank = treebanks.korean_treebank(stages.data, tagger, klue)
         return Training(job, treebank, cross_tag=lambda: replace(treebank, tagging="predicted"))
 
-    def fit(parser: ChartParser, _: Job) -> None:
+    def fit(parser: ChartParser, _: Training) -> None:
         calibrate_korean(parser, tagger, _of_sources(klue, recipe.fast.hold_out))
 
     return Parsers(stages, recipe, tagger, prepare, fit)
 
 
-def english_parsers(
-    stages: Stages, tagger: TextTagger, retag: Callable[[Job], Batch], recipe: Recipe = ENGLISH
-) -> Parsers:
-    """`retag` gives the treebanks, row for row, from raw text by taggers that never saw them."""
+def english_parsers(stages: Stages, tagger: TextTagger, recipe: Recipe = ENGLISH) -> Parsers:
+    """Taggers that never saw a sentence stand in for the built-in one, which saw them all."""
     gold = treebanks.english_treebank(stages.data)
 
-    def fit(parser: ChartParser, job: Job) -> None:
-        tagged = retag(job).with_column("source", gold.rows["source"])
-        held_out, tagged = (_of_sources(each, recipe.fast.hold_out) for each in (gold, tagged))
-        calibrate_english(parser, held_out, tagger.with_morphology(tagged))
+    def fit(parser: ChartParser, training: Training) -> None:
+        assert training.cross_tagged is not None
+        held_out, tagged = (
+            _of_sources(each, recipe.fast.hold_out) for each in (gold, training.cross_tagged)
+        )
+        calibrate(parser, held_out, {"given": held_out, "predicted": tagged}, _ENGLISH_CAUTION)
+        parser.manifest.details.tables = []
 
     return Parsers(stages, recipe, tagger, lambda job: with_own_tagger(Training(job, gold)), fit)

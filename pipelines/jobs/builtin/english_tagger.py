@@ -14,7 +14,6 @@ from sureparse.corpus.arrays import counts_in
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.syntax.conllu_record import morphology_of
-from sureparse.models.base.folds import assign_folds
 from sureparse.models.tagger.cleaning.cleaner import Cleaner
 from sureparse.models.tagger.cleaning.truecasing import with_usual_cases
 from sureparse.models.tagger.model import Tagger
@@ -31,7 +30,7 @@ from sureparse.pipelines.jobs.builtin.english_examples import (
     mended,
     participles,
 )
-from sureparse.pipelines.jobs.builtin.taggers import from_raw_text, label_text, ud_treebanks
+from sureparse.pipelines.jobs.builtin.taggers import label_text, ud_treebanks
 from sureparse.pipelines.jobs.builtin.wordnet import Tagged, WordNet
 from sureparse.pipelines.runners.job import Job
 
@@ -39,7 +38,6 @@ _SETTINGS = TaggerSettings(epochs=8, kiwi="never")
 # Speed and lemmas are measured on text that the tagger never saw: news, and Wikipedia's last part.
 _GENRES = ("fiction", "government", "nonfiction", "science")
 _TREEBANKS = ("en_ewt", "en_gum")
-_FOLDS = 4
 _UPOS = {"N": "NOUN", "V": "VERB", "J": "ADJ"}
 # A word is given its lemma in the categories that have this share of its tag.
 _LEAST_CATEGORY_SHARE = 0.01
@@ -146,13 +144,3 @@ def english_tagger(data: Path, job: Job) -> Tagger:
     # The treebanks' sentences that have no closing mark had lines of their own.
     splitter = LearnedSplitter.learn(material.treebank, tagger.steps, unmarked=False)
     return tagger.with_splitter(splitter)
-
-
-def held_out_english(data: Path, job: Job) -> Batch:
-    """The treebanks' sentences, row for row, from raw text, by taggers that never saw them."""
-    treebank, text = ud_treebanks(data, *_TREEBANKS), _raw_text(data)
-    folds, text = assign_folds(len(treebank), _FOLDS), text.select(np.arange(0, len(text), 2))
-    taggers = [
-        _Material.of(treebank.select(folds != n), text, job).tagger(text) for n in range(_FOLDS)
-    ]
-    return from_raw_text(treebank, folds, taggers)

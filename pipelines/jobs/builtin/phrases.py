@@ -4,24 +4,27 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.projection import Projector
-from sureparse.corpus.text.characters import joined_strings
+from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.annotator import Annotator
+from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.model import Model
 from sureparse.models.phrases.shift_reduce.plan import Sources
 from sureparse.models.phrases.shift_reduce.settings import ShiftReduceSettings
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs.builtin.treebanks import (
     KLUE,
+    all_klue,
     english_treebank,
-    klue_treebank,
+    in_our_convention,
     korean_treebank,
     raw_text,
 )
+from sureparse.pipelines.jobs.training.inputs import Training
 from sureparse.pipelines.jobs.training.shift_reduce import train_on
+from sureparse.pipelines.jobs.training.tagger import with_own_tagger
 from sureparse.pipelines.runners.job import Job
 
 _KOREAN_TEXT = {"ko-wikipedia": 2_400_000, "ko-reviews": 500_000}
@@ -48,8 +51,8 @@ def taught_by(teacher: Model, records: Batch, job: Job) -> Batch:
     return trees.select((words >= _FEWEST_WORDS) & (words <= _MOST_WORDS))
 
 
-def korean_phrases(data: Path, teacher: Model, held_out: Batch, job: Job) -> Model:
-    """`held_out` has KLUE's sentences from raw text. They alone set the cut-offs.
+def korean_phrases(data: Path, teacher: Model, job: Job) -> Model:
+    """KLUE's sentences, from raw text, alone set the cut-offs.
 
     The other treebanks disagree with KLUE too often to measure by, but they and some of the
     teacher's parses give the confidence model many more examples.
@@ -57,7 +60,11 @@ def korean_phrases(data: Path, teacher: Model, held_out: Batch, job: Job) -> Mod
     assert isinstance(teacher.tagger, TextTagger)
     text = Batch.concat(raw_text(data, corpus, words) for corpus, words in _KOREAN_TEXT.items())
     taught, projector = taught_by(teacher, text, job), Projector()
-    trees = korean_treebank(data, teacher.tagger)
+    klue = all_klue(data)
+    trees, held_out = (
+        korean_treebank(data, teacher.tagger, klue),
+        teacher.tagger.annotate(as_raw(klue)),
+    )
     sources = np.array(trees.rows["source"].to_pylist())
     is_klue = np.char.startswith(sources, KLUE)
     is_sampled = (sources == "kaist") & (np.arange(len(trees)) % 3 == 0)
@@ -66,22 +73,16 @@ def korean_phrases(data: Path, teacher: Model, held_out: Batch, job: Job) -> Mod
         taught.select(is_examined).with_column("source", pa.repeat("taught", is_examined.sum())),
         projector.project(trees.select((sources == "gsd") | is_sampled)),
     ]
-    treebank = Batch.concat([*others, projector.project(klue_treebank(data))])
+    treebank = Batch.concat([*others, projector.project(in_our_convention(klue))])
     retagged = Batch.concat([*others, projector.project(trees.select(is_klue))])
     is_gold = np.arange(len(treebank)) >= len(treebank) - len(held_out)
     rows, taught = np.flatnonzero(is_gold), taught.select(~is_examined)
     return train_on(job, Sources(treebank, held_out, rows, retagged, taught, is_gold), _KOREAN)
 
 
-def english_phrases(data: Path, teacher: Model, held_out: Batch, job: Job) -> Model:
-    """`held_out` has the treebanks' sentences from raw text, by taggers that never saw them."""
+def english_phrases(data: Path, teacher: Model, job: Job) -> Model:
     taught = taught_by(teacher, raw_text(data, "en-wikipedia", _ENGLISH_WORDS), job)
-    treebank = Projector().project(english_treebank(data))
-    rows = np.arange(len(treebank))
-    # A sentence that the taggers cut otherwise is learned from with its gold tags alone.
-    found, gold = (joined_strings(each.forms, each.bounds, " ") for each in (held_out, treebank))
-    predicted = held_out.with_column("phrases", treebank.rows["phrases"])
-    differs = np.array(pc.not_equal(found, gold))
-    cross_tagged = Batch.concat([predicted, treebank]).select(rows + len(rows) * differs)
-    sources = Sources(treebank, held_out, rows, cross_tagged, taught, caution=_ENGLISH_CAUTION)
-    return train_on(job, sources, _ENGLISH)
+    own = with_own_tagger(Training(job, Projector().project(english_treebank(data))))
+    rows = np.flatnonzero(assign_folds(len(own.treebank)) == 0)
+    sources = Sources(own.treebank, own.retagged, rows, own.cross_tagged, taught)
+    return train_on(job, sources._replace(caution=_ENGLISH_CAUTION), _ENGLISH)

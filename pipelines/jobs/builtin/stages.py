@@ -49,12 +49,12 @@ class Stages:
         return str(path)
 
     def parsed(self, teacher: Model, words: Mapping[str, int]) -> list[str]:
-        """A dataset for each corpus, by `annotate --resume`."""
+        """A dataset for each corpus, by `annotate --precision 0 --resume`."""
         paths = []
         for corpus, count in words.items():
             paths.append(str(self.out / "parsed" / f"{corpus}-{count}"))
             if not (folder := DatasetFolder(paths[-1])).is_finished():
-                text, annotator = [self.text(corpus, count)], Annotator([teacher._files()])
+                text, annotator = [self.text(corpus, count)], Annotator([teacher._files()], 0)
                 job = Annotation(text, annotator, folder, ReadOptions(), {"workers": self.workers})
                 job.write(resume=True)
         return paths

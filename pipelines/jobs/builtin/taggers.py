@@ -8,13 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints, before
+from sureparse.corpus.arrays import before
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.languages.ko.tags import korean_class
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.text.alignment import as_raw
-from sureparse.models.base.folds import assign_folds
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.cleaning.cleaner import Cleaner
 from sureparse.models.tagger.kiwi import KiwiTagger
@@ -78,10 +77,6 @@ def label_text(texts: Sequence[Batch], tagger: TextTagger, job: Job) -> Batch:
     shards = [shard for each in texts for shard in each.split(_SHARD_RECORDS)]
     tagged = job.map("Labelling text", _tag, shards, job.share(tagger))
     return Batch.concat(Batch(each.conformed(SCHEMA)) for each in tagged)
-
-
-def _every_other(text: Batch) -> Batch:
-    return text.select(np.arange(0, len(text), 2))
 
 
 def _records(data: Path, genre: str) -> Batch:
@@ -170,19 +165,3 @@ def korean_tagger(data: Path, job: Job, labelled: Batch | None = None) -> Tagger
     )
     text = Batch.concat([sejong, ud_treebanks(data, "ko_kaist")])
     return tagger.with_splitter(LearnedSplitter.learn(text, tagger.steps))
-
-
-def from_raw_text(treebank: Batch, folds: Ints, taggers: Sequence[Tagger]) -> Batch:
-    parts = [each.tag_tokens(as_raw(treebank.select(folds == n))) for n, each in enumerate(taggers)]
-    return Batch.concat(parts).select(np.argsort(np.argsort(folds, kind="stable")))
-
-
-def held_out_korean(data: Path, job: Job, labelled: Batch | None = None) -> Batch:
-    """KLUE's sentences, row for row, from raw text, by taggers that never saw them.
-
-    To save time these learn from half the labelled text, so they err a little more.
-    """
-    labelled, gold = _every_other(labelled or label_korean(data, job)), _klue(data)
-    folds = assign_folds(len(gold), 2)
-    taggers = [_distil(labelled, gold.select(folds != fold)) for fold in range(2)]
-    return from_raw_text(gold, folds, taggers)

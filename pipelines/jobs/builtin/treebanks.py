@@ -37,11 +37,6 @@ def in_our_convention(treebank: Batch) -> Batch:
     return Batch.from_sentences(map(head_final, treebank.sentences()))
 
 
-def klue_treebank(data: Path) -> Batch:
-    """KLUE's sentences for training, with their gold morphemes and our labels."""
-    return in_our_convention(_read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$"))
-
-
 def all_klue(data: Path) -> Batch:
     """All that a model may learn from. A third of those in both genres are `KLUE_HELD_OUT`."""
     news, both = (_read(data, "klue", f"klue/{x}.tsv", r"_([a-z]+)$") for x in ("news", "adapt"))
@@ -49,13 +44,13 @@ def all_klue(data: Path) -> Batch:
     return Batch.concat([news, both.with_column("source", sources)])
 
 
-def korean_treebank(data: Path, tagger: TextTagger, klue: Batch | None = None) -> Batch:
+def korean_treebank(data: Path, tagger: TextTagger, klue: Batch) -> Batch:
     """All Korean trees in the head-final convention, over the tagger's tokens. KLUE's come last."""
     parts = [
         _read(data, "kaist", "kaist/train.conllu"),
         _read(data, "gsd", "ud/ko_gsd/train.conllu.gz"),
         _read(data, "ksl", "ud/ko_ksl/train.conllu.gz"),
-        klue or _read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$"),
+        klue,
     ]
     return over_tokens_of(tagger, Batch.concat(parts))
 
