@@ -10,7 +10,7 @@ from torch.nn.utils import rnn
 
 from sureparse.corpus.arrays import Ints
 from sureparse.models.dependency.encoder.backend import hardware, layers_of
-from sureparse.models.dependency.encoder.fixed_point import in_type
+from sureparse.models.dependency.encoder.quantising import use_type
 from sureparse.models.dependency.encoder.sizes import Sizes
 from sureparse.models.dependency.encoder.subwords import Subwords, Windows
 
@@ -87,10 +87,7 @@ class EncoderNetwork(nn.Module):
     def place(self) -> Self:
         """Move to this machine's device, with the pretrained products in its faster type."""
         device, kind = hardware()
-        for module in list(self.encoder.modules()):
-            for name, child in module.named_children():
-                if isinstance(child, nn.Linear) and not child.weight.requires_grad:
-                    setattr(module, name, in_type(child, kind))
+        use_type(self.encoder, kind)
         self.to(device)
         return self
 
