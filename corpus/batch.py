@@ -200,6 +200,14 @@ class Batch:
             vars(changed).update(vars(self) | vars(changed))
         return changed
 
+    def with_flat(self, column: str, field: str, values: pa.Array) -> Self:
+        """The same rows with one field of a list column replaced. `values` is as `flat` gives."""
+        items, missing = self.rows[column].flatten(), self.rows[column].is_null()
+        arrays = [values if each.name == field else items.field(each.name) for each in items.type]
+        items = pa.StructArray.from_arrays(arrays, fields=list(items.type))
+        bounds = pa.array(self.bounds_of(column))
+        return self.with_column(column, pa.ListArray.from_arrays(bounds, items, mask=missing))
+
     def unannotated(self) -> Self:
         """The same words and tags, with no phrases, chunks or arcs."""
         batch = self

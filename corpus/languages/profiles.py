@@ -31,6 +31,8 @@ class Profile:
     kiwi: bool = False
     # I is the capital of ı, and İ that of i, as in Turkish.
     dotless: bool = False
+    # It is written in traditional or in simplified characters, which a model reads alike.
+    two_scripts: bool = False
 
     @property
     def alphabetic(self) -> bool:

@@ -1,7 +1,7 @@
 """The common words of a model's training text, by which other text is seen to be unlike it."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Self
 
 import msgspec
@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Flags, Ints, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.contacts import are_contacts
+from sureparse.corpus.text.variants import Variants
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folds import FOLDS, assign_by_source
@@ -20,9 +21,9 @@ FAMILIAR_WORDS = "familiar-words.json"
 _MOST_WORDS = 5000
 
 
-def _words(batch: Batch) -> tuple[pa.Array, Flags]:
+def _words(batch: Batch, variants: Variants) -> tuple[pa.Array, Flags]:
     """The distinct forms in lower case, and which of them have a letter."""
-    forms = pc.utf8_lower(batch.coded_forms.dictionary.fill_null(""))
+    forms = variants.fold(pc.utf8_lower(batch.coded_forms.dictionary.fill_null("")))
     return forms, np.array(pc.match_substring_regex(forms, r"\pL"))
 
 
@@ -33,14 +34,16 @@ class FamiliarWords:
     words: list[str]
     usual: float = 0.0
     highest: float = 0.0
+    variants: Variants = field(default_factory=Variants)
 
     def __post_init__(self) -> None:
         self._vocabulary = Vocabulary(self.words)
 
     @classmethod
     def learn(cls, treebank: Batch) -> Self:
-        folds, texts = assign_by_source(treebank)
-        (forms, has_letter), codes = _words(treebank), np.asarray(treebank.coded_forms.indices)
+        (folds, texts), variants = assign_by_source(treebank), Variants.suiting(treebank)
+        forms, has_letter = _words(treebank, variants)
+        codes = np.asarray(treebank.coded_forms.indices)
         has_letter &= ~are_contacts(forms)
         # Words are numbered in alphabetical order, which breaks ties.
         listed = pc.unique(forms.filter(has_letter)).sort()
@@ -58,7 +61,7 @@ class FamiliarWords:
         new, sizes = np.bincount(texts, ~familiar[folds, words]), np.bincount(texts)
         shares = new.sum() / max(len(words), 1), (new / np.maximum(sizes, 1)).max(initial=0)
         usual, highest = (round(100 * float(each), 1) for each in shares)
-        return cls(listed.take(commonest(words)).to_pylist(), usual, highest)
+        return cls(listed.take(commonest(words)).to_pylist(), usual, highest, variants)
 
     def expect(self, sample: Batch) -> None:
         """From now on, text like this sample is usual."""
@@ -67,7 +70,8 @@ class FamiliarWords:
 
     def flags(self, batch: Batch) -> tuple[Flags, Flags]:
         """Which tokens are unfamiliar words, and which are words at all."""
-        (forms, has_letter), codes = _words(batch), np.asarray(batch.coded_forms.indices)
+        forms, has_letter = _words(batch, self.variants)
+        codes = np.asarray(batch.coded_forms.indices)
         is_new = has_letter & (self._vocabulary.encode(forms) == UNKNOWN)
         return is_new[codes], has_letter[codes]
 
@@ -80,4 +84,5 @@ class FamiliarWords:
 
     def to_bytes(self) -> bytes:
         content = {"usual": self.usual, "highest": self.highest, "words": self.words}
+        content |= {"variants": asdict(self.variants)} if self.variants.written else {}
         return (json.dumps(content, ensure_ascii=False) + "\n").encode()

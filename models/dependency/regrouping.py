@@ -32,15 +32,19 @@ def regrouped(batch: Batch, bounds: Ints, joined: Flags, morphology: pa.StructAr
     return result.with_column("morphology", column).with_tag_uncertainty(batch.tag_uncertainty)
 
 
-def with_tags(batch: Batch, tags: Mapping[str, pa.Array]) -> Batch:
-    """Give the words of one token another `tag`, `upos` or `feats`. `tags` has them by token."""
+def with_tags(batch: Batch, tags: Mapping[str, pa.Array], fixed: Flags | None = None) -> Batch:
+    """Give the words of one token another `tag`, `upos` or `feats`, unless it is `fixed`.
+
+    `tags` has them by token.
+    """
     starts, is_whole = batch.word_starts[:-1], np.diff(batch.word_starts) == 1
+    if fixed is not None:
+        is_whole &= ~fixed[starts]
     words = {field.name: word_morphology(batch).field(field.name) for field in _MORPHOLOGY}
     for name in words.keys() & tags:
         words[name] = pc.if_else(is_whole, tags[name].take(starts), words[name])
     batch = batch.with_column("morphology", nest("morphology", batch.word_bounds, **words))
     if "tag" not in tags:
         return batch
-    fields = {name: batch.flat("tokens", name) for name in ("form", "joined", "start", "end")}
     better = pc.if_else(spread(is_whole, batch.word_starts), tags["tag"], batch.tags)
-    return batch.with_column("tokens", nest("tokens", batch.bounds, tag=better, **fields))
+    return batch.with_flat("tokens", "tag", better)

@@ -27,6 +27,7 @@ from sureparse.models.tagger.cleaning.truecasing import Truecaser
 from sureparse.models.tagger.dictionary.fixed_words import FixedWords
 from sureparse.models.tagger.dictionary.user_dictionary import UserDictionary
 from sureparse.models.tagger.morphology import Morphologizer
+from sureparse.models.tagger.segmenting.cutter import WordCutter
 from sureparse.models.tagger.sentences import Splitter
 from sureparse.models.tagger.steps import Steps
 
@@ -58,6 +59,7 @@ class TextTagger(Model):
 
     column = "tokens"
     fixed_words: FixedWords | None = None
+    cutter: WordCutter | None = None
     _script_checked = False
 
     def __init__(self, manifest: Manifest[Details], steps: Steps) -> None:
@@ -97,6 +99,14 @@ class TextTagger(Model):
         tagger.fixed_words = FixedWords(entries, self._cleaner) if entries else None
         return tagger
 
+    def with_cutter(self, cutter: WordCutter | None) -> Self:
+        """A tagger whose words a parser's encoder cuts. That is not stored with it."""
+        if cutter is self.cutter:
+            return self
+        tagger = copy(self)
+        tagger.cutter = cutter
+        return tagger
+
     @cached_property
     def _cleaner(self) -> Cleaner:
         return Cleaner(self.steps)
@@ -132,8 +142,9 @@ class TextTagger(Model):
         """The batch with the UPOS, lemmas and features that this tagger gives its words."""
         if self.morphologizer is None:
             return tagged.with_column("morphology", None)
-        annotated = self.morphologizer.annotate(self._truecaser.recased_batch(tagged))
-        tagged = tagged.with_column("morphology", annotated.rows["morphology"])
+        variants, recased = self.steps.variants, self._truecaser.recased_batch(tagged)
+        annotated = self.morphologizer.annotate(variants.fold_words(recased))
+        tagged = tagged.with_column("morphology", variants.lemmas_as_written(annotated, tagged))
         return self.fixed_words.with_lemmas(tagged) if self.fixed_words else tagged
 
     def annotate(self, batch: Batch, precision: float | None = None) -> Batch:
@@ -143,10 +154,17 @@ class TextTagger(Model):
         return self.tag_sentences(batch)
 
     def _complete_morphology(self, batch: Batch) -> Batch:
-        return self.morphologizer.complete(batch) if self.morphologizer else batch
+        if self.morphologizer is None:
+            return batch
+        variants = self.steps.variants
+        folded = variants.fold_words(batch)
+        if (completed := self.morphologizer.complete(folded)) is folded:
+            return batch
+        return batch.with_column("morphology", variants.lemmas_as_written(completed, batch))
 
     def _in_sentences(self, records: Batch, size: int) -> Iterator[Batch]:
         self.check_script(records)
+        size = min(size, self.cutter.sentences_at_once) if self.cutter else size
         parts = self.splitter.split_in_batches(records, size, self._for_splitting)
         blocks = (each for part in parts for each in _blocks(part, _CHARACTERS_AT_ONCE))
         return map(self.tag_sentences, blocks)

@@ -58,7 +58,8 @@ class Tagger(TextTagger):
         super().__init__(manifest, usable_steps(self._tokenisation, self._tags))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.manifest, self._stored), {"fixed_words": self.fixed_words}
+        state = {"fixed_words": self.fixed_words, "cutter": self.cutter}
+        return type(self), (self.manifest, self._stored), state
 
     @classmethod
     def of(cls, manifest: Manifest[Details], networks: Networks) -> Self:
@@ -150,4 +151,4 @@ class Tagger(TextTagger):
         )
 
     def _tag_block(self, block: Batch) -> Batch:
-        return self._pipeline.tag(block)
+        return self._pipeline.tag(block, self.cutter)

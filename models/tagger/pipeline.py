@@ -21,6 +21,7 @@ from sureparse.models.tagger.rereading.homograph_cues import HomographCues
 from sureparse.models.tagger.rereading.item_numbers import SEJONG_SYMBOL, with_item_numbers
 from sureparse.models.tagger.rereading.recutting import Analyser, Rereader, reread
 from sureparse.models.tagger.segmenting.by_word import segment_by_word
+from sureparse.models.tagger.segmenting.cutter import WordCutter
 from sureparse.models.tagger.segmenting.known_words import KnownWords
 from sureparse.models.tagger.segmenting.segmenter import Segmenter, tokens_from
 from sureparse.models.tagger.segmenting.tokens import Segmented, Tokenisation, Tokenised
@@ -76,13 +77,16 @@ class Pipeline:
         steps = ((self.steps.get(name), rereader) for name, rereader in REREADERS.items())
         return [rereader(step, analyser) for step, rereader in steps if step]
 
-    def _segment(self, texts: pa.Array) -> Segmented:
+    def _segment(self, texts: pa.Array, cutter: WordCutter | None) -> Segmented:
         segmenter, known = self.networks.segmenter, self.networks.known
         if known:
             return segment_by_word(texts, known, segmenter, self.spacer)
         text = Characters.of(texts)
-        labelled, advice = segmenter.label(text)
+        labelled, advice = segmenter.label(self.steps.variants.fold_characters(text), cutter)
         tokens, chances = tokens_from(text, labelled, advice.rewrites, self._tokenisation)
+        if cutter or self.steps.version("segmenting") >= 2:
+            of_ends = np.append(np.where(text.spaced, np.float32(1), labelled.chances), 1)
+            chances *= of_ends[tokens.end]
         tokens = tokens._replace(forms=tokens.forms.dictionary_encode())
         starts, ends = text.offsets[tokens.first], text.offsets[tokens.end - 1] + 1
         return Segmented(Tokenised(tokens, tokens.bounds_in(text), advice), starts, ends, chances)
@@ -102,8 +106,11 @@ class Pipeline:
     def _truecaser(self) -> Truecaser:
         return Truecaser(self.steps)
 
-    def _in_usual_case(self, sentences: Tokenised) -> Tokenised:
+    def _in_usual_spelling(self, sentences: Tokenised) -> Tokenised:
         forms = self._truecaser.recased(sentences.tokens.forms, sentences.bounds)
+        if self.steps.variants.written:
+            folded = self.steps.variants.fold(forms.dictionary)
+            forms = pa.DictionaryArray.from_arrays(forms.indices, folded, safe=False)
         return sentences._replace(tokens=sentences.tokens._replace(forms=forms))
 
     def _reread(
@@ -119,16 +126,19 @@ class Pipeline:
             segmented, labelled = with_item_numbers(texts, segmented, labelled, symbol)
         return segmented, labelled
 
-    def tag(self, block: Batch) -> Batch:
-        """Each row is one sentence. Tokens that are given stay whole."""
+    def tag(self, block: Batch, cutter: WordCutter | None = None) -> Batch:
+        """Each row is one sentence. Tokens that are given stay whole.
+
+        A `cutter` gives tags of its own later, so only its cuts count as uncertain.
+        """
         texts, is_raw = block.rows["text"], block.tagging == "none"
         if not is_raw and not len(block.forms):
             return block
         if is_raw and not pc.max(pc.binary_length(pc.utf8_ltrim(texts, BLANKS))).as_py():
             return block.with_column("tokens", nest("tokens", np.zeros(len(block) + 1, np.int32)))
-        segmented = self._segment(texts) if is_raw else self._given(block)
+        segmented = self._segment(texts, cutter) if is_raw else self._given(block)
         marks = self.steps.words("closing-mark", "mark")
-        usual = self._in_usual_case(segmented.sentences)
+        usual = self._in_usual_spelling(segmented.sentences)
         labelled = tag_as_closed(self.networks.tagger, usual, marks)
         if is_raw:
             segmented, labelled = self._reread(texts, segmented, labelled)
@@ -146,4 +156,5 @@ class Pipeline:
             start=starts,
             end=ends,
         )
-        return block.with_column("tokens", tokens).with_tag_uncertainty(1 - chances * cut)
+        sure = cut if cutter else chances * cut
+        return block.with_column("tokens", tokens).with_tag_uncertainty(1 - sure)

@@ -18,6 +18,7 @@ from sureparse.models.base.method import RULES, TAGGER, Method
 from sureparse.models.base.model import Model
 from sureparse.models.base.seen_sentences import SeenSentences, first_copies
 from sureparse.models.base.settings import Settings
+from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.loading import load
 from sureparse.models.phrases.decision_trees.fitting import TREE_LIBRARY
 from sureparse.models.registry import find_method
@@ -28,6 +29,7 @@ from sureparse.pipelines.jobs.training.inputs import Training, trainer_of
 from sureparse.pipelines.jobs.training.tagger import (
     with_given_tagger,
     with_own_tagger,
+    with_taught_words,
     with_teachers_tagger,
 )
 from sureparse.pipelines.runners.job import Job
@@ -55,11 +57,17 @@ def _without_copies(method: Method, training: Training) -> Training:
     return replace(training, treebank=training.treebank.select(is_first))
 
 
-def _prepared(method: Method, training: Training, tagger: bool | TextTagger) -> Training:
+def _prepared(
+    method: Method, training: Training, settings: Settings, tagger: bool | TextTagger
+) -> Training:
     if isinstance(tagger, TextTagger):
+        # Another model's encoder is not carried with its tagger.
+        tagger = tagger.with_cutter(None)
         is_teachers = method.kind == RULES and is_taught(training.treebank, "phrases")
         return (with_teachers_tagger if is_teachers else with_given_tagger)(training, tagger)
     if tagger and method.kind != TAGGER and not method.own_tagger:
+        if isinstance(settings, BiLSTMSettings):
+            training = with_taught_words(training, settings.teacher, settings.teacher_words)
         return with_own_tagger(training, method.tagger_epochs)
     return training
 
@@ -92,7 +100,7 @@ def train_model(
         tagger = (
             earlier.tagger if tagger is True and isinstance(earlier.tagger, TextTagger) else tagger
         )
-    training = _prepared(method, training, tagger)
+    training = _prepared(method, training, settings, tagger)
     varies = method.kind.column in ("phrases", "chunks") and len(training.treebank) >= _LEAST_VARIED
     model = trainer_of(method)(_with_varied_marks(training) if varies else training, settings)
     model.seen |= seen

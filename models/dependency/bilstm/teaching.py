@@ -7,13 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import bounds_from
+from sureparse.corpus.arrays import Flags, bounds_from, counts_in
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset, open_dataset
 from sureparse.corpus.io.parts import read_groups
 from sureparse.corpus.reading.batches import read_batches
 from sureparse.corpus.syntax.arcs import is_long
+from sureparse.corpus.text.variants import Variants
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.seen_sentences import SeenSentences, first_copies
 from sureparse.models.dependency.parser import learnable
@@ -24,6 +25,7 @@ from sureparse.models.tagger.retagging import tag_words
 _COLUMNS = ["text", "tokens", "arcs", "morphology"]
 # Of a large dataset, only so many tokens are read for each word that is wanted.
 _TOKENS_READ = 20
+_SENTENCES_AT_ONCE = 10_000
 _VECTORS, _VECTOR_SIZE, _MOST_TOKENS = 30_000, 64, 10_000_000
 
 
@@ -52,43 +54,51 @@ def _sample(dataset: Dataset, words: float) -> Iterator[Batch]:
             yield batch.select(rows)
 
 
-def _both_taggings(
-    name: str, taught: Batch, tags: list[str], tagger: TextTagger | None
-) -> tuple[Batch, Batch]:
-    """The teacher's own tags if they are of the treebank's set, and the student's tagger's."""
-    taught = taught.with_column("source", pa.repeat(name, len(taught)))
-    is_foreign = 2 * taught.has_tag(tags).sum() < len(taught.tags)
-    if tagger is None and is_foreign:
-        found = ", ".join(Vocabulary.counted(taught.tags, most=5).symbols)
-        raise SureparseError(
-            f"{name}: the tag sets differ. It has {found}, and the treebank {', '.join(tags[:5])}. "
-            "Leave out --no-tagger, so that it can be tagged again."
-        )
-    tagged = taught if tagger is None else tag_words(taught, tagger)
-    return replace(tagged if is_foreign else taught, tagging="given"), tagged
-
-
-def read_taught(
-    paths: Sequence[str], words: int, treebank: Batch, tagger: TextTagger | None
-) -> tuple[Batch, Batch]:
-    """A sample of the datasets in both taggings, less repeats and the treebank's own sentences."""
-    datasets, tags = list(map(open_teacher, paths)), Vocabulary.counted(treebank.tags).symbols
-    rows, seen, pairs = sum(map(len, datasets)), SeenSentences.of(treebank), []
+def read_taught(paths: Sequence[str], words: int, treebank: Batch) -> Batch:
+    """A sample of the datasets, less repeats and the treebank's own sentences."""
+    datasets, seen, parts = list(map(open_teacher, paths)), SeenSentences.of(treebank), []
+    rows = sum(map(len, datasets))
     for path, dataset in zip(paths, datasets, strict=True):
         for batch in _sample(dataset, words * len(dataset) / rows):
-            if (is_new := ~seen.holds(batch)).any():
-                pairs.append(_both_taggings(path, batch.select(is_new), tags, tagger))
-    if not pairs:
+            if len(new := batch.select(~seen.holds(batch))):
+                parts.append(new.with_column("source", pa.repeat(path, len(new))))
+    if not parts:
         raise SureparseError(
             f"{paths[0]} gives no sentence that the treebank lacks. Give --teacher a dataset of "
             "other text, or raise --teacher-words."
         )
-    given, tagged = map(Batch.concat, zip(*pairs, strict=True))
-    wanted = first_copies(given) & learnable(given)
-    return given.select(wanted), tagged.select(wanted)
+    taught = replace(Batch.concat(parts), tagging="given")
+    return taught.select(first_copies(taught) & learnable(taught))
 
 
-def learn_vectors(paths: Sequence[str], tagger: TextTagger | None) -> WordVectors:
+def has_foreign_tags(taught: Batch, treebank: Batch) -> Flags:
+    """The sentences of the datasets whose tags are not of the treebank's set."""
+    sources = np.asarray(taught.rows["source"].dictionary_encode().indices)
+    known = counts_in(taught.has_tag(Vocabulary.counted(treebank.tags).symbols), taught.bounds)
+    is_foreign = 2 * np.bincount(sources, known) < np.bincount(sources, np.diff(taught.bounds))
+    return np.asarray(is_foreign[sources])
+
+
+def both_taggings(taught: Batch, treebank: Batch, tagger: TextTagger | None) -> tuple[Batch, Batch]:
+    """The teacher's own tags if they are of the treebank's set, and the student's tagger's."""
+    is_foreign = has_foreign_tags(taught, treebank)
+    if tagger is None and is_foreign.any():
+        foreign = taught.select(is_foreign)
+        found, own = (Vocabulary.counted(each.tags, most=5).symbols for each in (foreign, treebank))
+        raise SureparseError(
+            f"{foreign.rows['source'][0]}: the tag sets differ. It has {', '.join(found)}, and the "
+            f"treebank {', '.join(own)}. Leave out --no-tagger, so that it can be tagged again."
+        )
+    if tagger is None:
+        return taught, taught
+    tagged = Batch.concat(tag_words(each, tagger) for each in taught.split(_SENTENCES_AT_ONCE))
+    rows = np.arange(len(taught)) + len(taught) * is_foreign
+    return Batch.concat([taught, tagged]).select(rows), tagged
+
+
+def learn_vectors(
+    paths: Sequence[str], tagger: TextTagger | None, variants: Variants
+) -> WordVectors:
     """Vectors for the tagger's tokens, from the start of each text."""
     forms, lengths = [pa.array([], pa.string())], [np.zeros(0, np.int32)]
     for path in paths:
@@ -98,7 +108,7 @@ def learn_vectors(paths: Sequence[str], tagger: TextTagger | None) -> WordVector
                 if tagger is None:
                     raise SureparseError(f"{path} is raw text, so leave out --no-tagger.")
                 batch = tagger.tag_tokens(tagger.splitter.split_records(batch))
-            forms.append(pc.utf8_lower(batch.forms))
+            forms.append(variants.fold(pc.utf8_lower(batch.forms)))
             lengths.append(np.diff(batch.bounds))
             if (left := left - len(batch.forms)) <= 0:
                 break

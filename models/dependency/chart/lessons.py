@@ -10,8 +10,10 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Flags, Floats, Ints, counts_in
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.languages.profiles import Profile, detect_profile
 from sureparse.corpus.syntax.arcs import Arcs, arcs_of, has_whole_tree
 from sureparse.corpus.syntax.projection.compiled import scheme_of
+from sureparse.corpus.text.variants import Variants
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.manifest import Manifest
@@ -82,6 +84,7 @@ class Lessons:
     details: ChartDetails
     turns_chains: bool
     earlier: ChartParser | None
+    language: Profile
 
     @classmethod
     def of(
@@ -102,6 +105,7 @@ class Lessons:
         tagged = None if cross_tagged is None else cross_tagged.select(usable)
         chosen, sources = _held_out(treebank, settings, by_default=earlier is None)
         turns_chains, crossing = _survey(given)
+        language = detect_profile(given.forms, given.coded_tags.dictionary.to_pylist())
         held_out, in_fold = chosen[usable], assign_folds(len(treebank)) == 0
         examined = {"given": given.select(held_out)}
         if retagged is not None and in_fold[chosen].all():
@@ -115,6 +119,7 @@ class Lessons:
             sources_held_out=sources,
             calibrations=dict.fromkeys(("given", "predicted"), Calibration()),
             projection=scheme_of(given),
+            variants=Variants.of(language),
         )
         gold = examined["given"]
         if not 0 < held_out.mean() < 1:
@@ -132,10 +137,10 @@ class Lessons:
         if taught is not None:
             given = Batch.concat([given, taught[0]])
             tagged = tagged and Batch.concat([tagged, taught[1]])
-        weights = settings.weights()
+        weights, folded = settings.weights(), details.variants.fold_batch
         return cls(
-            vary_closing_marks(given, given),
-            tagged and vary_closing_marks(tagged, given),
+            folded(vary_closing_marks(given, given)),
+            tagged and folded(vary_closing_marks(tagged, given)),
             np.pad(held_out, (0, len(given) - len(held_out))),
             np.array([1.0, *weights.values()])[_by_source(given, list(weights))],
             _by_source(given, settings.convention),
@@ -144,6 +149,7 @@ class Lessons:
             details,
             turns_chains,
             earlier,
+            language,
         )
 
     def trees(self, tags: Ints) -> tuple[Labels, GoldTrees]:
@@ -181,6 +187,7 @@ def _going_on(details: ChartDetails, earlier: ChartDetails, recalibrates: bool) 
         conventions=earlier.conventions,
         crossing=earlier.crossing,
         projection=earlier.projection,
+        variants=earlier.variants,
     )
     if recalibrates:
         return details

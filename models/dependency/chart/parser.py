@@ -15,6 +15,7 @@ from sureparse.corpus.arrays import Flags, Floats
 from sureparse.corpus.batch import Batch, nest
 from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE, Arcs
 from sureparse.corpus.syntax.projection.compiled import PROJECTIONS, Scheme, roles_of
+from sureparse.corpus.text.variants import Variants
 from sureparse.models.base.manifest import Manifest
 from sureparse.models.dependency.chains import are_turned, with_heads_first
 from sureparse.models.dependency.chart.confidence import (
@@ -31,6 +32,7 @@ from sureparse.models.dependency.chart.trees import Decoder
 from sureparse.models.dependency.marks import parse_with_marks_apart
 from sureparse.models.dependency.parser import ArcParser, ParserDetails
 from sureparse.models.dependency.regrouping import with_tags
+from sureparse.models.tagger.base import TextTagger
 
 # Phrases need the chart of all the sentences that are parsed together.
 _CELLS_AT_ONCE = 4_000_000
@@ -41,6 +43,7 @@ class ChartDetails(ParserDetails):
     """The calibrations are by tagging, and those of phrases then by their kind.
 
     `better_tags` are the kinds of tag that the network predicts better than its tagger does.
+    The network reads each of the `variants` as its usual character.
     """
 
     crossing: bool
@@ -50,6 +53,7 @@ class ChartDetails(ParserDetails):
     projection: Scheme = "universal"
     phrase_calibrations: dict[str, dict[str, Calibration]] = field(default_factory=dict)
     better_tags: list[str] = field(default_factory=list)
+    variants: Variants = field(default_factory=Variants)
 
 
 class Reading(NamedTuple):
@@ -119,7 +123,8 @@ class ChartParser(ArcParser):
                 if given is None
                 else FillingDecoder(onto_parts(given, batch, parts), details.crossing, roles)
             )
-            read.append((parts, decoder, self._read_words(parts, decoder)))
+            folded = details.variants.fold_batch(parts)
+            read.append((parts, decoder, self._read_words(folded, decoder)))
             arcs = Arcs(decoder.heads, self._labels.names.take(decoder.labels), decoder.chances)
             return with_heads_first(arcs) if self._turns_chains else arcs
 
@@ -134,7 +139,8 @@ class ChartParser(ArcParser):
             arcs = given.laid_over(arcs, self.conventions.link_label)
         ((parts, decoder, reading),) = read
         if self._retags(batch):
-            batch = with_tags(batch, reading.tags)
+            listed = self.tagger.fixed_words if isinstance(self.tagger, TextTagger) else None
+            batch = with_tags(batch, reading.tags, listed.holds(batch) if listed else None)
         if decoder.chart is not None:
             projected = PROJECTIONS[details.projection](batch, arcs)
             phrases = ChartPhrases.of(projected, parts, decoder.heads, decoder.chart)

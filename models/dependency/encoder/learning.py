@@ -14,7 +14,7 @@ from safetensors.torch import load, save
 from torch import Tensor
 from torch.nn import functional
 
-from sureparse.corpus.arrays import Floats, Ints, spread
+from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from, spread
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.models.dependency.chart.matrices import ArcMatrices, GoldTrees
@@ -26,21 +26,25 @@ _ADAPTER_RATE, _RATE, _WEIGHT_DECAY = 9e-4, 1.5e-3, 0.03
 # The shares of the steps over which the rate rises, and falls.
 _WARM_UP, _COOL_DOWN = 0.03, 0.7
 _SUBWORDS_A_STEP, _STEPS_SORTED_TOGETHER = 500, 60
-_TAGGING, _HIDDEN_SUBWORDS = 0.25, 0.02
+_TAGGING, _CUTTING, _HIDDEN_SUBWORDS = 0.25, 4.0, 0.02
 _SAMPLED_STEPS = 4
 _CHECKPOINT_SECONDS = 15
 
 
 class Task(NamedTuple):
-    """`visits` says how often each phase draws each sentence, on average."""
+    """`visits` says how often each phase draws each sentence, on average.
+
+    A network that cuts text has its pieces as the words of `subwords`: some `opens` a true word.
+    """
 
     subwords: Subwords
     gold: GoldTrees
     conventions: Ints  # [sentences]
     visits: Floats  # [phases, sentences]
+    opens: Flags  # [words or pieces]
 
     def digest(self) -> str:
-        arrays = *self.subwords, *self.gold, self.conventions, self.visits
+        arrays = *self.subwords, *self.gold, self.conventions, self.visits, self.opens
         return hashlib.sha256(b"".join(each.tobytes() for each in arrays)).hexdigest()
 
 
@@ -65,6 +69,7 @@ class Learner:
         self._network, self._splitter, self._task = network, splitter, task
         self._checkpoint, self._weights = checkpoint, network.own_weights()
         self.steps, self.done = list(_minibatches(task)), 0
+        self._word_of = bounds_from(task.opens)
         self._rates = [_RATE, _ADAPTER_RATE]
         groups = [
             [each for name, each in self._weights.items() if name.startswith("encoder") == adapts]
@@ -98,7 +103,7 @@ class Learner:
         network = self._network
         samples = (self._task.subwords.pick(each)[0] for each in self.steps[:_SAMPLED_STEPS])
         ends = torch.cat(
-            [network.word_ends(each, self._splitter.windows(each)) for each in samples]
+            [network.word_ends(network.encode(self._splitter.windows(x)), x) for x in samples]
         )
         network.centre.copy_(ends.mean(0))
         network.scale.copy_(1 / (ends.std(0, correction=0) + 0.1))
@@ -107,11 +112,14 @@ class Learner:
         """Its randomness is its own, so a run that resumes goes on as it would have."""
         network, task, sentences = self._network, self._task, self.steps[self.done]
         torch.manual_seed(self.done)
-        subwords, places = task.subwords.pick(sentences)
-        gold, bounds = task.gold.pick(sentences, places), subwords.bounds
+        pieces, places = task.subwords.pick(sentences)
+        opens = task.opens[places]
+        subwords = pieces.joined(opens)
+        gold, bounds = task.gold.pick(sentences, self._word_of[places[opens]]), subwords.bounds
         hidden = np.random.default_rng(self.done).random(len(subwords.ids)) < _HIDDEN_SUBWORDS
         subwords.ids[hidden] = self._splitter.hidden
-        ends = network.word_ends(subwords, self._splitter.windows(subwords))
+        vectors = network.encode(self._splitter.windows(subwords))
+        ends = network.word_ends(vectors, subwords)
         words = network.in_context(ends, bounds, spread(task.conventions[sentences], bounds))
 
         scores, matrices = network.arc_scores(words, bounds), ArcMatrices(bounds)
@@ -124,6 +132,9 @@ class Learner:
         loss += functional.cross_entropy(labels[known], given[known], reduction="sum") / len(words)
         for layer, tags in zip(network.tags, gold.tags.T, strict=True):
             loss += _TAGGING * functional.cross_entropy(layer(words), network.tensor(tags))
+        if network.sizes.cuts:
+            cuts, wanted = network.cut_scores(vectors, pieces), network.tensor(opens).float()
+            loss += _CUTTING * functional.binary_cross_entropy_with_logits(cuts, wanted)
         loss.backward()
 
         share = (self.done + 0.5) / len(self.steps)

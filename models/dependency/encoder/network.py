@@ -8,7 +8,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 from torch.nn.utils import rnn
 
-from sureparse.corpus.arrays import Ints
+from sureparse.corpus.arrays import Flags, Ints, before
 from sureparse.models.dependency.encoder.backend import hardware, layers_of
 from sureparse.models.dependency.encoder.quantising import use_type
 from sureparse.models.dependency.encoder.sizes import Sizes
@@ -17,6 +17,8 @@ from sureparse.models.dependency.encoder.subwords import Subwords, Windows
 _RANK, _ADAPTER_SCALE = 16, 2.0
 _WIDEST, _FARTHEST = 384, 16
 _DROPOUT = 0.2
+# A cut is scored by how far into a subword it falls: by none of its characters, one, two or more.
+_DEPTHS = 4
 
 
 class Adapted(nn.Module):
@@ -48,6 +50,7 @@ class EncoderNetwork(nn.Module):
             for child_name, child in module.named_children():
                 if name and isinstance(child, nn.Linear):
                     setattr(module, child_name, Adapted(child))
+        self.sizes = sizes
         self.encoder, size = encoder, encoder.config.hidden_size
         width = min(size, _WIDEST)
         self._arc_width, self._label_width = 2 * width // 3, width // 6
@@ -64,6 +67,8 @@ class EncoderNetwork(nn.Module):
         self.label_roles = nn.Linear(width, 4 * self._label_width)
         self.labels = nn.Linear(4 * self._label_width, sizes.labels)
         self.tags = nn.ModuleList(nn.Linear(width, len(each) + 1) for each in sizes.tags.values())
+        if sizes.cuts:
+            self.seams, self.cuts = nn.Linear(2 * size, width // 2), nn.Linear(width // 2, _DEPTHS)
         for weights in (self.arcs.weight, self.arcs.bias, self.conventions.weight):
             nn.init.zeros_(weights)
 
@@ -91,17 +96,30 @@ class EncoderNetwork(nn.Module):
         self.to(device)
         return self
 
-    def tensor(self, values: Ints) -> Tensor:
+    def tensor(self, values: Ints | Flags) -> Tensor:
         return torch.as_tensor(values, dtype=torch.int64, device=self.centre.device)
 
-    def word_ends(self, subwords: Subwords, windows: Windows) -> Tensor:
-        """[words, 2 * size]: the encoder's vectors for each word's first and last subword."""
+    def encode(self, windows: Windows) -> Tensor:
+        """[subwords, size]"""
         ids, mask = self.tensor(windows.ids), self.tensor(windows.mask)
         device, kind = hardware()
         with torch.autocast(device.type, torch.bfloat16, enabled=kind == torch.bfloat16):
             vectors: Tensor = self.encoder(input_ids=ids, attention_mask=mask)[0].flatten(0, 1)
-        ends = np.stack([subwords.starts[:-1], subwords.starts[1:] - 1], axis=1)
-        return vectors[self.tensor(windows.cells[ends])].flatten(1).float()
+        return vectors[self.tensor(windows.cells)].float()
+
+    def word_ends(self, vectors: Tensor, subwords: Subwords) -> Tensor:
+        """[words, 2 * size]: the encoder's vectors for each word's first and last subword."""
+        return vectors[self.tensor(subwords.ends)].flatten(1)
+
+    def cut_scores(self, vectors: Tensor, pieces: Subwords) -> Tensor:
+        """[pieces]: the log-odds that each opens a word, from the subwords on both sides."""
+        firsts, lasts = pieces.ends.T
+        previous = np.where(np.isin(np.arange(len(firsts)), pieces.bounds), firsts, before(lasts))
+        sides = vectors[self.tensor(np.stack([firsts, previous], axis=1))].flatten(1)
+        seams = functional.gelu(self.seams(self.dropout((sides - self.centre) * self.scale)))
+        depths = self.tensor(pieces.inside.clip(0, _DEPTHS - 1))
+        scores: Tensor = self.cuts(seams).gather(1, depths[:, None])[:, 0]
+        return scores
 
     def in_context(self, ends: Tensor, bounds: Ints, conventions: Ints | None = None) -> Tensor:
         """[words, width]"""

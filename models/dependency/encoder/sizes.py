@@ -10,7 +10,8 @@ NO_TAG = "_"
 class Sizes:
     """The encoder's `layers` lowest layers are read, and the `frozen` lowest have no adapters.
 
-    `tags` has the values of each kind of tag that the network predicts.
+    `tags` has the values of each kind of tag that the network predicts. One that `cuts` text into
+    words reads a sentence whole, and others read it word by word.
     """
 
     layers: int
@@ -18,3 +19,4 @@ class Sizes:
     labels: int
     tags: dict[str, list[str]]
     conventions: int
+    cuts: bool = False

@@ -1,5 +1,6 @@
 """Words as a pretrained encoder reads them: in subwords, and in windows that fit it."""
 
+from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple, Self
 
@@ -7,8 +8,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints, bounds_from, owners_of, ranges, spread
+from sureparse.corpus.arrays import (
+    Flags,
+    Ints,
+    before,
+    bounds_at,
+    bounds_from,
+    owners_of,
+    ranges,
+    spread,
+)
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.text.characters import UNSPACED, UPPER, Characters
+from sureparse.corpus.text.spelling import visible_forms
 from sureparse.corpus.text.surface import align_with_text, lacks_text
 
 # Of a longer word, such as an address, only so many subwords at each end are read.
@@ -27,11 +39,27 @@ def written_words(batch: Batch) -> pa.Array:
 
 
 class Subwords(NamedTuple):
-    """Sentence `s` has the words `bounds[s]:bounds[s + 1]`, as word `w` has `ids` by `starts`."""
+    """Sentence `s` has the words `bounds[s]:bounds[s + 1]`, as word `w` has `ids` by `starts`.
+
+    In unspaced text a word may begin `inside` the subword before its own, after so many characters.
+    """
 
     bounds: Ints
     starts: Ints
     ids: Ints
+    inside: Ints
+
+    @property
+    def ends(self) -> Ints:
+        """[words, 2]: the first and last subword. A word that has none takes its neighbours."""
+        edges = self.starts[self.bounds]
+        ends = np.stack([self.starts[:-1] - (self.inside > 0), self.starts[1:] - 1])
+        return ends.clip(spread(edges[:-1], self.bounds), spread(edges[1:] - 1, self.bounds)).T
+
+    def joined(self, opens: Flags) -> Self:
+        """The words that these make, as pieces. Each sentence's first piece `opens` one."""
+        starts = self.starts[bounds_at(opens)]
+        return type(self)(bounds_from(opens)[self.bounds], starts, self.ids, self.inside[opens])
 
     @property
     def lengths(self) -> Ints:
@@ -44,7 +72,7 @@ class Subwords(NamedTuple):
         places = ranges(firsts, ends)
         starts = bounds_from(np.diff(self.starts)[places])
         ids = self.ids[ranges(self.starts[firsts], self.starts[ends])]
-        return type(self)(bounds_from(ends - firsts), starts, ids), places
+        return type(self)(bounds_from(ends - firsts), starts, ids, self.inside[places]), places
 
 
 def of_like_length(sentences: Ints, lengths: Ints, size: int) -> list[Ints]:
@@ -87,7 +115,40 @@ class Splitter:
         ]
         bounds, which = bounds_from(np.array([*map(len, distinct)])), words.indices.to_numpy()
         ids = np.fromiter(chain(*distinct), np.int64)[ranges(bounds[which], bounds[which + 1])]
-        return Subwords(batch.word_bounds, bounds_from(np.diff(bounds)[which]), ids)
+        starts = bounds_from(np.diff(bounds)[which])
+        return Subwords(batch.word_bounds, starts, ids, np.zeros(len(which), np.int32))
+
+    def split_unspaced(self, text: Characters) -> Subwords:
+        """The words are the text's `pieces`. The subwords are the same wherever it has spaces."""
+        alphabetic, spaced = text.kinds < UNSPACED, np.zeros(len(text), np.bool_)
+        spaced[text.pieces[:-1]] = (alphabetic & before(alphabetic))[text.pieces[:-1]]
+        # A vocabulary for Chinese may have no capitals.
+        small = np.where(text.kinds == UPPER, text.folded, text.codes)
+        texts = replace(text, codes=small, spaced=spaced).texts()
+        found = self._tokenizer(
+            texts.to_pylist(),
+            add_special_tokens=False,
+            split_special_tokens=True,
+            return_offsets_mapping=True,
+        )
+        filled = (np.diff(text.bounds) > 0).tolist()
+        listed = [x or [self._unknown] * y for x, y in zip(found["input_ids"], filled, strict=True)]
+        spans = (x or [(0, 0)] * y for x, y in zip(found["offset_mapping"], filled, strict=True))
+        edges, offsets = bounds_from(np.array([*map(len, listed)])), np.array([*chain(*spans)])
+        read, rows, pieces = Characters.of(texts), owners_of(edges), text.pieces[:-1]
+        firsts, limits = (read.at(rows, each) for each in offsets.T)
+        bounds = np.searchsorted(text.pieces, text.bounds).astype(np.int32)
+        starts = np.append(np.searchsorted(firsts, pieces), 0)
+        starts[bounds] = edges
+        earlier = starts[:-1] - 1
+        inside = (pieces - firsts[earlier]) * ((earlier >= 0) & (limits[earlier] > pieces))
+        return Subwords(bounds, starts, np.fromiter(chain(*listed), np.int64), inside)
+
+    def split_in_pieces(self, batch: Batch) -> tuple[Subwords, Flags]:
+        """The pieces of the words of unspaced text, and which of them open a word."""
+        words = Characters.of(visible_forms(written_words(batch)))
+        pieces = self.split_unspaced(replace(words, bounds=words.bounds[batch.word_bounds]))
+        return pieces, np.isin(words.pieces[:-1], words.bounds)
 
     def windows(self, subwords: Subwords) -> Windows:
         """One for each sentence that fits. Those of a longer one overlap by half."""

@@ -18,7 +18,9 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages.tagsets import is_punctuation
 from sureparse.corpus.syntax.arcs import where_tag
 from sureparse.corpus.syntax.conllu_record import morphology_of
+from sureparse.corpus.text.alignment import as_raw
 from sureparse.corpus.vocabulary import Vocabulary
+from sureparse.models.base.model import Model
 from sureparse.models.dependency.chart.held_out import calibrate
 from sureparse.models.dependency.chart.lessons import Lessons
 from sureparse.models.dependency.encoder.backend import load_encoder, use_threads
@@ -29,6 +31,7 @@ from sureparse.models.dependency.encoder.pretrained import Pretrained
 from sureparse.models.dependency.encoder.settings import EncoderSettings
 from sureparse.models.dependency.encoder.sizes import NO_TAG, Sizes
 from sureparse.models.dependency.encoder.subwords import Splitter
+from sureparse.models.tagger.base import TextTagger
 
 # Shows, while its block runs, the share of the work that the function says is done.
 Watch = Callable[[Callable[[], float]], AbstractContextManager[object]]
@@ -60,8 +63,12 @@ def learn_parser(
     retagged: Batch | None = None,
     threads: int = 1,
     watch: Watch = nullcontext,
+    tagger: Model | None = None,
 ) -> EncoderParser:
-    """The batches are those of `Lessons.of`. The same call again resumes from its checkpoint."""
+    """The batches are those of `Lessons.of`. The same call again resumes from its checkpoint.
+
+    A parser that cuts words is calibrated on its own cuts, as the `tagger` tags them.
+    """
     lessons = Lessons.of(treebank, settings, cross_tagged, retagged)
     pretrained = Pretrained.find(settings.encoder)
     use_threads(threads)
@@ -77,11 +84,17 @@ def learn_parser(
     known = {kind: Vocabulary.counted(values, most=_MOST_TAGS) for kind, values in tags.items()}
     labels, gold = lessons.trees(np.stack([known[k].encode(v) for k, v in tags.items()], axis=1))
     names = {kind: each.symbols for kind, each in known.items()}
-    sizes = Sizes(layers, layers // 4, len(labels), names, len(settings.convention))
+    cuts = not lessons.language.spaces and not lessons.given.joined.any()
+    sizes = Sizes(layers, layers // 4, len(labels), names, len(settings.convention), cuts)
     epochs = settings.epochs or int(np.clip(_ENOUGH_WORDS // len(gold.heads), *_USUAL_EPOCHS))
     visits = epochs * lessons.weights * ~lessons.held_out
     last = _LAST_PHASE * visits * (lessons.conventions == 0) * lessons.conventions.any()
-    task = Task(splitter.split(lessons.given), gold, lessons.conventions, np.stack([visits, last]))
+    subwords, opens = (
+        splitter.split_in_pieces(lessons.given)
+        if cuts
+        else (splitter.split(lessons.given), np.ones(len(gold.heads), np.bool_))
+    )
+    task = Task(subwords, gold, lessons.conventions, np.stack([visits, last]), opens)
 
     torch.manual_seed(0)
     network = EncoderNetwork(encoder, sizes).place()
@@ -98,7 +111,10 @@ def learn_parser(
         _choose_tags(
             parser, *(x.select(lessons.held_out) for x in (lessons.given, lessons.predicted))
         )
-    calibrate(parser, lessons.gold, lessons.examined)
+    examined, parser.tagger = lessons.examined, tagger
+    if examined and isinstance(parser.tagger, TextTagger) and parser.tagger.cutter:
+        examined = examined | {"predicted": parser.tagger.tag_sentences(as_raw(lessons.gold))}
+    calibrate(parser, lessons.gold, examined)
     checkpoint.unlink(missing_ok=True)
     return parser
 

@@ -51,6 +51,7 @@ class _Match(NamedTuple):
     start: int
     end: int
     form: str
+    tag: str
 
 
 def _keys(text: Characters, starts: Ints, ends: Ints) -> Keys:
@@ -71,8 +72,12 @@ class FixedWords:
             " ".join(form.split()) or entry.form: entry
             for form, entry in zip(written, entries, strict=True)
         }
-        self._tags = tags = {form: entry.tag for form, entry in clean.items()}
         self._steps, self._language = cleaner.steps, cleaner.steps.language
+        self._fold = self._steps.variants.fold
+        folded = self._fold(pa.array(list(clean), pa.string())).to_pylist()
+        # An entry serves its word in both scripts, unless each spelling has its own.
+        clean = dict(zip(folded, clean.values(), strict=True)) | clean
+        self._tags = tags = {form: entry.tag for form, entry in clean.items()}
         self._has_marks = any(map(_is_marked, tags))
         self._lemmas = {form: entry.lemma for form, entry in clean.items() if entry.lemma}
         forms = Characters.of(pa.array(list(tags), pa.string()))
@@ -82,7 +87,8 @@ class FixedWords:
         self._stems = {form for form, tag in tags.items() if korean_class(tag) in PREDICATE_CLASSES}
 
     def _matches(self, texts: pa.Array) -> Iterator[_Match]:
-        text = Characters.of(texts)
+        folded = self._fold(texts)
+        text = Characters.of(folded)
         rows, scripts = owners_of(text.bounds), np.maximum(text.kinds, DIGIT)
         is_edge = text.spaced | (scripts != before(scripts)) | (scripts >= EMOJI)
         is_edge |= (scripts == UNSPACED) & (not self._language.morphemes)
@@ -99,16 +105,17 @@ class FixedWords:
             offsets = text.offsets[starts], -text.offsets[starts + length - 1] - 1
             found += np.stack([rows[starts], *offsets], axis=1).tolist()
         for row, spans in groupby(sorted(found), lambda each: each[0]):
-            written, reached = texts[row].as_py(), 0
+            written, read, reached = texts[row].as_py(), folded[row].as_py(), 0
             for _, start, negative_end in spans:
-                form = " ".join(written[start:-negative_end].split())
+                form, usual = (" ".join(x[start:-negative_end].split()) for x in (written, read))
+                tag = self._tags.get(form) or self._tags.get(usual)
                 # A stem is mostly written with its ending, and is no stem at all without one.
                 is_bare = form in self._stems and not is_syllable(
                     written[-negative_end:][:1] or " "
                 )
-                if start >= reached and form in self._tags and not is_bare:
+                if start >= reached and tag and not is_bare:
                     reached = -negative_end
-                    yield _Match(row, start, reached, form)
+                    yield _Match(row, start, reached, form, tag)
 
     def without_marks(self, texts: pa.Array) -> pa.Array:
         """The texts with a letter for each mark in a word, so that it ends no sentence."""
@@ -119,18 +126,29 @@ class FixedWords:
         hidden = texts.to_pylist()
         for row, in_row in groupby(marked, lambda match: match.row):
             characters = list(hidden[row])
-            for _, start, end, _ in in_row:
+            for _, start, end, *_ in in_row:
                 characters[start:end] = _MARK.sub("X", hidden[row][start:end])
             hidden[row] = "".join(characters)
         return pa.array(hidden, pa.string())
 
+    def _listed_as(self, forms: pa.Array) -> pa.Array:
+        """The spelling under which each form is listed, or null."""
+        listed = pa.array(list(self._tags), pa.string())
+        found = (pc.index_in(each, listed) for each in (forms, self._fold(forms)))
+        return listed.take(pc.coalesce(*found))
+
+    def holds(self, tagged: Batch) -> Flags:
+        """Whether each token is one of the words."""
+        return np.array(self._listed_as(tagged.forms).is_valid())
+
     def with_lemmas(self, tagged: Batch) -> Batch:
         """In a word of several morphemes, whose lemma lists them, a lemma stands for its own."""
-        is_listed = np.array(pc.is_in(tagged.forms, pa.array(list(self._lemmas), pa.string())))
+        keys = self._listed_as(tagged.forms)
+        is_listed = np.array(pc.is_in(keys, pa.array(list(self._lemmas), pa.string())))
         changed = counts_in(is_listed, tagged.word_starts) > 0
         if not changed.any():
             return tagged
-        listed = [self._lemmas[form] for form in tagged.forms.filter(is_listed).to_pylist()]
+        listed = [self._lemmas[form] for form in keys.filter(is_listed).to_pylist()]
         forms = pc.replace_with_mask(tagged.forms, pa.array(is_listed), pa.array(listed))
         given = joined_strings(forms, tagged.word_starts, "+")
         upos, lemmas, feats = morphology_of(tagged)
@@ -163,7 +181,7 @@ class FixedWords:
         hidden, spans = texts.to_pylist(), []
         for row, in_row in groupby(matches, lambda match: match.row):
             text, shift = hidden[row], 0
-            for _, start, end, form in in_row:
+            for _, start, end, form, _ in in_row:
                 word = self._stand_in(form)
                 text = text[: start + shift] + word + text[end + shift :]
                 spans.append((start + shift, start + shift + len(word)))
@@ -214,7 +232,7 @@ class FixedWords:
         new_starts = np.append(lows + shifts, rows << 32 | true_starts)
         order = np.argsort(new_starts, kind="stable")
         words = [match.form for match in matches]
-        tags = [tagged.tags.take(sources), pa.array([self._tags[form] for form in words])]
+        tags = [tagged.tags.take(sources), pa.array([match.tag for match in matches])]
         tokens = nest(
             "tokens",
             bounds_from(np.bincount(new_starts >> 32, minlength=len(tagged))),

@@ -42,6 +42,8 @@ _QUANTITY = re.compile(r"(?<![\w.,#@])\d++(?:[.,]\d++)*+[^\W\d_]++(?![\w@]|\.\w)
 _ESCAPE = re.compile(r"(?<= )-[lr][rsc]b-(?= |$)")
 # Plain Chinese has a space now and then; segmented Chinese has one after every few characters.
 _LONGEST_MEAN_WORD = 4
+# With the step `spaced-clauses`. Chat has a space in place of each comma.
+_USUAL_MEAN_WORD = 2.4
 
 
 class Ruled(NamedTuple):
@@ -72,14 +74,15 @@ def _shortening_periods(text: Characters) -> Flags:
     return flags
 
 
-def _in_segmented_text(text: Characters) -> Flags:
+def _in_segmented_text(text: Characters, steps: Steps) -> Flags:
     """The characters of sentences in an unspaced script whose words someone has set apart."""
     unspaced = text.kinds == UNSPACED
     wide = unspaced | ((text.kinds == PUNCTUATION) & (text.codes > 0x2000))
     divides = text.spaced & wide & before(wide)
     divides[text.bounds[text.bounds < len(text)]] = False
     words, size = counts_in(text.spaced, text.bounds), counts_in(unspaced, text.bounds)
-    is_segmented = (counts_in(divides, text.bounds) > 0) & (size <= _LONGEST_MEAN_WORD * words)
+    longest = _USUAL_MEAN_WORD if steps.get("spaced-clauses") else _LONGEST_MEAN_WORD
+    is_segmented = (counts_in(divides, text.bounds) > 0) & (size <= longest * words)
     flags: Flags = is_segmented[owners_of(text.bounds)]
     return flags
 
@@ -142,9 +145,12 @@ def apply_rules(text: Characters, steps: Steps) -> Ruled:
     if not language.spaces:
         at_edge = (text.kinds == PUNCTUATION) & (text.spaced | ~after(~text.spaced))
         by_edge = (at_edge | before(at_edge)) & (np.maximum(text.codes, before(text.codes)) > 0x7F)
-        given = _in_segmented_text(text) & ~fixed
+        given = _in_segmented_text(text, steps) & ~fixed
         opens[given] = by_edge[given]
         fixed |= given
+    if marks := steps.words("mark-runs", "marks"):
+        in_run = text.among("".join(marks)) & (text.codes == before(text.codes)) & ~text.spaced
+        opens, fixed = opens & ~in_run, fixed | in_run
     if language.clitics and steps.version("token-rules") >= 2:
         fixed[_of_abbreviations(text, shortening, steps)] = True
     units = steps.words("units", "units")

@@ -40,6 +40,7 @@ from sureparse.models.tagger.labelling.labeller import (
 from sureparse.models.tagger.labelling.memory import Lexicon
 from sureparse.models.tagger.labelling.tables import LabellerTables
 from sureparse.models.tagger.segmenting.advice import Advice, ask_kiwi
+from sureparse.models.tagger.segmenting.cutter import WordCutter, cut_words
 from sureparse.models.tagger.segmenting.features import (
     OF_AFFIXES,
     OF_SYLLABLES,
@@ -229,8 +230,13 @@ class Segmenter:
         features = view.features(recalled, _described(proposals, classes), advice)
         return Problem(view.window, features, choices, groups, proposals), advice
 
-    def label(self, text: Characters) -> tuple[Labelled, Advice]:
-        """The labels' rewrites are the advice's."""
+    def label(self, text: Characters, cutter: WordCutter | None = None) -> tuple[Labelled, Advice]:
+        """The labels' rewrites are the advice's. A `cutter` takes the network's place."""
+        if cutter:
+            ruled = apply_rules(text, self.tokenisation.steps)
+            advice = ask_kiwi(text, ruled, np.zeros(len(text), np.bool_), self.rewrites)
+            openings, sure = cut_words(text, ruled, cutter)
+            return Labelled(_labels(openings, advice.numbers), sure.astype(np.float32)), advice
         problem, advice = self.prepare(text)
         labels, chances = self.tables.labeller.label(problem)
         numbers, openings = np.divmod(labels - 1, _OPENINGS)

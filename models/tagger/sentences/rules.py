@@ -17,6 +17,11 @@ from sureparse.corpus.text.characters import HANGUL, UNSPACED, kind_of
 from sureparse.models.tagger.cleaning.truecasing import LONGEST_LISTED_NAME
 from sureparse.models.tagger.sentences.abbreviations import Abbreviations
 from sureparse.models.tagger.sentences.records import SEPARATOR, CharacterSet, Records, is_syllable
+from sureparse.models.tagger.sentences.unspaced import (
+    UNSPACED_SENTENCES,
+    Marks,
+    goes_on_after_break,
+)
 from sureparse.models.tagger.steps import Steps
 
 _ENDERS = ".!?…。！？｡।؟"
@@ -132,6 +137,10 @@ class Rules:
         return _ENDERS + _LATER_ENDERS * (self.steps.version("sentences") >= 2) + self.enders
 
     @cached_property
+    def _is_unspaced(self) -> bool:
+        return bool(self.steps.get(UNSPACED_SENTENCES))
+
+    @cached_property
     def _candidates(self) -> re.Pattern[str]:
         enders, closers = re.escape(self._enders), re.escape(_CLOSERS)
         notes = f"|{_NOTE}" * self.informal
@@ -212,6 +221,8 @@ class Rules:
             taken, start = origin + found.end(), max(start, ends[-1], origin) - origin
             if found.end() == len(found.string):
                 continue
+            if found["marks"] and self._is_unspaced:
+                taken = origin + Marks(found).end
             if self._ends_at_marks(found, start) if found["marks"] else self._ends_at_break(found):
                 ends.append(taken)
             elif found[0] == "." and (
@@ -232,6 +243,8 @@ class Rules:
         previous = text[here - 1 : here] or " "
         if not following or text[end + len(space)] in ",;:":
             return False
+        if self._is_unspaced and (ends := Marks(found).ends_sentence()) is not None:
+            return ends
         if found["closers"] and _QUOTATIVE.fullmatch(following):
             return False
         if marks.endswith(("…", "..")):
@@ -249,7 +262,7 @@ class Rules:
     def _ends_at_break(self, found: re.Match[str]) -> bool:
         """A list's item starts a sentence, even after a long line or in lower case."""
         opens_item = self.informal and _OPENS_ITEM.match(found.string, found.end())
-        return bool(opens_item) or _ends_at_line(found)
+        return bool(opens_item) or _ends_at_line(found, self._is_unspaced)
 
     def _is_shortened(self, text: str, start: int, here: int) -> bool:
         if self._abbreviations.guesses and text[max(here - 2, 0) : here].startswith(("'", "’")):
@@ -288,10 +301,12 @@ def _endings(records: Records, places: Ints) -> Ints:
     return np.asarray(last << 42 | second << 21 | np.where(is_syllable(last), 0, third | _CASE_BIT))
 
 
-def _ends_at_line(found: re.Match[str]) -> bool:
+def _ends_at_line(found: re.Match[str], is_unspaced: bool) -> bool:
     text, breaks = found.string, found[0].replace("\r\n", "\n")
     if sum(map(breaks.count, _LINE_ENDS)) > 1 or "\u2029" in breaks:
         return True
+    if is_unspaced and goes_on_after_break(found):
+        return False
     line = text[max(found.start() - _WRAPPED_LINE, 0) : found.start()]
     is_wrapped = len(line) == _WRAPPED_LINE and not any(end in line for end in _LINE_ENDS)
     return not (is_wrapped or line.rstrip().endswith(",") or text[found.end()].islower())

@@ -3,17 +3,19 @@
 import tomllib
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Self
 
 import msgspec
+import pyarrow as pa
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.languages import data_by_language
 from sureparse.corpus.languages.profiles import Profile, profiles
+from sureparse.corpus.text.variants import Variants
 from sureparse.models.base.files import ModelFiles
 
-STEPS = "steps.json"
+STEPS, VARIANTS = "steps.json", "variants"
 _EVERY_LANGUAGE = "universal"
 # Release 2c5f0ad stored a script for a language, and no steps. It had version 1 of these.
 _UNLISTED_PROFILES = {"korean": "ko", "spaced": "spaced", "unspaced": "unspaced"}
@@ -86,6 +88,10 @@ class Steps:
     def words(self, name: str, list_name: str) -> list[str]:
         return step.words(list_name) if (step := self.get(name)) else []
 
+    @cached_property
+    def variants(self) -> Variants:
+        return Variants(*("".join(self.words(VARIANTS, name)) for name in ("written", "usual")))
+
     def without(self, names: Container[str]) -> Self:
         return replace(self, steps=tuple(step for step in self.steps if step.name not in names))
 
@@ -109,6 +115,7 @@ class Steps:
         try:
             stored = msgspec.json.decode(files.text(STEPS), type=cls)
             stored.language.check()
+            stored.variants.fold(pa.array([""]))
         except (msgspec.MsgspecError, ValueError) as error:
             raise files.damaged(STEPS, f"not a tagger's steps ({error})") from None
         known = _known()

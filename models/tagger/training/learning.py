@@ -17,6 +17,7 @@ from sureparse.corpus.text.characters import (
 )
 from sureparse.corpus.text.spelling import Spelling
 from sureparse.corpus.text.surface import align_with_text, lacks_text, respaced
+from sureparse.corpus.text.variants import Variants
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.manifest import Details, Manifest
@@ -32,6 +33,7 @@ from sureparse.models.tagger.segmenting.tokens import Tokenisation, Tokenised
 from sureparse.models.tagger.sentences import LearnedSplitter
 from sureparse.models.tagger.settings import TaggerSettings
 from sureparse.models.tagger.steps import Steps, TaggerStep
+from sureparse.models.tagger.steps.stored import VARIANTS
 from sureparse.models.tagger.tagging.token_tagger import TaggedCorpus, TokenTagger
 from sureparse.models.tagger.training.closing_marks import without_some_closing_marks
 
@@ -58,6 +60,8 @@ def tokenisation_of(treebank: Batch, settings: TaggerSettings) -> Tokenisation:
     steps = steps.with_step(
         TaggerStep(BLANK_XPOS, 1, {"tags": " ".join(tags_without_xpos(treebank))})
     )
+    if steps.get(VARIANTS):
+        steps = steps.with_step(TaggerStep(VARIANTS, 1, asdict(Variants.of(language))))
     uses_kiwi = language.kiwi and kiwi.is_installed()
     return Tokenisation(steps, settings.kiwi if uses_kiwi else "never")
 
@@ -98,7 +102,7 @@ def learn_tokens_and_tags(
     corpus: Batch | None = None,
 ) -> Tagger:
     """A tagger without its splitter and morphology. `corpus` is text that another such tagged."""
-    treebank = treebank.select(np.diff(treebank.bounds) > 0)
+    treebank = tokenisation.steps.variants.fold_batch(treebank.select(np.diff(treebank.bounds) > 0))
     tags = Vocabulary.counted(treebank.tags)
     if len(tags.symbols) > MAX_TAGS:
         raise TooManyTagsError(
@@ -134,7 +138,9 @@ def learn_tagger(treebank: Batch, tokenisation: Tokenisation, settings: TaggerSe
     treebank = treebank.select(np.diff(treebank.bounds) > 0)
     tagger = learn_tokens_and_tags(without_some_closing_marks(treebank), tokenisation, settings)
     tagger = tagger.with_splitter(LearnedSplitter.learn(treebank, tagger.steps))
-    return tagger.with_morphologizer(Morphologizer.learn(treebank))
+    return tagger.with_morphologizer(
+        Morphologizer.learn(tagger.steps.variants.fold_batch(treebank))
+    )
 
 
 def learn_without(

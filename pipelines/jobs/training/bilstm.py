@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from functools import partial
 
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.text.variants import Variants
 from sureparse.models.base.model import Model
 from sureparse.models.dependency.bilstm.learning import Fitted, Task, fit
 from sureparse.models.dependency.bilstm.method import BILSTM
 from sureparse.models.dependency.bilstm.model import BiLSTMParser
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
-from sureparse.models.dependency.bilstm.teaching import learn_vectors, read_taught
+from sureparse.models.dependency.bilstm.teaching import both_taggings, learn_vectors, read_taught
 from sureparse.models.dependency.bilstm.training import learn_parser
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs.training.dependency_folds import cross_validate
@@ -40,11 +41,14 @@ def train(training: Training, settings: BiLSTMSettings) -> BiLSTMParser:
     earlier = None if training.earlier is None else _checked(training.earlier, settings)
     tagger = training.tagger if isinstance(training.tagger, TextTagger) else None
     if settings.teacher:
-        taught = read_taught(settings.teacher, settings.teacher_words, treebank, tagger)
+        sample = training.taught or read_taught(settings.teacher, settings.teacher_words, treebank)
+        cross_tag = training.cross_tag_taught
+        taught = (sample, cross_tag()) if cross_tag else both_taggings(sample, treebank, tagger)
         logging.getLogger("sureparse.pipelines").warning(
             f"Learning from {taught[0].word_bounds[-1]:,} words as the teacher parsed them."
         )
-    vectors = learn_vectors(settings.vectors, tagger) if settings.vectors else None
+    texts = settings.vectors
+    vectors = learn_vectors(texts, tagger, Variants.suiting(treebank)) if texts else None
     learn = partial(
         learn_parser, settings=settings, taught=taught, vectors=vectors, earlier=earlier
     )

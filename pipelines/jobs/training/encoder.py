@@ -23,6 +23,8 @@ def train(training: Training, settings: EncoderSettings) -> EncoderParser:
         min(job.workers, available_cores()),
         partial(show_progress, "Fitting the parser"),
     )
-    parser = learn_parser(treebank, settings, tagged, training.retagged, threads, watch)
+    parser = learn_parser(
+        treebank, settings, tagged, training.retagged, threads, watch, training.tagger
+    )
     parser.manifest.details.tables += tables
     return parser

@@ -22,7 +22,8 @@ class Training:
     `retagged` is fold 0 of the treebank, row for row, tagged from its text by a tagger that never
     saw it: what a model needs to calibrate itself for raw text. It is None without a tagger.
     `tagger` is the one that the model will carry. `corpora` are datasets that a model annotated,
-    for a method that `takes_corpora`.
+    for a method that `takes_corpora`. `taught` is a teacher's sentences that the tagger learns
+    from too, and `cross_tag_taught` does for them what `cross_tag` does for the treebank.
     """
 
     job: Job
@@ -33,6 +34,8 @@ class Training:
     tagger: Model | None = None
     cross_tag: Callable[[], Batch] | None = None
     earlier: Model | None = None  # that of `--from`
+    taught: Batch | None = None
+    cross_tag_taught: Callable[[], Batch] | None = None
 
     @cached_property
     def cross_tagged(self) -> Batch | None:

@@ -1,7 +1,9 @@
 """`train tagger`, and the tagger that every other model carries."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from sureparse.corpus.batch import Batch
 from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.folds import assign_folds
 from sureparse.models.base.model import Model
+from sureparse.models.dependency.bilstm.teaching import has_foreign_tags, read_taught
 from sureparse.models.tagger.base import TextTagger
 from sureparse.models.tagger.method import LEARNED_TAGGER
 from sureparse.models.tagger.retagging import retag, tag_words
@@ -30,10 +33,10 @@ _OTHERS: list[Folds] = [(1, 2), (3, 4)]
 
 
 def _learn_without(
-    folds: Folds, treebank: Batch, tokenisation: Tokenisation, settings: TaggerSettings
+    folds: Folds, parts: list[Batch], tokenisation: Tokenisation, settings: TaggerSettings
 ) -> TextTagger:
-    held_out = np.isin(assign_folds(len(treebank)), folds)
-    return learn_without(treebank, held_out, tokenisation, settings)
+    held_out = np.concatenate([np.isin(assign_folds(len(each)), folds) for each in parts])
+    return learn_without(Batch.concat(parts), held_out, tokenisation, settings)
 
 
 def _learn(
@@ -45,8 +48,8 @@ def _learn(
             "kiwipiepy is not installed, so the tagger learns Korean from the treebank alone. "
             f"For better analyses of new words, run {INSTALL_KIWI} and train again."
         )
-    treebank = training.job.share(training.treebank.unannotated())
-    arguments = treebank, tokenisation, settings
+    parts = [each.unannotated() for each in (training.treebank, training.taught) if each]
+    arguments = training.job.share(parts), tokenisation, settings
     taggers = training.job.map("Training the tagger", _learn_without, tasks, *arguments)
     return dict(zip(tasks, taggers, strict=True))
 
@@ -69,15 +72,34 @@ def with_own_tagger(training: Training, epochs: int | None = None) -> Training:
         error.add_note("If the tags are right, train with --no-tagger.")
         raise
 
-    def cross_tag() -> Batch:
-        folds = assign_folds(len(treebank))
-        partial = {_CALIBRATING: taggers[_CALIBRATING], **_learn(training, settings, _OTHERS)}
-        rows = {key: np.flatnonzero(np.isin(folds, key)) for key in partial}
-        parts = [tag_words(treebank.select(rows[key]), partial[key]) for key in partial]
+    @cache
+    def by_folds() -> dict[Folds, TextTagger]:
+        return {_CALIBRATING: taggers[_CALIBRATING], **_learn(training, settings, _OTHERS)}
+
+    def cross_tag(batch: Batch) -> Batch:
+        folds = assign_folds(len(batch))
+        rows = {key: np.flatnonzero(np.isin(folds, key)) for key in by_folds()}
+        parts = [tag_words(batch.select(rows[key]), each) for key, each in by_folds().items()]
         return Batch.concat(parts).select(np.argsort(np.concatenate(list(rows.values()))))
 
-    retagged = _from_raw_text(treebank, taggers[_CALIBRATING])
-    return replace(training, tagger=taggers[_WHOLE], retagged=retagged, cross_tag=cross_tag)
+    return replace(
+        training,
+        tagger=taggers[_WHOLE],
+        retagged=_from_raw_text(treebank, taggers[_CALIBRATING]),
+        cross_tag=partial(cross_tag, treebank),
+        cross_tag_taught=partial(cross_tag, training.taught) if training.taught else None,
+    )
+
+
+def with_taught_words(training: Training, teachers: Sequence[str], words: int) -> Training:
+    """Where no space shows the words, a teacher's dataset teaches the tagger too."""
+    treebank = training.treebank
+    if not teachers or tokenisation_of(treebank, TaggerSettings()).language.spaces:
+        return training
+    taught = read_taught(teachers, words, treebank)
+    return (
+        training if has_foreign_tags(taught, treebank).any() else replace(training, taught=taught)
+    )
 
 
 def with_given_tagger(training: Training, tagger: TextTagger) -> Training:
