@@ -1,13 +1,18 @@
-"""Choosing among a model's rules."""
+"""Choosing among a model's rules, and finding examples of them."""
 
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.reading.batches import read_batches
 from sureparse.models.base.abilities import ListedRule
+from sureparse.models.base.model import Model
+from sureparse.models.phrases.trees.examples import examples_in
 
 # What stands for a rule that the parser has of its own.
 BUILT_IN = "a step of the parser's own, in no rule file"
+_MOST_TOKENS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -35,3 +40,17 @@ class RuleFilter:
 
 def _folded(word: str) -> str:
     return unicodedata.normalize("NFC", word).casefold()
+
+
+def with_examples_from(path: str, model: Model, rules: Sequence[ListedRule]) -> list[ListedRule]:
+    """The start of the text is parsed. A rule that builds nothing there has no example."""
+    if "phrases" not in model.columns:
+        raise SureparseError("--examples takes a grammar of phrases. Leave it out.")
+    found: dict[str, str] = {}
+    left = _MOST_TOKENS
+    for batch in read_batches([path]):
+        parsed = model.annotate(batch.unannotated(), 0)
+        found, left = examples_in(parsed) | found, left - len(parsed.tags)
+        if left <= 0 or all(rule.name in found for rule in rules if rule.labels):
+            break
+    return [rule._replace(example=found.get(rule.name)) for rule in rules]

@@ -42,12 +42,16 @@ _FIGURES = ("support", "error")
 )
 @click.option("--sort", type=click.Choice(_FIGURES), help="Highest first.  [default: file order]")
 @click.option("--top", type=click.IntRange(0), metavar="N", help="Print only the first N.")
+@click.option(
+    "--examples", "text", metavar="TEXT", help="Show a phrase that each rule builds in this text."
+)
 @theta_option
 @click.option("--json", "as_json", is_flag=True, help="Print the rules as JSON.")
 def command(
     model: str,
     sort: str | None,
     top: int | None,
+    text: str | None,
     theta: float | None,
     as_json: bool,
     **conditions: Any,
@@ -58,7 +62,7 @@ def command(
     """
     from sureparse.corpus.drawing import printable
     from sureparse.models.base.abilities import Ability
-    from sureparse.models.inspection.listing import RuleFilter
+    from sureparse.models.inspection.listing import RuleFilter, with_examples_from
     from sureparse.models.loading import load
 
     loaded = load(model, theta=theta)
@@ -71,8 +75,9 @@ def command(
     found = list(filter(RuleFilter(**conditions).accepts, rules))
     if sort:
         found.sort(key=lambda rule: -(getattr(rule, sort) or 0))
+    shown = found[:top] if text is None else with_examples_from(text, loaded, found[:top])
     if as_json:
-        print_json([rule._asdict() for rule in found[:top]])
+        print_json([rule._asdict() for rule in shown])
     else:
-        click.echo("".join(printable(rule.line()) + "\n" for rule in found[:top]), nl=False)
+        click.echo("".join(printable(rule.line()) + "\n" for rule in shown), nl=False)
     notice(f"{len(found):,} of {len(rules):,} rules match.")

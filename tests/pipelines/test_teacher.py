@@ -55,6 +55,15 @@ def test_its_rules_have_a_count_an_error_and_an_example(cli, student, fullest):
     assert f"# e.g. {rules[0]['example']}" in cli("rules", student).stdout
 
 
+def test_examples_may_come_from_another_text(cli, student, tmp_path):
+    (tmp_path / "other.txt").write_text("두더지가 당근을 먹는다.\n", "utf-8")
+    listed = cli("rules", student, "--examples", tmp_path / "other.txt", "--json").stdout
+    examples = {rule["name"]: rule["example"] for rule in json.loads(listed) if rule["example"]}
+    (sentence,) = load(student).parse("두더지가 당근을 먹는다.", 0)
+    assert examples.keys() == {phrase.rule for phrase in sentence.phrases}
+    assert "두더지가 [당근을 먹]는다." in examples.values()
+
+
 def test_it_claims_no_more_than_its_teacher_can_vouch_for(cli, student):
     best = load(student).manifest.curves["predicted:joining"][-1]["precision"]
     assert best < 99

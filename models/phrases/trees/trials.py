@@ -40,7 +40,7 @@ Edit freely: a rule that you add without a name goes before all of these."""
 _TAUGHT_HEADER = _HEADER.replace(
     "support counts the treebank's cases, and error is cross-validated on them.",
     "support counts the corpus's cases, each by the teacher's confidence. error is held out,\n"
-    "and includes the teacher's own. An example has the substring in brackets.",
+    "and includes the teacher's own.",
 )
 
 
