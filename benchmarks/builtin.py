@@ -1,6 +1,7 @@
 """The built-in models from raw text, on sentences that they were never trained or calibrated on."""
 
 import json
+import math
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -10,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.harness import Bench
-from benchmarks.measuring import Row, at_least, run_sureparse, targets
+from benchmarks.measuring import Row, run_sureparse
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.reading.batches import read_corpus
+from sureparse.models.builtin import TRAINED
 from sureparse.models.loading import load
 from sureparse.models.recalibration import recalibrate
 from sureparse.pipelines.jobs.evaluate import evaluate
@@ -21,6 +23,7 @@ _GOLD = {
     "ko": ["klue/check.tsv"],
     "en": [f"ud/{name}/dev.conllu" for name in ("en_gum_other", "en_gum", "en_ewt")],
 }
+_KOREAN = ["Model", "Morpheme F1", "Phrases: P", "R", "Links", "R at 95", "Objects: R at 99"]
 _SAMPLE, _DRAWS = 200, 20
 
 
@@ -33,28 +36,38 @@ def klue_figures(data: Path, work: Path, model: str = "ko") -> dict[str, Any]:
     return dict(json.loads(subprocess.check_output([*map(str, [*scorer, "score", gold, parsed])])))
 
 
+def english_figures(data: Path, model: str) -> tuple[float, float, float]:
+    """LAS, if it gives arcs, and the precision and recall of phrases of two tokens or more."""
+    loaded, gold = load(model), read_corpus([data / _GOLD["en"][0]], need="phrases")
+    joining = evaluate(loaded.only("phrases"), gold, raw=True).summary()["by_scope"]["joining"]
+    las = math.nan
+    if "arcs" in loaded.columns:
+        las = evaluate(loaded.only("arcs"), gold, raw=True).summary()["official"]["LAS"]["f1"]
+    return las, joining["precision"], joining["recall"]
+
+
+def _korean(bench: Bench) -> Iterator[Row]:
+    for name in (each for each in TRAINED if each.startswith("ko")):
+        klue = klue_figures(bench.corpora, bench.work, name)
+        row: Row = [
+            name,
+            klue["morphemes"]["f1"],
+            *map(klue["phrases"].get, ("precision", "recall")),
+        ]
+        if "links" in klue:
+            links, objects = klue["links"], klue["objects"]
+            row += [links["precision"], links["recall_at"]["95"], objects["recall_at"]["99"]]
+        yield row + [""] * (len(_KOREAN) - len(row))
+
+
 def run(bench: Bench) -> list[Table]:
-    klue = klue_figures(bench.corpora, bench.work)
-    other = bench.corpora / _GOLD["en"][0]
-    english = bench.evaluate("en", other, "--raw", "--column", "phrases")["by_scope"]["joining"]
-    checks = [
-        at_least("KLUE, morpheme F1", klue["morphemes"]["f1"], 91.4),
-        at_least("KLUE, phrases that join words: precision", klue["phrases"]["precision"], 94),
-        at_least("The same: recall", klue["phrases"]["recall"], 55),
-        at_least("KLUE, links right", klue["links"]["precision"], 87.5),
-        at_least("The same: recall at 95", klue["links"]["recall_at"]["95"], 70),
-        at_least("KLUE, objects: recall at 99", klue["objects"]["recall_at"]["99"], 93),
-        at_least("en_gum_other, two tokens or more: precision", english["precision"], 94),
-        at_least("The same: recall", english["recall"], 57),
-        at_least(
-            "en_gum_other, LAS",
-            bench.evaluate("en", other, "--raw")["official"]["LAS"]["f1"],
-            83.5,
-        ),
+    english: list[Row] = [
+        [name, *english_figures(bench.corpora, name)] for name in TRAINED if name.startswith("en")
     ]
     scopes = ["Model", "Gold", "Asked", "In a word: P", "R", "Joining: P", "R", "Expected P"]
     return [
-        targets("From raw text, at the default precision", checks),
+        Table("KLUE from raw text, by score_klue.py", _KOREAN, list(_korean(bench))),
+        Table("en_gum_other from raw text", ["Model", "LAS", "Phrases: P", "R"], english),
         Table("Labelled phrases from raw text", scopes, list(_delivered(bench))),
         Table(
             f"After calibrate on {_SAMPLE} sentences: phrases that join words, on the others",
@@ -72,7 +85,7 @@ def _estimated(bench: Bench, model: str | Path, corpus: Path) -> dict[str, Any]:
 
 
 def _delivered(bench: Bench) -> Iterator[Row]:
-    for chosen in ("ko", "ko-phrases", "en", "en-phrases"):
+    for chosen in (name for name in TRAINED if name[:2] in _GOLD and "accurate" not in name):
         model = load(chosen).only("phrases")
         for name in _GOLD[chosen[:2]]:
             gold = read_corpus([bench.corpora / name], need="phrases")

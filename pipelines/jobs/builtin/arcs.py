@@ -117,16 +117,23 @@ class Parsers:
 
     @cached_property
     def fast(self) -> Model:
-        stages, recipe, datasets = self.stages, self.recipe, self.taught
-        texts = tuple(stages.text(corpus, words) for corpus, words in recipe.vectors.items())
+        return self.student(self.recipe.language, self.recipe.fast.teacher_words)
+
+    def student(self, name: str, words: int) -> Model:
+        """A fast parser that learns from at most so many of the teacher's words."""
+        stages, recipe = self.stages, self.recipe
+        texts = tuple(stages.text(corpus, count) for corpus, count in recipe.vectors.items())
+        settings, taught = replace(recipe.fast, vectors=texts), [*recipe.taught] * bool(words)
+        if taught:
+            settings = replace(settings, teacher=self.taught, teacher_words=words)
 
         def train(job: Job) -> Model:
             training = replace(self.prepare(job), tagger=self.tagger)
-            parser = bilstm.train(training, replace(recipe.fast, teacher=datasets, vectors=texts))
-            parser.manifest.settings |= {"teacher": [*recipe.taught], "vectors": [*recipe.vectors]}
+            parser = bilstm.train(training, settings)
+            parser.manifest.settings |= {"teacher": taught, "vectors": [*recipe.vectors]}
             return self._finished(parser, training)
 
-        return stages.model(recipe.language, train, self.tagger)
+        return stages.model(name, train, self.tagger)
 
     def _finished(self, parser: ChartParser, training: Training) -> Model:
         treebank = training.treebank
