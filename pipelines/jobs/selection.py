@@ -6,8 +6,8 @@ from typing import Any, TypedDict, Unpack
 
 from sureparse.analysis.selection import Selection
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.combining import open_datasets
 from sureparse.corpus.io.routed import LANGUAGE
+from sureparse.corpus.reading.combining import open_datasets
 from sureparse.pipelines.jobs.paths import Path, paths_of
 
 _NOTICES = logging.getLogger("sureparse")

@@ -9,11 +9,11 @@ import pytest
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
-from sureparse.corpus.io.combining import open_datasets
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.io.dataset_folder import DatasetFolder
 from sureparse.corpus.io.parts import read_groups
 from sureparse.corpus.reading.batches import read_corpus
+from sureparse.corpus.reading.combining import open_datasets
 from tests.corpus.io.datasets import sentences, stage, write_batches
 
 pytest_plugins = ["tests.stores"]
