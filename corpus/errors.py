@@ -24,6 +24,12 @@ class BadRecordError(SureparseError):
         return f"{self.source}, {place}: {self.reason}"
 
 
+class ForeignRecordError(BadRecordError):
+    """A record in a `language` for which there is no model."""
+
+    language = text = ""
+
+
 class FieldChoiceError(SureparseError):
     """A file of raw records in which the user must name the field of the text."""
 
@@ -43,6 +49,11 @@ class MalformedError(Exception):
         super().__init__(reason, line)
         self.reason = reason
         self.line = line
+
+
+def counted(count: int, noun: str) -> str:
+    """As in `1 sentence` and `1,200 sentences`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def listed(names: Sequence[str]) -> str:

@@ -62,7 +62,7 @@ class Sentence:
     `phrases` is a forest in preorder, without a wrapper root. Raw text that no tagger has seen
     has no tokens. `conllu` holds the lines of a CoNLL-U record, so that they can be written again.
     `start` is where `text` begins in its record's text. `morphology` has an entry for each word.
-    In a Beam pipeline, `kept` has the user's own columns.
+    `kept` has the user's own columns in a Beam pipeline, and the `language` that `auto` found.
     """
 
     tokens: list[Token] = field(default_factory=list)

@@ -1,6 +1,7 @@
 """Several models that fill their columns in one pass, over text that is tagged once."""
 
 import logging
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,13 +13,11 @@ from typing import Any, NamedTuple, Self
 from sureparse.corpus.batch import Batch, Tagging
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.source import Reading
-from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.syntax.arcs import count_long
-from sureparse.corpus.syntax.blank_xpos import BLANK_XPOS
 from sureparse.models.base.calibration import DEFAULT_PRECISION, Point
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.model import SENTENCES_AT_ONCE, Model
-from sureparse.models.base.operating_point import NOTHING_KEPT, OperatingPoint, cutoff_table
+from sureparse.models.base.operating_point import NOTHING_KEPT, OperatingPoint
 from sureparse.models.estimated_precision import estimate_precision, tally
 from sureparse.models.filling import keeping_given_arcs, screened
 from sureparse.models.loading import locate, restore, with_dictionary
@@ -52,8 +51,8 @@ class Earlier(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Annotator:
-    """It is pickled as the models' files, so workers need not see the models' folders."""
+class ModelSet(ABC):
+    """A job's models and settings. It is pickled as their files, so workers need no folders."""
 
     files: Sequence[ModelFiles]
     precision: float | None = None
@@ -61,6 +60,49 @@ class Annotator:
     dictionary: UserDictionary | None = None
     normalise: bool = True
     fill: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        settings = self.precision, self.theta, self.dictionary, self.normalise, self.fill
+        return type(self), (self.files, *settings)
+
+    @property
+    @abstractmethod
+    def columns(self) -> list[str]: ...
+
+    @property
+    @abstractmethod
+    def tagger_tags(self) -> list[str] | None:
+        """The tags that raw text is given, or None if there is no tagger."""
+
+    @abstractmethod
+    def screen(self, items: Reading) -> Reading:
+        """Makes bad records of those that the models cannot take. The rest is fit to annotate."""
+
+    @abstractmethod
+    def shares(self, batch: Batch) -> Iterator[tuple["Annotator", Batch]]:
+        """Who annotates which of the rows."""
+
+    @abstractmethod
+    def annotate_in_parts(self, batch: Batch, precision: float | None = None) -> Iterator[Batch]:
+        """Some thousands of sentences at a time, however long a record is."""
+
+    @abstractmethod
+    def annotate_again(self, rows: Batch, earlier: Earlier) -> Batch:
+        """Rows of a dataset. Unless a model is a tagger, their words and other annotations stay."""
+
+    @abstractmethod
+    def tally(self, annotated: Batch) -> Counter[str]:
+        """Counts that add up over a corpus, for `estimated_precision`."""
+
+    @abstractmethod
+    def estimated_precision(self, counts: Mapping[str, int]) -> dict[str, dict[str, Any]]:
+        """The precision to expect on the corpus that gave these counts."""
+
+
+@dataclass(frozen=True)
+class Annotator(ModelSet):
+    """Models of one language, which all see every record."""
+
     # What `check` found that a calibrated grammar will give, on given or predicted tags.
     expected: dict[str, Point] = field(default_factory=dict, init=False, compare=False)
 
@@ -98,10 +140,6 @@ class Annotator:
             )
         return annotator
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        settings = self.precision, self.theta, self.dictionary, self.normalise, self.fill
-        return type(self), (self.files, *settings)
-
     @cached_property
     def models(self) -> list[Model]:
         """θ goes to the models that have one; if none has, `restore` refuses it."""
@@ -135,17 +173,16 @@ class Annotator:
 
     @property
     def tagger_tags(self) -> list[str] | None:
-        """The tags that raw text is given, or None if there is no tagger."""
-        return list(self._text_tagger.manifest.tags) if self._text_tagger else None
+        return list(self.text_tagger.manifest.tags) if self.text_tagger else None
 
     @property
-    def _text_tagger(self) -> TextTagger | None:
+    def text_tagger(self) -> TextTagger | None:
         taggers = [*self.models, *(model.tagger for model in self.models)]
         return next((each for each in taggers if isinstance(each, TextTagger)), None)
 
     @property
     def tags_without_xpos(self) -> list[str]:
-        return self._text_tagger.tags_without_xpos if self._text_tagger else []
+        return self.text_tagger.tags_without_xpos if self.text_tagger else []
 
     def tagger(self, raw: bool) -> Model | None:
         """One of the models if it is a tagger; else, for raw text, the first that is carried."""
@@ -216,6 +253,9 @@ class Annotator:
         """With `fill`, a sentence whose arcs no tree can hold becomes a bad record."""
         return screened(items, self.models) if self.fill else items
 
+    def shares(self, batch: Batch) -> Iterator[tuple["Annotator", Batch]]:
+        yield self, batch
+
     def tag(self, batch: Batch) -> Batch:
         """The sentences as the parsers see them: tagged, and with no earlier annotations."""
         if tagger := self.tagger(self.is_raw(batch)):
@@ -227,17 +267,17 @@ class Annotator:
     def annotate(self, batch: Batch) -> Batch:
         return self.parse(self.tag(batch))
 
+    def annotate_in_parts(self, batch: Batch, precision: float | None = None) -> Iterator[Batch]:
+        return (self.parse(part, precision) for part in self.tag_in_parts(batch))
+
     def annotate_again(self, rows: Batch, earlier: Earlier) -> Batch:
-        """Rows of a dataset. Unless a model is a tagger, their words and other annotations stay."""
         if self.tagger(raw=False):
             return self.annotate(rows)
         rows = replace(rows, tagging=earlier.tagging)
-        parsers = [each for each in self.parsers if not earlier.filled.issuperset(each.columns)]
-        if parsers and earlier.tagging == "predicted" and self._text_tagger:
-            rows = with_uncertainty(rows, self._text_tagger)
-        for model in parsers:
-            rows = model.annotate(rows, self.precision)
-        return rows
+        is_filled = earlier.filled.issuperset(self.columns)
+        if not is_filled and earlier.tagging == "predicted" and self.text_tagger:
+            rows = with_uncertainty(rows, self.text_tagger)
+        return self.parse(rows, filled=earlier.filled)
 
     def tag_in_parts(self, batch: Batch) -> Iterator[Batch]:
         """What `tag` gives, some thousands of sentences at a time however long a record is."""
@@ -245,13 +285,15 @@ class Annotator:
             return tagger._in_sentences(batch, SENTENCES_AT_ONCE)
         return iter([self.tag(batch)])
 
-    def parse(self, tagged: Batch) -> Batch:
-        for model in self.parsers:
-            tagged = model.annotate(tagged, self.precision)
+    def parse(
+        self, tagged: Batch, precision: float | None = None, filled: frozenset[str] = frozenset()
+    ) -> Batch:
+        """A `precision` replaces the job's. A model whose columns are `filled` is passed over."""
+        for model in (each for each in self.parsers if not filled.issuperset(each.columns)):
+            tagged = model.annotate(tagged, self.precision if precision is None else precision)
         return tagged
 
     def tally(self, annotated: Batch) -> Counter[str]:
-        """Counts that add up over a corpus, for `estimated_precision`."""
         counts = Counter(long_sentences=self.count_long(annotated))
         counts["predicted_tokens"] = len(annotated.forms) * (annotated.tagging == "predicted")
         for model in (each for parser in self.parsers for each in parser.by_column()):
@@ -259,58 +301,13 @@ class Annotator:
         return counts
 
     def estimated_precision(self, counts: Mapping[str, int]) -> dict[str, dict[str, Any]]:
-        """For each column, the precision to expect on the corpus that gave these counts."""
+        """For each column."""
         models = (each for parser in self.parsers for each in parser.by_column())
         found = {each.column: estimate_precision(each, counts, self.precision) for each in models}
         return {column: each for column, each in found.items() if each}
-
-    def settings(self) -> dict[str, Any]:
-        """All that decides the rows, besides the models and the input."""
-        words = self.dictionary and self.dictionary.fingerprint()
-        settings = {"precision": self.precision, "theta": self.theta, "dictionary": words}
-        settings["fill"] = self.fill or None
-        return settings | {"no_normalise": None if self.normalise else True}
 
     def count_long(self, annotated: Batch) -> int:
         """How many of the sentences a dependency parser had to take in pieces."""
         if "arcs" not in self.columns:
             return 0
         return count_long(annotated)
-
-    def describe_language(
-        self, raw: bool, tagset: str | None = None, predicted: bool = False
-    ) -> dict[str, Any]:
-        """For a dataset's manifest. `tagset` and `predicted` are of input that has tags."""
-        carried = self._text_tagger
-        tagger = self.tagger(raw and carried is not None)
-        known = (
-            detect_tagset(each.manifest.tags) for each in ([tagger] if tagger else self.models)
-        )
-        cutoffs = {}
-        for model in (each for each in self.models if each.withholds):
-            tagging = "predicted" if tagger or predicted else "given"
-            points = OperatingPoint.of(model.manifest.only("phrases"), tagging, self.precision)
-            precision = self.precision or min(DEFAULT_PRECISION, points.joining.precision)
-            if self.precision != 0:
-                cutoffs["phrases"] = {"precision": float(precision), **points.cutoffs._asdict()}
-        return {
-            "language": carried and carried.language.code,
-            "tagset": (None if tagger else tagset) or next(filter(None, known), None),
-            "cutoffs": cutoffs,
-            **({BLANK_XPOS: self.tags_without_xpos} if self.tags_without_xpos else {}),
-        }
-
-    def describe(self) -> list[dict[str, Any]]:
-        """A record for each column of each model, for a dataset's manifest."""
-        return [
-            {
-                "path": files.origin,
-                "kind": model.manifest.kind,
-                "method": model.manifest.method,
-                "column": model.column,
-                "fingerprint": files.fingerprint(),
-                "cutoffs": cutoff_table(model.manifest),
-            }
-            for files, whole in zip(self.files, self.models, strict=True)
-            for model in whole.by_column()
-        ]

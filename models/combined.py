@@ -1,30 +1,35 @@
-"""What `load` gives for several models."""
+"""What `load` gives for several models, and for `auto`."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
-from sureparse.corpus.batch import Batch
-from sureparse.models.annotator import Annotator
+from sureparse.corpus.batch import SCHEMA, Batch
+from sureparse.corpus.io.routed import LANGUAGE
+from sureparse.models.annotator import Annotator, ModelSet
 from sureparse.models.base.text_parser import TextParser
+from sureparse.models.routing import Router, without_foreign
 
 
 class CombinedModel(TextParser):
-    """Models that each fill their own columns, over text that is tagged once."""
+    """Models that each fill their own columns, or each take the texts of their own language."""
 
-    def __init__(self, annotator: Annotator) -> None:
-        self._annotator = annotator
-        if self._tagger_tags is not None:
-            annotator.check(raw=True)
+    def __init__(self, models: ModelSet) -> None:
+        self._models = models
+        if isinstance(models, Router):
+            self._schema = SCHEMA.append(LANGUAGE)
+        elif isinstance(models, Annotator) and self._tagger_tags is not None:
+            models.check(raw=True)
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return tuple(self._annotator.columns)
+        return tuple(self._models.columns)
 
     @property
     def _tagger_tags(self) -> Collection[str] | None:
-        return self._annotator.tagger_tags
+        return self._models.tagger_tags
+
+    def _annotate_all(self, batches: Iterable[Batch], precision: float | None) -> Iterator[Batch]:
+        screened = without_foreign(self._models.screen(iter(batches)))
+        return super()._annotate_all(screened, precision)
 
     def _annotate_in_parts(self, batch: Batch, precision: float | None) -> Iterator[Batch]:
-        for part in self._annotator.tag_in_parts(batch):
-            for model in self._annotator.parsers:
-                part = model.annotate(part, precision)
-            yield part
+        return self._models.annotate_in_parts(batch, precision)

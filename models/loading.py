@@ -3,10 +3,11 @@
 from copy import copy
 from os import PathLike
 from pathlib import PurePath
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Literal, overload
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
+from sureparse.corpus.languages.profiles import profiles
 from sureparse.models.base.familiar_words import FAMILIAR_WORDS, FamiliarWords
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.folder import read_folder
@@ -22,8 +23,23 @@ if TYPE_CHECKING:
     from sureparse.models.combined import CombinedModel
 
 
+AUTO = "auto"
+# Those that it chooses among. Each has a built-in model that is named by its code.
+LANGUAGES = tuple(name for name in BUILT_IN if name in profiles())
+
+
+def is_auto(path: str | PathLike[str]) -> bool:
+    """As with any built-in name, a model's folder of that name comes first."""
+    return str(path) == AUTO and not storage.exists(storage.join(AUTO, MANIFEST))
+
+
 def locate(path: str | PathLike[str]) -> ModelFiles:
     """The files of a model folder, or of the built-in model of that name."""
+    if is_auto(path):
+        raise SureparseError(
+            f"auto is a choice among models, and this takes one: name that of your language, "
+            f"one of {', '.join(LANGUAGES)}."
+        )
     if str(path) in BUILT_IN and not storage.exists(storage.join(str(path), MANIFEST)):
         return built_in_files(str(path))
     if not PurePath(path).parent.name and not storage.exists(str(path)):
@@ -57,6 +73,11 @@ def restore(files: ModelFiles, theta: float | None = None) -> Model:
     return model
 
 
+def load_one(path: str | PathLike[str], theta: float | None = None) -> Model:
+    """For a job that cannot take `auto`."""
+    return restore(locate(path), theta)
+
+
 def with_dictionary(model: Model, dictionary: UserDictionary | None) -> Model:
     """The model, with its tagger keeping the dictionary's words whole."""
     if dictionary is None:
@@ -71,6 +92,12 @@ def with_dictionary(model: Model, dictionary: UserDictionary | None) -> Model:
     model = copy(model)
     model.tagger = tagger
     return model
+
+
+@overload
+def load(  # type: ignore[overload-overlap]
+    path: Literal["auto"], *, dictionary: str | PathLike[str] | None = None, normalise: bool = True
+) -> "CombinedModel": ...
 
 
 @overload
@@ -104,15 +131,16 @@ def load(
 ) -> "Model | CombinedModel":
     """Open a model folder, or a built-in model such as "ko-phrases". It runs no stored code.
 
-    Several models fill their columns in one pass. `theta` replaces the threshold of a model trained
-    with `--method paper`. `dictionary` is a file of words to keep whole in raw text. Without
-    `normalise`, markup and odd characters stay in the words.
+    Several models fill their columns in one pass, and "auto" gives each text to its language's.
+    `theta` replaces the threshold of a model trained with `--method paper`. `dictionary` is a file
+    of words to keep whole in raw text. Without `normalise`, markup and odd characters stay in the
+    words.
     """
-    if others:
-        from sureparse.models.annotator import Annotator
+    if others or is_auto(path):
         from sureparse.models.combined import CombinedModel
+        from sureparse.models.routing import open_models
 
-        return CombinedModel(Annotator.open([path, *others], None, theta, dictionary, normalise))
+        return CombinedModel(open_models([path, *others], None, theta, dictionary, normalise))
     words = None if dictionary is None else UserDictionary.read(dictionary)
     files = locate(path) if normalise else without_normalising(locate(path))
     return with_dictionary(restore(files, theta), words)

@@ -13,7 +13,7 @@ from sureparse.analysis.scoring.arcs import scored_words
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import SureparseError, counted
 from sureparse.corpus.syntax.arcs import arcs_of
 from sureparse.corpus.syntax.scopes import SCOPES
 from sureparse.corpus.text.alignment import as_raw, onto_gold
@@ -113,7 +113,7 @@ def recalibrate(model: Model, gold: Batch) -> Table:
     if model.familiar_words is not None:
         model.familiar_words.expect(gold)
     header = ["Input", "--precision", "Cut-off", "Precision", "± at 95%", "Recall"]
-    title = f"Fitted to {len(gold):,} sentences"
+    title = f"Fitted to {counted(len(gold), 'sentence')}"
     if has_teacher:
         header.append("Agreement")
         title += " of a stronger model, and corrected for its errors"
@@ -146,7 +146,7 @@ def _new_sentences(model: Model, sample: Batch) -> Batch:
     }
     causes = " and ".join(text.format(flags.sum()) for text, flags in counts.items() if flags.any())
     new = sample.select(is_first & ~is_seen)
-    account = f"The sample has {len(sample):,} sentences"
+    account = f"The sample has {counted(len(sample), 'sentence')}"
     if causes:
         account += f", but {causes}, which leaves {len(new):,}"
     if len(new) < LEAST_SENTENCES:

@@ -58,6 +58,7 @@ def test_the_notebook_recipe_shows_progress_in_a_real_kernel(tmp_path, monkeypat
             "search(parsed, text='국물')",
             "search(parsed, text='국물', by='rating', workers=2)",
             "sketch(parsed, '국물')",
+            "export(parsed, to='conllu')",
         ):
             assert ": 0%\r" in cell(f"result = api.{job}")
     finally:

@@ -1,7 +1,6 @@
 """Running models over batches, in a pipeline of the user's."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from os import PathLike
 from typing import Any
 
@@ -11,10 +10,14 @@ import pyarrow as pa
 
 from sureparse.corpus.batch import SCHEMA, TAG_UNCERTAINTY, Batch
 from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.io.routed import LANGUAGE
 from sureparse.corpus.io.store_settings import StoreSettings
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.reading.batches import read_texts
-from sureparse.models.annotator import Annotator, Earlier
+from sureparse.models.annotator import Annotator, Earlier, ModelSet
+from sureparse.models.base.operating_point import TAGGINGS
+from sureparse.models.description import describe_in_advance, describe_models, describe_settings
+from sureparse.models.routing import open_models
 from sureparse.transforms.bad_records import BadRecord, GivingBatches
 from sureparse.transforms.provenance import marked, provenance_of
 from sureparse.transforms.texts import TEXTS, with_records_columns
@@ -25,6 +28,7 @@ class Annotate(GivingBatches):
     """Fill the columns of one or more models, which are read and checked at once.
 
     A built-in model, or one in a store, travels by its name and checksum; a local folder whole.
+    With "auto", a record in a language that has no model is a bad record.
     """
 
     def __init__(
@@ -36,13 +40,10 @@ class Annotate(GivingBatches):
         normalise: bool = True,
     ) -> None:
         super().__init__()
-        annotator = Annotator.open(models, precision, theta, dictionary, normalise)
+        annotator = open_models(models, precision, theta, dictionary, normalise)
         self._models = TravellingModels.of(annotator)
-        self._records, self._settings = annotator.describe(), annotator.settings()
-        self._languages = {}
-        for tagging in ("given", "predicted"):
-            with suppress(SureparseError):  # the precision may be in reach for only one of them
-                self._languages[tagging] = [annotator.describe_language(tagging == "predicted")]
+        self._records, self._settings = describe_models(annotator), describe_settings(annotator)
+        self._languages = {each: describe_in_advance(annotator, each) for each in TAGGINGS}
 
     def expand(self, batches: beam.PCollection[Batch]) -> beam.PCollection[Batch]:
         return self._run(batches, sets_aside=False)
@@ -54,6 +55,8 @@ class Annotate(GivingBatches):
         provenance = provenance_of(batches)._replace(
             models=self._records, settings=self._settings, languages=self._languages
         )
+        if provenance.is_routed:
+            provenance = provenance._replace(kept=[*provenance.kept, LANGUAGE])
         step = _RunModels(self._models, sets_aside, StoreSettings.of_pipeline(batches.pipeline))
         gives = Any if sets_aside else Batch
         return marked(
@@ -74,7 +77,13 @@ class _RunModels(beam.DoFn):
                 f"Annotate takes batches, not {type(batch).__name__}. "
                 "Put ReadCorpus or BatchTexts before it."
             )
-        yield from self._or_bad_records(batch) if self._sets_aside else self._annotate(batch)
+        for item in self._annotator.screen(iter([batch])):
+            if isinstance(item, Batch):
+                yield from self._or_bad_records(item) if self._sets_aside else self._annotate(item)
+            elif self._sets_aside:
+                yield BadRecord.of(item, getattr(item, "text", None))
+            else:
+                raise SureparseError(f"{item}. To set such records aside, use with_bad_records().")
 
     def _or_bad_records(self, batch: Batch) -> list[Batch | BadRecord]:
         """A batch that is refused is halved, until the records at fault stand alone."""
@@ -96,13 +105,14 @@ class _RunModels(beam.DoFn):
             if batch.tagging == "predicted" and TAG_UNCERTAINTY.name not in batch.rows.schema.names:
                 yield annotator.annotate_again(batch.unannotated(), Earlier("predicted"))
             else:
-                yield from map(annotator.parse, annotator.tag_in_parts(batch))
+                yield from annotator.annotate_in_parts(batch)
 
 
-def _in_own_tags(batch: Batch, annotator: Annotator) -> Iterable[Batch]:
+def _in_own_tags(batch: Batch, annotator: ModelSet) -> Iterable[Batch]:
     """`BatchTexts` knows no model, so it takes a short text in an unknown tag set for raw."""
     is_from_texts = batch.tagging == "none" and batch.rows["source"][:1].to_pylist() == [TEXTS]
-    if not is_from_texts or all(detect_tagset(each.manifest.tags) for each in annotator.models):
+    models = annotator.models if isinstance(annotator, Annotator) else []
+    if not is_from_texts or all(detect_tagset(each.manifest.tags) for each in models):
         return [batch]
     records = batch.rows.select(["id", *batch.rows.schema.names[len(SCHEMA) :]])
     offsets: pa.Array = batch.rows["offset"]

@@ -23,10 +23,12 @@ from sureparse.corpus.io.parts import (
     DamagedError,
     Outline,
     count_records,
+    count_rows,
     read_outline,
     read_part,
     write_part,
 )
+from sureparse.corpus.io.routed import LANGUAGE, ROUTED, counted_for, rows_by_language
 from sureparse.corpus.io.store_settings import StoreSettings
 from sureparse.corpus.sentence import Sentence
 from sureparse.transforms.provenance import Provenance, provenance_of
@@ -129,12 +131,18 @@ class _WriteRows(beam.DoFn):
 
     def _write(self, batch: Batch) -> tuple[str, Any]:
         path = storage.join(self._target.path, storage.partial_name("rows"))
-        predicted = len(batch.forms) * (batch.tagging == "predicted")
-        counts = Counter(records_read=count_records(batch), predicted_tokens=predicted)
+        counts = Counter(records_read=count_records(batch), **_count_predicted(batch))
+        if self._target.provenance.is_routed and LANGUAGE in batch.kept_fields:
+            for code, own in rows_by_language(batch):
+                counts.update(counted_for(code, {**count_rows(own), **_count_predicted(own)}))
         write_part(path, [batch], counts, declare(batch.kept_fields))
         start = batch.rows.select(["source", "offset", "sentence"]).slice(0, 1).to_pylist()
         source, offset, sentence = start[0].values() if start else (None, None, None)
         return _KEY, (source or "", offset or 0, sentence or 0, path)
+
+
+def _count_predicted(batch: Batch) -> dict[str, int]:
+    return {"predicted_tokens": len(batch.forms) * (batch.tagging == "predicted")}
 
 
 def _column(name: str, values: Sequence[Any], declared: pa.DataType | None) -> pa.Array:
@@ -183,6 +191,7 @@ def _describe(provenance: Provenance, counts: Mapping[str, int]) -> dict[str, An
     is_raw = counts["predicted_tokens"] == counts["tokens"]
     tagging = "predicted" if counts["predicted_tokens"] else "given"
     return {
+        **({ROUTED: True} if provenance.is_routed else {}),
         "languages": (provenance.languages or {}).get(tagging, []),
         "inputs": [*provenance.inputs] or [{"path": TEXTS, "has_text": is_raw}],
         "models": [*provenance.models],

@@ -7,8 +7,8 @@ from typing import Any
 from apache_beam.ml.inference.base import ModelHandler, PredictionResult
 
 from sureparse.corpus.sentence import Sentence
-from sureparse.models.annotator import Annotator
 from sureparse.models.combined import CombinedModel
+from sureparse.models.routing import open_models
 from sureparse.transforms.travelling import TravellingModels
 
 # One text at a time costs a hundred times as much.
@@ -30,7 +30,7 @@ class SureparseModelHandler(ModelHandler[str, PredictionResult, CombinedModel]):
         normalise: bool = True,
         **batching: Any,
     ) -> None:
-        annotator = Annotator.open(models, precision, theta, dictionary, normalise)
+        annotator = open_models(models, precision, theta, dictionary, normalise)
         self._models, self._precision = TravellingModels.of(annotator), precision
         self._name = "+".join(files.origin for files in annotator.files)
         self._batching = batching or _BATCHING

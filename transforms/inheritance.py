@@ -3,22 +3,28 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.dataset import Dataset
 from sureparse.corpus.io.manifest import MANIFEST, read_description
 from sureparse.corpus.io.parts import read_outline
 from sureparse.corpus.io.source import Source
-from sureparse.models.annotator import Annotator, Earlier
+from sureparse.models.annotator import Earlier, ModelSet
+from sureparse.models.description import describe_models, describe_settings
+from sureparse.models.routing import Router
 
 
 class Inheritance:
     """The datasets among a job's sources. Nothing is known of a part without its manifest."""
 
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[Source], annotator: ModelSet) -> None:
+        self._annotator = annotator
         parts = [source for source in sources if source.format == "dataset"]
         folders = {part.path: part.path.rpartition("/")[0] or "." for part in parts}
         self._datasets = {
-            folder: Dataset(folder, read_description(folder, MANIFEST) or {}, [])
+            folder: _fit_for(
+                annotator, Dataset(folder, read_description(folder, MANIFEST) or {}, [])
+            )
             for folder in dict.fromkeys(folders.values())
         }
         outlines = storage.map_files(read_outline, [part.location for part in parts])
@@ -28,9 +34,11 @@ class Inheritance:
             path for path, each in self._owners.items() if each.has_predicted_tags
         }
 
-    def parts(self, annotator: Annotator) -> dict[str, Earlier]:
+    def parts(self) -> dict[str, Earlier]:
         """By the path of each."""
-        earlier = {folder: _earlier(each, annotator) for folder, each in self._datasets.items()}
+        earlier = {
+            folder: _earlier(each, self._annotator) for folder, each in self._datasets.items()
+        }
         return {path: earlier[dataset.path] for path, dataset in self._owners.items()}
 
     def describe(self, source: Source) -> dict[str, Any]:
@@ -74,15 +82,24 @@ class Inheritance:
         return [own]
 
 
-def _earlier(dataset: Dataset, annotator: Annotator) -> Earlier:
-    settings = dataset.manifest.get("settings", {})
-    same = {(each["column"], each["fingerprint"]) for each in annotator.describe()}
-    now = annotator.settings()
-    if any(settings.get(name) != now[name] for name in ("precision", "theta", "fill")):
-        same = set()
-    filled = frozenset(
-        record["column"]
-        for record in dataset.manifest.get("models", [])
-        if not record.get("earlier") and (record["column"], record["fingerprint"]) in same
-    )
+def _fit_for(annotator: ModelSet, dataset: Dataset) -> Dataset:
+    """Words that were cut and tagged for one language are of no use to another's model."""
+    if not isinstance(annotator, Router):
+        return dataset.in_one_language("Give --model auto, or give this model the text itself.")
+    if not dataset.is_routed:
+        raise SureparseError(
+            f"{dataset.path} was not made by --model auto, so its words are all one model's. "
+            "Give that model, or give auto the corpus itself."
+        )
+    return dataset
+
+
+def _earlier(dataset: Dataset, annotator: ModelSet) -> Earlier:
+    settings, now = dataset.manifest.get("settings", {}), describe_settings(annotator)
+    filled = frozenset[str]()
+    if all(settings.get(name) == now[name] for name in ("precision", "theta", "fill")):
+        own = (each for each in dataset.manifest.get("models", []) if not each.get("earlier"))
+        before = {(each["column"], each["fingerprint"]) for each in own}
+        after = {(each["column"], each["fingerprint"]) for each in describe_models(annotator)}
+        filled = frozenset(annotator.columns) - {column for column, _ in after - before}
     return Earlier("predicted" if dataset.has_predicted_tags else "given", filled)

@@ -17,6 +17,10 @@ class Provenance(NamedTuple):
     settings: dict[str, Any] | None = None
     languages: dict[str, list[dict[str, Any]]] | None = None
 
+    @property
+    def is_routed(self) -> bool:
+        return any("language" in each for each in self.models)
+
 
 def marked(collection: Any, provenance: Provenance) -> Any:
     setattr(collection, _MARK, provenance)

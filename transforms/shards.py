@@ -9,13 +9,14 @@ import apache_beam as beam
 import pyarrow as pa
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import BadRecordError, SureparseError
+from sureparse.corpus.errors import BadRecordError, ForeignRecordError, SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.manifest import Version, part_name, set_aside_name
 from sureparse.corpus.io.parts import count_records, write_part
+from sureparse.corpus.io.routed import counted_for
 from sureparse.corpus.io.set_aside import SetAside
 from sureparse.corpus.reading.shards import Shard, read_shard
-from sureparse.models.annotator import Annotator, Earlier
+from sureparse.models.annotator import Earlier, ModelSet
 from sureparse.transforms.code_version import code_version
 from sureparse.transforms.shared import Shared
 
@@ -26,7 +27,7 @@ _LEAST_BATCH_BYTES = 1_500_000
 class Assignment(NamedTuple):
     """What all the shards of a job have in common."""
 
-    annotator: Annotator
+    annotator: ModelSet
     version: Version
     kept: Sequence[pa.Field]
     # For each input that is a part of a dataset.
@@ -70,7 +71,7 @@ def _annotate_shard(task: Any, shared: Any) -> int:
                     results: Iterable[Batch] = (
                         [annotator.annotate_again(batch, earlier)]
                         if earlier
-                        else map(annotator.parse, annotator.tag_in_parts(batch))
+                        else annotator.annotate_in_parts(batch)
                     )
                     for result in results:
                         counts.update(annotator.tally(result))
@@ -93,18 +94,20 @@ def _check_same_inputs(shard: Shard) -> None:
 
 
 def _good_batches(
-    shard: Shard, annotator: Annotator, set_aside: SetAside, counts: Counter[str]
+    shard: Shard, annotator: ModelSet, set_aside: SetAside, counts: Counter[str]
 ) -> Iterator[Batch]:
     for item in annotator.screen(read_shard(shard)):
         if isinstance(item, BadRecordError):
             set_aside.add(item)
             counts.update(records_read=1, records_set_aside=1)
+            if isinstance(item, ForeignRecordError):
+                counts.update(counted_for(item.language, {"records_set_aside": 1}))
         elif len(item):
             counts["records_read"] += count_records(item)
             yield item
 
 
-def _merged(batches: Iterable[Batch], annotator: Annotator) -> Iterator[Batch]:
+def _merged(batches: Iterable[Batch], annotator: ModelSet) -> Iterator[Batch]:
     """The batches of small files, run together."""
     waiting: list[Batch] = []
     size = 0
@@ -113,8 +116,9 @@ def _merged(batches: Iterable[Batch], annotator: Annotator) -> Iterator[Batch]:
         if len(waiting) == 1:
             return waiting[0]
         # In the merged batch, one file in the wrong tag set would be outvoted.
-        for each in waiting:
-            annotator.check_tags(each)
+        for each in (each for each in waiting if each.tagging != "none"):
+            for own, share in annotator.shares(each):
+                own.check_tags(share)
         return Batch.concat(waiting)
 
     for batch in batches:

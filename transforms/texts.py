@@ -232,10 +232,7 @@ class _Split(beam.DoFn):
         window: Any = beam.DoFn.WindowParam,
         pane: Any = beam.DoFn.PaneInfoParam,
     ) -> Iterator[Any]:
-        sentences = batch.sentences()
-        if names := [field.name for field in batch.kept_fields]:
-            for sentence, kept in zip(sentences, batch.rows.select(names).to_pylist(), strict=True):
-                sentence.kept = kept
+        sentences = batch.sentences_with_kept()
         if EVENT_TIME.name not in batch.rows.schema.names:
             yield from sentences
             return

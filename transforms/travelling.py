@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
-from sureparse.models.annotator import Annotator
+from sureparse.models.annotator import ModelSet
 from sureparse.models.base.files import ModelFiles
 from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.loading import locate
@@ -39,12 +39,12 @@ def _packed(files: ModelFiles) -> ModelFiles | _Reference:
 class TravellingModels:
     models: tuple[ModelFiles | _Reference, ...]
     # All that an annotator has besides its models.
-    settings: Annotator
+    settings: ModelSet
 
     @classmethod
-    def of(cls, annotator: Annotator) -> Self:
+    def of(cls, annotator: ModelSet) -> Self:
         return cls(tuple(map(_packed, annotator.files)), replace(annotator, files=[]))
 
-    def annotator(self) -> Annotator:
+    def annotator(self) -> ModelSet:
         files = [_fetch(each) if isinstance(each, _Reference) else each for each in self.models]
         return replace(self.settings, files=files)

@@ -1,20 +1,26 @@
 """The sentences that a job reads, and how sure it must be of their phrases and arcs."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
+
+import numpy as np
 
 from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.analysis.metadata import Condition, Groups
 from sureparse.analysis.selection.precision import Curves, cutoffs_for
 from sureparse.analysis.tasks import Slice, slices_of
 from sureparse.analysis.words.reading import Reading, Survey, survey
+from sureparse.corpus.arrays import Floats
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset
 from sureparse.corpus.io.routed import LANGUAGE
+
+# The least confidence of an arc, in a whole batch or in each of its sentences.
+ArcCutoff = Callable[[Batch], float | Floats]
 
 _CHOOSE_ONE = "Give --where language={}, or another."
 
@@ -103,6 +109,19 @@ class Selection:
         if column == "chunks":
             return Cutoffs()
         return Cutoffs(*(max(each, self.min_confidence) for each in asked))
+
+    def arc_cutoff(self) -> ArcCutoff:
+        """For a writer, which takes all the languages together."""
+        if not (self.dataset.languages and self.precision):
+            cutoff = self.cutoffs("arcs").joining
+            return lambda batch: cutoff
+        by_code = {each.language: each.cutoffs("arcs").joining for each in self.by_language()}
+
+        def of_each_sentence(batch: Batch) -> Floats:
+            codes = batch.rows[LANGUAGE.name].to_pylist()
+            return np.array([by_code.get(each, self.min_confidence) for each in codes], np.float32)
+
+        return of_each_sentence
 
     def reading(self, columns: Sequence[str], purpose: str) -> Reading:
         """Of the first of these annotations that the dataset has."""

@@ -179,6 +179,14 @@ def open_dataset(path: str) -> Dataset:
                 raise
 
 
+def open_to_learn_from(path: str) -> Dataset:
+    """A model learns one language."""
+    return open_dataset(path).in_one_language(
+        "Take one language's text out, with `sureparse export DATASET --where language={0} --to "
+        "text`, and annotate that with a model of {0}."
+    )
+
+
 def _find_manifest(path: str) -> tuple[Version, dict[str, Any]]:
     current, staged = Version(path), Version(path, is_staged=True)
     if manifest := current.read(MANIFEST):

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sureparse.corpus.arrays import bounds_at
 from sureparse.corpus.batch import Batch
 
 ROUTED = "routed"
@@ -27,8 +28,15 @@ def rows_by_language(batch: Batch) -> Iterator[tuple[str | None, Batch]]:
         yield code, batch if len(codes) == 1 else batch.select(numbers == number)
 
 
-def counted_for(language: str, counts: Mapping[str, int]) -> Counter[str]:
-    return Counter({f"{language}:{name}": count for name, count in counts.items()})
+def runs_of_one_language(batch: Batch) -> Iterator[Batch]:
+    codes = np.asarray(batch.rows[LANGUAGE.name].dictionary_encode(null_encoding="encode").indices)
+    edges = bounds_at(np.diff(codes, prepend=-1) != 0).tolist()
+    return map(batch.slice, edges, edges[1:])
+
+
+def counted_for(language: str | None, counts: Mapping[str, int]) -> Counter[str]:
+    """Rows with no language count only in the totals."""
+    return Counter({f"{language}:{name}": count for name, count in counts.items() if language})
 
 
 def counts_of(language: str, counts: Mapping[str, int]) -> Counter[str]:
@@ -43,6 +51,11 @@ def by_language(name: str, counts: Mapping[str, int]) -> dict[str, int]:
         key.partition(":")[0]: n for key, n in counts.items() if key.endswith(f":{name}") and n
     }
     return dict(sorted(found.items(), key=lambda each: (-each[1], each[0])))
+
+
+def listed_by_language(name: str, counts: Mapping[str, int]) -> str:
+    """As in `ko 1,200, en 30`."""
+    return ", ".join(f"{code} {count:,}" for code, count in by_language(name, counts).items())
 
 
 def narrowed(manifest: Mapping[str, Any], language: str) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from sureparse.corpus.formats.base.wrapping import unwrap
 from sureparse.corpus.formats.registry import binary_format, text_format
 from sureparse.corpus.formats.text import PlainText
 from sureparse.corpus.io.compression import CHUNK_BYTES, decompress, detect_compression
+from sureparse.corpus.io.dataset import open_to_learn_from
 from sureparse.corpus.io.encodings import has_plain_lines
 from sureparse.corpus.io.lines import lines_in
 from sureparse.corpus.io.source import InputFile, Need, Reading, ReadOptions, Source
@@ -31,6 +32,7 @@ from sureparse.corpus.reading.sources import (
     SAMPLE_BYTES,
     Paths,
     announce,
+    dataset_folders,
     examine_text,
     find_sources,
 )
@@ -85,7 +87,9 @@ def read_corpus(paths: Paths, options: ReadOptions | None = None, need: Need = N
 def read_partial_trees(paths: Sequence[str], options: ReadOptions) -> Batch:
     """As `read_corpus` for arcs, where a file's sentences need not all have some."""
     batches: list[Batch] = []
-    for source in find_sources(paths, options):
+    sources = find_sources(paths, options)
+    _check_one_language(sources)
+    for source in sources:
         own = list(read_sources([source]))
         has_heads = any(batch.has("arcs") for batch in own)
         # Asked for arcs, the readers say what the input lacks.
@@ -103,6 +107,8 @@ def read_batches(
 def read_sources(sources: Sequence[Source], need: Need = None) -> Iterator[Batch]:
     """As `read_batches`, for sources that were found together."""
     projector = Projector()
+    if need:
+        _check_one_language(sources)
 
     def supplied(source: Source) -> Reading:
         for item in read_shard(Shard((Range(source),))):
@@ -117,6 +123,11 @@ def read_sources(sources: Sequence[Source], need: Need = None) -> Iterator[Batch
         yield from _good(chain.from_iterable(map(supplied, sources)), sources[0].options)
     if projector.lifted_arcs:
         NOTICES.warning(projector.notice())
+
+
+def _check_one_language(treebank: Sequence[Source]) -> None:
+    for folder in dataset_folders(treebank):
+        open_to_learn_from(folder)
 
 
 def _having(need: str, batch: Batch, source: Source) -> Reading:

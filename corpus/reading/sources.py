@@ -126,12 +126,16 @@ def _report_unreadable(errors: Sequence[SureparseError], files: int, options: Re
     NOTICES.warning("Left out %s, which cannot be read:%s", count, causes)
 
 
+def dataset_folders(sources: Sequence[Source]) -> list[str]:
+    """Those of which these hold a part."""
+    parts = (source.path for source in sources if isinstance(source.reader, DatasetPart))
+    return list(filter(is_dataset, dict.fromkeys(path.rpartition("/")[0] or "." for path in parts)))
+
+
 def _check_datasets(sources: Sequence[Source]) -> None:
     """The parts of an unfinished dataset must not pass for a whole corpus, wherever it lies."""
-    parts = (source.path for source in sources if isinstance(source.reader, DatasetPart))
-    for folder in dict.fromkeys(path.rpartition("/")[0] or "." for path in parts):
-        if is_dataset(folder):
-            open_dataset(folder)
+    for folder in dataset_folders(sources):
+        open_dataset(folder)
 
 
 def announce(sources: Sequence[Source]) -> None:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Ints, bounds_at, counts_in, owners_of
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import SureparseError, counted
 from sureparse.corpus.text.characters import Characters, joined_strings
 from sureparse.corpus.text.spelling import Spelling
 from sureparse.corpus.text.surface import written_texts
@@ -45,8 +45,8 @@ def texts_for(gold: Batch, other: Batch) -> pa.Array:
         other = other.select(found.to_numpy())
     if len(other) != len(gold):
         raise SureparseError(
-            f"{name} has {len(other)} sentences and the gold {len(gold)}, and their IDs do not "
-            "pair them. Give the same sentences in the same order."
+            f"{name} has {counted(len(other), 'sentence')} and the gold {len(gold)}, and their "
+            "IDs do not pair them. Give the same sentences in the same order."
         )
     texts = other.rows["text"] if other.tagging == "none" else written_texts(other)
     text = Characters.of(texts)
@@ -112,7 +112,7 @@ def align(predicted: Batch, gold: Batch) -> Alignment:
     rows = bounds_at(opens | (not is_split))
     if len(rows) - 1 != len(gold):
         raise SureparseError(
-            f"The gold has {len(gold)} sentences and the prediction {len(rows) - 1}. "
+            f"The gold has {counted(len(gold), 'sentence')} and the prediction {len(rows) - 1}. "
             "Give both the same sentences."
         )
     if not is_split and predicted.forms == gold.forms and (predicted.bounds == gold.bounds).all():

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import bounds_from, counts_in
+from sureparse.corpus.arrays import Floats, bounds_from, counts_in, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.formats.conllu_writer.cells import flags_of, joined, patched
 from sureparse.corpus.syntax.arcs import arcs_of
@@ -15,9 +15,10 @@ _EARLIER = r"([\t|])Confidence=[^\t|]*\|"
 _SPELLED = pa.array([f"Confidence={step / _STEPS:.3f}" for step in range(_STEPS + 1)])
 
 
-def without_doubtful_arcs(batch: Batch, cutoff: float) -> Batch:
-    """An arc that has no confidence stays."""
-    stays = np.asarray(batch.flat("arcs", "confidence").fill_null(1)) >= np.float32(cutoff)
+def without_doubtful_arcs(batch: Batch, cutoff: float | Floats) -> Batch:
+    """The `cutoff` may be each sentence's own. An arc that has no confidence stays."""
+    least = spread(np.full(len(batch), cutoff, np.float32), batch.bounds_of("arcs"))
+    stays = np.asarray(batch.flat("arcs", "confidence").fill_null(1)) >= least
     if stays.all():
         return batch
     arcs, bounds = batch.rows["arcs"], bounds_from(counts_in(stays, batch.bounds_of("arcs")))

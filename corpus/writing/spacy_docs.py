@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from sureparse.corpus.arrays import owners_of, spread
+from sureparse.corpus.arrays import Floats, owners_of, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.writing.word_table import word_table
@@ -20,7 +20,7 @@ def new_vocab() -> Any:
     return spacy.blank("xx").vocab
 
 
-def spacy_docs(batch: Batch, vocab: Any, cutoff: float = 0.0) -> Iterator[Any]:
+def spacy_docs(batch: Batch, vocab: Any, cutoff: float | Floats = 0.0) -> Iterator[Any]:
     """A `Doc` for each row. Its phrases are a span group, and its other columns its `user_data`."""
     from spacy.parts_of_speech import IDS as UNIVERSAL_TAGS
     from spacy.tokens import Doc, Span

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Ints, bounds_from, owners_of, ranges
+from sureparse.corpus.arrays import Floats, Ints, bounds_from, owners_of, ranges, spread
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.strings import Utf8
 from sureparse.corpus.syntax.arcs import arcs_of
@@ -38,12 +38,13 @@ def word_schema(kept: Sequence[pa.Field]) -> pa.Schema:
     return pa.schema(fields)
 
 
-def word_table(batch: Batch, cutoff: float = 0.0) -> pa.RecordBatch:
-    """A word has no head or label if it has no arc, or one less sure than `cutoff`."""
+def word_table(batch: Batch, cutoff: float | Floats = 0.0) -> pa.RecordBatch:
+    """A word has no head or label if it has no arc, or one below its sentence's `cutoff`."""
     rows = owners_of(batch.word_bounds)
     words, before = np.arange(len(rows)), batch.word_bounds[rows] - 1
     arcs, (upos, lemmas, feats) = arcs_of(batch), morphology_of(batch)
-    is_absent = (arcs.heads < 0) | (arcs.confidences < np.float32(cutoff))
+    least = spread(np.full(len(batch), cutoff, np.float32), batch.word_bounds)
+    is_absent = (arcs.heads < 0) | (arcs.confidences < least)
     starts, ends = _spans(batch)
     columns = [
         *(batch.rows[name].take(rows) for name in _OF_THE_SENTENCE),

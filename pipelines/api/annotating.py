@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Unpack, cast
 
@@ -11,9 +11,10 @@ import pyarrow as pa
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.io.dataset_folder import DatasetFolder
+from sureparse.corpus.io.routed import by_language, listed_by_language, narrowed
 from sureparse.corpus.io.source import ReadOptions
-from sureparse.models.annotator import Annotator
 from sureparse.models.estimated_precision import describe_estimates
+from sureparse.models.routing import Router, open_models
 from sureparse.pipelines.jobs.paths import Path, paths_of
 from sureparse.pipelines.jobs.planning import MAX_BAD_PERCENT
 from sureparse.pipelines.runners.placement import Placement, placed
@@ -86,7 +87,7 @@ def annotate(
     if not 0 <= max_bad <= 100:
         raise SureparseError(f"--max-bad is a percentage, from 0 to 100, not {max_bad}.")
     with placed(placement):
-        annotator = Annotator.open(paths_of(model), precision, theta, dictionary, normalise, fill)
+        annotator = open_models(paths_of(model), precision, theta, dictionary, normalise, fill)
         from sureparse.pipelines.jobs.annotate import Annotation
 
         folder = DatasetFolder(os.fspath(out))
@@ -98,6 +99,24 @@ def annotate(
         )
     if not manifest["counts"]["records_read"]:
         _NOTICES.warning("The input holds no records.")
-    for line in describe_estimates(annotator.estimated_precision(counts), manifest["models"]):
+    estimates = annotator.estimated_precision(counts)
+    lines = (
+        _by_language(estimates, manifest, counts)
+        if isinstance(annotator, Router)
+        else describe_estimates(estimates, manifest["models"])
+    )
+    for line in lines:
         _NOTICES.warning(line)
     return Annotated(folder.name, manifest, counts)
+
+
+def _by_language(
+    estimates: Mapping[str, Any], manifest: Mapping[str, Any], counts: Mapping[str, int]
+) -> Iterator[str]:
+    blank = counts["records_written"] - sum(by_language("records_written", counts).values())
+    listed = [listed_by_language("records_written", counts), f"no letters {blank:,}" * bool(blank)]
+    if counts["records_written"]:
+        yield f"Records by language: {', '.join(filter(None, listed))}."
+    for code, own in estimates.items():
+        for line in describe_estimates(own, narrowed(manifest, code)["models"]):
+            yield f"{code}: {line}"

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import SureparseError, counted
 from sureparse.corpus.reading.batches import ReadOptions, read_partial_trees
 from sureparse.corpus.syntax.arcs import LONGEST_SENTENCE
 from sureparse.models.base.folds import FOLDS
@@ -22,7 +22,7 @@ from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
 from sureparse.models.dependency.bilstm.training import learn_parser
 from sureparse.models.dependency.chart.audit import audit_fold, ranked
 from sureparse.models.dependency.parser import learnable
-from sureparse.models.loading import load
+from sureparse.models.loading import load_one
 from sureparse.pipelines.api.model_results import listed_paths
 from sureparse.pipelines.jobs.results import ResultFolder
 from sureparse.pipelines.runners.placement import Placement, open_job, placed
@@ -61,8 +61,8 @@ def audit(
         treebank = _read(paths, ReadOptions(format, encoding, skip_bad=skip_bad))
         if folds > len(treebank):
             raise SureparseError(
-                f"--folds is {folds}, and the treebank has {len(treebank)} sentences. Give more "
-                f"sentences{', or fewer folds' * (len(treebank) > 1)}."
+                f"--folds is {folds}, and the treebank has {counted(len(treebank), 'sentence')}. "
+                f"Give more sentences{', or fewer folds' * (len(treebank) > 1)}."
             )
         earlier = None if from_ is None else _earlier(os.fspath(from_), treebank)
         learn = partial(learn_parser, settings=settings, earlier=earlier)
@@ -89,7 +89,7 @@ def _read(paths: list[str], options: ReadOptions) -> Batch:
 
 
 def _earlier(name: str, treebank: Batch) -> BiLSTMParser:
-    parser = load(name)
+    parser = load_one(name)
     if not isinstance(parser, BiLSTMParser):
         raise SureparseError(
             f"--from is {name}. Give a dependency parser of the default method, such as ko or en."

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from os import PathLike
 
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.dataset import is_dataset, open_dataset
+from sureparse.corpus.io.dataset import is_dataset, open_to_learn_from
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.reading.batches import read_corpus
 from sureparse.models.base.folder import check_destination
-from sureparse.models.loading import load
+from sureparse.models.loading import load_one
 from sureparse.models.recalibration import check_calibrates, recalibrate
 from sureparse.models.teacher import check_confidences, sample_parses
 from sureparse.pipelines.api.model_results import ModelResult, listed_paths
@@ -31,11 +31,11 @@ def calibrate(
     """Save the model with cut-offs that fit `sample`: a treebank, or a stronger model's dataset."""
     options = ReadOptions(format, encoding, function_tags=function_tags, skip_bad=skip_bad)
     check_destination(out)
-    loaded, paths = load(model), listed_paths(sample)
+    loaded, paths = load_one(model), listed_paths(sample)
     check_calibrates(loaded)
     # Phrases are projected from arcs, which then stay, so one sample serves both columns.
     column = "phrases" if "phrases" in loaded.columns else loaded.column
-    datasets = [open_dataset(path) for path in paths if is_dataset(path)]
+    datasets = [open_to_learn_from(path) for path in paths if is_dataset(path)]
     if not datasets:
         reference = read_corpus(paths, options, NEEDS[column])
     elif len(datasets) == len(paths):

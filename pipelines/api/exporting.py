@@ -6,16 +6,20 @@ from codecs import BOM_UTF8
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from pathlib import PurePath
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from sureparse.analysis.selection import ArcCutoff, Selection
 from sureparse.analysis.spreadsheet import DELIMITERS, delimited_header, delimited_rows
 from sureparse.corpus.batch import SCHEMA, Batch
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset, is_in_dataset
+from sureparse.corpus.io.routed import LANGUAGE
 from sureparse.corpus.syntax.blank_xpos import BLANK_XPOS, with_blank_xpos
 from sureparse.corpus.syntax.projection.reverse import with_arcs
 from sureparse.corpus.writing.confidence import with_confidences, without_doubtful_arcs
@@ -29,7 +33,8 @@ from sureparse.corpus.writing.sentences import (
 )
 from sureparse.corpus.writing.word_table import word_schema, word_table
 from sureparse.pipelines.jobs.paths import Path
-from sureparse.pipelines.jobs.selection import open_selection
+from sureparse.pipelines.jobs.selection import open_together
+from sureparse.pipelines.runners.progress import in_notebook, show_progress
 
 WORDS = "words"
 EXPORT_FORMATS = (*OUTPUT_FORMATS, WORDS)
@@ -73,26 +78,51 @@ def export(
         raise SureparseError("--confidence is for --to conllu; jsonl and words always have it.")
     if (precision or min_confidence) and to not in ("conllu", WORDS):
         raise SureparseError("--precision and --min-confidence are for --to conllu and --to words.")
-    selection = open_selection(
-        dataset,
-        also=also,
-        where=where,
-        precision=precision,
-        min_confidence=min_confidence,
-        uses_word_classes=False,
+    selection = open_together(
+        dataset, also=also, where=where, precision=precision, min_confidence=min_confidence
     )
-    opened, cutoff = selection.dataset, 0.0
+    if to == "bio" and selection.dataset.languages[1:]:  # its columns depend on the language
+        selection = selection.in_one_language()
     if precision or min_confidence or confidence:
-        selection.survey.require(["arcs"], "confidences")
-        cutoff = selection.cutoffs("arcs").joining
+        for each in selection.by_language():
+            each.survey.require(["arcs"], "confidences")
     if file not in (None, "-") and is_in_dataset(str(file)):
         raise SureparseError(
             f"{file} is inside a dataset, which would no longer open; write elsewhere."
         )
-    schema = pa.schema([*SCHEMA, *opened.kept_fields])
+    with _reading(selection, to) as batches:
+        return _export(batches, selection, to, file, confidence, overwrite)
+
+
+@contextmanager
+def _reading(selection: Selection, to: str | None) -> Iterator[Iterator[Batch]]:
+    """The columns that the format needs. A notebook is shown how far they have been read."""
+    dataset, read = selection.dataset, 0
     shows_arcs = to not in (None, WORDS) and output_named(str(to)).needs == "arcs"
-    columns = _FOR_ARCS if shows_arcs else schema.names
-    batches = (batch for each in selection.slices for batch in each.batches(columns))
+    kept = [each.name for each in dataset.kept_fields]
+    columns = [*_FOR_ARCS, *[LANGUAGE.name] * dataset.is_routed]
+
+    def batches() -> Iterator[Batch]:
+        nonlocal read
+        for piece in selection.slices:
+            yield from piece.batches(columns if shows_arcs else [*SCHEMA.names, *kept])
+            read += 1
+
+    shown = show_progress("Exporting", lambda: read / len(selection.slices))
+    with shown if in_notebook() else nullcontext():
+        yield batches()
+
+
+def _export(
+    batches: Iterator[Batch],
+    selection: Selection,
+    to: str | None,
+    file: str | None,
+    confidence: bool,
+    overwrite: bool,
+) -> Exported:
+    opened, cutoff = selection.dataset, selection.arc_cutoff()
+    schema = pa.schema([*SCHEMA, *opened.kept_fields])
     if to is None:
         table = pa.Table.from_batches([batch.conformed(schema) for batch in batches], schema)
         return Exported(len(table), table)
@@ -106,7 +136,7 @@ def export(
 
 
 def _export_words(
-    batches: Iterator[Batch], dataset: Dataset, cutoff: float, file: str | None, overwrite: bool
+    batches: Iterator[Batch], dataset: Dataset, cutoff: ArcCutoff, file: str | None, overwrite: bool
 ) -> Exported:
     sentences, schema = 0, word_schema(dataset.kept_fields)
 
@@ -115,7 +145,7 @@ def _export_words(
         for batch in _read_ahead(batches):
             sentences += len(batch)
             own = Batch(batch.conformed(pa.schema([*SCHEMA, *dataset.kept_fields])))
-            yield pa.table(word_table(own, cutoff))
+            yield pa.table(word_table(own, cutoff(own)))
 
     if file is None:
         table = pa.concat_tables([schema.empty_table(), *tables()])
@@ -136,7 +166,7 @@ def _export_words(
 
 
 def _texts(
-    batches: Iterator[Batch], dataset: Dataset, to: str, cutoff: float, confidence: bool
+    batches: Iterator[Batch], dataset: Dataset, to: str, cutoff: ArcCutoff, confidence: bool
 ) -> Iterator[pa.StringArray]:
     shows_arcs = output_named(to).needs == "arcs"
     # At precision 0 a grammar withholds nothing, so no bracket is missing inside a phrase.
@@ -153,7 +183,8 @@ def _texts(
             if confidence and len(batch.forms):
                 unwritten.append(batch)
             batch = with_blank_xpos(batch, without_xpos)
-            batch = without_doubtful_arcs(batch, cutoff) if cutoff else batch
+            if np.any(least := cutoff(batch)):
+                batch = without_doubtful_arcs(batch, least)
             yield with_arcs(batch, True, withheld=not is_whole) if shows_arcs else batch
 
     # Other tools read Penn's brackets, and not KAIST's.

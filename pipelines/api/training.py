@@ -11,7 +11,7 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.models.base.folder import check_destination
 from sureparse.models.base.settings import Settings
-from sureparse.models.loading import load
+from sureparse.models.loading import load_one
 from sureparse.models.registry import KINDS, settings_by_method
 from sureparse.models.tagger.retagging import tagger_of
 from sureparse.pipelines.api.model_results import ModelResult, listed_paths
@@ -49,7 +49,7 @@ def train(
         # Beam takes seconds to import, which a wrong argument should not wait for.
         from sureparse.pipelines.jobs.train import train_and_score
 
-        carried = tagger_of(load(tagger), os.fspath(tagger)) if tagger else not no_tagger
+        carried = tagger_of(load_one(tagger), os.fspath(tagger)) if tagger else not no_tagger
         with open_job(placement) as job:
             model, score = train_and_score(
                 kind, method, paths, chosen, job, held_out, options, carried

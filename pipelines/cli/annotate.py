@@ -2,7 +2,7 @@
 
 import click
 
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import SureparseError, counted
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.pipelines.api.annotating import annotate, check_one_mode
 from sureparse.pipelines.cli.job_options import JobCommand
@@ -85,5 +85,5 @@ def command(
     )
     own = (each["column"] for each in written.manifest["models"] if not each.get("earlier"))
     columns = dict.fromkeys(["sentences", "tokens", *own])
-    counts = ", ".join(f"{written.counts[name]:,} {name}" for name in columns)
+    counts = ", ".join(counted(written.counts[name], name.removesuffix("s")) for name in columns)
     click.echo(f"{'Appended to' if append else 'Wrote'} {out}: {counts}.")

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from sureparse.corpus.errors import counted
 from sureparse.corpus.writing.conversion import format_for
 from sureparse.pipelines.api.exporting import EXPORT_FORMATS, export
 from sureparse.pipelines.cli.output import notice
@@ -35,4 +36,4 @@ def command(dataset: str, to: str | None, out: str, **flags: Any) -> None:
         raise click.UsageError(f"Give --to, one of {', '.join(EXPORT_FORMATS)}.")
     count = export(dataset, out, to=to, **flags).sentences
     if out != "-":
-        notice(f"Wrote {count:,} sentence{'s' * (count != 1)} to {out}.")
+        notice(f"Wrote {counted(count, 'sentence')} to {out}.")

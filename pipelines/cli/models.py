@@ -14,8 +14,8 @@ models_option = click.option(
     metavar="MODEL",
     multiple=True,
     required=True,
-    help=f"A model's folder, or one of {', '.join(BUILT_IN)}. "
-    "Repeat it to fill several columns in one pass.",
+    help=f"A model's folder, or one of {', '.join(BUILT_IN)}. Repeat it to fill several columns "
+    "in one pass. auto gives each record to the model of its language.",
 )
 
 

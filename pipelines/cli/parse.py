@@ -10,15 +10,19 @@ import numpy as np
 
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.drawing import draw_text, printable
+from sureparse.corpus.io.dataset import ANNOTATIONS
+from sureparse.corpus.io.routed import runs_of_one_language
 from sureparse.corpus.io.source import ReadOptions
 from sureparse.corpus.languages.tagsets import detect_tagset
 from sureparse.corpus.reading.batches import read_stream, read_texts
 from sureparse.corpus.sentence import Sentence
 from sureparse.corpus.syntax.blank_xpos import with_blank_xpos
 from sureparse.corpus.writing.sentences import OUTPUT_FORMATS, OUTPUTS, write_batches
-from sureparse.models.annotator import Annotator
+from sureparse.models.annotator import Annotator, ModelSet
 from sureparse.models.base.abilities import Ability
 from sureparse.models.base.model import Model
+from sureparse.models.loading import AUTO
+from sureparse.models.routing import Router, open_models, without_foreign
 from sureparse.pipelines.cli.models import (
     dictionary_option,
     models_option,
@@ -74,10 +78,10 @@ def command(
     """
     if bool(to) + as_json + explain > 1 or (alternatives and (as_json or explain)):
         raise click.UsageError("--explain and --json go with no other choice of output.")
-    annotator = Annotator.open(models, precision, theta, dictionary, normalise)
+    annotator = open_models(models, precision, theta, dictionary, normalise)
     formats = _formats(annotator, "jsonl" if as_json else to)
     grammar = _paper_grammar(annotator) if alternatives else None
-    batches = _read(" ".join(words) if words else None, options, annotator)
+    batches = _checked(annotator, _read(" ".join(words) if words else None, options, annotator))
     if explain:
         _print(_explanations(annotator, batches))
         return
@@ -96,25 +100,22 @@ def _print(pieces: Iterable[str]) -> None:
         sys.stdout.flush()
 
 
-def _formats(annotator: Annotator, asked: str | None) -> list[str]:
+def _formats(annotator: ModelSet, asked: str | None) -> list[str]:
+    if isinstance(annotator, Annotator):
+        name, models = annotator.files[0].origin, annotator.parsers or annotator.models
+        usual = [_usual_format(each) for model in models for each in model.by_column()]
+        own, instead = annotator.models[0].columns, _usual_format(annotator.models[0])
+    else:
+        name, own = AUTO, tuple(annotator.columns)
+        instead, *_ = usual = [_USUAL_FORMATS[column] for column in own]
     if asked is None:
-        return [
-            _usual_format(each)
-            for model in annotator.parsers or annotator.models
-            for each in model.by_column()
-        ]
+        return usual
     needed = OUTPUTS[asked].needs if asked in OUTPUTS else asked
     # A tagger's CoNLL-U has words and no heads.
-    if (
-        needed in ("phrases", "chunks", "arcs")
-        and asked != "conllu"
-        and all(needed not in model.columns for model in annotator.models)
-    ):
-        model = annotator.models[0]
+    if needed in ANNOTATIONS and asked != "conllu" and needed not in annotator.columns:
         raise click.UsageError(
-            f"--to {asked} shows {needed}, and {annotator.files[0].origin} gives "
-            f"{' and '.join(model.columns)}: "
-            f"try --to {_usual_format(model)}."
+            f"--to {asked} shows {needed}, and {name} gives {' and '.join(own)}: "
+            f"try --to {instead}."
         )
     return [asked]
 
@@ -125,7 +126,7 @@ def _usual_format(model: Model) -> str:
     return _USUAL_FORMATS[model.column]
 
 
-def _read(text: str | None, options: ReadOptions, annotator: Annotator) -> Iterator[Batch]:
+def _read(text: str | None, options: ReadOptions, annotator: ModelSet) -> Iterator[Batch]:
     if text is None or text == "-":
         if sys.stdin.isatty():
             notice("Type a sentence a line, and Ctrl-D to end.")
@@ -135,16 +136,17 @@ def _read(text: str | None, options: ReadOptions, annotator: Annotator) -> Itera
     return read_texts([text], options, annotator.tagger_tags)
 
 
-def _tagged(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[Batch]:
-    for batch in batches:
-        annotator.check(annotator.is_raw(batch))
-        yield from annotator.tag_in_parts(batch)
+def _checked(annotator: ModelSet, batches: Iterator[Batch]) -> Iterator[Batch]:
+    for batch in without_foreign(annotator.screen(batches)):
+        for own, share in annotator.shares(batch):
+            own.check(own.is_raw(share))
+        yield batch
 
 
-def _annotated(annotator: Annotator, batches: Iterable[Batch], keep_blank: bool) -> Iterator[Batch]:
+def _annotated(annotator: ModelSet, batches: Iterable[Batch], keep_blank: bool) -> Iterator[Batch]:
     long = 0
-    for annotated in map(annotator.parse, _tagged(annotator, batches)):
-        long += annotator.count_long(annotated)
+    for annotated in chain.from_iterable(map(annotator.annotate_in_parts, batches)):
+        long += sum(own.count_long(share) for own, share in annotator.shares(annotated))
         yield annotated if keep_blank else annotated.select(np.diff(annotated.bounds) > 0)
     report_long_sentences(long)
 
@@ -153,28 +155,40 @@ def _sentences(batches: Iterable[Batch]) -> Iterator[Sentence]:
     return chain.from_iterable(batch.sentences() for batch in batches)
 
 
-def _explanations(annotator: Annotator, batches: Iterable[Batch]) -> Iterator[str]:
+def _explanations(annotator: ModelSet, batches: Iterable[Batch]) -> Iterator[str]:
     from sureparse.models.inspection.explanation import explain
 
-    for batch in _tagged(annotator, batches):
-        models = annotator.parsers or annotator.models
-        blocks = [explain(model, batch, annotator.precision) for model in models]
-        yield from (block + "\n\n" for block in chain.from_iterable(zip(*blocks, strict=True)))
+    if isinstance(annotator, Router):
+        batches = chain.from_iterable(map(runs_of_one_language, batches))
+    for own, share in chain.from_iterable(map(annotator.shares, batches)):
+        for batch in own.tag_in_parts(share):
+            blocks = [explain(model, batch, own.precision) for model in own.parsers or own.models]
+            yield from (block + "\n\n" for block in chain.from_iterable(zip(*blocks, strict=True)))
 
 
-def _written(batches: Iterable[Batch], format: str, annotator: Annotator) -> Iterator[str]:
+def _written(batches: Iterable[Batch], format: str, annotator: ModelSet) -> Iterator[str]:
     """A string for each sentence."""
     if format == "chunks":
         return chain.from_iterable(map(_chunk_lines, batches))
     if format == "tree":
-        columns: list[str | None] = [each for model in annotator.parsers for each in model.columns]
+        columns: list[str | None] = [each for each in annotator.columns if each != "tokens"]
         return (
             "".join(draw_text(sentence, column) + "\n\n" for column in columns or [None])
             for sentence in _sentences(batches)
         )
     if format == "conllu":
-        batches = (with_blank_xpos(each, annotator.tags_without_xpos) for each in batches)
-    return chain.from_iterable(texts.to_pylist() for texts in write_batches(batches, format))
+        written = write_batches((_as_in_conllu(each, annotator) for each in batches), format)
+    elif isinstance(annotator, Router):  # a notation follows the language of its first sentence
+        runs = chain.from_iterable(map(runs_of_one_language, batches))
+        written = chain.from_iterable(write_batches([run], format) for run in runs)
+    else:
+        written = write_batches(batches, format)
+    return chain.from_iterable(texts.to_pylist() for texts in written)
+
+
+def _as_in_conllu(batch: Batch, annotator: ModelSet) -> Batch:
+    tags = {tag for own, _ in annotator.shares(batch) for tag in own.tags_without_xpos}
+    return with_blank_xpos(batch, tags)
 
 
 def _chunk_lines(batch: Batch) -> Iterator[str]:
@@ -193,8 +207,8 @@ def _chunk_lines(batch: Batch) -> Iterator[str]:
         yield printable(" ".join(pieces)) + "\n"
 
 
-def _paper_grammar(annotator: Annotator) -> Model:
-    for model in annotator.models:
+def _paper_grammar(annotator: ModelSet) -> Model:
+    for model in annotator.models if isinstance(annotator, Annotator) else []:
         if Ability.ALTERNATIVES in model.abilities:
             return model
     raise click.UsageError("--alternatives needs a grammar from `train rules --method paper`.")

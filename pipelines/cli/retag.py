@@ -39,13 +39,13 @@ def command(
     from sureparse.corpus.reading.batches import find_sources, read_batches
     from sureparse.corpus.writing.conversion import convert, format_for
     from sureparse.corpus.writing.sentences import write_file
-    from sureparse.models.loading import load
+    from sureparse.models.loading import load_one
     from sureparse.models.tagger.retagging import retag, tagger_of
 
     to = to or format_for(out or "")
     if to is None:
         raise click.UsageError(f"Give --to, one of {', '.join(OUTPUT_FORMATS)}.")
-    chosen = tagger_of(load(tagger), tagger)
+    chosen = tagger_of(load_one(tagger), tagger)
 
     def retagged(batch: "Batch") -> "Batch":
         if batch.tagging == "none":

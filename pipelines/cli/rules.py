@@ -63,9 +63,9 @@ def command(
     from sureparse.corpus.drawing import printable
     from sureparse.models.base.abilities import Ability
     from sureparse.models.inspection.listing import RuleFilter, with_examples_from
-    from sureparse.models.loading import load
+    from sureparse.models.loading import load_one
 
-    loaded = load(model, theta=theta)
+    loaded = load_one(model, theta=theta)
     if Ability.LIST_RULES not in loaded.abilities:
         raise SureparseError(
             f"{model} is a {loaded.manifest.kind} model, which has no rules. "

@@ -23,12 +23,14 @@ from sureparse.corpus.io.dataset_folder import (
 from sureparse.corpus.io.kept import described_kept
 from sureparse.corpus.io.manifest import PLAN, Version, part_name, set_aside_name
 from sureparse.corpus.io.parts import Outline, total_counts
+from sureparse.corpus.io.routed import listed_by_language
 from sureparse.corpus.io.set_aside import read_set_aside
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.batches import find_sources
 from sureparse.corpus.reading.shards import Range, Shard, read_shard
 from sureparse.corpus.reading.survey import Findings
-from sureparse.models.annotator import Annotator, Earlier
+from sureparse.models.annotator import Earlier, ModelSet
+from sureparse.models.description import describe_results
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs import planning
 from sureparse.pipelines.jobs.appending import Appending, Locator
@@ -65,7 +67,7 @@ class Annotation:
     """`max_bad` is a percentage of the records."""
 
     paths: Sequence[str]
-    annotator: Annotator
+    annotator: ModelSet
     folder: DatasetFolder
     options: ReadOptions
     placement: Placement
@@ -214,10 +216,10 @@ class Annotation:
         )
 
     def _plan(self, sources: Sequence[Source]) -> tuple[Plan, dict[str, Earlier]]:
-        inheritance = Inheritance(sources)
-        inherited = inheritance.parts(self.annotator)
+        inheritance = Inheritance(sources, self.annotator)
+        inherited = inheritance.parts()
         _try_out(self.annotator, sources, inherited)
-        if inherited and self.annotator.tagger(raw=False):
+        if inherited and "tokens" in self.annotator.columns:
             _NOTICES.warning("A tagger replaces the dataset's tokens, so its other annotations go.")
         plan = planning.describe_job(sources, self.annotator, self.options, inheritance)
         locate = Locator(self.folder)
@@ -254,7 +256,7 @@ class Annotation:
         self._check_counts(work, parts, counts)
         manifest = make_manifest(work.plan, parts, work.earlier)
         manifest["settings"]["max_bad"] = self.max_bad
-        manifest["outlook"] = self.annotator.estimated_precision(manifest["counts"])
+        manifest |= describe_results(self.annotator, manifest["counts"])
         self.folder.finish(work.version, manifest, first)
         return Outcome(manifest, counts)
 
@@ -325,7 +327,8 @@ class Annotation:
         first = next(iter(read_set_aside(work.version.file(set_aside_name(number))) or []), None)
         share = 100 * bad / read
         fails = share > self.max_bad
-        if fails and not written and work.version.is_staged:
+        foreign = listed_by_language("records_set_aside", counts)
+        if fails and not written and not foreign and work.version.is_staged:
             self._discard(work.version)
             raise SureparseError(
                 f"None of the {read:,} records can be read, which is over --max-bad. Check "
@@ -335,6 +338,8 @@ class Annotation:
             "_set-aside-*.jsonl"
         )
         summary = f"Set aside {bad:,} of {read:,} records ({share:.3g}%), listed in {listed}"
+        if foreign:
+            summary += f". In a language with no model: {foreign}"
         if fails:
             raise SureparseError(
                 f"{summary}. That is over --max-bad {self.max_bad:g}: mend the input, or raise the "
@@ -344,7 +349,7 @@ class Annotation:
 
 
 def _try_out(
-    annotator: Annotator, sources: Sequence[Source], inherited: Mapping[str, Earlier]
+    annotator: ModelSet, sources: Sequence[Source], inherited: Mapping[str, Earlier]
 ) -> None:
     """Meet a wrong pairing before any work, and load the kernels once for all local workers."""
     tried = set()
@@ -356,10 +361,11 @@ def _try_out(
         start = annotator.screen(read_shard(Shard((Range(source, 0, _TRIAL_BYTES),))))
         if batch := next((each for each in start if isinstance(each, Batch)), None):
             tried.add(kind)
-            raw = annotator.is_raw(batch)
-            annotator.check(raw, predicted=earlier is not None and earlier.tagging == "predicted")
-            # A tagger may start threads, which a forked worker would not inherit.
-            if (tagger := annotator.tagger(raw)) is None:
-                annotator.annotate(batch)
-            elif isinstance(tagger, TextTagger):
-                tagger.check_script(batch)
+            for own, share in annotator.shares(batch):
+                raw = own.is_raw(share)
+                own.check(raw, predicted=earlier is not None and earlier.tagging == "predicted")
+                # A tagger may start threads, which a forked worker would not inherit.
+                if (tagger := own.tagger(raw)) is None:
+                    own.annotate(share)
+                elif isinstance(tagger, TextTagger):
+                    tagger.check_script(share)

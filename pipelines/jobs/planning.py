@@ -15,10 +15,13 @@ from typing import Any, NamedTuple
 from sureparse.corpus.errors import quoted
 from sureparse.corpus.io.kept import declare, describe_kept
 from sureparse.corpus.io.portable import portable_type
+from sureparse.corpus.io.routed import LANGUAGE, ROUTED
 from sureparse.corpus.io.source import ReadOptions, Source
 from sureparse.corpus.reading.kept import declared_fields
 from sureparse.corpus.reading.shards import Shard, plan_shards
-from sureparse.models.annotator import Annotator
+from sureparse.models.annotator import Annotator, ModelSet
+from sureparse.models.description import describe_language, describe_models, describe_settings
+from sureparse.models.routing import check_language_is_free
 from sureparse.transforms.code_version import code_version
 from sureparse.transforms.inheritance import Inheritance
 
@@ -47,16 +50,14 @@ def choose_shard_bytes(input_bytes: int, workers: int) -> int:
 
 
 def describe_job(
-    sources: Sequence[Source], annotator: Annotator, options: ReadOptions, inherited: Inheritance
+    sources: Sequence[Source], annotator: ModelSet, options: ReadOptions, inherited: Inheritance
 ) -> Plan:
     """All that decides the rows of the dataset."""
     reading = {name: value for name, value in asdict(options).items() if name != "skip_bad"}
-    tagsets = {source.tagset for source in sources if source.content_size}
-    raw = any(source.is_raw and source.content_size for source in sources)
-    language = annotator.describe_language(
-        raw, tagsets.pop() if len(tagsets) == 1 else None, bool(inherited.predicted_parts)
-    )
     kept = [*inherited.kept_fields, *declared_fields(sources)]
+    if not isinstance(annotator, Annotator):
+        check_language_is_free(each.name for each in declared_fields(sources))
+        kept.append(LANGUAGE)
     for name, kind in dict.fromkeys((each.name, each.type) for each in kept):
         if portable_type(kind) != kind:
             logging.getLogger("sureparse.pipelines").warning(
@@ -66,14 +67,29 @@ def describe_job(
     plan = {
         "sureparse_version": version("sureparse"),
         "code": code_version(),
-        "languages": inherited.languages(language, annotator.columns),
+        **_describe_languages(sources, annotator, inherited),
         "inputs": list(map(inherited.describe, sources)),
-        "models": inherited.models(annotator.columns) + annotator.describe(),
-        "settings": annotator.settings() | reading,
-        "expected": {tagging: point._asdict() for tagging, point in annotator.expected.items()},
+        "models": inherited.models(annotator.columns) + describe_models(annotator),
+        "settings": describe_settings(annotator) | reading,
         **describe_kept(declare(kept)),
     }
     return dict(json.loads(json.dumps(plan)))  # as a later run will read it
+
+
+def _describe_languages(
+    sources: Sequence[Source], annotator: ModelSet, inherited: Inheritance
+) -> dict[str, Any]:
+    """With `auto`, they are known only once the job is done."""
+    if not isinstance(annotator, Annotator):
+        return {ROUTED: True, "languages": [], "expected": {}}
+    tagsets = {source.tagset for source in sources if source.content_size}
+    raw = any(source.is_raw and source.content_size for source in sources)
+    tagset = tagsets.pop() if len(tagsets) == 1 else None
+    own = describe_language(annotator, raw, tagset, bool(inherited.predicted_parts))
+    return {
+        "languages": inherited.languages(own, annotator.columns),
+        "expected": {tagging: point._asdict() for tagging, point in annotator.expected.items()},
+    }
 
 
 def new_run(plan: Plan, sources: Sequence[Source], workers: int) -> dict[str, Any]:
@@ -127,13 +143,17 @@ def other_means(earlier: Mapping[str, Any], now: Mapping[str, Any]) -> str | Non
             return f"--{name.replace('_', '-')} was {_as_typed(then)}"
     # A model may move, as long as its files stay the same.
     before, after = (
-        {each["column"]: each for each in plan["models"] if not each.get("earlier")}
+        {
+            (each.get("language"), each["column"]): each
+            for each in plan["models"]
+            if not each.get("earlier")
+        }
         for plan in (earlier, now)
     )
     if before.keys() != after.keys():
         given = dict.fromkeys(each["path"] for each in before.values())
-        return f"its models were {', '.join(given)}"
-    for then, model in ((before[column], after[column]) for column in before):
+        return f"its models were {'auto, for ' * bool(earlier.get(ROUTED))}{', '.join(given)}"
+    for then, model in ((before[key], after[key]) for key in before):
         if then["fingerprint"] != model["fingerprint"]:
             same_place = then["path"] == model["path"]
             change = "has changed" if same_place else f"differs from {then['path']}"

@@ -2,7 +2,7 @@
 
 from sureparse.analysis.scoring.score import Table
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import SureparseError, counted
 from sureparse.models.dependency.validation import Learn, fold_table, score_fold
 from sureparse.pipelines.runners.job import Job
 
@@ -13,7 +13,8 @@ def cross_validate(job: Job, treebank: Batch, folds: int, learn: Learn) -> list[
         return []
     if folds > len(treebank):
         raise SureparseError(
-            f"--folds is {folds}, and the treebank has {len(treebank)} sentences. Give fewer folds."
+            f"--folds is {folds}, and the treebank has {counted(len(treebank), 'sentence')}. "
+            "Give fewer folds."
         )
     shared = job.share(treebank), folds, job.share(learn)
     return [fold_table(job.map("Cross-validating", score_fold, range(folds), *shared))]
