@@ -164,6 +164,14 @@ class Batch:
             for row in rows
         ]
 
+    def sentences_with_kept(self) -> list[Sentence]:
+        """Each has its values of the user's own columns."""
+        sentences = self.sentences()
+        if names := [field.name for field in self.kept_fields]:
+            for sentence, kept in zip(sentences, self.rows.select(names).to_pylist(), strict=True):
+                sentence.kept = kept
+        return sentences
+
     def _python_values(self, name: str) -> list[Any]:
         column = self.rows[name]
         if name not in _ITEM_TYPES:

@@ -32,6 +32,7 @@ DAYS = {
     "monday.csv": "text,day,stars\nIt rained &amp; hailed.,3/25/2024,NA\nIt snowed.,,4\n",
     "tuesday.csv": "text,day,stars\nThe farmer opened a window.,3/26/2024,10\n",
 }
+MIXED = "동생이 책을 읽었다.\nThe farmer opened a window.\nIl pleut sur la ville.\n42\n비가 온다.\n"
 CHAINS = "책/ncn+과/jcj 연필/ncn+을/jco 사/pvg+았/ep+다/ef\n"
 CHINESE = "老師喜歡一本字典。妹妹在田裡種西瓜。\n"
 
@@ -137,6 +138,19 @@ def add_model(name):
     write(f"expected/{name}.jsonl", parse(f"models/{name}", text))
 
 
+def by_language(dataset):
+    """Each language's words, as its own model's cut-offs leave them."""
+    flags = "--to=words", "--precision=95"
+    return "".join(run("export", dataset, f"--where=language={x}", *flags) for x in ("ko", "en"))
+
+
+def add_mixed():
+    write("inputs/mixed.txt", MIXED)
+    run("annotate", "inputs/mixed.txt", "--model=auto", "--max-bad=20", "--out", "mixed")
+    write("expected/mixed.jsonl", run("export", "mixed", "--to", "jsonl"))
+    write("expected/mixed.tsv", by_language("mixed"))
+
+
 def make(folder):
     folder.mkdir()
     with chdir(folder), TemporaryDirectory() as scratch:
@@ -166,6 +180,7 @@ def make(folder):
         for name, records in DAYS.items():
             write(f"inputs/{name}", records)
             append(f"inputs/{name}", "models/rules-default", "appended")
+        add_mixed()
         write("expected/appended.jsonl", run("export", "appended", "--to", "jsonl"))
         write("expected/kept.jsonl", run("export", "kept", "--to", "jsonl"))
         write("expected/dataset.jsonl", run("export", "dataset", "--to", "jsonl"))

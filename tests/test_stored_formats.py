@@ -11,9 +11,10 @@ import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.io import manifest as dataset
+from sureparse.corpus.io.dataset import open_dataset
 from sureparse.models.base.manifest import FORMAT_VERSION, MANIFEST
 from sureparse.models.registry import METHODS
-from tests.stored_formats import DATA, append, parse, run, with_rules
+from tests.stored_formats import DATA, append, by_language, parse, run, with_rules
 
 FORMATS = sorted(DATA.glob("format-*"))
 MODELS = sorted(DATA.glob("format-*/models/*"))
@@ -80,3 +81,10 @@ def test_a_stored_dataset_takes_another_day(folder, tmp_path):
     append(tmp_path / "new.csv", folder / "models/rules-default", copy)
     days = pq.read_table(copy)["day"].to_pylist()
     assert days == [date(2024, 3, 25), None, date(2024, 3, 26), date(2024, 4, 1)]
+
+
+@pytest.mark.parametrize("folder", FORMATS[2:], ids=lambda folder: folder.name)
+def test_a_stored_dataset_keeps_its_languages_apart(folder):
+    assert_gives(run("export", folder / "mixed", "--to", "jsonl"), folder, "mixed")
+    assert by_language(folder / "mixed") == (folder / "expected/mixed.tsv").read_text("utf-8")
+    assert open_dataset(str(folder / "mixed")).only("en").tagset == "penn"

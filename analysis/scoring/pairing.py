@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import SureparseError, counted
 from sureparse.corpus.sentence import Sentence
 
 
@@ -24,8 +24,8 @@ def check_same_words(gold: Batch, predicted: Batch, *, spacing: bool = False) ->
     if len(gold) != len(predicted):
         extra = _sentence(max(gold, predicted, key=len), shared)
         raise SureparseError(
-            f"The gold has {len(gold)} sentences and the prediction {len(predicted)}: nothing "
-            f"pairs with {_place(extra, shared)}. Give both the same sentences."
+            f"The gold has {counted(len(gold), 'sentence')} and the prediction {len(predicted)}: "
+            f"nothing pairs with {_place(extra, shared)}. Give both the same sentences."
         )
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from sureparse.analysis.scoring.score import Score
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.dataset import Dataset, is_dataset, open_dataset
+from sureparse.corpus.io.dataset import Dataset, is_dataset, open_to_learn_from
 from sureparse.corpus.reading.batches import ReadOptions, read_corpus, read_partial_trees
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.base.agreement import is_taught
@@ -19,7 +19,7 @@ from sureparse.models.base.model import Model
 from sureparse.models.base.seen_sentences import SeenSentences, first_copies
 from sureparse.models.base.settings import Settings
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
-from sureparse.models.loading import load
+from sureparse.models.loading import load_one
 from sureparse.models.phrases.decision_trees.fitting import TREE_LIBRARY
 from sureparse.models.registry import find_method
 from sureparse.models.tagger.base import TextTagger
@@ -96,7 +96,7 @@ def train_model(
     if dev is not None:
         report_seen(seen.holds(dev))
     if path := getattr(settings, "from_", ""):
-        training = replace(training, earlier=(earlier := load(path)))
+        training = replace(training, earlier=(earlier := load_one(path)))
         tagger = (
             earlier.tagger if tagger is True and isinstance(earlier.tagger, TextTagger) else tagger
         )
@@ -117,7 +117,7 @@ def train_model(
 def _gold_and_corpora(paths: list[str], method: Method) -> tuple[list[str], list[Dataset]]:
     """With no treebank beside them, datasets are the treebank."""
     gold = [path for path in paths if not (method.takes_corpora and is_dataset(path))] or paths
-    return gold, [open_dataset(path) for path in paths if path not in gold]
+    return gold, [open_to_learn_from(path) for path in paths if path not in gold]
 
 
 def _from_teacher(
@@ -174,7 +174,7 @@ def train_and_score(
         trainer_of(chosen)  # forked workers then need not import it
         job.start_workers([TREE_LIBRARY])
     if chosen.kind == RULES and not chosen.takes_examples and all(map(is_dataset, gold)):
-        treebank, tagger = _from_teacher([open_dataset(path) for path in gold], tagger)
+        treebank, tagger = _from_teacher([open_to_learn_from(path) for path in gold], tagger)
     elif need == "arcs":
         treebank = read_partial_trees(gold, options)
     else:

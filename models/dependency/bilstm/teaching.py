@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from sureparse.corpus.arrays import Flags, bounds_from, counts_in
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.errors import SureparseError
-from sureparse.corpus.io.dataset import Dataset, open_dataset
+from sureparse.corpus.io.dataset import Dataset, open_to_learn_from
 from sureparse.corpus.io.parts import read_groups
 from sureparse.corpus.reading.batches import read_batches
 from sureparse.corpus.syntax.arcs import is_long
@@ -30,7 +30,7 @@ _VECTORS, _VECTOR_SIZE, _MOST_TOKENS = 30_000, 64, 10_000_000
 
 
 def open_teacher(path: str) -> Dataset:
-    dataset = open_dataset(path)
+    dataset = open_to_learn_from(path)
     if not any(batch.has("arcs") for batch in dataset.batches(["arcs"])):
         raise SureparseError(
             f"{path} has no arcs to learn from. Give --teacher a dataset that a dependency "
