@@ -80,7 +80,7 @@ class Gatherer:
         has_arcs = "arcs" in survey.annotations
         arcs = selection.reading(["arcs"], "heads") if has_arcs else survey.reading("arcs")
         first = next(dataset.batches(["morphology.upos"]), None)
-        has_lemmas = bool(arcs.language.citation_ending or (first and first.has("morphology")))
+        has_lemmas = not arcs.language.reads_lemmas or bool(first and first.has("morphology"))
         scope = scope_of(queries, has_arcs, has_lemmas)
         return cls(queries, arcs, scope, dataset.kept_fields, Exchange(workers.scratch_path()))
 

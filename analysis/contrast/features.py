@@ -39,6 +39,7 @@ _CLASSES = {
     Role.LIGHT: "verb",
     Role.ADJECTIVE: "adjective",
     Role.ADVERB: "adverb",
+    Role.CLASSIFIER: "classifier",
     Role.PREPOSITION: "preposition",
     Role.CONJUNCTION: "conjunction",
 }

@@ -151,9 +151,9 @@ class Keywords(Extractor):
 
 def _words(stems: Stems) -> _Found:
     is_first = stems.starts == np.arange(len(stems.starts))
-    tokens = np.flatnonzero(is_first & stems.content & (stems.roles != Role.OTHER))
+    tokens = np.flatnonzero(is_first & stems.content & (stems.roles < Role.CLASSIFIER))
     lemmas, roles = stems.lemmas(tokens), stems.roles[tokens]
-    return _Found(fingerprints(lemmas, roles), tokens, roles, lemmas, lemmas)
+    return _Found(fingerprints(stems.in_one_script(lemmas), roles), tokens, roles, lemmas, lemmas)
 
 
 def _terms(stems: Stems, reading: Reading) -> _Found:
@@ -183,7 +183,7 @@ def _pairs(stems: Stems, reading: Reading) -> _Found:
 
     wordings = pairs.dependent_wordings, pairs.head_wordings
     keys, keywords = (
-        fingerprints(pairs.contexts, *wordings),
+        fingerprints(pairs.contexts, *map(stems.in_one_script, wordings)),
         in_order(dependents.lemmas, heads.lemmas),
     )
     return _Found(

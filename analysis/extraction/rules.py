@@ -13,6 +13,7 @@ from sureparse.analysis.extraction.counting.listing import Found, Listing
 from sureparse.analysis.search.matcher import Matcher, tree_columns
 from sureparse.analysis.search.pattern import parse_pattern, quoted
 from sureparse.analysis.words.heads import phrase_heads
+from sureparse.analysis.words.language import Role
 from sureparse.analysis.words.stems import Stems
 from sureparse.corpus.arrays import Flags, Ints, bounds_from
 from sureparse.corpus.batch import Batch
@@ -91,7 +92,7 @@ class Rules(Listing):
             else phrase_heads(batch)[forest.item[nodes]]
         )
         # A pattern finds a dictionary form on its stem's last token.
-        is_last = stems.ends[verbs] == verbs + 1
+        is_last = (stems.ends[verbs] == verbs + 1) & (stems.roles[verbs] != Role.PREPOSITION)
         nodes, lemmas = nodes[is_last], stems.lemmas(verbs[is_last])
 
         slots = [line.split(": ", 1) for line in language.slots.splitlines()]

@@ -11,7 +11,7 @@ from sureparse.analysis.extraction.counting.listing import Found, Listing
 from sureparse.analysis.tally import equal_pairs
 from sureparse.analysis.words.implied import SUBJECTS
 from sureparse.analysis.words.language import RELATION_NAMES, Relation, Role
-from sureparse.analysis.words.pairs import Pairs, pair_columns, with_negation
+from sureparse.analysis.words.pairs import Pairs, pair_columns
 from sureparse.analysis.words.relations import are_predicates
 from sureparse.analysis.words.stems import Stems
 from sureparse.corpus.batch import Batch
@@ -65,7 +65,7 @@ class Triples(Listing):
             "grammatical_relation": named(relations, RELATION_NAMES),
             "negated": negated,
             "passive": passive,
-            "predicate_wording": with_negation(stems, predicates, negated),
+            "predicate_wording": pairs.negation.shown(verbs.tokens[subjects], predicates, negated),
         }
         # 밥을 먹다 and 밥 먹다 are one triple, and 집에 가다 and 집에서 가다 are two.
         qualifiers = pc.if_else(relations == Relation.OBLIQUE, markers, "")

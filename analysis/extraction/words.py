@@ -52,6 +52,8 @@ def written_words(stems: Stems) -> WrittenWords:
     is_clitic = _clitics(batch) & touching(batch)
     is_compound = (stems.starts < tokens) & (stems.shapes == Shape.SYMBOL)
     is_compound |= stems.after(is_compound)
+    if stems.language.word_suffixes:
+        is_compound |= stems.starts < tokens
     is_written = ~stems.marks | is_clitic
     # In 사과,배 a comma parts two words, and in 정문(旌門)을 a bracket does not.
     parts = stems.after(stems.marks & (stems.roles == Role.CONJUNCTION))

@@ -72,7 +72,7 @@ class Attributes:
     def _lemmas(self) -> pa.StringArray:
         """A morpheme that ends a stem has the stem's dictionary form, and any other its own."""
         batch, language = self._batch, self._reading.language
-        if language.citation_ending:
+        if not language.reads_lemmas:
             stems = Stems.of(batch, language)
             is_last = stems.ends == np.arange(1, len(stems.ends) + 1)
             return replaced(batch.forms, is_last, stems.lemmas(np.flatnonzero(is_last)))

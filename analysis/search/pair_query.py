@@ -114,15 +114,20 @@ class PairQuery(Query):
 def lemma_sieve(lemmas: Sequence[str], language: Language) -> Sieve:
     """For the sentences that may have one of these dictionary forms, or a word spelt like it."""
     ending, negative, clues = language.citation_ending, f"{language.negative_prefix} ", []
+    negators = [language.negative_prefix, *language.negators.forms, *language.negative_verbs]
     for lemma in lemmas:
         # Of `give up` or `mother-in-law`, only the first part is sure to be in one piece.
         first = next(iter(re.findall(r"[^\W_]+", lemma.removeprefix(negative))), "")
+        # A negator may stand apart from its verb, or be one token with it: 不再吃, 沒 for 沒有.
+        if not language.spaces and any(first.startswith(each) for each in negators):
+            first = first[-1]
+        clues += [each for each, verb in language.negative_verbs.items() if verb == first]
         stem = first.removesuffix(ending)
         # The forms of 알려지다 are 알리, 어 and 지.
         clues += [stem, f"[어아여]{stem[-1:]}"] if stem != first else [stem]
     # Arrow does not pair the Turkish letters with their capitals.
     expression = "(?i)" + re.sub("[iı]", "[iıİ]", "|".join(clues))
-    fields = [("tokens", "form"), *[("morphology", "lemma")] * (not ending)]
+    fields = [("tokens", "form"), *[("morphology", "lemma")] * language.reads_lemmas]
 
     def passes(batch: Batch) -> Flags:
         found = np.zeros(len(batch), np.bool_)

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from sureparse.analysis.tasks import Exchange, Workers
 from sureparse.corpus.arrays import spread
+from sureparse.corpus.languages.profiles import profiles
 
 Order = Literal["left", "match", "right"]
 
@@ -25,6 +26,10 @@ _Key = tuple[str, int]
 def keyed(hits: pa.Table, order: Order, first_place: int) -> pa.Table:
     """Words count from the hit outwards, whatever their capitals. Ties stay in corpus order."""
     text = pc.utf8_trim_whitespace(pc.utf8_lower(hits[order].combine_chunks()))
+    if order == "left":
+        # Where no spaces part the words, the characters count outwards.
+        apart = pc.replace_substring_regex(text, profiles()["unspaced"].letters, r" \0 ")
+        text = pc.utf8_trim_whitespace(apart)
     words = pc.utf8_split_whitespace(text)
     if order == "left":
         bounds = np.asarray(words.offsets)

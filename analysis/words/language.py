@@ -25,14 +25,15 @@ class Role(IntEnum):
     ADJECTIVE = 4
     ADVERB = 5
     WORD = 6
-    OTHER = 7
-    CASE = 8
-    ENDING = 9
-    CONJUNCTION = 10
-    PREPOSITION = 11
-    POSTPOSITION = 12
-    AUXILIARY = 13
-    LIGHT = 14
+    CLASSIFIER = 7
+    OTHER = 8
+    CASE = 9
+    ENDING = 10
+    CONJUNCTION = 11
+    PREPOSITION = 12
+    POSTPOSITION = 13
+    AUXILIARY = 14
+    LIGHT = 15
 
 
 class Relation(IntEnum):
@@ -52,6 +53,7 @@ class Relation(IntEnum):
     ARGUMENT = 11
     OTHER = 12
     AGENT = 13
+    CLASSIFIER = 14
 
 
 ROLE_NAMES = [role.name.lower() for role in Role]
@@ -63,7 +65,7 @@ class Patterns:
 
     def __init__(self, numbers: Mapping[str, int]) -> None:
         self._numbers = numbers
-        self._forms = sorted({pattern.rsplit("/", 1)[0] for pattern in numbers if "/" in pattern})
+        self.forms = sorted({pattern.rsplit("/", 1)[0] for pattern in numbers if "/" in pattern})
         self._row = cache(self._find_row)
 
     def __bool__(self) -> bool:
@@ -73,15 +75,15 @@ class Patterns:
         """The numbers of this tag with any form, and then with each form that is listed."""
         fitting = [tag, *(tag[:length] + "*" for length in range(len(tag), -1, -1))]
         usual = next((self._numbers[each] for each in fitting if each in self._numbers), 0)
-        return [usual, *(self._numbers.get(f"{form}/{tag}", usual) for form in self._forms)]
+        return [usual, *(self._numbers.get(f"{form}/{tag}", usual) for form in self.forms)]
 
     def look_up(self, tags: pa.DictionaryArray, forms: pa.DictionaryArray | None = None) -> Ints:
         """`forms` are in lower case."""
         rows = [self._row(tag) for tag in tags.dictionary.to_pylist()]
-        table = np.array(rows, np.int8).reshape(len(rows), len(self._forms) + 1)
-        if forms is None or not self._forms:
+        table = np.array(rows, np.int8).reshape(len(rows), len(self.forms) + 1)
+        if forms is None or not self.forms:
             return table[:, 0].take(np.asarray(tags.indices))
-        listed = pc.index_in(forms.dictionary, pa.array(self._forms)).fill_null(-1)
+        listed = pc.index_in(forms.dictionary, pa.array(self.forms)).fill_null(-1)
         columns = (np.asarray(listed) + 1).take(np.asarray(forms.indices))
         return np.asarray(table.take(np.asarray(tags.indices) * table.shape[1] + columns))
 
@@ -96,6 +98,8 @@ class Language:
 
     name: str
     head_final: bool
+    spaces: bool
+    two_scripts: bool
     roles: Patterns | None
     same: dict[str, str]
     relations: dict[tuple[Role, Role, bool], str]
@@ -112,6 +116,10 @@ class Language:
     participles: Patterns
     citation_ending: str
     uninflected: Patterns
+    word_prefixes: Patterns
+    word_suffixes: Patterns
+    verb_suffixes: Patterns
+    name_dots: list[str]
     # Pairs
     intransitive: list[str]
     adverbial: list[str]
@@ -128,6 +136,8 @@ class Language:
     passive_participles: Patterns
     passive_auxiliaries: Patterns
     agent_markers: Patterns
+    passive_markers: Patterns
+    main_verbs: Patterns
     # Negation
     negators: Patterns
     negative_pronouns: Patterns
@@ -137,12 +147,19 @@ class Language:
     inserted: Patterns
     negative_features: list[str]
     negative_prefix: str
+    fused_negators: list[str]
+    fusing: Patterns
+    lexicalised: list[str]
+    negative_verbs: dict[str, str]
+    clause_ends: Patterns
     # Terms
     noun_phrases: Patterns
+    nouns_last: bool
     in_terms: Patterns
     not_first: Patterns
     not_last: Patterns
     links: Patterns
+    abbreviating: list[str]
     proper: Patterns
     divisible: Patterns
     inflected: Patterns
@@ -153,18 +170,41 @@ class Language:
     frame: str
     slots: str
 
+    @property
+    def reads_lemmas(self) -> bool:
+        """Whether dictionary forms are the dataset's lemmas, and not made from the stems."""
+        return not (self.citation_ending or self.word_suffixes)
+
+
+@cache
+def _sections() -> ConfigParser:
+    data = ConfigParser(interpolation=ExtendedInterpolation())
+    data.read_string(data_text("extraction.ini"))
+    return data
+
+
+def borrowing_tagsets() -> dict[str, tuple[str, list[str]]]:
+    """The language and the tags of each tag set that its tags alone do not tell from others."""
+    sections = _sections().items()
+    return {name: (own["language"], own["tags"].split()) for name, own in sections if "tags" in own}
+
+
+def _entries(text: str) -> list[str]:
+    """`a|b/TAG` is `a/TAG b/TAG`."""
+    parts = (each.rpartition("/") for each in text.split())
+    return [form + slash + tag for forms, slash, tag in parts for form in forms.split("|")]
+
 
 @cache
 def language_of(tagset: str | None) -> Language:
-    data = ConfigParser(interpolation=ExtendedInterpolation())
-    data.read_string(data_text("extraction.ini"))
+    data = _sections()
     section = data[tagset if tagset and data.has_section(tagset) else "unknown"]
 
     def text(key: str) -> str:
         return section.get(key, "").strip()
 
     def listed(key: str) -> list[str]:
-        return text(key).split()
+        return _entries(text(key))
 
     def lines_of(key: str) -> list[str]:
         return text(key).splitlines()
@@ -177,7 +217,7 @@ def language_of(tagset: str | None) -> Language:
         return [tuple(Patterns(dict.fromkeys(half.split(), 1)) for half in each) for each in halves]
 
     def by_relation(key: str) -> Patterns:
-        lines = (line.split() for line in lines_of(key))
+        lines = map(_entries, lines_of(key))
         return Patterns(
             {each: Relation[name.rstrip(":").upper()] for name, *rest in lines for each in rest}
         )
@@ -191,10 +231,12 @@ def language_of(tagset: str | None) -> Language:
         relations[Role[dependent.upper()], Role[head.upper()], arrow == "<"] = name
     readers: dict[Any, Any] = {Patterns: any_of, list[str]: listed, str: text}
     readers[list[tuple[Patterns, Patterns]]] = sequences
+    readers[bool] = lambda key: section.getboolean(key, False)
+    negative_verbs = (line.replace(":", " ").split() for line in lines_of("negative_verbs"))
     values = {f.name: readers[f.type](f.name) for f in fields(Language) if f.type in readers}
     values.update(
         name=section.name,
-        head_final=bool(section.getboolean("head_final")),
+        negative_verbs={each: verb for verb, *forms in negative_verbs for each in forms},
         roles=Patterns(roles) if roles else None,
         same={spelling: group[0] for group in spellings for spelling in group},
         relations=relations,

@@ -6,6 +6,7 @@ A negation is never lost with a withheld arc or phrase: word order stands in for
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.analysis.words.implied import conjuncts_of
@@ -13,6 +14,7 @@ from sureparse.analysis.words.language import Relation, Role
 from sureparse.analysis.words.relations import Dependencies, are_nominal, are_predicates, flagged
 from sureparse.analysis.words.stems import Stems, morphology_of
 from sureparse.corpus.arrays import Flags, Ints
+from sureparse.corpus.compiled.strings import replaced
 
 
 class Negation:
@@ -117,6 +119,16 @@ class Negation:
         is_bound |= stems.are(stems.language.not_negated)
         gone |= stems.after(gone) & is_bound & (stems.roles == Role.ADVERB)
         return found.take(~gone[found.dependents] & ~gone[found.heads])
+
+    def lemmas(self, tokens: Ints, words: pa.StringArray) -> pa.StringArray:
+        """These tokens' dictionary forms, without a negator that is part of them."""
+        return words
+
+    def shown(self, tokens: Ints, words: pa.StringArray, negated: Flags) -> pa.StringArray:
+        """These tokens' words with their negation: 안 좋다, not like."""
+        language = self._stems.language
+        parts = language.negative_prefix, words.filter(negated)
+        return replaced(words, negated, pc.binary_join_element_wise(*parts, " " * language.spaces))
 
 
 def negated_sides(stems: Stems, found: Dependencies, negated: Flags) -> tuple[Flags, Flags]:

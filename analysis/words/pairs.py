@@ -7,7 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.analysis.words.heads import heads_from_arcs, heads_from_phrases, with_whole_compounds
+from sureparse.analysis.words.constructions import with_constructions, with_main_verbs
+from sureparse.analysis.words.fused_negation import FusedNegation
+from sureparse.analysis.words.heads import (
+    Attachments,
+    heads_from_arcs,
+    heads_from_phrases,
+    with_whole_compounds,
+)
 from sureparse.analysis.words.implied import find_passives, with_implied
 from sureparse.analysis.words.language import RELATION_NAMES, Relation, Role
 from sureparse.analysis.words.links import find_links
@@ -36,8 +43,10 @@ def pair_columns(reading: Reading) -> list[str]:
 class Side:
     """The dependents or the heads of some pairs. `particles` are those of phrasal verbs, or -1."""
 
-    def __init__(self, stems: Stems, tokens: Ints, particles: Ints, negated: Flags) -> None:
-        self._stems, self._particles = stems, particles
+    def __init__(
+        self, stems: Stems, negation: Negation, tokens: Ints, particles: Ints, negated: Flags
+    ) -> None:
+        self._stems, self._negation, self._particles = stems, negation, particles
         self.tokens, self.negated = tokens, negated
         roles = stems.roles[tokens]
         self.roles: Ints = np.where(roles == Role.LIGHT, np.int8(Role.VERB), roles)
@@ -52,7 +61,8 @@ class Side:
 
     @cached_property
     def lemmas(self) -> pa.StringArray:
-        return self._with_particles(self._stems.lemmas(self.tokens, self._spelt))
+        lemmas = self._stems.lemmas(self.tokens, self._spelt)
+        return self._with_particles(self._negation.lemmas(self.tokens, lemmas))
 
     def _with_particles(self, words: pa.StringArray) -> pa.StringArray:
         is_phrasal = self._particles >= 0
@@ -61,13 +71,12 @@ class Side:
         return replaced(words, is_phrasal, phrasal)
 
     def with_negation(self, words: pa.StringArray) -> pa.StringArray:
-        return with_negation(self._stems, words, self.negated)
+        return self._negation.shown(self.tokens, words, self.negated)
 
 
-def with_negation(stems: Stems, words: pa.StringArray, negated: Flags) -> pa.StringArray:
-    """As they are shown: 안 좋다, not like."""
-    prefix = stems.language.negative_prefix
-    return replaced(words, negated, pc.binary_join_element_wise(prefix, words.filter(negated), " "))
+def _attachments(stems: Stems, reading: Reading) -> Attachments:
+    attach = heads_from_arcs if reading.column == "arcs" else heads_from_phrases
+    return with_whole_compounds(attach(stems.batch, stems, reading.sure(stems.batch)), stems)
 
 
 def _with_modals(stems: Stems, roles: Ints) -> Ints:
@@ -89,13 +98,12 @@ class Pairs:
 
     def __init__(self, stems: Stems, reading: Reading, pronouns: bool = False) -> None:
         batch, language = stems.batch, reading.language
+        if language.main_verbs:
+            stems = with_main_verbs(stems, _attachments(stems, reading).governors)
         self._stems, self._column = stems, reading.column
-        negation = Negation(stems)
+        self.negation = negation = (FusedNegation if language.fusing else Negation)(stems)
         linking = replace(stems, roles=_with_modals(stems, negation.roles))
-        attach = heads_from_arcs if reading.column == "arcs" else heads_from_phrases
-        self._attachments = with_whole_compounds(
-            attach(batch, linking, reading.sure(batch)), linking
-        )
+        self._attachments = _attachments(linking, reading)
         governors, labels = self._attachments.governors, self._token_labels()
         particles = self._find_particles(labels)
         linking.roles[particles[particles >= 0]] = Role.PASSED_OVER
@@ -103,9 +111,12 @@ class Pairs:
         links = find_links(batch, linking, governors, language.head_final)
         found = name_links(stems, links, governors, labels)
         negated = negation.words(found, governors)
-        found = with_implied(stems, negation.without_negators(found), governors)
-        labelled = governors[language.passive_labels.look_up(labels) > 0]
-        is_passive, found = find_passives(stems, found, labelled)
+        found = negation.without_negators(found)
+        passives = governors[language.passive_labels.look_up(labels) > 0]
+        if language.passive_markers:
+            found, marked = with_constructions(stems, found, governors)
+            passives = np.append(passives, marked)
+        is_passive, found = find_passives(stems, with_implied(stems, found, governors), passives)
 
         can_pair = (stems.shapes != Shape.SYMBOL) & ((stems.roles != Role.OTHER) | pronouns)
         kept = can_pair[found.dependents] & can_pair[found.heads] & (found.relations > 0)
@@ -121,7 +132,7 @@ class Pairs:
             (found.dependents, found.heads), negated_sides(stems, found, negated), strict=True
         )
         self.dependents, self.heads = (
-            Side(stems, each, particles[each], flags) for each, flags in sides
+            Side(stems, negation, each, particles[each], flags) for each, flags in sides
         )
         self.relations: Ints = found.relations
         self.negated: Flags = self.dependents.negated | self.heads.negated
@@ -172,7 +183,10 @@ class Pairs:
         """The particle or preposition; or else the arc's label; or else a name from word order."""
         by_position = pa.array([None, *self._stems.language.relations.values()], pa.string())
         markers = self._marker_forms.dictionary_decode()
-        return pc.coalesce(markers, self.labels, by_position.take(self._found.positions))
+        by_order = by_position.take(self._found.positions)
+        return pc.coalesce(
+            markers, self.labels, by_order, pa.array(RELATION_NAMES).take(self.relations)
+        )
 
     @cached_property
     def markers(self) -> pa.StringArray:
@@ -199,7 +213,8 @@ class Pairs:
     @cached_property
     def contexts(self) -> Fingerprints:
         """A pair competes with those of its relation, qualifier and word classes."""
-        return fingerprints(self.qualifiers, self.classes * len(Relation) + self.relations)
+        qualifiers = self._stems.in_one_script(self.qualifiers)
+        return fingerprints(qualifiers, self.classes * len(Relation) + self.relations)
 
     @property
     def classes(self) -> Ints:

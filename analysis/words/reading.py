@@ -9,16 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.analysis.cutoffs import Cutoffs
-from sureparse.analysis.words.language import Language, Role, language_of
+from sureparse.analysis.words.language import Language, Role, borrowing_tagsets, language_of
 from sureparse.analysis.words.stems import morphology_of
 from sureparse.corpus.arrays import Flags, before
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.strings import coded
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io.dataset import Dataset
+from sureparse.corpus.languages.profiles import profiles
 from sureparse.corpus.languages.tagsets import detect_tagset
 
 _SAMPLED_TOKENS = 20_000
+_LEAST_BORROWED_SHARE = 0.95
 _A_FIELD_OF = {"phrases": "phrases.start", "chunks": "chunks.start", "arcs": "arcs.head"}
 
 
@@ -78,7 +80,13 @@ class Survey(NamedTuple):
 
 def survey(dataset: Dataset) -> Survey:
     sample, tokens = [], 0
-    columns = ["tokens.tag", "tokens.joined", "morphology.upos", *_A_FIELD_OF.values()]
+    columns = [
+        "tokens.form",
+        "tokens.tag",
+        "tokens.joined",
+        "morphology.upos",
+        *_A_FIELD_OF.values(),
+    ]
     for batch in dataset.batches(columns):
         sample.append(batch)
         if (tokens := tokens + int(batch.bounds[-1])) >= _SAMPLED_TOKENS:
@@ -90,10 +98,23 @@ def survey(dataset: Dataset) -> Survey:
     tagset = dataset.tagset or detect_tagset(
         tags.dictionary_decode().filter(pc.not_equal(tags, "")).to_pylist()
     )
-    if not _knows_verbs(tagset, tags, universal) and detect_tagset(universal.to_pylist()) == "upos":
+    if own := _borrowing_tagset(tags, batch.forms[:_SAMPLED_TOKENS]):
+        tagset = own
+    elif (
+        not _knows_verbs(tagset, tags, universal) and detect_tagset(universal.to_pylist()) == "upos"
+    ):
         tagset, tags = "upos", universal
     present = dataset.annotations | frozenset(filter(batch.has, _A_FIELD_OF))
     return Survey(dataset, tagset, present, not tokens, _adjectives_follow(tagset, tags))
+
+
+def _borrowing_tagset(tags: pa.DictionaryArray, forms: pa.StringArray) -> str | None:
+    for name, (code, known) in borrowing_tagsets().items():
+        fits = np.array(pc.is_in(tags.dictionary, pa.array(known))).take(tags.indices)
+        is_covered = fits.sum() > _LEAST_BORROWED_SHARE * len(fits)
+        if is_covered and 4 * profiles()[code].count_letters(forms) >= len(forms):
+            return name
+    return None
 
 
 def _knows_verbs(

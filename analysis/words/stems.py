@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.analysis.wording import SPAN_COLUMNS, compose
+from sureparse.analysis.words.affixes import join_affixes
 from sureparse.analysis.words.language import Language, Patterns, Role
 from sureparse.analysis.words.symbols import Shape, shapes_of
 from sureparse.analysis.words.units import classify_units, word_hyphens
@@ -23,11 +24,12 @@ from sureparse.corpus.arrays import (
 )
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.compiled.strings import coded, replaced, run_together
+from sureparse.corpus.languages.zh.scripts import simplified
 
 
 def stem_columns(language: Language) -> list[str]:
     """What `Stems` reads of a dataset."""
-    lemmas = [] if language.citation_ending else ["morphology.lemma"]
+    lemmas = ["morphology.lemma"] * language.reads_lemmas
     universal = ["morphology.upos", "morphology.feats"] * (language.name == "upos")
     return ["tokens.form", "tokens.tag", "tokens.joined", *SPAN_COLUMNS, *lemmas, *universal]
 
@@ -47,8 +49,8 @@ def morphology_of(batch: Batch, field: str) -> pa.StringArray:
 class Stems:
     """For each token: its form, whether that lost a capital, its shape, role and stem's bounds.
 
-    A stem is a run of content tokens in one word, or a hyphenated compound, and all its tokens
-    take one role. Any other token is a stem of its own.
+    A stem is a run of content tokens in one word, a hyphenated compound, or a word with the affixes
+    that were cut from it. All its tokens take one role. Any other token is a stem of its own.
     """
 
     batch: Batch
@@ -103,6 +105,8 @@ class Stems:
         # And where a writer put in a space, as in 설치 하다, two words have one.
         is_verbal = (roles == Role.VERB) | (roles == Role.ADJECTIVE)
         continues |= is_suffix & is_verbal & before(roles == Role.NOUN)
+        if language.word_suffixes:
+            continues |= join_affixes(batch, language, tags, lowered, roles)
         continues[batch.bounds[:-1][batch.bounds[:-1] < len(roles)]] = False
         edges = bounds_at(~continues)
         stem = owners_of(edges)
@@ -168,11 +172,24 @@ class Stems:
     def lemmas(self, tokens: Ints, spelt: pa.StringArray | None = None) -> pa.StringArray:
         """The dictionary forms of these tokens' stems, or the stems where the dataset has none."""
         spelt = self.spell(tokens) if spelt is None else spelt
-        return (
-            self._cited(tokens, spelt)
-            if self.language.citation_ending
-            else self._given(tokens, spelt)
-        )
+        if self.language.reads_lemmas:
+            return self._given(tokens, spelt)
+        if self.language.citation_ending:
+            return self._cited(tokens, spelt)
+        ends = self.ends[tokens]
+        return run_together(self.forms, self.starts[tokens], ends - self.optional[ends - 1])
+
+    @cached_property
+    def optional(self) -> Flags:
+        """The ends of words that make no new word, such as a plural's."""
+        continues = self.batch.joined
+        if self.language.word_suffixes:
+            continues = self.starts < np.arange(len(continues))
+        return np.asarray(self.are(self.language.optional) & continues)
+
+    def in_one_script(self, strings: pa.StringArray) -> pa.StringArray:
+        """For keys under which the spellings of a word count together."""
+        return simplified(strings) if self.language.two_scripts else strings
 
     def _cited(self, tokens: Ints, spelt: pa.StringArray) -> pa.StringArray:
         roles, ends = self.roles[tokens], self.ends[tokens]

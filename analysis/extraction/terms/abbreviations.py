@@ -1,7 +1,7 @@
 """Abbreviations that a text defines in brackets, by the method of Schwartz and Hearst (2003)."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +15,7 @@ _BRACKETS = re.compile(r"[(（]\s*([^()（）,;]{2,120}?)\s*(?:[,;][^()（）]{0
 _LAST_WORD = re.compile(r"(?<![A-Za-z\d&.-])[A-Za-z\d&.-]{2,10}$")
 _WORD = re.compile(r"[^\s-]+")
 _ACRONYM = re.compile(r"[A-Z][A-Z\d&]+s?")
+_NOTED = re.compile(rf"[\s,，:：]*(?<![A-Za-z\d])({_ACRONYM.pattern})[)）]$")
 _LONGEST_LONG_FORM = 300
 # A word of this many syllables is a whole name, as 세계보건기구 is.
 _WHOLE_NAME = 5
@@ -46,7 +47,7 @@ def long_form_start(short: str, text: str) -> int | None:
     return at if len(text) - at > len(short) and short not in text[at:].split() else None
 
 
-def definitions(text: str) -> Iterator[tuple[str, int, int]]:
+def definitions(text: str, cues: Sequence[str] = ()) -> Iterator[tuple[str, int, int]]:
     """Each short form, and the bounds of its long form. The start is -1 if no letters show it."""
     for found in _BRACKETS.finditer(text):
         offset = max(found.start() - _LONGEST_LONG_FORM, 0)
@@ -65,6 +66,17 @@ def definitions(text: str) -> Iterator[tuple[str, int, int]]:
             yield inside, -1, offset + len(before)
         elif outside and _ACRONYM.fullmatch(outside[0]) and _is_caseless(inside):
             yield outside[0], found.start(1), found.end(1)
+        elif cues and _is_caseless(before[-1:]) and (short := _closing_acronym(found[0], cues)):
+            yield short, -1, offset + len(before)
+
+
+def _closing_acronym(note: str, cues: Sequence[str]) -> str | None:
+    """As in （World Health Organization，WHO） and （簡稱WHO）."""
+    if not (found := _NOTED.search(note)):
+        return None
+    words = note[1 : found.start()]
+    is_short = words.endswith(tuple(cues)) or long_form_start(found[1], words) is not None
+    return found[1] if is_short else None
 
 
 def _is_caseless(text: str) -> bool:
@@ -79,7 +91,7 @@ def find_abbreviations(stems: Stems) -> tuple[pa.StringArray, Spans]:
     is_mark, shorts, spans = punctuation(stems), [], []
     for row, text in zip(rows.tolist(), texts.take(rows).to_pylist(), strict=True):
         first, last = batch.bounds[row : row + 2].tolist()
-        for short, start, end in definitions(text):
+        for short, start, end in definitions(text, stems.language.abbreviating):
             closing = first + int(np.searchsorted(ends[first:last], end, side="right"))
             opening = first + int(np.searchsorted(starts[first:last], start))
             if start < 0:
@@ -102,7 +114,8 @@ def _name_start(stems: Stems, first: int, end: int, most_tokens: int) -> int:
     for token in range(end - 1, max(first, end - MOST_TOKENS) - 1, -1):
         if stems.roles[token] != Role.NOUN:
             break
-        if not stems.batch.joined[token] or stems.marks[token - 1]:
+        is_affixed = stems.language.word_suffixes and stems.starts[token] < token
+        if not is_affixed and (not stems.batch.joined[token] or stems.marks[token - 1]):
             start, letters = token, "".join(stems.forms[token:end].to_pylist())
             if end - token >= most_tokens or (
                 len(letters) >= _WHOLE_NAME and stems.starts[end - 1] == token

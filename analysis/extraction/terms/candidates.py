@@ -59,6 +59,8 @@ def punctuation(stems: Stems) -> Flags:
 
 def word_counts(stems: Stems, spans: Spans) -> Ints:
     opens = ~stems.batch.joined & (stems.shapes != Shape.SYMBOL)
+    if stems.language.word_suffixes:
+        opens &= stems.starts == np.arange(len(opens))
     return 1 + Spans(spans.starts + 1, spans.ends).flagged(opens)
 
 
@@ -72,16 +74,22 @@ class Candidates:
         self._closes = self._is_noun | ((roles == Role.ADJECTIVE) & reading.adjectives_follow)
         self._opens = self._is_noun | (roles == Role.ADJECTIVE) | (roles == Role.VERB)
         self._is_link = stems.are(language.links) & ~stems.content
-        spans, heads = self._noun_phrases()
-        starts, lasts = spans.starts, spans.ends - 1
-
         fits = stems.are(language.in_terms) & ~punctuation(stems)
         fits |= self._is_noun | (roles == Role.ADJECTIVE) | self._is_link
+        spans, heads = self._noun_phrases(fits)
+        starts, lasts = spans.starts, spans.ends - 1
+
         # A term cannot open inside a word, or be one word said twice.
         forms = np.asarray(batch.coded_forms.indices)
         is_fragment = stems.are(language.not_first) | (batch.joined & before(stems.content))
         opens_stem = stems.starts == np.arange(len(roles))
         is_fragment |= ~batch.joined & ~opens_stem
+        if language.nouns_last:
+            # Such as 級 in 三級會議.
+            is_syllable = np.array(pc.equal(pc.utf8_length(batch.forms), 1)) & ~stems.are(
+                language.word_prefixes
+            )
+            is_fragment |= is_syllable & stems.after(stems.content)
         is_weak = stems.are(language.not_last) & ~batch.joined
         links = spans.flagged(self._is_link)
         is_headed = heads >= stems.starts[lasts]
@@ -99,7 +107,7 @@ class Candidates:
         self.plain = Spans.distinct(spans.take(kept & is_headed & (links == 0)))
         self.linked = Spans.distinct(spans.take(kept & (links > 0) & (links <= _MOST_LINKS)))
 
-    def _noun_phrases(self) -> tuple[Spans, Ints]:
+    def _noun_phrases(self, fits: Flags) -> tuple[Spans, Ints]:
         """Without their determiners and last particles; and their heads."""
         stems, reading = self._stems, self._reading
         starts, ends, kept = checked_spans(stems.batch, reading.column)
@@ -109,6 +117,14 @@ class Candidates:
         if reading.column == "phrases":
             kept &= reading.sure(stems.batch)
             heads = np.where((heads := phrase_heads(stems.batch)) < 0, ends, heads)
+        if stems.language.nouns_last:
+            # The phrase is flat, so 這座城市的公共交通 has none for 公共交通.
+            ends = np.minimum(ends, np.append(stems.ends, len(fits)).take(heads, mode="clip"))
+            is_outside = ~fits | (
+                stems.are(stems.language.not_first) & (stems.ends - stems.starts == 1)
+            )
+            outside = np.append(-1, np.flatnonzero(is_outside))
+            starts = np.maximum(starts, outside[np.searchsorted(outside, ends) - 1] + 1)
         opens, content = np.flatnonzero(self._opens), np.flatnonzero(stems.content)
         starts = np.append(opens, len(self._opens))[bounds_from(self._opens)[starts[kept]]]
         lasts = np.append(-1, content)[bounds_from(stems.content)[ends[kept]]]

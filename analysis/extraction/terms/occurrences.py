@@ -47,7 +47,8 @@ class StopList:
     def allows(self, stems: Stems, variants: Variants, spans: Spans) -> Flags:
         if not self.entries:
             return np.ones(len(spans.starts), np.bool_)
-        letters, numbers = bare_letters(pa.array(self.entries)), np.arange(len(self.entries))
+        letters = bare_letters(stems.in_one_script(pa.array(self.entries)))
+        numbers = np.arange(len(letters))
         keys = SpanKeys(letters).of(numbers, numbers + 1)
         is_listed = np.isin(variants.keys(stems.starts, stems.ends), keys)
         forms = bare_letters(stems.forms)
@@ -85,11 +86,12 @@ def _occurrences(scan: Scan, vouched: Vouched, matches: Matches) -> dict[str, In
     def among(*others: Spans) -> Flags:
         return np.isin(spans.codes, np.concatenate([each.codes for each in others])) & is_whole
 
+    nouns_last = stems.language.head_final or stems.language.nouns_last
     is_proper = stems.are(stems.language.proper)
     is_name = 2 * spans.flagged(is_proper) >= spans.flagged(stems.content & ~stems.marks)
-    is_name &= is_proper[spans.starts if stems.language.head_final else lasts]
+    is_name &= is_proper[spans.starts if nouns_last else lasts]
     is_modified = stems.roles == Role.NOUN
-    if not (stems.language.head_final or vouched.reading.adjectives_follow):
+    if not (nouns_last or vouched.reading.adjectives_follow):
         is_modified |= stems.roles == Role.ADJECTIVE
     is_inside = (stems.starts[spans.starts] < spans.starts) | (stems.ends[lasts] > spans.ends)
     is_capital = np.array(pc.utf8_is_upper(pc.utf8_slice_codeunits(spellings, 0, 1)))

@@ -1,4 +1,4 @@
-"""One key for all spellings of a term: its letters, whatever their case, spaces and number."""
+"""One key for all spellings of a term: its letters, whatever their case, script or number."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -52,7 +52,7 @@ class Variants:
 
     def __init__(self, stems: Stems) -> None:
         batch, language = stems.batch, stems.language
-        self.optional: Flags = stems.are(language.optional) & batch.joined
+        self.optional: Flags = stems.optional.copy()
         for halves in language.optional_pairs:
             for tokens in stems.sequence(*halves):
                 self.optional[tokens] = True
@@ -63,7 +63,7 @@ class Variants:
             forms = pc.if_else(stems.are(language.inflected) & is_word, lemmas, forms)
         # A plural in a title is tagged as a name, and keeps its ending in its lemma.
         distinct = coded(forms)
-        singulars = distinct.dictionary
+        singulars = stems.in_one_script(distinct.dictionary)
         for line in language.plurals.splitlines():
             singulars = pc.replace_substring_regex(singulars, *line.split(" > "))
         self.letters = pc.if_else(self.optional, "", bare_letters(singulars).take(distinct.indices))

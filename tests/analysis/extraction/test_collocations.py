@@ -76,7 +76,7 @@ def test_chinese_pairs():
     tree = "#1:1.[1] S(agent:NP(Head:Nab:妹妹)|Head:VC31:買|aspect:Di:了|theme:NP(Head:Nab:字典))#"
     assert pairs(batch_of(tree), "sinica") == ["妹妹 subject 買", "字典 object 買"]
     tree = "#1:1.[1] S(agent:NP(Head:Nab:妹妹)|negation:Dc:不|Head:VC31:買)#"
-    assert pairs(batch_of(tree), "sinica", shown="dependent head_wording") == ["妹妹 不 買"]
+    assert pairs(batch_of(tree), "sinica", shown="dependent head_wording") == ["妹妹 不買"]
 
 
 def test_arcs_give_the_particle_or_else_their_label():
