@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
-from sureparse.analysis.search.hits import Listing, find_hits
+from sureparse.analysis.languages import in_each_language
+from sureparse.analysis.search.hits import Listing, Search, find_hits
 from sureparse.analysis.search.queries import make_query
 from sureparse.analysis.search.query import Question
 from sureparse.analysis.selection import Selection
@@ -31,6 +32,9 @@ def search(
 ) -> pa.Table:
     """The hits that `sureparse.pipelines.api.search` gives, found in this process."""
     selection = Selection(open_dataset(os.fspath(dataset)), where, min_confidence, precision)
-    query = make_query(selection, Question(pattern, text, cql, head, dependent, relation))
+    question = Question(pattern, text, cql, head, dependent, relation)
+    searches = in_each_language(
+        selection.by_language(), lambda own: Search(make_query(own, question), own)
+    )
     with in_this_process() as workers:
-        return find_hits(query, selection, workers, Listing(top)).read_all(top)
+        return find_hits(searches, workers, Listing(top)).read_all(top)

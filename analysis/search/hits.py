@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -88,10 +89,20 @@ def _hit_columns(
         ]
 
 
+class Search(NamedTuple):
+    """A query of one language's sentences, and the groups in which its hits are counted."""
+
+    query: Query
+    selection: Selection
+    groups: Groups | None = None
+
+
 class _Task(NamedTuple):
     """`chosen` numbers the slice's hits that are in a sample."""
 
     number: int
+    query: Query
+    groups: Groups | None
     slice: Slice
     chosen: Ints | None = None
 
@@ -105,15 +116,13 @@ class _Found(NamedTuple):
 
 @dataclass(frozen=True)
 class _Scan:
-    query: Query
     kept: Sequence[pa.Field]
-    groups: Groups | None
     most: int | None
     order: Order | None
     exchange: Exchange
 
     def __call__(self, task: _Task) -> _Found:
-        found = _Found(np.zeros(len(self.groups.values) if self.groups else 1, np.int64), set(), [])
+        found = _Found(np.zeros(len(task.groups.values) if task.groups else 1, np.int64), set(), [])
         tables: Iterable[pa.Table] = self._tables(task, found)
         if self.order and self.most is not None:
             tables = sorting.leading(tables, self.most)
@@ -127,7 +136,7 @@ class _Scan:
         return found
 
     def _tables(self, task: _Task, found: _Found) -> Iterator[pa.Table]:
-        query, groups, kept = self.query, self.groups, [field.name for field in self.kept]
+        query, groups, kept = task.query, task.groups, [field.name for field in self.kept]
         schema, place = _hit_schema(query, self.kept), task.number << OCCURRENCE_BITS
         room = None if self.order and self.most else self.most
 
@@ -163,16 +172,16 @@ class _CorpusOrder:
 
 @dataclass(frozen=True)
 class Hits:
-    """`counts` are those of all the hits, for each group. Rows last while the `Workers` do."""
+    """`counts` are those of all the hits, by search and group. Rows last while `Workers` do."""
 
-    counts: Ints
+    counts: list[Ints]
     clues: Clues
     schema: pa.Schema
     _tables: Iterable[pa.Table]
 
     @property
     def count(self) -> int:
-        return int(self.counts.sum())
+        return sum(int(each.sum()) for each in self.counts)
 
     def tables(self, most: int | None = None) -> Iterator[pa.Table]:
         left = self.count if most is None else min(most, self.count)
@@ -185,22 +194,21 @@ class Hits:
         return pa.concat_tables([self.schema.empty_table(), *self.tables(most)])
 
 
-def find_hits(
-    query: Query,
-    selection: Selection,
-    workers: Workers,
-    listing: Listing,
-    groups: Groups | None = None,
-) -> Hits:
-    kept, most, order = selection.dataset.kept_fields, listing.most, listing.order
+def find_hits(searches: Sequence[Search], workers: Workers, listing: Listing) -> Hits:
+    """Those of each search in turn, unless they are sorted. A sample is drawn from them all."""
+    kept, most, order = searches[0].selection.dataset.kept_fields, listing.most, listing.order
     if order and most is not None and most > sorting.RANGE_ROWS:
         most = None
-    scan = _Scan(query, kept, groups, most, order, Exchange(workers.scratch_path()))
-    slices = coarser(selection.slices, query.gain)
-    tasks = [_Task(*each) for each in enumerate(slices)]
+    scan = _Scan(kept, most, order, Exchange(workers.scratch_path()))
+    tasks: list[_Task] = []
+    bounds = [0]
+    for query, selection, groups in searches:
+        slices = enumerate(coarser(selection.slices, query.gain), len(tasks))
+        tasks += [_Task(number, query, groups, piece) for number, piece in slices]
+        bounds.append(len(tasks))
     first = scan if listing.sample is None else replace(scan, most=0)
     found = workers.map("Searching", first, tasks)
-    counts = np.sum([each.counts for each in found], axis=0)
+    counts = [np.sum([each.counts for each in found[a:b]], axis=0) for a, b in pairwise(bounds)]
     clues: Clues = set().union(*(each.clues for each in found))
     if listing.sample is not None:
         drawn = draw([each.counts.sum() for each in found], listing.sample, listing.seed)
@@ -213,7 +221,7 @@ def find_hits(
     if order:
         rows = sum(sum(each.tables) for each in found)
         tables = sorting.sort_hits(scan.exchange, runs, rows, workers)
-    return Hits(counts, clues, _hit_schema(query, kept), tables)
+    return Hits(counts, clues, _hit_schema(searches[0].query, kept), tables)
 
 
 def draw(counts: Sequence[int], size: int, seed: int) -> list[Ints]:

@@ -1,9 +1,11 @@
 """From a question to the kind of query that answers it."""
 
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 
-from sureparse.analysis.search.query import Clues, Query, Question, as_typed
+from sureparse.analysis.search.query import Query, Question, as_typed
+from sureparse.analysis.search.spellings import other_spellings
 from sureparse.analysis.selection import Selection
 from sureparse.analysis.tasks import Slice, Workers
 from sureparse.analysis.words.pairs import PAIR_SOURCES
@@ -71,20 +73,34 @@ def _token_query(selection: Selection, source: str, sources: tuple[str, ...]) ->
 
 
 def offers(
-    selection: Selection, question: Question, query: Query, clues: Clues, workers: Workers
-) -> list[tuple[Question, int]]:
-    """For a question with no hit: some like it that have hits, and how many."""
-    tried: dict[Question, Query] = {}
-    for other in query.rewordings(clues):
-        other = other._replace(column=None if other.text else question.column)
-        if other != question and len(tried) < _MOST_TRIED:
-            with suppress(SureparseError):
-                tried[other] = make_query(selection, other)
-    if not tried:
-        return []
-    count = partial(_count, list(tried.values()))
-    totals = map(sum, zip(*workers.map("Trying others", count, selection.slices), strict=True))
-    return [each for each in zip(tried, totals, strict=True) if each[1]][:_MOST_OFFERED]
+    selections: Sequence[Selection],
+    question: Question,
+    rewordings: Iterable[Question],
+    workers: Workers,
+) -> list[str]:
+    """For a question with no hit: some like it that have hits, in another script first."""
+    slices = [piece for each in selections for piece in each.slices]
+    respelt = (Question(*each) for each in other_spellings(question, slices, workers))
+    others = (
+        each._replace(column=None if each.text else question.column)
+        for each in (*respelt, *rewordings)
+    )
+    totals = dict.fromkeys((each for each in others if each != question), 0)
+    for selection in selections:
+        tried: dict[Question, Query] = {}
+        for other in totals:
+            if len(tried) < _MOST_TRIED:
+                with suppress(SureparseError):
+                    tried[other] = make_query(selection, other)
+        count = partial(_count, list(tried.values()))
+        for counts in workers.map("Trying others", count, selection.slices) if tried else ():
+            for other, hits in zip(tried, counts, strict=True):
+                totals[other] += hits
+    return [
+        f"There {'is 1 hit' if hits == 1 else f'are {hits:,} hits'} for {other.flags()}"
+        for other, hits in totals.items()
+        if hits
+    ][:_MOST_OFFERED]
 
 
 def _count(queries: list[Query], piece: Slice) -> list[int]:

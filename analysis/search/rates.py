@@ -11,6 +11,7 @@ from sureparse.analysis.selection.withheld import Withheld
 from sureparse.analysis.tasks import Slice, Workers
 from sureparse.analysis.words.symbols import words_in
 from sureparse.corpus.arrays import Ints
+from sureparse.corpus.io.routed import LANGUAGE
 
 
 def _sizes(groups: Groups, piece: Slice) -> Ints:
@@ -38,4 +39,6 @@ def rates(
         columns["precision"] = pa.array([withheld.precision] * len(hits), pa.float64())
         columns["withheld"] = pa.array(withheld.shares, pa.float64(), from_pandas=True)
     table = pa.table({free_name(groups.column, columns): groups.values, **columns})
+    if selection.language is not None and groups.column != LANGUAGE.name:
+        table = table.add_column(0, LANGUAGE, pa.repeat(selection.language, len(table)))
     return table.filter(sentences > 0)

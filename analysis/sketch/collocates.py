@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 from sureparse.analysis import tally
 from sureparse.analysis.measures import log_dice
 from sureparse.analysis.search.pair_query import lemmas_like, not_found
+from sureparse.analysis.search.spellings import other_spellings
 from sureparse.analysis.sketch.sketches import CLEAR_LEAD, Collocate, Example, Section, Sketch, Use
 from sureparse.analysis.tally import OCCURRENCE_BITS, column
 from sureparse.analysis.tasks import Exchange, Slice, Workers
@@ -34,6 +35,14 @@ from sureparse.corpus.errors import SureparseError
 # A pair seen once may have a high logDice by chance, so a word with this many shows none such.
 MANY_PAIRS = 200
 _UNCERTAINTY_STEPS = 20
+
+
+class NoPairsError(SureparseError):
+    """A word is in no pair. `nearness` grows with the words that were found, or nearly."""
+
+    def __init__(self, message: str, nearness: int = 0) -> None:
+        super().__init__(message)
+        self.nearness = nearness
 
 
 class Limits(NamedTuple):
@@ -196,6 +205,18 @@ def _shown(rows: _Rows, limits: Limits) -> Ints:
     return np.asarray(order[shown[np.lexsort([-lead[order[shown]], sections[shown]])]])
 
 
+def _in_other_scripts(
+    word: str, reading: Reading, slices: Sequence[Slice], workers: Workers
+) -> set[str]:
+    """The dictionary forms that are in some pair, and are the word in another script."""
+    spellings = [str(each) for (each,) in other_spellings([word], slices, workers)]
+    if not spellings:
+        return set()
+    stages = _Stages(spellings, reading, *(Exchange(workers.scratch_path()) for _ in range(2)))
+    scanned = workers.map("Trying others", stages.scan, list(enumerate(slices)))
+    return {lemma for _, each in scanned for _, lemma in each}
+
+
 def sketch_words(
     words: Sequence[str],
     reading: Reading,
@@ -207,10 +228,11 @@ def sketch_words(
     exchanges = (Exchange(workers.scratch_path()) for _ in range(2))
     stages, tasks = _Stages(words, reading, *exchanges), range(len(slices))
     scanned = workers.map("Finding pairs", stages.scan, list(enumerate(slices)))
-    for word in words:
+    for number, word in enumerate(words):
         alike = {lemma for _, each in scanned for asked, lemma in each if asked == word}
         if word not in alike:
-            raise SureparseError(printable(not_found(word, alike, "in")))
+            alike = alike or _in_other_scripts(word, reading, slices, workers)
+            raise NoPairsError(printable(not_found(word, alike, "in")), 2 * number + bool(alike))
     pairs = tally.merge(counts for counts, _ in scanned if counts is not None)
 
     frequency = column(pairs, "frequency")

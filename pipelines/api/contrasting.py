@@ -10,9 +10,11 @@ import numpy as np
 
 from sureparse.analysis.contrast.cases import Counts, Gatherer, question_of
 from sureparse.analysis.contrast.rules import Contrast, explain
-from sureparse.analysis.search.queries import make_query
+from sureparse.analysis.search.queries import make_query, offers
 from sureparse.analysis.search.query import Query
+from sureparse.analysis.selection import Selection
 from sureparse.analysis.selection.withheld import withheld_from
+from sureparse.analysis.tasks import Workers
 from sureparse.corpus.drawing import printable
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
@@ -62,7 +64,7 @@ def contrast(
         workers = stack.enter_context(open_workers(selection.slices, placement))
         gatherer = Gatherer.of(asked, selection, workers)
         counts = gatherer.count(selection, workers)
-        totals = _checked(queries, asked, counts)
+        totals = _checked(queries, asked, counts, selection, workers)
         cases = gatherer.sample(selection, counts, workers)
         found = explain(cases, queries, totals, rules, examples, workers)
 
@@ -85,7 +87,13 @@ def contrast(
     return found
 
 
-def _checked(sources: Sequence[str], queries: Sequence[Query], counts: list[Counts]) -> list[int]:
+def _checked(
+    sources: Sequence[str],
+    queries: Sequence[Query],
+    counts: list[Counts],
+    selection: Selection,
+    workers: Workers,
+) -> list[int]:
     """How many cases each query has, if they are enough and its own."""
     own, shared = np.sum([each[:2] for each in counts], axis=0)
     if shared.any():
@@ -95,7 +103,8 @@ def _checked(sources: Sequence[str], queries: Sequence[Query], counts: list[Coun
             raise SureparseError(f"{overlap}. Give queries that exclude each other.")
         _log.warning("%s, which are left out.", overlap)
     for number in np.flatnonzero(own < LEAST_CASES)[:1]:
-        advice = queries[number].advise(set().union(*(each.clues[number] for each in counts)))
+        advice = offers([selection], question_of(sources[number]), (), workers)
+        advice += queries[number].advise(set().union(*(each.clues[number] for each in counts)))
         raise SureparseError(
             printable(
                 f"Too few cases: {sources[number]} has {own[number]}, and each query needs "

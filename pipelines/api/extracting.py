@@ -2,16 +2,19 @@
 
 import logging
 import os
+from collections import deque
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from typing import Literal, Unpack
+from functools import partial
+from typing import Literal, NamedTuple, Unpack
 
 import pyarrow as pa
 
 from sureparse.analysis.extraction.counting import stages
 from sureparse.analysis.extraction.counting.extractor import Extractor
-from sureparse.analysis.extraction.counting.rows import Rows
+from sureparse.analysis.extraction.counting.rows import Rows, RowsByLanguage
 from sureparse.analysis.extraction.kinds import Options, check_options, extractors_for
+from sureparse.analysis.languages import in_each_language, of_language
 from sureparse.analysis.metadata import Groups
 from sureparse.analysis.selection import Selection
 from sureparse.analysis.selection.withheld import Withheld, withheld_from
@@ -21,9 +24,10 @@ from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.io import storage
 from sureparse.corpus.io.encodings import settle_encoding
 from sureparse.corpus.io.lines import compose
+from sureparse.corpus.io.routed import LANGUAGE
 from sureparse.pipelines.jobs.paths import Path
 from sureparse.pipelines.jobs.results import ResultFolder
-from sureparse.pipelines.jobs.selection import open_selection
+from sureparse.pipelines.jobs.selection import open_selections
 from sureparse.pipelines.jobs.workers import open_workers
 from sureparse.pipelines.runners.placement import Placement, placed
 
@@ -62,7 +66,8 @@ def extract(
 ) -> pa.Table:
     """The items, group by group and best first: all of them, or the first `top` of each list.
 
-    `column` is the command's `--from`. `out` gets every row, whatever `top` is.
+    `column` is the command's `--from`. `out` gets every row, whatever `top` is. Each language of a
+    dataset of `--model auto` has its own lists.
     """
     if (csv or tsv) and out is None:
         raise SureparseError("--csv and --tsv need --out.")
@@ -84,24 +89,16 @@ def extract(
             kind == "keywords" and against is by is None
         ):
             raise SureparseError("Give either --against, for another corpus, or --by, for groups.")
-        selections = [
-            open_selection(
-                path,
-                also=more,
-                where=conditions,
-                precision=precision,
-                min_confidence=min_confidence,
-                uses_word_classes=kind not in ("ngrams", "phrases"),
-            )
-            for path, more, conditions in ((dataset, also, where), (against, (), ()))
-            if path is not None
-        ]
-        groups = selections[0].groups(by)
-        _check_comparison(kind, selections, groups)
-        extractors = extractors_for(
-            kind, selections, options, bool(groups and len(groups.values) > 1)
+        opened = partial(
+            open_selections,
+            precision=precision,
+            min_confidence=min_confidence,
+            uses_word_classes=kind not in ("ngrams", "phrases"),
         )
-        if (precision or min_confidence) and not extractors[0].rests_on:
+        corpora = opened(dataset, also=also, where=where)
+        references = [] if against is None else opened(against)
+        jobs = _jobs(kind, corpora, references, options, by)
+        if (precision or min_confidence) and not jobs[0].extractors[0].rests_on:
             _log.warning(f"These {kind} rest on no phrases or arcs, so no cut-off applies.")
         folder = (
             None
@@ -111,26 +108,77 @@ def extract(
         if folder:
             stack.enter_context(folder.claimed(overwrite))
 
-        slices = [piece for each in selections for piece in each.slices]
+        slices = [piece for each in jobs[0].selections for piece in each.slices]
         workers = stack.enter_context(open_workers(slices, placement))
-        corpus, *reference = map(stages.Corpus, (each.slices for each in selections), extractors)
-        ranking = stages.extract(
-            corpus, workers, groups, next(iter(reference), None), min_count, distinct
-        )
-        withheld = _withheld(selections, extractors, workers, groups)
-        rows = Rows(ranking, extractors[0], withheld, top)
+        lists: dict[str | None, Rows] = {}
+        notices, size = list[str](), 0
+        for selections, extractors, groups in jobs:
+            corpus, *reference = map(stages.Corpus, (s.slices for s in selections), extractors)
+            ranking = stages.extract(
+                corpus, workers, groups, next(iter(reference), None), min_count, distinct
+            )
+            withheld = _withheld(selections, extractors, workers, groups)
+            lists[selections[0].language] = Rows(ranking, extractors[0], withheld, top)
+            warns = extractors[0].counts_only_the_sure
+            lines = (line for each in withheld.values() for line in each.notices(warns))
+            notices += of_language(selections[0], lines)
+            size += ranking.size
+        rows = RowsByLanguage(lists)
         written = folder.write(rows.schema, rows.tables()) if folder else None
         if folder is None:
-            rows.read()
+            deque(rows.tables(), maxlen=0)
 
-    warns = extractors[0].counts_only_the_sure
-    for notice in dict.fromkeys(line for each in withheld.values() for line in each.notices(warns)):
+    for notice in dict.fromkeys(notices):
         _log.warning(printable(notice))
-    if rows.repeated:
-        _log.warning(rows.repeated)
+    for repeated in filter(None, (each.repeated for each in lists.values())):
+        _log.warning(repeated)
     if folder:
-        _log.warning(f"{_summary(ranking.size, extractors[0], selections[0])} {written}")
-    return pa.concat_tables(rows.kept)
+        _log.warning(f"{_summary(size, jobs)} {written}")
+    return rows.kept()
+
+
+class _Job(NamedTuple):
+    """One language of the corpus, and then of its reference if it has one."""
+
+    selections: Sequence[Selection]
+    extractors: Sequence[Extractor]
+    groups: Groups | None
+
+
+def _jobs(
+    kind: str,
+    corpora: Sequence[Selection],
+    references: Sequence[Selection],
+    options: Options,
+    by: str | None,
+) -> list[_Job]:
+    if corpora[0].language is not None and by == LANGUAGE.name:
+        if kind == "keywords":
+            raise SureparseError(
+                "Keywords are found within a language. Give --by another column, or --against."
+            )
+        by = None
+
+    def job(corpus: Selection) -> _Job:
+        selections = [corpus, *([_reference_for(corpus, references)] if references else [])]
+        groups = corpus.groups(by)
+        _check_comparison(kind, selections, groups)
+        is_grouped = bool(groups and len(groups.values) > 1)
+        return _Job(selections, extractors_for(kind, selections, options, is_grouped), groups)
+
+    return in_each_language(corpora, job)
+
+
+def _reference_for(corpus: Selection, references: Sequence[Selection]) -> Selection:
+    if corpus.language is references[0].language is None:
+        return references[0]
+    for each in references:
+        codes = {corpus.dataset.language, each.dataset.language}
+        if corpus.survey.tagset == each.survey.tagset if codes & {None, "und"} else len(codes) == 1:
+            return each
+    raise SureparseError(
+        f"{references[0].dataset.path} has nothing in the same language to compare with."
+    )
 
 
 def _read_stop_list(path: str) -> list[str]:
@@ -177,11 +225,10 @@ def _withheld(
     return found
 
 
-def _summary(size: int, extractor: Extractor, selection: Selection) -> str:
-    sentences, columns = (
-        len(selection.dataset),
-        [each.column for each in extractor.rests_on.values()],
-    )
+def _summary(size: int, jobs: Sequence[_Job]) -> str:
+    selection, extractor = jobs[0].selections[0], jobs[0].extractors[0]
+    sentences = sum(len(job.selections[0].dataset) for job in jobs)
+    columns = [each.column for job in jobs for each in job.extractors[0].rests_on.values()]
     source = f"the {' and '.join(dict.fromkeys(columns))} of " if columns and sentences else ""
     conditions = f", where {' and '.join(selection.where)}" if selection.where else ""
     documents = getattr(extractor, "documents", None)

@@ -2,14 +2,15 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import NamedTuple, Unpack
 
 import pyarrow as pa
 
-from sureparse.analysis.search.hits import Hits, Listing, find_hits
+from sureparse.analysis.languages import in_each_language, of_language
+from sureparse.analysis.search.hits import Hits, Listing, Search, find_hits
 from sureparse.analysis.search.queries import make_query, offers
 from sureparse.analysis.search.query import Query, Question
 from sureparse.analysis.search.rates import rates
@@ -19,7 +20,7 @@ from sureparse.analysis.selection.withheld import withheld_from
 from sureparse.corpus.drawing import printable
 from sureparse.corpus.errors import SureparseError
 from sureparse.pipelines.jobs.results import ResultFolder
-from sureparse.pipelines.jobs.selection import open_selection
+from sureparse.pipelines.jobs.selection import open_selections
 from sureparse.pipelines.jobs.workers import open_workers
 from sureparse.pipelines.runners.placement import Placement, placed
 
@@ -57,7 +58,7 @@ def search(
     """
     with placed(placement):
         question = Question(pattern, text, cql, head, dependent, relation, column)
-        selection = open_selection(
+        selections = open_selections(
             dataset,
             also=also,
             where=where,
@@ -67,7 +68,7 @@ def search(
         )
         listing = Listing(top if by is None else 0, sample, seed, sort)
         output = Output(out, csv, tsv, overwrite)
-        with open_search(selection, question, listing, by, output, placement) as found:
+        with open_search(selections, question, listing, by, output, placement) as found:
             return found.hits.read_all(top) if found.rates is None else found.rates
 
 
@@ -85,13 +86,16 @@ class Output(NamedTuple):
 
 
 class Found(NamedTuple):
+    """`searched` are the selections, one for each language, in which the query made sense."""
+
     hits: Hits
     rates: pa.Table | None
+    searched: Sequence[Selection]
 
 
 @contextmanager
 def open_search(
-    selection: Selection,
+    selections: Sequence[Selection],
     question: Question,
     listing: Listing,
     by: str | None,
@@ -101,39 +105,38 @@ def open_search(
     """For a caller that goes through more hits than memory holds. Notices follow the `with`."""
     if by is not None and (listing.order or listing.sample is not None):
         raise SureparseError("--by counts all the hits. Give --sample and --sort without it.")
-    query, groups = make_query(selection, question), selection.groups(by)
-    folder = output.folder("counts" if groups else "hits")
+    searches = in_each_language(
+        selections, lambda own: Search(make_query(own, question), own, own.groups(by))
+    )
+    (query, selection, _), searched = searches[0], [each.selection for each in searches]
+    folder = output.folder("hits" if by is None else "counts")
     with ExitStack() as stack:
         if folder:
             stack.enter_context(folder.claimed(output.overwrite))
         workers = stack.enter_context(open_workers(selection.slices, placement, query.gain))
-        rows = replace(listing, most=None) if folder and not groups else listing
-        hits = find_hits(query, selection, workers, rows, groups)
-        estimates = (withheld_from(selection, each, workers, groups) for each in query.rests_on)
-        withheld = [each for each in estimates if each]
-        table = (
-            None
-            if groups is None
-            else rates(hits.counts, groups, next(iter(withheld), None), selection, workers)
-        )
-
-        notices = query_notices(selection, query, hits.clues)
-        notices += [line for each in withheld for line in each.notices()]
+        rows = replace(listing, most=None) if folder and by is None else listing
+        hits = find_hits(searches, workers, rows)
+        notices, tables = _query_notices(selection, query, hits.clues), []
+        for (asked, own, groups), counts in zip(searches, hits.counts, strict=True):
+            estimates = (withheld_from(own, each, workers, groups) for each in asked.rests_on)
+            withheld = [each for each in estimates if each]
+            if groups:
+                tables.append(rates(counts, groups, next(iter(withheld), None), own, workers))
+            if groups or counts.any() or not hits.count:
+                notices += of_language(own, (line for each in withheld for line in each.notices()))
+        table = pa.concat_tables(tables, promote_options="default") if tables else None
         if not hits.count:
-            notices += [
-                f"There {'is 1 hit' if count == 1 else f'are {count:,} hits'} for {other.flags()}"
-                for other, count in offers(selection, question, query, hits.clues, workers)
-            ]
+            notices += offers(searched, question, query.rewordings(hits.clues), workers)
         if folder and table is not None:
             notices.append(folder.write(table.schema, [table]))
         elif folder:
             notices.append(folder.write(hits.schema, hits.tables()))
-        yield Found(hits, table)
+        yield Found(hits, table, searched)
     for notice in notices:
         _log.warning("%s", printable(notice))
 
 
-def query_notices(selection: Selection, query: Query, clues: set[tuple[str, str]]) -> list[str]:
+def _query_notices(selection: Selection, query: Query, clues: set[tuple[str, str]]) -> list[str]:
     survey = selection.survey
     is_bare = query.reading.column == "phrases" and survey.first_of(["phrases"]) is None
     bare = f"{selection.dataset.path} has no phrases, so a pattern sees only tags and words."

@@ -72,12 +72,19 @@ def _add_kind(kind: Any, help: str, headings: Mapping[str, str], *own_options: D
         from sureparse.pipelines.api.extracting import extract
 
         table = extract(kind, dataset, **options, **placement)
-        rows, grouping = table.to_pylist(), options["by"] and table.column_names[0]
-        groups = [list(own) for _, own in groupby(rows, lambda row: str(row.get(grouping)))]
-        shown = islice(groups, _MOST_PRINTED_GROUPS)
-        print_tables(each for own in shown for each in _tables(own, grouping, headings))
-        if len(groups) > _MOST_PRINTED_GROUPS:
-            notice(f"These are the first {_MOST_PRINTED_GROUPS} of {len(groups):,} groups.")
+        # A first column `language` that --by did not ask for is that of --model auto.
+        is_routed = table.column_names[0] == "language" and options["by"] != "language"
+        grouping = table.column_names[: is_routed + bool(options["by"])]
+        tables, most = list[Table](), 0
+        for _, rows in groupby(table.to_pylist(), lambda row: is_routed and row["language"]):
+            runs = groupby(rows, lambda row: [str(row[name]) for name in grouping])
+            groups = [list(own) for _, own in runs]
+            shown = islice(groups, _MOST_PRINTED_GROUPS)
+            tables += (each for own in shown for each in _tables(own, grouping, headings))
+            most = max(most, len(groups))
+        print_tables(tables)
+        if most > _MOST_PRINTED_GROUPS:
+            notice(f"These are the first {_MOST_PRINTED_GROUPS} of {most:,} groups.")
 
     options = [
         click.argument("dataset"),
@@ -97,17 +104,17 @@ def _add_kind(kind: Any, help: str, headings: Mapping[str, str], *own_options: D
     command.command(kind, cls=JobCommand, help=help)(function)
 
 
-def _tables(rows: list[Row], grouping: str | None, headings: Mapping[str, str]) -> Iterator[Table]:
+def _tables(rows: list[Row], grouping: list[str], headings: Mapping[str, str]) -> Iterator[Table]:
     """One for each kind of row in a group."""
-    group = f"{grouping} = {rows[0][grouping]}" if grouping else ""
-    kinds = {row.get("kind") if grouping != "kind" else None for row in rows}
+    group = ", ".join(f"{name} = {rows[0][name]}" for name in grouping)
+    kinds = {row.get("kind") if "kind" not in grouping else None for row in rows}
     shown: list[str | None] = [each for each in _KIND_ORDER if each in kinds]
     for kind in shown or [None]:
         own = [_as_shown(row) for row in rows if kind is None or row["kind"] == kind]
         names = [
             name
             for name in headings
-            if name != grouping and any(row.get(name) is not None for row in own)
+            if name not in grouping and any(row.get(name) is not None for row in own)
         ]
         yield Table(
             ": ".join(filter(None, [group, kind and f"{kind}s"])),

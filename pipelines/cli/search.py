@@ -95,10 +95,10 @@ def command(
     from sureparse.analysis.search.hits import Listing
     from sureparse.analysis.search.query import Question
     from sureparse.pipelines.api.searching import Output, open_search
-    from sureparse.pipelines.jobs.selection import open_selection
+    from sureparse.pipelines.jobs.selection import open_selections
 
     question, output = Question(**asked), Output(out, csv, tsv, overwrite)
-    selection = open_selection(
+    selections = open_selections(
         dataset,
         also=also,
         where=where,
@@ -111,7 +111,8 @@ def command(
     elif top is None and not (as_json or sample):
         top = _USUAL_TOP
     listing = Listing(top, sample, seed, sort)
-    with open_search(selection, question, listing, by, output, placement) as (hits, rates):
+    with open_search(selections, question, listing, by, output, placement) as found:
+        hits, rates, searched = found
         if as_json:
             _print_json(hits.tables(top) if rates is None else [rates])
         else:
@@ -119,7 +120,11 @@ def command(
             for line in concordance(hits.read_all(top).to_pylist(), width):
                 click.echo(line)
             print_tables([] if rates is None else [_with_bars(rates)])
-        total = f"{counted(hits.count, 'hit')} in {counted(len(selection.dataset), 'sentence')}"
+        sentences = sum(len(each.dataset) for each in searched)
+        total = f"{counted(hits.count, 'hit')} in {counted(sentences, 'sentence')}"
+        if len(searched) > 1:
+            shares = zip(searched, hits.counts, strict=True)
+            total += f" ({', '.join(f'{own.language} {each.sum():,}' for own, each in shares)})"
         click.echo(f"{total}{_shown(hits.count, sample, top)}.", err=as_json)
 
 
@@ -142,18 +147,24 @@ def _json_line(row: dict[str, Any]) -> str:
 
 
 def _with_bars(rates: "pa.Table") -> Table:
-    names, hits, words, per_million = (each.to_pylist() for each in rates.columns[:4])
+    grouping = rates.column_names[: rates.column_names.index("hits")]
+    hits, words, per_million = (
+        rates[name].to_pylist() for name in ("hits", "words", "per_million")
+    )
     highest = max(filter(None, per_million), default=1)
     eighths = [max(round(8 * _LONGEST_BAR * n / highest), 1) if n else 0 for n in per_million]
+    has_withheld = "withheld" in rates.column_names[len(grouping) :]
     columns = {
         "Hits": hits,
         "Words": words,
         "Per million": per_million,
-        **({"Withheld %": rates["withheld"].to_pylist()} if rates.num_columns > 4 else {}),
+        **({"Withheld %": rates["withheld"].to_pylist()} if has_withheld else {}),
         "": ["█" * (each // 8) + _EIGHTHS[each % 8] for each in eighths],
     }
-    rows = [
-        ["(none)" if name is None else str(name), *("" if each is None else each for each in cells)]
-        for name, *cells in zip(names, *columns.values(), strict=True)
+    names = [
+        ["(none)" if name is None else str(name) for name in rates[each].to_pylist()]
+        for each in grouping
     ]
-    return Table("", [rates.column_names[0], *columns], rows)
+    lines = zip(*names, *columns.values(), strict=True)
+    rows = [["" if each is None else each for each in line] for line in lines]
+    return Table("", [*grouping, *columns], rows)

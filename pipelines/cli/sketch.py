@@ -65,16 +65,17 @@ def command(
     sureparse sketch parsed strong powerful
     """
     from sureparse.analysis.sketch.collocates import Limits
-    from sureparse.pipelines.api.sketching import make_sketch
-    from sureparse.pipelines.jobs.selection import open_selection
+    from sureparse.pipelines.api.sketching import make_sketches
+    from sureparse.pipelines.jobs.selection import open_selections
 
     limits = Limits(*map(flags.pop, ("relations", "top", "examples", "min_count")))
     asked = {name: flags.pop(name) for name in ("also", "where", "precision", "min_confidence")}
-    selection = open_selection(dataset, **asked)
-    sketch, summary = make_sketch(selection, word, other_word, limits, **flags, placement=placement)
-    click.echo(printable(f"{' and '.join(sketch.words)}: {summary}"))
-    for line in _side_by_side(sketch, shutil.get_terminal_size((120, 0)).columns):
-        click.echo(line)
+    selections = open_selections(dataset, **asked)
+    found = make_sketches(selections, word, other_word, limits, **flags, placement=placement)
+    for number, (sketch, _, summary, _) in enumerate(found):
+        click.echo("\n" * bool(number) + printable(f"{' and '.join(sketch.words)}: {summary}"))
+        for line in _side_by_side(sketch, shutil.get_terminal_size((120, 0)).columns):
+            click.echo(line)
 
 
 def _table(sketch: "Sketch", section: "Section") -> Table:

@@ -1,7 +1,7 @@
 """The ranked rows on their way to the caller."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +13,7 @@ from sureparse.analysis.extraction.counting.stages import Ranking
 from sureparse.analysis.selection.withheld import Withheld
 from sureparse.corpus.arrays import Ints
 from sureparse.corpus.errors import quoted
+from sureparse.corpus.io.routed import LANGUAGE
 
 # Repeats are worth a notice if they make up half of one of a list's first rows.
 _WATCHED_ROWS, _LEAST_REPEATS = 20, 2
@@ -40,10 +41,6 @@ class Rows:
         self.kept: list[pa.Table] = []
         self.repeated: str | None = None
         self._seen: Counter[int] = Counter()
-
-    def read(self) -> None:
-        for _ in self.tables():
-            pass
 
     def tables(self) -> Iterator[pa.Table]:
         for groups, table in self._ranking.parts():
@@ -79,3 +76,31 @@ class Rows:
                 f"of a top row, whose example is {quoted(table['example'][at].as_py())}. "
                 "--distinct counts each sentence once."
             )
+
+
+class RowsByLanguage:
+    """The lists of each language in turn, after a column that names it unless it is None."""
+
+    def __init__(self, rows: Mapping[str | None, Rows]) -> None:
+        self._rows = rows
+        named = [] if None in rows else [pa.schema([LANGUAGE])]
+        # Something may have been withheld in only some of the languages.
+        self.schema = pa.unify_schemas([*named, *(each.schema for each in rows.values())])
+
+    def tables(self) -> Iterator[pa.Table]:
+        for language, rows in self._rows.items():
+            yield from self._conformed(language, rows.tables())
+
+    def kept(self) -> pa.Table:
+        """The first rows of each list, once `tables` has been gone through."""
+        tables = (self._conformed(language, rows.kept) for language, rows in self._rows.items())
+        return pa.concat_tables(table for each in tables for table in each)
+
+    def _conformed(self, language: str | None, tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+        for table in tables:
+            if language is not None:
+                table = table.append_column(LANGUAGE, pa.repeat(language, len(table)))
+            for field in self.schema:
+                if field.name not in table.column_names:
+                    table = table.append_column(field, pa.nulls(len(table), field.type))
+            yield table.select(self.schema.names)
