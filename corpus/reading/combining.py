@@ -33,6 +33,7 @@ def open_datasets(paths: Sequence[str | os.PathLike[str]]) -> Dataset:
     for other in filled[1:]:
         _check_annotations(filled[0], other)
     if not filled[0].is_routed:
+        _check_languages(filled)
         _check_tags(filled)
     kept = _common_kept(filled)
     parts = [part._replace(kept=kept) for dataset in filled for part in dataset.parts]
@@ -53,6 +54,14 @@ def _check_annotations(one: Dataset, other: Dataset) -> None:
         has = [" and ".join(sorted(each.annotations)) or "only tags" for each in (one, other)]
         cause = f"their columns differ, since one has {has[0]} and the other {has[1]}"
         raise _apart(one, other, cause, "Annotate them with the same models")
+
+
+def _check_languages(datasets: Sequence[Dataset]) -> None:
+    stated = {each.language: each for each in datasets if each.language not in (None, "und")}
+    if len(stated) > 1:
+        (first, one), (second, other), *_ = stated.items()
+        cause = f"their languages and tag sets differ ({first} and {second})"
+        raise _apart(one, other, cause, "Annotate both with --model auto")
 
 
 def _sampled_tags(dataset: Dataset) -> Counter[str]:
