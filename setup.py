@@ -80,6 +80,7 @@ setup(
         ],
         "benchmark": [
             "dask[distributed]>=2025.1",
+            "jieba",
             "kiwipiepy>=0.24,<0.25",
             "lemminflect",
             "matplotlib",

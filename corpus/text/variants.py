@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from sureparse.corpus.arrays import Ints, after, before, bounds_from
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.profiles import Profile, detect_profile
+from sureparse.corpus.syntax.conllu_record import morphology_of
 from sureparse.corpus.text.characters import Characters, codes_of, joined_strings, strings_of
 
 _ASCII = 0x80
@@ -88,23 +89,18 @@ class Variants:
     def lemmas_as_written(self, annotated: Batch, written: Batch) -> pa.Array:
         """The morphology of a folded batch, with lemmas in the characters of their `written` words.
 
-        A lemma that is no part of its word is left as it is.
+        So a lemma is a part of its word, or else all of it. One that `written` gives stays.
         """
         if not self.written:
             return annotated.rows["morphology"]
-        folded, words = (
-            joined_strings(each.forms, each.word_starts) for each in (annotated, written)
-        )
+        folded, words = (joined_strings(x.forms, x.word_starts) for x in (annotated, written))
         lemmas = annotated.flat("morphology", "lemma")
-        is_word = pc.equal(lemmas, folded).fill_null(False)
-        others = pc.and_not(pc.not_equal(folded, words), is_word)
-        others = pc.and_(others, lemmas.is_valid())
+        differs = pc.not_equal(lemmas, folded).fill_null(False)
+        columns = (each.filter(differs).to_pylist() for each in (words, folded, lemmas))
         parts = [
-            word[at : at + len(lemma)] if (at := read.find(lemma)) >= 0 else lemma
-            for word, read, lemma in zip(
-                *(each.filter(others).to_pylist() for each in (words, folded, lemmas)), strict=True
-            )
+            word[at : at + len(lemma)] if (at := read.find(lemma)) >= 0 else word
+            for word, read, lemma in zip(*columns, strict=True)
         ]
-        lemmas = pc.if_else(is_word, words, lemmas)
-        lemmas = pc.replace_with_mask(lemmas, others, pa.array(parts, pa.string()))
+        found = pc.replace_with_mask(words, differs, pa.array(parts, pa.string()))
+        lemmas = pc.coalesce(morphology_of(written)[1], pc.if_else(lemmas.is_valid(), found, None))
         return annotated.with_flat("morphology", "lemma", lemmas).rows["morphology"]

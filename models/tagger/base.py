@@ -140,8 +140,9 @@ class TextTagger(Model):
 
     def with_morphology(self, tagged: Batch) -> Batch:
         """The batch with the UPOS, lemmas and features that this tagger gives its words."""
+        tagged = tagged.with_column("morphology", None)
         if self.morphologizer is None:
-            return tagged.with_column("morphology", None)
+            return tagged
         variants, recased = self.steps.variants, self._truecaser.recased_batch(tagged)
         annotated = self.morphologizer.annotate(variants.fold_words(recased))
         tagged = tagged.with_column("morphology", variants.lemmas_as_written(annotated, tagged))

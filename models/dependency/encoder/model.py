@@ -39,7 +39,7 @@ class _Encoder:
     """Loaded when first used, and shared by a parser's copies and its tagger, as a `WordCutter`."""
 
     folder: Path
-    sizes: Sizes
+    details: EncoderDetails
     weights: dict[str, NDArray[Any]]
     origin: str
     sentences_at_once: int = 500
@@ -51,12 +51,12 @@ class _Encoder:
 
         with _loading:
             self._scorer = self._scorer or Scorer(
-                self.folder, self.sizes, self.weights, self.origin
+                self.folder, self.details.sizes, self.weights, self.origin
             )
         return self._scorer
 
     def cut(self, text: Characters) -> Floats:
-        return self.scorer.cut(text)
+        return self.scorer.cut(self.details.variants.fold_characters(text))
 
 
 class EncoderParser(ChartParser):
@@ -74,7 +74,7 @@ class EncoderParser(ChartParser):
         if len(labels) != manifest.details.sizes.labels:
             raise ValueError("the labels are not the network's")
         details = manifest.details
-        self._encoder = _Encoder(details.encoder.folder(), details.sizes, weights, origin)
+        self._encoder = _Encoder(details.encoder.folder(), details, weights, origin)
 
     @property
     def tagger(self) -> Model | None:

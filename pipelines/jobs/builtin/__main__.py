@@ -8,6 +8,7 @@ import click
 from sureparse.models.base.model import Model
 from sureparse.models.tagger.retagging import tagger_of
 from sureparse.pipelines.jobs.builtin import arcs, phrases, rules, taggers
+from sureparse.pipelines.jobs.builtin.chinese import ChineseModels
 from sureparse.pipelines.jobs.builtin.english_tagger import english_tagger
 from sureparse.pipelines.jobs.builtin.stages import Stages
 from sureparse.pipelines.runners.job import Job
@@ -37,7 +38,11 @@ def _english(stages: Stages) -> None:
     _grammars(arcs.english_parsers(stages, tagger_of(tagger, "en-tagger")), phrases.english_phrases)
 
 
-_RECIPES = {"ko": _korean, "en": _english}
+_RECIPES: dict[str, Callable[[Stages], object]] = {
+    "ko": _korean,
+    "en": _english,
+    "zh": lambda stages: ChineseModels(stages).fast,
+}
 
 
 @click.command()

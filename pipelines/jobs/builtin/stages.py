@@ -39,22 +39,28 @@ class Stages:
         model.tagger = tagger
         return model
 
-    def text(self, corpus: str, words: int) -> str:
-        """A file with about so many words from all over a raw corpus."""
-        path = self.out / "text" / f"{corpus}-{words}.jsonl"
+    def file(self, name: str, texts: Callable[[], list[str]]) -> str:
+        path = self.out / "text" / f"{name}.jsonl"
         if not path.exists():
-            texts = raw_text(self.data, corpus, words).rows["text"].to_pylist()
-            lines = (json.dumps({"text": each}, ensure_ascii=False) + "\n" for each in texts)
+            lines = (json.dumps({"text": each}, ensure_ascii=False) + "\n" for each in texts())
             storage.write(str(path), "".join(lines).encode())
         return str(path)
 
+    def text(self, corpus: str, words: int) -> str:
+        """A file with about so many words from all over a raw corpus."""
+        return self.file(
+            f"{corpus}-{words}", lambda: raw_text(self.data, corpus, words).rows["text"].to_pylist()
+        )
+
+    def dataset(self, teacher: Model, file: str) -> str:
+        """By `annotate --precision 0 --resume`."""
+        path = str(self.out / "parsed" / Path(file).stem)
+        if not (folder := DatasetFolder(path)).is_finished():
+            annotator = Annotator([teacher._files()], 0)
+            job = Annotation([file], annotator, folder, ReadOptions(), {"workers": self.workers})
+            job.write(resume=True)
+        return path
+
     def parsed(self, teacher: Model, words: Mapping[str, int]) -> list[str]:
-        """A dataset for each corpus, by `annotate --precision 0 --resume`."""
-        paths = []
-        for corpus, count in words.items():
-            paths.append(str(self.out / "parsed" / f"{corpus}-{count}"))
-            if not (folder := DatasetFolder(paths[-1])).is_finished():
-                text, annotator = [self.text(corpus, count)], Annotator([teacher._files()], 0)
-                job = Annotation(text, annotator, folder, ReadOptions(), {"workers": self.workers})
-                job.write(resume=True)
-        return paths
+        """A dataset for each corpus."""
+        return [self.dataset(teacher, self.text(*each)) for each in words.items()]

@@ -1,10 +1,13 @@
 """Models of a small Chinese treebank that is made here, in traditional characters."""
 
+import gzip
+from dataclasses import replace
 from importlib.util import find_spec
 from itertools import product
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from sureparse.corpus.languages.profiles import profiles
@@ -15,6 +18,8 @@ from sureparse.corpus.text.variants import Variants
 from sureparse.models import load
 from sureparse.models.tagger.sentences import Splitter
 from sureparse.models.tagger.steps import Steps
+from sureparse.pipelines.jobs.builtin import chinese
+from sureparse.pipelines.jobs.builtin.stages import Stages
 from tests.models.dependency.tiny_encoder import make_encoder
 
 SUBJECTS = ["老師", "學生們", "醫生", "媽媽", "記者"]
@@ -111,7 +116,6 @@ def test_a_line_ends_a_sentence_unless_it_was_wrapped():
     assert splitter.split("\n".join(wrapped)) == wrapped
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [WORDS, ["今天", ",", "学生们", "喜欢", "电脑", "。"], [*WORDS[:3], "喜欢", *WORDS[4:]]],
@@ -125,7 +129,6 @@ def test_both_scripts_get_one_analysis_in_their_own_characters(model, words):
     assert (5, 4, "obj") in [arc[:3] for arc in sentence.arcs]
 
 
-@pytest.mark.slow
 def test_the_other_script_is_familiar(fast, treebank):
     gold = read_corpus([treebank])
     unfamiliar, words = load(fast).familiar_words.flags(VARIANTS.fold_words(gold))
@@ -134,7 +137,6 @@ def test_the_other_script_is_familiar(fast, treebank):
     assert not load(fast).familiar_words.flags(gold)[0].any()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("word", ["喜歡電", "喜欢电"])
 def test_a_dictionary_holds_in_both_scripts(model, word, tmp_path):
     (tmp_path / "words.tsv").write_text("喜歡電\tNT\t愛\n", "utf-8")
@@ -143,7 +145,6 @@ def test_a_dictionary_holds_in_both_scripts(model, word, tmp_path):
     assert (sentence.tokens[3].tag, sentence.morphology[3].lemma) == ("NT", "愛")
 
 
-@pytest.mark.slow
 def test_spaces_addresses_and_runs_of_marks_hold(model):
     texts = [
         "今天 學生 們 喜 歡 書",
@@ -159,7 +160,6 @@ def test_spaces_addresses_and_runs_of_marks_hold(model):
     assert found[-1] == ["\ufffd"]
 
 
-@pytest.mark.slow
 def test_the_encoder_cuts_and_parses_in_one_pass(accurate, monkeypatch):
     from sureparse.models.dependency.encoder.network import EncoderNetwork
     from sureparse.models.tagger.segmenting.segmenter import Segmenter
@@ -174,14 +174,12 @@ def test_the_encoder_cuts_and_parses_in_one_pass(accurate, monkeypatch):
     assert read == [len(TEXT)]
 
 
-@pytest.mark.slow
 def test_the_encoder_keeps_words_that_are_given(accurate):
     (sentence,) = load(accurate).parse("老/NN 師喜/VV 歡書/NN")
     assert forms(sentence) == ["老", "師喜", "歡書"]
     assert len(sentence.arcs) == 3
 
 
-@pytest.mark.slow
 def test_words_may_share_a_subword(encoder):
     from sureparse.models.dependency.encoder.backend import load_encoder
     from sureparse.models.dependency.encoder.subwords import Splitter as SubwordSplitter
@@ -197,7 +195,6 @@ def test_words_may_share_a_subword(encoder):
     assert words.bounds.tolist() == [0, 3, 3, 4]
 
 
-@pytest.mark.slow
 def test_a_teacher_teaches_the_segmenter_too(cli, treebank, fast, tmp_path):
     """The teacher has its new word from a dictionary."""
     (tmp_path / "words.tsv").write_text("書記者帶\tNN\n", "utf-8")
@@ -209,3 +206,28 @@ def test_a_teacher_teaches_the_segmenter_too(cli, treebank, fast, tmp_path):
     text = "今天，书记者带买书。"
     assert "书记者带" in forms(load(student).parse(text)[0])
     assert "书记者带" not in forms(load(fast).parse(text)[0])
+
+
+def test_the_teacher_is_given_common_pairs_of_characters_that_are_new():
+    texts = pa.array(["老师买书", "医生看病", "医生看病人", "魑魅魍魉", "老师买书了"])
+    chosen = chinese.most_instructive(texts, pa.array(["老师买书"] * 5), 4)
+    assert texts.filter(chosen).to_pylist() == ["医生看病"]
+
+
+def test_the_built_in_recipe_at_toy_size(treebank, encoder, tmp_path, monkeypatch):
+    lines = (f"今天，{a}{b}{c}和{a}。\n" for a, b, c in product(SUBJECTS, VERBS, OBJECTS))
+    for name, content in {
+        "ud/zh_gsd/train.conllu.gz": treebank.read_text("utf-8"),
+        "raw/zh-wikipedia/part-0.txt.gz": "".join(lines),
+    }.items():
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_bytes(gzip.compress(content.encode()))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    accurate = replace(chinese.CHINESE.accurate, encoder=str(encoder), epochs=30)
+    recipe = chinese.Recipe(accurate, replace(chinese.CHINESE.fast, epochs=8), 300)
+    models = chinese.ChineseModels(Stages(tmp_path, tmp_path / "out", 1), recipe)
+    (sentence,) = models.fast.parse(TEXT)
+    assert forms(sentence) == WORDS
+    assert (5, 4, "obj") in [arc[:3] for arc in sentence.arcs]
+    taught = "".join(pq.read_table(models.taught)["text"].to_pylist())
+    assert 250 < len(taught) <= 300
