@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import bounds_from, spread
+from sureparse.corpus.arrays import bounds_from, filled, spread
 from sureparse.corpus.sentence import Arc, Chunk, Morphology, Phrase, Sentence, Token
 from sureparse.corpus.sentence import Tagging as Tagging
 
@@ -74,9 +74,17 @@ def nest(column: str, bounds: NDArray[Any], **fields: Any) -> pa.ListArray:
         elif isinstance(values, np.ndarray):
             has_nulls = field.type == _INDEX and values.min(initial=0) < 0
             values = pa.array(values, mask=values < 0 if has_nulls else None)
-        arrays.append(values.cast(field.type))
+        arrays.append(values if values.type == field.type else values.cast(field.type))
     items = pa.StructArray.from_arrays(arrays, fields=list(item_type))
     return pa.ListArray.from_arrays(pa.array(bounds, _INDEX), items)
+
+
+def _items(lists: pa.ListArray) -> pa.Array:
+    """As `flatten`, which costs more to call than a sentence does to read."""
+    if lists.null_count or not len(lists):
+        return lists.flatten()
+    offsets = lists.offsets.to_numpy()
+    return lists.values[offsets[0] : offsets[-1]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,9 +182,9 @@ class Batch:
 
     def _python_values(self, name: str) -> list[Any]:
         column = self.rows[name]
-        if name not in _ITEM_TYPES:
+        if name not in _ITEM_TYPES or (name != "tokens" and not self.has(name)):
             return list(column.to_pylist())
-        fields = [field.to_pylist() for field in column.flatten().flatten()]
+        fields = [field.to_pylist() for field in _items(column).flatten()]
         items = list(starmap(_ITEM_TYPES[name], zip(*fields, strict=True)))
         bounds = self.bounds_of(name).tolist()
         return [
@@ -229,15 +237,19 @@ class Batch:
 
     def bounds_of(self, column: str) -> NDArray[np.int32]:
         """Where each row's items start in the flat arrays of a list column, and where they end."""
-        return bounds_from(self.rows[column].value_lengths().fill_null(0).to_numpy())
+        lists = self.rows[column]
+        if lists.null_count or not len(lists):
+            return bounds_from(lists.value_lengths().fill_null(0).to_numpy())
+        offsets: NDArray[np.int32] = lists.offsets.to_numpy()
+        return offsets - offsets[0]
 
     def flat(self, column: str, field: str) -> pa.Array:
         """One field of a list column, for all rows end to end."""
-        return self.rows[column].flatten().field(field)
+        return _items(self.rows[column]).field(field)
 
     def indices(self, column: str, field: str) -> NDArray[np.int32]:
         """An integer field as a flat array, with -1 for null."""
-        return np.array(self.flat(column, field).fill_null(-1), np.int32)
+        return np.array(filled(self.flat(column, field), -1), np.int32)
 
     @cached_property
     def bounds(self) -> NDArray[np.int32]:

@@ -8,7 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from sureparse.corpus.arrays import filled
+
 UNKNOWN = 0
+_FEW = 48
 
 
 class Vocabulary:
@@ -41,9 +44,10 @@ class Vocabulary:
         if isinstance(values, pa.DictionaryArray):
             return self.encode(values.dictionary).take(np.asarray(values.indices))
         # Arrow hashes the whole vocabulary on each call, which a few values do not repay.
-        if len(values) * 20 < len(self):
-            return np.array([self[value] for value in values.to_pylist()], np.int32)
-        return np.array(pc.index_in(values, self._array).fill_null(UNKNOWN), np.int32)
+        if len(values) < _FEW + len(self) // 20:
+            number = self._numbers.get
+            return np.array([number(value, UNKNOWN) for value in values.to_pylist()], np.int32)
+        return np.array(filled(pc.index_in(values, self._array), UNKNOWN), np.int32)
 
     def decode(self, numbers: NDArray[Any]) -> pa.StringArray:
         """The symbols of these numbers, with null for `UNKNOWN`."""

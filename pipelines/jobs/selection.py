@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypedDict, Unpack
 
 from sureparse.analysis.selection import Selection
-from sureparse.corpus.errors import SureparseError
+from sureparse.corpus.errors import SureparseError, counted
 from sureparse.corpus.io.routed import LANGUAGE
 from sureparse.corpus.reading.combining import open_datasets
 from sureparse.pipelines.jobs.paths import Path, paths_of
@@ -34,22 +34,11 @@ def open_together(
 
 
 def open_selections(
-    dataset: Path,
-    *,
-    language: str | None = None,
-    uses_word_classes: bool = True,
-    **choices: Unpack[Choices],
+    dataset: Path, *, uses_word_classes: bool = True, **choices: Unpack[Choices]
 ) -> list[Selection]:
-    """One for each language of a dataset of `--model auto`, and one of any other.
-
-    With a `language`, there is none unless the dataset has it or does not say what it has.
-    """
+    """One for each language of a dataset of `--model auto`, and one of any other."""
     whole = open_together(dataset, **choices)
-    found = [
-        each
-        for each in whole.by_language()
-        if language is None or each.dataset.language in (language, None, "und")
-    ]
+    found = whole.by_language()
     _give_notices(whole, found, uses_word_classes)
     return found
 
@@ -69,7 +58,7 @@ def _give_notices(whole: Selection, parts: Sequence[Selection], uses_word_classe
     left = len(dataset) - sum(len(dataset.only(each)) for each in dataset.languages)
     if dataset.languages and left and LANGUAGE.name not in (x.column for x in whole.conditions):
         _NOTICES.warning(
-            f"Left out {left:,} sentence{'s' * (left != 1)} with no letters, and so no language."
+            f"Left out {counted(left, 'sentence')} with no letters, and so no language."
         )
     surveys = (each.survey for each in parts if uses_word_classes)
     if any(each.tagset is None and not each.is_blank for each in surveys):

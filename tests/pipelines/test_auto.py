@@ -238,7 +238,6 @@ def test_a_job_takes_one_language_at_a_time(mixed, tmp_path, caplog):
     assert surveys.keys() == {*LANGUAGES} and (surveys["ko"], surveys["en"]) == ("sejong", "penn")
     assert "Left out 2 sentences with no letters" in caplog.text
     assert open_selection(mixed, where="language=en").language == "en"
-    assert open_selections(mixed, language="fr") == []
     with pytest.raises(SureparseError, match=r"several languages .* --where language=ko"):
         open_selection(mixed)
     twice = open_selection(

@@ -226,7 +226,10 @@ class Lemmatizer:
 
     def _edit(self, entries: Entries, chosen: Ints) -> pa.Array:
         words = entries.spellings.written.take(entries.words)
-        text, scripts = Utf8.of(words.filter(chosen > 0)), self._columns.take(chosen[chosen > 0])
+        if not (changes := chosen > 0).any():
+            return words
+        mask, scripts = pa.array(changes), self._columns.take(chosen[changes])
+        text = Utf8.of(inflected := words.filter(mask))
         starts = text.bounds[:-1] + scripts["cut_front"].to_numpy()
         kept = text.cut(starts, text.bounds[1:] - scripts["cut_back"].to_numpy())
         edited = pc.binary_join_element_wise(scripts["prefix"], kept, scripts["suffix"], "")
@@ -234,15 +237,14 @@ class Lemmatizer:
             stems = pc.list_element(pc.split_pattern(edited, "+", max_splits=1), 0)
             edited = pc.if_else(stem_only, stems, edited)
         edited = pc.utf8_trim_whitespace(edited)
-        is_empty = pc.equal(edited, "")
-        edited = pc.if_else(is_empty, words.filter(chosen > 0), edited)
-        return pc.replace_with_mask(words, pa.array(chosen > 0), edited)
+        edited = pc.if_else(pc.equal(edited, ""), inflected, edited)
+        return pc.replace_with_mask(words, mask, edited)
 
     def lemmatize(self, entries: Entries) -> pa.Array:
         chosen, open_ = np.zeros(len(entries.words), np.int32), self.inflected[entries.categories]
         chosen[open_] = _back_off(self.word_tables, entries.select(open_).word_keys(), MISSING)
-        is_new = chosen == MISSING
-        chosen[is_new] = self._guess(entries.select(is_new))
+        if (is_new := chosen == MISSING).any():
+            chosen[is_new] = self._guess(entries.select(is_new))
         if self.exceptions:
             chosen = np.array(or_else(self.exceptions.find(entries.word_keys()[1]), chosen))
         # Two words may share a key.

@@ -151,11 +151,12 @@ def apply_rules(text: Characters, steps: Steps) -> Ruled:
     if marks := steps.words("mark-runs", "marks"):
         in_run = text.among("".join(marks)) & (text.codes == before(text.codes)) & ~text.spaced
         opens, fixed = opens & ~in_run, fixed | in_run
-    if language.clitics and steps.version("token-rules") >= 2:
+    if language.clitics and steps.version("token-rules") >= 2 and shortening.any():
         fixed[_of_abbreviations(text, shortening, steps)] = True
     units = steps.words("units", "units")
-    spans = [_units(text, units)] if units else []
-    spans += [text.matches(*each) for each in _whole_tokens(text, steps).items()]
+    spans = [_units(text, units)] if units and (text.kinds == DIGIT).any() else []
+    suggested = _whole_tokens(text, steps).items()
+    spans += [text.matches(pattern, clues) for pattern, clues in suggested if clues.any()]
     for starts, ends in spans:
         inside = ranges(starts, ends)
         opens[inside], fixed[inside] = False, True

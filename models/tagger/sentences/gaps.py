@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -121,5 +122,5 @@ class Gaps:
     def features(self, gaps: Ints, templates: Ints) -> Iterator[Keys]:
         """`templates` is (features, facts): which facts each feature joins."""
         facts = self._facts(gaps)
-        for template in templates:
-            yield combined(*(facts[FACTS[at]] for at in np.flatnonzero(template)))
+        for template in templates.tolist():
+            yield combined(*(facts[name] for name in compress(FACTS, template)))

@@ -118,6 +118,8 @@ class LearnedSplitter(Splitter):
             return verdicts.ends
         gaps = Gaps.of(records, verdicts)
         at = _open_gaps(gaps, self.weights.near, self.unmarked)
+        if not len(at):
+            return verdicts.ends
         at = at[~gaps.follow_a_marker(at)]
         found = [np.setdiff1d(verdicts.ends, gaps.ends[at], assume_unique=True)]
         for block in np.split(at, range(_BLOCK, len(at), _BLOCK)):

@@ -31,6 +31,8 @@ class Quotations(NamedTuple):
     def find(cls, records: Records) -> Self:
         codes = records.codes
         places = records.find(_MARKS)
+        if len(places) < 2:
+            return cls(places[:0], places[:0])
         marks, previous, following = codes[places], codes[places - 1], codes[places + 1]
         may_open = _MAY_PRECEDE_OPENING.has(previous)
         may_open &= ~_BLANK.has(following)
@@ -56,6 +58,8 @@ class Quotations(NamedTuple):
 
     def hold(self, places: Ints) -> Flags:
         """Whether a cut before each of these characters would part a pair."""
+        if not len(self.opens):
+            return np.zeros(len(places), np.bool_)
         opened, closed = (np.searchsorted(np.sort(marks), places) for marks in self)
         return np.asarray(opened > closed)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Flags, Ints, bounds_from
+from sureparse.corpus.arrays import Flags, Ints, bounds_from, filled
 from sureparse.corpus.io.lines import compose, may_be_decomposed
 from sureparse.corpus.strings import Utf8
 
@@ -51,7 +51,7 @@ class Records:
 
     @classmethod
     def of(cls, column: pa.Array) -> Self:
-        texts = column.fill_null("").to_pylist()
+        texts = filled(column, "").to_pylist()
         joined = SEPARATOR.join(["", *texts, ""])
         return cls(texts, joined, bounds_from(np.fromiter(map(len, texts), int) + 1) + 1)
 

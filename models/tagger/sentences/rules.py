@@ -209,7 +209,10 @@ class Rules:
         return ends[is_plain], starts[~(is_plain | goes_on | (following == ord(SEPARATOR)))]
 
     def marked_ends(self, records: Records) -> MarkedEnds:
-        plain, places = self._screen(records, records.find(self._first_characters))
+        marks = records.find(self._first_characters)
+        if (records.at(marks + 1) == ord(SEPARATOR)).all():  # each record is one sentence
+            return MarkedEnds(marks[:0], marks[:0], marks[:0])
+        plain, places = self._screen(records, marks)
         rows = records.rows_at(places)
         last_plain = np.append(0, plain)[np.searchsorted(plain, places, side="right")]
         columns = places, rows, records.starts[rows], last_plain

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, spread
+from sureparse.corpus.arrays import Flags, Ints, before, bounds_at, bounds_from, filled, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.strings import Utf8
 from sureparse.corpus.text.characters import BLANKS, MARK, UNSPACED, kinds_of
@@ -94,6 +94,9 @@ class Splitter(Rules):
         syllables, bare = (
             final_endings(records) if self.steps.get("final-endings") else (none, none)
         )
+        bullets = records.find(_BULLETS) + 1
+        if not (len(ends) or len(bare)):
+            return Verdicts(ends, none, np.concatenate([abbreviated, bullets]), quotations)
         # In 좋다! ㅎㅎ 또, the sentence ends after the laughter, and not before it too.
         ends = ends[np.searchsorted(syllables, ends) == np.searchsorted(bare, ends, side="right")]
         bare = bare[~quotations.hold(bare)]
@@ -102,8 +105,7 @@ class Splitter(Rules):
         is_firm = is_syllable(records.at(closes + 1)) | is_syllable(records.at(closes + 2))
         is_firm |= _BRACKETS.has(records.at(closes))
         is_settled = embedded.select(is_firm).hold(ends) | _BRACKETS.has(records.at(ends - 1))
-        settled = [bare, ends[is_settled], plain[~embedded.hold(plain)], abbreviated]
-        settled.append(records.find(_BULLETS) + 1)
+        settled = [bare, ends[is_settled], plain[~embedded.hold(plain)], abbreviated, bullets]
         bare = np.setdiff1d(bare, joined_clauses(records, bare, self.steps))
         return Verdicts(
             np.union1d(ends[~quoted], bare), ends[quoted], np.concatenate(settled), quotations
@@ -165,13 +167,15 @@ class Splitter(Rules):
         `clean` stands in for the cleaning that the splitter's steps ask for.
         """
         rows, offsets, texts = self._sentences(records.rows["text"], clean)
-        starts = offsets + records.rows["start"].fill_null(0).to_numpy()[rows]
-        opens = records.rows["sentence"].fill_null(0).to_numpy() == 0
+        starts = offsets + filled(records.rows["start"], 0).to_numpy()[rows]
+        opens = filled(records.rows["sentence"], 0).to_numpy() == 0
         opens[:1] = True
         bounds = bounds_from(np.bincount(rows))[bounds_at(opens)]
         numbers = np.arange(len(rows)) - spread(bounds[:-1], bounds)
         records, size = records.with_column("text", None), size or len(rows) or 1
         for part in (slice(at, at + size) for at in range(0, len(rows), size)):
-            batch = records.select(rows[part]).with_column("text", texts[part])
+            # Where each record is one sentence, there is nothing to pick.
+            own = records if len(records) == len(rows) <= size else records.select(rows[part])
+            batch = own.with_column("text", texts[part])
             batch = batch.with_column("sentence", pa.array(numbers[part], pa.int32()))
             yield batch.with_column("start", pa.array(starts[part], pa.int32()))

@@ -19,7 +19,8 @@ def tag_as_closed(tagger: TokenTagger, sentences: Tokenised, marks: list[str]) -
     is_open = np.diff(bounds) > 0
     lasts = forms.take(bounds[1:][is_open] - 1).dictionary_decode()
     is_open[is_open.copy()] = np.array(pc.utf8_is_alnum(pc.utf8_slice_codeunits(lasts, -1)))
-    places = bounds[1:][is_open]
+    if not len(places := bounds[1:][is_open]):
+        return tagger.tag(sentences)
     coded = pa.concat_arrays([forms.dictionary, pa.array(marks[:1])]).dictionary_encode()
     numbers = np.insert(np.asarray(forms.indices), places, coded.indices[-1].as_py())
     closed = pa.DictionaryArray.from_arrays(numbers, coded.dictionary, safe=False)

@@ -21,7 +21,8 @@ def tag_clitics(
     coded, listed = sentences.tokens.forms, _tags_by_form(step)
     forms = pc.replace_substring(pc.ascii_lower(coded.dictionary), "’", "'")
     numbers = Vocabulary(listed).encode(forms)[np.asarray(coded.indices)]
-    places = np.flatnonzero(numbers)
+    if not len(places := np.flatnonzero(numbers)):
+        return
     clitics = numbers[places]
     fixed = np.array([UNKNOWN, *(names[tag] for tag in listed.values())])[clitics]
     negates = np.array([False, *(tag == _NEGATION for tag in listed.values())])
