@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import Flags, Ints, bounds_from
-from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled import kernel, step
 
 Bytes = NDArray[np.uint8]
 
@@ -21,6 +21,21 @@ def utf8_buffers(strings: pa.StringArray) -> tuple[NDArray[np.int32], Bytes]:
     # Numba would compile once for arrays that may be written and once for those that may not.
     bounds.flags.writeable = content.flags.writeable = False
     return bounds, content
+
+
+@step
+def code_point_at(content: Bytes, at: int) -> tuple[int, int]:
+    """The one whose UTF-8 starts at this byte, and where the next starts."""
+    lead = int(content[np.uint64(at)])
+    if lead < 0xC0:
+        return lead, at + 1
+    code = lead << 6 | int(content[np.uint64(at + 1)]) & 0x3F
+    if lead < 0xE0:
+        return code & 0x7FF, at + 2
+    code = code << 6 | int(content[np.uint64(at + 2)]) & 0x3F
+    if lead < 0xF0:
+        return code & 0xFFFF, at + 3
+    return (code << 6 | int(content[np.uint64(at + 3)]) & 0x3F) & 0x1FFFFF, at + 4
 
 
 @kernel

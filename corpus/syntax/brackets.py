@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Ints, bounds_from, ranges
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.syntax.scopes import ANY_BRACKET, MOST_SKIPPED, brackets_in
 
 
@@ -18,7 +18,7 @@ class Brackets(NamedTuple):
     partners: Ints
 
 
-@kernel
+@interpretable_kernel
 def _pair(kinds: Ints, sentences: Ints, opened: Ints, partners: Ints) -> None:
     depth = 0
     for at in range(len(kinds)):
@@ -34,7 +34,9 @@ def _pair(kinds: Ints, sentences: Ints, opened: Ints, partners: Ints) -> None:
 
 def find_brackets(batch: Batch) -> Brackets:
     distinct, forms = batch.coded_forms.dictionary, np.asarray(batch.coded_forms.indices)
-    has_bracket = np.array(pc.match_substring_regex(distinct, ANY_BRACKET).fill_null(False))
+    has_bracket = ~np.array(pc.utf8_is_alnum(distinct).fill_null(True))
+    marked = distinct.filter(has_bracket)
+    has_bracket[has_bracket.copy()] = np.array(pc.match_substring_regex(marked, ANY_BRACKET))
     places = np.flatnonzero(has_bracket.take(forms))
     listed = [brackets_in(form) for form in distinct.filter(has_bracket).to_pylist()]
     bounds = bounds_from(np.array([len(each) for each in listed], np.int32))

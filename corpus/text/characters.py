@@ -21,6 +21,8 @@ from sureparse.corpus.arrays import (
     ranges,
     spread,
 )
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
+from sureparse.corpus.compiled.strings import Bytes, code_point_at, utf8_buffers
 from sureparse.corpus.languages.ko.hangul import LETTER_OF_FINAL, is_syllable
 
 # The kinds of character. A `LETTER` has no case, as in Arabic; `UNSPACED` scripts, such as Chinese,
@@ -46,6 +48,8 @@ _UNSPACED_SCRIPTS = (
 )
 _PLAIN_QUOTES = str.maketrans("‘’“”", "''\"\"")
 _JOINER = 0x200D
+# The last stands for all above.
+_IS_BLANK = np.bincount([*map(ord, BLANKS)], minlength=ord(max(BLANKS)) + 2) > 0
 
 # Filled as characters are met: asking `unicodedata` about all of Unicode takes a second.
 _KINDS = np.zeros(0x110000, np.int8)
@@ -107,6 +111,28 @@ def joined_strings(strings: pa.Array, bounds: Ints, separator: str = "") -> pa.S
     return pc.binary_join(lists, separator)
 
 
+@interpretable_kernel
+def _decode(
+    content: Bytes,
+    edges: Ints,
+    is_blank: Flags,
+    codes: Ints,
+    spaced: Flags,
+    offsets: Ints,
+    bounds: Ints,
+) -> None:
+    count = 0
+    for row in range(len(edges) - 1):
+        at, offset, after_blank = int(edges[row]), 0, True
+        while at < edges[row + 1]:
+            code, at = code_point_at(content, at)
+            place = np.uint64(count)
+            codes[place], spaced[place], offsets[place] = code, after_blank, offset
+            after_blank = is_blank[np.uint64(min(code, len(is_blank) - 1))]
+            count, offset = count + (not after_blank), offset + 1
+        bounds[row + 1] = count
+
+
 @dataclass(frozen=True, eq=False)
 class Characters:
     """Text `i` has `codes[bounds[i]:bounds[i + 1]]`; `offsets` are code points into that text.
@@ -123,14 +149,11 @@ class Characters:
 
     @classmethod
     def of(cls, texts: pa.Array) -> Self:
-        texts = texts.fill_null("")
-        codes = codes_of(joined_strings(texts, np.array([0, len(texts)]))[0].as_py())
-        edges = bounds_from(pc.utf8_length(texts).to_numpy())
-        places = np.flatnonzero(kinds_of(codes) != _BLANK).astype(np.int32)
-        spaced = np.diff(places, prepend=-1) > 1
-        bounds = np.searchsorted(places, edges).astype(np.int32)
-        spaced[bounds[bounds < len(spaced)]] = True
-        return cls(codes[places], spaced, places - np.repeat(edges[:-1], np.diff(bounds)), bounds)
+        edges, content = utf8_buffers(texts.fill_null("") if texts.null_count else texts)
+        most, bounds = edges[-1] - edges[0], np.zeros(len(texts) + 1, np.int32)
+        codes, offsets, spaced = *np.empty((2, most), np.int32), np.empty(most, np.bool_)
+        _decode(content, edges, _IS_BLANK, codes, spaced, offsets, bounds)
+        return cls(codes[: bounds[-1]], spaced[: bounds[-1]], offsets[: bounds[-1]], bounds)
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -138,7 +161,7 @@ class Characters:
     def select(self, which: Ints) -> Self:
         """These texts, in this order."""
         starts, ends = self.bounds[which], self.bounds[which + 1]
-        places = ranges(starts, ends)
+        places = ranges(starts, ends).astype(np.intp)
         unfinished = None if self.unfinished is None else self.unfinished[which]
         kept = self.codes[places], self.spaced[places], self.offsets[places]
         return type(self)(*kept, bounds_from(ends - starts), unfinished)
@@ -161,9 +184,9 @@ class Characters:
         kinds = kinds_of(self.codes)
         is_mark, is_emoji = kinds == MARK, kinds == EMOJI
         if is_emoji.any():
-            in_flag = (self.codes >= 0x1F1E6) & (self.codes <= 0x1F1FF)
-            runs = bounds_at(~in_flag | ~before(in_flag) | self.spaced)
-            is_mark |= (np.arange(len(self)) - runs[owners_of(runs)]) % 2 == 1
+            letters = np.flatnonzero((self.codes >= 0x1F1E6) & (self.codes <= 0x1F1FF))
+            runs = bounds_at((np.diff(letters, prepend=-2) > 1) | self.spaced[letters])
+            is_mark[letters] |= (np.arange(len(letters)) - spread(runs[:-1], runs)) % 2 == 1
             is_mark |= is_emoji & (before(self.codes) == _JOINER)
         flags: Flags = is_mark & ~self.spaced
         return flags

@@ -12,27 +12,28 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import Flags, Ints, owners_of
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.compiled import kernel
-from sureparse.corpus.compiled.strings import Bytes, utf8_buffers
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
+from sureparse.corpus.compiled.strings import Bytes, code_point_at, utf8_buffers
 
 
-@kernel
-def _mark_rows(data: Bytes, bounds: Ints, listed: Flags, inner: bool, found: Flags) -> None:
-    """The strings of UTF-8 that have a listed code point. The last of `listed` is for all above."""
+@interpretable_kernel
+def _mark_rows(
+    data: Bytes, bounds: Ints, leads: Flags, listed: Flags, inner: bool, found: Flags
+) -> None:
+    """The strings of UTF-8 that have a listed code point, whose first byte is one of `leads`.
+
+    The last of `listed` is for all above.
+    """
     for row in range(len(found)):
-        at, end = int(bounds[row]), int(bounds[row + 1])
-        while at < end:
-            code, size = int(data[np.uint64(at)]), 1
-            if code >= 0xC0:
-                size = 2 + (code >= 0xE0) + (code >= 0xF0)
-                code &= 0x7F >> size
-                for further in range(at + 1, at + size):
-                    code = code << 6 | int(data[np.uint64(further)]) & 0x3F
-            at += size
+        end = bounds[row + 1]
+        for start in range(bounds[row], end):
+            if not leads[data[np.uint64(start)]]:
+                continue
+            code, at = code_point_at(data, start)
             if not listed[np.uint64(min(code, len(listed) - 1))]:
                 continue
-            is_within = bounds[row] < at - size and at < end
-            if not inner or (is_within and data[at - size - 1] > 0x20 and data[at] > ord("9")):
+            is_within = bounds[row] < start and at < end
+            if not inner or (is_within and data[start - 1] > 0x20 and data[at] > ord("9")):
                 found[row] = True
                 break
 
@@ -57,10 +58,17 @@ class Rule:
             listed[ord(first) : ord(last or first) + 1] = True
         return listed
 
+    @cached_property
+    def _leads(self) -> Flags:
+        clues = "".join(map(chr, np.flatnonzero(self._listed).tolist())).encode()
+        leads = np.bincount(np.frombuffer(clues, np.uint8), minlength=256) > 0
+        leads[0x80:0xC0] = False
+        return leads
+
     def suspects(self, texts: pa.Array) -> Flags:
         bounds, data = utf8_buffers(texts.fill_null("") if texts.null_count else texts)
         found = np.zeros(len(texts), np.bool_)
-        _mark_rows(data, bounds, self._listed, self.inner, found)
+        _mark_rows(data, bounds, self._leads, self._listed, self.inner, found)
         return found
 
 
@@ -131,8 +139,13 @@ class Edited:
 
         What was removed at a stretch's edge is outside it.
         """
+        starts, ends = starts.astype(np.int64), ends.astype(np.int64)
         for shifts in reversed(self._shifts):
-            starts, ends = shifts.sources(rows, starts)[0], shifts.sources(rows, ends - 1)[1]
+            is_shifted = np.zeros(len(self.texts), np.bool_)
+            is_shifted[shifts.rows[1:]] = True
+            at = np.flatnonzero(is_shifted.take(rows))
+            starts[at] = shifts.sources(rows[at], starts[at])[0]
+            ends[at] = shifts.sources(rows[at], ends[at] - 1)[1]
         return starts, ends
 
     def restore(self, tagged: Batch) -> Batch:

@@ -265,15 +265,16 @@ def invents_text(rewrite: str) -> bool:
 def spell(text: Characters, openings: Ints, rewrites: Sequence[str], numbers: Ints) -> Tokens:
     """The tokens that follow from each character's opening and rewrite: `Spelling` in reverse."""
     pool, edges = codes_of("".join(rewrites)), bounds_from(np.array(list(map(len, rewrites))))
-    starts, ends = edges[numbers], edges[numbers + 1]
-    codes, bounds = pool[ranges(starts, ends)], bounds_from(ends - starts)
+    starts, ends = edges.take(numbers), edges[1:].take(numbers)
+    codes, bounds = pool.take(ranges(starts, ends)), bounds_from(ends - starts)
     is_opening = codes <= WORD
     opens = before(codes * is_opening)
     opens[bounds[:-1]] = openings
     codes, opens, sources = (each[~is_opening] for each in (codes, opens, owners_of(bounds)))
     tokens = bounds_at(opens != INSIDE)
-    joined, first, end = opens[tokens[:-1]] == JOINED, sources[tokens[:-1]], sources[tokens[1:] - 1]
-    written = text.codes[sources]
+    joined, first = opens.take(tokens[:-1]) == JOINED, sources.take(tokens[:-1])
+    end = sources.take(tokens[1:] - 1)
+    written = text.codes.take(sources)
     kept = codes != ord(DROPPED)
     codes = _absolute(codes, written)
     if not kept.all() or (text.spaced & (openings == INSIDE)).any():

@@ -24,7 +24,10 @@ _MOST_WORDS = 5000
 def _words(batch: Batch, variants: Variants) -> tuple[pa.Array, Flags]:
     """The distinct forms in lower case, and which of them have a letter."""
     forms = variants.fold(pc.utf8_lower(batch.coded_forms.dictionary.fill_null("")))
-    return forms, np.array(pc.match_substring_regex(forms, r"\pL"))
+    has_letter = np.array(pc.utf8_is_alpha(forms))
+    others = np.flatnonzero(~has_letter)
+    has_letter[others] = [any(map(str.isalpha, form)) for form in forms.take(others).to_pylist()]
+    return forms, has_letter
 
 
 @dataclass

@@ -8,6 +8,7 @@ import numpy as np
 
 from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from
 from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 
 # The kinds of span in Eisner's chart. A span's head is at one end, and RIGHT spans grow rightwards
 # from theirs. An OPEN span's other end is the head's dependent, which may yet gain more of its own.
@@ -15,7 +16,7 @@ CHART = 4
 OPEN_RIGHT, OPEN_LEFT, WHOLE_RIGHT, WHOLE_LEFT = range(CHART)
 
 
-@kernel
+@interpretable_kernel
 def are_trees(heads: Ints, bounds: Ints, crossing: bool) -> Flags:
     """Whether each sentence has one root, no cycle and, unless they may, no arcs that cross."""
     trees = np.empty(len(bounds) - 1, np.bool_)
@@ -35,7 +36,7 @@ def are_trees(heads: Ints, bounds: Ints, crossing: bool) -> Flags:
     return trees
 
 
-@kernel
+@interpretable_kernel
 def best_projective(scores: Floats, heads: Ints) -> None:
     """The best tree with no crossing arcs, by Eisner's chart."""
     size = len(heads)
@@ -137,16 +138,16 @@ def best_crossing(scores: Floats, heads: Ints) -> None:
                 replaced[inner], inner = True, merged_into[inner]
 
 
-@kernel
+@interpretable_kernel
 def _favourites(matrices: Floats, bounds: Ints) -> Ints:
     heads, place = np.empty(bounds[-1], np.int32), 0
     for sentence in range(len(bounds) - 1):
         first, size = bounds[sentence], bounds[sentence + 1] - bounds[sentence]
         for word in range(first, first + size):
-            best = 0
+            best, top = 0, matrices[place]
             for head in range(size):
-                if matrices[place + head] > matrices[place + best]:
-                    best = head
+                score = matrices[np.uint64(place + head)]
+                best, top = head if score > top else best, max(top, score)
             heads[word], place = first + best, place + size
     return heads
 

@@ -63,15 +63,15 @@ class ByteWeights(NamedTuple):
     @classmethod
     def of(cls, matrix: Rows, biases: Rows) -> Self:
         depth, columns = matrix.shape
-        terms = matrix.T.reshape(columns, -1, 2, 2).astype(np.float64)
-        lengths = np.sqrt(np.einsum("cqht,cqht->ch", terms, terms)).max(axis=1)
-        heaviest = (np.abs(terms[..., 0]) + np.abs(terms[..., 1])).max(axis=(1, 2))
+        terms = matrix.reshape(-1, 2, 2, columns).astype(np.float64)
+        lengths = np.sqrt(np.square(terms).sum(axis=(0, 2))).max(axis=0)
+        heaviest = np.abs(terms).sum(axis=2).max(axis=(0, 1))
         scales = np.maximum(lengths / _length(depth), heaviest / (_HEAVIEST_PAIR - 1)) + _TINY
-        levels = aligned(np.rint(terms / scales[:, None, None, None]), np.int8)
-        starts = (-_ZERO_POINT * levels.sum(axis=(1, 3), dtype=np.int32)).astype(np.int16)
-        tiles = levels.reshape(-1, _TILE_COLUMNS, depth).view(np.int32).transpose(0, 2, 1)
-        starts = aligned(starts.view(np.int32).ravel(), np.int32)
-        return cls(aligned(tiles, np.int32), starts, aligned(scales), aligned(biases.ravel()))
+        levels = np.rint(terms / scales).astype(np.int32)
+        halves = aligned(-_ZERO_POINT * levels.sum(axis=(0, 2)).T, np.int16)
+        tiles = levels.reshape(depth // 4, 4, -1, _TILE_COLUMNS).transpose(2, 0, 3, 1)
+        quads, starts = aligned(tiles, np.int8).view(np.int32)[..., 0], halves.view(np.int32)[:, 0]
+        return cls(quads, starts, aligned(scales), aligned(biases.ravel()))
 
 
 class ByteInputs(NamedTuple):

@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from sureparse.corpus.batch import Batch
+from sureparse.corpus.compiled.interpreting import interpreting
 from sureparse.corpus.drawing import draw_text, printable
 from sureparse.corpus.io.dataset import ANNOTATIONS
 from sureparse.corpus.io.routed import runs_of_one_language
@@ -34,6 +35,8 @@ from sureparse.pipelines.cli.output import notice
 from sureparse.pipelines.cli.reading_options import reading_options
 
 _USUAL_FORMATS = {"phrases": "brackets", "chunks": "chunks", "arcs": "conllu", "tokens": "tagged"}
+# For so few characters, Python runs most loops sooner than their machine code is even loaded.
+_MOST_INTERPRETED = 300
 
 
 @click.command("parse")
@@ -82,6 +85,8 @@ def command(
     formats = _formats(annotator, "jsonl" if as_json else to)
     grammar = _paper_grammar(annotator) if alternatives else None
     batches = _checked(annotator, _read(" ".join(words) if words else None, options, annotator))
+    if words not in ((), ("-",)) and len(" ".join(words)) <= _MOST_INTERPRETED:
+        click.get_current_context().with_resource(interpreting())
     if explain:
         _print(_explanations(annotator, batches))
         return

@@ -37,7 +37,7 @@ class Column(NamedTuple):
     which: Ints  # [items] or [items, slots]; `MISSING` for none
 
     def at(self, items: Ints) -> "Column":
-        return Column(self.values, np.append(self.which, np.int32(MISSING))[items])
+        return Column(self.values, np.append(self.which, np.int32(MISSING)).take(items))
 
     def sliced(self, start: int, stop: int | None = None) -> "Column":
         return Column(pc.utf8_slice_codeunits(self.values, start, stop), self.which)
@@ -62,10 +62,13 @@ def _joined(one: Column, other: Column, separator: str) -> Column:
 
 
 def _with_uncertainty(tags: Column, uncertainty: Floats) -> Column:
-    levels = np.searchsorted(_UNCERTAINTY_LEVELS, uncertainty)
+    levels = np.add.reduce(
+        [uncertainty > each for each in np.array(_UNCERTAINTY_LEVELS)], dtype=np.int8
+    )
     names = pa.array([str(level) for level in (0, *_UNCERTAINTY_LEVELS)])
-    values, which = _joined(tags, Column(names, levels), " ")
-    return Column(values, np.where(levels > 0, which, MISSING))
+    unsure, which = np.flatnonzero(levels), np.full(len(levels), MISSING, np.int32)
+    values, which[unsure] = _joined(tags.at(unsure), Column(names, levels[unsure]), " ")
+    return Column(values, which)
 
 
 class Description:
@@ -115,7 +118,7 @@ class Description:
         # The last row is for the words that have none.
         places = bounds[:-1, None] + slots
         table = Column(values, which).at(np.where(places < bounds[1:, None], places, MISSING))
-        return Column(values, table.which[self.feats.which])
+        return Column(values, table.which.take(self.feats.which, axis=0))
 
     def shapes(self) -> Column:
         forms = self.forms.values

@@ -20,7 +20,8 @@ def embed(
             present[(word + 1) & 1, coming] = rows[word + 1, slot]
             coming += rows[word + 1, slot] != 0
         for slot in range(coming):
-            prefetch(embeddings, blocks * present[(word + 1) & 1, slot])
+            for block in range(blocks):
+                prefetch(embeddings, blocks * present[(word + 1) & 1, slot] + block)
         for block in range(blocks if word >= 0 else 0):
             vector = spread(0)
             for slot in range(count):

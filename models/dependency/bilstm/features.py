@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints
+from sureparse.corpus.compiled.string_index import StringIndex
 from sureparse.corpus.contacts import are_contacts
 from sureparse.corpus.vocabulary import UNKNOWN, Vocabulary
 from sureparse.models.dependency.bilstm.description import (
@@ -22,6 +23,7 @@ SCHEMA = pa.schema({"kind": pa.string(), "value": pa.string()})
 LEAST_COUNT, _LEAST_TAUGHT = 2, 10
 _MOST = 60_000
 _LEAST_TOKENS_A_WORD = 1.2
+_LEAST_INDEXED = 2000
 
 
 class Features:
@@ -31,9 +33,10 @@ class Features:
         present = set(table["kind"].unique().to_pylist())
         if unknown := present - KINDS.keys():
             raise ValueError(f"unknown kinds of feature: {sorted(unknown)}")
-        parts = {kind: table.filter(pc.field("kind") == kind) for kind in KINDS if kind in present}
+        parts = {k: table.filter(pc.equal(table["kind"], k)) for k in KINDS if k in present}
         self.table = pa.concat_tables([SCHEMA.empty_table(), *parts.values()])
         self._vocabularies = {k: Vocabulary(v["value"].to_pylist()) for k, v in parts.items()}
+        self._indexes: dict[str, StringIndex] = {}
         self._offsets, self.size = {}, 1
         for kind, vocabulary in self._vocabularies.items():
             self._offsets[kind] = self.size - 1
@@ -83,8 +86,16 @@ class Features:
         """The row of each item, in the shape of `column.which`."""
         if kind not in self._vocabularies:
             return np.zeros(column.which.shape, np.int32)
-        numbers = np.append(self._vocabularies[kind].encode(column.values), np.int32(UNKNOWN))
-        return np.where(numbers, numbers + self._offsets[kind], 0)[column.which]
+        numbers = np.append(self._numbers(kind, column.values), np.int32(UNKNOWN))
+        return np.where(numbers, numbers + self._offsets[kind], 0).take(column.which)
+
+    def _numbers(self, kind: str, values: pa.StringArray) -> Ints:
+        vocabulary = self._vocabularies[kind]
+        if min(len(values), len(vocabulary)) < _LEAST_INDEXED:
+            return vocabulary.encode(values)
+        if kind not in self._indexes:
+            self._indexes[kind] = StringIndex(vocabulary.decode(np.arange(1, len(vocabulary))))
+        return self._indexes[kind].find(values)
 
     def rows_by_kind(self, description: Description) -> dict[str, Ints]:
         """[words, slots] for each kind. How many slots it has depends on the batch."""

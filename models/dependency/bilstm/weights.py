@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sureparse.corpus.arrays import Ints
 from sureparse.models.dependency.bilstm.attachment import ALL_ROLES, ARC_ROLES, DISTANCES, QUERY
 from sureparse.models.nn.lstm import GATES
-from sureparse.models.nn.memory import aligned, empty, zeros
+from sureparse.models.nn.memory import aligned, empty_table, zeros
 from sureparse.models.nn.vectors import WIDTH, Rows
 
 Weights = dict[str, Rows]
@@ -94,5 +94,6 @@ def expand(stored: Stored) -> Weights:
     if "embedding_scales" not in stored:
         return weights | {"embeddings": aligned(stored["embeddings"])}
     levels = stored["embeddings"].view(np.int8)
-    embeddings = np.multiply(levels, stored["embedding_scales"], out=empty(*levels.shape))
+    embeddings = empty_table(*levels.shape, kind=np.float32)
+    np.multiply(levels, stored["embedding_scales"], out=embeddings)
     return weights | {"embeddings": embeddings}

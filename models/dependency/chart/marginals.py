@@ -44,69 +44,94 @@ _TABLES = 12
 
 def _emit_products(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     chart = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    target, one, one_step, other, other_step, count = arguments[1:]
-    lanes = ir.VectorType(ir.DoubleType(), _LANES)
+    count, lanes = arguments[1], ir.VectorType(ir.DoubleType(), _LANES)
+    kind, name = ir.FunctionType(lanes, [lanes] * 3), f"llvm.fmuladd.v{_LANES}f64"
+    multiply_add = cgutils.get_or_insert_function(builder.module, kind, name)
+    sums = [
+        cgutils.unpack_tuple(builder, each) for each in cgutils.unpack_tuple(builder, arguments[2])
+    ]
 
     def at(place: Any) -> Any:
         return builder.bitcast(builder.gep(chart, [place]), lanes.as_pointer())
 
-    total = cgutils.alloca_once_value(builder, builder.load(at(target), align=8))
+    totals = [cgutils.alloca_once_value(builder, builder.load(at(s[0]), align=8)) for s in sums]
     with rolled_loop(builder, count.type(0), count) as k:
-        factors = (
-            builder.load(at(builder.add(first, builder.mul(k, stride))), align=8)
-            for first, stride in ((one, one_step), (other, other_step))
-        )
-        builder.store(builder.fadd(builder.load(total), builder.fmul(*factors)), total)
-    builder.store(builder.load(total), at(target), align=8)
+        for total, (_, one, one_step, other, other_step) in zip(totals, sums, strict=True):
+            factors = (
+                builder.load(at(builder.add(first, builder.mul(k, stride))), align=8)
+                for first, stride in ((one, one_step), (other, other_step))
+            )
+            builder.store(builder.call(multiply_add, [*factors, builder.load(total)]), total)
+    for total, (target, *_) in zip(totals, sums, strict=True):
+        builder.store(builder.load(total), at(target), align=8)
     return context.get_dummy_value()
 
 
 @intrinsic
-def _add_products(_, chart, target, one, one_step, other, other_step, count):  # type: ignore[no-untyped-def]
-    """In each lane, add `chart[one + k * one_step] * chart[other + k * other_step]`, k < count."""
-    return types.void(types.float64[::1], *[types.intp] * 6), _emit_products
+def _add_products(_, chart, count, sums):  # type: ignore[no-untyped-def]
+    """Each sum is `(target, one, one_step, other, other_step)`. Together they hide their latency.
+
+    In each lane, add `chart[one + k * one_step] * chart[other + k * other_step]`, for k < count.
+    """
+    listed = types.UniTuple(types.UniTuple(types.intp, 5), len(sums))
+    return types.void(types.float64[::1], types.intp, listed), _emit_products
+
+
+@step
+def _add_product(chart: Floats, target: int, one: int, other: int) -> None:
+    _add_products(chart, 1, ((target, one, 0, other, 0),))
 
 
 @step
 def _inside(chart: Floats, size: int, line: int, table: int) -> None:
     """Sum the weights of all subtrees over each span. `line` and `table` are the chart's steps."""
+    right, left, shrink = _WHOLE_RIGHT * table, _WHOLE_LEFT * table, 1 - line
+    open_right, open_left = _OPEN_RIGHT * table, _OPEN_LEFT * table
     for width in range(1, size):
         for first in range(_LANES, _LANES + size - width, _LANES):
-            span, shrink = width * line + first, 1 - line
-            split, right, left = _SPLIT * table + span, _WHOLE_RIGHT * table, _WHOLE_LEFT * table
-            open_right, open_left = _OPEN_RIGHT * table, _OPEN_LEFT * table
-            _add_products(chart, split, right + first, line, left + span + shrink, shrink, width)
-            _add_products(chart, open_right + span, split, 0, _ARC_RIGHT * table + span, 0, 1)
-            _add_products(chart, open_left + span, split, 0, _ARC_LEFT * table + span, 0, 1)
-            shortest, rest = open_right + line + first, right + span + shrink
-            _add_products(chart, right + span, shortest, line, rest, shrink, width)
-            _add_products(chart, left + span, left + first, line, open_left + span, shrink, width)
+            span = width * line + first
+            split = _SPLIT * table + span
+            # The span's own open cells are still zero, so their terms are added after.
+            sums = (
+                (split, right + first, line, left + span + shrink, shrink),
+                (right + span, open_right + line + first, line, right + span + shrink, shrink),
+                (left + span, left + first, line, open_left + span, shrink),
+            )
+            _add_products(chart, width, sums)
+            _add_product(chart, open_right + span, split, _ARC_RIGHT * table + span)
+            _add_product(chart, open_left + span, split, _ARC_LEFT * table + span)
+            _add_product(chart, right + span, open_right + span, right + first + width)
+            _add_product(chart, left + span, open_left + span, left + first)
 
 
 @step
 def _outside(chart: Floats, size: int, line: int, table: int) -> None:
     """Each span gathers from the wider ones that start where it does, or that end where it does."""
-    right, left, splits = _WHOLE_RIGHT * table, _WHOLE_LEFT * table, _OUTER_SPLIT * table
-    grow = line - 1
+    right, left, grow = _WHOLE_RIGHT * table, _WHOLE_LEFT * table, line - 1
     for width in range(size - 1, 0, -1):
         for first in range(_LANES, _LANES + size - width, _LANES):
             span, last = width * line + first, first + width
             # The most words that any lane's span has before it, and after it.
             before, after = min(first - 1, size - 1 - width), size - 1 + _LANES - last
             to_right, to_left = _OUTER_WHOLE_RIGHT * table + span, _OUTER_WHOLE_LEFT * table + span
-            opening = _OPEN_RIGHT * table + first + grow
-            _add_products(chart, to_right, to_right + grow, grow, opening, grow, before)
-            _add_products(chart, to_right, splits + span + line, line, left + last + 1, line, after)
-            opening = _OPEN_LEFT * table + last + line
-            _add_products(chart, to_left, to_left + line, line, opening, line, after)
-            facing = right + first - 1
-            _add_products(chart, to_left, splits + span + grow, grow, facing, grow, before)
-            to_open = _OUTER_OPEN_RIGHT * table + span
-            _add_products(chart, to_open, to_right, line, right + last, line, after + 1)
-            _add_products(chart, splits + span, to_open, 0, _ARC_RIGHT * table + span, 0, 1)
-            to_open = _OUTER_OPEN_LEFT * table + span
-            _add_products(chart, to_open, to_left, grow, left + first, grow, before + 1)
-            _add_products(chart, splits + span, to_open, 0, _ARC_LEFT * table + span, 0, 1)
+            to_open_right = _OUTER_OPEN_RIGHT * table + span
+            to_open_left, to_split = _OUTER_OPEN_LEFT * table + span, _OUTER_SPLIT * table + span
+            ending_here = (
+                (to_right, to_right + grow, grow, _OPEN_RIGHT * table + first + grow, grow),
+                (to_left, to_split + grow, grow, right + first - 1, grow),
+                (to_open_left, to_left + grow, grow, left + first + grow, grow),
+            )
+            _add_products(chart, before, ending_here)
+            starting_here = (
+                (to_right, to_split + line, line, left + last + 1, line),
+                (to_left, to_left + line, line, _OPEN_LEFT * table + last + line, line),
+                (to_open_right, to_right + line, line, right + last + line, line),
+            )
+            _add_products(chart, after, starting_here)
+            _add_product(chart, to_open_right, to_right, right + last)
+            _add_product(chart, to_open_left, to_left, left + first)
+            _add_product(chart, to_split, to_open_right, _ARC_RIGHT * table + span)
+            _add_product(chart, to_split, to_open_left, _ARC_LEFT * table + span)
 
 
 @step

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from sureparse.corpus.arrays import Flags, Floats, Ints, owners_of, spread
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.syntax.arcs import punctuation_words
 from sureparse.corpus.syntax.projection.compiled.trees import Projected
 from sureparse.models.dependency.chart.confidence import Calibration, Evidence
@@ -61,7 +61,7 @@ class _Words(NamedTuple):
     uncertainty: Floats
 
 
-@kernel
+@interpretable_kernel
 def _measure(
     chart: Chart, words: _Words, firsts: Ints, lasts: Ints, heads: Ints, out: Floats
 ) -> None:

@@ -4,11 +4,11 @@ import numpy as np
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.syntax.brackets import find_brackets
 
 
-@kernel
+@interpretable_kernel
 def _innermost(partners: Ints, pairs: Ints) -> None:
     """Fill `pairs` with the innermost pair before each bracket, named by its start from 1, or 0."""
     for at in range(len(partners)):

@@ -8,7 +8,7 @@ import pyarrow as pa
 from sureparse.analysis.cutoffs import Cutoffs
 from sureparse.corpus.arrays import Flags, Floats, Ints, spread
 from sureparse.corpus.batch import Batch, nest
-from sureparse.corpus.compiled import kernel
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.syntax.scopes import joins_words
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.phrases.calibrated.brackets import splits_brackets
@@ -71,7 +71,7 @@ def prune(bounds: Ints, start: Ints, end: Ints, keep: Flags) -> tuple[Ints, Ints
     return kept_bounds, indices, parents, lost_child
 
 
-@kernel
+@interpretable_kernel
 def _prune(
     bounds: Ints,
     start: Ints,

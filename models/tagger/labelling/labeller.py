@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from sureparse.corpus.arrays import Flags, Floats, Ints, bounds_from, owners_of
 from sureparse.corpus.compiled import kernel, step
 from sureparse.corpus.compiled.hashing import KeyTable, scattered
+from sureparse.corpus.compiled.instructions import choose
 from sureparse.corpus.errors import SureparseError
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.nn.feedforward import (
@@ -49,7 +50,6 @@ _LEAST_COUNT, _MOST_VALUES = 2, 5000
 # What lies outside a stretch has the key 0, which always gets a row.
 _EDGES = np.zeros(1000, np.uint32)
 _LEVELS = 20
-_FEATURE, _SHIFT, _FIRST_ROW = range(3)
 _SHIFTS = " shifts"
 # A score this far behind the best adds nothing to the uncertainty.
 _HOPELESS = 9
@@ -69,9 +69,9 @@ class Neighbourhood:
         if places is None:
             places = np.arange(bounds[-1], dtype=np.int32)
         self.places = places
-        owners = owners_of(bounds)[self.places]
-        self.start: Ints = bounds[owners]
-        self.end: Ints = bounds[owners + 1]
+        owners = owners_of(bounds).take(self.places).astype(np.intp)
+        self.start: Ints = bounds.take(owners)
+        self.end: Ints = bounds[1:].take(owners)
         self._shifted: dict[int, tuple[Ints, Ints]] = {}
 
     def at(self, values: NDArray[Any], shift: int = 0) -> NDArray[Any]:
@@ -112,7 +112,7 @@ class Choices(NamedTuple):
 
     def are_open(self, groups: Ints) -> NDArray[np.int32]:
         """The places whose group leaves more than one label."""
-        return np.flatnonzero((np.diff(self.bounds) > 1)[groups]).astype(np.int32)
+        return np.flatnonzero((np.diff(self.bounds) > 1).take(groups)).astype(np.int32)
 
 
 def labels_by_group(
@@ -156,10 +156,15 @@ class _NetworkInputs(NamedTuple):
     places: Ints
     starts: Ints
     ends: Ints
-    rows: Ints  # [example, feature]
+    own: Ints  # flat: the value of each of an example's own features
+    steps: tuple[int, int]  # in `own`, to the next example and to the next feature
+    first_rows: Ints  # [feature and then template]
     types: Ints  # [item]
-    values: Ints  # [type, feature]; the last type is what lies outside a stretch
-    templates: Ints  # [template, _FEATURE | _SHIFT | _FIRST_ROW]
+    values: Ints  # [type, lexical feature]; the last type is what lies outside a stretch
+    shifts: Ints  # the distinct ones
+    near: Ints  # room for the type at each shift
+    template_shifts: Ints  # as indices of `shifts`
+    template_features: Ints
 
 
 @step
@@ -175,14 +180,24 @@ def _recall(examples: _NetworkInputs, example: int, labels: Ints, classes: int, 
 def _gather(examples: _NetworkInputs, example: int, rows: Ints) -> None:
     """The example's other rows: those of its features, and the lexical ones near it."""
     place, start, end = examples.places[example], examples.starts[example], examples.ends[example]
-    own, templates = examples.rows.shape[1], examples.templates
+    first_rows, near, (example_step, feature_step) = (
+        examples.first_rows,
+        examples.near,
+        examples.steps,
+    )
+    own = len(first_rows) - len(examples.template_shifts)
     for i in range(own):
-        rows[_HISTORY + i] = examples.rows[example, i]
-    for i in range(len(templates)):
-        item = place + templates[i, _SHIFT]
-        which = examples.types[np.uint32(item)] if start <= item < end else len(examples.values) - 1
-        value = examples.values[np.uint32(which), np.uint32(templates[i, _FEATURE])]
-        rows[_HISTORY + own + i] = templates[i, _FIRST_ROW] + value
+        rows[_HISTORY + i] = (
+            first_rows[i] + examples.own[np.uint64(example * example_step + i * feature_step)]
+        )
+    for i in range(len(near)):
+        item = place + examples.shifts[i]
+        near[i] = (
+            examples.types[np.uint32(item)] if start <= item < end else len(examples.values) - 1
+        )
+    for i in range(len(examples.template_shifts)):
+        value = examples.values[near[examples.template_shifts[i]], examples.template_features[i]]
+        rows[np.uint64(_HISTORY + own + i)] = first_rows[np.uint64(own + i)] + value
 
 
 @kernel
@@ -200,7 +215,7 @@ def _learn_choices(
     """One pass over the examples in this `order`. Sets those of which the network was `sure`."""
     classes = len(learner.network.biases)
     good, chances = np.zeros(classes, np.bool_), np.zeros(classes, np.float32)
-    rows = np.zeros(_HISTORY + examples.rows.shape[1] + len(examples.templates), np.int32)
+    rows = np.zeros(_HISTORY + len(examples.first_rows), np.int32)
     for done in range(len(order)):
         example = order[done]
         place = examples.places[example]
@@ -241,26 +256,29 @@ def _decode(
         if example + 1 < len(examples.places):
             _gather(examples, example + 1, rows)
             for i in range(_HISTORY, len(rows)):
-                prefetch(network.inputs, rows[i])
+                prefetch(network.inputs, rows[np.uint64(i)])
         if example < 0:
             continue
-        place = examples.places[example]
-        proposal, proposed, best = labels[place], -np.inf, -np.inf
-        first, limit = choices.bounds[groups[place]], choices.bounds[groups[place] + 1]
-        for i in range(first, limit):
-            scores[i - first] = class_score(network, hidden, choices.labels[i])
-        for i in range(first, limit):
-            label, score = choices.labels[i], float(scores[i - first])
-            if label == PROPOSED:
-                label, proposed = proposal, score
-            elif label == proposal and proposed > -np.inf:
-                score = max(score, proposed) + np.log1p(np.exp(-abs(score - proposed)))
-            if score > best:
-                best, labels[place] = score, label
+        place = np.uint32(examples.places[example])
+        group, proposal = np.uint32(groups[place]), labels[place]
+        allowed = choices.labels[choices.bounds[group] : choices.bounds[group + 1]]
+        top, leader, twin = np.float32(-np.inf), np.uint64(0), np.uint64(0)
+        for i in range(len(allowed)):
+            scores[i] = score = class_score(network, hidden, np.uint32(allowed[i]))
+            leader, top = choose(score > top, i, leader), max(top, score)
+            twin = choose(allowed[i] == proposal, i, twin)
+        best, label = np.float64(top), allowed[leader]
+        # A proposal that is also a label of its own has the chances of both.
+        if allowed[0] == PROPOSED and twin and max(scores[0], scores[twin]) + 1 > top:
+            one, other = np.float64(scores[0]), np.float64(scores[twin])
+            both = max(one, other) + np.log1p(np.exp(-abs(one - other)))
+            label = proposal if both > top else label
+            best = max(both, np.float64(top))
         mass = np.float32(0)
-        for i in range(limit - first):
+        for i in range(len(allowed)):
             if scores[i] > best - _HOPELESS:
                 mass += np.exp(np.float32(scores[i] - best))
+        labels[place] = proposal if label == PROPOSED else label
         chances[place] = 1 / mass if mass > 1 else 1
 
 
@@ -286,12 +304,10 @@ def _columns(values: Sequence[Ints], count: int) -> NDArray[np.int32]:
 
 
 def _examples(
-    problem: Problem, values: Sequence[Ints], lexical: Mapping[str, LexicalFeature], layout: Layout
+    problem: Problem, own: Ints, lexical: Mapping[str, LexicalFeature], layout: Layout
 ) -> _NetworkInputs:
-    window, offsets = problem.window, layout.offsets[_HISTORY:]
-    rows = _columns(values, len(window.places))
-    rows += offsets[: len(values)]
-    types, found = np.zeros(0, np.int32), []
+    """`own` is [example, feature], in C's order or in Fortran's."""
+    window, types, found = problem.window, np.zeros(0, np.int32), []
     if problem.lexical:
         types, keys = problem.lexical
         for name, (table, _) in lexical.items():
@@ -299,15 +315,20 @@ def _examples(
     uses = [
         (number, shift) for number, each in enumerate(lexical.values()) for shift in each.shifts
     ]
-    templates = [(*use, first) for use, first in zip(uses, offsets[len(values) :], strict=True)]
+    shifts = sorted({shift for _, shift in uses})
     return _NetworkInputs(
         window.places,
         window.start,
         window.end,
-        rows,
+        own.ravel("K"),
+        (own.shape[1], 1) if own.flags.c_contiguous else (1, len(own)),
+        layout.offsets[_HISTORY:],
         np.require(types, np.int32, ["C", "W"]),
         _columns(found, len(found[0]) if found else 0),
-        np.array(templates, np.int32).reshape(-1, 3),
+        np.array(shifts, np.int32),
+        np.zeros(len(shifts), np.uint32),
+        np.array([shifts.index(shift) for _, shift in uses], np.uint32),
+        np.array([number for number, _ in uses], np.uint32),
     )
 
 
@@ -346,7 +367,8 @@ class Labeller:
             )
             lexical[name] = LexicalFeature(KeyTable.counted(keys, least, _MOST_VALUES), distances)
         layout = _layout(tables, lexical, classes)
-        examples, count = _examples(problem, values, lexical, layout), len(problem.window.places)
+        count = len(problem.window.places)
+        examples = _examples(problem, _columns(values, count), lexical, layout)
         facts = problem.choices, problem.groups, problem.proposals, labels.astype(np.int32)
         learner = start_learning(layout.size, classes, 0, _DROPOUT, _FEATURE_DROPOUT)
         # A row that is seldom met then stays near zero, and takes no room in the file.
@@ -366,12 +388,12 @@ class Labeller:
         choices, groups, features = problem.choices, problem.groups, list(problem.features)
         if len(features) != len(self.tables):
             raise SureparseError("The tagger's files do not fit each other. Train the model again.")
-        values = [
-            table.find(scattered(each)) for table, each in zip(self.tables, features, strict=True)
-        ]
+        values = np.empty((len(features), len(problem.window.places)), np.int32)
+        for line, table, keys in zip(values, self.tables, features, strict=True):
+            line[:] = table.find(scattered(keys))
         layout = _layout(self.tables, self.lexical, len(self.network.biases))
-        examples = _examples(problem, values, self.lexical, layout)
-        firsts = choices.labels[choices.bounds[:-1]][groups]
+        examples = _examples(problem, values.T, self.lexical, layout)
+        firsts = choices.labels.take(choices.bounds[:-1]).take(groups)
         labels = np.where(firsts == PROPOSED, problem.proposals, firsts)
         chances = np.ones(len(labels), np.float32)
         rows = np.zeros(len(layout.offsets), np.int32)

@@ -110,7 +110,7 @@ class LabelMemory:
 
     def recall(self, keys: Keys) -> Keys:
         """The summary of each key, or 0."""
-        return self.summaries[self.table.find(keys)]
+        return self.summaries.take(self.table.find(keys))
 
 
 @dataclass(frozen=True)

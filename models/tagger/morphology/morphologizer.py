@@ -66,11 +66,16 @@ def _upos_numbers(categories: Sequence[Category]) -> Ints:
 
 
 def _entries(words: Words, at: Ints, categories: Ints, upos: Ints) -> tuple[Entries, Ints]:
-    """The distinct pairs of a spelling and a category, and which of them each word `at` is."""
-    pairs = pa.array(words.spelling[at].astype(np.int64) * len(upos) + categories)
-    coded = pairs.dictionary_encode()
-    spellings, numbers = np.divmod(coded.dictionary.to_numpy(), len(upos))
-    return Entries(words.spellings, spellings, numbers, upos[numbers]), coded.indices.to_numpy()
+    """Distinct pairs of a spelling and a category, and which of them each word `at` is."""
+    which, numbers = words.spelling[at].astype(np.intp), np.zeros(len(words.spellings.written), int)
+    # Most spellings have one category, which needs no hashing.
+    numbers[which] = categories
+    others = np.flatnonzero(numbers.take(which) != categories)
+    coded = pa.array(which[others] * len(upos) + categories[others]).dictionary_encode()
+    which[others] = len(numbers) + coded.indices.to_numpy()
+    pairs = np.divmod(coded.dictionary.to_numpy(), len(upos))
+    spellings, numbers = np.append(np.arange(len(numbers)), pairs[0]), np.append(numbers, pairs[1])
+    return Entries(words.spellings, spellings, numbers, upos[numbers]), which
 
 
 def _second_lemmas(words: Words, gold: Ints, lemmas: pa.Array) -> tuple[list[SecondLemma], Ints]:

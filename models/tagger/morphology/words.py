@@ -61,7 +61,7 @@ class Spellings:
         return span_keys(self._symbols, starts, ends)
 
     def suffixes(self, which: Ints, length: int) -> Keys:
-        text = self._text
+        text, which = self._text, which.astype(np.intp)
         starts = np.maximum(text.bounds[which], text.bounds[which + 1] - length)
         return self._keys(text.places[starts], text.byte_bounds[which + 1])
 
@@ -99,7 +99,7 @@ class Words:
             if has_morphemes
             else batch.coded_forms
         )
-        token_tags = string_keys(coded.dictionary)[coded.indices.to_numpy()]
+        token_tags = string_keys(coded.dictionary).take(coded.indices.to_numpy())
         # Keys are hashed as 31-bit symbols.
         tags = span_keys(token_tags >> 1, starts[:-1], starts[1:])
         spellings = Spellings(distinct.dictionary, dotless)
@@ -109,7 +109,7 @@ class Words:
         return len(self.tags)
 
     def forms(self, at: Ints) -> Keys:
-        return self.spellings.keys[self.spelling[at]]
+        return self.spellings.keys.take(self.spelling[at])
 
     def tagged_forms(self, at: Ints) -> Keys:
         return combined(self.forms(at), self.tags[at])

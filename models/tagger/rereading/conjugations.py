@@ -141,8 +141,8 @@ class Conjugations(Rereader):
     def find(self, texts: pa.Array, segmented: Segmented, tags: Ints) -> list[Rereading]:
         (tokens, bounds, _), starts, ends, _ = segmented
         firsts, limits = self._suspects(segmented, tags)
-        rows = np.searchsorted(bounds, firsts, "right") - 1
-        words = substrings(texts.fill_null(""), rows, starts[firsts], ends[limits - 1])
+        used, rows = np.unique(np.searchsorted(bounds, firsts, "right") - 1, return_inverse=True)
+        words = substrings(texts.take(used), rows, starts[firsts], ends[limits - 1])
         are_hangul = pc.match_substring_regex(words, _WORD)
         if not are_hangul.true_count:
             return []

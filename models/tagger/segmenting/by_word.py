@@ -14,7 +14,6 @@ from sureparse.corpus.arrays import (
     bounds_at,
     bounds_from,
     counts_in,
-    owners_of,
     ranges,
     spread,
 )
@@ -46,7 +45,7 @@ def _distinct_words(texts: pa.Array, language: Profile) -> tuple[Characters, Int
     finals, numbers = np.unique(
         types[lasts] if language.alphabetic else lasts[:0], return_inverse=True
     )
-    lengths = pc.utf8_length(distinct).to_numpy()[types]
+    lengths = pc.utf8_length(distinct).to_numpy().take(types)
     offsets = bounds_from(lengths + 1)
     offsets = offsets[:-1] - spread(offsets[bounds[:-1]], bounds)
     types[lasts[: len(numbers)]] = len(distinct) + numbers
@@ -76,9 +75,14 @@ def segment_by_word(
     found, spaced = table.find(spellings), np.ones(len(types), np.float32)
     if spacer:
         words, firsts, chances = spacer.cut(words, found == 0)
-        sizes, spellings = np.diff(firsts)[types], WordKeys(words)
-        types, offsets = ranges(firsts[types], firsts[types + 1]), np.repeat(offsets, sizes)
-        found, spaced, bounds = table.find(spellings), chances[types], bounds_from(sizes)[bounds]
+        sizes, spellings = np.diff(firsts).take(types), WordKeys(words)
+        starts = firsts.take(types)
+        types, offsets = ranges(starts, starts + sizes), np.repeat(offsets, sizes)
+        found, spaced, bounds = (
+            table.find(spellings),
+            chances.take(types),
+            bounds_from(sizes)[bounds],
+        )
     ranks, chosen = known.choose(spellings, found, types, bounds)
 
     # Each word's first reading keeps the word's number, and the others that were chosen follow.
@@ -104,16 +108,16 @@ def segment_by_word(
     )
 
     firsts = tokens.bounds_in(text)
-    sizes = np.diff(firsts)[types]
+    sizes = np.diff(firsts).take(types)
     edges = bounds_from(sizes)
-    word = owners_of(edges).astype(np.intp)
-    which = np.arange(len(word)) + (firsts[types] - edges[:-1])[word]
+    word = np.repeat(np.arange(len(sizes)), sizes)
+    which = np.arange(len(word)) + (firsts.take(types) - edges[:-1])[word]
     forms, shifts = tokens.forms.dictionary_encode(), offsets[word]
     forms = pa.DictionaryArray.from_arrays(
         np.asarray(forms.indices)[which], forms.dictionary, safe=False
     )
-    starts = text.offsets[tokens.first][which] + shifts
-    ends = (text.offsets[tokens.end - 1] + 1)[which] + shifts
+    starts = text.offsets.take(tokens.first)[which] + shifts
+    ends = (text.offsets.take(tokens.end - 1) + 1)[which] + shifts
     sentences = Tokenised(Tokens(forms, tokens.joined[which], starts, ends), edges[bounds])
     return Segmented(sentences, starts, ends, cut[which] * (chosen * spaced)[word])
 

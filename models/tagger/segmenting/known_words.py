@@ -12,8 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sureparse.corpus.arrays import Ints, bounds_at, bounds_from, owners_of, ranges, spread
-from sureparse.corpus.compiled import kernel
+from sureparse.corpus.arrays import Flags, Ints, bounds_at, bounds_from, owners_of, ranges, spread
 from sureparse.corpus.compiled.hashing import (
     Keys,
     KeyTable,
@@ -23,6 +22,7 @@ from sureparse.corpus.compiled.hashing import (
     span_keys,
     wide_keys,
 )
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.text.characters import Characters
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.tagger.labelling.labeller import (
@@ -51,13 +51,19 @@ _SHIFTS = {
 }
 
 
-@kernel
-def _hash_substrings(symbols: Ints, keys: Keys) -> None:
-    for start in range(len(symbols)):
-        key = np.uint64(0)
-        for size in range(min(keys.shape[1], len(symbols) - start)):
-            key = mix(key, symbols[start + size] | (size == 0))
-            keys[start, size] = narrow(key)
+@interpretable_kernel
+def _hash_substrings(symbols: Ints, bounds: Ints, longest: int, keys: Keys, cells: Ints) -> None:
+    count = 0
+    for word in range(len(bounds) - 1):
+        for start in range(bounds[word], bounds[word + 1]):
+            key = np.uint64(0)
+            for size in range(min(longest, bounds[word + 1] - start)):
+                key = mix(key, symbols[np.uint64(start + size)] | (size == 0))
+                keys[np.uint64(count)], cells[np.uint64(count)] = (
+                    narrow(key),
+                    start * longest + size,
+                )
+                count += 1
 
 
 class WordKeys:
@@ -66,6 +72,7 @@ class WordKeys:
     def __init__(self, words: Characters) -> None:
         is_digit = (words.codes >= ord("0")) & (words.codes <= ord("9"))
         self._symbols = np.where(is_digit, ord("0"), words.codes) * 2 + words.spaced
+        self._bounds = words.bounds
         self._starts, self._ends = words.bounds[:-1], words.bounds[1:]
         self.lengths = np.diff(words.bounds)
         self.keys = span_keys(self._symbols, self._starts, self._ends)
@@ -78,12 +85,17 @@ class WordKeys:
         """Of words that are cut alike wherever they stand, as Korean ones are."""
         return cls(replace(words, unfinished=np.zeros(len(words.bounds) - 1, np.bool_)))
 
-    def inside(self, longest: int) -> tuple[Keys, NDArray[np.uint8]]:
-        """For each character, the keys of the strings that it opens, as `alone`, and a check."""
-        keys = np.zeros((len(self._symbols), longest), np.uint32)
-        _hash_substrings(self._symbols.astype(np.int32), keys)
-        keys = combined(keys.ravel(), np.zeros(keys.size, np.bool_)).reshape(keys.shape)
-        return keys, (self._symbols >> 1).astype(np.uint8)
+    def inside(self, longest: int) -> tuple[Keys, Ints, NDArray[np.uint8]]:
+        """The keys of the words' substrings, as `alone`, and a check for each character.
+
+        Between them are the substrings' cells in an array of [first character, length - 1].
+        """
+        short = np.minimum(self.lengths, longest)
+        count = (short * (short + 1) // 2 + (self.lengths - short) * longest).sum()
+        keys, cells = np.empty(count, np.uint32), np.empty(count, np.int32)
+        _hash_substrings(self._symbols, self._bounds, longest, keys, cells)
+        checks = (self._symbols >> 1).astype(np.uint8)
+        return combined(keys, np.zeros(count, np.bool_)), cells, checks
 
     def lexical_feature(self, name: str) -> Keys:
         starts, ends = self._starts, self._ends
@@ -176,6 +188,7 @@ class WordTable:
         self.first_readings = bounds_from(self.counts)
         self.outlines = np.append(_UNKNOWN, entries.outlines).astype(np.int32)
         self.first_labels = bounds_from(np.repeat(self._lengths, self.counts))
+        self.usual_outlines = self.outlines.take(self.first_readings[:-1], mode="clip")
         sizes = (len(self._keys), len(self.outlines), len(entries.labels))
         if sizes != (len(self._checks), self.first_readings[-1], self.first_labels[-1]):
             raise ValueError("the words' tables differ in size")
@@ -189,12 +202,17 @@ class WordTable:
         )
         return found
 
-    def find_inside(self, spellings: WordKeys, longest: int) -> NDArray[np.int32]:
-        """For each character, the words of each length from 1 that start with it."""
-        keys, checks = spellings.inside(longest)
-        found = self._keys.find(keys.ravel()).reshape(keys.shape)
-        found *= self._lengths[found] == np.arange(1, longest + 1)
-        found *= self._checks[found] == checks[:, None]
+    def find_inside(self, spellings: WordKeys, longest: int, among: Flags) -> NDArray[np.int32]:
+        """For each character, the flagged words of each length from 1 that start with it."""
+        keys, cells, checks = spellings.inside(longest)
+        words = self._keys.find(keys)
+        hits = np.flatnonzero(among.take(words))
+        words, cells = words.take(hits).astype(np.intp), cells.take(hits).astype(np.intp)
+        starts = cells // longest
+        fit = self._lengths.take(words) == cells - starts * longest + 1
+        fit &= self._checks.take(words) == checks.take(starts)
+        found = np.zeros((len(checks), longest), np.int32)
+        found.ravel()[cells] = words * fit
         return found
 
     def labels_of(self, readings: Ints) -> NDArray[np.uint16]:
@@ -241,7 +259,7 @@ class WordTable:
     def problem(self, spellings: WordKeys, found: Ints, types: Ints, bounds: Ints) -> Problem:
         """The choice of an outline for each word of some sentences, given as their `types`."""
         choices, groups = self._choices
-        groups, usual = groups[found][types], self.outlines[self.first_readings[found]]
+        groups, usual = groups[found][types], self.usual_outlines.take(found)
         lexical = LexicalFeatures(
             types.astype(np.int32, copy=False),
             lambda name: usual if name == "outline" else spellings.lexical_feature(name),

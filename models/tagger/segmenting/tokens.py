@@ -56,11 +56,14 @@ class Segmented(NamedTuple):
     def respelled(self, sources: Ints, places: Ints, forms: pa.Array) -> Self:
         """Copies of the tokens `sources`, which never fall, with new `forms` at some `places`."""
         tokens, bounds, _ = self.sentences
-        coded = pa.concat_arrays([tokens.forms.dictionary, forms]).dictionary_encode()
+        coded, sources = (
+            pa.concat_arrays([tokens.forms.dictionary, forms]).dictionary_encode(),
+            sources.astype(np.intp),
+        )
         numbers = np.asarray(tokens.forms.indices)[sources]
         numbers[places] = np.asarray(coded.indices)[len(tokens.forms.dictionary) :]
         starts, ends = tokens.first[sources], tokens.end[sources]
         spelled = pa.DictionaryArray.from_arrays(numbers, coded.dictionary, safe=False)
         tokens = Tokens(spelled, tokens.joined[sources], starts, ends)
-        bounds = np.searchsorted(sources, bounds).astype(np.int32)
+        bounds = np.searchsorted(sources, bounds.astype(np.intp)).astype(np.int32)
         return type(self)(Tokenised(tokens, bounds), starts, ends, self.chances[sources])

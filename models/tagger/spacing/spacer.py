@@ -20,14 +20,16 @@ from sureparse.models.tagger.labelling.labeller import Choices, Labeller, Neighb
 from sureparse.models.tagger.labelling.memory import Lexicon, with_evidence
 from sureparse.models.tagger.segmenting.features import symbols_of
 from sureparse.models.tagger.segmenting.known_words import WordKeys, WordTable
-from sureparse.models.tagger.spacing.lattice import lattice_of
+from sureparse.models.tagger.spacing.lattice import Readings, lattice_of
 
 _NAME, _COSTS, _LEXICON = "spacing", "spacing-costs.parquet", "spacing-lexicon.parquet"
 _TOGETHER, _APART, _CLASSES = 1, 2, 3
 _CHOICES = Choices.of([[_TOGETHER], [_TOGETHER, _APART]])
 # A word's cost is how rare it is, in bits. A new word's grows with its length.
 _LONGEST, _NEW_WORD, _NEW_CHARACTER = 8, 18, 5
+_NEW_COSTS = _NEW_WORD + _NEW_CHARACTER * np.arange(1, _LONGEST + 1, dtype=np.int32)
 _BANDS = np.array([-24, -18, -14, -11, -8, -6, -4, -2, 0, 2, 4, 6, 8, 11, 14, 18, 24])
+_BAND_OF = np.searchsorted(_BANDS, np.arange(_BANDS[0], _BANDS[-1] + 2)).astype(np.int32)
 # The memory of what was done between two characters. Those of three gained nothing.
 _MEMORY = "two"
 # A wrong cut in edited text does more harm than a missed one.
@@ -48,20 +50,17 @@ def _memory_keys(words: Characters, window: Neighbourhood) -> dict[str, Keys]:
 
 
 def _word_features(
-    words: Characters, window: Neighbourhood, table: WordTable, costs: Ints
+    words: Characters, window: Neighbourhood, table: WordTable, costs: NDArray[np.int32]
 ) -> Iterator[NDArray[Any]]:
     """The known words on each side of a place and across it: how common, and of what tags."""
-    inside = table.find_inside(WordKeys(words), _LONGEST)
-    inside *= costs[inside] > 0
-    lengths, here = np.arange(1, _LONGEST + 1, dtype=np.int32), window.places
-    lattice = lattice_of(
-        np.where(inside > 0, costs[inside], _NEW_WORD + _NEW_CHARACTER * lengths), words.bounds
-    )
-    left, right, saves, across, behind = (each[here] for each in lattice)
-    gain = np.searchsorted(_BANDS, saves)
+    inside = table.find_inside(WordKeys(words), _LONGEST, costs > 0)
+    lattice = lattice_of(Readings(inside, costs, _NEW_COSTS), words.bounds)
+    here, places = window.places, window.places.astype(np.intp)
+    left, right, saves, across, behind = (each.take(places) for each in lattice)
+    gain = _BAND_OF.take(saves - _BANDS[0], mode="clip")
     yield gain
     yield combined(gain, np.minimum(left, 3), np.minimum(right, 3))
-    found = []
+    found, outlines = [], []
     before_place, after_place = here - window.start, window.end - here
     for starts, sizes in (
         (here - left, left),
@@ -70,12 +69,14 @@ def _word_features(
         (window.start, before_place),
         (here, after_place),
     ):
-        word = inside[starts, np.minimum(sizes, _LONGEST) - 1] * (sizes <= _LONGEST)
-        yield combined(costs[word] // 2, np.minimum(sizes, 5))
-        yield table.outlines[table.first_readings[word]]
-        found.append(word)
+        cells = starts * _LONGEST + ((sizes - 1) & (_LONGEST - 1))
+        found.append(inside.take(cells) * (sizes <= _LONGEST))
+        word = found[-1].astype(np.intp)
+        outlines.append(table.usual_outlines.take(word))
+        yield combined(costs.take(word) >> 1, np.minimum(sizes, 5))
+        yield outlines[-1]
     yield from found[:2]
-    yield combined(*(table.outlines[table.first_readings[word]] for word in found[:2]))
+    yield combined(*outlines[:2])
     yield combined(across, behind, found[2] > 0)
     yield combined(np.minimum(before_place, 6), np.minimum(after_place, 6))
 
@@ -84,7 +85,7 @@ def _problem(
     words: Characters,
     window: Neighbourhood,
     table: WordTable,
-    costs: Ints,
+    costs: NDArray[np.int32],
     recalled: Mapping[str, Keys],
 ) -> Problem:
     def features() -> Iterator[NDArray[Any]]:

@@ -5,6 +5,7 @@ import numpy as np
 import pyarrow as pa
 
 from sureparse.corpus.compiled.hashing import fingerprints, span_fingerprints
+from sureparse.corpus.compiled.string_index import StringIndex
 from sureparse.corpus.compiled.strings import on_one_line, run_together, substrings
 
 SPACES = [chr(code) for code in range(sys.maxunicode) if chr(code).isspace()]
@@ -39,3 +40,12 @@ def test_fingerprints_are_equal_just_where_their_values_are():
     starts, ends = np.array([[0, 2, 1, 0], [2, 4, 3, 3]])
     first, again, *others = span_fingerprints(np.array([7, 0, 7, 0]), starts, ends)
     assert first == again and len({first, *others}) == 3
+
+
+def test_an_index_finds_what_a_dictionary_does():
+    # Among so many, some fingerprints start alike.
+    strings = pa.array(np.arange(400_000)).cast(pa.string())
+    index = StringIndex(strings[:300_000])
+    assert (index.find(strings) == np.append(np.arange(1, 300_001), np.zeros(100_000))).all()
+    asked = pa.array([None, "", "가", "나"])
+    assert StringIndex(pa.array(["가", ""])).find(asked).tolist() == [0, 2, 1, 0]

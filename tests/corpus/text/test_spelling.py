@@ -37,3 +37,14 @@ def test_openings_and_rewrites_give_back_the_tokens():
     # This treebank leaves out the vowel that links a stem to 니, and no character is ever dropped.
     assert all(found in (form, "으" + form, form + "우") for found, form in pairs)
     assert (tokens.joined == treebank.joined).all()
+
+
+def test_every_plane_is_decoded_as_python_does():
+    codes = [*range(0xD800), *range(0xE000, 0x110000, 7), 0x10FFFF]
+    texts = pa.array(["skipped", "".join(map(chr, codes)), None])[1:]
+    assert Characters.of(texts).codes.tolist() == [c for c in codes if chr(c) not in BLANKS]
+
+
+def test_the_second_letter_of_each_flag_is_a_mark():
+    text = Characters.of(pa.array(["🇰🇷🇺🇸🇰 🇷a🇰🇷"]))
+    assert np.flatnonzero(text.is_mark).tolist() == [1, 3, 8]

@@ -15,7 +15,7 @@ from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.loading import restore
 from sureparse.models.tagger.segmenting.known_words import WordKeys
 from sureparse.models.tagger.sentences import Splitter
-from sureparse.models.tagger.spacing.lattice import NO_WAY, lattice_of
+from sureparse.models.tagger.spacing.lattice import NO_WAY, Readings, lattice_of
 from sureparse.models.tagger.training.distilling import distil
 from sureparse.models.tagger.training.joined_clauses import learn_joined_clauses
 from sureparse.models.tagger.training.spacing import restore_spaces
@@ -130,7 +130,7 @@ def test_another_taggers_tables_are_refused(tagger, tag, name, arrays):
 @pytest.mark.slow
 def test_the_words_inside_a_string_are_those_that_are_found_alone(tagger):
     typed, table = "산골에사는사람우산만", tagger.known_words.table
-    inside = table.find_inside(WordKeys(Characters.of(pa.array([typed]))), 4)
+    inside = table.find_inside(WordKeys(Characters.of(pa.array([typed]))), 4, table.counts > 0)
     places = [(at, size) for at in range(len(typed)) for size in range(4) if at + size < len(typed)]
     alone = Characters.of(pa.array([typed[at : at + size + 1] for at, size in places]))
     expected = table.find(WordKeys.alone(alone)).tolist()
@@ -140,7 +140,9 @@ def test_the_words_inside_a_string_are_those_that_are_found_alone(tagger):
 def test_the_lattice_agrees_with_trying_every_reading():
     bounds = np.array([0, 1, 1, 7, 12])
     costs = np.random.default_rng(0).integers(1, 1000, (12, 3)).astype(np.int32)
-    lattice = lattice_of(costs, bounds)
+    words, new = np.arange(1, 37, dtype=np.int32).reshape(12, 3), np.full(3, 777, np.int32)
+    words[3, 1], costs[3, 1] = 0, 777
+    lattice = lattice_of(Readings(words, np.append(np.int32(0), costs), new), bounds)
     for first, limit in itertools.pairwise(bounds):
         inner, readings = range(first + 1, limit), {}
         for cuts in (

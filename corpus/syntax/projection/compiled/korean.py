@@ -7,7 +7,8 @@ import numpy as np
 
 from sureparse.corpus.arrays import MISSING, Flags, Ints, after, before
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled import step
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.languages.ko.tags import FUNCTION_CLASSES, PREDICATE_CLASSES, korean_class
 from sureparse.corpus.syntax.arcs import Arcs
 from sureparse.corpus.syntax.brackets import find_brackets
@@ -103,7 +104,7 @@ def _are_marks(text: _Text, start: int, end: int) -> bool:
     return start >= end
 
 
-@kernel
+@step
 def _add(text: _Text, growth: _Growth, label: int, start: int, end: int, head: int) -> int:
     """Returns the phrase's row. A `MISSING` head is found by the head rules."""
     if head == MISSING:
@@ -127,7 +128,7 @@ def _add(text: _Text, growth: _Growth, label: int, start: int, end: int, head: i
     return int(row)
 
 
-@kernel
+@step
 def _attach(text: _Text, growth: _Growth, top: int, dependent: int) -> int:
     table, other = growth.table, growth.tops[dependent]
     if top == MISSING or other == MISSING:
@@ -154,7 +155,7 @@ def _stem_end(text: _Text, start: int, end: int) -> int:
     return _first_with(text, _ENDING, start + 1, found) if is_auxiliary else found
 
 
-@kernel
+@step
 def _grow(text: _Text, trees: Trees, growth: _Growth, word: int) -> int:
     """The word's phrases, up to its auxiliaries. Returns the row of the largest."""
     table, start = growth.table, text.starts[word]
@@ -208,7 +209,7 @@ def _find_chain(text: _Text, trees: Trees, growth: _Growth, word: int) -> None:
         growth.in_chain[each] = True
 
 
-@kernel
+@interpretable_kernel
 def _project(
     text: _Text, trees: Trees, growth: _Growth, bounds: Ints, pair_bounds: Ints, stack: Ints
 ) -> None:
@@ -245,7 +246,7 @@ def _project(
             state[0] = add_phrase(table, state[0], _S, text.starts[first], text.starts[limit], head)
 
 
-@kernel
+@interpretable_kernel
 def _raise_verbs(heads: Ints, bounds: Ints, is_auxiliary: Flags) -> None:
     for sentence in range(len(bounds) - 1):
         first, end = bounds[sentence], bounds[sentence + 1]
@@ -297,4 +298,4 @@ def project_korean(batch: Batch, arcs: Arcs) -> Projected:
     table, state = np.empty((5 * size, 5), np.int32), np.zeros(3, np.int64)
     growth = _Growth(table, state, tops, chain_ends, np.zeros(size, np.bool_))
     _project(text, grow_trees(bounds, heads), growth, bounds, pair_bounds, stack)
-    return Projected.of(table[: state[0], :_SPLITS], batch.bounds, _LABELS)
+    return Projected.of(table[: state[0]], batch.bounds, _LABELS)

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sureparse.corpus.arrays import MISSING, Ints
-from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled import step
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.vocabulary import Vocabulary
 
 LEFT, RIGHT = 0, 1
@@ -62,7 +63,7 @@ def _lift(trees: Trees, first: int, end: int, heads: Ints, work: Ints) -> None:
                 holders[other] = heads[word] if holders[other] == word else holders[other]
 
 
-@kernel
+@interpretable_kernel
 def _grow(trees: Trees, bounds: Ints, heads: Ints, lists: Ints, work: Ints) -> None:
     eldest, younger = lists[0], lists[1]
     for sentence in range(len(bounds) - 1):
@@ -108,6 +109,28 @@ def add_phrase(table: Ints, row: int, label: int, start: int, end: int, head: in
     return row + 1
 
 
+@interpretable_kernel
+def _in_preorder(inner_first: Ints, firsts: Ints, placed: Ints, columns: Ints) -> None:
+    """A counting sort. `firsts` and `placed` come as zeros, for each token and for the end."""
+    for row in range(len(inner_first)):
+        if inner_first[row, LABEL]:
+            firsts[inner_first[row, START] + 1] += 1
+    for token in range(1, len(firsts)):
+        firsts[token] += firsts[token - 1]
+    for row in range(len(inner_first) - 1, -1, -1):
+        if inner_first[row, LABEL]:
+            start = inner_first[row, START]
+            at = firsts[start] + placed[start]
+            placed[start] += 1
+            # Outer phrases came last, so few are out of place.
+            while at > firsts[start] and columns[END, at - 1] < inner_first[row, END]:
+                for column in range(4):
+                    columns[column, at] = columns[column, at - 1]
+                at -= 1
+            for column in range(4):
+                columns[column, at] = inner_first[row, column]
+
+
 class Projected(NamedTuple):
     """Phrases in preorder. Sentence `i` has those of `bounds[i]:bounds[i + 1]`."""
 
@@ -120,7 +143,9 @@ class Projected(NamedTuple):
 
     @classmethod
     def of(cls, inner_first: Ints, token_bounds: Ints, labels: Vocabulary) -> Self:
-        rows = np.flatnonzero(inner_first[:, LABEL])[::-1]
-        keys = (inner_first[rows, START].astype(np.int64) << 32) - inner_first[rows, END]
-        label, start, end, head = inner_first[rows[np.argsort(keys, kind="stable")]].T.copy()
-        return cls(np.searchsorted(start, token_bounds), label, start, end, head, labels)
+        """Each row of the table starts with the four columns of a phrase."""
+        columns = np.empty((4, np.count_nonzero(inner_first[:, LABEL])), np.int32)
+        firsts = np.zeros(token_bounds[-1] + 1, np.int32)
+        _in_preorder(inner_first, firsts, np.zeros_like(firsts), columns)
+        label, start, end, head = columns
+        return cls(firsts[token_bounds], label, start, end, head, labels)

@@ -7,7 +7,8 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import MISSING, Ints
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.compiled import kernel, step
+from sureparse.corpus.compiled import step
+from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.languages.zh.phrasing import in_phrases
 from sureparse.corpus.syntax.arcs import Arcs
 from sureparse.corpus.syntax.conllu_record import morphology_of
@@ -76,7 +77,7 @@ def _gather(trees: Trees, words: _Words, word: int, spans: Ints) -> int:
     return layers
 
 
-@kernel
+@interpretable_kernel
 def _project(trees: Trees, words: _Words, bounds: Ints, spans: Ints, table: Ints) -> int:
     row = 0
     for sentence in range(len(bounds) - 1):
