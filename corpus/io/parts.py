@@ -184,7 +184,7 @@ def _writer(file: _Hashing, kept: Sequence[pa.Field]) -> pq.ParquetWriter:
 
 
 class _Opened(NamedTuple):
-    parquet: pq.ParquetFile
+    parquet: pq.ParquetReader
     size: int
     checksum: str
 
@@ -201,9 +201,11 @@ def _open(path: str, checksum: str | None = None) -> Iterator[_Opened]:
             size = file.seek(0, io.SEEK_END)
             file.seek(max(size - _BLOCK_BYTES, 0))
             tail = file.read()
-            # Arrow's calls back to a Python file would be most of the cost of a small part.
+            # Arrow's calls back to a Python file would be most of the cost of a small part, and
+            # the index of columns that a `ParquetFile` makes a third of the rest.
             source = pa.BufferReader(tail) if len(tail) == size else file
-            parquet = pq.ParquetFile(source, page_checksum_verification=True, pre_buffer=False)
+            parquet = pq.ParquetReader()
+            parquet.open(source, page_checksum_verification=True, pre_buffer=False)
             file.seek(size - 8 - int.from_bytes(tail[-8:-4], "little"))
             found = hashlib.sha256(file.read()).hexdigest()[:_CHECKSUM_DIGITS]
         except (pa.ArrowException, OSError, ValueError):
@@ -256,11 +258,11 @@ def read_groups(
     """
     waiting: list[pa.RecordBatch] = []
     kept: Sequence[pa.Field] | None = None
-    count, leaves = 0, list[str]()
+    count, wanted = 0, _Wanted([])
 
     def together() -> Batch:
         rows = pa.concat_batches(waiting) if waiting[1:] else waiting[0]
-        schema = pa.schema([*SCHEMA, *(each for each in kept or () if each.name in leaves)])
+        schema = pa.schema([*SCHEMA, *(each for each in kept or () if each.name in wanted.leaves)])
         arrays = [_column(rows, each) for each in schema]
         waiting.clear()
         return Batch(pa.RecordBatch.from_arrays(arrays, schema=schema))
@@ -270,8 +272,8 @@ def read_groups(
             if waiting:
                 yield together()
             kept = part.kept
-            leaves = _leaves(columns or [*SCHEMA.names, *(each.name for each in kept)])
-        for rows in _own_rows(part, [group.number for group in run], leaves):
+            wanted = _Wanted(columns or [*SCHEMA.names, *(each.name for each in kept)])
+        for rows in _own_rows(part, [group.number for group in run], wanted):
             if waiting and (count + len(rows) > _READ_ROWS or rows.schema != waiting[0].schema):
                 yield together()
             count = len(rows) + (count if waiting else 0)
@@ -290,21 +292,43 @@ def read_part(
     return read_groups(part.row_groups(), columns)
 
 
-def _own_rows(part: Part, groups: Sequence[int], leaves: list[str]) -> Iterator[pa.RecordBatch]:
+class _Wanted:
+    """Columns and fields to read, and where they were in the last part that was opened."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        whole = [name for name in names if name not in MEMBERS]
+        members = (MEMBERS[name] for name in names if name in MEMBERS)
+        self.leaves = {*whole, *members}
+        self._schema: pq.ParquetSchema | None = None
+        self._numbers: list[int] = []
+
+    def numbers_in(self, parquet: pq.ParquetReader, is_routed: bool) -> list[int]:
+        """Those that the part lacks are passed over."""
+        schema = parquet.metadata.schema
+        if self._schema is None or not schema.equals(self._schema):
+            leaves = self.leaves | ({LANGUAGE.name} if is_routed else set())
+            paths = enumerate(parquet.column_paths)
+            self._numbers = [at for at, path in paths if leaves & {path[0], (path[0], path[-1])}]
+            self._schema = schema
+        return self._numbers
+
+
+def _own_rows(part: Part, groups: Sequence[int], wanted: _Wanted) -> Iterator[pa.RecordBatch]:
+    stored = _stored_rows(part, groups, wanted)
     if part.language is None:
-        return _stored_rows(part, groups, leaves)
-    stored = _stored_rows(part, groups, list(dict.fromkeys([*leaves, LANGUAGE.name])))
+        return stored
     own = (rows.filter(pc.equal(rows[LANGUAGE.name], part.language)) for rows in stored)
     return filter(len, own)
 
 
-def _stored_rows(part: Part, groups: Sequence[int], leaves: list[str]) -> Iterator[pa.RecordBatch]:
+def _stored_rows(part: Part, groups: Sequence[int], wanted: _Wanted) -> Iterator[pa.RecordBatch]:
     with _open(part.path, part.checksum) as (parquet, _, _):
+        numbers = wanted.numbers_in(parquet, part.language is not None)
         # Over several row groups at once, Arrow would keep all that it has read in memory.
         for group in groups:
             try:
                 left = parquet.metadata.row_group(group).num_rows
-                for rows in parquet.iter_batches(_READ_ROWS, [group], leaves, use_threads=False):
+                for rows in parquet.iter_batches(_READ_ROWS, [group], numbers, use_threads=False):
                     left -= len(rows)
                     yield rows
             except (pa.ArrowException, OSError) as error:
@@ -312,15 +336,6 @@ def _stored_rows(part: Part, groups: Sequence[int], leaves: list[str]) -> Iterat
                 raise damaged(part.path, f"its rows cannot be read ({cause})") from None
             if left:
                 raise damaged(part.path, "some of its rows cannot be read")
-
-
-def _leaves(names: Sequence[str]) -> list[str]:
-    """Parquet's names for these columns and fields. Arrow passes over those that a part lacks."""
-    whole = [name for name in dict.fromkeys(names) if name not in MEMBERS]
-    members = dict.fromkeys(MEMBERS[name] for name in names if name in MEMBERS)
-    return whole + [
-        f"{column}.list.element.{own}" for column, own in members if column not in whole
-    ]
 
 
 def _column(rows: pa.RecordBatch, wanted: pa.Field) -> pa.Array:
