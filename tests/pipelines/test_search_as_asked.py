@@ -250,7 +250,7 @@ def test_no_batch_waits_for_the_garbage_collector(rated):
     """The command line seldom runs it, so a cycle would hold a whole corpus in memory."""
 
     def batches():
-        return sum(isinstance(each, Batch) for each in gc.get_objects())
+        return sum(type(each) is Batch for each in gc.get_objects())
 
     gc.collect()
     before = batches()
