@@ -22,6 +22,7 @@ from sureparse.pipelines.jobs.evaluate import evaluate
 _GOLD = {
     "ko": ["klue/check.tsv"],
     "en": [f"ud/{name}/dev.conllu" for name in ("en_gum_other", "en_gum", "en_ewt")],
+    "zh": ["ud/zh_gsd/dev.conllu", "ud/zh_gsdsimp/dev.conllu"],
 }
 _KOREAN = ["Model", "Morpheme F1", "Phrases: P", "R", "Links", "R at 95", "Objects: R at 99"]
 _SAMPLE, _DRAWS = 200, 20
@@ -36,9 +37,13 @@ def klue_figures(data: Path, work: Path, model: str = "ko") -> dict[str, Any]:
     return dict(json.loads(subprocess.check_output([*map(str, [*scorer, "score", gold, parsed])])))
 
 
-def english_figures(data: Path, model: str) -> tuple[float, float, float]:
-    """LAS, if it gives arcs, and the precision and recall of phrases of two tokens or more."""
-    loaded, gold = load(model), read_corpus([data / _GOLD["en"][0]], need="phrases")
+def headline(bench: Bench, language: str, model: str) -> tuple[float, float, float]:
+    """Links or LAS, if it gives arcs, and the precision and recall of phrases that join words."""
+    if language == "ko":
+        klue = klue_figures(bench.corpora, bench.work, model)
+        links = klue["links"]["precision"] if "links" in klue else math.nan
+        return links, klue["phrases"]["precision"], klue["phrases"]["recall"]
+    loaded, gold = load(model), read_corpus([bench.corpora / _GOLD[language][0]], need="phrases")
     joining = evaluate(loaded.only("phrases"), gold, raw=True).summary()["by_scope"]["joining"]
     las = math.nan
     if "arcs" in loaded.columns:
@@ -62,7 +67,7 @@ def _korean(bench: Bench) -> Iterator[Row]:
 
 def run(bench: Bench) -> list[Table]:
     english: list[Row] = [
-        [name, *english_figures(bench.corpora, name)] for name in TRAINED if name.startswith("en")
+        [name, *headline(bench, "en", name)] for name in TRAINED if name.startswith("en")
     ]
     scopes = ["Model", "Gold", "Asked", "In a word: P", "R", "Joining: P", "R", "Expected P"]
     return [
@@ -85,7 +90,7 @@ def _estimated(bench: Bench, model: str | Path, corpus: Path) -> dict[str, Any]:
 
 
 def _delivered(bench: Bench) -> Iterator[Row]:
-    for chosen in (name for name in TRAINED if name[:2] in _GOLD and "accurate" not in name):
+    for chosen in (name for name in TRAINED if "accurate" not in name):
         model = load(chosen).only("phrases")
         for name in _GOLD[chosen[:2]]:
             gold = read_corpus([bench.corpora / name], need="phrases")

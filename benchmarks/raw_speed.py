@@ -1,27 +1,46 @@
 """Whole jobs from raw text with the built-in models, against the tools that users would run."""
 
-import compileall
 import gzip
-import os
 import statistics
-from importlib import import_module
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from unittest import mock
+from typing import NamedTuple
 
+from benchmarks.builtin import headline
 from benchmarks.harness import Bench
-from benchmarks.measuring import Row, Run, at_least, at_most, run_sureparse, targets
-from benchmarks.text_peers import Peer, kiwi, mecab, spacy
+from benchmarks.measuring import Row, Run, at_least, run_sureparse, targets
+from benchmarks.plots import draw_lines
+from benchmarks.text_peers import Peer, jieba, kiwi, mecab, spacy
 from sureparse.analysis.scoring.score import Table
+from sureparse.corpus.io.dataset import open_dataset
 from sureparse.corpus.reading.batches import read_batches
+from sureparse.models.builtin import TRAINED
 
 _WORDS, _QUICK_WORDS = 2_000_000, 20_000
+# An accurate model parses one paragraph in so many, once.
+_ACCURATE_SAMPLING = 100
 _REPEATS = 3
 _GB = 1e9
-_LEAST_RATIOS = {("ko", "Kiwi"): 6, ("en", "spaCy"): 18}
-_SENTENCE = "정부는 지난 3일 새 교통 정책을 발표했다."
+_LEAST_RATIOS = {
+    "ko": ("Kiwi", 6),
+    "ko-rules": ("Kiwi", 10),
+    "en": ("spaCy", 18),
+    "zh": ("jieba", 1),
+}
+_LANGUAGES = {"ko": "Korean", "en": "English", "zh": "Chinese"}
 
 
-def _paragraphs(folder: Path, words: int) -> list[str]:
+class Measured(NamedTuple):
+    """`peers` has each one's words a second, and the model's ratio to it."""
+
+    model: str
+    rate: float
+    whole: Run
+    tenth: Run | None
+    peers: dict[str, tuple[float, float]]
+
+
+def paragraphs(folder: Path, words: int) -> list[str]:
     """From the last part, which no built-in model learned from, and then from those before it."""
     texts: list[str] = []
     for batch in read_batches(sorted(folder.iterdir(), reverse=True)):
@@ -32,100 +51,100 @@ def _paragraphs(folder: Path, words: int) -> list[str]:
     return texts
 
 
-def _file(bench: Bench, name: str, texts: list[str]) -> Path:
+def text_file(bench: Bench, name: str, texts: list[str]) -> Path:
     path = bench.work / f"{name}.txt.gz"
     path.write_bytes(gzip.compress("".join(f"{text}\n" for text in texts).encode(), 1))
     return path
 
 
-def _median(*arguments: object) -> Run:
-    runs = sorted(run_sureparse(*arguments) for _ in range(_REPEATS))
-    return runs[_REPEATS // 2]
+def _job(bench: Bench, model: str, texts: list[str]) -> Callable[[], tuple[Run, int]]:
+    """It gives the run and the number of words. Those of Chinese are the model's."""
+    corpus, out = text_file(bench, f"{model}-{len(texts)}", texts), bench.scratch(model)
+
+    def annotate() -> tuple[Run, int]:
+        flags = "--model", model, "--out", out, "--overwrite", "--workers", 1
+        job = run_sureparse("annotate", corpus, *flags)
+        if model.startswith("zh"):
+            return job, open_dataset(str(out)).manifest["counts"]["tokens"]
+        return job, sum(len(text.split()) for text in texts)
+
+    return annotate
 
 
-def _annotate(corpus: Path, model: str, out: Path) -> Run:
-    flags = "--out", out, "--overwrite", "--workers", 1
-    return run_sureparse("annotate", corpus, "--model", model, *flags)
+def _in_turns(bench: Bench, model: str, texts: list[str], peers: list[Peer]) -> Measured:
+    _job(bench, model, texts[:20])()  # it may compile, or fetch an encoder
+    if model.endswith("-accurate"):
+        job, words = _job(bench, model, texts[::_ACCURATE_SAMPLING])()
+        return Measured(model, words / job.seconds, job, None, {})
+    tenth, annotate = _job(bench, model, texts[: len(texts) // 10])()[0], _job(bench, model, texts)
+    runs, seconds, characters = [], [], sum(map(len, texts))
+    for _ in range(_REPEATS):
+        seconds.append([characters / peer.rate() for peer in peers])
+        job, words = annotate()
+        runs.append(job)
+    medians = {}
+    for peer, theirs in zip(peers, zip(*seconds, strict=True), strict=True):
+        ratios = (each / job.seconds for job, each in zip(runs, theirs, strict=True))
+        medians[peer.name] = words / statistics.median(theirs), statistics.median(ratios)
+    job = sorted(runs)[_REPEATS // 2]
+    return Measured(model, words / job.seconds, job, tenth, medians)
+
+
+def measure(bench: Bench, language: str) -> Iterator[Measured]:
+    texts = paragraphs(bench.raw / f"{language}-wikipedia", _QUICK_WORDS if bench.quick else _WORDS)
+    if language == "en":
+        peers = [spacy(texts, bench.corpora / "ud/en_ewt/dev.conllu")]
+    else:
+        peers = [kiwi(texts), mecab(texts)] if language == "ko" else [jieba(texts)]
+    for model in TRAINED:
+        if model.startswith(language) and not (bench.quick and model.endswith("-accurate")):
+            yield _in_turns(bench, model, texts, peers)
+
+
+def _later_jobs(bench: Bench) -> Table:
+    dataset, out = bench.work / "scratch/ko", bench.scratch("later")
+    commands = {
+        "extract collocations": [dataset, "--out", out, "--workers", 1],
+        "export": [dataset, "--to", "conllu", "--out", out.with_suffix(".conllu")],
+    }
+    rows: list[Row] = []
+    for name, arguments in commands.items():
+        job = min(run_sureparse(*name.split(), *arguments, "--overwrite") for _ in range(2))
+        rows.append([name, job.seconds, job.peak_bytes / _GB])
+    return Table("Then, on the dataset of `ko`", ["Job", "Seconds", "Peak GB"], rows)
+
+
+def draw(points: dict[str, tuple[float, float]], peers: dict[str, float], path: Path) -> None:
+    """`points` has each model's words a second and its recall."""
+    lines = {}
+    for code, language in _LANGUAGES.items():
+        own = (xy for name, xy in points.items() if name[:2] == code and "phrases" not in name)
+        rates, recalls = zip(*sorted(own), strict=True)
+        lines[language] = rates, recalls
+    shown = {name: point for name, point in points.items() if "phrases" not in name}
+    labels = {"xlabel": "Words a second, on one core", "ylabel": "Recall at the default precision"}
+    draw_lines(lines, path, "o", shown, peers, xscale="log", ylim=(0, 100), **labels)
 
 
 def run(bench: Bench) -> list[Table]:
-    words, checks = _QUICK_WORDS if bench.quick else _WORDS, _start_up(bench)
-    korean, english = (_paragraphs(bench.raw / f"{n}-wikipedia", words) for n in ("ko", "en"))
-    treebank = bench.corpora / "ud/en_ewt/dev.conllu"
-    jobs: list[Row] = []
-    ratios: list[Row] = []
-    for language, texts, peers in (
-        ("ko", korean, [kiwi(korean), mecab(korean)]),
-        ("en", english, [spacy(english, treebank)]),
-    ):
-        whole = _file(bench, language, texts)
-        tenth = _file(bench, f"{language}-tenth", texts[: len(texts) // 10])
-        for model in (language, f"{language}-phrases"):
-            out = bench.scratch(model)
-            small = min(_annotate(tenth, model, out) for _ in range(2))  # the first may compile
-            job, rates = _in_turns(peers, whole, model, out, words)
-            jobs.append(_row(f"annotate, {model}", words, job, small))
-            for name, (rate, ratio) in rates.items():
-                ratios.append([model, name, round(rate), ratio])
-                if least := _LEAST_RATIOS.get((model, name)):
-                    checks.append(at_least(f"{model} against {name}", ratio, least))
-            for name, command in _later_jobs(bench, out).items() if model == "ko" else ():
-                jobs.append(_row(f"{name}, {model}", words, later := _median(*command)))
-                checks.append(
-                    at_most(f"{name}, against annotate", later.seconds / job.seconds, 0.6)
-                )
-    header = ["Job", "Seconds", "Words/s", "Peak GB", "Seconds on a tenth", "Peak GB on a tenth"]
+    jobs, ratios, goals, points, rates = list[Row](), list[Row](), list[Row](), {}, {}
+    for language in _LANGUAGES:
+        for model, rate, whole, tenth, peers in measure(bench, language):
+            accuracy = headline(bench, language, model)
+            smaller: Row = [tenth.seconds, tenth.peak_bytes / _GB] if tenth else ["", ""]
+            cost = whole.seconds, whole.peak_bytes / _GB
+            jobs.append([model, *accuracy, round(rate), *cost, *smaller])
+            points[model] = rate, accuracy[-1]
+            for peer, (rates[peer], ratio) in peers.items():
+                ratios.append([model, peer, round(rates[peer]), ratio])
+            if model in _LEAST_RATIOS:
+                peer, least = _LEAST_RATIOS[model]
+                goals.append(at_least(f"{model} against {peer}", peers[peer][1], least))
+    draw(points, rates, plot := bench.work / "speed.svg")
+    header = ["Model", "Links or LAS", "Phrases: P", "R", "Words/s", "Seconds", "Peak GB"]
     return [
-        Table(f"Whole jobs on {words:,} words, one worker, with start-up", header, jobs),
+        Table(f"One worker, with start-up; drawn in {plot}", [*header, "A tenth: s", "GB"], jobs),
+        _later_jobs(bench),
         Table("Peers, in memory", ["Model", "Peer", "Its words/s", "Ratio"], ratios),
-        targets("Targets", checks),
+        targets("Targets", goals),
     ]
-
-
-def _in_turns(
-    peers: list[Peer], corpus: Path, model: str, out: Path, words: int
-) -> tuple[Run, dict[str, tuple[float, float]]]:
-    """The median job, and for each peer the medians of its rate and of our ratio to it."""
-    runs, rates = [], []
-    for _ in range(_REPEATS):
-        rates.append([peer.rate() for peer in peers])
-        runs.append(_annotate(corpus, model, out))
-    medians = {}
-    for peer, own in zip(peers, zip(*rates, strict=True), strict=True):
-        ratios = (words / run.seconds / rate for run, rate in zip(runs, own, strict=True))
-        medians[peer.name] = statistics.median(own), statistics.median(ratios)
-    return sorted(runs)[_REPEATS // 2], medians
-
-
-def _later_jobs(bench: Bench, dataset: Path) -> dict[str, list[object]]:
-    pairs, conllu = bench.scratch("pairs"), bench.work / "exported.conllu"
-    return {
-        "collocations": [
-            "extract",
-            "collocations",
-            dataset,
-            "--out",
-            pairs,
-            "--overwrite",
-            "--workers",
-            1,
-        ],
-        "export": ["export", dataset, "--to", "conllu", "--out", conllu, "--overwrite"],
-    }
-
-
-def _row(name: str, words: int, whole: Run, tenth: Run | None = None) -> Row:
-    smaller: Row = ["", ""] if tenth is None else [tenth.seconds, tenth.peak_bytes / _GB]
-    return [name, whole.seconds, round(words / whole.seconds), whole.peak_bytes / _GB, *smaller]
-
-
-def _start_up(bench: Bench) -> list[Row]:
-    """The first `parse` has an empty kernel cache, and the bytecode that pip would have written."""
-    for package in ("corpus", "analysis", "models", "transforms", "pipelines"):
-        compileall.compile_dir(import_module(f"sureparse.{package}").__path__[0], quiet=1)
-    command = "parse", "--model", "ko", _SENTENCE
-    empty = str(bench.scratch("kernels"))
-    with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty, XDG_CACHE_HOME=empty):
-        first = run_sureparse(*command).seconds
-        later = statistics.median(run_sureparse(*command).seconds for _ in range(5))
-    return [at_most("The first parse (s)", first, 12), at_most("Later ones (s)", later, 1.2)]

@@ -3,7 +3,7 @@
 It takes about two core-hours, and goes on where it stopped if it is given the same `--work`.
 """
 
-from benchmarks.builtin import english_figures, klue_figures
+from benchmarks.builtin import headline
 from benchmarks.harness import Bench
 from benchmarks.measuring import Row
 from benchmarks.plots import draw_lines
@@ -18,10 +18,7 @@ _FEWER_WORDS = 0, 150_000
 
 def _score(bench: Bench, language: str, student: Model) -> tuple[float, float, float]:
     student.save(folder := bench.scratch("student"))
-    if language == "en":
-        return english_figures(bench.corpora, str(folder))
-    klue = klue_figures(bench.corpora, bench.work, str(folder))
-    return klue["links"]["precision"], klue["phrases"]["precision"], klue["phrases"]["recall"]
+    return headline(bench, language, str(folder))
 
 
 def _students(parsers: Parsers) -> dict[int, Model]:

@@ -1,5 +1,6 @@
-"""Kiwi, MeCab and spaCy on raw text in memory, on one core. Each runs on an even sample of it."""
+"""Other tools on raw text in memory, on one core. Each runs on an even sample of it."""
 
+import logging
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -17,12 +18,12 @@ class Peer(NamedTuple):
     sample: list[str]
 
     def rate(self) -> float:
-        """Words a second, just now."""
+        """Characters a second, just now."""
         list(self.analyse(self.sample[:2]))
         began = time.perf_counter()
         for _ in self.analyse(self.sample):
             pass
-        return sum(len(text.split()) for text in self.sample) / (time.perf_counter() - began)
+        return sum(map(len, self.sample)) / (time.perf_counter() - began)
 
 
 def kiwi(texts: list[str]) -> Peer:
@@ -35,6 +36,13 @@ def mecab(texts: list[str]) -> Peer:
     from mecab import MeCab
 
     return Peer("MeCab", partial(map, MeCab().pos), texts[::20])
+
+
+def jieba(texts: list[str]) -> Peer:
+    from jieba import posseg, setLogLevel
+
+    setLogLevel(logging.WARNING)
+    return Peer("jieba", partial(map, posseg.lcut), texts[::10])
 
 
 def spacy(texts: list[str], treebank: Path) -> Peer:

@@ -11,6 +11,7 @@ import click
 from sureparse.corpus.errors import SureparseError
 from sureparse.corpus.formats.base.line_format import LEAST_COMPILED_BYTES
 from sureparse.models.base.method import Method
+from sureparse.models.builtin import TRAINED
 from sureparse.models.registry import METHODS
 from sureparse.pipelines.cli import main
 from sureparse.pipelines.cli.output import notice
@@ -19,6 +20,7 @@ from sureparse.pipelines.jobs.demo import prepare_folder
 _TEXTS = {
     "ko": "정부는 지난 3일 새 교통 정책(안)을 발표했다. 한빛소프트 영화 정말 재밌다 ㅋㅋ\n",
     "en": "The city council didn't approve Zorblat's new plan (No. 3). It will meet again.\n",
+    "zh": "他們把3台電腦（很便宜）賣給了學校。我们还没买!\n",
 }
 _COPIES = 10
 _TREEBANKS = {"phrases": "train.kaist", "arcs": "train.conllu", "chunks": "train.bio"}
@@ -27,9 +29,9 @@ _TREEBANKS = {"phrases": "train.kaist", "arcs": "train.conllu", "chunks": "train
 def _using() -> Iterator[str]:
     for language, text in _TEXTS.items():
         Path(f"{language}.txt").write_text(text * _COPIES, "utf-8")
-        yield f"annotate {language}.txt --model {language} --out {language}-both"
-        models = f"--model {language}-phrases --model {language}-arcs"
-        yield f"annotate {language}.txt {models} --out {language}"
+        for model in TRAINED:
+            if model.startswith(language) and not model.endswith("-accurate"):
+                yield f"annotate {language}.txt --model {model} --out {model}"
         yield f"export {language} --to conllu --out {language}.conllu"
         for kind in ("terms", "collocations"):
             yield f"extract {kind} {language} --out {language}-{kind}"
