@@ -9,7 +9,7 @@ import pytest
 
 from sureparse.corpus.io.dataset import open_dataset
 from sureparse.models import load
-from sureparse.pipelines.jobs.builtin import arcs
+from sureparse.pipelines.jobs.builtin import arcs, rules
 from sureparse.pipelines.jobs.builtin.stages import Stages
 from tests.models.dependency.tiny_encoder import make_encoder
 
@@ -47,6 +47,7 @@ def test_the_english_teacher_teaches_and_no_stage_runs_twice(tmp_path, monkeypat
     encoder, words = str(make_encoder(tmp_path / "encoder")), {"en-wikipedia": 500}
     accurate = replace(arcs.ENGLISH.accurate, encoder=encoder, epochs=20)
     recipe = replace(arcs.ENGLISH, accurate=accurate, taught=words, vectors=words)
+    recipe = replace(recipe, more_cases={"en-wikipedia": 1000})
     tagger, stages = load("en-arcs").tagger, Stages(data, tmp_path / "out", 1)
 
     def build():
@@ -56,6 +57,11 @@ def test_the_english_teacher_teaches_and_no_stage_runs_twice(tmp_path, monkeypat
     assert [each.head for each in sentence.arcs] == [2, 0, 4, 2, 2]
     assert sentence.phrases
     assert len(open_dataset(str(stages.out / "parsed/en-wikipedia-500"))) == 100
+    parsers = arcs.english_parsers(stages, tagger, recipe)
+    grammar = stages.model("en-rules", lambda job: rules.taught_rules(parsers, job), tagger)
+    (sentence,) = grammar.parse("Then cows chase the boys.", 0)
+    assert "the boys" in map(sentence.surface, sentence.phrases)
+    assert "e.g." not in (stages.out / "en-rules/grammar.txt").read_text("utf-8")
     for trainer in (arcs.bilstm, arcs.encoder):
         monkeypatch.delattr(trainer, "train")
     assert build().manifest.settings["teacher"] == ["en-wikipedia"]

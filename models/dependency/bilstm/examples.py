@@ -10,7 +10,6 @@ from sureparse.models.dependency.bilstm.features import Features
 from sureparse.models.dependency.bilstm.words import Words
 from sureparse.models.dependency.chart.matrices import GoldTrees
 
-_FEATURE_DROPOUT = 0.25
 # A feature seen this often is dropped half the time, so that the network learns to do without it.
 _RARE = 3.0
 # The share of sentences that are seen as tagged text would give them: forms and tags alone.
@@ -28,7 +27,12 @@ class Examples(NamedTuple):
 
     @classmethod
     def of(
-        cls, features: Features, given: Description, predicted: Description | None, gold: GoldTrees
+        cls,
+        features: Features,
+        given: Description,
+        predicted: Description | None,
+        gold: GoldTrees,
+        dropout: float,
     ) -> Self:
         """`predicted` has the same words, though perhaps in other tokens."""
         by_kind = features.rows_by_kind(given)
@@ -45,7 +49,7 @@ class Examples(NamedTuple):
             optional += [kind.optional] * slots
         rows, predicted_rows = map(np.hstack, columns)
         counts = np.maximum(*(_counts(each, features.size) for each in (rows, predicted_rows)))
-        kept = ((1 - _FEATURE_DROPOUT) * counts / (counts + _RARE)).astype(np.float32)
+        kept = ((1 - dropout) * counts / (counts + _RARE)).astype(np.float32)
         words_given = Words(given.batch.word_bounds, rows)
         return cls(words_given, predicted_rows, gold, kept, np.array(groups), np.array(optional))
 

@@ -17,7 +17,7 @@ from sureparse.models.dependency.bilstm.model import BiLSTMParser
 from sureparse.models.dependency.bilstm.weights import Weights, widened
 from sureparse.models.dependency.chart.lessons import Lessons
 
-RECIPE, EPOCHS = Recipe(0.003, 0.0, 0.28, 250), 20
+RECIPE, EPOCHS = Recipe(0.003, 0.0, 0.28, 0.25, 250), 20
 _SHARES = 0.25, 0.5, 0.75, 1.0
 # A smaller share is preferred unless its accuracy is worse by more than this.
 _TOLERANCE = 0.005

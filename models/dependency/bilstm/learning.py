@@ -27,7 +27,6 @@ _EMBEDDING_RATE = 0.25
 _MASKS = 2048
 # Temperature scaling: the decoder picks better trees from scores that are further apart.
 _TEMPERATURE = 1 / 1.4
-_SMALL, _LARGE = 30_000, 300_000
 # The checkpoint is the mean of the weights at so many steps, over this share of its phase. Such a
 # mean parses much as weights do whose learning rate has run out.
 _AVERAGED, _AVERAGED_SHARE = 12, 0.15
@@ -37,14 +36,23 @@ class Recipe(NamedTuple):
     rate: float
     weight_decay: float
     dropout: float
+    feature_dropout: float
     words_a_step: float
 
     @classmethod
     def suiting(cls, words: int) -> Self:
-        """A small treebank needs more steps and more regularisation than a large one."""
-        small, large = cls(0.006, 0.4, 0.36, 250), cls(0.008, 0.2, 0.28, 500)
-        share = np.interp(math.log(words), np.log([_SMALL, _LARGE]), [0, 1]).item()
-        return cls(*(a + share * (b - a) for a, b in zip(small, large, strict=True)))
+        """A small treebank needs more steps and more regularisation than a large one.
+
+        With a teacher's text beside it, the network can no longer even fit what it sees.
+        """
+        known = {
+            30_000: cls(0.006, 0.4, 0.36, 0.25, 250),
+            300_000: cls(0.008, 0.2, 0.28, 0.25, 500),
+            700_000: cls(0.008, 0.08, 0.12, 0.15, 500),
+        }
+        size, sizes = math.log(words), np.log([*known])
+        settings = zip(*known.values(), strict=True)
+        return cls(*(np.interp(size, sizes, each).item() for each in settings))
 
 
 class Task(NamedTuple):

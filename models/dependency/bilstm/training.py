@@ -103,7 +103,8 @@ def _prepare(
     if earlier is not None:
         features, rows = earlier.features.extended(features)
     labels, gold = lessons.trees(_tag_classes(given))
-    examples = Examples.of(features, given, predicted, gold)
+    recipe = fine_tuning.RECIPE if earlier else Recipe.suiting(words)
+    examples = Examples.of(features, given, predicted, gold, recipe.feature_dropout)
     # However rare in the treebank, such a feature will be known in new text.
     examples.kept[rows] = examples.kept.max()
     if lessons.conventions.any():
@@ -118,12 +119,10 @@ def _prepare(
     most = _MOST_TAUGHT_VISITS / max(epochs * (words - gold_words), 1)
     visits[:, lessons.details.sentences :] *= min(_TAUGHT_SHARE, most)
     sizes = Sizes(len(examples.kept), len(labels), settings.layers, settings.hidden)
-    task = Task(
-        examples, visits, sizes, labels.penalties, Recipe.suiting(words), rows, vectors.vectors
-    )
+    task = Task(examples, visits, sizes, labels.penalties, recipe, rows, vectors.vectors)
     if earlier is not None:
         sizes = sizes._replace(roles=Sizes.of(earlier.weights[0], 0).roles)
-        task = task._replace(sizes=sizes, recipe=fine_tuning.RECIPE, earlier=earlier.weights)
+        task = task._replace(sizes=sizes, earlier=earlier.weights)
     return features, labels, task
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from sureparse.analysis.scoring.arcs import right_arcs, scored_words
-from sureparse.corpus.arrays import Flags, spread
+from sureparse.corpus.arrays import Flags, Ints, spread
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.syntax.arcs import arcs_of
 from sureparse.corpus.syntax.projection import Projector
@@ -93,7 +93,11 @@ def _calibrate_phrases(
         for kind, own, chances, evidence in phrases.by_kind()
     }
     held = held._replace(confidence=phrases.forest(batch, by_kind).confidence)
+    return by_kind, measure_curves({tagging: held}, number_texts(gold), caution)
+
+
+def number_texts(gold: Batch) -> Ints:
+    """For each sentence, its part among those over which the precision is seen to vary."""
     sources = pc.dictionary_encode(gold.rows["source"].fill_null(""))
     by_source = len(sources.dictionary) in _GENRES
-    texts = sources.indices.to_numpy() if by_source else assign_stretches(len(gold), 1)
-    return by_kind, measure_curves({tagging: held}, texts, caution)
+    return np.asarray(sources.indices) if by_source else assign_stretches(len(gold), 1)

@@ -11,17 +11,13 @@ from typing import Any
 import numpy as np
 
 from sureparse.corpus.batch import Batch
-from sureparse.corpus.syntax.scopes import WITHIN
-from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.model import Model
-from sureparse.models.base.operating_point import curve_name
 from sureparse.models.base.seen_sentences import SeenSentences
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
-from sureparse.models.dependency.chart.held_out import calibrate
-from sureparse.models.dependency.chart.parser import ChartParser
 from sureparse.models.dependency.encoder.settings import EncoderSettings
 from sureparse.models.tagger.base import TextTagger
 from sureparse.pipelines.jobs.builtin import treebanks
+from sureparse.pipelines.jobs.builtin.calibrating import calibrate_korean, calibrate_on
 from sureparse.pipelines.jobs.builtin.stages import Stages
 from sureparse.pipelines.jobs.training import bilstm, encoder
 from sureparse.pipelines.jobs.training.inputs import Training
@@ -29,35 +25,42 @@ from sureparse.pipelines.jobs.training.tagger import with_own_tagger
 from sureparse.pipelines.runners.job import Job
 
 # Users' genres differ more than those that are held out do. See `Curve.measure`.
-_KOREAN_CAUTION, _ENGLISH_CAUTION = 1.5, 1.0
+_ENGLISH_CAUTION = 1.0
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`taught` and `vectors` say how many words to take from each raw corpus."""
+    """The tables say how many words to take from each raw corpus.
+
+    The accurate parser has `taught`, and the fast one `more_cases` for the grammar.
+    """
 
     language: str
     accurate: EncoderSettings
     fast: BiLSTMSettings
     taught: dict[str, int]
     vectors: dict[str, int]
+    more_cases: dict[str, int]
 
 
 # The treebanks disagree, as on where a topic attaches. KLUE is the only modern text, and is small.
-_KOREAN: dict[str, Any] = {
-    "phrases": True,
-    "convention": ("kaist", "gsd", "ksl"),
-    "hold_out": (treebanks.KLUE_HELD_OUT,),
-}
+_KOREAN: dict[str, Any] = {"phrases": True, "convention": ("kaist", "gsd", "ksl")}
 KOREAN = Recipe(
     "ko",
     EncoderSettings(
         encoder="FacebookAI/xlm-roberta-base",
         epochs=1,
         weight=("kaist=0.2", "ksl=0.2", "klue/*=2"),
+        hold_out=(treebanks.KLUE_HELD_OUT,),
         **_KOREAN,
     ),
-    BiLSTMSettings(epochs=13, weight=("kaist=0.5", "ksl=0.5", "klue/*=3"), **_KOREAN),
+    # The teacher's text carries KLUE's convention, so more of KLUE can steady the cut-offs.
+    BiLSTMSettings(
+        epochs=22,
+        weight=("kaist=0.3", "ksl=0.3", "klue/*=3"),
+        hold_out=(treebanks.KLUE_HELD_OUT, "klue/wikitree", "klue/airbnb"),
+        **_KOREAN,
+    ),
     {
         "ko-news": 150_000,
         "ko-wikipedia": 130_000,
@@ -69,6 +72,7 @@ KOREAN = Recipe(
         "ko-chat": 30_000,
     },
     {"ko-wikipedia": 3_000_000, "ko-reviews": 600_000},
+    {"ko-wikipedia": 1_500_000, "ko-petitions": 800_000, "ko-reviews": 400_000},
 )
 # Where the two treebanks differ, the parsers follow GUM, whose text is edited prose.
 _ENGLISH: dict[str, Any] = {
@@ -89,18 +93,19 @@ ENGLISH = Recipe(
         "en-science": 60_000,
     },
     {"en-wikipedia": 6_000_000},
+    {"en-fiction": 800_000, "en-nonfiction": 800_000, "en-wikipedia": 800_000},
 )
 
 
 @dataclass(frozen=True)
 class Parsers:
-    """`prepare` gives the treebank and its cross-tagging; `calibrate` fits a parser to raw text."""
+    """`prepare` gives the treebank and its cross-tagging; `calibrate` fits a model to raw text."""
 
     stages: Stages
     recipe: Recipe
     tagger: TextTagger
     prepare: Callable[[Job], Training]
-    calibrate: Callable[[ChartParser, Training], None]
+    calibrate: Callable[[Model, Training], None]
 
     @cached_property
     def accurate(self) -> Model:
@@ -135,7 +140,7 @@ class Parsers:
 
         return stages.model(name, train, self.tagger)
 
-    def _finished(self, parser: ChartParser, training: Training) -> Model:
+    def _finished(self, parser: Model, training: Training) -> Model:
         treebank = training.treebank
         self.calibrate(parser, training)
         language, data = self.recipe.language, self.stages.data
@@ -148,22 +153,6 @@ def _of_sources(batch: Batch, sources: tuple[str, ...]) -> Batch:
     return batch.select(np.isin(batch.rows["source"].to_pylist(), sources))
 
 
-def calibrate_korean(parser: ChartParser, tagger: TextTagger, klue: Batch) -> None:
-    """In raw text, what joins words is measured by words, as `score_klue.py` does.
-
-    So it is no error there that the tagger cuts or tags a stem otherwise than KLUE. Inside a word
-    it is.
-    """
-    manifest, gold = parser.manifest, treebanks.in_our_convention(klue)
-    raw = {"predicted": tagger.annotate(as_raw(klue))}
-    calibrate(parser, gold, {"given": tagger._complete_morphology(gold)} | raw)
-    within = f"phrases/{curve_name('predicted', WITHIN)}"
-    curve, word = manifest.curves[within], manifest.details.phrase_calibrations["predicted"]["word"]
-    calibrate(parser, treebanks.over_tokens_of(tagger, klue), raw, _KOREAN_CAUTION)
-    manifest.curves[within], manifest.details.phrase_calibrations["predicted"]["word"] = curve, word
-    manifest.details.tables = []
-
-
 def korean_parsers(stages: Stages, tagger: TextTagger, recipe: Recipe = KOREAN) -> Parsers:
     klue = treebanks.all_klue(stages.data)
 
@@ -171,8 +160,9 @@ def korean_parsers(stages: Stages, tagger: TextTagger, recipe: Recipe = KOREAN) 
         treebank = treebanks.korean_treebank(stages.data, tagger, klue)
         return Training(job, treebank, cross_tag=lambda: replace(treebank, tagging="predicted"))
 
-    def fit(parser: ChartParser, _: Training) -> None:
-        calibrate_korean(parser, tagger, _of_sources(klue, recipe.fast.hold_out))
+    def fit(model: Model, _: Training) -> None:
+        held_out = model.manifest.settings.get("hold_out", recipe.fast.hold_out)
+        calibrate_korean(model, tagger, _of_sources(klue, held_out))
 
     return Parsers(stages, recipe, tagger, prepare, fit)
 
@@ -181,12 +171,11 @@ def english_parsers(stages: Stages, tagger: TextTagger, recipe: Recipe = ENGLISH
     """Taggers that never saw a sentence stand in for the built-in one, which saw them all."""
     gold = treebanks.english_treebank(stages.data)
 
-    def fit(parser: ChartParser, training: Training) -> None:
+    def fit(model: Model, training: Training) -> None:
         assert training.cross_tagged is not None
         held_out, tagged = (
             _of_sources(each, recipe.fast.hold_out) for each in (gold, training.cross_tagged)
         )
-        calibrate(parser, held_out, {"given": held_out, "predicted": tagged}, _ENGLISH_CAUTION)
-        parser.manifest.details.tables = []
+        calibrate_on(model, held_out, {"given": held_out, "predicted": tagged}, _ENGLISH_CAUTION)
 
     return Parsers(stages, recipe, tagger, lambda job: with_own_tagger(Training(job, gold)), fit)

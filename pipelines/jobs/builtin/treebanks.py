@@ -39,7 +39,8 @@ def in_our_convention(treebank: Batch) -> Batch:
 
 def all_klue(data: Path) -> Batch:
     """All that a model may learn from. A third of those in both genres are `KLUE_HELD_OUT`."""
-    news, both = (_read(data, "klue", f"klue/{x}.tsv", r"_([a-z]+)$") for x in ("news", "adapt"))
+    news = _read(data, "klue/news", "klue/news.tsv")
+    both = _read(data, "klue", "klue/adapt.tsv", r"_([a-z]+)$")
     sources = pc.if_else(np.arange(len(both)) % 3 == 0, KLUE_HELD_OUT, both.rows["source"])
     return Batch.concat([news, both.with_column("source", sources)])
 
