@@ -83,7 +83,7 @@ _ENGLISH: dict[str, Any] = {
 ENGLISH = Recipe(
     "en",
     EncoderSettings(encoder="FacebookAI/roberta-base", epochs=1, weight=("gum/*=1.5",), **_ENGLISH),
-    BiLSTMSettings(epochs=20, **_ENGLISH),
+    BiLSTMSettings(epochs=26, **_ENGLISH),
     {
         "en-fiction": 150_000,
         "en-nonfiction": 130_000,
