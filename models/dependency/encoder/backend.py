@@ -13,9 +13,9 @@ from torch import nn
 
 from sureparse.corpus.errors import SureparseError
 
-# On a CPU, bfloat16 is several times faster than float32 or several times slower.
-# Bytes are over twice as fast as float32.
-_LEAST_GAIN = 3
+# On a CPU, bfloat16 is several times faster than float32 or several times slower. An x86 that has
+# it also has VNNI, with which bytes are about this many times as fast as float32.
+_GAIN_OF_BYTES = 6
 
 
 def load_encoder(folder: Path) -> tuple[Any, Any]:
@@ -70,7 +70,7 @@ def hardware() -> tuple[torch.device, torch.dtype]:
     if torch.cuda.is_available():
         is_native = torch.cuda.is_bf16_supported(including_emulation=False)
         return torch.device("cuda"), torch.bfloat16 if is_native else torch.float32
-    if _LEAST_GAIN * _seconds(torch.bfloat16) < _seconds(torch.float32):
-        return torch.device("cpu"), torch.bfloat16
     multiplies_bytes = torch.backends.cpu.get_cpu_capability().startswith("AVX")
-    return torch.device("cpu"), torch.int8 if multiplies_bytes else torch.float32
+    kind, gain = (torch.int8, _GAIN_OF_BYTES) if multiplies_bytes else (torch.float32, 1.5)
+    is_faster = gain * _seconds(torch.bfloat16) < _seconds(torch.float32)
+    return torch.device("cpu"), torch.bfloat16 if is_faster else kind
