@@ -75,7 +75,7 @@ def _suggest(demo: DemoFolder) -> None:
         click.echo(f"{purpose}:")
         _show(*words)
     click.echo(
-        "For your own text, give a built-in --model: ko-phrases, ko-arcs, en-phrases or en-arcs.\n"
+        "For your own text, give a built-in --model: ko, en, zh or auto.\n"
         "Or run step 1 on a real treebank: brackets, Sinica or CoNLL-U."
     )
 
