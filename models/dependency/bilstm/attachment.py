@@ -62,6 +62,20 @@ def add_arc_scores(
                 place += 1
 
 
+@step
+def _drop_negligible(errors: Floats, first: int, end: int) -> None:
+    """A word's errors sum to zero, and still must: no loss stops all its scores rising together."""
+    lowest, dropped = first, 0.0
+    for place in range(first, end):
+        if errors[place] < errors[lowest]:
+            lowest = place
+    for place in range(first, end):
+        if place != lowest and abs(errors[place]) < _NEGLIGIBLE:
+            dropped += errors[place]
+            errors[place] = 0
+    errors[lowest] += dropped
+
+
 @kernel
 def arc_scores_backward(
     roles: Rows,
@@ -73,14 +87,15 @@ def arc_scores_backward(
     to_distances: Rows,
     to_output: Rows,
 ) -> None:
-    """Add the gradients of what `add_arc_scores` read."""
+    """Add the gradients of what `add_arc_scores` read. `to_matrices` is used up."""
     place, count = -1, roles.shape[1] // WIDTH
     for sentence in range(len(bounds) - 1):
         first, end = bounds[sentence], bounds[sentence + 1]
         for word in range(first, end):
+            _drop_negligible(to_matrices, place + 1, place + 1 + end - first)
             for head in range(first, end):
                 place += 1
-                if abs(to_matrices[place]) < _NEGLIGIBLE:
+                if not to_matrices[place]:
                     continue
                 error, distance = spread(to_matrices[place]), _distance(word, head)
                 own, other = count * word, count * head

@@ -43,13 +43,12 @@ class Recipe(NamedTuple):
     def suiting(cls, words: int) -> Self:
         """A small treebank needs more steps and more regularisation than a large one.
 
-        With a teacher's text beside it, the network can no longer even fit what it sees. The
-        decay stays at 25 times the rate or more: at 10 times, training has diverged.
+        With a teacher's text beside it, the network can no longer even fit what it sees.
         """
         known = {
             30_000: cls(0.006, 0.4, 0.36, 0.25, 250),
             300_000: cls(0.008, 0.2, 0.28, 0.25, 500),
-            700_000: cls(0.005, 0.125, 0.12, 0.15, 500),
+            700_000: cls(0.008, 0.08, 0.12, 0.15, 500),
         }
         size, sizes = math.log(words), np.log([*known])
         settings = zip(*known.values(), strict=True)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from sureparse.corpus.arrays import bounds_from
+from sureparse.models.dependency.bilstm import attachment
 from sureparse.models.dependency.bilstm.byte_network import ByteNetwork
 from sureparse.models.dependency.bilstm.ensemble import Ensemble
 from sureparse.models.dependency.bilstm.network import LOSS_SCALE, ArcNetwork
@@ -147,6 +148,19 @@ def test_gradients_are_the_slopes_of_the_plain_loss(example):
         nudge = 1e-7 * (random.normal(size=array.shape) + np.sign(gradients[name]))
         slope = (loss(exact | {name: array + nudge}) - loss(exact | {name: array - nudge})) / 2
         assert (gradients[name] * nudge).sum() / LOSS_SCALE == pytest.approx(slope, rel=0.05), name
+
+
+def test_no_gradient_lifts_all_the_scores_of_a_word_in_a_long_sentence():
+    """Such a change is free, so a steady push would go on until the scores overflow."""
+    random, words, count = np.random.default_rng(0), 150, attachment.ARC_ROLES
+    errors = random.uniform(0, 2e-3, (words, words)).astype(np.float32)
+    errors[:, 7] -= errors.sum(axis=1)
+    roles, to_roles = zeros(2, words, count * 64)
+    roles.reshape(words, count, -1)[:, attachment.KEY] = 1
+    scorer, to_scorer = ((zeros(attachment.DISTANCES, 64), zeros(1, 64)) for _ in range(2))
+    bounds = bounds_from(np.array([words]))
+    attachment.arc_scores_backward(roles, *scorer, bounds, errors.ravel(), to_roles, *to_scorer)
+    assert abs(to_roles.reshape(words, count, -1)[:, attachment.QUERY]).max() < 1e-5
 
 
 def test_calibration_mends_overconfidence():
