@@ -8,6 +8,7 @@ Where a teacher's parses stand for the gold, agreeing with one is right only by 
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -96,7 +97,8 @@ class Learned:
     def __init__(self, groups: Groups, grown: Iterable[GroupTrees]) -> None:
         listed = sorted(grown, key=lambda each: each.group)
         trees = [tree for each in listed for tree in each.trees]
-        self._groups = groups
+        # A substring has no tree if each of its occurrences holds an underspecified phrase.
+        self._groups = replace(groups, substrings=groups.substrings[[e.group for e in listed]])
         self._outcomes = [each.outcomes for each in listed]
         self._thinning = np.array([each.thinning for each in listed])
         self._bounds = bounds_from(np.array([len(tree) for tree in trees], np.int32))

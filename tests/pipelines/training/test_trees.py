@@ -258,3 +258,15 @@ def test_accuracy_on_kaist(train, data):
     kept = evaluate(model, dev).summary()
     assert kept["precision"] > 97
     assert kept["recall"] > 78
+
+
+def test_a_substring_with_only_underspecified_cases_leaves_the_other_rules_in_place(
+    train, files, tmp_path
+):
+    vague = (f"(S (ADJP? 새{n}/paa 큰/paa 긴/paa) + 요/ef)\n" for n in range(100))
+    small = (files / "small.kaist").read_text("utf-8")
+    (tmp_path / "mixed.kaist").write_text(small + "".join(vague), "utf-8")
+    plain, mixed = (load(train(each)) for each in (files / "small.kaist", tmp_path / "mixed.kaist"))
+    text = text_of(NOUNS[0])
+    expected, found = ([x[:3] for x in each.parse(text, 0)[0].phrases] for each in (plain, mixed))
+    assert found == expected
