@@ -8,7 +8,11 @@ from sureparse.models.base.manifest import MANIFEST
 from sureparse.models.base.model import TAGGER_FOLDER
 
 DATA = Path(__file__).parent / "data"
-TRAINED = ("ko", "ko-accurate", "ko-phrases", "en", "en-accurate", "en-phrases")
+TRAINED = (
+    *("ko", "ko-accurate", "ko-phrases"),
+    *("en", "en-accurate", "en-phrases"),
+    *("zh", "zh-accurate"),
+)
 # Each of these is another model's files, and fills its arcs alone.
 _ARCS = {"ko-arcs": "ko", "en-arcs": "en"}
 BUILT_IN = tuple(sorted((*TRAINED, *_ARCS, "ko-chunks")))

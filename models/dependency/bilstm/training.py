@@ -38,7 +38,7 @@ _ENOUGH_WORDS = 1_200_000
 _SMALL_TREEBANK, _SMALL_ENSEMBLE = range(5_000, 100_000), 3
 _USUAL_EPOCHS = 20, 60
 # A teacher's sentences are drawn half as often as the treebank's, and less if they are very many.
-_TAUGHT_SHARE, _MOST_TAUGHT_VISITS = 0.5, 10_000_000
+_TAUGHT_SHARE, _MOST_TAUGHT_VISITS = 0.5, 20_000_000
 
 
 def fit_in_turn(task: Task, seeds: Sequence[int]) -> list[Fitted]:

@@ -18,6 +18,7 @@ from sureparse.corpus.reading.batches import read_corpus
 from sureparse.corpus.syntax.conllu_record import morphology_of
 from sureparse.corpus.text.characters import UNSPACED, Characters
 from sureparse.corpus.text.variants import Variants
+from sureparse.models.base.calibration import Curve
 from sureparse.models.base.model import Model
 from sureparse.models.base.seen_sentences import SeenSentences
 from sureparse.models.dependency.bilstm.settings import BiLSTMSettings
@@ -38,6 +39,8 @@ _TYPED = (("「」", '"', 3), ("。", ".", 17), ("。", "！", 23), ("。", "？
 _SHORTEST, _LONGEST = 10, 150
 # A pair of characters is worth this share as much for each time that it has been seen.
 _DECAY, _ROUNDS = 0.3, 60
+# On dev, the fast parser's sure phrases err about this much more than on the held-out sentences.
+_MORE_ERRORS = 1.2
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,13 @@ def most_instructive(texts: pa.Array, known: pa.Array, characters: int) -> Flags
     return chosen[: len(texts)]
 
 
+def _more_cautious(parser: Model) -> Model:
+    curves = parser.manifest.only("phrases").curves
+    lowered = {name: Curve.from_json(each).erring(_MORE_ERRORS) for name, each in curves.items()}
+    parser.manifest.set_curves("phrases", lowered)
+    return parser
+
+
 @dataclass(frozen=True)
 class ChineseModels:
     stages: Stages
@@ -160,7 +170,7 @@ class ChineseModels:
             training.tagger.save(stages.out / "zh-tagger")
             parser = bilstm.train(training, settings)
             parser.manifest.settings |= {"teacher": [_CORPUS], "vectors": [_CORPUS]}
-            return self._finished(parser, training.tagger)
+            return self._finished(_more_cautious(parser), training.tagger)
 
         parser = stages.model("zh", train)
         parser.tagger = load(stages.out / "zh-tagger")

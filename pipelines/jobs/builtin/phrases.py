@@ -63,7 +63,7 @@ def korean_phrases(data: Path, teacher: Model, job: Job) -> Model:
     klue = all_klue(data)
     trees, held_out = (
         korean_treebank(data, teacher.tagger, klue),
-        teacher.tagger.annotate(as_raw(klue)),
+        teacher.tagger.tag_sentences(as_raw(klue)),
     )
     sources = np.array(trees.rows["source"].to_pylist())
     is_klue = np.char.startswith(sources, KLUE)
