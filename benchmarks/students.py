@@ -1,6 +1,6 @@
 """The fast parsers' accuracy against the amount of text that their teachers parsed.
 
-It takes about two core-hours, and goes on where it stopped if it is given the same `--work`.
+It takes one to three core-hours, and goes on where it stopped if it is given the same `--work`.
 """
 
 from benchmarks.builtin import headline
@@ -13,7 +13,7 @@ from sureparse.models.tagger.retagging import tagger_of
 from sureparse.pipelines.jobs.builtin.arcs import Parsers, english_parsers, korean_parsers
 from sureparse.pipelines.jobs.builtin.stages import Stages
 
-_FEWER_WORDS = 0, 150_000
+_FEWER_WORDS = 0, 150_000, 600_000
 
 
 def _score(bench: Bench, language: str, student: Model) -> tuple[float, float, float]:

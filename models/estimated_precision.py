@@ -18,8 +18,8 @@ from sureparse.models.builtin import BUILT_IN
 _SCALE = 10_000
 _LEAST_WORDS = 300
 # Text is unlike the training text when it has this many times the usual share of unfamiliar words,
-# and more than any held-out part had.
-_UNLIKE = 1.5
+# and clearly more than any held-out part had: more text of that part's kind often has a bit more.
+_UNLIKE, _CLEARLY = 1.5, 1.05
 
 
 def tally(model: Model, batch: Batch) -> Counter[str]:
@@ -62,7 +62,7 @@ def estimate_precision(
     familiar, words = model.familiar_words, counts.get(f"{column}_words", 0)
     if familiar is not None and words >= _LEAST_WORDS:
         share = round(100 * counts.get(f"{column}_unfamiliar_words", 0) / words, 1)
-        is_unlike = share > max(_UNLIKE * familiar.usual, familiar.highest)
+        is_unlike = share > max(_UNLIKE * familiar.usual, _CLEARLY * familiar.highest)
         found |= {"unfamiliar": share, "usually_unfamiliar": familiar.usual, "unlike": is_unlike}
     return found
 

@@ -9,8 +9,8 @@ from sureparse.models.base.model import TAGGER_FOLDER
 
 DATA = Path(__file__).parent / "data"
 TRAINED = (
-    *("ko", "ko-accurate", "ko-phrases"),
-    *("en", "en-accurate", "en-phrases"),
+    *("ko", "ko-accurate", "ko-phrases", "ko-rules"),
+    *("en", "en-accurate", "en-phrases", "en-rules"),
     *("zh", "zh-accurate"),
 )
 # Each of these is another model's files, and fills its arcs alone.
