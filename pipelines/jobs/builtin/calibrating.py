@@ -42,7 +42,7 @@ def calibrate_korean(model: Model, tagger: TextTagger, klue: Batch) -> None:
     it is, unless the tagger has restored a space that KLUE's text lacks.
     """
     gold, raw = treebanks.in_our_convention(klue), tagger.tag_sentences(as_raw(klue))
-    is_whole = np.diff(raw.word_bounds) == np.diff(gold.word_bounds)
+    is_whole = treebanks.keeps_its_words(gold, raw)
     whole = gold.select(is_whole)
     examined = {"given": tagger._complete_morphology(whole), "predicted": raw.select(is_whole)}
     calibrate_on(model, whole, examined)

@@ -19,6 +19,7 @@ from sureparse.pipelines.jobs.builtin.treebanks import (
     all_klue,
     english_treebank,
     in_our_convention,
+    keeps_its_words,
     korean_treebank,
     raw_text,
 )
@@ -61,10 +62,10 @@ def korean_phrases(data: Path, teacher: Model, job: Job) -> Model:
     text = Batch.concat(raw_text(data, corpus, words) for corpus, words in _KOREAN_TEXT.items())
     taught, projector = taught_by(teacher, text, job), Projector()
     klue = all_klue(data)
-    trees, held_out = (
-        korean_treebank(data, teacher.tagger, klue),
-        teacher.tagger.tag_sentences(as_raw(klue)),
-    )
+    raw = teacher.tagger.tag_sentences(as_raw(klue))
+    is_whole = keeps_its_words(klue, raw)
+    klue, held_out = klue.select(is_whole), raw.select(is_whole)
+    trees = korean_treebank(data, teacher.tagger, klue)
     sources = np.array(trees.rows["source"].to_pylist())
     is_klue = np.char.startswith(sources, KLUE)
     is_sampled = (sources == "kaist") & (np.arange(len(trees)) % 3 == 0)

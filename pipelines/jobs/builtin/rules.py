@@ -30,4 +30,5 @@ def taught_rules(parsers: Parsers, job: Job) -> Model:
     text = without_examples(files.text(GRAMMAR)).encode()
     grammar = restore(ModelFiles(files.origin, {**files.contents, GRAMMAR: text}))
     parsers.calibrate(grammar, parsers.prepare(job))
+    grammar.seen = parsers.fast.seen
     return grammar

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sureparse.corpus.arrays import Flags
 from sureparse.corpus.batch import Batch
 from sureparse.corpus.languages.ko.head_final import head_final
 from sureparse.corpus.reading.batches import read_batches, read_corpus
@@ -63,6 +64,11 @@ def over_tokens_of(tagger: TextTagger, treebank: Batch) -> Batch:
     return tagger.with_morphology(
         retagged.with_column("arcs", arcs).with_column("morphology", None)
     )
+
+
+def keeps_its_words(gold: Batch, raw: Batch) -> Flags:
+    """Whether the tagger restored no space in a sentence. KLUE's reviews lack some."""
+    return np.asarray(np.diff(raw.word_bounds) == np.diff(gold.word_bounds))
 
 
 def english_treebank(data: Path) -> Batch:
