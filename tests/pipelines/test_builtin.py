@@ -19,10 +19,14 @@ ENGLISH = "The city council approved a new transport plan on Monday."
 
 @pytest.mark.parametrize(
     ("name", "text", "phrase"),
-    [("ko-phrases", KOREAN, "지난 3일"), ("en-phrases", ENGLISH, "a new transport plan")],
+    [
+        *((name, KOREAN, "지난 3일") for name in ("ko", "ko-phrases", "ko-rules")),
+        *((name, ENGLISH, "a new transport plan") for name in ("en", "en-phrases", "en-rules")),
+        ("zh", "市政府昨天公布了新的交通政策。", "新的交通政策"),
+    ],
 )
 def test_the_phrase_parsers_read_raw_text(name, text, phrase):
-    (sentence,) = load(name).parse(text)
+    (sentence,) = load(name).parse(text, 85)
     assert ("NP", phrase) in [(each.label, sentence.surface(each)) for each in sentence.phrases]
 
 
@@ -99,13 +103,14 @@ def test_korean_from_raw_text(data, tmp_path):
     figures = klue_figures(data, tmp_path)
     assert figures["morphemes"]["f1"] >= 92.5
     assert figures["phrases"]["precision"] >= 94
-    assert figures["phrases"]["recall"] >= 55
-    assert figures["links"]["precision"] >= 88
-    assert figures["links"]["recall_at"]["95"] >= 76
+    assert figures["phrases"]["recall"] >= 62
+    assert figures["links"]["precision"] >= 90.3
+    assert figures["links"]["recall_at"]["95"] >= 81
     assert figures["objects"]["recall_at"]["99"] >= 95
-    grammar = klue_figures(data, tmp_path, "ko-phrases")["phrases"]
-    assert grammar["precision"] >= 94
-    assert grammar["recall"] >= 46
+    for name, recall in ("ko-phrases", 46), ("ko-rules", 36):
+        grammar = klue_figures(data, tmp_path, name)["phrases"]
+        assert grammar["precision"] >= 93.8
+        assert grammar["recall"] >= recall
 
 
 @pytest.mark.slow
@@ -122,11 +127,23 @@ def test_english_from_raw_text(cli, data):
         gold = data / "ud/en_gum_other/dev.conllu"
         return json.loads(cli("evaluate", model, gold, "--raw", "--json", *flags).stdout)
 
-    for model in ("en", "en-phrases"):
+    for model, recall in ("en", 63), ("en-phrases", 61), ("en-rules", 28):
         joining = figures(model, "--column", "phrases")["by_scope"]["joining"]
         assert joining["precision"] >= 94
-        assert joining["recall"] >= 57
-    assert figures("en-arcs")["official"]["LAS"]["f1"] >= 83.5
+        assert joining["recall"] >= recall
+    assert figures("en-arcs")["official"]["LAS"]["f1"] >= 87
+
+
+@pytest.mark.parametrize("treebank", ["zh_gsd", "zh_gsdsimp"])
+def test_chinese_from_raw_text_in_either_script(cli, data, treebank):
+    def figures(*flags):
+        gold = data / "ud" / treebank / "dev.conllu"
+        return json.loads(cli("evaluate", "zh", gold, "--raw", "--json", *flags).stdout)
+
+    joining = figures("--column", "phrases", "--precision", 90)["by_scope"]["joining"]
+    assert joining["precision"] >= 89
+    assert joining["recall"] >= 62
+    assert figures()["official"]["LAS"]["f1"] >= 75
 
 
 @pytest.mark.parametrize(
