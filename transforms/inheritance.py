@@ -17,8 +17,7 @@ from sureparse.models.routing import Router
 class Inheritance:
     """The datasets among a job's sources. Nothing is known of a part without its manifest."""
 
-    def __init__(self, sources: Sequence[Source], annotator: ModelSet) -> None:
-        self._annotator = annotator
+    def __init__(self, sources: Sequence[Source], annotator: ModelSet | None = None) -> None:
         parts = [source for source in sources if source.format == "dataset"]
         folders = {part.path: part.path.rpartition("/")[0] or "." for part in parts}
         self._datasets = {
@@ -34,11 +33,9 @@ class Inheritance:
             path for path, each in self._owners.items() if each.has_predicted_tags
         }
 
-    def parts(self) -> dict[str, Earlier]:
+    def parts(self, annotator: ModelSet) -> dict[str, Earlier]:
         """By the path of each."""
-        earlier = {
-            folder: _earlier(each, self._annotator) for folder, each in self._datasets.items()
-        }
+        earlier = {folder: _earlier(each, annotator) for folder, each in self._datasets.items()}
         return {path: earlier[dataset.path] for path, dataset in self._owners.items()}
 
     def describe(self, source: Source) -> dict[str, Any]:
@@ -82,8 +79,10 @@ class Inheritance:
         return [own]
 
 
-def _fit_for(annotator: ModelSet, dataset: Dataset) -> Dataset:
+def _fit_for(annotator: ModelSet | None, dataset: Dataset) -> Dataset:
     """Words that were cut and tagged for one language are of no use to another's model."""
+    if annotator is None:
+        return dataset.in_one_language("Read it with beam.io.ReadFromParquet, or give its text.")
     if not isinstance(annotator, Router):
         return dataset.in_one_language("Give --model auto, or give this model the text itself.")
     if not dataset.is_routed:

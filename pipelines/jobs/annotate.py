@@ -217,7 +217,7 @@ class Annotation:
 
     def _plan(self, sources: Sequence[Source]) -> tuple[Plan, dict[str, Earlier]]:
         inheritance = Inheritance(sources, self.annotator)
-        inherited = inheritance.parts()
+        inherited = inheritance.parts(self.annotator)
         _try_out(self.annotator, sources, inherited)
         if inherited and "tokens" in self.annotator.columns:
             _NOTICES.warning("A tagger replaces the dataset's tokens, so its other annotations go.")
