@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from sureparse.corpus.languages.zh.scripts import convert
 from sureparse.corpus.reading.batches import read_corpus
 
 _SPACY_SENTENCES = 300
@@ -39,10 +40,11 @@ def mecab(texts: list[str]) -> Peer:
 
 
 def jieba(texts: list[str]) -> Peer:
+    """It gets simplified characters, since its dictionary lacks the others and it then crawls."""
     from jieba import posseg, setLogLevel
 
     setLogLevel(logging.WARNING)
-    return Peer("jieba", partial(map, posseg.lcut), texts[::10])
+    return Peer("jieba", partial(map, posseg.lcut), [convert(x, "t2s") for x in texts[::10]])
 
 
 def spacy(texts: list[str], treebank: Path) -> Peer:

@@ -51,7 +51,7 @@ def counts_in(flags: Flags, bounds: Ints) -> NDArray[np.int32]:
 def ranges(starts: Ints, ends: Ints) -> NDArray[np.int32]:
     """The numbers of each range from a start to its end, one range after another."""
     bounds = bounds_from(lengths := ends - starts)
-    numbers = np.arange(bounds[-1]) + (starts - bounds[:-1]).repeat(lengths)
+    numbers: Ints = np.arange(bounds[-1]) + (starts - bounds[:-1]).repeat(lengths)
     return numbers.astype(np.int32)
 
 

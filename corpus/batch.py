@@ -241,7 +241,7 @@ class Batch:
         if lists.null_count or not len(lists):
             return bounds_from(lists.value_lengths().fill_null(0).to_numpy())
         offsets: NDArray[np.int32] = lists.offsets.to_numpy()
-        return offsets - offsets[0]
+        return np.asarray(offsets - offsets[0])
 
     def flat(self, column: str, field: str) -> pa.Array:
         """One field of a list column, for all rows end to end."""

@@ -59,5 +59,6 @@ def read_both_ways(bounds: Ints, directions: Sequence[ByteWeights], below: Rows)
     sentences, hidden, above = len(bounds) - 1, below.shape[1] // 2, empty(*below.shape)
     scratch = ByteInputs.empty(sentences, 3 * hidden), empty(sentences, GATES * hidden)
     for direction, weights in enumerate(directions):
-        _read(bounds, direction, weights, below, above, *zeros(2, sentences, hidden), *scratch)
+        cells, outputs = zeros(2, sentences, hidden)
+        _read(bounds, direction, weights, below, above, cells, outputs, *scratch)
     return above

@@ -132,7 +132,7 @@ def rectify(summed: Vector) -> Vector:
 
 
 @step
-def class_score(network: Network | Weights, hidden: Vector, which: int) -> float:
+def class_score(network: Network | Weights, hidden: Vector, which: int | np.uint32) -> float:
     score: float = total(hidden * load(network.outputs, which)) + network.biases[which]
     return score
 

@@ -1,7 +1,7 @@
 """A treebank's relation labels, and which of them a root may have."""
 
 from collections import Counter
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -89,14 +89,15 @@ def _choose(
 ) -> None:
     blocks = scores.shape[1] // WIDTH
     for word in range(len(heads)):
-        first, best = blocks * word, np.float32(-np.inf)
+        first = blocks * word
+        best: Any = np.float32(-np.inf)
         for block in range(blocks):
             score = load(scores, first + block) + load(
                 penalties, blocks * (heads[word] == word) + block
             )
             store(scores, first + block, score)
             best = max(best, greatest(score))
-        rank = np.float32(0)
+        rank: Any = np.float32(0)
         for block in range(blocks):
             ranks = load(countdown, block)
             beaten = where_positive(spread(best) - load(scores, first + block), ranks)

@@ -262,7 +262,8 @@ def _decode(
         place = np.uint32(examples.places[example])
         group, proposal = np.uint32(groups[place]), labels[place]
         allowed = choices.labels[choices.bounds[group] : choices.bounds[group + 1]]
-        top, leader, twin = np.float32(-np.inf), np.uint64(0), np.uint64(0)
+        top: Any = np.float32(-np.inf)
+        leader, twin = np.uint64(0), np.uint64(0)
         for i in range(len(allowed)):
             scores[i] = score = class_score(network, hidden, np.uint32(allowed[i]))
             leader, top = choose(score > top, i, leader), max(top, score)

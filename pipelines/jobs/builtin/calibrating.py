@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from sureparse.corpus.syntax.projection import Projector
 from sureparse.corpus.syntax.scopes import WITHIN
 from sureparse.corpus.text.alignment import as_raw
 from sureparse.models.base.calibration import CAUTION
+from sureparse.models.base.manifest import Manifest
 from sureparse.models.base.model import Model
 from sureparse.models.base.operating_point import curve_name
 from sureparse.models.dependency.chart.held_out import calibrate, number_texts
@@ -46,7 +48,8 @@ def calibrate_korean(model: Model, tagger: TextTagger, klue: Batch) -> None:
     whole = gold.select(is_whole)
     examined = {"given": tagger._complete_morphology(whole), "predicted": raw.select(is_whole)}
     calibrate_on(model, whole, examined)
-    strict, within = deepcopy(model.manifest), curve_name("predicted", WITHIN)
+    strict: Manifest[Any] = deepcopy(model.manifest)
+    within = curve_name("predicted", WITHIN)
     calibrate_on(model, treebanks.over_tokens_of(tagger, klue), {"predicted": raw})
     for name in (each for each in strict.curves if each.endswith(within)):
         model.manifest.curves[name] = strict.curves[name]
