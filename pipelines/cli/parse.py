@@ -76,8 +76,8 @@ def command(
     """Parse TEXT, or standard input, and print the result. The text is raw or tagged.
 
     \b
-    sureparse parse --model ko-phrases --to tree "나는 밥을 먹는다."
-    sureparse parse --model ko-phrases < sentences.txt
+    sureparse parse --model ko --to tree "나는 밥을 먹는다."
+    sureparse parse --model ko < sentences.txt
     """
     if bool(to) + as_json + explain > 1 or (alternatives and (as_json or explain)):
         raise click.UsageError("--explain and --json go with no other choice of output.")

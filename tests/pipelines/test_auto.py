@@ -293,3 +293,8 @@ def test_one_of_a_thing_is_singular(cli, tmp_path):
     (tmp_path / "one.txt").write_text("Thanks\n")
     result = cli("annotate", tmp_path / "one.txt", "--model=en", "--out", tmp_path / "out")
     assert ": 1 sentence, 1 token, " in result.stdout and "1 arc" in result.stdout
+
+
+def test_a_pipeline_refuses_to_read_the_languages_as_one(mixed):
+    with pytest.raises(SureparseError, match="holds several languages"):
+        transforms.ReadCorpus(mixed)

@@ -29,7 +29,7 @@ def analyses(tagger, language):
     return [each.tokens for each in tagger.parse_all(lines)]
 
 
-@pytest.mark.parametrize("language", ["ko", "en", "ko-3", "en-3"])
+@pytest.mark.parametrize("language", ["ko", "en", "ko-3", "en-3", "zh-3"])
 def test_a_frozen_tagger_gives_what_its_release_gave(language):
     expected = (released.FOLDER / f"{language}-expected.txt").read_text("utf-8").splitlines()
     assert list(released.results(language)) == expected
