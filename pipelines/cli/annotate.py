@@ -59,7 +59,7 @@ def command(
     a treebank, compressed or not.
 
     \b
-    sureparse annotate news/ --model ko-phrases --out parsed
+    sureparse annotate news/ --model ko --out parsed
     """
     try:
         check_one_mode(resume=resume, overwrite=overwrite, append=append)
