@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
-from sureparse.analysis.languages import in_each_language
 from sureparse.analysis.search.hits import Listing, Search, find_hits
 from sureparse.analysis.search.queries import make_query
 from sureparse.analysis.search.query import Question
 from sureparse.analysis.selection import Selection
+from sureparse.analysis.selection.languages import in_each_language
 from sureparse.analysis.tasks import in_this_process
 from sureparse.corpus.io.dataset import open_dataset
 

@@ -31,9 +31,9 @@ def built_in_files(name: str) -> ModelFiles:
     own, tagger = (read_folder(DATA / each) for each in (_ARCS.get(name, name), tagger_name(name)))
     contents = {f"{TAGGER_FOLDER}/{file}": content for file, content in tagger.contents.items()}
     if name in _ARCS:
-        from sureparse.models.dependency.chart.parser import ChartDetails
+        from sureparse.models.dependency.bilstm.model import BiLSTMDetails
 
-        manifest = own.manifest_with(ChartDetails).only("arcs")
+        manifest = own.manifest_with(BiLSTMDetails).only("arcs")
         manifest.details.tables = []
         contents[MANIFEST] = manifest.to_bytes()
     return ModelFiles(name, {**own.contents, **contents})

@@ -14,9 +14,9 @@ from sureparse.analysis.extraction.counting import stages
 from sureparse.analysis.extraction.counting.extractor import Extractor
 from sureparse.analysis.extraction.counting.rows import Rows, RowsByLanguage
 from sureparse.analysis.extraction.kinds import Options, check_options, extractors_for
-from sureparse.analysis.languages import in_each_language, of_language
 from sureparse.analysis.metadata import Groups
 from sureparse.analysis.selection import Selection
+from sureparse.analysis.selection.languages import in_each_language, of_language
 from sureparse.analysis.selection.withheld import Withheld, withheld_from
 from sureparse.analysis.tasks import Workers
 from sureparse.corpus.drawing import printable

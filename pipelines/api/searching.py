@@ -9,13 +9,13 @@ from typing import NamedTuple, Unpack
 
 import pyarrow as pa
 
-from sureparse.analysis.languages import in_each_language, of_language
 from sureparse.analysis.search.hits import Hits, Listing, Search, find_hits
 from sureparse.analysis.search.queries import make_query, offers
 from sureparse.analysis.search.query import Query, Question
 from sureparse.analysis.search.rates import rates
 from sureparse.analysis.search.sorting import Order
 from sureparse.analysis.selection import Selection
+from sureparse.analysis.selection.languages import in_each_language, of_language
 from sureparse.analysis.selection.withheld import withheld_from
 from sureparse.corpus.drawing import printable
 from sureparse.corpus.errors import SureparseError

@@ -8,9 +8,9 @@ from typing import NamedTuple, Unpack
 
 import pyarrow as pa
 
-from sureparse.analysis.languages import in_each_language, of_language
 from sureparse.analysis.search.query import as_typed
 from sureparse.analysis.selection import Selection
+from sureparse.analysis.selection.languages import in_each_language, of_language
 from sureparse.analysis.selection.withheld import withheld_from
 from sureparse.analysis.sketch.collocates import Limits, NoPairsError, sketch_words
 from sureparse.analysis.sketch.sketches import Sketch
