@@ -26,7 +26,7 @@ ENGLISH = "The city council approved a new transport plan on Monday."
     ],
 )
 def test_the_phrase_parsers_read_raw_text(name, text, phrase):
-    (sentence,) = load(name).parse(text, 85)
+    (sentence,) = load(name).parse(text)
     assert ("NP", phrase) in [(each.label, sentence.surface(each)) for each in sentence.phrases]
 
 
@@ -109,7 +109,7 @@ def test_korean_from_raw_text(data, tmp_path):
     assert figures["objects"]["recall_at"]["99"] >= 95
     for name, recall in ("ko-phrases", 46), ("ko-rules", 36):
         grammar = klue_figures(data, tmp_path, name)["phrases"]
-        assert grammar["precision"] >= 93.8
+        assert grammar["precision"] >= 94
         assert grammar["recall"] >= recall
 
 
