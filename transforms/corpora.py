@@ -39,7 +39,8 @@ class ReadCorpus(GivingBatches):
     def _find(self) -> tuple[list[tuple[Shard, bool]], Provenance]:
         """The shards, each with whether a tagger gave its tags."""
         sources = find_sources(self._paths, self._options)
-        inherited = Inheritance(sources)
+        remedy = "Read it with beam.io.ReadFromParquet, or give its text."
+        inherited = Inheritance(sources, lambda dataset: dataset.in_one_language(remedy))
         predicted = inherited.predicted_parts
         shards = [
             (shard, flag)

@@ -1,6 +1,6 @@
 """What a dataset that is annotated again hands on to the new one."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from sureparse.corpus.errors import SureparseError
@@ -17,13 +17,12 @@ from sureparse.models.routing import Router
 class Inheritance:
     """The datasets among a job's sources. Nothing is known of a part without its manifest."""
 
-    def __init__(self, sources: Sequence[Source], annotator: ModelSet | None = None) -> None:
+    def __init__(self, sources: Sequence[Source], fit: Callable[[Dataset], Dataset]) -> None:
+        """`fit` narrows a dataset to the languages that the job takes, or refuses it."""
         parts = [source for source in sources if source.format == "dataset"]
         folders = {part.path: part.path.rpartition("/")[0] or "." for part in parts}
         self._datasets = {
-            folder: _fit_for(
-                annotator, Dataset(folder, read_description(folder, MANIFEST) or {}, [])
-            )
+            folder: fit(Dataset(folder, read_description(folder, MANIFEST) or {}, []))
             for folder in dict.fromkeys(folders.values())
         }
         outlines = storage.map_files(read_outline, [part.location for part in parts])
@@ -79,10 +78,8 @@ class Inheritance:
         return [own]
 
 
-def _fit_for(annotator: ModelSet | None, dataset: Dataset) -> Dataset:
+def fit_for(annotator: ModelSet, dataset: Dataset) -> Dataset:
     """Words that were cut and tagged for one language are of no use to another's model."""
-    if annotator is None:
-        return dataset.in_one_language("Read it with beam.io.ReadFromParquet, or give its text.")
     if not isinstance(annotator, Router):
         return dataset.in_one_language("Give --model auto, or give this model the text itself.")
     if not dataset.is_routed:

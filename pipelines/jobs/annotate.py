@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -37,7 +38,7 @@ from sureparse.pipelines.jobs.appending import Appending, Locator
 from sureparse.pipelines.jobs.planning import Plan, Task
 from sureparse.pipelines.runners.job import Job
 from sureparse.pipelines.runners.placement import Placement, open_job
-from sureparse.transforms.inheritance import Inheritance
+from sureparse.transforms.inheritance import Inheritance, fit_for
 from sureparse.transforms.shards import AnnotateShards, Assignment
 
 _NOTICES = logging.getLogger("sureparse.pipelines")
@@ -216,7 +217,7 @@ class Annotation:
         )
 
     def _plan(self, sources: Sequence[Source]) -> tuple[Plan, dict[str, Earlier]]:
-        inheritance = Inheritance(sources, self.annotator)
+        inheritance = Inheritance(sources, partial(fit_for, self.annotator))
         inherited = inheritance.parts(self.annotator)
         _try_out(self.annotator, sources, inherited)
         if inherited and "tokens" in self.annotator.columns:
