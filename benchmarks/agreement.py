@@ -19,7 +19,6 @@ from sureparse.corpus.text.alignment import as_raw, onto_gold
 from sureparse.models import Model, load
 from sureparse.models.base.agreement import Agreement, compare_arcs, compare_phrases, log_odds
 from sureparse.models.base.operating_point import OperatingPoint
-from sureparse.models.builtin import BUILT_IN
 from sureparse.models.phrases.calibrated.curves import HeldOut
 from sureparse.models.recalibration import recalibrate
 from sureparse.models.tagger.retagging import tagger_of
@@ -125,8 +124,8 @@ def measure(corpora: Path, language: str, teacher: str, students: list[str]) -> 
 def run(bench: Bench) -> list[Table]:
     tables = []
     for language in GENRES:
-        names = (f"{language}-accurate", language, f"{language}-phrases", f"{language}-rules")
-        teacher, *students = (name for name in names if name in BUILT_IN)
+        teacher = f"{language}-accurate"
+        students = [language, f"{language}-phrases", f"{language}-rules"]
         if language == "en":
             gum, flags = bench.corpora / "ud/en_gum/train.conllu.gz", ("--tagger", "en-phrases")
             students += [

@@ -99,7 +99,7 @@ def _advice(model: str) -> str:
     stronger = f"{model.partition('-')[0]}-accurate" if model in BUILT_IN else "STRONGER_MODEL"
     calibrate = f"sureparse calibrate {shlex.quote(model)}"
     start = "Precision may be well below that asked. To fit it"
-    if stronger == model or (model in BUILT_IN and stronger not in BUILT_IN):
+    if stronger == model:
         return f"{start} to a gold sample of your text:\n  {calibrate} GOLD --out my-model"
     return (
         f"{start} to your text, have a stronger model parse a sample of it, or give `calibrate` "

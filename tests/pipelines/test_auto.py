@@ -20,7 +20,7 @@ from sureparse.pipelines.jobs.selection import open_selection, open_selections
 
 pytestmark = pytest.mark.slow
 
-ALL_RECORDS = [
+RECORDS = [
     ("ko", "동생이 Apple의 새 iPhone을 샀다. 값이 너무 비쌌다."),
     ("en", "The character 愛 means love. My sister wrote it on the wall."),
     ("fr", "Le chat dort sur le canapé."),
@@ -32,7 +32,6 @@ ALL_RECORDS = [
     (None, ""),
     ("ko", "할머니가 국을 끓이셨다."),
 ]
-RECORDS = [(code, text) for code, text in ALL_RECORDS if code != "zh" or code in LANGUAGES]
 TEXTS = [text for _, text in RECORDS]
 ROUTED = [number for number, (code, _) in enumerate(RECORDS) if code in (*LANGUAGES, None)]
 ANNOTATED = ["sentence", "text", "tokens", "phrases", "arcs", "morphology", "start"]

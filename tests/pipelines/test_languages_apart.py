@@ -8,17 +8,15 @@ import pytest
 
 from sureparse.analysis.search import search as search_here
 from sureparse.corpus.errors import SureparseError
-from sureparse.models.loading import LANGUAGES
 from sureparse.pipelines.api import annotate, extract, search, sketch
 
 pytestmark = pytest.mark.slow
 
-ALL_TEXTS = {
+TEXTS = {
     "ko": ["동생이 Google 지도를 열었다.", "배송 기사가 상자를 안 열었다.", "동생이 문을 열었다."],
     "en": ["My sister opened the Google map.", "The delivery driver did not open the box."],
     "zh": ["妹妹把窗户打开了。", "快递公司没有打开箱子。"],
 }
-TEXTS = {code: texts for code, texts in ALL_TEXTS.items() if code in LANGUAGES}
 
 
 @pytest.fixture(scope="module")

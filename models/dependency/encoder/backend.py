@@ -16,6 +16,8 @@ from sureparse.corpus.errors import SureparseError
 # On a CPU, bfloat16 is several times faster than float32 or several times slower. An x86 that has
 # it also has VNNI, with which bytes are about this many times as fast as float32.
 _GAIN_OF_BYTES = 6
+# Elsewhere, a smaller gain over float32 may be the noise of so short a timing.
+_LEAST_GAIN = 1.5
 
 
 def load_encoder(folder: Path) -> tuple[Any, Any]:
@@ -71,6 +73,6 @@ def hardware() -> tuple[torch.device, torch.dtype]:
         is_native = torch.cuda.is_bf16_supported(including_emulation=False)
         return torch.device("cuda"), torch.bfloat16 if is_native else torch.float32
     multiplies_bytes = torch.backends.cpu.get_cpu_capability().startswith("AVX")
-    kind, gain = (torch.int8, _GAIN_OF_BYTES) if multiplies_bytes else (torch.float32, 1.5)
+    kind, gain = (torch.int8, _GAIN_OF_BYTES) if multiplies_bytes else (torch.float32, _LEAST_GAIN)
     is_faster = gain * _seconds(torch.bfloat16) < _seconds(torch.float32)
     return torch.device("cpu"), torch.bfloat16 if is_faster else kind
