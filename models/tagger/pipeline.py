@@ -14,7 +14,7 @@ from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.text.surface import align_with_text, lacks_text
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.tagger.cleaning.truecasing import Truecaser
-from sureparse.models.tagger.labelling.labeller import Labelled
+from sureparse.models.tagger.labelling.problem import Labelled
 from sureparse.models.tagger.rereading.adnominals import COMMON_NOUN, Adnominals
 from sureparse.models.tagger.rereading.conjugations import Conjugations
 from sureparse.models.tagger.rereading.homograph_cues import HomographCues

@@ -5,8 +5,9 @@ from typing import NamedTuple, Self
 
 from sureparse.corpus.compiled.hashing import KeyTable
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
-from sureparse.models.tagger.labelling.labeller import Choices, Labeller
+from sureparse.models.tagger.labelling.labeller import Labeller
 from sureparse.models.tagger.labelling.memory import Lexicon
+from sureparse.models.tagger.labelling.problem import Choices
 
 PARTS = ("choices", "lexicon", "features", "network")
 

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import bounds_from, counts_in, ranges
 from sureparse.corpus.compiled.strings import substrings
-from sureparse.models.tagger.labelling.labeller import Labelled
+from sureparse.models.tagger.labelling.problem import Labelled
 from sureparse.models.tagger.segmenting.tokens import Segmented
 from sureparse.models.tagger.sentences.rules import ITEM_DIGITS, ITEM_MARKER
 

@@ -14,7 +14,7 @@ from sureparse.corpus.arrays import Flags, Ints, bounds_from, owners_of, ranges,
 from sureparse.corpus.text.characters import Characters
 from sureparse.corpus.text.spelling import Spelling, Tokens
 from sureparse.corpus.vocabulary import Vocabulary
-from sureparse.models.tagger.labelling.labeller import Labelled
+from sureparse.models.tagger.labelling.problem import Labelled
 from sureparse.models.tagger.segmenting.known_words import KnownWords
 from sureparse.models.tagger.segmenting.tokens import Segmented, Tokenisation, Tokenised
 from sureparse.models.tagger.steps import TaggerStep

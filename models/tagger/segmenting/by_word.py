@@ -21,7 +21,7 @@ from sureparse.corpus.compiled.hashing import span_keys, wide_keys
 from sureparse.corpus.languages.profiles import Profile
 from sureparse.corpus.text.characters import Characters
 from sureparse.corpus.text.spelling import Spelling, Tokens
-from sureparse.models.tagger.labelling.labeller import Labelled
+from sureparse.models.tagger.labelling.problem import Labelled
 from sureparse.models.tagger.segmenting.known_words import KnownWords, WordKeys
 from sureparse.models.tagger.segmenting.segmenter import Segmenter, gold_labels, tokens_from
 from sureparse.models.tagger.segmenting.tokens import Segmented, Tokenisation, Tokenised

@@ -13,13 +13,13 @@ from sureparse.corpus.languages.profiles import Profile
 from sureparse.corpus.text.characters import DIGIT, HANGUL, Characters
 from sureparse.corpus.text.spelling import Tokens
 from sureparse.corpus.text.surface import odd_occurrences
-from sureparse.models.tagger.labelling.labeller import Neighbourhood
 from sureparse.models.tagger.labelling.memory import (
     commonest,
     evidence,
     two_commonest,
     with_evidence,
 )
+from sureparse.models.tagger.labelling.problem import Neighbourhood
 from sureparse.models.tagger.segmenting.advice import Advice
 
 _TOKEN_LENGTHS = (2, 3, 4, 5)

@@ -25,11 +25,11 @@ from sureparse.corpus.compiled.hashing import (
 from sureparse.corpus.compiled.interpreting import interpretable_kernel
 from sureparse.corpus.text.characters import Characters
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
-from sureparse.models.tagger.labelling.labeller import (
+from sureparse.models.tagger.labelling.labeller import Labeller
+from sureparse.models.tagger.labelling.problem import (
     PROPOSED,
     Choices,
     Labelled,
-    Labeller,
     LexicalFeatures,
     Neighbourhood,
     Problem,

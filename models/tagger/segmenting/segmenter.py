@@ -28,16 +28,16 @@ from sureparse.corpus.text.spelling import (
     spell,
 )
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.tagger.labelling.labeller import (
+from sureparse.models.tagger.labelling.labeller import Labeller
+from sureparse.models.tagger.labelling.memory import Lexicon
+from sureparse.models.tagger.labelling.problem import (
     PROPOSED,
     Choices,
     Labelled,
-    Labeller,
     Neighbourhood,
     Problem,
     labels_by_group,
 )
-from sureparse.models.tagger.labelling.memory import Lexicon
 from sureparse.models.tagger.labelling.tables import LabellerTables
 from sureparse.models.tagger.segmenting.advice import Advice, ask_kiwi
 from sureparse.models.tagger.segmenting.cutter import WordCutter, cut_words

@@ -16,8 +16,9 @@ from sureparse.corpus.compiled.hashing import Keys, combined
 from sureparse.corpus.text.characters import DIGIT, HANGUL, Characters
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes
 from sureparse.models.base.folds import FOLDS
-from sureparse.models.tagger.labelling.labeller import Choices, Labeller, Neighbourhood, Problem
+from sureparse.models.tagger.labelling.labeller import Labeller
 from sureparse.models.tagger.labelling.memory import Lexicon, with_evidence
+from sureparse.models.tagger.labelling.problem import Choices, Neighbourhood, Problem
 from sureparse.models.tagger.segmenting.features import symbols_of
 from sureparse.models.tagger.segmenting.known_words import WordKeys, WordTable
 from sureparse.models.tagger.spacing.lattice import Readings, lattice_of

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from sureparse.corpus.arrays import bounds_from
 from sureparse.corpus.text.spelling import Tokens
-from sureparse.models.tagger.labelling.labeller import Labelled
+from sureparse.models.tagger.labelling.problem import Labelled
 from sureparse.models.tagger.segmenting.tokens import Tokenised
 from sureparse.models.tagger.tagging.token_tagger import TokenTagger
 

@@ -15,8 +15,8 @@ from sureparse.corpus.languages.profiles import Profile
 from sureparse.corpus.text.characters import EMOJI, Characters
 from sureparse.corpus.text.spelling import Tokens, visible_forms
 from sureparse.corpus.text.surface import odd_occurrences
-from sureparse.models.tagger.labelling.labeller import Neighbourhood
 from sureparse.models.tagger.labelling.memory import two_commonest, with_evidence
+from sureparse.models.tagger.labelling.problem import Neighbourhood
 from sureparse.models.tagger.segmenting.advice import Advice
 from sureparse.models.tagger.segmenting.features import symbols_of
 

@@ -19,7 +19,7 @@ from sureparse.corpus.languages.ko.tags import is_ending
 from sureparse.corpus.text.characters import Characters
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles, arrays_to_bytes, table_to_bytes
-from sureparse.models.tagger.labelling.labeller import Neighbourhood
+from sureparse.models.tagger.labelling.problem import Neighbourhood
 from sureparse.models.tagger.segmenting.tokens import Segmented
 
 _GROUPS, _WEIGHTS = "homographs.parquet", "homographs-weights.parquet"

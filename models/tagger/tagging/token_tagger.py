@@ -15,22 +15,22 @@ from sureparse.corpus.compiled.hashing import Keys, KeyTable, scattered
 from sureparse.corpus.languages.profiles import Profile
 from sureparse.corpus.vocabulary import Vocabulary
 from sureparse.models.base.files import ModelFiles
-from sureparse.models.tagger.labelling.labeller import (
-    PROPOSED,
-    Choices,
-    Features,
-    Labelled,
-    Labeller,
-    LexicalFeatures,
-    Neighbourhood,
-    Problem,
-    labels_by_group,
-)
+from sureparse.models.tagger.labelling.labeller import Labeller
 from sureparse.models.tagger.labelling.memory import (
     LabelMemory,
     Lexicon,
     commonest,
     second_commonest,
+)
+from sureparse.models.tagger.labelling.problem import (
+    PROPOSED,
+    Choices,
+    Features,
+    Labelled,
+    LexicalFeatures,
+    Neighbourhood,
+    Problem,
+    labels_by_group,
 )
 from sureparse.models.tagger.labelling.tables import LabellerTables
 from sureparse.models.tagger.segmenting.tokens import Tokenisation, Tokenised

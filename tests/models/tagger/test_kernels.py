@@ -7,15 +7,15 @@ import numpy as np
 from sureparse.corpus.compiled.hashing import KeyTable, scattered, span_keys
 from sureparse.models.base.folds import FOLDS
 from sureparse.models.nn.feedforward import Layout
-from sureparse.models.tagger.labelling.labeller import (
+from sureparse.models.tagger.labelling.labeller import Labeller
+from sureparse.models.tagger.labelling.memory import LabelMemory, commonest
+from sureparse.models.tagger.labelling.problem import (
     PROPOSED,
     Choices,
-    Labeller,
     LexicalFeatures,
     Neighbourhood,
     Problem,
 )
-from sureparse.models.tagger.labelling.memory import LabelMemory, commonest
 
 
 def test_spans_have_the_same_key_when_they_have_the_same_symbols():
